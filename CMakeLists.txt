@@ -1,0 +1,37 @@
+cmake_minimum_required(VERSION 3.25)
+project(fabfault VERSION 0.1.0 LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+
+option(FABFAULT_TESTS "Build the tests" ON)
+option(FABFAULT_WERROR "Treat compiler warnings as errors" OFF)
+set(FABFAULT_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize")
+
+include(cmake/dependencies.cmake)
+include(cmake/layers.cmake)
+
+# Each layer may include only the layers before it.
+fabfault_layer(support PUBLIC fmt::fmt PRIVATE OpenSSL::Crypto)
+fabfault_layer(fabric PUBLIC fabfault_support)
+fabfault_layer(faults PUBLIC fabfault_fabric PRIVATE Boost::headers)
+fabfault_layer(sim PUBLIC fabfault_faults TBB::tbb
+               PRIVATE hwy::hwy SystemC::SystemC nlohmann_json::nlohmann_json)
+fabfault_layer(bist PUBLIC fabfault_sim PRIVATE CaDiCaL::CaDiCaL)
+fabfault_layer(report PUBLIC fabfault_bist PRIVATE nlohmann_json::nlohmann_json)
+
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+if(cli_sources)
+  add_executable(fabfault ${cli_sources})
+  target_link_libraries(fabfault PRIVATE fabfault_report CLI11::CLI11)
+endif()
+
+if(FABFAULT_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

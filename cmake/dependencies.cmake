@@ -1,0 +1,18 @@
+find_package(Boost REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(hwy REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(OpenSSL REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(TBB REQUIRED)
+
+# Debian builds SystemC as C++17, and its headers refuse to link under any other announced level.
+pkg_check_modules(systemc REQUIRED IMPORTED_TARGET systemc)
+add_library(SystemC::SystemC INTERFACE IMPORTED)
+target_link_libraries(SystemC::SystemC INTERFACE PkgConfig::systemc)
+target_compile_definitions(SystemC::SystemC INTERFACE SC_CPLUSPLUS=201703L)
+
+find_library(CADICAL_LIBRARY cadical REQUIRED)
+add_library(CaDiCaL::CaDiCaL UNKNOWN IMPORTED)
+set_target_properties(CaDiCaL::CaDiCaL PROPERTIES IMPORTED_LOCATION ${CADICAL_LIBRARY})

@@ -1,0 +1,27 @@
+add_library(fabfault_options INTERFACE)
+target_include_directories(fabfault_options INTERFACE ${PROJECT_SOURCE_DIR})
+target_compile_definitions(fabfault_options INTERFACE FABFAULT_VERSION="${PROJECT_VERSION}")
+target_compile_options(fabfault_options INTERFACE -Wall -Wextra -Wpedantic -Wshadow -Wconversion
+                       -Wno-sign-conversion -Wno-missing-field-initializers)
+# GCC 12 reports overlapping copies inside std::string that cannot happen (GCC bug 105329).
+target_compile_options(fabfault_options INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+if(FABFAULT_WERROR)
+  target_compile_options(fabfault_options INTERFACE -Werror)
+endif()
+if(FABFAULT_SANITIZE)
+  target_compile_options(fabfault_options INTERFACE -fsanitize=${FABFAULT_SANITIZE}
+                         -fno-sanitize-recover=all -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+  target_link_options(fabfault_options INTERFACE -fsanitize=${FABFAULT_SANITIZE})
+endif()
+
+# Makes the library fabfault_<folder> from every source in the folder. Further arguments are
+# passed to target_link_libraries.
+function(fabfault_layer folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(NOT sources)
+    set(sources ${PROJECT_BINARY_DIR}/empty.cpp)
+    file(TOUCH ${sources})
+  endif()
+  add_library(fabfault_${folder} STATIC ${sources})
+  target_link_libraries(fabfault_${folder} PUBLIC fabfault_options ${ARGN})
+endfunction()

@@ -1,0 +1,13 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cpp)
+add_executable(fabfault_tests ${test_sources})
+target_link_libraries(fabfault_tests PRIVATE fabfault_report GTest::gmock GTest::gtest_main
+                      nlohmann_json::nlohmann_json)
+target_compile_definitions(fabfault_tests PRIVATE FABFAULT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+if(TARGET fabfault)
+  add_dependencies(fabfault_tests fabfault)
+  target_compile_definitions(fabfault_tests PRIVATE FABFAULT_PROGRAM="$<TARGET_FILE:fabfault>")
+endif()
+gtest_discover_tests(fabfault_tests DISCOVERY_TIMEOUT 60)
