@@ -1,0 +1,34 @@
+// How a device is set: the switches that are on, and the settings of the sites in use.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <set>
+#include <vector>
+
+#include "fabric/device.h"
+
+namespace fabfault {
+
+// One value per setting of the site's kind.
+using Settings = std::vector<std::uint32_t>;
+
+struct Configuration {
+  std::set<SwitchId> switches;
+  // A site that is not here is not in use: it reads nothing and drives nothing.
+  std::map<SiteId, Settings> sites;
+
+  // Puts the site in use, with default settings if it was not.
+  Settings& use(const Device& device, SiteId site) {
+    return sites.try_emplace(site, device[site].kind->settings.size(), 0U).first->second;
+  }
+
+  friend bool operator==(const Configuration&, const Configuration&) = default;
+};
+
+// Whether a pin of a site in use drives its wire.
+inline bool pin_drives(const PinKind& pin, const Settings& settings) {
+  return pin.role != PinRole::Input && (!pin.enabled_by || settings[*pin.enabled_by] != 0);
+}
+
+}  // namespace fabfault

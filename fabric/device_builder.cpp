@@ -1,0 +1,96 @@
+#include "fabric/device_builder.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "support/error.h"
+
+namespace fabfault {
+
+DeviceBuilder::DeviceBuilder(std::string name, std::string family, int rows, int columns,
+                             const std::function<Tile(int row, int column)>& make_tile) {
+  device_.name_ = std::move(name);
+  device_.family_ = std::move(family);
+  device_.rows_ = rows;
+  device_.columns_ = columns;
+  for (int row = 0; row < rows; ++row) {
+    for (int column = 0; column < columns; ++column) {
+      device_.tiles_.push_back(make_tile(row, column));
+      device_.tile_ids_.emplace(device_.tiles_.back().name, device_.tiles().back());
+    }
+  }
+}
+
+LocalName DeviceBuilder::intern_name(std::string_view name) {
+  const auto found = device_.local_name_ids_.find(name);
+  if (found != device_.local_name_ids_.end()) return found->second;
+  const auto id = static_cast<LocalName>(device_.local_names_.size());
+  device_.local_names_.emplace_back(name);
+  device_.local_name_ids_.emplace(name, id);
+  return id;
+}
+
+ResourceClass DeviceBuilder::intern_class(std::string_view name) {
+  std::vector<std::string>& classes = device_.classes_;
+  const auto position = std::find(classes.begin(), classes.end(), name) - classes.begin();
+  if (position == std::ssize(classes)) classes.emplace_back(name);
+  return static_cast<ResourceClass>(position);
+}
+
+void DeviceBuilder::add_wire(std::string_view resource_class, std::span<const Stop> stops) {
+  const WireId wire(device_.wires_.size());
+  device_.wires_.push_back({SegmentId(device_.segments_.size()),
+                            static_cast<std::uint16_t>(stops.size()),
+                            intern_class(resource_class)});
+  SegmentId previous;
+  for (const Stop& stop : stops) {
+    device_.segments_.push_back(
+        {wire, stop.tile, previous, intern_name(stop.name), static_cast<std::int16_t>(stop.track)});
+    previous = device_.segments().back();
+  }
+}
+
+void DeviceBuilder::finish_wires() {
+  const Adjacency<SegmentId> by_name(device_.local_names_.size(), [&](auto&& add) {
+    for (const SegmentId id : device_.segments()) add(device_[id].name, id);
+  });
+  device_.segments_in_ = Adjacency<SegmentId>(device_.tiles_.size(), [&](auto&& add) {
+    for (std::size_t name = 0; name < by_name.size(); ++name) {
+      for (const SegmentId id : by_name[name]) add(device_[id].tile.index(), id);
+    }
+  });
+}
+
+void DeviceBuilder::add_switch(std::string_view resource_class, SwitchKind kind, TileId tile,
+                               SegmentId from, SegmentId to) {
+  if (!from.valid() || !to.valid()) {
+    throw InternalError("a switch in " + device_[tile].name + " lacks a wire");
+  }
+  device_.switches_.push_back({from, to, tile, kind, intern_class(resource_class)});
+}
+
+void DeviceBuilder::add_site(const SiteKind& kind, TileId tile, std::string_view name,
+                             std::span<const SegmentId> pins) {
+  if (pins.size() != kind.pins.size() ||
+      std::find(pins.begin(), pins.end(), SegmentId()) != pins.end()) {
+    throw InternalError("a site in " + device_[tile].name + " lacks a pin's wire");
+  }
+  device_.sites_.push_back(
+      {&kind, tile, intern_name(name), static_cast<std::uint32_t>(device_.pins_.size())});
+  device_.pins_.insert(device_.pins_.end(), pins.begin(), pins.end());
+}
+
+Device DeviceBuilder::finish() && {
+  device_.switches_at_ = Adjacency<SwitchId>(device_.wires_.size(), [&](auto&& add) {
+    for (const SwitchId id : device_.switches()) {
+      add(device_.wire_of(device_[id].from).index(), id);
+      add(device_.wire_of(device_[id].to).index(), id);
+    }
+  });
+  device_.sites_in_ = Adjacency<SiteId>(device_.tiles_.size(), [&](auto&& add) {
+    for (const SiteId id : device_.sites()) add(device_[id].tile.index(), id);
+  });
+  return std::move(device_);
+}
+
+}  // namespace fabfault

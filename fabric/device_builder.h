@@ -1,0 +1,45 @@
+// How a family makes a Device: first the wires, then the switches and sites on them.
+#pragma once
+
+#include <functional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "fabric/device.h"
+
+namespace fabfault {
+
+class DeviceBuilder {
+ public:
+  // Where a wire passes, and what it is called there.
+  struct Stop {
+    TileId tile;
+    std::string name;
+    int track = Segment::kNoTrack;
+  };
+
+  DeviceBuilder(std::string name, std::string family, int rows, int columns,
+                const std::function<Tile(int row, int column)>& make_tile);
+
+  // The device so far. Segments can be looked up in it after finish_wires().
+  [[nodiscard]] const Device& device() const { return device_; }
+
+  // A wire that runs through `stops` in order.
+  void add_wire(std::string_view resource_class, std::span<const Stop> stops);
+  void finish_wires();
+
+  void add_switch(std::string_view resource_class, SwitchKind kind, TileId tile, SegmentId from,
+                  SegmentId to);
+  void add_site(const SiteKind& kind, TileId tile, std::string_view name,
+                std::span<const SegmentId> pins);
+  Device finish() &&;
+
+ private:
+  LocalName intern_name(std::string_view name);
+  ResourceClass intern_class(std::string_view name);
+
+  Device device_;
+};
+
+}  // namespace fabfault

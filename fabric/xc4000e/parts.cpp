@@ -1,0 +1,58 @@
+#include "fabric/xc4000e/parts.h"
+
+#include <fmt/format.h>
+
+#include <array>
+#include <utility>
+
+#include "fabric/device_builder.h"
+#include "fabric/xc4000e/switches.h"
+#include "fabric/xc4000e/wires.h"
+#include "support/error.h"
+
+namespace fabfault::xc4000e {
+namespace {
+
+struct Part {
+  std::string_view name;
+  int size;
+};
+
+constexpr std::array<Part, 8> kParts = {{{"xc4003e", 10},
+                                         {"xc4005e", 14},
+                                         {"xc4006e", 16},
+                                         {"xc4008e", 18},
+                                         {"xc4010e", 20},
+                                         {"xc4013e", 24},
+                                         {"xc4020e", 28},
+                                         {"xc4025e", 32}}};
+
+}  // namespace
+
+std::vector<std::string> part_names() {
+  std::vector<std::string> names;
+  names.reserve(kParts.size());
+  for (const Part& part : kParts) names.emplace_back(part.name);
+  return names;
+}
+
+Device make_part(std::string_view name) {
+  for (const Part& part : kParts) {
+    if (part.name == name) return make_array(std::string(name), part.size);
+  }
+  throw InternalError(fmt::format("{} is not an XC4000E part", name));
+}
+
+Device make_array(std::string name, int size) {
+  const int last = size + 1;
+  DeviceBuilder builder(
+      std::move(name), std::string(kFamily), last + 1, last + 1, [&](int row, int column) {
+        const bool ring = row == 0 || row == last || column == 0 || column == last;
+        return Tile{fmt::format("R{}C{}", row, column), row, column, ring};
+      });
+  add_wires(builder);
+  add_switches_and_sites(builder);
+  return std::move(builder).finish();
+}
+
+}  // namespace fabfault::xc4000e

@@ -1,0 +1,106 @@
+#include "fabric/xc4000e/tile_pattern.h"
+
+#include <string_view>
+
+#include "support/text.h"
+
+namespace fabfault::xc4000e {
+namespace {
+
+constexpr std::string_view kLineLetters = "SDLG";
+
+// "HS1-8 HL3" gives nine tracks.
+std::vector<Track> tracks(std::string_view list) {
+  std::vector<Track> result;
+  for (const std::string_view word : split_words(list)) {
+    const auto line = static_cast<Line>(kLineLetters.find(word[1]));
+    for (int number = word[2] - '0'; number <= word.back() - '0'; ++number) {
+      result.push_back({word[0] == 'H', line, number});
+    }
+  }
+  return result;
+}
+
+Track track(std::string_view name) {
+  return tracks(name).front();
+}
+
+}  // namespace
+
+std::string Track::name() const {
+  return {horizontal ? 'H' : 'V', kLineLetters[static_cast<int>(line)],
+          static_cast<char>('0' + number)};
+}
+
+const std::vector<Track>& channel_tracks(bool horizontal) {
+  static const std::vector<Track> across = tracks("HL1-3 HD1-2 HS1-8 HD3-4 HL4-6");
+  static const std::vector<Track> down = tracks("VL1-3 VD1-2 VS1-8 VD3-4 VL4-6 VG1-4");
+  return horizontal ? across : down;
+}
+
+Track starting_track(Track track) {
+  if (track.line == Line::Double) track.number = track.number <= 2 ? 2 : 3;
+  return track;
+}
+
+const std::vector<InputMux>& clb_muxes() {
+  static const std::vector<InputMux> muxes = [] {
+    std::vector<InputMux> made;
+    for (const std::string table : {"F", "G"}) {
+      made.push_back({table + "1", Side::West, tracks("VS1-8 VD1-4 VL1-2 VL4-5 VG2")});
+      made.push_back({table + "2", Side::South, tracks("HS1-8 HD1-4 HL1 HL3-5")});
+      made.push_back({table + "3", Side::East, tracks("VS1-8 VD1-4 VL2-3 VL5-6 VG1")});
+      made.push_back({table + "4", Side::North, tracks("HS1-8 HD1-4 HL2-4 HL6")});
+    }
+    made.push_back({"C1", Side::West, tracks("VS1-8 VD1-4 VL3-4 VG4")});
+    made.push_back({"C2", Side::South, tracks("HS1-8 HD1-4 HL1-2 HL5-6")});
+    made.push_back({"C3", Side::East, tracks("VS1-8 VD1-4 VL3-4 VG3")});
+    made.push_back({"C4", Side::North, tracks("HS1-8 HD1-4 HL1-2 HL5-6")});
+    made.push_back({"K", Side::West, tracks("VS2-3 VS5 VS8 VG1-4")});
+    return made;
+  }();
+  return muxes;
+}
+
+const std::vector<InputMux>& tbuf_muxes() {
+  static const std::vector<InputMux> muxes = {
+      {"ITB1", Side::West, tracks("VS4 VS7"), true},
+      {"CTB1", Side::West, tracks("VS1 VS6 VL1 VL6")},
+      {"ITB2", Side::West, tracks("VS2 VS5"), true},
+      {"CTB2", Side::West, tracks("VS1 VS6 VL1 VL6")},
+  };
+  return muxes;
+}
+
+const std::vector<OutputSwitch>& output_switches() {
+  static const std::vector<OutputSwitch> switches = [] {
+    std::vector<OutputSwitch> made;
+    const auto add = [&](const char* pin, Side across, Side down, std::string_view list) {
+      for (const Track to : tracks(list)) made.push_back({pin, to.horizontal ? across : down, to});
+    };
+    add("X", Side::South, Side::West, "HS1 HS5 HD4 VS3 VS7 VD2");
+    add("Y", Side::North, Side::East, "HS4 HS8 HD2 VS2 VS6 VD4");
+    add("XQ", Side::South, Side::West, "HS2 HS6 HD3 VS4 VS8 VD1");
+    add("YQ", Side::North, Side::East, "HS3 HS7 HD1 VS1 VS5 VD3");
+    return made;
+  }();
+  return switches;
+}
+
+const std::vector<LongTap>& long_taps() {
+  static const std::vector<LongTap> taps = {
+      {track("HL1"), 1, track("VS5"), 0, false}, {track("HL2"), 1, track("VS6")},
+      {track("HL3"), 1, track("VS7")},           {track("HL4"), 0, track("VS2")},
+      {track("HL5"), 0, track("VS3")},           {track("HL6"), 0, track("VS4"), 0, false},
+      {track("VL1"), 0, track("HS7"), -1},       {track("VL2"), 0, track("HS6"), -1},
+      {track("VL3"), 0, track("HS5"), -1},       {track("VL4"), 0, track("HS4")},
+      {track("VL5"), 0, track("HS3")},           {track("VL6"), 0, track("HS2")},
+  };
+  return taps;
+}
+
+MuxBus mux_bus(int buffer) {
+  return buffer == 0 ? MuxBus{track("HL6"), Side::North} : MuxBus{track("HL1"), Side::South};
+}
+
+}  // namespace fabfault::xc4000e

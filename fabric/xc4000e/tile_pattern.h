@@ -1,0 +1,84 @@
+// The switch pattern of a CLB tile, under the track names of Xu's thesis. The facts are from
+// Appendix 3 of that thesis and from Project Combine's XC4000E database.
+//
+// A tile holds a CLB, the horizontal channel north of it, the vertical channel west of it, and
+// the switch matrix where the two meet. Rows count southwards and columns eastwards.
+#pragma once
+
+#include <compare>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace fabfault::xc4000e {
+
+enum class Line : std::uint8_t { Single, Double, Long, Global };
+
+struct Track {
+  bool horizontal = false;
+  Line line = Line::Single;
+  int number = 0;  // From 1.
+
+  // HS2, VL6 and so on.
+  [[nodiscard]] std::string name() const;
+  friend auto operator<=>(const Track&, const Track&) = default;
+};
+
+// The tracks of a channel, side by side: north to south, or east to west.
+const std::vector<Track>& channel_tracks(bool horizontal);
+
+// A double line is track 2 or 3 in its first tile and track 1 or 4 in its second. This gives the
+// track on which a single or double line starts.
+Track starting_track(Track track);
+
+// The channel beside a CLB. South and east belong to the neighbouring tile.
+enum class Side : std::uint8_t { North, South, West, East };
+
+constexpr int row_offset(Side side) {
+  return side == Side::South ? 1 : 0;
+}
+constexpr int column_offset(Side side) {
+  return side == Side::East ? 1 : 0;
+}
+
+struct InputMux {
+  std::string pin;
+  Side side = Side::West;
+  std::vector<Track> tracks;
+  bool takes_clb_outputs = false;
+};
+
+// The muxes of the CLB's inputs, in the order of clb::Pin.
+const std::vector<InputMux>& clb_muxes();
+// The muxes ITB1, CTB1, ITB2 and CTB2: data and control of the two tri-state buffers.
+const std::vector<InputMux>& tbuf_muxes();
+
+struct OutputSwitch {
+  std::string pin;
+  Side side = Side::West;
+  Track track;
+};
+
+const std::vector<OutputSwitch>& output_switches();
+
+// Where a long line can drive a single line that crosses it. Offsets are from the tile that holds
+// the switch to the tile in which the track has this name.
+struct LongTap {
+  Track long_line;
+  int long_row_offset = 0;
+  Track single;
+  int single_column_offset = 0;
+  bool has_buffer_back = true;  // The single line can also drive the long line.
+};
+
+const std::vector<LongTap>& long_taps();
+
+// The MUX-bus of TBUF1 (`buffer` 0) or TBUF2 (1), and the channel that it lies in.
+struct MuxBus {
+  Track track;
+  Side side = Side::North;
+};
+
+MuxBus mux_bus(int buffer);
+
+}  // namespace fabfault::xc4000e
