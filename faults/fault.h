@@ -1,0 +1,76 @@
+// One defect of a device.
+#pragma once
+
+#include <array>
+#include <compare>
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+#include "fabric/device.h"
+
+namespace fabfault {
+
+enum class FaultKind : std::uint8_t {
+  Sa0,
+  Sa1,
+  Open,
+  BridgeAnd,
+  BridgeOr,
+  StuckOff,
+  StuckOnAnd,
+  StuckOnOr,
+};
+
+constexpr std::array<std::string_view, 8> kFaultKindNames = {
+    "sa0", "sa1", "open", "bridge-and", "bridge-or", "stuck-off", "stuck-on-and", "stuck-on-or"};
+
+constexpr std::string_view kind_name(FaultKind kind) {
+  return kFaultKindNames[static_cast<std::size_t>(kind)];
+}
+
+class Fault {
+ public:
+  Fault() = default;
+  // sa0 or sa1.
+  Fault(FaultKind kind, WireId wire) : kind_(kind), first_(wire.index()) {}
+  // An open, at the border between `segment` and the one before it.
+  Fault(FaultKind kind, SegmentId segment) : kind_(kind), first_(segment.index()) {}
+  // A bridge, between neighbouring segments of one tile; `a` has the lower track number.
+  Fault(FaultKind kind, SegmentId a, SegmentId b)
+      : kind_(kind), first_(a.index()), second_(b.index()) {}
+  // stuck-off or stuck-on.
+  Fault(FaultKind kind, SwitchId id) : kind_(kind), first_(id.index()) {}
+
+  [[nodiscard]] FaultKind kind() const { return kind_; }
+  [[nodiscard]] bool is_stuck_at() const { return kind_ <= FaultKind::Sa1; }
+  [[nodiscard]] bool is_bridge() const {
+    return kind_ == FaultKind::BridgeAnd || kind_ == FaultKind::BridgeOr;
+  }
+  [[nodiscard]] bool is_stuck_on() const {
+    return kind_ == FaultKind::StuckOnAnd || kind_ == FaultKind::StuckOnOr;
+  }
+  [[nodiscard]] bool is_on_switch() const { return kind_ == FaultKind::StuckOff || is_stuck_on(); }
+  // For a bridge or a stuck-on switch: AND rather than OR.
+  [[nodiscard]] bool is_wired_and() const {
+    return kind_ == FaultKind::BridgeAnd || kind_ == FaultKind::StuckOnAnd;
+  }
+
+  // Only the accessors that match the constructor have a meaning.
+  [[nodiscard]] WireId wire() const { return WireId(first_); }
+  [[nodiscard]] SegmentId segment() const { return SegmentId(first_); }
+  [[nodiscard]] SegmentId other_segment() const { return SegmentId(second_); }
+  [[nodiscard]] SwitchId switch_id() const { return SwitchId(first_); }
+
+  friend auto operator<=>(const Fault&, const Fault&) = default;
+
+ private:
+  FaultKind kind_ = FaultKind::Sa0;
+  std::uint32_t first_ = 0;
+  std::uint32_t second_ = 0;
+};
+
+// Faults that are present together: one, or the parts of a multiple fault.
+using FaultSet = std::span<const Fault>;
+
+}  // namespace fabfault

@@ -1,0 +1,97 @@
+#include "faults/universe.h"
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <vector>
+
+namespace fabfault {
+namespace {
+
+// The wires whose value a bridge or a stuck-on switch can change.
+std::array<WireId, 2> shorted_wires(const Device& device, const Fault& fault) {
+  if (fault.is_bridge()) {
+    return {device.wire_of(fault.segment()), device.wire_of(fault.other_segment())};
+  }
+  const Switch& stuck = device[fault.switch_id()];
+  return {device.wire_of(stuck.to), device.wire_of(stuck.two_way() ? stuck.from : stuck.to)};
+}
+
+bool contradict(const Device& device, const Fault& a, const Fault& b) {
+  if (a.is_stuck_at() && b.is_stuck_at()) return a.wire() == b.wire() && a.kind() != b.kind();
+  const auto is_short = [](const Fault& fault) { return fault.is_bridge() || fault.is_stuck_on(); };
+  if (!is_short(a) || !is_short(b) || a.is_wired_and() == b.is_wired_and()) return false;
+  const std::array<WireId, 2> first = shorted_wires(device, a);
+  const std::array<WireId, 2> second = shorted_wires(device, b);
+  return std::find_first_of(first.begin(), first.end(), second.begin(), second.end()) !=
+         first.end();
+}
+
+std::vector<SegmentId> segments_by_track(const Device& device, TileId tile) {
+  std::vector<SegmentId> segments;
+  for (const SegmentId id : device.segments_in(tile)) {
+    if (device[id].track != Segment::kNoTrack) segments.push_back(id);
+  }
+  std::sort(segments.begin(), segments.end(),
+            [&](SegmentId a, SegmentId b) { return device[a].track < device[b].track; });
+  return segments;
+}
+
+}  // namespace
+
+std::optional<std::pair<SegmentId, SegmentId>> bridge_site(const Device& device, WireId a,
+                                                           WireId b) {
+  std::optional<std::pair<SegmentId, SegmentId>> site;
+  for (const SegmentId on_a : device.segments_of(a)) {
+    const Segment& x = device[on_a];
+    if (x.track == Segment::kNoTrack || (site && device[site->first].tile < x.tile)) continue;
+    for (const SegmentId on_b : device.segments_of(b)) {
+      const Segment& y = device[on_b];
+      if (y.tile != x.tile || y.track == Segment::kNoTrack || std::abs(x.track - y.track) != 1)
+        continue;
+      site = x.track < y.track ? std::pair(on_a, on_b) : std::pair(on_b, on_a);
+    }
+  }
+  return site;
+}
+
+FaultList fault_universe(const Device& device, KindSet kinds) {
+  FaultList faults;
+  const auto add = [&](FaultKind kind, auto... site) {
+    if (kinds[static_cast<std::size_t>(kind)]) faults.add(Fault(kind, site...));
+  };
+  for (const WireId wire : device.wires()) {
+    add(FaultKind::Sa0, wire);
+    add(FaultKind::Sa1, wire);
+    for (const SegmentId segment : device.segments_of(wire)) {
+      if (device[segment].previous.valid()) add(FaultKind::Open, segment);
+    }
+  }
+  for (const TileId tile : device.tiles()) {
+    const std::vector<SegmentId> segments = segments_by_track(device, tile);
+    for (std::size_t i = 1; i < segments.size(); ++i) {
+      const std::pair pair(segments[i - 1], segments[i]);
+      if (bridge_site(device, device.wire_of(pair.first), device.wire_of(pair.second)) != pair)
+        continue;
+      add(FaultKind::BridgeAnd, pair.first, pair.second);
+      add(FaultKind::BridgeOr, pair.first, pair.second);
+    }
+  }
+  for (const SwitchId id : device.switches()) {
+    add(FaultKind::StuckOff, id);
+    add(FaultKind::StuckOnAnd, id);
+    add(FaultKind::StuckOnOr, id);
+  }
+  return faults;
+}
+
+std::optional<std::pair<Fault, Fault>> find_contradiction(const Device& device, FaultSet parts) {
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    for (std::size_t j = i + 1; j < parts.size(); ++j) {
+      if (contradict(device, parts[i], parts[j])) return std::pair(parts[i], parts[j]);
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace fabfault

@@ -1,0 +1,44 @@
+// The one interface of all simulation engines.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "faults/fault_list.h"
+#include "sim/test.h"
+
+namespace fabfault {
+
+// What one TC shows of one fault.
+struct Outcome {
+  // The first cycle in which an observed output is known in both runs and differs; 0 for none.
+  std::uint32_t detected_in = 0;
+  // Without a detection: an observed output was X where the good one is known. Otherwise false.
+  bool unknown = false;
+
+  friend bool operator==(const Outcome&, const Outcome&) = default;
+};
+
+// For each observation of a TC, its value in every cycle, whether it is read then or not.
+using Responses = std::vector<std::vector<Logic>>;
+
+// Both may be called from several threads at once.
+using Warn = std::function<void(const std::string& message)>;
+using Tick = std::function<void(std::size_t faults_finished)>;
+
+// An engine works on the threads of the calling TBB arena. Its TCs must be legal.
+class Engine {
+ public:
+  virtual ~Engine() = default;
+
+  virtual Responses run_fault_free(const Test& test) = 0;
+
+  // The outcome of faults[i] for each i of `pending`, in that order.
+  virtual std::vector<Outcome> run(const Test& test, const FaultList& faults,
+                                   std::span<const std::uint32_t> pending, const Tick& tick) = 0;
+};
+
+}  // namespace fabfault

@@ -1,0 +1,76 @@
+// One test configuration (TC), with all that surrounds it while it runs.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "fabric/configuration.h"
+#include "fabric/netlist.h"
+
+namespace fabfault {
+
+// The outputs by which a self-test is observed.
+constexpr std::string_view kFailOutput = "fail";
+constexpr std::string_view kDoneOutput = "done";
+constexpr std::string_view kClockInput = "clock";
+
+// Where a net of the bench touches the fabric.
+struct Connection {
+  NetId net;
+  SegmentId segment;
+  friend bool operator==(const Connection&, const Connection&) = default;
+};
+
+// Values that the tester applies, one row a cycle. The last row holds for any further cycles.
+struct Vectors {
+  std::vector<NetId> inputs;
+  std::vector<Logic> values;  // Row by row; at least one row if there are inputs.
+
+  [[nodiscard]] std::size_t rows() const {
+    return inputs.empty() ? 0 : values.size() / inputs.size();
+  }
+  // `cycle` counts from 1.
+  [[nodiscard]] Logic at(std::uint32_t cycle, std::size_t input) const {
+    const std::size_t row = (cycle < rows() ? cycle : rows()) - 1;
+    return values[row * inputs.size() + input];
+  }
+  friend bool operator==(const Vectors&, const Vectors&) = default;
+};
+
+// Inclusive, counted from 1.
+struct CycleRange {
+  std::uint32_t first = 1;
+  std::uint32_t last = 1;
+  friend bool operator==(const CycleRange&, const CycleRange&) = default;
+};
+
+struct Observation {
+  NetId net;
+  std::vector<CycleRange> cycles;  // Empty for every cycle.
+  friend bool operator==(const Observation&, const Observation&) = default;
+};
+
+struct Test {
+  std::string name;
+  Configuration configuration;
+
+  // The fault-free surroundings of the fabric: the harness, or without one only input nets. Each
+  // input is exactly one of `clock`, a column of `vectors`, and a net of `reads`.
+  Netlist bench;
+  NetId clock;
+  Vectors vectors;
+  std::vector<Connection> drives;  // The net drives the wire.
+  std::vector<Connection> reads;   // The input net reads the wire, as a pin does.
+
+  std::uint32_t cycles = 0;
+  std::vector<Observation> observed;
+
+  [[nodiscard]] bool has_harness() const {
+    return !bench.gates.empty() || !bench.flip_flops.empty();
+  }
+  friend bool operator==(const Test&, const Test&) = default;
+};
+
+}  // namespace fabfault
