@@ -1,0 +1,117 @@
+#include "sim/campaign.h"
+
+#include <fmt/format.h>
+#include <tbb/parallel_pipeline.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+#include <atomic>
+#include <memory>
+#include <numeric>
+
+#include "sim/engines.h"
+#include "sim/packed/packed_engine.h"
+#include "sim/reasons.h"
+#include "support/error.h"
+#include "support/text.h"
+
+namespace fabfault {
+namespace {
+
+using packed::PreparedTest;
+
+// Each TC in flight holds a window of its good run, so their number bounds the memory.
+constexpr int kMostTestsInFlight = 6;
+
+struct ReadyTest {
+  std::size_t index = 0;
+  std::shared_ptr<PreparedTest> prepared;
+  std::vector<Logic> final_response;
+};
+
+void check_ending(const Test& test, std::span<const Logic> final_response) {
+  for (std::size_t n = 0; n < test.observed.size(); ++n) {
+    const std::string& output = test.bench.name_of(test.observed[n].net);
+    if (output != kFailOutput && output != kDoneOutput) continue;
+    const Logic wanted = output == kDoneOutput ? Logic::One : Logic::Zero;
+    if (final_response[n] == wanted) continue;
+    throw InputError(fmt::format(
+        "TC {} fails its fault-free run: {} is {} in cycle {}, the last, and must be {}",
+        quote(test.name), output, to_char(final_response[n]), test.cycles, to_char(wanted)));
+  }
+}
+
+// Calls `use` for each TC in order, once its fault-free run has passed. With `look_ahead`, later
+// TCs are prepared meanwhile.
+void for_each_checked(const Device& device, std::span<const Test> tests,
+                      const CampaignOptions& options, bool look_ahead,
+                      const std::function<void(std::size_t, PreparedTest&)>& use) {
+  const packed::Kernels& kernels = packed::kernels_for(options.simd);
+  const int threads = tbb::this_task_arena::max_concurrency();
+  const int in_flight = look_ahead && threads > 1 ? std::min(threads + 1, kMostTestsInFlight) : 1;
+  std::size_t next = 0;
+  const auto number = [&](tbb::flow_control& flow) {
+    if (next == tests.size()) flow.stop();
+    return next++;
+  };
+  const auto prepare = [&](std::size_t index) {
+    auto prepared = std::make_shared<PreparedTest>(device, tests[index], options.undriven, kernels);
+    return ReadyTest{index, prepared, prepared->good.final_response()};
+  };
+  const auto consume = [&](const ReadyTest& ready) {
+    check_ending(tests[ready.index], ready.final_response);
+    use(ready.index, *ready.prepared);
+  };
+  tbb::parallel_pipeline(
+      in_flight, tbb::make_filter<void, std::size_t>(tbb::filter_mode::serial_in_order, number) &
+                     tbb::make_filter<std::size_t, ReadyTest>(tbb::filter_mode::parallel, prepare) &
+                     tbb::make_filter<ReadyTest, void>(tbb::filter_mode::serial_in_order, consume));
+}
+
+}  // namespace
+
+void check_fault_free(const Device& device, std::span<const Test> tests,
+                      const CampaignOptions& options) {
+  for_each_checked(device, tests, options, true, [](std::size_t, PreparedTest&) {});
+}
+
+std::vector<Verdict> run_campaign(const Device& device, std::span<const Test> tests,
+                                  const FaultList& faults, const CampaignOptions& options) {
+  const std::unique_ptr<Engine> engine = make_engine(device, options);
+  // Other engines make their own good run, and one forks, which is safest while no thread is busy.
+  const auto* const packed_engine = dynamic_cast<const packed::PackedEngine*>(engine.get());
+
+  std::vector<Verdict> verdicts(faults.size());
+  EscapeReasons reasons(faults);
+  std::vector<std::uint32_t> pending(faults.size());
+  std::iota(pending.begin(), pending.end(), 0U);
+
+  const auto run_test = [&](std::size_t index, PreparedTest& prepared) {
+    if (pending.empty()) return;
+    std::atomic<std::size_t> finished = 0;
+    const Tick tick = [&](std::size_t count) {
+      if (options.progress) options.progress({index, finished += count, pending.size()});
+    };
+    const std::vector<Outcome> outcomes = packed_engine != nullptr
+                                              ? packed_engine->run(prepared, faults, pending, tick)
+                                              : engine->run(prepared.test, faults, pending, tick);
+    reasons.note(prepared, pending, outcomes);
+
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < pending.size(); ++i) {
+      if (outcomes[i].detected_in == 0) {
+        pending[kept++] = pending[i];
+      } else {
+        verdicts[pending[i]] = {Status::Detected, Reason::None, static_cast<std::uint32_t>(index),
+                                outcomes[i].detected_in};
+      }
+    }
+    pending.resize(kept);
+  };
+  for_each_checked(device, tests, options, packed_engine != nullptr, run_test);
+
+  for (const std::uint32_t fault : pending) verdicts[fault] = reasons.verdict(fault);
+  return verdicts;
+}
+
+}  // namespace fabfault

@@ -1,0 +1,22 @@
+// A test, with its fabric and its harness, as one flat list of operations.
+#pragma once
+
+#include <vector>
+
+#include "sim/circuit/op.h"
+#include "sim/circuit/routing.h"
+#include "sim/test.h"
+
+namespace fabfault::circuit {
+
+struct Circuit {
+  OpList ops;                    // In no particular order, but sources first.
+  Signal source_count = 0;       // The constants, the clock and the columns of the vectors.
+  Logic undriven = Logic::Zero;  // What a pin reads from an undriven wire.
+  std::vector<Signal> observed;  // In the order of the test's observations.
+  Routing routing;
+};
+
+Circuit lower(const Device& device, const Test& test, Logic undriven);
+
+}  // namespace fabfault::circuit

@@ -1,0 +1,25 @@
+#include "sim/engines.h"
+
+#include "sim/packed/packed_engine.h"
+#include "support/error.h"
+#include "support/text.h"
+
+namespace fabfault {
+
+std::vector<std::string> engine_names() {
+  return {"packed"};
+}
+
+std::vector<std::string> simd_targets() {
+  return packed::target_names();
+}
+
+std::unique_ptr<Engine> make_engine(const Device& device, const CampaignOptions& options) {
+  if (options.engine == "packed") {
+    return std::make_unique<packed::PackedEngine>(device, options.undriven,
+                                                  packed::kernels_for(options.simd));
+  }
+  throw InputError(unknown_name("engine", options.engine, engine_names()));
+}
+
+}  // namespace fabfault

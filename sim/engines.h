@@ -1,0 +1,12 @@
+#pragma once
+
+#include <memory>
+
+#include "sim/campaign.h"
+
+namespace fabfault {
+
+// The engine that the options name. Throws an InputError for an unknown engine or vector target.
+std::unique_ptr<Engine> make_engine(const Device& device, const CampaignOptions& options);
+
+}  // namespace fabfault

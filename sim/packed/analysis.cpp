@@ -1,0 +1,174 @@
+#include "sim/packed/analysis.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "support/strong_components.h"
+
+namespace fabfault::packed {
+namespace {
+
+using circuit::Op;
+using circuit::Operand;
+using circuit::OpKind;
+using circuit::OpList;
+
+template <typename Dependencies>
+StrongComponents sort_signals(const OpList& ops, Dependencies&& dependencies) {
+  return strong_components(ops.size(), dependencies,
+                           [](Operand operand) { return operand.signal(); });
+}
+
+// Sets `flag` on the seeds and on all that `next` leads to from them.
+template <typename Next>
+void spread(std::vector<SignalFacts>& facts, bool SignalFacts::*flag, std::vector<Signal> seeds,
+            Next&& next) {
+  while (!seeds.empty()) {
+    const Signal signal = seeds.back();
+    seeds.pop_back();
+    if (std::exchange(facts[signal].*flag, true)) continue;
+    for (const Operand other : next(signal)) seeds.push_back(other.signal());
+  }
+}
+
+bool has_set_reset(const Op& op) {
+  return op.in[circuit::SetReset] != circuit::kZero;
+}
+
+bool on_tester_clock(const OpList& ops, const Op& op) {
+  const Operand clock = op.in[circuit::Clock];
+  const Op& source = ops[clock.signal()];
+  return clock.inverted() == 0 &&
+         (source.kind == OpKind::Pin ? source.in[0] : clock) == circuit::kClock;
+}
+
+std::uint8_t own_timing(const OpList& ops, Signal signal) {
+  const Op& op = ops[signal];
+  if (op.is_register()) return on_tester_clock(ops, op) && !has_set_reset(op) ? AtEdge : AnyRound;
+  if (op.kind != OpKind::Source || signal < circuit::kClock) return 0;
+  return signal == circuit::kClock ? AnyRound : WithInputs;
+}
+
+bool can_be_undriven(const OpList& ops, Signal signal) {
+  return signal == circuit::kUndriven || ops[signal].kind == OpKind::FloatingBus;
+}
+
+// Returns the signals that lie on combinational loops.
+std::vector<Signal> find_timing(const OpList& ops, std::vector<SignalFacts>& facts) {
+  const StrongComponents sorted =
+      sort_signals(ops, [&](Signal signal) { return ops[signal].combinational_operands(); });
+  std::vector<Signal> on_loops;
+  for (const Signal signal : sorted.order) {
+    const Op& op = ops[signal];
+    SignalFacts& own = facts[signal];
+    own.timing = own_timing(ops, signal);
+    for (const Operand operand : op.combinational_operands())
+      own.timing |= facts[operand.signal()].timing;
+    if (sorted.on_cycle[signal]) {
+      own.timing = AnyRound;
+      on_loops.push_back(signal);
+    } else {
+      own.transparent = op.kind == OpKind::Pin && !can_be_undriven(ops, op.in[0].signal());
+    }
+  }
+
+  const auto reaches_reset = [&](Operand operand, std::uint8_t timing) {
+    facts[operand.signal()].feeds_reset = true;
+    facts[operand.signal()].reset_timing |= timing;
+  };
+  for (const Signal signal : sorted.order) {
+    if (!ops[signal].is_register() || !has_set_reset(ops[signal]) || !facts[signal].observable)
+      continue;
+    const Operand pin = ops[signal].in[circuit::SetReset];
+    reaches_reset(pin, facts[pin.signal()].timing);
+  }
+  for (auto signal = sorted.order.rbegin(); signal != sorted.order.rend(); ++signal) {
+    if (!facts[*signal].feeds_reset) continue;
+    for (const Operand operand : ops[*signal].combinational_operands()) {
+      reaches_reset(operand, facts[*signal].reset_timing);
+    }
+  }
+  return on_loops;
+}
+
+// Whether one prefix scan over sampled values gives what the rounds give.
+bool is_synchronous(const OpList& ops, const std::vector<SignalFacts>& facts, Signal signal) {
+  const Op& op = ops[signal];
+  if (!on_tester_clock(ops, op)) return false;
+  if (!has_set_reset(op)) return true;
+  return !facts[signal].looped && is_glitch_free(facts[op.in[circuit::SetReset].signal()].timing);
+}
+
+std::vector<Signal> find_state_machines(const OpList& ops, const std::vector<SignalFacts>& facts,
+                                        const StrongComponents& sorted) {
+  // Per component: how many registers it holds, counted up to two, and whether it reaches more.
+  std::vector<std::uint8_t> registers(ops.size(), 0);
+  std::vector<bool> feeds_register(ops.size());
+  for (Signal signal = 0; signal < ops.end(); ++signal) {
+    std::uint8_t& count = registers[sorted.component[signal]];
+    if (ops[signal].is_register() && count < 2) ++count;
+  }
+  for (auto signal = sorted.order.rbegin(); signal != sorted.order.rend(); ++signal) {
+    const std::uint32_t own = sorted.component[*signal];
+    const bool leads_on = feeds_register[own] || registers[own] > 0;
+    for (const Operand operand : ops[*signal].operands()) {
+      const std::uint32_t other = sorted.component[operand.signal()];
+      if (other != own && leads_on) feeds_register[other] = true;
+    }
+  }
+  std::vector<Signal> found;
+  for (const Signal signal : sorted.order) {
+    const std::uint32_t own = sorted.component[signal];
+    if (facts[signal].looped && (registers[own] > 1 || feeds_register[own]))
+      found.push_back(signal);
+  }
+  return found;
+}
+
+}  // namespace
+
+Analysis::Analysis(const circuit::Circuit& circuit)
+    : facts(circuit.ops.size()), rank(circuit.ops.size()) {
+  const OpList& ops = circuit.ops;
+  const auto operands = [&](Signal signal) { return ops[signal].operands(); };
+  readers = Adjacency<Signal>(ops.size(), [&](auto&& add) {
+    for (Signal signal = 0; signal < ops.end(); ++signal) {
+      for (const Operand operand : operands(signal)) add(operand.signal(), signal);
+    }
+  });
+
+  const StrongComponents sorted = sort_signals(ops, operands);
+  std::vector<Signal> pins;
+  for (Signal signal = 0; signal < ops.end(); ++signal) {
+    facts[signal].component = sorted.component[signal];
+    facts[signal].looped = ops[signal].is_register() && sorted.on_cycle[signal];
+    if (ops[signal].is_register()) registers.push_back(signal);
+    if (ops[signal].kind == OpKind::Pin) pins.push_back(signal);
+  }
+  state_machines = find_state_machines(ops, facts, sorted);
+  spread(facts, &SignalFacts::observable, circuit.observed, operands);
+  spread(facts, &SignalFacts::after_pin, pins, [&](Signal signal) { return readers[signal]; });
+
+  std::vector<Signal> delicate = find_timing(ops, facts);
+  std::erase_if(delicate, [&](Signal signal) { return !facts[signal].observable; });
+  for (const Signal signal : registers) {
+    if (!facts[signal].observable) continue;
+    delicate.push_back(is_synchronous(ops, facts, signal) ? ops[signal].in[circuit::Clock].signal()
+                                                          : signal);
+  }
+  spread(facts, &SignalFacts::needs_rounds, delicate, operands);
+
+  by_rank = sort_signals(ops, [&](Signal signal) {
+              return facts[signal].looped ? std::span<const Operand>() : operands(signal);
+            }).order;
+  for (std::uint32_t i = 0; i < by_rank.size(); ++i) rank[by_rank[i]] = i;
+  reader_ranks = Adjacency<std::uint32_t>(ops.size(), [&](auto&& add) {
+    for (Signal signal = 0; signal < ops.end(); ++signal) {
+      for (const Signal reader : readers[signal]) {
+        if (facts[reader].observable) add(signal, rank[reader]);
+      }
+    }
+  });
+}
+
+}  // namespace fabfault::packed

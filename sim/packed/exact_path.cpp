@@ -1,0 +1,53 @@
+#include "sim/packed/exact_path.h"
+
+namespace fabfault::packed {
+
+void ExactPath::run(const circuit::Patch& patch, bool may_loop, std::span<const GoodWord> words,
+                    FaultyRun& run) {
+  bool built = false;
+  const auto program = [&]() -> const Program& {
+    if (!built) {
+      builder_.build(patch, prepared_.circuit.observed, program_);
+      simulator_.load(program_, prepared_.good.slots());
+      built = true;
+    }
+    return program_;
+  };
+  for (const GoodWord& word : words) {
+    // The good values can satisfy a new loop and still not be its least fixed point.
+    const bool quiet = run.registers.empty() && !probe_.changes_a_wire(patch, word) &&
+                       !(may_loop && program().patch_on_loop);
+    if (quiet) continue;
+    program();
+    run_word(word, run);
+    if (run.detected()) return;
+  }
+}
+
+void ExactPath::run_word(const GoodWord& word, FaultyRun& run) {
+  const std::span<const std::uint32_t> good_slots = prepared_.good.slots();
+  for (std::size_t n = 0; n < program_.registers.size(); ++n) {
+    const Signal signal = program_.signals[program_.registers[n]];
+    const Word& good = word.trace.at_start(good_slots[signal]);
+    const Logic carry = run.value_of(signal, good.at(0));
+    simulator_.guess(n, carry, carry == good.at(0) ? good : Word::all(carry));
+  }
+  for (bool finished = false; !finished;) {
+    simulator_.run(word.trace);
+    Difference seen;
+    for (std::size_t n = 0; n < word.expected.size(); ++n) {
+      seen = earliest(seen, prepared_.kernels.compare(word.expected[n], simulator_.sampled(n)));
+    }
+    finished = run.conclude(word, seen, simulator_.reconcile());
+  }
+
+  run.registers.clear();
+  for (const std::uint32_t slot : program_.registers) {
+    const Signal signal = program_.signals[slot];
+    const Logic value = simulator_.at_end(slot).last();
+    if (value != word.trace.at_end(good_slots[signal]).last())
+      run.registers.push_back({signal, value});
+  }
+}
+
+}  // namespace fabfault::packed

@@ -1,0 +1,186 @@
+#include "sim/packed/fast_path.h"
+
+#include <algorithm>
+
+namespace fabfault::packed {
+
+using circuit::Op;
+using circuit::Operand;
+using circuit::OpKind;
+using circuit::Patch;
+
+FastPath::FastPath(const PreparedTest& prepared)
+    : circuit_(prepared.circuit),
+      analysis_(prepared.analysis),
+      kernels_(prepared.kernels),
+      slots_(prepared.good.slots()),
+      probe_(prepared),
+      agenda_(circuit_.ops.size()),
+      states_(circuit_.ops.size()) {
+  // A signal takes one word at most. Reserving keeps their addresses, and touches no memory yet.
+  pool_.reserve(circuit_.ops.size() + 1);
+  pool_.emplace_back();
+}
+
+bool FastPath::can_run(const Patch& patch) const {
+  std::uint8_t timing = 0;
+  const auto reads = [&](Signal signal) {
+    if (signal < patch.ops.first()) timing |= analysis_.facts[signal].timing;
+  };
+  for (const Signal signal : patch.order) {
+    for (const Operand operand : patch.ops[signal].operands()) reads(operand.signal());
+  }
+  for (const Patch::Effect& effect : patch.effects) reads(effect.faulty);
+
+  for (const Patch::Effect& effect : patch.effects) {
+    for (const Signal pin : circuit_.routing.pins(effect.pins)) {
+      const SignalFacts& facts = analysis_.facts[pin];
+      if (facts.needs_rounds || (facts.feeds_reset && !is_glitch_free(timing | facts.reset_timing)))
+        return false;
+    }
+  }
+  return true;
+}
+
+Inputs FastPath::inputs_of(const Op& op) const {
+  Inputs in;
+  for (std::size_t n = 0; n < op.count; ++n) in[n] = &value(op.in[n].signal());
+  return in;
+}
+
+Logic FastPath::carry_into(Signal signal, const FaultyRun& run) const {
+  return run.value_of(signal, word_->clocked_before[slots_[signal]]);
+}
+
+FastPath::State& FastPath::touch(Signal signal) {
+  State& state = states_[signal];
+  if (!state.touched) touched_.push_back(signal);
+  state.touched = true;
+  return state;
+}
+
+void FastPath::change(Signal signal, const Word* faulty) {
+  touch(signal).faulty = faulty;
+  for (const std::uint32_t rank : analysis_.reader_ranks[signal]) agenda_.add(rank);
+}
+
+void FastPath::keep_candidate(Signal signal) {
+  State& state = states_[signal];
+  if (state.own != nullptr) {
+    *state.own = pool_[used_];
+  } else {
+    state.own = &pool_[used_++];
+    if (used_ == pool_.size()) pool_.emplace_back();
+  }
+  change(signal, state.own);
+}
+
+// Returns whether anything differs from the good run in this word.
+bool FastPath::inject(const Patch& patch, bool deviating) {
+  probe_.apply(patch, word_->trace, plane_);
+  bool differs = deviating;
+  for (const Patch::Effect& effect : patch.effects) {
+    const std::span<const Signal> pins = circuit_.routing.pins(effect.pins);
+    if (pins.empty()) continue;
+    const Op& op = circuit_.ops[pins.front()];
+    const Inputs in = {&probe_.value(effect.faulty), &good(op.in[1].signal())};
+    if (!kernels_.evaluate(op, in, good(pins.front()), pool_[used_])) continue;
+    differs = true;
+    keep_candidate(pins.front());
+    for (const Signal pin : pins.subspan(1)) change(pin, states_[pins.front()].own);
+  }
+  if (!differs) return false;
+  for (const Patch::Effect& effect : patch.effects) {
+    for (const Signal pin : circuit_.routing.pins(effect.pins)) touch(pin).rerouted = true;
+  }
+  return true;
+}
+
+void FastPath::evaluate_register(Signal signal, const FaultyRun& run) {
+  State& state = touch(signal);
+  if (analysis_.facts[signal].looped) {
+    if (!state.visited) looped_.push_back(signal);
+  } else {
+    const Op& op = circuit_.ops[signal];
+    state.carry = carry_into(signal, run);
+    kernels_.clock_cycles(op, inputs_of(op), state.carry, pool_[used_]);
+    if (kernels_.differ(pool_[used_], value(signal))) keep_candidate(signal);
+  }
+  state.visited = true;
+}
+
+void FastPath::propagate(const FaultyRun& run) {
+  for (std::uint32_t rank = 0; agenda_.take_least(rank);) {
+    const Signal signal = analysis_.by_rank[rank];
+    const Op& op = circuit_.ops[signal];
+    if (op.is_register()) {
+      evaluate_register(signal, run);
+    } else if (op.kind == OpKind::Pin && states_[signal].rerouted) {
+      continue;
+    } else if (op.kind == OpKind::Pin && analysis_.facts[signal].transparent) {
+      change(signal, states_[op.in[0].signal()].faulty);
+    } else if (kernels_.evaluate(op, inputs_of(op), value(signal), pool_[used_])) {
+      keep_candidate(signal);
+    }
+  }
+}
+
+// Returns how many lanes were exact before the looped registers moved.
+std::uint32_t FastPath::reconcile(const FaultyRun& run) {
+  static constexpr Rail kNoLanes = Rail::all(false);
+  looped_ends_.resize(std::max(looped_ends_.size(), looped_.size()));
+  for (std::size_t n = 0; n < looped_.size(); ++n) {
+    const Op& op = circuit_.ops[looped_[n]];
+    const Op next(OpKind::Mux, {op.in[circuit::Enable], looped_[n], op.in[circuit::Data]});
+    kernels_.evaluate(next, inputs_of(next), looped_ends_[n], looped_ends_[n]);
+    states_[looped_[n]].carry = looped_ends_[n].last();
+  }
+  std::uint32_t exact = kLanes;
+  for (std::size_t n = 0; n < looped_.size(); ++n) {
+    pool_[used_] = value(looped_[n]);
+    const std::uint32_t lanes =
+        kernels_.reconcile(looped_ends_[n], kNoLanes, carry_into(looped_[n], run), pool_[used_]);
+    if (lanes < word_->lanes) keep_candidate(looped_[n]);
+    exact = std::min(exact, lanes);
+  }
+  return exact;
+}
+
+void FastPath::finish_word(FaultyRun& run) {
+  for (std::uint32_t rank = 0; agenda_.take_least(rank);) {
+  }
+  run.registers.clear();
+  for (const Signal signal : touched_) {
+    const State& state = states_[signal];
+    if (state.visited && !run.detected() && state.carry != word_->clocked_after[slots_[signal]]) {
+      run.registers.push_back({signal, state.carry});
+    }
+    states_[signal] = {};
+  }
+  touched_.clear();
+  looped_.clear();
+  used_ = 0;
+}
+
+void FastPath::run(const Patch& patch, std::span<const GoodWord> words, FaultyRun& run) {
+  for (const GoodWord& word : words) {
+    word_ = &word;
+    plane_ = word.trace.last_plane(Phase::Apply);
+    if (!inject(patch, !run.registers.empty())) continue;
+    for (const FaultyRun::Deviation& deviation : run.registers)
+      agenda_.add(analysis_.rank[deviation.signal]);
+    for (bool finished = false; !finished;) {
+      propagate(run);
+      Difference seen;
+      for (std::size_t n = 0; n < word.expected.size(); ++n) {
+        const Word* faulty = states_[circuit_.observed[n]].faulty;
+        if (faulty != nullptr) seen = earliest(seen, kernels_.compare(word.expected[n], *faulty));
+      }
+      finished = run.conclude(word, seen, reconcile(run));
+    }
+    finish_word(run);
+    if (run.detected()) return;
+  }
+}
+
+}  // namespace fabfault::packed

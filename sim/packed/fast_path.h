@@ -1,0 +1,70 @@
+// Simulates a fault on sampled values alone, and only where they differ from the good run. That is
+// exact while no clock changes and no set/reset can glitch.
+//
+// A register without feedback is a prefix scan over the word. A looped one starts from its good
+// waveform and is reconciled, as in RoundSimulator, until an output differs or nothing moves.
+#pragma once
+
+#include <vector>
+
+#include "sim/packed/agenda.h"
+#include "sim/packed/faulty_run.h"
+#include "sim/packed/patch_probe.h"
+
+namespace fabfault::packed {
+
+class FastPath {
+ public:
+  explicit FastPath(const PreparedTest& prepared);
+
+  // For a patch that does not feed back into itself: whether this path is exact.
+  [[nodiscard]] bool can_run(const circuit::Patch& patch) const;
+  void run(const circuit::Patch& patch, std::span<const GoodWord> words, FaultyRun& run);
+
+ private:
+  struct State {
+    const Word* faulty = nullptr;  // Null while the signal has its good value.
+    Word* own = nullptr;           // Its word of the pool, once it has needed one.
+    bool touched = false;
+    bool rerouted = false;
+    bool visited = false;    // A register that has been evaluated in this word.
+    Logic carry = Logic::X;  // What a visited register holds after the word.
+  };
+
+  [[nodiscard]] const Word& good(Signal signal) const {
+    return word_->trace.at(plane_, slots_[signal]);
+  }
+  [[nodiscard]] const Word& value(Signal signal) const {
+    return states_[signal].faulty != nullptr ? *states_[signal].faulty : good(signal);
+  }
+  [[nodiscard]] Inputs inputs_of(const circuit::Op& op) const;
+  [[nodiscard]] Logic carry_into(Signal signal, const FaultyRun& run) const;
+
+  State& touch(Signal signal);
+  void change(Signal signal, const Word* faulty);
+  void keep_candidate(Signal signal);
+  bool inject(const circuit::Patch& patch, bool deviating);
+  void propagate(const FaultyRun& run);
+  void evaluate_register(Signal signal, const FaultyRun& run);
+  std::uint32_t reconcile(const FaultyRun& run);
+  void finish_word(FaultyRun& run);
+
+  const circuit::Circuit& circuit_;
+  const Analysis& analysis_;
+  const Kernels& kernels_;
+  std::span<const std::uint32_t> slots_;
+  PatchProbe probe_;
+  Agenda agenda_;
+
+  const GoodWord* word_ = nullptr;
+  std::uint32_t plane_ = 0;
+  std::vector<State> states_;
+  // The first word that is not in use is the candidate: the place for the next result.
+  std::vector<Word> pool_;
+  std::size_t used_ = 0;
+  std::vector<Signal> touched_;
+  std::vector<Signal> looped_;  // The visited registers that are looped.
+  std::vector<Word> looped_ends_;
+};
+
+}  // namespace fabfault::packed

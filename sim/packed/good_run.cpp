@@ -1,0 +1,196 @@
+#include "sim/packed/good_run.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace fabfault::packed {
+namespace {
+
+using circuit::Op;
+
+// A slot changes in about this many of a cycle's rounds.
+constexpr std::size_t kTypicalValuesPerSlot = 3;
+
+// What a register holds after a rising edge of its clock. `value_of` gives an operand's word.
+template <typename ValueOf>
+Logic after_edge(const Op& op, Logic before, std::uint32_t lane, ValueOf&& value_of) {
+  const auto can = [&](circuit::RegisterOperand n, unsigned level) {
+    return value_of(op.in[n].signal()).can_be[level ^ op.in[n].inverted()].at(lane);
+  };
+  const auto can_end = [&](unsigned level) {
+    const bool clocked = (can(circuit::Enable, 1) && can(circuit::Data, level)) ||
+                         (can(circuit::Enable, 0) && can_be(before, level));
+    return (can(circuit::SetReset, 1) && can(circuit::SetResetValue, level)) ||
+           (can(circuit::SetReset, 0) && clocked);
+  };
+  return logic_of(can_end(0), can_end(1));
+}
+
+}  // namespace
+
+GoodRun::GoodRun(const Test& test, const circuit::Circuit& circuit, const Analysis& analysis,
+                 const Kernels& kernels, std::size_t window_bytes)
+    : test_(test),
+      circuit_(circuit),
+      kernels_(kernels),
+      source_slots_(circuit.source_count),
+      simulator_(kernels, analysis),
+      total_words_((std::size_t{test.cycles} + kLanes - 1) / kLanes) {
+  ProgramBuilder builder(circuit, analysis);
+  std::vector<Signal> everything(circuit.ops.size());
+  std::iota(everything.begin(), everything.end(), 0U);
+  builder.build(everything, whole_);
+  slots_.swap(whole_.wanted);
+  builder.build(analysis.state_machines, machines_);
+
+  std::iota(source_slots_.begin(), source_slots_.end(), 0U);
+  simulator_.load(whole_, source_slots_);
+  const std::size_t word_bytes = whole_.ops.size() * sizeof(Word) * kTypicalValuesPerSlot;
+  window_words_ = std::max<std::size_t>(1, window_bytes / word_bytes);
+  guesses_.resize(whole_.ops.size());
+  restart();
+}
+
+void GoodRun::restart() {
+  next_window_ = 0;
+  state_.clear();
+  for (const Op& op : whole_.ops) state_.push_back(op.start);
+  clocked_ = state_;
+}
+
+std::span<const GoodWord> GoodRun::window(std::size_t index) {
+  if (index + 1 < next_window_) restart();
+  for (; next_window_ <= index; ++next_window_) {
+    const std::size_t first = next_window_ * window_words_;
+    words_.resize(std::min(window_words_, total_words_ - first));
+    for (std::size_t i = 0; i < words_.size(); ++i) simulate(first + i, words_[i]);
+  }
+  return words_;
+}
+
+void GoodRun::make_stimulus(std::uint32_t first_cycle) {
+  const auto set_inputs = [&](std::uint32_t lag) {
+    for (std::size_t input = 0; input < test_.vectors.inputs.size(); ++input) {
+      Word word = Word::undriven();
+      for (std::uint32_t lane = 0; lane < kLanes; ++lane) {
+        word.set(lane, test_.vectors.at(std::max(1U, first_cycle + lane - lag), input));
+      }
+      stimulus_.set(circuit::kFirstInput + static_cast<Signal>(input), word);
+    }
+  };
+  stimulus_.clear(circuit_.source_count);
+  stimulus_.add_plane(Phase::Before, 0);
+  for (const Logic value : {Logic::Zero, Logic::One, Logic::X})
+    stimulus_.set(circuit::constant(value), Word::all(value));
+  stimulus_.set(circuit::kUndriven, Word::undriven());
+  stimulus_.set(circuit::kClock, Word::all(Logic::Zero));
+  set_inputs(1);
+  stimulus_.add_plane(Phase::Apply, 0);
+  set_inputs(0);
+  stimulus_.add_plane(Phase::Rise, 0);
+  stimulus_.set(circuit::kClock, Word::all(Logic::One));
+  stimulus_.add_plane(Phase::Fall, 0);
+  stimulus_.set(circuit::kClock, Word::all(Logic::Zero));
+}
+
+// Guesses the states of counters and the like one cycle after another, as if all were clocked by
+// the tester. Without it they would gain one exact lane per run of the whole circuit. A wrong guess
+// costs only that time.
+void GoodRun::forecast(std::uint32_t lanes) {
+  const Program& program = machines_;
+  if (program.registers.empty()) return;
+  std::vector<Word> values(program.ops.size(), Word::all(Logic::X));
+  for (const std::uint32_t slot : program.given)
+    values[slot] = stimulus_.sampled(program.signals[slot]);
+  std::vector<Inputs> inputs(program.ops.size());
+  for (const std::uint32_t slot : program.logic) {
+    const Op& op = program.ops[slot];
+    for (std::size_t n = 0; n < op.count; ++n) inputs[slot][n] = &values[op.in[n].signal()];
+  }
+  std::vector<Logic> state;
+  state.reserve(program.registers.size());
+  for (const std::uint32_t slot : program.registers)
+    state.push_back(state_[slots_[program.signals[slot]]]);
+
+  for (std::uint32_t lane = 0; lane < lanes; ++lane) {
+    for (std::size_t n = 0; n < state.size(); ++n) values[program.registers[n]].set(lane, state[n]);
+    for (const std::uint32_t slot : program.logic) {
+      kernels_.evaluate(program.ops[slot], inputs[slot], values[slot], values[slot]);
+    }
+    for (std::size_t n = 0; n < state.size(); ++n) {
+      state[n] = after_edge(program.ops[program.registers[n]], state[n], lane,
+                            [&](std::uint32_t slot) -> const Word& { return values[slot]; });
+    }
+  }
+  for (const std::uint32_t slot : program.registers)
+    guesses_[slots_[program.signals[slot]]] = values[slot];
+}
+
+void GoodRun::simulate(std::size_t index, GoodWord& word) {
+  word.first_cycle = static_cast<std::uint32_t>(index * kLanes + 1);
+  word.lanes = std::min(kLanes, test_.cycles - word.first_cycle + 1);
+  make_stimulus(word.first_cycle);
+  for (const std::uint32_t slot : whole_.registers) guesses_[slot] = Word::all(state_[slot]);
+  forecast(word.lanes);
+  for (std::size_t n = 0; n < whole_.registers.size(); ++n) {
+    simulator_.guess(n, state_[whole_.registers[n]], guesses_[whole_.registers[n]]);
+  }
+  do {
+    simulator_.run(stimulus_);
+  } while (simulator_.reconcile() < word.lanes);
+  simulator_.run(stimulus_, &word.trace);
+
+  for (const std::uint32_t slot : whole_.registers) state_[slot] = simulator_.at_end(slot).last();
+  note_expected(word);
+  note_clocked(word);
+}
+
+void GoodRun::note_expected(GoodWord& word) const {
+  word.expected.assign(test_.observed.size(), Word::undriven());
+  const std::uint32_t last_cycle = word.first_cycle + word.lanes - 1;
+  for (std::size_t n = 0; n < test_.observed.size(); ++n) {
+    const Word& good = word.trace.sampled(slots_[circuit_.observed[n]]);
+    const auto expect = [&](CycleRange range) {
+      for (std::uint32_t cycle = std::max(range.first, word.first_cycle);
+           cycle <= std::min(range.last, last_cycle); ++cycle) {
+        const std::uint32_t lane = cycle - word.first_cycle;
+        if (good.at(lane) != Logic::X) word.expected[n].set(lane, good.at(lane));
+      }
+    };
+    if (test_.observed[n].cycles.empty()) expect({1, test_.cycles});
+    for (const CycleRange range : test_.observed[n].cycles) expect(range);
+  }
+}
+
+void GoodRun::note_clocked(GoodWord& word) {
+  const auto sampled = [&](std::uint32_t slot) -> const Word& { return word.trace.sampled(slot); };
+  word.clocked_before = clocked_;
+  for (const std::uint32_t slot : whole_.registers) {
+    clocked_[slot] = after_edge(whole_.ops[slot], sampled(slot).last(), kLanes - 1, sampled);
+  }
+  word.clocked_after = clocked_;
+}
+
+Responses GoodRun::responses() {
+  Responses result(circuit_.observed.size());
+  for (std::size_t index = 0; index < windows(); ++index) {
+    for (const GoodWord& word : window(index)) {
+      for (std::size_t n = 0; n < result.size(); ++n) {
+        const Word& good = word.trace.sampled(slots_[circuit_.observed[n]]);
+        for (std::uint32_t lane = 0; lane < word.lanes; ++lane) result[n].push_back(good.at(lane));
+      }
+    }
+  }
+  return result;
+}
+
+std::vector<Logic> GoodRun::final_response() {
+  const GoodWord& word = window(windows() - 1).back();
+  std::vector<Logic> result;
+  result.reserve(circuit_.observed.size());
+  for (const Signal output : circuit_.observed)
+    result.push_back(word.trace.sampled(slots_[output]).at(word.lanes - 1));
+  return result;
+}
+
+}  // namespace fabfault::packed

@@ -1,0 +1,75 @@
+// The fault-free run of a test, one window of cycles at a time, so that memory does not grow with
+// the length of the test.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "sim/engine.h"
+#include "sim/packed/round_simulator.h"
+
+namespace fabfault::packed {
+
+// Up to kLanes cycles of the good run.
+struct GoodWord {
+  std::uint32_t first_cycle = 1;
+  std::uint32_t lanes = 0;  // The lanes from here on lie beyond the test, and mean nothing.
+  Trace trace;
+  // Per observation: its value where it is read and known, and undriven elsewhere.
+  std::vector<Word> expected;
+  // Per slot of a register: what the last clock edge left in it, before and after the word. Unlike
+  // the trace, this ignores a set/reset that follows the edge, which a fault may suppress.
+  std::vector<Logic> clocked_before;
+  std::vector<Logic> clocked_after;
+};
+
+class GoodRun {
+ public:
+  static constexpr std::size_t kDefaultWindowBytes = std::size_t{64} << 20;
+
+  // Keeps references to all its arguments.
+  GoodRun(const Test& test, const circuit::Circuit& circuit, const Analysis& analysis,
+          const Kernels& kernels, std::size_t window_bytes);
+
+  // The slot that holds each signal in a GoodWord.
+  [[nodiscard]] std::span<const std::uint32_t> slots() const { return slots_; }
+
+  [[nodiscard]] std::size_t windows() const {
+    return (total_words_ + window_words_ - 1) / window_words_;
+  }
+  // Valid until another window is asked for. Going back means starting again.
+  std::span<const GoodWord> window(std::size_t index);
+
+  Responses responses();
+  // The observed outputs in the last cycle.
+  std::vector<Logic> final_response();
+
+ private:
+  void restart();
+  void make_stimulus(std::uint32_t first_cycle);
+  void forecast(std::uint32_t lanes);
+  void simulate(std::size_t index, GoodWord& word);
+  void note_expected(GoodWord& word) const;
+  void note_clocked(GoodWord& word);
+
+  const Test& test_;
+  const circuit::Circuit& circuit_;
+  const Kernels& kernels_;
+  Program whole_;
+  Program machines_;
+  std::vector<std::uint32_t> slots_;
+  std::vector<std::uint32_t> source_slots_;
+  RoundSimulator simulator_;
+  std::size_t total_words_;
+  std::size_t window_words_ = 1;
+
+  std::size_t next_window_ = 0;
+  std::vector<GoodWord> words_;
+  Trace stimulus_;
+  // By slot of `whole_`; only those of registers are used.
+  std::vector<Logic> state_;
+  std::vector<Logic> clocked_;
+  std::vector<Word> guesses_;
+};
+
+}  // namespace fabfault::packed

@@ -1,0 +1,63 @@
+// The vector code of the packed engine, compiled once per instruction set and chosen at run time.
+#pragma once
+
+#include <array>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sim/circuit/op.h"
+#include "sim/packed/word.h"
+
+namespace fabfault::packed {
+
+// The value of each operand's signal, before any inversion.
+using Inputs = std::array<const Word*, circuit::Op::kMostOperands>;
+
+// What a register remembers from round to round, besides its value.
+struct RegisterMemory {
+  // In the previous round, inversions applied.
+  Word clock;
+  Word data;
+  Word enable;
+  // The lanes in which it has changed at least once, twice and three times in this settle.
+  std::array<Rail, 3> changes;
+  Rail written;  // The lanes in which its earlier value has been overwritten for certain.
+};
+
+// The first lane of each, or kLanes.
+struct Difference {
+  std::uint32_t wrong = kLanes;
+  std::uint32_t unknown = kLanes;
+};
+
+struct Kernels {
+  // A combinational operation. Returns whether the result differs from `before`, which may be
+  // `out`.
+  bool (*evaluate)(const circuit::Op& op, const Inputs& in, const Word& before, Word& out);
+
+  // Makes `memory` that of a register whose previous round had these inputs.
+  void (*remember)(const circuit::Op& op, const Inputs& in, RegisterMemory& memory);
+  // One round of a register. Returns whether its value changed.
+  bool (*clock_round)(const circuit::Op& op, const Inputs& in, RegisterMemory& memory, Word& value);
+
+  // All cycles of a register on the tester's clock, from its inputs as they are sampled. `carry` is
+  // what the last edge left in it: before the word on entry, after the word on return.
+  void (*clock_cycles)(const circuit::Op& op, const Inputs& in, Logic& carry, Word& out);
+
+  // `end` is what each cycle leaves in a register that begins it at `start`. Returns the first lane
+  // whose start is not the previous lane's end (or `carry`), and improves `start` from there on.
+  // It guesses that a cycle which changed nothing, and is not `written`, keeps any value.
+  std::uint32_t (*reconcile)(const Word& end, const Rail& written, Logic carry, Word& start);
+
+  // `expected` is undriven in the lanes that are not compared.
+  Difference (*compare)(const Word& expected, const Word& actual);
+  bool (*differ)(const Word& a, const Word& b);
+};
+
+// Best first.
+std::vector<std::string> target_names();
+// The best target if the name is empty. Throws an InputError for one that cannot run here.
+const Kernels& kernels_for(std::string_view target);
+
+}  // namespace fabfault::packed

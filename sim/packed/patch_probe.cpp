@@ -1,0 +1,48 @@
+#include "sim/packed/patch_probe.h"
+
+#include <algorithm>
+
+namespace fabfault::packed {
+namespace {
+
+bool differ_before(const Word& a, const Word& b, std::uint32_t lanes) {
+  Rail unequal;
+  for (std::size_t i = 0; i < kLimbs; ++i) {
+    unequal.limbs[i] = (a.can_be[0].limbs[i] ^ b.can_be[0].limbs[i]) |
+                       (a.can_be[1].limbs[i] ^ b.can_be[1].limbs[i]);
+  }
+  return unequal.first() < lanes;
+}
+
+}  // namespace
+
+void PatchProbe::apply(const circuit::Patch& patch, const Trace& good, std::uint32_t plane) {
+  good_ = &good;
+  plane_ = plane;
+  if (own_.size() < patch.ops.size()) own_.resize(patch.ops.size());
+  if (patch.cyclic) std::fill_n(own_.begin(), patch.ops.size(), Word::all(Logic::X));
+  for (bool moved = true; moved;) {
+    moved = false;
+    for (const Signal signal : patch.order) {
+      const circuit::Op& op = patch.ops[signal];
+      Inputs in;
+      for (std::size_t n = 0; n < op.count; ++n) in[n] = &value(op.in[n].signal());
+      Word& out = own_[signal - slots_.size()];
+      if (kernels_.evaluate(op, in, out, out)) moved = patch.cyclic;
+    }
+  }
+}
+
+bool PatchProbe::changes_a_wire(const circuit::Patch& patch, const GoodWord& word) {
+  for (std::uint32_t plane = 0; plane < word.trace.planes(); ++plane) {
+    apply(patch, word.trace, plane);
+    for (const circuit::Patch::Effect& effect : patch.effects) {
+      const Word& good = value(effect.good);
+      const Word& faulty = value(effect.faulty);
+      if (kernels_.differ(good, faulty) && differ_before(good, faulty, word.lanes)) return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace fabfault::packed

@@ -1,0 +1,35 @@
+// Applies a patch to the good run's values, without following the consequences.
+#pragma once
+
+#include <vector>
+
+#include "sim/circuit/patch.h"
+#include "sim/packed/prepared_test.h"
+
+namespace fabfault::packed {
+
+class PatchProbe {
+ public:
+  explicit PatchProbe(const PreparedTest& prepared)
+      : kernels_(prepared.kernels), slots_(prepared.good.slots()) {}
+
+  // Evaluates the patch's operations in one plane. Both arguments must outlive calls of value().
+  void apply(const circuit::Patch& patch, const Trace& good, std::uint32_t plane);
+  // Of a signal of the circuit or of the patch.
+  [[nodiscard]] const Word& value(Signal signal) const {
+    return signal < slots_.size() ? good_->at(plane_, slots_[signal])
+                                  : own_[signal - slots_.size()];
+  }
+
+  // Whether some wire gets another value in some round of the word.
+  bool changes_a_wire(const circuit::Patch& patch, const GoodWord& word);
+
+ private:
+  const Kernels& kernels_;
+  std::span<const std::uint32_t> slots_;
+  const Trace* good_ = nullptr;
+  std::uint32_t plane_ = 0;
+  std::vector<Word> own_;
+};
+
+}  // namespace fabfault::packed

@@ -1,0 +1,148 @@
+#include "sim/packed/program.h"
+
+#include <algorithm>
+
+#include "support/strong_components.h"
+
+namespace fabfault::packed {
+
+using circuit::Op;
+using circuit::Operand;
+using circuit::Patch;
+
+ProgramBuilder::ProgramBuilder(const circuit::Circuit& circuit, const Analysis& analysis)
+    : circuit_(circuit), analysis_(analysis), marks_(circuit.ops.size()) {}
+
+void ProgramBuilder::begin(const Patch* patch) {
+  patch_ = patch;
+  if (++build_ == 0) {
+    marks_.assign(marks_.size(), {});
+    build_ = 1;
+  }
+  if (patch != nullptr && marks_.size() < patch->ops.end()) marks_.resize(patch->ops.end());
+}
+
+void ProgramBuilder::mark_changed(std::uint32_t last_component) {
+  const auto mark = [&](Signal signal) {
+    if (marks_[signal].changed == build_ || analysis_.facts[signal].component > last_component)
+      return;
+    marks_[signal].changed = build_;
+    waiting_.push_back(signal);
+  };
+  for (const Patch::Effect& effect : patch_->effects) {
+    for (const Signal pin : circuit_.routing.pins(effect.pins)) {
+      marks_[pin].rerouted = build_;
+      marks_[pin].source = effect.faulty;
+      mark(pin);
+    }
+  }
+  while (!waiting_.empty()) {
+    const Signal signal = waiting_.back();
+    waiting_.pop_back();
+    for (const Signal reader : analysis_.readers[signal]) mark(reader);
+  }
+}
+
+bool ProgramBuilder::feeds_back(const Patch& patch) {
+  const auto any_read = [&](auto&& holds) {
+    const auto check = [&](Signal signal) {
+      return signal < patch.ops.first() && analysis_.facts[signal].after_pin && holds(signal);
+    };
+    for (const Signal signal : patch.order) {
+      for (const Operand operand : patch.ops[signal].operands()) {
+        if (check(operand.signal())) return true;
+      }
+    }
+    return std::any_of(patch.effects.begin(), patch.effects.end(),
+                       [&](const Patch::Effect& effect) { return check(effect.faulty); });
+  };
+  std::uint32_t last_component = 0;
+  any_read([&](Signal signal) {
+    last_component = std::max(last_component, analysis_.facts[signal].component);
+    return false;
+  });
+  if (last_component == 0) return false;  // Component 0 is the constant 0, which follows no pin.
+  begin(&patch);
+  mark_changed(last_component);
+  return any_read([&](Signal signal) { return marks_[signal].changed == build_; });
+}
+
+bool ProgramBuilder::is_computed(Signal signal) const {
+  if (patch_ == nullptr) return signal >= circuit_.source_count;
+  return signal >= patch_->ops.first() || marks_[signal].changed == build_;
+}
+
+std::uint32_t ProgramBuilder::place(Signal signal, Program& program) {
+  while (signal < circuit_.ops.end() && analysis_.facts[signal].transparent &&
+         marks_[signal].rerouted != build_) {
+    signal = circuit_.ops[signal].in[0].signal();
+  }
+  Mark& mark = marks_[signal];
+  if (mark.placed != build_) {
+    mark.placed = build_;
+    mark.slot = static_cast<std::uint32_t>(program.signals.size());
+    program.signals.push_back(signal);
+  }
+  return mark.slot;
+}
+
+void ProgramBuilder::collect(std::span<const Signal> wanted, Program& program) {
+  program.ops.clear();
+  program.signals.clear();
+  program.wanted.clear();
+  for (const Signal signal : wanted) program.wanted.push_back(place(signal, program));
+  while (program.ops.size() < program.signals.size()) {
+    const Signal signal = program.signals[program.ops.size()];
+    Op op;
+    if (is_computed(signal))
+      op = signal < circuit_.ops.end() ? circuit_.ops[signal] : patch_->ops[signal];
+    if (marks_[signal].rerouted == build_) op.in[0] = marks_[signal].source;
+    for (std::size_t n = 0; n < op.count; ++n) {
+      op.in[n] = Operand(place(op.in[n].signal(), program)).invert_if(op.in[n].inverted() != 0);
+    }
+    program.ops.push_back(op);
+  }
+  sort(program);
+}
+
+void ProgramBuilder::sort(Program& program) const {
+  program.given.clear();
+  program.registers.clear();
+  program.logic.clear();
+  program.loops.clear();
+  program.patch_on_loop = false;
+  const StrongComponents sorted = strong_components(
+      program.ops.size(),
+      [&](std::uint32_t slot) { return program.ops[slot].combinational_operands(); },
+      [](Operand operand) { return operand.signal(); });
+  for (std::uint32_t position = 0; position < sorted.order.size(); ++position) {
+    const std::uint32_t slot = sorted.order[position];
+    const Op& op = program.ops[slot];
+    if (op.kind == circuit::OpKind::Source || op.is_register()) {
+      (op.is_register() ? program.registers : program.given).push_back(slot);
+      continue;
+    }
+    const auto index = static_cast<std::uint32_t>(program.logic.size());
+    program.logic.push_back(slot);
+    if (!sorted.on_cycle[slot]) continue;
+    if (sorted.component[slot] == position) program.loops.push_back({index});
+    program.loops.back().end = index + 1;
+    if (marks_[program.signals[slot]].rerouted == build_ ||
+        program.signals[slot] >= circuit_.ops.end()) {
+      program.patch_on_loop = true;
+    }
+  }
+}
+
+void ProgramBuilder::build(std::span<const Signal> wanted, Program& program) {
+  begin(nullptr);
+  collect(wanted, program);
+}
+
+void ProgramBuilder::build(const Patch& patch, std::span<const Signal> wanted, Program& program) {
+  begin(&patch);
+  mark_changed(UINT32_MAX);
+  collect(wanted, program);
+}
+
+}  // namespace fabfault::packed

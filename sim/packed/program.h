@@ -1,0 +1,69 @@
+// The part of a circuit, patched or not, that must be simulated to know some of its signals.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "sim/circuit/patch.h"
+#include "sim/packed/analysis.h"
+
+namespace fabfault::packed {
+
+// Its operations refer to one another by slot: their index in `ops`.
+struct Program {
+  // A range of `logic` that is one combinational loop.
+  struct Loop {
+    std::uint32_t first = 0;
+    std::uint32_t end = 0;
+  };
+
+  std::vector<circuit::Op> ops;
+  std::vector<Signal> signals;  // By slot.
+
+  std::vector<std::uint32_t> given;  // Slots whose values come from outside.
+  std::vector<std::uint32_t> registers;
+  std::vector<std::uint32_t> logic;  // In order of evaluation.
+  std::vector<Loop> loops;
+  std::vector<std::uint32_t> wanted;  // The slots of the signals asked for.
+  bool patch_on_loop = false;
+};
+
+// One per thread; it keeps its work space from one program to the next.
+class ProgramBuilder {
+ public:
+  ProgramBuilder(const circuit::Circuit& circuit, const Analysis& analysis);
+
+  // Without a fault. Only the sources are given.
+  void build(std::span<const Signal> wanted, Program& program);
+  // With one. All that it cannot change is given, and keeps its good value.
+  void build(const circuit::Patch& patch, std::span<const Signal> wanted, Program& program);
+
+  // Whether a pin that the patch changes leads, in any number of cycles, to something it reads.
+  bool feeds_back(const circuit::Patch& patch);
+
+ private:
+  struct Mark {
+    std::uint32_t changed = 0;  // Each holds for the build whose number it has.
+    std::uint32_t rerouted = 0;
+    std::uint32_t placed = 0;
+    Signal source = 0;  // Of a rerouted pin.
+    std::uint32_t slot = 0;
+  };
+
+  void begin(const circuit::Patch* patch);
+  void mark_changed(std::uint32_t last_component);
+  [[nodiscard]] bool is_computed(Signal signal) const;
+  std::uint32_t place(Signal signal, Program& program);
+  void collect(std::span<const Signal> wanted, Program& program);
+  void sort(Program& program) const;
+
+  const circuit::Circuit& circuit_;
+  const Analysis& analysis_;
+  const circuit::Patch* patch_ = nullptr;
+  std::uint32_t build_ = 0;
+  std::vector<Mark> marks_;
+  std::vector<Signal> waiting_;
+};
+
+}  // namespace fabfault::packed

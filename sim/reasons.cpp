@@ -1,0 +1,83 @@
+#include "sim/reasons.h"
+
+#include <tbb/blocked_range.h>
+#include <tbb/enumerable_thread_specific.h>
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+#include <functional>
+
+#include "sim/packed/patch_probe.h"
+
+namespace fabfault {
+namespace {
+
+using packed::GoodWord;
+using packed::PreparedTest;
+
+// One thread's work space for one test.
+class Examiner {
+ public:
+  explicit Examiner(const PreparedTest& prepared)
+      : prepared_(prepared), builder_(prepared.circuit, prepared.analysis), probe_(prepared) {}
+
+  // Evidence only ever moves a reason along unused, not_activated, not_observed, unknown, loop.
+  Reason revise(Reason reason, FaultSet faults, bool showed_unknown,
+                std::span<const GoodWord> words) {
+    if (showed_unknown)
+      return reason == Reason::Loop || closes_loop(faults) ? Reason::Loop : Reason::Unknown;
+    if (reason != Reason::Unused && reason != Reason::NotActivated) return reason;
+    if (!circuit::touches_used_net(prepared_.device, prepared_.circuit, faults)) return reason;
+    return is_activated(faults, words) ? Reason::NotObserved : Reason::NotActivated;
+  }
+
+ private:
+  bool is_activated(FaultSet faults, std::span<const GoodWord> words) {
+    circuit::make_patch(prepared_.device, prepared_.circuit, faults, patch_);
+    return !patch_.effects.empty() &&
+           std::any_of(words.begin(), words.end(),
+                       [&](const GoodWord& word) { return probe_.changes_a_wire(patch_, word); });
+  }
+
+  bool closes_loop(FaultSet faults) {
+    circuit::make_patch(prepared_.device, prepared_.circuit, faults, patch_);
+    if (patch_.cyclic) return true;
+    if (!builder_.feeds_back(patch_)) return false;
+    std::vector<circuit::Signal> changed;
+    for (const circuit::Patch::Effect& effect : patch_.effects) changed.push_back(effect.faulty);
+    builder_.build(patch_, changed, program_);
+    return program_.patch_on_loop;
+  }
+
+  const PreparedTest& prepared_;
+  circuit::Patch patch_;
+  packed::ProgramBuilder builder_;
+  packed::Program program_;
+  packed::PatchProbe probe_;
+};
+
+}  // namespace
+
+void EscapeReasons::note(PreparedTest& prepared, std::span<const std::uint32_t> tried,
+                         std::span<const Outcome> outcomes) {
+  tbb::enumerable_thread_specific<Examiner> examiners(std::cref(prepared));
+  for (std::size_t window = 0; window < prepared.good.windows(); ++window) {
+    const std::span<const GoodWord> words = prepared.good.window(window);
+    tbb::parallel_for(tbb::blocked_range<std::size_t>(0, tried.size()), [&](const auto& range) {
+      Examiner& examiner = examiners.local();
+      for (std::size_t i = range.begin(); i != range.end(); ++i) {
+        if (outcomes[i].detected_in != 0 || (outcomes[i].unknown && window > 0)) continue;
+        Reason& reason = reasons_[tried[i]];
+        reason = examiner.revise(reason, faults_[tried[i]], outcomes[i].unknown, words);
+      }
+    });
+  }
+}
+
+Verdict EscapeReasons::verdict(std::uint32_t fault) const {
+  const Reason reason = reasons_[fault];
+  const bool showed_unknown = reason == Reason::Loop || reason == Reason::Unknown;
+  return {showed_unknown ? Status::PossiblyDetected : Status::Undetected, reason};
+}
+
+}  // namespace fabfault
