@@ -1,0 +1,52 @@
+// One TC, elaborated: the fabric's modules, the bench around them, and the rounds that run them.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "sim/systemc/bench_cells.h"
+#include "sim/systemc/loops.h"
+#include "sim/systemc/switch_matrix.h"
+#include "sim/systemc/terminals.h"
+
+namespace fabfault::systemc {
+
+// SystemC elaborates once, so a process can make only one of these in its life.
+class Circuit {
+ public:
+  Circuit(const Device& device, const Test& test, Logic undriven);
+
+  // Goes back to before cycle 1, with these faults in place of any earlier ones.
+  void restart(FaultSet faults);
+  void apply_inputs(std::uint32_t cycle);
+  void pulse_clock();
+  [[nodiscard]] Logic value_of(NetId net) const {
+    return static_cast<Logic>(nets_[net.index()]->read());
+  }
+
+ private:
+  template <typename Module, typename... Arguments>
+  Module& add(const char* kind, Arguments&&... arguments);
+  [[nodiscard]] std::string next_name(const std::string& kind) const;
+  TesterPin& add_tester_pin(NetId net);
+  void add_bench(Logic undriven);
+  void add_fabric(Logic undriven);
+
+  void settle();
+  void evaluate_logic();
+
+  const Device& device_;
+  const Test& test_;
+  Terminals terminals_;
+  RegisterBank registers_;
+  std::vector<std::unique_ptr<Cell>> cells_;
+  std::vector<Signal*> nets_;  // Of the bench.
+  TesterPin* clock_ = nullptr;
+  std::vector<TesterPin*> vector_pins_;
+  std::vector<Probe*> probes_;
+  SwitchMatrix* matrix_ = nullptr;
+  std::vector<LoopCut> loop_cuts_;
+};
+
+}  // namespace fabfault::systemc

@@ -1,0 +1,76 @@
+#include "sim/systemc/register.h"
+
+namespace fabfault::systemc {
+namespace {
+
+constexpr int kOscillation = 3;  // Changes in one settle.
+
+Logic rising_edge(Logic before, Logic now) {
+  if (before == Logic::One || now == Logic::Zero) return Logic::Zero;
+  return before == Logic::Zero && now == Logic::One ? Logic::One : Logic::X;
+}
+
+}  // namespace
+
+void RegisterBank::reset() {
+  oscillating_.clear();
+  for (Register* each : all_) {
+    each->value_ = each->start_;
+    each->first_round_ = true;
+    each->make_due();
+  }
+}
+
+void RegisterBank::begin_settle() {
+  ++settle_;
+  // They are free again, and their set or reset may still be active.
+  for (Register* each : oscillating_) each->make_due();
+  oscillating_.clear();
+}
+
+bool RegisterBank::end_round() {
+  updating_.swap(due_);
+  due_.clear();
+  bool changed = false;
+  for (Register* each : updating_) {
+    if (each->update()) changed = true;
+  }
+  return changed || !due_.empty();
+}
+
+Register::Register(RegisterBank& bank, Cell& owner, Logic start)
+    : bank_(bank), owner_(owner), start_(start), value_(start) {
+  bank.all_.push_back(this);
+}
+
+Logic Register::next_value() const {
+  const Logic if_clocked = choose(before_.enable, value_, before_.data);
+  const Logic unforced = choose(rising_edge(before_.clock, now_.clock), value_, if_clocked);
+  return choose(now_.force, unforced, start_);
+}
+
+bool Register::update() {
+  due_ = false;
+  if (first_round_) before_ = now_;
+  first_round_ = false;
+  const Logic next = next_value();
+  // An unknown clock may rise again in the next round, and would take what is here now.
+  if (now_.clock == Logic::X && before_ != now_) make_due();
+  before_ = now_;
+  return next != value_ && change_to(next);
+}
+
+bool Register::change_to(Logic next) {
+  if (counted_settle_ != bank_.settle_) changes_ = 0;
+  counted_settle_ = bank_.settle_;
+  if (changes_ == kOscillation) return false;
+  if (++changes_ == kOscillation) {
+    next = Logic::X;
+    bank_.oscillating_.push_back(this);
+  }
+  value_ = next;
+  owner_.wake();
+  return true;
+}
+
+}  // namespace fabfault::systemc

@@ -1,0 +1,81 @@
+// State, which changes only between the evaluations of logic.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "sim/systemc/cell.h"
+
+namespace fabfault::systemc {
+
+class Register;
+
+// All the registers of a circuit. It visits only those that have something to react to.
+class RegisterBank {
+ public:
+  // Puts every register back to its start value.
+  void reset();
+  void begin_settle();
+  // Updates all registers at once, and tells whether the settle needs another round.
+  bool end_round();
+
+ private:
+  friend class Register;
+
+  std::vector<Register*> all_;
+  std::vector<Register*> due_;
+  std::vector<Register*> updating_;
+  std::vector<Register*> oscillating_;
+  std::uint64_t settle_ = 0;
+};
+
+// A rising-edge flip-flop with an enable and an asynchronous set or reset, inside a cell.
+class Register {
+ public:
+  struct Pins {
+    Logic clock = Logic::X;
+    Logic data = Logic::X;
+    Logic enable = Logic::One;
+    Logic force = Logic::Zero;  // Back to the start value.
+    friend bool operator==(const Pins&, const Pins&) = default;
+  };
+
+  Register(RegisterBank& bank, Cell& owner, Logic start);
+  Register(const Register&) = delete;
+  Register& operator=(const Register&) = delete;
+
+  [[nodiscard]] Logic value() const { return value_; }
+
+  // Only the last call of a round counts, so a glitch is never seen.
+  void present(const Pins& pins) {
+    if (pins == now_) return;
+    now_ = pins;
+    make_due();
+  }
+
+ private:
+  friend class RegisterBank;
+
+  void make_due() {
+    if (due_) return;
+    due_ = true;
+    bank_.due_.push_back(this);
+  }
+  [[nodiscard]] Logic next_value() const;
+  // Tells whether the value changed.
+  bool update();
+  bool change_to(Logic next);
+
+  RegisterBank& bank_;
+  Cell& owner_;
+  Logic start_;
+  Logic value_;
+  Pins now_;
+  Pins before_;  // In the previous round.
+  bool first_round_ = true;
+  bool due_ = false;
+  int changes_ = 0;
+  std::uint64_t counted_settle_ = 0;  // The settle that `changes_` refers to.
+};
+
+}  // namespace fabfault::systemc

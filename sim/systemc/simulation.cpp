@@ -1,0 +1,55 @@
+#include "sim/systemc/simulation.h"
+
+#include <algorithm>
+
+#include "sim/systemc/circuit.h"
+
+namespace fabfault::systemc {
+namespace {
+
+bool is_read_in(const Observation& observation, std::uint32_t cycle) {
+  return observation.cycles.empty() ||
+         std::any_of(observation.cycles.begin(), observation.cycles.end(),
+                     [&](CycleRange range) { return range.first <= cycle && cycle <= range.last; });
+}
+
+}  // namespace
+
+Simulation::Simulation(const Device& device, const Test& test, Logic undriven)
+    : test_(test), circuit_(std::make_unique<Circuit>(device, test, undriven)) {}
+
+Simulation::~Simulation() = default;
+
+Responses Simulation::run_fault_free() {
+  Responses responses(test_.observed.size());
+  circuit_->restart({});
+  for (std::uint32_t done = 0; done < test_.cycles; ++done) {
+    circuit_->apply_inputs(done + 1);
+    for (std::size_t i = 0; i < responses.size(); ++i) {
+      responses[i].push_back(circuit_->value_of(test_.observed[i].net));
+    }
+    circuit_->pulse_clock();
+  }
+  return responses;
+}
+
+Outcome Simulation::run(FaultSet faults, const Responses& good) {
+  bool unknown = false;
+  circuit_->restart(faults);
+  for (std::uint32_t done = 0; done < test_.cycles; ++done) {
+    const std::uint32_t cycle = done + 1;
+    circuit_->apply_inputs(cycle);
+    for (std::size_t i = 0; i < good.size(); ++i) {
+      const Logic expected = good[i][done];
+      const Logic seen = circuit_->value_of(test_.observed[i].net);
+      if (seen == expected || expected == Logic::X) continue;
+      if (!is_read_in(test_.observed[i], cycle)) continue;
+      if (seen != Logic::X) return {.detected_in = cycle};
+      unknown = true;
+    }
+    circuit_->pulse_clock();
+  }
+  return {.unknown = unknown};
+}
+
+}  // namespace fabfault::systemc

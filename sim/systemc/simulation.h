@@ -1,0 +1,27 @@
+// Whole runs of one TC. This header is free of SystemC.
+#pragma once
+
+#include <memory>
+
+#include "sim/engine.h"
+
+namespace fabfault::systemc {
+
+class Circuit;
+
+// A process can make only one of these in its life, and must use it on one thread.
+class Simulation {
+ public:
+  Simulation(const Device& device, const Test& test, Logic undriven);
+  ~Simulation();
+
+  Responses run_fault_free();
+  // Stops at the first detection.
+  Outcome run(FaultSet faults, const Responses& good);
+
+ private:
+  const Test& test_;
+  std::unique_ptr<Circuit> circuit_;
+};
+
+}  // namespace fabfault::systemc

@@ -1,0 +1,19 @@
+#include "sim/systemc/site_models.h"
+
+#include "sim/systemc/xc4000e/models.h"
+#include "support/error.h"
+
+namespace fabfault::systemc {
+
+SiteFactory find_site_model(const SiteKind& kind) {
+  static const SiteModels models = [] {
+    SiteModels all;
+    add_xc4000e_models(all);
+    return all;
+  }();
+  const auto found = models.find(kind.name);
+  if (found == models.end()) throw InternalError("the systemc engine has no model of " + kind.name);
+  return found->second;
+}
+
+}  // namespace fabfault::systemc

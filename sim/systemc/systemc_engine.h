@@ -1,0 +1,13 @@
+// The reference engine. docs/systemc.md describes how it is built.
+#pragma once
+
+#include <memory>
+
+#include "sim/engine.h"
+
+namespace fabfault {
+
+// `device` must outlive the engine. `warn` hears of child processes that die, and may be empty.
+std::unique_ptr<Engine> make_systemc_engine(const Device& device, Logic undriven, Warn warn);
+
+}  // namespace fabfault

@@ -1,0 +1,45 @@
+#include "sim/systemc/xc4000e/bus_drivers.h"
+
+#include "fabric/xc4000e/sites.h"
+
+namespace fabfault::systemc {
+
+namespace tbuf = xc4000e::tbuf;
+namespace decoder = xc4000e::decoder;
+namespace pullup = xc4000e::pullup;
+
+TriStateBuffer::TriStateBuffer(const sc_core::sc_module_name& name, const SiteSetup& setup)
+    : SiteModel(name, setup) {
+  if (setting(tbuf::Control) == tbuf::ByPin) add_path(tbuf::T, tbuf::O);
+  if (setting(tbuf::Data) == tbuf::FromPin) add_path(tbuf::I, tbuf::O);
+}
+
+void TriStateBuffer::evaluate() {
+  const Logic enable = setting(tbuf::Control) == tbuf::ByPin
+                           ? invert(pin(tbuf::T))
+                           : to_logic(setting(tbuf::Control) == tbuf::AlwaysOn);
+  const Logic data = setting(tbuf::Data) == tbuf::FromPin ? pin(tbuf::I) : Logic::Zero;
+  output(tbuf::O).write(buffered(enable, data));
+}
+
+DecoderInput::DecoderInput(const sc_core::sc_module_name& name, const SiteSetup& setup)
+    : SiteModel(name, setup) {
+  for (std::uint32_t line = 0; line < decoder::kLines; ++line) {
+    if (setting(line) != decoder::Off) add_path(decoder::I, decoder::FirstLine + line);
+  }
+}
+
+void DecoderInput::evaluate() {
+  const Logic input = pin(decoder::I);
+  for (std::uint32_t line = 0; line < decoder::kLines; ++line) {
+    if (setting(line) == decoder::Off) continue;
+    const Logic pulls_down = setting(line) == decoder::True ? invert(input) : input;
+    output(decoder::FirstLine + line).write(buffered(pulls_down, Logic::Zero));
+  }
+}
+
+void PullUp::evaluate() {
+  output(pullup::O).write(setting(pullup::Enable) != 0 ? Level::PulledUp : Level::Undriven);
+}
+
+}  // namespace fabfault::systemc
