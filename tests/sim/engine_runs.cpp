@@ -1,0 +1,41 @@
+#include "tests/sim/engine_runs.h"
+
+#include <gtest/gtest.h>
+
+#include <numeric>
+
+#include "sim/systemc/systemc_engine.h"
+
+namespace fabfault {
+
+std::vector<std::string> engines_under_test() {
+  return {"systemc"};
+}
+
+std::unique_ptr<Engine> make_strict_engine(const Device& device, CampaignOptions options) {
+  options.warn = [](const std::string& message) { ADD_FAILURE() << message; };
+  return make_systemc_engine(device, options.undriven, options.warn);
+}
+
+std::vector<Outcome> run_all(Engine& engine, const Test& test, const FaultList& faults) {
+  std::vector<std::uint32_t> pending(faults.size());
+  std::iota(pending.begin(), pending.end(), 0U);
+  return engine.run(test, faults, pending, [](std::size_t) {});
+}
+
+Waves to_waves(const Responses& responses) {
+  Waves waves;
+  for (const std::vector<Logic>& values : responses) {
+    std::string& wave = waves.emplace_back();
+    for (const Logic value : values) wave += to_char(value);
+  }
+  return waves;
+}
+
+std::ostream& operator<<(std::ostream& stream, const Outcome& outcome) {
+  if (outcome.detected_in == 0) return stream << (outcome.unknown ? "unknown" : "undetected");
+  return stream << "detected in cycle " << outcome.detected_in
+                << (outcome.unknown ? " and unknown" : "");
+}
+
+}  // namespace fabfault

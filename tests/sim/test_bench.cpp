@@ -1,0 +1,149 @@
+#include "tests/sim/test_bench.h"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "fabric/configuration_check.h"
+#include "fabric/names.h"
+#include "fabric/xc4000e/parts.h"
+#include "support/error.h"
+#include "support/text.h"
+
+namespace fabfault {
+namespace {
+
+std::uint32_t parse_setting(const SettingKind& kind, const std::string& text) {
+  if (kind.choices.empty()) return static_cast<std::uint32_t>(std::stoul(text, nullptr, 0));
+  const auto found = std::find(kind.choices.begin(), kind.choices.end(), text);
+  if (found == kind.choices.end()) throw InputError(unknown_name("choice", text, kind.choices));
+  return static_cast<std::uint32_t>(found - kind.choices.begin());
+}
+
+}  // namespace
+
+const Device& small_array(int size) {
+  static std::map<int, Device> made;
+  if (!made.contains(size)) made.emplace(size, xc4000e::make_array("array", size));
+  return made.at(size);
+}
+
+std::string configuration_problem(const Device& device, const Test& test) {
+  std::vector<OutsideDriver> outside;
+  outside.reserve(test.drives.size());
+  for (const Connection& drive : test.drives) {
+    outside.push_back({test.bench.name_of(drive.net), drive.segment});
+  }
+  const auto problem = check_configuration(device, test.configuration, outside);
+  return problem ? problem->cause : "";
+}
+
+TestBench::TestBench(const Device& device) : device_(device) {
+  test_.name = "tc";
+  test_.clock = test_.bench.add_input(std::string(kClockInput));
+}
+
+NetId TestBench::net_named(std::string_view name) {
+  for (std::size_t i = 0; i < test_.bench.nets.size(); ++i) {
+    if (test_.bench.nets[i].name == name) return NetId(i);
+  }
+  return test_.bench.add_net(std::string(name));
+}
+
+void TestBench::route(std::string_view wires) {
+  const std::vector<std::string_view> names = split_words(wires);
+  for (std::size_t i = 1; i < names.size(); ++i) {
+    test_.configuration.switches.insert(parse_switch(device_, names[i - 1], names[i]));
+  }
+}
+
+void TestBench::set(std::string_view site, std::string_view settings) {
+  const SiteId id = parse_site(device_, site);
+  Settings& values = test_.configuration.use(device_, id);
+  const std::vector<SettingKind>& kinds = device_[id].kind->settings;
+  for (const std::string_view assignment : split_words(settings)) {
+    const std::vector<std::string_view> sides = split(assignment, '=');
+    const auto kind = std::find_if(kinds.begin(), kinds.end(),
+                                   [&](const SettingKind& each) { return each.name == sides[0]; });
+    if (kind == kinds.end()) throw InputError("no setting is named " + quote(sides[0]));
+    values[kind - kinds.begin()] = parse_setting(*kind, std::string(sides.at(1)));
+  }
+}
+
+void TestBench::input(const std::string& net, const std::string& values) {
+  std::vector<NetId>& inputs = test_.vectors.inputs;
+  const NetId id = net_named(net);
+  const auto known = std::find(inputs.begin(), inputs.end(), id);
+  if (known != inputs.end()) {
+    columns_[known - inputs.begin()] = values;
+    return;
+  }
+  inputs.push_back(id);
+  test_.bench.inputs.push_back(id);
+  columns_.push_back(values);
+}
+
+void TestBench::gate(const std::string& output, std::string_view inputs, std::string_view cubes,
+                     bool value_on_match) {
+  Gate made{{}, net_named(output), {}, value_on_match};
+  for (const std::string_view name : split_words(inputs)) made.inputs.push_back(net_named(name));
+  for (const std::string_view cube : split_words(cubes)) made.cubes.emplace_back(cube);
+  test_.bench.gates.push_back(std::move(made));
+}
+
+void TestBench::constant(const std::string& output, bool value) {
+  gate(output, "", "");
+  if (value) test_.bench.gates.back().cubes.emplace_back();
+}
+
+void TestBench::flip_flop(const std::string& output, const std::string& data,
+                          const std::string& clock, Logic start, bool falling_edge) {
+  test_.bench.flip_flops.push_back(
+      {net_named(data), net_named(output), net_named(clock), falling_edge, start});
+}
+
+void TestBench::drive(std::string_view wire, const std::string& net) {
+  test_.drives.push_back({net_named(net), parse_segment(device_, wire)});
+}
+
+void TestBench::read(std::string_view wire, const std::string& net) {
+  test_.reads.push_back({net_named(net), parse_segment(device_, wire)});
+  test_.bench.inputs.push_back(net_named(net));
+}
+
+void TestBench::observe(const std::string& net, std::vector<CycleRange> cycles) {
+  test_.observed.push_back({net_named(net), std::move(cycles)});
+  test_.bench.outputs.push_back(net_named(net));
+}
+
+void TestBench::apply(const std::string& wire, const std::string& values) {
+  const std::size_t columns = columns_.size();
+  input("to_" + wire, values);
+  if (columns_.size() > columns) drive(wire, "to_" + wire);
+}
+
+void TestBench::watch(std::string_view wires) {
+  for (const std::string_view wire : split_words(wires)) {
+    const std::string net = "from_" + std::string(wire);
+    read(wire, net);
+    observe(net);
+  }
+}
+
+Test TestBench::build() const {
+  Test test = test_;
+  std::size_t rows = 0;
+  for (const std::string& column : columns_) rows = std::max(rows, column.size());
+  for (std::size_t row = 0; row < rows; ++row) {
+    for (const std::string& column : columns_) {
+      const char value = column[std::min(row, column.size() - 1)];
+      test.vectors.values.push_back(static_cast<Logic>(std::string_view("01x").find(value)));
+    }
+  }
+  if (test.cycles == 0) test.cycles = static_cast<std::uint32_t>(std::max<std::size_t>(rows, 1));
+  const std::string problem = configuration_problem(device_, test);
+  if (!problem.empty()) throw InputError(problem);
+  return test;
+}
+
+}  // namespace fabfault
