@@ -51,10 +51,6 @@ class Grid {
   [[nodiscard]] SegmentId beside(int row, int column, Side side, Track track) const {
     return segment(row + row_offset(side), column + column_offset(side), track);
   }
-  // The stretch of that CLB's pin that lies in the channel on that side.
-  [[nodiscard]] SegmentId pin(int row, int column, Side side, const std::string& name) const {
-    return segment(row + row_offset(side), column + column_offset(side), name + suffix(side));
-  }
   // `track` is a single line, or the starting track of a double line, in either direction.
   [[nodiscard]] CrossPoint cross_point(int row, int column, Track track) const {
     const std::string across = Track{true, track.line, track.number}.name();

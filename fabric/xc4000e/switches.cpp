@@ -98,17 +98,13 @@ class TileContents {
     }
   }
 
-  static std::string decoder_line(bool horizontal, std::uint32_t line) {
-    return (horizontal ? "HE" : "VE") + std::to_string(line + 1);
-  }
-
   void add_splitters(bool horizontal) {
     std::vector<std::string> names;
     for (const Track track : channel_tracks(horizontal)) {
       if (track.line == Line::Long) names.push_back(track.name());
     }
     for (std::uint32_t line = 0; line < decoder::kLines; ++line) {
-      names.push_back(decoder_line(horizontal, line));
+      names.push_back(decoder_line_name(horizontal, line));
     }
     for (const std::string& name : names) {
       if (!here(name).valid()) continue;
@@ -117,13 +113,11 @@ class TileContents {
     }
   }
 
-  // Each global line has one primary buffer (odd numbers) and shares the four secondary ones.
   void add_global_muxes() {
     for (const Track track : channel_tracks(false)) {
       if (track.line != Line::Global) continue;
-      for (int buffer = 1; buffer <= kGlobalBuffers; ++buffer) {
-        if (buffer % 2 == 1 && buffer != 2 * track.number - 1) continue;
-        add("global-mux", SwitchKind::MuxInput, here("GB" + std::to_string(buffer)), here(track));
+      for (const int buffer : global_buffers(track)) {
+        add("global-mux", SwitchKind::MuxInput, here(global_buffer_name(buffer)), here(track));
       }
     }
   }
@@ -149,7 +143,7 @@ class TileContents {
         add("decoder-mux", SwitchKind::MuxInput, grid_.beside(row_, column_, side, track), pins[0]);
       }
       for (std::uint32_t line = 0; line < decoder::kLines; ++line) {
-        pins.push_back(here(decoder_line(on_north_or_south(), line)));
+        pins.push_back(here(decoder_line_name(on_north_or_south(), line)));
       }
       builder_.add_site(decoder::kind(), tile_, "DEC" + std::to_string(input), pins);
     }
@@ -168,7 +162,7 @@ class TileContents {
     }
     for (const bool horizontal : {true, false}) {
       for (std::uint32_t line = 0; line < decoder::kLines; ++line) {
-        const std::string name = decoder_line(horizontal, line);
+        const std::string name = decoder_line_name(horizontal, line);
         add_pullup(name, here(name));
       }
     }

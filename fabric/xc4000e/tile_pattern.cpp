@@ -43,6 +43,24 @@ Track starting_track(Track track) {
   return track;
 }
 
+Track twin_track(Track track) {
+  track.number += track.number % 2 == 1 ? 1 : -1;
+  return track;
+}
+
+// Each line has a primary buffer of its own, and shares the four secondary ones.
+std::vector<int> global_buffers(Track track) {
+  return {2 * track.number - 1, 2, 4, 6, 8};
+}
+
+std::string global_buffer_name(int buffer) {
+  return "GB" + std::to_string(buffer);
+}
+
+std::string decoder_line_name(bool horizontal, std::uint32_t line) {
+  return (horizontal ? "HE" : "VE") + std::to_string(line + 1);
+}
+
 const std::vector<InputMux>& clb_muxes() {
   static const std::vector<InputMux> muxes = [] {
     std::vector<InputMux> made;

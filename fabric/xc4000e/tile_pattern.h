@@ -31,6 +31,15 @@ const std::vector<Track>& channel_tracks(bool horizontal);
 // track on which a single or double line starts.
 Track starting_track(Track track);
 
+// The other track of the same double lines: 1 and 2, or 3 and 4.
+Track twin_track(Track track);
+
+// The five global buffers, counted from 1, from which a global line picks.
+std::vector<int> global_buffers(Track track);
+std::string global_buffer_name(int buffer);
+// `line` counts from 0.
+std::string decoder_line_name(bool horizontal, std::uint32_t line);
+
 // The channel beside a CLB. South and east belong to the neighbouring tile.
 enum class Side : std::uint8_t { North, South, West, East };
 

@@ -40,7 +40,7 @@ class TileWires {
     }
     if (row_ == grid_.middle() && column_ == 0) {
       for (int buffer = 1; buffer <= kGlobalBuffers; ++buffer) {
-        add("global", true, std::vector<Step>(last() + 1, {"GB" + std::to_string(buffer)}));
+        add("global", true, std::vector<Step>(last() + 1, {global_buffer_name(buffer)}));
       }
     }
   }
@@ -89,8 +89,7 @@ class TileWires {
 
   void add_double(Track track, const Step& far_end) {
     if (track == starting_track(track)) {
-      const Track second{track.horizontal, Line::Double, track.number == 2 ? 1 : 4};
-      add("double", track.horizontal, {on_track(track), on_track(second), far_end});
+      add("double", track.horizontal, {on_track(track), on_track(twin_track(track)), far_end});
     } else if (along(track.horizontal) == 0) {
       add("double", track.horizontal, {on_track(track), far_end});
     }
@@ -112,8 +111,8 @@ class TileWires {
   void add_decoder_lines(bool horizontal) {
     if (!starts_half(horizontal)) return;
     const int first_track = horizontal ? kHorizontalDecoderTracks : kVerticalDecoderTracks;
-    for (int line = 1; line <= static_cast<int>(decoder::kLines); ++line) {
-      const Step step{(horizontal ? "HE" : "VE") + std::to_string(line), first_track + line};
+    for (std::uint32_t line = 0; line < decoder::kLines; ++line) {
+      const Step step{decoder_line_name(horizontal, line), first_track + static_cast<int>(line)};
       add("decoder-line", horizontal, std::vector<Step>(grid_.middle() + 1, step));
     }
   }

@@ -1,0 +1,20 @@
+// Xu's combined test of the global and local interconnect of an XC4000E. See docs/interconnect.md.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "bist/interconnect/tile_plan.h"
+#include "sim/test.h"
+
+namespace fabfault::interconnect {
+
+// One TC per plan for the upper half of the device, and then the same for the lower half.
+std::vector<Test> lay_out(const Device& device, std::span<const TilePlan> plans);
+
+inline std::vector<Test> generate(const Device& device, std::uint64_t seed) {
+  return lay_out(device, plan_tiles(seed));
+}
+
+}  // namespace fabfault::interconnect

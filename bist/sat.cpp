@@ -1,0 +1,82 @@
+#include "bist/sat.h"
+
+#include <cadical.hpp>
+
+namespace fabfault {
+namespace {
+
+constexpr int kSatisfiable = 10;
+
+}  // namespace
+
+Sat::Sat() : solver_(std::make_unique<CaDiCaL::Solver>()) {
+  solver_->set("quiet", 1);
+  // Most variables of a covering problem are false, and frequent restarts find its solutions
+  // sooner.
+  solver_->set("phase", 0);
+  solver_->set("stabilize", 0);
+  solver_->set("walk", 0);
+}
+
+Sat::~Sat() = default;
+
+void Sat::any(const Literals& literals) {
+  for (const Literal literal : literals) solver_->add(literal);
+  solver_->add(0);
+}
+
+void Sat::implies(Literal condition, Literals any_of) {
+  any_of.push_back(-condition);
+  any(any_of);
+}
+
+void Sat::at_most_one(const Literals& literals) {
+  for (std::size_t i = 0; i < literals.size(); ++i) {
+    for (std::size_t j = 0; j < i; ++j) never_both(literals[i], literals[j]);
+  }
+}
+
+void Sat::exactly_one(const Literals& literals) {
+  any(literals);
+  at_most_one(literals);
+}
+
+// A sequential counter: reached[n] is forced once more than n of the literals so far are true.
+void Sat::at_most(std::size_t limit, const Literals& literals) {
+  Literals reached;
+  for (const Literal literal : literals) {
+    Literals next;
+    for (std::size_t n = 0; n <= reached.size() && n <= limit; ++n) {
+      next.push_back(variable());
+      if (n < reached.size()) implies(reached[n], {next[n]});
+      implies(literal, n == 0 ? Literals{next[n]} : Literals{-reached[n - 1], next[n]});
+    }
+    if (next.size() > limit) any({-next[limit]});
+    reached = next;
+  }
+}
+
+Sat::Literal Sat::either(const Literals& literals) {
+  const Literal result = variable();
+  implies(result, literals);
+  for (const Literal literal : literals) implies(literal, {result});
+  return result;
+}
+
+Sat::Literal Sat::witness(const Literals& literals) {
+  const Literal result = variable();
+  for (const Literal literal : literals) implies(result, {literal});
+  return result;
+}
+
+bool Sat::solve(int most_conflicts) {
+  solver_->reserve(variables_);
+  solver_->limit("conflicts", most_conflicts);
+  return solver_->solve() == kSatisfiable;
+}
+
+bool Sat::is_true(Literal literal) const {
+  return (solver_->val(literal < 0 ? -literal : literal) > 0) == (literal > 0);
+}
+
+}  // namespace fabfault

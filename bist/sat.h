@@ -1,0 +1,45 @@
+// A thin front for the CaDiCaL SAT solver, with the usual cardinality constraints.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+namespace CaDiCaL {
+class Solver;
+}
+
+namespace fabfault {
+
+class Sat {
+ public:
+  using Literal = int;  // Negated by its sign.
+  using Literals = std::vector<Literal>;
+
+  Sat();
+  ~Sat();
+
+  Literal variable() { return ++variables_; }
+
+  void any(const Literals& literals);
+  void implies(Literal condition, Literals any_of);
+  void never_both(Literal a, Literal b) { any({-a, -b}); }
+  void at_most_one(const Literals& literals);
+  void exactly_one(const Literals& literals);
+  void at_most(std::size_t limit, const Literals& literals);
+  // A literal that is true exactly when one of these is.
+  Literal either(const Literals& literals);
+  // A literal that can be true only if all of these are.
+  Literal witness(const Literals& literals);
+
+  // False if there is no solution, or none was found within that many conflicts. Effort is a
+  // count, so the answer does not depend on the machine.
+  bool solve(int most_conflicts);
+  [[nodiscard]] bool is_true(Literal literal) const;
+
+ private:
+  std::unique_ptr<CaDiCaL::Solver> solver_;
+  int variables_ = 0;
+};
+
+}  // namespace fabfault
