@@ -4,16 +4,18 @@
 
 #include <numeric>
 
+#include "sim/engines.h"
 #include "sim/systemc/systemc_engine.h"
 
 namespace fabfault {
 
 std::vector<std::string> engines_under_test() {
-  return {"systemc"};
+  return {"packed", "systemc"};
 }
 
 std::unique_ptr<Engine> make_strict_engine(const Device& device, CampaignOptions options) {
   options.warn = [](const std::string& message) { ADD_FAILURE() << message; };
+  if (options.engine != "systemc") return make_engine(device, options);
   return make_systemc_engine(device, options.undriven, options.warn);
 }
 

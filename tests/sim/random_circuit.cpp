@@ -1,0 +1,96 @@
+#include "tests/sim/random_circuit.h"
+
+#include <utility>
+
+namespace fabfault {
+
+RandomCircuit::RandomCircuit(const Device& device, Test& test, Random& random)
+    : device_(device), test_(test), random_(random), router_(device, test.configuration, random) {
+  test.clock = test.bench.add_input(std::string(kClockInput));
+  add_bench_signal(test.clock);
+}
+
+NetId RandomCircuit::new_net(bool is_input) {
+  std::string name = "n" + std::to_string(test_.bench.nets.size());
+  return is_input ? test_.bench.add_input(std::move(name)) : test_.bench.add_net(std::move(name));
+}
+
+RandomCircuit::Signal RandomCircuit::add_bench_signal(NetId net) {
+  signals_.push_back({net, {}});
+  return signals_.size() - 1;
+}
+
+RandomCircuit::Signal RandomCircuit::add_routed(RandomRouter::Net net) {
+  signals_.push_back({{}, {std::move(net)}});
+  return signals_.size() - 1;
+}
+
+RandomCircuit::Signal RandomCircuit::add_input() {
+  test_.vectors.inputs.push_back(new_net(true));
+  return add_bench_signal(test_.vectors.inputs.back());
+}
+
+RandomCircuit::Signal RandomCircuit::add_gate(const std::vector<Signal>& inputs,
+                                              std::vector<std::string> cubes, bool value_on_match) {
+  Gate gate{{}, new_net(false), std::move(cubes), value_on_match};
+  for (const Signal input : inputs) gate.inputs.push_back(bench_net(input));
+  test_.bench.gates.push_back(gate);
+  return add_bench_signal(gate.output);
+}
+
+RandomCircuit::Signal RandomCircuit::add_flip_flop(Logic start) {
+  const NetId output = new_net(false);
+  test_.bench.flip_flops.push_back({output, output, test_.clock, false, start});
+  return add_bench_signal(output);
+}
+
+void RandomCircuit::connect_flip_flop(Signal output, Signal data, Signal clock, bool falling_edge) {
+  for (FlipFlop& flip_flop : test_.bench.flip_flops) {
+    if (flip_flop.output != signals_[output].net) continue;
+    flip_flop.data = bench_net(data);
+    flip_flop.clock = bench_net(clock);
+    flip_flop.falling_edge = falling_edge;
+  }
+}
+
+SegmentId RandomCircuit::somewhere_on(WireId wire) {
+  const IdRange<SegmentId> segments = device_.segments_of(wire);
+  return SegmentId(segments.front().index() + random_.below(segments.size()));
+}
+
+bool RandomCircuit::feed(WireId target, Signal signal) {
+  Places& places = signals_[signal];
+  for (RandomRouter::Net& net : places.routed) {
+    if (router_.extend_to(net, target)) return true;
+  }
+  if (!places.net.valid()) return false;
+  places.routed.push_back(router_.start_upstream_of(target, 1 + random_.below(4)));
+  test_.drives.push_back({places.net, somewhere_on(places.routed.back().front())});
+  return true;
+}
+
+NetId RandomCircuit::bench_net(Signal signal) {
+  Places& places = signals_[signal];
+  if (places.net.valid()) return places.net;
+  RandomRouter::Net& net = places.routed.front();
+  router_.sprawl(net, random_.below(3));
+  const WireId wire = random_.one_in(2) ? net.back() : random_.pick(net);
+  test_.reads.push_back({new_net(true), somewhere_on(wire)});
+  return test_.reads.back().net;
+}
+
+void RandomCircuit::sprawl() {
+  for (Places& places : signals_) {
+    for (RandomRouter::Net& net : places.routed) router_.sprawl(net, random_.below(3));
+  }
+}
+
+std::vector<WireId> RandomCircuit::wires_of(Signal signal) const {
+  std::vector<WireId> wires;
+  for (const RandomRouter::Net& net : signals_[signal].routed) {
+    wires.insert(wires.end(), net.begin(), net.end());
+  }
+  return wires;
+}
+
+}  // namespace fabfault
