@@ -1,13 +1,14 @@
 #include "sim/engines.h"
 
 #include "sim/packed/packed_engine.h"
+#include "sim/systemc/systemc_engine.h"
 #include "support/error.h"
 #include "support/text.h"
 
 namespace fabfault {
 
 std::vector<std::string> engine_names() {
-  return {"packed"};
+  return {"packed", "systemc"};
 }
 
 std::vector<std::string> simd_targets() {
@@ -19,6 +20,8 @@ std::unique_ptr<Engine> make_engine(const Device& device, const CampaignOptions&
     return std::make_unique<packed::PackedEngine>(device, options.undriven,
                                                   packed::kernels_for(options.simd));
   }
+  if (options.engine == "systemc")
+    return make_systemc_engine(device, options.undriven, options.warn);
   throw InputError(unknown_name("engine", options.engine, engine_names()));
 }
 
