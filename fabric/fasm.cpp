@@ -1,0 +1,238 @@
+#include "fabric/fasm.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "fabric/fasm_syntax.h"
+#include "fabric/names.h"
+#include "support/text.h"
+
+namespace fabfault {
+namespace {
+
+// A stretch that is on no track, and is named after where the wire comes from, says less than the
+// wire's own name.
+void append_switch_end(const Device& device, SegmentId id, std::string& text) {
+  const Segment& here = device[id];
+  const Segment& first = device[device[here.wire].first_segment];
+  const Segment& named = here.track != Segment::kNoTrack || here.name == first.name ? here : first;
+  text += device[named.tile].name;
+  text += '.';
+  text += device.local_name(named.name);
+}
+
+void append_switch_feature(const Device& device, SwitchId id, std::string& text) {
+  append_switch_end(device, device[id].to, text);
+  text += '.';
+  append_switch_end(device, device[id].from, text);
+}
+
+std::string setting_feature(const Device& device, SiteId site, const SettingKind& setting) {
+  return fmt::format("{}.{}.{}", device[device[site].tile].name,
+                     device.local_name(device[site].name), setting.name);
+}
+
+void append_setting(const Device& device, SiteId site, const SettingKind& setting,
+                    std::uint32_t value, std::string& text) {
+  text += setting_feature(device, site, setting);
+  if (!setting.choices.empty()) {
+    text += '.' + setting.choices.at(value);
+  } else if (setting.bits > 1) {
+    text += fmt::format("[{}:0] = {}'h{:0{}X}", setting.bits - 1, setting.bits, value,
+                        (setting.bits + 3) / 4);
+  } else if (value == 0) {
+    text += " = 0";
+  }
+  text += '\n';
+}
+
+void append_site(const Device& device, SiteId site, const Settings& values, std::string& text) {
+  const std::vector<SettingKind>& settings = device[site].kind->settings;
+  const std::size_t before = text.size();
+  for (std::size_t i = 0; i < settings.size(); ++i) {
+    if (values[i] != 0) append_setting(device, site, settings[i], values[i], text);
+  }
+  // Only a mention puts a site in use.
+  if (text.size() == before) append_setting(device, site, settings.at(0), 0, text);
+}
+
+class FasmReader {
+ public:
+  FasmReader(const Device& device, const TextFile& file) : device_(device), file_(file) {}
+
+  FasmFile read() && {
+    for (const std::string_view text : split(file_.text, '\n')) {
+      ++line_;
+      try {
+        if (const auto assignment = parse_fasm_line(text)) apply(*assignment);
+      } catch (const InputError& error) {
+        throw InputError(file_.line(line_), error.what());
+      }
+    }
+    check_refused_defaults();
+    return std::move(result_);
+  }
+
+ private:
+  // What one line says of one setting. For choices, bit n tells whether choice n is taken.
+  struct Claim {
+    std::uint64_t mask = 0;
+    std::uint64_t bits = 0;
+    std::size_t line = 0;
+  };
+
+  void apply(const FasmAssignment& assignment) {
+    const std::string feature = to_upper(assignment.feature);
+    const std::vector<std::string_view> parts = split(feature, '.');
+    if (parts.size() < 2 || split_words(feature).size() > 1) {
+      throw InputError(fmt::format(
+          "{} is not a feature, which is TILE.WIRE.TILE.WIRE or TILE.SITE.SETTING, one a line",
+          quote(assignment.feature)));
+    }
+    const TileId tile = parse_tile(device_, parts[0]);
+    const SiteId site = device_.find_site(tile, parts[1]);
+    if (site.valid() && apply_setting(site, parts, assignment)) return;
+    if (!site.valid() && parts.size() == 4 && device_.find_segment(tile, parts[1]).valid()) {
+      apply_switch(parse_switch(device_, fmt::format("{}/{}", parts[2], parts[3]),
+                                fmt::format("{}/{}", parts[0], parts[1])),
+                   assignment);
+      return;
+    }
+    throw InputError(unknown_name("feature", assignment.feature, tile_features(device_, tile)));
+  }
+
+  void apply_switch(SwitchId id, const FasmAssignment& assignment) {
+    check_width(assignment, 1);
+    const auto [first, fresh] = result_.switch_lines.emplace(id, line_);
+    const bool on = assignment.value != 0;
+    if (!fresh && result_.configuration.switches.contains(id) != on) {
+      throw_conflict(assignment, first->second);
+    }
+    if (on) result_.configuration.switches.insert(id);
+  }
+
+  // Returns false if the site has no such feature.
+  bool apply_setting(SiteId site, const std::vector<std::string_view>& parts,
+                     const FasmAssignment& assignment) {
+    if (parts.size() < 3) return false;
+    const std::vector<SettingKind>& settings = device_[site].kind->settings;
+    const auto setting = std::find_if(settings.begin(), settings.end(),
+                                      [&](const SettingKind& s) { return s.name == parts[2]; });
+    if (setting == settings.end()) return false;
+    const std::vector<std::string>& choices = setting->choices;
+    if (parts.size() != (choices.empty() ? 3U : 4U)) return false;
+
+    const std::size_t index = setting - settings.begin();
+    std::uint32_t& value = result_.configuration.use(device_, site)[index];
+    result_.site_lines.emplace(site, line_);
+    if (choices.empty()) {
+      check_width(assignment, setting->bits);
+      const std::uint64_t mask = (2ULL << assignment.high) - (1ULL << assignment.low);
+      claim(site, index, {mask, assignment.value << assignment.low, line_}, assignment);
+      value |= static_cast<std::uint32_t>(assignment.value << assignment.low);
+      return true;
+    }
+    const auto choice = static_cast<std::uint32_t>(
+        std::find(choices.begin(), choices.end(), parts[3]) - choices.begin());
+    if (choice == choices.size()) return false;
+    check_width(assignment, 1);
+    if (assignment.value == 0) {
+      claim(site, index, {1ULL << choice, 0, line_}, assignment);
+    } else {
+      claim(site, index, {~0ULL, 1ULL << choice, line_}, assignment);
+      value = choice;
+    }
+    return true;
+  }
+
+  void claim(SiteId site, std::size_t setting, const Claim& added,
+             const FasmAssignment& assignment) {
+    std::vector<Claim>& claims = claims_[{site, setting}];
+    std::uint64_t known = 0;
+    for (const Claim& earlier : claims) {
+      if (((earlier.bits ^ added.bits) & earlier.mask & added.mask) != 0) {
+        throw_conflict(assignment, earlier.line);
+      }
+      known |= earlier.mask;
+    }
+    if ((added.mask & ~known) != 0) claims.push_back(added);
+  }
+
+  // A mux always takes some input, so `= 0` on its default needs another choice beside it.
+  void check_refused_defaults() const {
+    for (const auto& [key, claims] : claims_) {
+      const auto [site, index] = key;
+      const SettingKind& setting = device_[site].kind->settings[index];
+      if (setting.choices.empty() || result_.configuration.sites.at(site)[index] != 0) continue;
+      for (const Claim& claim : claims) {
+        if (claim.mask != 1) continue;
+        throw InputError(file_.line(claim.line),
+                         fmt::format("{}.{} is the default, and no other choice takes its place",
+                                     setting_feature(device_, site, setting), setting.choices[0]));
+      }
+    }
+  }
+
+  static void check_width(const FasmAssignment& assignment, std::uint32_t bits) {
+    if (assignment.high < bits) return;
+    throw InputError(fmt::format("{} has no bit {}; its highest is {}", quote(assignment.feature),
+                                 assignment.high, bits - 1));
+  }
+
+  [[noreturn]] static void throw_conflict(const FasmAssignment& assignment, std::size_t line) {
+    throw InputError(fmt::format("{} conflicts with line {}", quote(assignment.feature), line));
+  }
+
+  const Device& device_;
+  const TextFile& file_;
+  std::size_t line_ = 0;
+  FasmFile result_;
+  std::map<std::pair<SiteId, std::size_t>, std::vector<Claim>> claims_;
+};
+
+}  // namespace
+
+FasmFile read_fasm(const Device& device, const TextFile& file) {
+  return FasmReader(device, file).read();
+}
+
+std::string write_fasm(const Device& device, const Configuration& configuration) {
+  std::vector<std::string> tiles(device.tiles().size());
+  for (const auto& [site, values] : configuration.sites) {
+    append_site(device, site, values, tiles[device[site].tile.index()]);
+  }
+  for (const SwitchId id : configuration.switches) {
+    std::string& text = tiles[device[id].tile.index()];
+    append_switch_feature(device, id, text);
+    text += '\n';
+  }
+  std::string text;
+  for (const TileId tile : device.tiles()) {
+    if (tiles[tile.index()].empty()) continue;
+    text += fmt::format("{}# {}\n", text.empty() ? "" : "\n", device[tile].name);
+    text += tiles[tile.index()];
+  }
+  return text;
+}
+
+std::vector<std::string> tile_features(const Device& device, TileId tile) {
+  std::vector<std::string> features;
+  for (const SiteId site : device.sites_in(tile)) {
+    for (const SettingKind& setting : device[site].kind->settings) {
+      const std::string name = setting_feature(device, site, setting);
+      for (const std::string& choice : setting.choices) {
+        features.push_back(fmt::format("{}.{}", name, choice));
+      }
+      if (!setting.choices.empty()) continue;
+      features.push_back(setting.bits > 1 ? fmt::format("{}[{}:0]", name, setting.bits - 1) : name);
+    }
+  }
+  for (const SwitchId id : device.switches()) {
+    if (device[id].tile == tile) append_switch_feature(device, id, features.emplace_back());
+  }
+  return features;
+}
+
+}  // namespace fabfault

@@ -1,0 +1,178 @@
+#include "sim/test_check.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+#include <unordered_set>
+#include <utility>
+#include <vector>
+
+#include "fabric/blif.h"
+#include "fabric/configuration_check.h"
+#include "fabric/names.h"
+#include "support/text.h"
+
+namespace fabfault {
+namespace {
+
+using Finding = std::optional<TestProblem>;
+using Part = TestProblem::Part;
+
+std::string signal(const Test& test, NetId net) {
+  return quote(test.bench.name_of(net));
+}
+
+Finding check_cycles(const Test& test) {
+  if (test.cycles == 0 || test.cycles > kMostCycles) {
+    return {{fmt::format("a TC runs for 1 to {} cycles, not {}", kMostCycles, test.cycles),
+             Part::Cycles}};
+  }
+  const Vectors& vectors = test.vectors;
+  if (vectors.values.size() != vectors.rows() * vectors.inputs.size() ||
+      (!vectors.inputs.empty() && vectors.rows() == 0)) {
+    return {{"the vectors need at least one row, with a value for each input", Part::Vectors}};
+  }
+  if (vectors.rows() > test.cycles) {
+    return {{fmt::format("the TC ends in cycle {}, before its {} vector rows are applied",
+                         test.cycles, vectors.rows()),
+             Part::Cycles}};
+  }
+  return std::nullopt;
+}
+
+// Files refer to nets by name.
+Finding check_names(const Test& test) {
+  std::unordered_set<std::string_view> names;
+  for (const Net& net : test.bench.nets) {
+    if (!names.insert(net.name).second) return {{"two signals are called " + quote(net.name)}};
+    if (test.has_harness() && !is_blif_name(net.name)) {
+      return {{quote(net.name) + " cannot be the name of a net in BLIF"}};
+    }
+  }
+  if (!test.clock.valid() || test.bench.name_of(test.clock) != kClockInput) {
+    return {{"the tester's clock must be an input called " + quote(kClockInput)}};
+  }
+  return std::nullopt;
+}
+
+Finding check_input_sources(const Test& test) {
+  std::vector<bool> is_input(test.bench.nets.size());
+  for (const NetId net : test.bench.inputs) is_input[net.index()] = true;
+  std::vector<const char*> sources(test.bench.nets.size(), nullptr);
+  const auto feed = [&](NetId net, const char* source, Part part, std::size_t index) -> Finding {
+    if (!is_input[net.index()]) {
+      return {{fmt::format("{} is not an input of the harness, so it cannot come from {}",
+                           signal(test, net), source),
+               part, index}};
+    }
+    if (const char* const earlier = std::exchange(sources[net.index()], source)) {
+      return {
+          {fmt::format("signal {} has two sources: {} and {}", signal(test, net), earlier, source),
+           part, index}};
+    }
+    return std::nullopt;
+  };
+  if (Finding problem = feed(test.clock, "the tester's clock", Part::Bench, 0)) return problem;
+  for (const NetId net : test.vectors.inputs) {
+    if (Finding problem = feed(net, "a column of the vectors", Part::Vectors, 0)) return problem;
+  }
+  for (std::size_t i = 0; i < test.reads.size(); ++i) {
+    if (Finding problem = feed(test.reads[i].net, "a wire", Part::Read, i)) return problem;
+  }
+  for (const NetId net : test.bench.inputs) {
+    if (sources[net.index()] != nullptr) continue;
+    return {
+        {fmt::format("harness input {} is not connected: it reads no wire, is no column of the "
+                     "vectors, and is not {}",
+                     signal(test, net), quote(kClockInput))}};
+  }
+  return std::nullopt;
+}
+
+Finding check_observed(const Test& test) {
+  if (test.observed.empty()) return {{"the TC observes nothing", Part::Observed}};
+  std::set<NetId> read;
+  for (const Connection& connection : test.reads) read.insert(connection.net);
+  std::set<NetId> seen;
+  for (std::size_t i = 0; i < test.observed.size(); ++i) {
+    const auto& [net, ranges] = test.observed[i];
+    const std::string& name = test.bench.name_of(net);
+    const auto problem = [&](const std::string& cause) {
+      return TestProblem{cause, Part::Observation, i};
+    };
+    if (!seen.insert(net).second) return problem(quote(name) + " is observed twice");
+    if (test.has_harness() && name != kFailOutput && name != kDoneOutput) {
+      return problem("a self-test is observed only at 'fail' and 'done', not at " + quote(name));
+    }
+    if (!test.has_harness() && !read.contains(net)) {
+      return problem(quote(name) + " reads no wire, so observing it shows nothing of the fabric");
+    }
+    for (const auto [first, last] : ranges) {
+      if (first >= 1 && first <= last && last <= test.cycles) continue;
+      return problem(fmt::format("cycles {} to {} are not a range within the TC's 1 to {}", first,
+                                 last, test.cycles));
+    }
+  }
+  if (test.has_harness() && seen.size() != 2) {
+    return {{"a self-test must be observed at both 'fail' and 'done'", Part::Observed}};
+  }
+  return std::nullopt;
+}
+
+Finding check_reach(const Device& device, const Test& test) {
+  std::vector<bool> within_reach(device.tiles().size(), test.has_harness());
+  for (const auto& [site, settings] : test.configuration.sites) {
+    within_reach[device[site].tile.index()] = false;
+  }
+  for (const TileId tile : device.tiles()) {
+    if (device[tile].periphery) within_reach[tile.index()] = true;
+  }
+  const auto reachable = [&](const Connection& connection) {
+    for (const SegmentId id : device.segments_of(device.wire_of(connection.segment))) {
+      if (within_reach[device[id].tile.index()]) return true;
+    }
+    return false;
+  };
+  for (const Part part : {Part::Drive, Part::Read}) {
+    const std::vector<Connection>& all = part == Part::Drive ? test.drives : test.reads;
+    const auto found = std::find_if_not(all.begin(), all.end(), reachable);
+    if (found == all.end()) continue;
+    return {{fmt::format("signal {} touches {}, which {}", signal(test, found->net),
+                         segment_name(device, found->segment),
+                         test.has_harness()
+                             ? "lies wholly inside the region under test, where no harness reaches"
+                             : "does not reach the I/O ring, as it must in a TC without a harness"),
+             part, static_cast<std::size_t>(found - all.begin())}};
+  }
+  return std::nullopt;
+}
+
+Finding check_fabric(const Device& device, const Test& test) {
+  std::vector<OutsideDriver> drivers;
+  drivers.reserve(test.drives.size());
+  for (const Connection& drive : test.drives) {
+    drivers.push_back({signal(test, drive.net), drive.segment});
+  }
+  const auto problem = check_configuration(device, test.configuration, drivers);
+  if (!problem) return std::nullopt;
+  if (const auto* id = std::get_if<SwitchId>(&problem->culprit)) {
+    return {{problem->cause, Part::Switch, id->index()}};
+  }
+  if (const auto* id = std::get_if<SiteId>(&problem->culprit)) {
+    return {{problem->cause, Part::Site, id->index()}};
+  }
+  return {{problem->cause, Part::Drive, std::get<std::size_t>(problem->culprit)}};
+}
+
+}  // namespace
+
+std::optional<TestProblem> check_test(const Device& device, const Test& test) {
+  for (const auto check : {check_cycles, check_names, check_input_sources, check_observed}) {
+    if (Finding problem = check(test)) return problem;
+  }
+  if (Finding problem = check_fabric(device, test)) return problem;
+  return check_reach(device, test);
+}
+
+}  // namespace fabfault

@@ -1,0 +1,35 @@
+// TCs as a folder of tests.json, FASM and BLIF. docs/file-formats.md describes it.
+#pragma once
+
+#include <filesystem>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sim/test.h"
+#include "support/output_folder.h"
+#include "support/text_file.h"
+
+namespace fabfault {
+
+constexpr std::string_view kTestIndexFile = "tests.json";
+constexpr unsigned kTestFolderFormat = 1;
+
+struct TestFolder {
+  std::vector<Test> tests;  // At least one, and each passes check_test().
+  InputHashes hashes;
+};
+
+// Throws an InputError with file and line.
+TestFolder read_test_folder(const Device& device, const std::filesystem::path& folder);
+
+// Writes and commits. Of the files that were there, it removes only the FASM and BLIF files that
+// the earlier tests.json names and the new one does not.
+void write_test_folder(const Device& device, std::span<const Test> tests, OutputFolder& folder);
+
+// SHA-256 of the tests as write_test_folder() spells them, so that it does not depend on file
+// names, comments or layout.
+std::string hash_tests(const Device& device, std::span<const Test> tests);
+
+}  // namespace fabfault
