@@ -1,0 +1,48 @@
+// From what the user asked for to the faults of a campaign.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "faults/fault_file.h"
+#include "faults/interval.h"
+#include "faults/universe.h"
+
+namespace fabfault {
+
+struct FaultRequest {
+  KindSet kinds = default_kinds();
+  std::optional<std::string> file;
+  std::optional<std::uint64_t> sample;    // At least 1.
+  std::optional<std::uint64_t> multiple;  // At least 2, and only with a sample.
+  std::uint64_t seed = 1;
+  double confidence = 95;
+};
+
+struct FaultSelection {
+  NamedFaults list;  // Never empty.
+  InputHashes hashes;
+  // The number of faults before a sample or sets were drawn from them.
+  std::uint64_t candidates = 0;
+};
+
+// Names between commas. Throws an InputError for an unknown one.
+KindSet parse_kinds(std::string_view names);
+
+// The universe or the user's list, less the faults with a part of another kind, then sampled.
+// Throws an InputError if that leaves too few.
+FaultSelection select_faults(const Device& device, const FaultRequest& request);
+
+// What a sample says about the population that it was drawn from.
+struct Estimate {
+  std::string population;  // In decimal. For sets it includes those that are never drawn.
+  Interval interval;
+};
+
+// Empty unless the request is for a sample.
+std::optional<Estimate> estimate_coverage(const FaultRequest& request, std::uint64_t candidates,
+                                          std::uint64_t detected);
+
+}  // namespace fabfault

@@ -1,0 +1,56 @@
+// Verdicts, counted in all the ways that reports show.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "faults/fault_list.h"
+#include "faults/verdict.h"
+
+namespace fabfault {
+
+struct Counts {
+  std::uint64_t total = 0;
+  std::array<std::uint64_t, kStatusNames.size()> by_status{};
+  std::array<std::uint64_t, kReasonNames.size()> by_reason{};
+
+  void add(const Verdict& verdict) {
+    ++total;
+    ++by_status[static_cast<std::size_t>(verdict.status)];
+    ++by_reason[static_cast<std::size_t>(verdict.reason)];
+  }
+  std::uint64_t operator[](Status status) const {
+    return by_status[static_cast<std::size_t>(status)];
+  }
+  [[nodiscard]] std::uint64_t detected() const { return (*this)[Status::Detected]; }
+  [[nodiscard]] std::uint64_t testable() const { return total - (*this)[Status::Untestable]; }
+
+  // Percentages. A share of nothing is empty, never 100.
+  [[nodiscard]] std::optional<double> fault_coverage() const;
+  [[nodiscard]] std::optional<double> test_coverage() const;
+};
+
+struct Group {
+  std::string name;
+  Counts counts;
+};
+
+// Groups follow the order of the kinds and of the device's classes. Empty ones are left out.
+struct Tally {
+  Counts all;
+  std::vector<Group> by_kind;
+  std::vector<Group> by_class;
+  // The faults with no part in a tile of the I/O ring.
+  Counts interior;
+  std::vector<Group> interior_by_kind;
+  std::vector<std::uint64_t> newly_detected;  // By TC.
+};
+
+Tally tally_verdicts(const Device& device, const FaultList& faults,
+                     std::span<const Verdict> verdicts, std::size_t test_count);
+
+}  // namespace fabfault
