@@ -1,0 +1,68 @@
+#include <fmt/format.h>
+
+#include <charconv>
+
+#include "cli/command.h"
+#include "support/error.h"
+#include "support/text.h"
+
+namespace fabfault {
+
+std::optional<std::string> Arguments::text(const std::string& name) const {
+  const auto found = values_.find(name);
+  if (found == values_.end()) return std::nullopt;
+  // Most often a shell variable that was not set.
+  if (found->second.empty()) throw InputError(name + " is empty");
+  return found->second;
+}
+
+std::string Arguments::required(const std::string& name) const {
+  const std::optional<std::string> value = text(name);
+  if (!value) throw InputError(name + " is required");
+  return *value;
+}
+
+std::optional<std::uint64_t> Arguments::number(const std::string& name, std::uint64_t least,
+                                               std::uint64_t most) const {
+  const std::optional<std::string> given = text(name);
+  if (!given) return std::nullopt;
+  const std::optional<std::uint64_t> value = parse_unsigned(trim(*given));
+  if (value && *value >= least && *value <= most) return value;
+  throw InputError(fmt::format("{} takes a whole number from {} to {}, not {}", name, least, most,
+                               quote(*given)));
+}
+
+std::optional<double> Arguments::percentage(const std::string& name) const {
+  const std::optional<std::string> given = text(name);
+  if (!given) return std::nullopt;
+  std::string_view digits = trim(*given);
+  if (digits.ends_with('%')) digits.remove_suffix(1);
+  double value = 0;
+  const char* const end = digits.data() + digits.size();
+  const auto [stop, error] = std::from_chars(digits.data(), end, value);
+  if (error == std::errc() && stop == end && value >= 0 && value <= 100) return value;
+  throw InputError(fmt::format("{} takes a percentage from 0 to 100, such as 99.5, not {}", name,
+                               quote(*given)));
+}
+
+std::string Arguments::choice(const std::string& name, const std::string& what,
+                              std::span<const std::string> choices) const {
+  if (choices.empty()) throw InputError(fmt::format("there is no {} to choose from", what));
+  const std::string given = text(name).value_or(choices.front());
+  for (const std::string& choice : choices) {
+    if (equal_ignoring_case(given, choice)) return choice;
+  }
+  throw InputError(unknown_name(what, given, choices));
+}
+
+void Arguments::refuse_without(const std::string& name, const std::string& needed) const {
+  if (has(name) && !has(needed)) throw InputError(fmt::format("{} needs {}", name, needed));
+}
+
+void Arguments::refuse_together(const std::string& name, const std::string& other) const {
+  if (has(name) && has(other)) {
+    throw InputError(fmt::format("{} and {} cannot be used together", name, other));
+  }
+}
+
+}  // namespace fabfault

@@ -1,0 +1,59 @@
+// How a command declares its options, and gets their values.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace fabfault {
+
+enum class ExitStatus : std::uint8_t { Success, GateMissed, BadInput, CouldNotFinish, Internal };
+
+struct Option {
+  std::string name;   // Without dashes for an argument that is given by position.
+  std::string value;  // What help calls the value; empty for a flag.
+  std::string help;
+};
+
+// The options that were given. Each getter throws an InputError that names the option.
+class Arguments {
+ public:
+  explicit Arguments(std::map<std::string, std::string> values) : values_(std::move(values)) {}
+
+  [[nodiscard]] bool has(const std::string& name) const { return values_.contains(name); }
+  [[nodiscard]] std::optional<std::string> text(const std::string& name) const;
+  [[nodiscard]] std::string required(const std::string& name) const;
+  [[nodiscard]] std::optional<std::uint64_t> number(const std::string& name, std::uint64_t least,
+                                                    std::uint64_t most = UINT64_MAX) const;
+  // From 0 to 100, with or without a percent sign.
+  [[nodiscard]] std::optional<double> percentage(const std::string& name) const;
+  // One of `choices`, given in any case. The first is the default.
+  [[nodiscard]] std::string choice(const std::string& name, const std::string& what,
+                                   std::span<const std::string> choices) const;
+
+  void refuse_without(const std::string& name, const std::string& needed) const;
+  void refuse_together(const std::string& name, const std::string& other) const;
+
+ private:
+  std::map<std::string, std::string> values_;
+};
+
+struct Command {
+  std::string name;
+  std::string summary;
+  std::vector<Option> options;
+  ExitStatus (*execute)(const Arguments&) = nullptr;
+};
+
+Command run_command();
+Command generate_command();
+Command devices_command();
+
+// Executes the command that the words name, or prints help or the version.
+ExitStatus dispatch(std::span<const Command> commands, int argc, const char* const* argv);
+
+}  // namespace fabfault

@@ -1,0 +1,32 @@
+#include "cli/command.h"
+#include "cli/console.h"
+#include "fabric/catalog.h"
+#include "fabric/names.h"
+#include "report/device_listing.h"
+
+namespace fabfault {
+namespace {
+
+ExitStatus devices(const Arguments& arguments) {
+  arguments.refuse_without("--tile", "NAME");
+  if (!arguments.has("NAME")) {
+    print_result(list_devices());
+    return ExitStatus::Success;
+  }
+  const Device device = make_device(arguments.required("NAME"));
+  const std::optional<std::string> tile = arguments.text("--tile");
+  print_result(tile ? describe_tile(device, parse_tile(device, *tile)) : describe_device(device));
+  return ExitStatus::Success;
+}
+
+}  // namespace
+
+Command devices_command() {
+  return {"devices",
+          "List the parts, or describe one part or tile",
+          {{"NAME", "DEVICE", "The part to describe"},
+           {"--tile", "TILE", "List this tile's wires, FASM features and fault names"}},
+          devices};
+}
+
+}  // namespace fabfault

@@ -1,0 +1,59 @@
+#include <fmt/format.h>
+
+#include <filesystem>
+#include <system_error>
+
+#include "bist/schemes.h"
+#include "cli/command.h"
+#include "cli/console.h"
+#include "fabric/catalog.h"
+#include "report/format.h"
+#include "sim/campaign.h"
+#include "sim/test_check.h"
+#include "sim/test_folder.h"
+#include "support/text.h"
+
+namespace fabfault {
+namespace {
+
+ExitStatus generate(const Arguments& arguments) {
+  const Device device = make_device(arguments.required("--device"));
+  const std::string scheme = arguments.choice("--scheme", "scheme", scheme_names(device));
+  const std::uint64_t seed = arguments.number("--scheme-seed", 0).value_or(1);
+  const std::string out = arguments.required("--out");
+  OutputFolder folder(out);
+  std::error_code error;
+  if (!arguments.has("--force") && !std::filesystem::is_empty(out, error)) {
+    throw InputError({out}, "is not empty; --force replaces the tests in it");
+  }
+
+  show_progress("generating tests", 0);
+  const std::vector<Test> tests = generate_tests(device, scheme, seed);
+  for (const Test& test : tests) {
+    if (const auto problem = check_test(device, test)) {
+      throw InternalError(fmt::format("TC {} is illegal: {}", quote(test.name), problem->cause));
+    }
+  }
+  CampaignOptions options;
+  options.warn = print_warning;
+  check_fault_free(device, tests, options);
+  write_test_folder(device, tests, folder);
+  print_result(fmt::format("Wrote {} of scheme {} for {} to {}\n", counted(tests.size(), "TC"),
+                           scheme, device.name(), quote(out)));
+  return ExitStatus::Success;
+}
+
+}  // namespace
+
+Command generate_command() {
+  return {"generate",
+          "Write a scheme's test configurations (TCs) to a folder",
+          {{"--device", "NAME", "The part (required); 'fabfault devices' lists them"},
+           {"--scheme", "NAME", "The test scheme (default: the device's first)"},
+           {"--scheme-seed", "S", "The seed for generation (default: 1)"},
+           {"--out", "DIR", "The folder to write (required); it must be empty or new"},
+           {"--force", "", "Replace the tests in a folder that is not empty"}},
+          generate};
+}
+
+}  // namespace fabfault

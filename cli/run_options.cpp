@@ -1,0 +1,94 @@
+#include "cli/run_options.h"
+
+#include <fmt/format.h>
+#include <tbb/info.h>
+
+#include <algorithm>
+
+#include "bist/schemes.h"
+#include "faults/sampling.h"
+#include "sim/campaign.h"
+
+namespace fabfault {
+namespace {
+
+// TBB provides this many workers on any machine.
+constexpr int kMostThreadsAnywhere = 256;
+
+FaultRequest parse_fault_request(const Arguments& arguments) {
+  arguments.refuse_without("--multiple", "--sample");
+  arguments.refuse_without("--confidence", "--sample");
+  FaultRequest request;
+  if (const auto kinds = arguments.text("--kinds")) request.kinds = parse_kinds(*kinds);
+  request.file = arguments.text("--faults");
+  request.sample = arguments.number("--sample", 1, UINT32_MAX);
+  request.multiple = arguments.number("--multiple", 2, kMostPartsPerSet);
+  request.seed = arguments.number("--seed", 0).value_or(request.seed);
+  request.confidence = arguments.percentage("--confidence").value_or(request.confidence);
+  // The lower limit catches 0.95 written for 95, whose interval would be far too narrow.
+  if (request.confidence < 50 || request.confidence >= 100) {
+    throw InputError(fmt::format("--confidence takes a percentage from 50 to below 100, not {}",
+                                 request.confidence));
+  }
+  return request;
+}
+
+Logic parse_undriven(const Arguments& arguments) {
+  const std::vector<std::string> values = {"0", "1", "x"};
+  const std::string value = arguments.choice("--undriven", "--undriven value", values);
+  return value == "0" ? Logic::Zero : value == "1" ? Logic::One : Logic::X;
+}
+
+}  // namespace
+
+std::vector<Option> run_option_list() {
+  return {
+      {"--device", "NAME", "The part (required); 'fabfault devices' lists them"},
+      {"--scheme", "NAME", "Generate the tests with this scheme (default: the device's first)"},
+      {"--scheme-seed", "S", "The seed for generation (default: 1)"},
+      {"--tests", "DIR", "Read the tests from this folder instead"},
+      {"--kinds", "A,B", fmt::format("Only these of {}", fmt::join(kFaultKindNames, ", "))},
+      {"--faults", "FILE", "Only the faults in this list: one name a line, or a faults.csv"},
+      {"--sample", "N", "Draw N faults at random, and give a confidence interval"},
+      {"--multiple", "M", "With --sample: draw sets of M faults that are present together"},
+      {"--confidence", "P", "With --sample: the interval's confidence in percent (default: 95)"},
+      {"--seed", "S", "The seed for --sample and --cross-check (default: 1)"},
+      {"--undriven", "0|1|x", "What a pin reads from an undriven wire (default: 0)"},
+      {"--engine", "NAME",
+       fmt::format("One of {} (default: {})", fmt::join(engine_names(), ", "),
+                   CampaignOptions().engine)},
+      {"--threads", "N", "The number of threads (default: one per processor)"},
+      {"--simd", "NAME", "A vector target from 'fabfault --version' (default: the first)"},
+      {"--cross-check", "N", "Replay N faults of mixed kinds and statuses in SystemC"},
+      {"--min-coverage", "P", "Exit with status 1 if test coverage is below P percent"},
+      {"--out", "DIR", "Write summary.json and faults.csv to this folder"},
+  };
+}
+
+RunOptions parse_run_options(const Device& device, const Arguments& arguments) {
+  arguments.refuse_together("--scheme", "--tests");
+  arguments.refuse_together("--scheme-seed", "--tests");
+  RunOptions options;
+  options.device = device.name();
+  options.tests = arguments.text("--tests");
+  if (!options.tests) options.scheme = arguments.choice("--scheme", "scheme", scheme_names(device));
+  options.scheme_seed = arguments.number("--scheme-seed", 0).value_or(options.scheme_seed);
+
+  options.engine = arguments.has("--engine")
+                       ? arguments.choice("--engine", "engine", engine_names())
+                       : CampaignOptions().engine;
+  options.simd = arguments.choice("--simd", "vector target", simd_targets());
+  if (options.engine == kReferenceEngine) options.simd.reset();
+  const int processors = tbb::info::default_concurrency();
+  options.threads = arguments.number("--threads", 1, std::max(processors, kMostThreadsAnywhere))
+                        .value_or(processors);
+  options.undriven = parse_undriven(arguments);
+
+  options.faults = parse_fault_request(arguments);
+  options.cross_check = arguments.number("--cross-check", 0).value_or(0);
+  options.min_coverage = arguments.percentage("--min-coverage");
+  options.out = arguments.text("--out");
+  return options;
+}
+
+}  // namespace fabfault

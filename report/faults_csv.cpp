@@ -1,0 +1,95 @@
+#include "report/faults_csv.h"
+
+#include <fmt/format.h>
+#include <tbb/parallel_pipeline.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "faults/fault_names.h"
+#include "support/csv.h"
+#include "support/sha256.h"
+
+namespace fabfault {
+namespace {
+
+constexpr std::string_view kHeader = "fault,kind,class,tile,status,reason,tc,cycle\n";
+constexpr std::size_t kRowsPerChunk = 4096;
+
+struct Chunk {
+  std::string names;
+  std::string rows;
+};
+
+Chunk format_chunk(const Device& device, const NamedFaults& list, std::span<const Verdict> verdicts,
+                   std::span<const std::string> test_fields, std::size_t first) {
+  Chunk chunk;
+  std::string& rows = chunk.rows;
+  for (std::size_t i = first; i < std::min(first + kRowsPerChunk, verdicts.size()); ++i) {
+    const FaultSet parts = list.faults[i];
+    const Verdict& verdict = verdicts[i];
+    const std::size_t name_start = chunk.names.size();
+    append_fault_name(device, parts, chunk.names);
+    // Our own names start with a kind, and hold nothing that needs quotes.
+    if (list.spellings.empty()) {
+      rows.append(chunk.names, name_start);
+    } else {
+      rows += csv_field(list.spellings[i]);
+    }
+    chunk.names += '\n';
+    for (const std::string_view field :
+         {kind_name(parts), class_name(device, parts),
+          std::string_view(device[fault_tile(device, parts)].name), status_name(verdict.status),
+          reason_name(verdict.reason)}) {
+      rows += ',';
+      rows += field;
+    }
+    const bool detected = verdict.status == Status::Detected;
+    rows += ',';
+    if (detected) rows += test_fields[verdict.test];
+    rows += ',';
+    if (detected) rows += fmt::format_int(verdict.cycle).c_str();
+    rows += '\n';
+  }
+  return chunk;
+}
+
+}  // namespace
+
+FaultHashes write_faults_csv(const Device& device, const NamedFaults& list,
+                             std::span<const Verdict> verdicts, std::span<const Test> tests,
+                             const std::function<void(std::string_view)>& write) {
+  std::vector<std::string> test_fields;
+  for (const Test& test : tests) test_fields.push_back(csv_field(test.name));
+  Sha256 names;
+  Sha256 rows;
+  rows.add(kHeader);
+  write(kHeader);
+
+  std::size_t next = 0;
+  const auto start = [&](tbb::flow_control& flow) {
+    if (next >= verdicts.size()) flow.stop();
+    return std::exchange(next, next + kRowsPerChunk);
+  };
+  const auto format = [&](std::size_t first) {
+    return format_chunk(device, list, verdicts, test_fields, first);
+  };
+  const auto hash = [&](Chunk chunk) {
+    names.add(chunk.names);
+    rows.add(chunk.rows);
+    return std::move(chunk.rows);
+  };
+  constexpr auto kInOrder = tbb::filter_mode::serial_in_order;
+  tbb::parallel_pipeline(
+      2 * static_cast<std::size_t>(tbb::this_task_arena::max_concurrency()),
+      tbb::make_filter<void, std::size_t>(kInOrder, start) &
+          tbb::make_filter<std::size_t, Chunk>(tbb::filter_mode::parallel, format) &
+          tbb::make_filter<Chunk, std::string>(kInOrder, hash) &
+          tbb::make_filter<std::string, void>(kInOrder,
+                                              [&](const std::string& text) { write(text); }));
+  return {names.finish(), rows.finish()};
+}
+
+}  // namespace fabfault

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "faults/fault_file.h"
+#include "faults/verdict.h"
+#include "sim/test.h"
+
+namespace fabfault {
+
+constexpr std::string_view kFaultsFile = "faults.csv";
+
+struct FaultHashes {
+  std::string universe;  // Of the faults' own names, each followed by a line end.
+  std::string faults_csv;
+};
+
+// Passes faults.csv to `write` in pieces, in order. It formats on the threads of the calling arena.
+FaultHashes write_faults_csv(const Device& device, const NamedFaults& list,
+                             std::span<const Verdict> verdicts, std::span<const Test> tests,
+                             const std::function<void(std::string_view)>& write);
+
+}  // namespace fabfault

@@ -1,0 +1,61 @@
+#include "report/format.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace fabfault {
+namespace {
+
+std::string from_hundredths(std::uint64_t hundredths) {
+  return fmt::format("{}.{:02}%", hundredths / 100, hundredths % 100);
+}
+
+}  // namespace
+
+std::string grouped(std::uint64_t number) {
+  std::string digits = std::to_string(number);
+  for (std::size_t end = digits.size(); end > 3;) digits.insert(end -= 3, 1, ',');
+  return digits;
+}
+
+std::string counted(std::uint64_t number, std::string_view noun) {
+  return fmt::format("{} {}{}", grouped(number), noun, number == 1 ? "" : "s");
+}
+
+std::string percent_down(std::uint64_t part, std::uint64_t whole) {
+  return whole == 0 ? "n/a" : from_hundredths(part * 10'000 / whole);
+}
+
+// These compare after dividing, since 0.29 * 100 falls short of 29 but 29 / 100.0 equals 0.29.
+std::string percent_down(double percentage) {
+  const double nearest = std::round(percentage * 100);
+  return from_hundredths(static_cast<std::uint64_t>(nearest) -
+                         (nearest / 100 > percentage ? 1 : 0));
+}
+
+std::string percent_up(double percentage) {
+  const double nearest = std::round(percentage * 100);
+  return from_hundredths(static_cast<std::uint64_t>(nearest) +
+                         (nearest / 100 < percentage ? 1 : 0));
+}
+
+std::string format_table(const std::vector<TableRow>& rows) {
+  std::vector<std::size_t> widths;
+  for (const TableRow& row : rows) {
+    widths.resize(std::max(widths.size(), row.size()));
+    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
+  }
+  std::string text;
+  for (const TableRow& row : rows) {
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      text += i == 0 ? fmt::format("{:<{}}", row[i], widths[i])
+                     : fmt::format("  {:>{}}", row[i], widths[i]);
+    }
+    text += '\n';
+  }
+  return text;
+}
+
+}  // namespace fabfault

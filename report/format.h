@@ -1,0 +1,27 @@
+// Numbers and tables for a terminal.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace fabfault {
+
+// With commas between the thousands.
+std::string grouped(std::uint64_t number);
+// "1 fault", "2 faults".
+std::string counted(std::uint64_t number, std::string_view noun);
+
+// Two decimals and a percent sign, rounded down so that only all of `whole` reads as 100. A share
+// of nothing is "n/a".
+std::string percent_down(std::uint64_t part, std::uint64_t whole);
+// The ends of an interval, which are percentages already, round outwards.
+std::string percent_down(double percentage);
+std::string percent_up(double percentage);
+
+// The first column is flush left, and the others flush right.
+using TableRow = std::vector<std::string>;
+std::string format_table(const std::vector<TableRow>& rows);
+
+}  // namespace fabfault

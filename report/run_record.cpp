@@ -1,0 +1,33 @@
+#include "report/run_record.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace fabfault {
+
+std::uint64_t RunRecord::cycles() const {
+  std::uint64_t sum = 0;
+  for (const TestRecord& test : tests) sum += test.cycles;
+  return sum;
+}
+
+std::size_t RunRecord::tests_with_harness() const {
+  return std::count_if(tests.begin(), tests.end(),
+                       [](const TestRecord& test) { return test.harness; });
+}
+
+std::optional<std::string> missed_gate(const RunRecord& record) {
+  const std::optional<double>& least = record.options.min_coverage;
+  if (!least) return std::nullopt;
+  const std::optional<double> reached =
+      record.estimate ? record.estimate->interval.low : record.tally.all.test_coverage();
+  if (!reached)
+    return "no fault is testable, so there is no test coverage to hold against the gate";
+  if (*reached >= *least) return std::nullopt;
+  return fmt::format("{} is {}%, below the required {}%",
+                     record.estimate ? "the low end of the sample's interval" : "test coverage",
+                     *reached, *least);
+}
+
+}  // namespace fabfault

@@ -1,0 +1,129 @@
+#include "report/summary_json.h"
+
+#include <nlohmann/json.hpp>
+
+namespace fabfault {
+namespace {
+
+using Value = nlohmann::ordered_json;
+
+template <typename Type>
+Value or_null(const std::optional<Type>& value) {
+  return value ? Value(*value) : Value();
+}
+
+Value five_counts(const Counts& counts) {
+  Value value = {{"total", counts.total}};
+  for (std::size_t status = 0; status < kStatusNames.size(); ++status) {
+    value[std::string(kStatusNames[status])] = counts.by_status[status];
+  }
+  return value;
+}
+
+Value by_name(const std::vector<Group>& groups) {
+  Value value = Value::object();
+  for (const Group& group : groups) value[group.name] = five_counts(group.counts);
+  return value;
+}
+
+Value by_reason(const Counts& counts) {
+  Value value;
+  // Reason 0 is that of the detected faults.
+  for (std::size_t reason = 1; reason < kReasonNames.size(); ++reason) {
+    value[std::string(kReasonNames[reason])] = counts.by_reason[reason];
+  }
+  return value;
+}
+
+Value by_test(const RunRecord& record) {
+  Value value = Value::array();
+  for (std::size_t i = 0; i < record.tests.size(); ++i) {
+    value.push_back({{"name", record.tests[i].name},
+                     {"cycles", record.tests[i].cycles},
+                     {"newly_detected", record.tally.newly_detected[i]}});
+  }
+  return value;
+}
+
+Value effective_options(const RunOptions& options) {
+  const FaultRequest& request = options.faults;
+  Value value;
+  value["device"] = options.device;
+  value["scheme"] = or_null(options.scheme);
+  value["scheme_seed"] = options.scheme ? Value(options.scheme_seed) : Value();
+  value["tests"] = or_null(options.tests);
+  value["engine"] = options.engine;
+  value["simd"] = or_null(options.simd);
+  value["threads"] = options.threads;
+  value["undriven"] = std::string(1, to_char(options.undriven));
+  for (std::size_t kind = 0; kind < kFaultKindNames.size(); ++kind) {
+    if (request.kinds[kind]) value["kinds"].push_back(kFaultKindNames[kind]);
+  }
+  value["faults"] = or_null(request.file);
+  value["sample"] = or_null(request.sample);
+  value["multiple"] = or_null(request.multiple);
+  value["confidence"] = request.sample ? Value(request.confidence) : Value();
+  value["seed"] = request.seed;
+  value["cross_check"] = options.cross_check;
+  value["min_coverage"] = or_null(options.min_coverage);
+  value["out"] = or_null(options.out);
+  return value;
+}
+
+void add_what_ran(const RunRecord& record, Value& summary) {
+  const RunOptions& options = record.options;
+  summary["format"] = kSummaryFormat;
+  summary["version"] = FABFAULT_VERSION;
+  summary["device"] = options.device;
+  summary["design"] = nullptr;
+  summary["scheme"] = or_null(options.scheme);
+  summary["harness"] = record.tests_with_harness() > 0;
+  summary["engine"] = options.engine;
+  summary["simd"] = or_null(options.simd);
+  summary["threads"] = options.threads;
+  summary["options"] = effective_options(options);
+  summary["shard"] = nullptr;
+  summary["hashes"] = {{"inputs", record.hashes.inputs},
+                       {"universe", record.hashes.universe},
+                       {"tests", record.hashes.tests},
+                       {"faults_csv", record.hashes.faults_csv}};
+  summary["configurations"] = record.tests.size();
+  summary["cycles"] = record.cycles();
+}
+
+void add_results(const RunRecord& record, Value& summary) {
+  const Tally& tally = record.tally;
+  summary["faults"] = five_counts(tally.all);
+  summary["by_kind"] = by_name(tally.by_kind);
+  summary["by_class"] = by_name(tally.by_class);
+  summary["by_reason"] = by_reason(tally.all);
+  summary["interior"] = by_name(tally.interior_by_kind);
+  summary["by_tc"] = by_test(record);
+  summary["fault_coverage"] = or_null(tally.all.fault_coverage());
+  summary["test_coverage"] = or_null(tally.all.test_coverage());
+  for (const char* key : {"population", "interval", "cross_check"}) summary[key] = nullptr;
+  if (record.estimate) {
+    const auto& [low, high, confidence] = record.estimate->interval;
+    summary["population"] = record.estimate->population;
+    summary["interval"] = {{"low", low}, {"high", high}, {"confidence", confidence}};
+  }
+  if (record.cross_check) {
+    summary["cross_check"] = {{"faults", record.cross_check->faults},
+                              {"mismatches", record.cross_check->mismatches.size()}};
+  }
+  summary["seconds"] = {{"generate", or_null(record.seconds.generate)},
+                        {"simulate", record.seconds.simulate},
+                        {"total", record.seconds.total}};
+}
+
+}  // namespace
+
+std::string format_summary(const RunRecord& record) {
+  Value summary;
+  add_what_ran(record, summary);
+  add_results(record, summary);
+  // A path need not be UTF-8, and must not cost the results.
+  return summary.dump(2, ' ', false, Value::error_handler_t::replace) + '\n';
+}
+
+}  // namespace fabfault

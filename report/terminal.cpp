@@ -1,0 +1,148 @@
+#include "report/terminal.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "report/format.h"
+#include "support/text.h"
+
+namespace fabfault {
+namespace {
+
+std::string field(std::string_view label, const std::string& value) {
+  return fmt::format("{:<16}{}\n", label, value);
+}
+
+std::string spaced(std::string_view name) {
+  std::string text(name);
+  std::replace(text.begin(), text.end(), '_', ' ');
+  return text;
+}
+
+std::string describe_tests(const RunRecord& record) {
+  const RunOptions& options = record.options;
+  return fmt::format("{}: {}, {}",
+                     options.scheme
+                         ? fmt::format("scheme {} (seed {})", *options.scheme, options.scheme_seed)
+                         : "folder " + quote(options.tests.value_or("")),
+                     counted(record.tests.size(), "TC"), counted(record.cycles(), "cycle"));
+}
+
+std::string describe_harness(const RunRecord& record) {
+  const std::size_t count = record.tests_with_harness();
+  if (count == 0) return "none";
+  return fmt::format("in {} of {}, assumed free of faults", grouped(count),
+                     counted(record.tests.size(), "TC"));
+}
+
+std::string describe_faults(const RunRecord& record) {
+  const FaultRequest& request = record.options.faults;
+  std::string text = grouped(record.tally.all.total);
+  text += request.sample ? " drawn from " : ", ";
+  text += request.file ? "the list " + quote(*request.file) : "the uncollapsed universe";
+  if (request.kinds == default_kinds()) return text;
+  std::vector<std::string_view> kinds;
+  for (std::size_t kind = 0; kind < kFaultKindNames.size(); ++kind) {
+    if (request.kinds[kind]) kinds.push_back(kFaultKindNames[kind]);
+  }
+  return fmt::format("{}, only {}", text, fmt::join(kinds, ", "));
+}
+
+std::string what_ran(const RunRecord& record) {
+  const RunOptions& options = record.options;
+  std::string text = field("Device", options.device);
+  text += field("Tests", describe_tests(record));
+  text += field("Harness", describe_harness(record));
+  text += field("Faults", describe_faults(record));
+  text += field("Undriven pins", fmt::format("read {}", to_char(options.undriven)));
+  text += field("Engine", fmt::format("{}{}, {}", options.engine,
+                                      options.simd ? " (" + *options.simd + ")" : "",
+                                      counted(options.threads, "thread")));
+  text += field("Time", fmt::format("{:.1f} s, of which {:.1f} s simulating", record.seconds.total,
+                                    record.seconds.simulate));
+  return text;
+}
+
+std::string status_table(const std::string& title, const std::vector<Group>& groups,
+                         const Counts& all) {
+  std::vector<TableRow> rows = {{title, "total"}};
+  for (const std::string_view status : kStatusNames) rows[0].push_back(spaced(status));
+  rows[0].emplace_back("coverage");
+  const auto add_row = [&](const std::string& name, const Counts& counts) {
+    TableRow& row = rows.emplace_back(TableRow{name, grouped(counts.total)});
+    for (const std::uint64_t count : counts.by_status) row.push_back(grouped(count));
+    row.push_back(percent_down(counts.detected(), counts.total));
+  };
+  for (const Group& group : groups) add_row(group.name, group.counts);
+  add_row("all", all);
+  return '\n' + format_table(rows);
+}
+
+std::string escape_table(const Tally& tally) {
+  if (tally.all.detected() == tally.all.total) return "";
+  // Reason 0 is that of the detected faults.
+  std::vector<TableRow> rows = {{"Escapes by class"}};
+  for (std::size_t reason = 1; reason < kReasonNames.size(); ++reason) {
+    rows[0].push_back(spaced(kReasonNames[reason]));
+  }
+  const auto add_row = [&](const std::string& name, const Counts& counts) {
+    if (counts.detected() == counts.total) return;
+    TableRow& row = rows.emplace_back(TableRow{name});
+    for (std::size_t reason = 1; reason < kReasonNames.size(); ++reason) {
+      row.push_back(grouped(counts.by_reason[reason]));
+    }
+  };
+  for (const Group& group : tally.by_class) add_row(group.name, group.counts);
+  add_row("all", tally.all);
+  return '\n' + format_table(rows);
+}
+
+std::string describe_sample(const FaultRequest& request, const Estimate& estimate) {
+  const Interval& interval = estimate.interval;
+  const std::string what =
+      request.multiple ? fmt::format("sets of {} faults", *request.multiple) : "faults";
+  const std::optional<std::uint64_t> population = parse_unsigned(estimate.population);
+  return field("Sample", fmt::format("{} of {} {}, seed {}", grouped(request.sample.value_or(0)),
+                                     population ? grouped(*population) : estimate.population, what,
+                                     request.seed)) +
+         field("Interval",
+               fmt::format("{} to {} at {}% confidence ({})", percent_down(interval.low),
+                           percent_up(interval.high), interval.confidence,
+                           request.multiple ? "Clopper-Pearson" : "exact hypergeometric"));
+}
+
+std::string describe_cross_check(const CrossCheck& check) {
+  return fmt::format("{} replayed in SystemC: {}", counted(check.faults, "fault"),
+                     check.mismatches.empty() ? "all agree"
+                                              : grouped(check.mismatches.size()) +
+                                                    " DISAGREE; do not trust this result");
+}
+
+std::string coverage_line(std::string_view label, std::string_view formula, std::uint64_t detected,
+                          std::uint64_t whole) {
+  return field(label, fmt::format("{} = {} / {} = {}", percent_down(detected, whole),
+                                  grouped(detected), grouped(whole), formula));
+}
+
+}  // namespace
+
+std::string format_result(const RunRecord& record) {
+  const Tally& tally = record.tally;
+  std::string text = what_ran(record);
+  text += status_table("By kind", tally.by_kind, tally.all);
+  text += status_table("By class", tally.by_class, tally.all);
+  if (tally.interior.total > 0) {
+    text += status_table("Interior tiles", tally.interior_by_kind, tally.interior);
+  }
+  text += escape_table(tally) + '\n';
+  if (record.cross_check) text += field("Cross-check", describe_cross_check(*record.cross_check));
+  if (record.estimate) text += describe_sample(record.options.faults, *record.estimate);
+  const Counts& all = tally.all;
+  text += coverage_line("Fault coverage", "detected / total", all.detected(), all.total);
+  text += coverage_line("Test coverage", "detected / (total - untestable)", all.detected(),
+                        all.testable());
+  return text;
+}
+
+}  // namespace fabfault

@@ -1,0 +1,100 @@
+#include "sim/cross_check.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "faults/fault_names.h"
+#include "support/random.h"
+#include "support/text.h"
+
+namespace fabfault {
+namespace {
+
+constexpr std::size_t kKinds = kFaultKindNames.size() + 1;  // The last is `multiple`.
+
+struct Stratum {
+  std::size_t kind = 0;
+  std::size_t status = 0;
+  std::vector<std::uint32_t> left;
+  std::size_t drawn = 0;
+};
+
+std::vector<Stratum> make_strata(const FaultList& faults, std::span<const Verdict> verdicts) {
+  std::vector<Stratum> strata;
+  for (std::size_t kind = 0; kind < kKinds; ++kind) {
+    for (std::size_t status = 0; status < kStatusNames.size(); ++status) {
+      strata.push_back({kind, status, {}});
+    }
+  }
+  for (std::uint32_t i = 0; i < faults.size(); ++i) {
+    const std::size_t kind =
+        faults[i].size() == 1 ? static_cast<std::size_t>(faults[i].front().kind()) : kKinds - 1;
+    const auto status = static_cast<std::size_t>(verdicts[i].status);
+    strata[kind * kStatusNames.size() + status].left.push_back(i);
+  }
+  std::erase_if(strata, [](const Stratum& stratum) { return stratum.left.empty(); });
+  return strata;
+}
+
+std::string describe(const Verdict& verdict, std::span<const Test> tests) {
+  if (verdict.status == Status::Detected) {
+    return fmt::format("detected by TC {} in cycle {}", quote(tests[verdict.test].name),
+                       verdict.cycle);
+  }
+  return fmt::format("{} ({})", status_name(verdict.status), reason_name(verdict.reason));
+}
+
+}  // namespace
+
+std::vector<std::uint32_t> draw_across_strata(const FaultList& faults,
+                                              std::span<const Verdict> verdicts, std::size_t count,
+                                              std::uint64_t seed) {
+  Random random(seed);
+  std::vector<Stratum> strata = make_strata(faults, verdicts);
+  random.shuffle(strata);
+  std::array<std::size_t, kKinds> of_kind{};
+  std::array<std::size_t, kStatusNames.size()> of_status{};
+  const auto shown = [&](const Stratum& stratum) {
+    return std::pair(stratum.drawn, of_kind[stratum.kind] + of_status[stratum.status]);
+  };
+  std::vector<std::uint32_t> drawn;
+  while (drawn.size() < count && !strata.empty()) {
+    const auto next =
+        std::min_element(strata.begin(), strata.end(),
+                         [&](const Stratum& a, const Stratum& b) { return shown(a) < shown(b); });
+    std::swap(next->left[random.below(next->left.size())], next->left.back());
+    drawn.push_back(next->left.back());
+    next->left.pop_back();
+    ++next->drawn;
+    ++of_kind[next->kind];
+    ++of_status[next->status];
+    if (next->left.empty()) strata.erase(next);
+  }
+  std::sort(drawn.begin(), drawn.end());
+  return drawn;
+}
+
+CrossCheck cross_check(const Device& device, std::span<const Test> tests, const FaultList& faults,
+                       std::span<const Verdict> verdicts, std::size_t count, std::uint64_t seed,
+                       const CampaignOptions& options) {
+  const std::vector<std::uint32_t> drawn = draw_across_strata(faults, verdicts, count, seed);
+  FaultList replayed;
+  for (const std::uint32_t position : drawn) replayed.add(faults[position]);
+  CampaignOptions reference = options;
+  reference.engine = kReferenceEngine;
+  const std::vector<Verdict> expected = run_campaign(device, tests, replayed, reference);
+
+  CrossCheck result{drawn.size(), {}};
+  for (std::size_t i = 0; i < drawn.size(); ++i) {
+    if (verdicts[drawn[i]] == expected[i]) continue;
+    result.mismatches.push_back(fmt::format(
+        "{}: {} says {}, but {} says {}", fault_name(device, replayed[i]), options.engine,
+        describe(verdicts[drawn[i]], tests), kReferenceEngine, describe(expected[i], tests)));
+  }
+  return result;
+}
+
+}  // namespace fabfault
