@@ -23,12 +23,19 @@ fabfault_layer(faults PUBLIC fabfault_fabric PRIVATE Boost::headers)
 fabfault_layer(sim PUBLIC fabfault_faults TBB::tbb
                PRIVATE hwy::hwy SystemC::SystemC nlohmann_json::nlohmann_json)
 fabfault_layer(bist PUBLIC fabfault_sim PRIVATE CaDiCaL::CaDiCaL)
-fabfault_layer(report PUBLIC fabfault_bist PRIVATE nlohmann_json::nlohmann_json)
+
+fabfault_layer(synthesis PUBLIC fabfault_bist)
+
+fabfault_layer(claims PUBLIC fabfault_synthesis)
+
+fabfault_layer(report PUBLIC fabfault_claims PRIVATE nlohmann_json::nlohmann_json)
+
+fabfault_layer(jobs PUBLIC fabfault_report)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 if(cli_sources)
   add_executable(fabfault ${cli_sources})
-  target_link_libraries(fabfault PRIVATE fabfault_report CLI11::CLI11)
+  target_link_libraries(fabfault PRIVATE fabfault_jobs CLI11::CLI11)
 endif()
 
 if(FABFAULT_TESTS)

@@ -8,12 +8,30 @@
 
 namespace fabfault {
 
-std::optional<std::string> Arguments::text(const std::string& name) const {
+std::vector<std::string> Arguments::texts(const std::string& name) const {
   const auto found = values_.find(name);
-  if (found == values_.end()) return std::nullopt;
-  // Most often a shell variable that was not set.
-  if (found->second.empty()) throw InputError(name + " is empty");
+  if (found == values_.end()) return {};
+  for (const std::string& value : found->second) {
+    // Most often a shell variable that was not set.
+    if (value.empty()) throw InputError(name + " is empty");
+  }
   return found->second;
+}
+
+std::optional<std::string> Arguments::text(const std::string& name) const {
+  if (!has(name)) return std::nullopt;
+  return texts(name).back();
+}
+
+std::vector<std::string> Arguments::items(const std::string& name) const {
+  std::vector<std::string> found;
+  for (const std::string& value : texts(name)) {
+    for (const std::string_view item : split(value, ',')) {
+      if (trim(item).empty()) throw InputError(fmt::format("{} has an empty item", name));
+      found.emplace_back(trim(item));
+    }
+  }
+  return found;
 }
 
 std::string Arguments::required(const std::string& name) const {

@@ -17,15 +17,27 @@ struct Option {
   std::string name;   // Without dashes for an argument that is given by position.
   std::string value;  // What help calls the value; empty for a flag.
   std::string help;
+  bool repeats = false;  // It takes several values.
 };
+using Options = std::vector<Option>;
+
+inline Options operator+(Options first, const Options& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
 
 // The options that were given. Each getter throws an InputError that names the option.
 class Arguments {
  public:
-  explicit Arguments(std::map<std::string, std::string> values) : values_(std::move(values)) {}
+  using Values = std::map<std::string, std::vector<std::string>>;
+  explicit Arguments(Values values) : values_(std::move(values)) {}
 
   [[nodiscard]] bool has(const std::string& name) const { return values_.contains(name); }
   [[nodiscard]] std::optional<std::string> text(const std::string& name) const;
+  // Every value of an option that repeats.
+  [[nodiscard]] std::vector<std::string> texts(const std::string& name) const;
+  // The same, with each value split at its commas.
+  [[nodiscard]] std::vector<std::string> items(const std::string& name) const;
   [[nodiscard]] std::string required(const std::string& name) const;
   [[nodiscard]] std::optional<std::uint64_t> number(const std::string& name, std::uint64_t least,
                                                     std::uint64_t most = UINT64_MAX) const;
@@ -39,17 +51,18 @@ class Arguments {
   void refuse_together(const std::string& name, const std::string& other) const;
 
  private:
-  std::map<std::string, std::string> values_;
+  Values values_;
 };
 
 struct Command {
   std::string name;
   std::string summary;
-  std::vector<Option> options;
+  Options options;
   ExitStatus (*execute)(const Arguments&) = nullptr;
 };
 
 Command run_command();
+Command grade_command();
 Command generate_command();
 Command devices_command();
 

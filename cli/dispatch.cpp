@@ -21,7 +21,11 @@ void declare(const Command& command, CLI::App& app) {
     if (option.value.empty()) {
       parser->add_flag(option.name)->description(option.help)->disable_flag_override();
     } else {
-      parser->add_option(option.name)->description(option.help)->type_name(option.value);
+      CLI::Option* const added =
+          parser->add_option(option.name)->description(option.help)->type_name(option.value);
+      if (!option.repeats) continue;
+      added->take_all();
+      if (!option.name.starts_with('-')) added->expected(1, -1)->allow_extra_args();
     }
   }
 }
@@ -40,7 +44,7 @@ void refuse_extras(const CLI::App& parser, std::string_view what,
 
 Arguments collect(const Command& command, const CLI::App& parser) {
   std::vector<std::string> names = {"--help"};
-  std::map<std::string, std::string> values;
+  Arguments::Values values;
   for (const Option& option : command.options) {
     if (option.name.starts_with('-')) names.push_back(option.name);
     const std::vector<std::string>& given = parser.get_option(option.name)->results();
@@ -48,7 +52,7 @@ Arguments collect(const Command& command, const CLI::App& parser) {
     if (given.back().starts_with("--")) {
       throw InputError(fmt::format("{} needs a value before {}", option.name, quote(given.back())));
     }
-    values[option.name] = given.back();
+    values[option.name] = given;
   }
   refuse_extras(parser, "option", names);
   return Arguments(std::move(values));

@@ -12,11 +12,15 @@ namespace {
 
 ExitStatus execute(int argc, const char* const* argv) {
   try {
-    const std::array commands = {run_command(), generate_command(), devices_command()};
+    const std::array commands = {run_command(), grade_command(), generate_command(),
+                                 devices_command()};
     return dispatch(commands, argc, argv);
   } catch (const InputError& error) {
     print_message("error", error.what());
     return ExitStatus::BadInput;
+  } catch (const MismatchError& error) {
+    print_message("error", error.what());
+    return ExitStatus::GateMissed;
   } catch (const ResourceError& error) {
     print_message("error", error.what());
     return ExitStatus::CouldNotFinish;

@@ -6,8 +6,10 @@
 #include <algorithm>
 
 #include "bist/schemes.h"
+#include "fabric/catalog.h"
 #include "faults/sampling.h"
 #include "sim/campaign.h"
+#include "support/text.h"
 
 namespace fabfault {
 namespace {
@@ -33,27 +35,83 @@ FaultRequest parse_fault_request(const Arguments& arguments) {
   return request;
 }
 
-Logic parse_undriven(const Arguments& arguments) {
+Logic parse_logic(const Arguments& arguments, const std::string& name, Logic otherwise) {
+  if (!arguments.has(name)) return otherwise;
   const std::vector<std::string> values = {"0", "1", "x"};
-  const std::string value = arguments.choice("--undriven", "--undriven value", values);
+  const std::string value = arguments.choice(name, name + " value", values);
   return value == "0" ? Logic::Zero : value == "1" ? Logic::One : Logic::X;
 }
 
 }  // namespace
 
-std::vector<Option> run_option_list() {
+Options fabric_option_list() {
   return {
-      {"--device", "NAME", "The part (required); 'fabfault devices' lists them"},
+      {"--device", "NAME", "The part; 'fabfault devices' lists them"},
       {"--scheme", "NAME", "Generate the tests with this scheme (default: the device's first)"},
       {"--scheme-seed", "S", "The seed for generation (default: 1)"},
       {"--tests", "DIR", "Read the tests from this folder instead"},
+      {"--undriven", "0|1|x", "What a pin reads from an undriven wire (default: 0)"},
+  };
+}
+
+FabricOptions parse_fabric_options(const Arguments& arguments) {
+  const Device device = make_device(arguments.required("--device"));
+  arguments.refuse_together("--scheme", "--tests");
+  arguments.refuse_together("--scheme-seed", "--tests");
+  FabricOptions options;
+  options.device = device.name();
+  options.tests = arguments.text("--tests");
+  if (!options.tests) options.scheme = arguments.choice("--scheme", "scheme", scheme_names(device));
+  options.scheme_seed = arguments.number("--scheme-seed", 0).value_or(options.scheme_seed);
+  return options;
+}
+
+Logic parse_undriven(const Arguments& arguments) {
+  return parse_logic(arguments, "--undriven", Logic::Zero);
+}
+
+Options design_option_list() {
+  return {
+      {"DESIGN", "FILE", "One .bench or .blif file, or Verilog files", true},
+      {"--vectors", "FILE", "One vector a line, or a VCD or FST dump"},
+      {"--top", "NAME", "The top module or model (default: the one that nothing uses)"},
+      {"--clock", "NAME", "The clock: a dump is sampled before each of its rising edges"},
+      {"--scope", "PATH", "The design's instance in a dump, such as tb.dut"},
+      {"--init", "0|1|x", "Where registers start if the design does not say (default: x)"},
+      {"--observe", "A,B", "The functional outputs (default: all that are no alarms)", true},
+      {"--alarm", "A,B", "The outputs of checkers, which never count as a detection", true},
+  };
+}
+
+DesignOptions parse_design_options(const Arguments& arguments) {
+  DesignOptions options;
+  options.files = arguments.texts("DESIGN");
+  if (options.files.empty()) throw InputError("name a design file");
+  options.vectors = arguments.required("--vectors");
+  options.top = arguments.text("--top");
+  options.clock = arguments.text("--clock");
+  options.scope = arguments.text("--scope");
+  options.init = parse_logic(arguments, "--init", Logic::X);
+  options.observe = arguments.items("--observe");
+  options.alarm = arguments.items("--alarm");
+  for (const std::string& item : arguments.items("--flip-at")) {
+    const std::optional<std::uint64_t> cycle = parse_unsigned(item);
+    if (!cycle || *cycle == 0 || *cycle > UINT32_MAX) {
+      throw InputError("--flip-at takes cycles that count from 1, not " + quote(item));
+    }
+    options.flip_at.push_back(static_cast<std::uint32_t>(*cycle));
+  }
+  return options;
+}
+
+Options campaign_option_list() {
+  return {
       {"--kinds", "A,B", fmt::format("Only these of {}", fmt::join(kFaultKindNames, ", "))},
       {"--faults", "FILE", "Only the faults in this list: one name a line, or a faults.csv"},
       {"--sample", "N", "Draw N faults at random, and give a confidence interval"},
       {"--multiple", "M", "With --sample: draw sets of M faults that are present together"},
       {"--confidence", "P", "With --sample: the interval's confidence in percent (default: 95)"},
       {"--seed", "S", "The seed for --sample and --cross-check (default: 1)"},
-      {"--undriven", "0|1|x", "What a pin reads from an undriven wire (default: 0)"},
       {"--engine", "NAME",
        fmt::format("One of {} (default: {})", fmt::join(engine_names(), ", "),
                    CampaignOptions().engine)},
@@ -61,24 +119,17 @@ std::vector<Option> run_option_list() {
       {"--simd", "NAME", "A vector target from 'fabfault --version' (default: the first)"},
       {"--cross-check", "N", "Replay N faults of mixed kinds and statuses in SystemC"},
       {"--min-coverage", "P", "Exit with status 1 if test coverage is below P percent"},
-      {"--out", "DIR", "Write summary.json and faults.csv to this folder"},
+      {"--out", "DIR", "Write the results to this folder"},
   };
 }
 
-RunOptions parse_run_options(const Device& device, const Arguments& arguments) {
-  arguments.refuse_together("--scheme", "--tests");
-  arguments.refuse_together("--scheme-seed", "--tests");
+RunOptions parse_campaign_options(const Arguments& arguments) {
   RunOptions options;
-  options.device = device.name();
-  options.tests = arguments.text("--tests");
-  if (!options.tests) options.scheme = arguments.choice("--scheme", "scheme", scheme_names(device));
-  options.scheme_seed = arguments.number("--scheme-seed", 0).value_or(options.scheme_seed);
-
   options.engine = arguments.has("--engine")
                        ? arguments.choice("--engine", "engine", engine_names())
                        : CampaignOptions().engine;
   options.simd = arguments.choice("--simd", "vector target", simd_targets());
-  if (options.engine == kReferenceEngine) options.simd.reset();
+  if (options.engine != CampaignOptions().engine) options.simd.reset();
   const int processors = tbb::info::default_concurrency();
   options.threads = arguments.number("--threads", 1, std::max(processors, kMostThreadsAnywhere))
                         .value_or(processors);

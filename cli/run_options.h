@@ -1,15 +1,22 @@
-// The options of a campaign.
+// The options that several commands share. Each parser checks every value, and fills in defaults.
 #pragma once
-
-#include <vector>
 
 #include "cli/command.h"
 #include "report/run_record.h"
 
 namespace fabfault {
 
-std::vector<Option> run_option_list();
-// Checks every value, and fills in the defaults.
-RunOptions parse_run_options(const Device& device, const Arguments& arguments);
+// Which device runs which TCs.
+Options fabric_option_list();
+FabricOptions parse_fabric_options(const Arguments& arguments);
+Logic parse_undriven(const Arguments& arguments);
+
+// Which design runs which vectors.
+Options design_option_list();
+DesignOptions parse_design_options(const Arguments& arguments);
+
+// The faults, the engine and the results of a campaign on either.
+Options campaign_option_list();
+RunOptions parse_campaign_options(const Arguments& arguments);
 
 }  // namespace fabfault

@@ -1,12 +1,15 @@
-// One defect of a device.
+// One defect of a device or a design.
 #pragma once
 
 #include <array>
+#include <bitset>
 #include <compare>
 #include <cstdint>
+#include <initializer_list>
 #include <span>
 #include <string_view>
 
+#include "fabric/design/design.h"
 #include "fabric/device.h"
 
 namespace fabfault {
@@ -20,14 +23,29 @@ enum class FaultKind : std::uint8_t {
   StuckOff,
   StuckOnAnd,
   StuckOnOr,
+  Flip,
 };
 
-constexpr std::array<std::string_view, 8> kFaultKindNames = {
-    "sa0", "sa1", "open", "bridge-and", "bridge-or", "stuck-off", "stuck-on-and", "stuck-on-or"};
+constexpr std::array<std::string_view, 9> kFaultKindNames = {
+    "sa0",       "sa1",          "open",        "bridge-and", "bridge-or",
+    "stuck-off", "stuck-on-and", "stuck-on-or", "flip"};
 
 constexpr std::string_view kind_name(FaultKind kind) {
   return kFaultKindNames[static_cast<std::size_t>(kind)];
 }
+
+// Indexed by FaultKind.
+using KindSet = std::bitset<kFaultKindNames.size()>;
+
+constexpr KindSet kinds_of(std::initializer_list<FaultKind> kinds) {
+  std::uint64_t bits = 0;
+  for (const FaultKind kind : kinds) bits |= std::uint64_t{1} << static_cast<unsigned>(kind);
+  return {bits};
+}
+
+constexpr KindSet kRoutingKinds = kinds_of(
+    {FaultKind::Sa0, FaultKind::Sa1, FaultKind::Open, FaultKind::BridgeAnd, FaultKind::BridgeOr,
+     FaultKind::StuckOff, FaultKind::StuckOnAnd, FaultKind::StuckOnOr});
 
 class Fault {
  public:
@@ -41,6 +59,15 @@ class Fault {
       : kind_(kind), first_(a.index()), second_(b.index()) {}
   // stuck-off or stuck-on.
   Fault(FaultKind kind, SwitchId id) : kind_(kind), first_(id.index()) {}
+
+  // In a design: sa0 or sa1 on a net, for all its readers (a stem) or for one (a branch).
+  Fault(FaultKind kind, NetId net, ReaderId reader = {})
+      : kind_(kind), first_(net.index()), second_(reader.index()) {}
+  // In a design: a bridge; `a` is the lower.
+  Fault(FaultKind kind, NetId a, NetId b) : kind_(kind), first_(a.index()), second_(b.index()) {}
+  // In a design: a flip of the register that drives `net`.
+  Fault(FaultKind kind, NetId net, std::uint32_t cycle)
+      : kind_(kind), first_(net.index()), second_(cycle) {}
 
   [[nodiscard]] FaultKind kind() const { return kind_; }
   [[nodiscard]] bool is_stuck_at() const { return kind_ <= FaultKind::Sa1; }
@@ -61,6 +88,10 @@ class Fault {
   [[nodiscard]] SegmentId segment() const { return SegmentId(first_); }
   [[nodiscard]] SegmentId other_segment() const { return SegmentId(second_); }
   [[nodiscard]] SwitchId switch_id() const { return SwitchId(first_); }
+  [[nodiscard]] NetId net() const { return NetId(first_); }
+  [[nodiscard]] ReaderId reader() const { return ReaderId(second_); }  // Not valid for a stem.
+  [[nodiscard]] NetId other_net() const { return NetId(second_); }
+  [[nodiscard]] std::uint32_t cycle() const { return second_; }
 
   friend auto operator<=>(const Fault&, const Fault&) = default;
 

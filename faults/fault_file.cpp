@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 #include <numeric>
 #include <optional>
 
-#include "faults/fault_names.h"
 #include "support/csv.h"
 #include "support/text.h"
 
@@ -19,6 +19,7 @@ bool is_column_title(const std::string& cell) {
 
 // Judged by its form alone, so that a misspelt name is refused rather than skipped as a title.
 bool looks_like_fault(const std::string& cell) {
+  if (cell.ends_with(" /0") || cell.ends_with(" /1")) return true;
   const std::size_t colon = cell.find(':');
   if (colon == std::string::npos) return false;
   const std::string kind = to_lower(trim(std::string_view(cell).substr(0, colon)));
@@ -100,19 +101,26 @@ void refuse_repeats(const TextFile& file, const NamedFaults& list, const FaultLi
 
 }  // namespace
 
-NamedFaults read_fault_file(const Device& device, const TextFile& file) {
+NamedFaults read_fault_file(const FaultSpace& space, const TextFile& file) {
   const std::optional<Header> header = find_header(file);
   NamedFaults list;
   FaultList sorted_parts;
   std::vector<std::size_t> lines;
+  std::map<Fault, std::size_t> times_named;
   CsvReader reader(file);
   for (CsvRow row; reader.next(row);) {
     if (header && row.line == header->line) reader.fix_separator();
     if (header && row.line <= header->line) continue;
     try {
       const std::string_view name = name_in(row, header);
-      if (name.empty()) continue;
-      std::vector<Fault> parts = parse_fault(device, name);
+      if (name.empty() || name.starts_with('*')) continue;
+      std::vector<Fault> parts = space.parse_foreign(name);
+      if (parts.empty()) {
+        parts = space.parse(name);
+      } else if (parts.size() > 1) {
+        // Such lists repeat the name once for each fault that it can mean.
+        parts = {parts[std::min(times_named[parts.front()]++, parts.size() - 1)]};
+      }
       list.faults.add(parts);
       list.spellings.emplace_back(name);
       std::sort(parts.begin(), parts.end());

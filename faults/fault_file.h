@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "faults/fault_list.h"
+#include "faults/fault_space.h"
 #include "support/text_file.h"
 
 namespace fabfault {
@@ -16,6 +16,6 @@ struct NamedFaults {
 };
 
 // Throws an InputError with file and line for a bad name, a fault listed twice, or an empty list.
-NamedFaults read_fault_file(const Device& device, const TextFile& file);
+NamedFaults read_fault_file(const FaultSpace& space, const TextFile& file);
 
 }  // namespace fabfault

@@ -8,7 +8,6 @@
 #include <set>
 #include <unordered_set>
 
-#include "faults/universe.h"
 #include "support/error.h"
 
 namespace fabfault {
@@ -31,11 +30,11 @@ BigNumber choose(std::size_t population, std::size_t size) {
   return sets;
 }
 
-bool can_coexist(const Device& device, const FaultList& singles, const Positions& set) {
+bool can_coexist(const FaultSpace& space, const FaultList& singles, const Positions& set) {
   std::vector<Fault> parts;
   parts.reserve(set.size());
   for (const std::uint32_t position : set) parts.push_back(singles[position].front());
-  return !find_contradiction(device, parts);
+  return !space.find_contradiction(parts);
 }
 
 // Steps to the next set in ascending order. Returns false after the last.
@@ -48,14 +47,14 @@ bool advance(Positions& set, std::size_t population) {
   return false;
 }
 
-std::vector<Positions> draw_from_all_sets(const Device& device, const FaultList& singles,
+std::vector<Positions> draw_from_all_sets(const FaultSpace& space, const FaultList& singles,
                                           std::size_t size, std::size_t count, Random& random) {
   std::vector<Positions> reservoir;
   std::size_t valid = 0;
   Positions set(size);
   std::iota(set.begin(), set.end(), 0U);
   do {
-    if (!can_coexist(device, singles, set)) continue;
+    if (!can_coexist(space, singles, set)) continue;
     if (++valid <= count) {
       reservoir.push_back(set);
     } else if (const std::uint64_t slot = random.below(valid); slot < count) {
@@ -71,12 +70,12 @@ std::vector<Positions> draw_from_all_sets(const Device& device, const FaultList&
   return reservoir;
 }
 
-std::vector<Positions> draw_and_reject(const Device& device, const FaultList& singles,
+std::vector<Positions> draw_and_reject(const FaultSpace& space, const FaultList& singles,
                                        std::size_t size, std::size_t count, Random& random) {
   std::set<Positions> drawn;
   for (std::size_t failed = 0; drawn.size() < count;) {
     Positions set = draw_positions(singles.size(), size, random);
-    if (can_coexist(device, singles, set) && drawn.insert(std::move(set)).second) {
+    if (can_coexist(space, singles, set) && drawn.insert(std::move(set)).second) {
       failed = 0;
     } else if (++failed == kMostFailedDraws) {
       throw InputError(fmt::format(
@@ -103,8 +102,8 @@ Positions draw_positions(std::size_t population, std::size_t count, Random& rand
   return positions;
 }
 
-std::vector<Positions> draw_sets(const Device& device, const FaultList& singles, std::size_t size,
-                                 std::size_t count, Random& random) {
+std::vector<Positions> draw_sets(const FaultSpace& space, const FaultList& singles,
+                                 std::size_t size, std::size_t count, Random& random) {
   if (size > kMostPartsPerSet || count > kMostPartsPerSample / size) {
     throw InputError(fmt::format(
         "cannot draw {} sets of {} faults: the limits are {} faults a set and {} in all", count,
@@ -116,8 +115,8 @@ std::vector<Positions> draw_sets(const Device& device, const FaultList& singles,
                                  size, singles.size(), sets.str()));
   }
   return sets <= std::max(kMostSetsListed, 4 * count)
-             ? draw_from_all_sets(device, singles, size, count, random)
-             : draw_and_reject(device, singles, size, count, random);
+             ? draw_from_all_sets(space, singles, size, count, random)
+             : draw_and_reject(space, singles, size, count, random);
 }
 
 std::string count_sets(std::size_t population, std::size_t size) {

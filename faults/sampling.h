@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "faults/fault_list.h"
+#include "faults/fault_space.h"
 #include "support/random.h"
 
 namespace fabfault {
@@ -23,8 +23,8 @@ Positions draw_positions(std::size_t population, std::size_t count, Random& rand
 
 // `count` different sets of `size` faults of `singles` that can be present together, in ascending
 // order. Throws an InputError if there are not so many.
-std::vector<Positions> draw_sets(const Device& device, const FaultList& singles, std::size_t size,
-                                 std::size_t count, Random& random);
+std::vector<Positions> draw_sets(const FaultSpace& space, const FaultList& singles,
+                                 std::size_t size, std::size_t count, Random& random);
 
 // The binomial coefficient, in decimal.
 std::string count_sets(std::size_t population, std::size_t size);

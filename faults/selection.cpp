@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "faults/fault_names.h"
 #include "faults/sampling.h"
 #include "support/text.h"
 
@@ -20,15 +19,16 @@ NamedFaults keep_only(const NamedFaults& list, const Positions& positions) {
   return kept;
 }
 
-NamedFaults read_list(const Device& device, const FaultRequest& request, InputHashes& hashes) {
+NamedFaults read_list(const FaultSpace& space, const FaultRequest& request, KindSet kinds,
+                      InputHashes& hashes) {
   const TextFile file = read_text_file(*request.file);
   hashes[file.name] = file.sha256;
-  NamedFaults list = read_fault_file(device, file);
+  NamedFaults list = read_fault_file(space, file);
   Positions wanted;
   for (std::uint32_t i = 0; i < list.faults.size(); ++i) {
     const FaultSet parts = list.faults[i];
     const auto of_wanted_kind = [&](const Fault& part) {
-      return request.kinds[static_cast<std::size_t>(part.kind())];
+      return kinds[static_cast<std::size_t>(part.kind())];
     };
     if (!std::all_of(parts.begin(), parts.end(), of_wanted_kind)) continue;
     if (request.multiple && parts.size() > 1) {
@@ -68,22 +68,24 @@ KindSet parse_kinds(std::string_view names) {
   return kinds;
 }
 
-FaultSelection select_faults(const Device& device, const FaultRequest& request) {
+FaultSelection select_faults(const FaultSpace& space, const FaultRequest& request) {
   FaultSelection selection;
   NamedFaults& list = selection.list;
+  selection.kinds = request.kinds.value_or(request.file ? space.kinds() : space.default_kinds());
+  space.check_kinds(selection.kinds);
   if (request.file) {
-    list = read_list(device, request, selection.hashes);
+    list = read_list(space, request, selection.kinds, selection.hashes);
   } else {
-    list.faults = fault_universe(device, request.kinds);
+    list.faults = space.universe(selection.kinds);
   }
   selection.candidates = list.faults.size();
-  if (list.faults.empty()) throw InputError(device.name() + " has no faults of the chosen kinds");
+  if (list.faults.empty()) throw InputError(space.name() + " has no faults of the chosen kinds");
   if (!request.sample) return selection;
 
   Random random(request.seed);
   if (request.multiple) {
     list =
-        join_sets(list, draw_sets(device, list.faults, *request.multiple, *request.sample, random));
+        join_sets(list, draw_sets(space, list.faults, *request.multiple, *request.sample, random));
   } else if (*request.sample <= selection.candidates) {
     list = keep_only(list, draw_positions(selection.candidates, *request.sample, random));
   } else {

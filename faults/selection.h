@@ -8,12 +8,12 @@
 
 #include "faults/fault_file.h"
 #include "faults/interval.h"
-#include "faults/universe.h"
 
 namespace fabfault {
 
 struct FaultRequest {
-  KindSet kinds = default_kinds();
+  // If empty: the default kinds of a universe, and every kind in a list.
+  std::optional<KindSet> kinds;
   std::optional<std::string> file;
   std::optional<std::uint64_t> sample;    // At least 1.
   std::optional<std::uint64_t> multiple;  // At least 2, and only with a sample.
@@ -24,6 +24,7 @@ struct FaultRequest {
 struct FaultSelection {
   NamedFaults list;  // Never empty.
   InputHashes hashes;
+  KindSet kinds;  // Those that were admitted.
   // The number of faults before a sample or sets were drawn from them.
   std::uint64_t candidates = 0;
 };
@@ -33,7 +34,7 @@ KindSet parse_kinds(std::string_view names);
 
 // The universe or the user's list, less the faults with a part of another kind, then sampled.
 // Throws an InputError if that leaves too few.
-FaultSelection select_faults(const Device& device, const FaultRequest& request);
+FaultSelection select_faults(const FaultSpace& space, const FaultRequest& request);
 
 // What a sample says about the population that it was drawn from.
 struct Estimate {

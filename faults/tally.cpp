@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "faults/fault_names.h"
 #include "support/error.h"
 
 namespace fabfault {
@@ -22,16 +21,12 @@ std::vector<Group> make_groups(const Names& names, std::string_view last) {
   return groups;
 }
 
-Counts& counts_of(std::vector<Group>& groups, std::string_view name) {
-  return std::find_if(groups.begin(), groups.end(),
-                      [&](const Group& group) { return group.name == name; })
-      ->counts;
-}
-
-bool is_interior(const Device& device, FaultSet parts) {
-  return std::none_of(parts.begin(), parts.end(), [&](const Fault& part) {
-    return device[fault_tile(device, {&part, 1})].periphery;
-  });
+// The index of the group that all parts share, or else `mixed`.
+template <typename GroupOf>
+std::size_t shared_group(FaultSet parts, GroupOf&& group_of, std::size_t mixed) {
+  const std::size_t first = group_of(parts.front());
+  const auto differs = [&](const Fault& part) { return group_of(part) != first; };
+  return std::any_of(parts.begin() + 1, parts.end(), differs) ? mixed : first;
 }
 
 }  // namespace
@@ -44,24 +39,35 @@ std::optional<double> Counts::test_coverage() const {
   return percentage(detected(), testable());
 }
 
-Tally tally_verdicts(const Device& device, const FaultList& faults,
+std::optional<double> Tally::diagnostic_coverage() const {
+  return percentage(alarmed.detected(), dangerous());
+}
+
+Tally tally_verdicts(const FaultSpace& space, const FaultList& faults,
                      std::span<const Verdict> verdicts, std::size_t test_count) {
   if (verdicts.size() != faults.size()) throw InternalError("not every fault has one verdict");
   Tally tally;
   tally.by_kind = tally.interior_by_kind = make_groups(kFaultKindNames, kMultipleKind);
-  tally.by_class = make_groups(device.resource_classes(), kMixedClass);
+  tally.by_class = make_groups(space.classes(), kMixedClass);
   tally.newly_detected.resize(test_count);
+  const auto class_of = [&](const Fault& part) { return space.class_of(part); };
+  const auto is_interior = [&](const Fault& part) { return space.is_interior(part); };
   for (std::size_t i = 0; i < faults.size(); ++i) {
     const FaultSet parts = faults[i];
     const Verdict& verdict = verdicts[i];
     tally.all.add(verdict);
-    counts_of(tally.by_kind, kind_name(parts)).add(verdict);
-    counts_of(tally.by_class, class_name(device, parts)).add(verdict);
-    if (is_interior(device, parts)) {
+    const std::size_t kind =
+        parts.size() == 1 ? static_cast<std::size_t>(parts.front().kind()) : kFaultKindNames.size();
+    tally.by_kind[kind].counts.add(verdict);
+    tally.by_class[shared_group(parts, class_of, tally.by_class.size() - 1)].counts.add(verdict);
+    if (std::all_of(parts.begin(), parts.end(), is_interior)) {
       tally.interior.add(verdict);
-      counts_of(tally.interior_by_kind, kind_name(parts)).add(verdict);
+      tally.interior_by_kind[kind].counts.add(verdict);
     }
     if (verdict.status == Status::Detected) ++tally.newly_detected.at(verdict.test);
+    if (verdict.alarm_cycle == 0) continue;
+    tally.alarmed.add(verdict);
+    if (verdict.alarm_cycle <= verdict.cycle) ++tally.alarmed_in_time;
   }
   for (std::vector<Group>* groups : {&tally.by_kind, &tally.by_class, &tally.interior_by_kind}) {
     std::erase_if(*groups, [](const Group& group) { return group.counts.total == 0; });

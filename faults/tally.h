@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "faults/fault_list.h"
+#include "faults/fault_space.h"
 #include "faults/verdict.h"
 
 namespace fabfault {
@@ -39,7 +39,7 @@ struct Group {
   Counts counts;
 };
 
-// Groups follow the order of the kinds and of the device's classes. Empty ones are left out.
+// Groups follow the order of the kinds and of the classes. Empty ones are left out.
 struct Tally {
   Counts all;
   std::vector<Group> by_kind;
@@ -48,9 +48,19 @@ struct Tally {
   Counts interior;
   std::vector<Group> interior_by_kind;
   std::vector<std::uint64_t> newly_detected;  // By TC.
+  // The faults that raise an alarm, and those of them that do so no later than they are detected.
+  Counts alarmed;
+  std::uint64_t alarmed_in_time = 0;
+
+  // The percentage of the faults that reach an observed output, or may, which do so and also raise
+  // an alarm. Empty if there are none.
+  [[nodiscard]] std::optional<double> diagnostic_coverage() const;
+  [[nodiscard]] std::uint64_t dangerous() const {
+    return all.detected() + all[Status::PossiblyDetected];
+  }
 };
 
-Tally tally_verdicts(const Device& device, const FaultList& faults,
+Tally tally_verdicts(const FaultSpace& space, const FaultList& faults,
                      std::span<const Verdict> verdicts, std::size_t test_count);
 
 }  // namespace fabfault

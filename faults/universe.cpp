@@ -85,13 +85,9 @@ FaultList fault_universe(const Device& device, KindSet kinds) {
   return faults;
 }
 
-std::optional<std::pair<Fault, Fault>> find_contradiction(const Device& device, FaultSet parts) {
-  for (std::size_t i = 0; i < parts.size(); ++i) {
-    for (std::size_t j = i + 1; j < parts.size(); ++j) {
-      if (contradict(device, parts[i], parts[j])) return std::pair(parts[i], parts[j]);
-    }
-  }
-  return std::nullopt;
+Contradiction find_contradiction(const Device& device, FaultSet parts) {
+  return first_contradiction(
+      parts, [&](const Fault& a, const Fault& b) { return contradict(device, a, b); });
 }
 
 }  // namespace fabfault

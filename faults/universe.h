@@ -1,23 +1,15 @@
 // Every single fault of a device.
 #pragma once
 
-#include <bitset>
 #include <optional>
 #include <utility>
 
-#include "faults/fault_list.h"
+#include "faults/fault_space.h"
 
 namespace fabfault {
 
-// Indexed by FaultKind.
-using KindSet = std::bitset<kFaultKindNames.size()>;
-
-inline KindSet default_kinds() {
-  return KindSet().set();
-}
-
 // In order: each wire's stuck-at faults and opens, the bridges tile by tile, each switch's faults.
-FaultList fault_universe(const Device& device, KindSet kinds = default_kinds());
+FaultList fault_universe(const Device& device, KindSet kinds = kRoutingKinds);
 
 // Where two wires can bridge: their segments in the first tile in which they are neighbours, the
 // lower track first. Empty if they are nowhere neighbours.
@@ -26,6 +18,6 @@ std::optional<std::pair<SegmentId, SegmentId>> bridge_site(const Device& device,
 
 // The two parts that cannot be present together, if there are any: sa0 and sa1 on one wire, or an
 // AND and an OR short that change the same wire.
-std::optional<std::pair<Fault, Fault>> find_contradiction(const Device& device, FaultSet parts);
+Contradiction find_contradiction(const Device& device, FaultSet parts);
 
 }  // namespace fabfault

@@ -30,6 +30,7 @@ struct Verdict {
   // For a detected fault: the index of the first TC that detects it, and the first cycle, from 1.
   std::uint32_t test = 0;
   std::uint32_t cycle = 0;
+  std::uint32_t alarm_cycle = 0;  // The first in which an alarm output shows the fault; 0 for none.
 
   friend bool operator==(const Verdict&, const Verdict&) = default;
 };

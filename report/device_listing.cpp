@@ -8,7 +8,7 @@
 #include "fabric/catalog.h"
 #include "fabric/fasm.h"
 #include "fabric/names.h"
-#include "faults/fault_names.h"
+#include "faults/device_faults.h"
 #include "faults/tally.h"
 #include "faults/universe.h"
 #include "report/format.h"
@@ -57,7 +57,8 @@ std::string list_devices() {
 
 std::string describe_device(const Device& device) {
   const FaultList universe = fault_universe(device);
-  const Tally tally = tally_verdicts(device, universe, std::vector<Verdict>(universe.size()), 0);
+  const Tally tally =
+      tally_verdicts(DeviceFaults(device), universe, std::vector<Verdict>(universe.size()), 0);
   return format_table({size_titles(), sizes(device, universe)}) +
          fmt::format("\nTiles: {} to {}, the I/O ring included\nSchemes: {}\n",
                      device[device.tiles().front()].name, device[device.tiles().back()].name,

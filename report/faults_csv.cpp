@@ -8,14 +8,13 @@
 #include <utility>
 #include <vector>
 
-#include "faults/fault_names.h"
 #include "support/csv.h"
 #include "support/sha256.h"
 
 namespace fabfault {
 namespace {
 
-constexpr std::string_view kHeader = "fault,kind,class,tile,status,reason,tc,cycle\n";
+constexpr std::string_view kHeader = "fault,kind,class,tile,status,reason,tc,cycle";
 constexpr std::size_t kRowsPerChunk = 4096;
 
 struct Chunk {
@@ -23,15 +22,16 @@ struct Chunk {
   std::string rows;
 };
 
-Chunk format_chunk(const Device& device, const NamedFaults& list, std::span<const Verdict> verdicts,
-                   std::span<const std::string> test_fields, std::size_t first) {
+Chunk format_chunk(const FaultSpace& space, const NamedFaults& list,
+                   std::span<const Verdict> verdicts, std::span<const std::string> test_fields,
+                   bool with_alarms, std::size_t first) {
   Chunk chunk;
   std::string& rows = chunk.rows;
   for (std::size_t i = first; i < std::min(first + kRowsPerChunk, verdicts.size()); ++i) {
     const FaultSet parts = list.faults[i];
     const Verdict& verdict = verdicts[i];
     const std::size_t name_start = chunk.names.size();
-    append_fault_name(device, parts, chunk.names);
+    space.append_name(parts, chunk.names);
     // Our own names start with a kind, and hold nothing that needs quotes.
     if (list.spellings.empty()) {
       rows.append(chunk.names, name_start);
@@ -40,9 +40,8 @@ Chunk format_chunk(const Device& device, const NamedFaults& list, std::span<cons
     }
     chunk.names += '\n';
     for (const std::string_view field :
-         {kind_name(parts), class_name(device, parts),
-          std::string_view(device[fault_tile(device, parts)].name), status_name(verdict.status),
-          reason_name(verdict.reason)}) {
+         {kind_name(parts), space.class_name(parts), space.tile_of(parts.front()),
+          status_name(verdict.status), reason_name(verdict.reason)}) {
       rows += ',';
       rows += field;
     }
@@ -51,6 +50,8 @@ Chunk format_chunk(const Device& device, const NamedFaults& list, std::span<cons
     if (detected) rows += test_fields[verdict.test];
     rows += ',';
     if (detected) rows += fmt::format_int(verdict.cycle).c_str();
+    if (with_alarms) rows += ',';
+    if (verdict.alarm_cycle != 0) rows += fmt::format_int(verdict.alarm_cycle).c_str();
     rows += '\n';
   }
   return chunk;
@@ -58,15 +59,17 @@ Chunk format_chunk(const Device& device, const NamedFaults& list, std::span<cons
 
 }  // namespace
 
-FaultHashes write_faults_csv(const Device& device, const NamedFaults& list,
-                             std::span<const Verdict> verdicts, std::span<const Test> tests,
+FaultHashes write_faults_csv(const FaultSpace& space, const NamedFaults& list,
+                             std::span<const Verdict> verdicts,
+                             std::span<const std::string> test_names, bool with_alarms,
                              const std::function<void(std::string_view)>& write) {
   std::vector<std::string> test_fields;
-  for (const Test& test : tests) test_fields.push_back(csv_field(test.name));
+  for (const std::string& name : test_names) test_fields.push_back(csv_field(name));
   Sha256 names;
   Sha256 rows;
-  rows.add(kHeader);
-  write(kHeader);
+  const std::string header = std::string(kHeader) + (with_alarms ? ",alarm_cycle\n" : "\n");
+  rows.add(header);
+  write(header);
 
   std::size_t next = 0;
   const auto start = [&](tbb::flow_control& flow) {
@@ -74,7 +77,7 @@ FaultHashes write_faults_csv(const Device& device, const NamedFaults& list,
     return std::exchange(next, next + kRowsPerChunk);
   };
   const auto format = [&](std::size_t first) {
-    return format_chunk(device, list, verdicts, test_fields, first);
+    return format_chunk(space, list, verdicts, test_fields, with_alarms, first);
   };
   const auto hash = [&](Chunk chunk) {
     names.add(chunk.names);

@@ -7,7 +7,6 @@
 
 #include "faults/fault_file.h"
 #include "faults/verdict.h"
-#include "sim/test.h"
 
 namespace fabfault {
 
@@ -19,8 +18,9 @@ struct FaultHashes {
 };
 
 // Passes faults.csv to `write` in pieces, in order. It formats on the threads of the calling arena.
-FaultHashes write_faults_csv(const Device& device, const NamedFaults& list,
-                             std::span<const Verdict> verdicts, std::span<const Test> tests,
+FaultHashes write_faults_csv(const FaultSpace& space, const NamedFaults& list,
+                             std::span<const Verdict> verdicts,
+                             std::span<const std::string> test_names, bool with_alarms,
                              const std::function<void(std::string_view)>& write);
 
 }  // namespace fabfault

@@ -6,6 +6,13 @@
 
 namespace fabfault {
 
+std::vector<std::string> RunRecord::test_names() const {
+  std::vector<std::string> names;
+  names.reserve(tests.size());
+  for (const TestRecord& test : tests) names.push_back(test.name);
+  return names;
+}
+
 std::uint64_t RunRecord::cycles() const {
   std::uint64_t sum = 0;
   for (const TestRecord& test : tests) sum += test.cycles;

@@ -9,16 +9,25 @@
 #include "faults/selection.h"
 #include "faults/tally.h"
 #include "sim/cross_check.h"
+#include "sim/design/design_options.h"
+#include "sim/engine.h"
 
 namespace fabfault {
 
-// Every effective option of a campaign.
-struct RunOptions {
+// What `run` tests.
+struct FabricOptions {
   std::string device;
   // Exactly one of the two.
   std::optional<std::string> scheme;
   std::optional<std::string> tests;
   std::uint64_t scheme_seed = 1;
+};
+
+// Every effective option of a campaign.
+struct RunOptions {
+  // Exactly one of the two.
+  std::optional<FabricOptions> fabric;
+  std::optional<DesignOptions> design;
   std::string engine;
   std::optional<std::string> simd;  // Only for an engine that uses vector instructions.
   std::size_t threads = 1;
@@ -48,8 +57,22 @@ struct RunSeconds {
   double total = 0;
 };
 
+struct DesignRecord {
+  std::string name;
+  std::size_t inputs = 0;
+  std::size_t outputs = 0;
+  std::size_t gates = 0;
+  std::size_t registers = 0;
+  std::size_t alarms = 0;
+  std::uint64_t compared = 0;  // Output values that the vector file had recorded.
+  Counts collapsed;            // One fault of each class of equivalent ones.
+};
+
 struct RunRecord {
   RunOptions options;
+  std::optional<DesignRecord> design;
+  KindSet kinds;  // Those that the selection admitted.
+  std::optional<CompiledRuns> compiled;
   std::vector<TestRecord> tests;
   Tally tally;
   std::optional<Estimate> estimate;
@@ -57,6 +80,8 @@ struct RunRecord {
   RunHashes hashes;  // Only filled in if results are written.
   RunSeconds seconds;
 
+  [[nodiscard]] std::vector<std::string> test_names() const;
+  [[nodiscard]] bool has_alarms() const { return design && design->alarms > 0; }
   [[nodiscard]] std::uint64_t cycles() const;
   [[nodiscard]] std::size_t tests_with_harness() const;
 };

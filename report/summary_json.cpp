@@ -45,20 +45,36 @@ Value by_test(const RunRecord& record) {
   return value;
 }
 
-Value effective_options(const RunOptions& options) {
+void add_fabric_options(const FabricOptions& fabric, Value& value) {
+  value["device"] = fabric.device;
+  value["scheme"] = or_null(fabric.scheme);
+  value["scheme_seed"] = fabric.scheme ? Value(fabric.scheme_seed) : Value();
+  value["tests"] = or_null(fabric.tests);
+}
+
+void add_design_options(const DesignOptions& design, Value& value) {
+  value["files"] = design.files;
+  value["top"] = or_null(design.top);
+  value["vectors"] = design.vectors;
+  value["clock"] = or_null(design.clock);
+  value["scope"] = or_null(design.scope);
+  value["init"] = std::string(1, to_char(design.init));
+  value["observe"] = design.observe.empty() ? Value() : Value(design.observe);
+  value["alarm"] = design.alarm.empty() ? Value() : Value(design.alarm);
+  value["flip_at"] = design.flip_at.empty() ? Value() : Value(design.flip_at);
+}
+
+Value effective_options(const RunRecord& record) {
+  const RunOptions& options = record.options;
   const FaultRequest& request = options.faults;
   Value value;
-  value["device"] = options.device;
-  value["scheme"] = or_null(options.scheme);
-  value["scheme_seed"] = options.scheme ? Value(options.scheme_seed) : Value();
-  value["tests"] = or_null(options.tests);
+  if (options.fabric) add_fabric_options(*options.fabric, value);
+  if (options.design) add_design_options(*options.design, value);
   value["engine"] = options.engine;
   value["simd"] = or_null(options.simd);
   value["threads"] = options.threads;
   value["undriven"] = std::string(1, to_char(options.undriven));
-  for (std::size_t kind = 0; kind < kFaultKindNames.size(); ++kind) {
-    if (request.kinds[kind]) value["kinds"].push_back(kFaultKindNames[kind]);
-  }
+  value["kinds"] = kind_names(record.kinds);
   value["faults"] = or_null(request.file);
   value["sample"] = or_null(request.sample);
   value["multiple"] = or_null(request.multiple);
@@ -74,14 +90,14 @@ void add_what_ran(const RunRecord& record, Value& summary) {
   const RunOptions& options = record.options;
   summary["format"] = kSummaryFormat;
   summary["version"] = FABFAULT_VERSION;
-  summary["device"] = options.device;
-  summary["design"] = nullptr;
-  summary["scheme"] = or_null(options.scheme);
+  summary["device"] = options.fabric ? Value(options.fabric->device) : Value();
+  summary["design"] = record.design ? Value(record.design->name) : Value();
+  summary["scheme"] = options.fabric ? or_null(options.fabric->scheme) : Value();
   summary["harness"] = record.tests_with_harness() > 0;
   summary["engine"] = options.engine;
   summary["simd"] = or_null(options.simd);
   summary["threads"] = options.threads;
-  summary["options"] = effective_options(options);
+  summary["options"] = effective_options(record);
   summary["shard"] = nullptr;
   summary["hashes"] = {{"inputs", record.hashes.inputs},
                        {"universe", record.hashes.universe},
@@ -97,11 +113,26 @@ void add_results(const RunRecord& record, Value& summary) {
   summary["by_kind"] = by_name(tally.by_kind);
   summary["by_class"] = by_name(tally.by_class);
   summary["by_reason"] = by_reason(tally.all);
-  summary["interior"] = by_name(tally.interior_by_kind);
+  summary["interior"] = record.design ? Value() : by_name(tally.interior_by_kind);
+  summary["collapsed"] = record.design ? five_counts(record.design->collapsed) : Value();
   summary["by_tc"] = by_test(record);
   summary["fault_coverage"] = or_null(tally.all.fault_coverage());
   summary["test_coverage"] = or_null(tally.all.test_coverage());
-  for (const char* key : {"population", "interval", "cross_check"}) summary[key] = nullptr;
+  for (const char* key :
+       {"diagnostic_coverage", "alarms", "population", "interval", "cross_check", "verilator"}) {
+    summary[key] = nullptr;
+  }
+  if (record.has_alarms()) {
+    summary["diagnostic_coverage"] = or_null(tally.diagnostic_coverage());
+    summary["alarms"] = five_counts(tally.alarmed);
+    summary["alarms"]["in_time"] = tally.alarmed_in_time;
+  }
+  if (const std::optional<CompiledRuns>& compiled = record.compiled) {
+    summary["verilator"] = {{"runs", compiled->runs},
+                            {"referred", compiled->referred},
+                            {"compile_seconds", compiled->compile_seconds},
+                            {"referred_seconds", compiled->referred_seconds}};
+  }
   if (record.estimate) {
     const auto& [low, high, confidence] = record.estimate->interval;
     summary["population"] = record.estimate->population;

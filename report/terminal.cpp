@@ -20,8 +20,7 @@ std::string spaced(std::string_view name) {
   return text;
 }
 
-std::string describe_tests(const RunRecord& record) {
-  const RunOptions& options = record.options;
+std::string describe_tests(const FabricOptions& options, const RunRecord& record) {
   return fmt::format("{}: {}, {}",
                      options.scheme
                          ? fmt::format("scheme {} (seed {})", *options.scheme, options.scheme_seed)
@@ -41,24 +40,51 @@ std::string describe_faults(const RunRecord& record) {
   std::string text = grouped(record.tally.all.total);
   text += request.sample ? " drawn from " : ", ";
   text += request.file ? "the list " + quote(*request.file) : "the uncollapsed universe";
-  if (request.kinds == default_kinds()) return text;
-  std::vector<std::string_view> kinds;
-  for (std::size_t kind = 0; kind < kFaultKindNames.size(); ++kind) {
-    if (request.kinds[kind]) kinds.push_back(kFaultKindNames[kind]);
+  if (!request.kinds) return text;
+  return fmt::format("{}, only {}", text, fmt::join(kind_names(record.kinds), ", "));
+}
+
+std::string describe_fabric(const FabricOptions& options, const RunRecord& record) {
+  return field("Device", options.device) + field("Tests", describe_tests(options, record)) +
+         field("Harness", describe_harness(record)) + field("Faults", describe_faults(record)) +
+         field("Undriven pins", fmt::format("read {}", to_char(record.options.undriven)));
+}
+
+std::string describe_design(const DesignOptions& options, const DesignRecord& design,
+                            const RunRecord& record) {
+  std::string text = field(
+      "Design", fmt::format("{}: {}, {}, {}, {}", quote(design.name),
+                            counted(design.inputs, "input"), counted(design.outputs, "output"),
+                            counted(design.gates, "gate"), counted(design.registers, "register")));
+  const std::string compared =
+      design.compared == 0
+          ? ""
+          : fmt::format("; {} as recorded", counted(design.compared, "output value"));
+  text += field("Vectors", fmt::format("{}: {}{}", quote(options.vectors),
+                                       counted(record.cycles(), "cycle"), compared));
+  if (design.registers > 0) {
+    text += field("Registers", fmt::format("start at {} unless the design says otherwise",
+                                           to_char(options.init)));
   }
-  return fmt::format("{}, only {}", text, fmt::join(kinds, ", "));
+  return text + field("Faults", fmt::format("{}; {} after collapsing", describe_faults(record),
+                                            grouped(design.collapsed.total)));
 }
 
 std::string what_ran(const RunRecord& record) {
   const RunOptions& options = record.options;
-  std::string text = field("Device", options.device);
-  text += field("Tests", describe_tests(record));
-  text += field("Harness", describe_harness(record));
-  text += field("Faults", describe_faults(record));
-  text += field("Undriven pins", fmt::format("read {}", to_char(options.undriven)));
+  std::string text;
+  if (options.fabric) text = describe_fabric(*options.fabric, record);
+  if (options.design && record.design)
+    text = describe_design(*options.design, *record.design, record);
   text += field("Engine", fmt::format("{}{}, {}", options.engine,
                                       options.simd ? " (" + *options.simd + ")" : "",
                                       counted(options.threads, "thread")));
+  if (const std::optional<CompiledRuns>& compiled = record.compiled) {
+    text +=
+        field("Verilator", fmt::format("{:.1f} s compiling; {} of {} needed X and went to SystemC",
+                                       compiled->compile_seconds, grouped(compiled->referred),
+                                       counted(compiled->runs, "run")));
+  }
   text += field("Time", fmt::format("{:.1f} s, of which {:.1f} s simulating", record.seconds.total,
                                     record.seconds.simulate));
   return text;
@@ -125,6 +151,15 @@ std::string coverage_line(std::string_view label, std::string_view formula, std:
                                   grouped(detected), grouped(whole), formula));
 }
 
+std::string describe_alarms(const Tally& tally) {
+  return field("Alarms",
+               fmt::format("raised by {}, of which {} are detected, {} no earlier than the alarm",
+                           counted(tally.alarmed.total, "fault"), grouped(tally.alarmed.detected()),
+                           grouped(tally.alarmed_in_time))) +
+         coverage_line("Diagnostic cov.", "detected with an alarm / (detected + possibly detected)",
+                       tally.alarmed.detected(), tally.dangerous());
+}
+
 }  // namespace
 
 std::string format_result(const RunRecord& record) {
@@ -139,6 +174,12 @@ std::string format_result(const RunRecord& record) {
   if (record.cross_check) text += field("Cross-check", describe_cross_check(*record.cross_check));
   if (record.estimate) text += describe_sample(record.options.faults, *record.estimate);
   const Counts& all = tally.all;
+  if (record.design) {
+    const Counts& collapsed = record.design->collapsed;
+    text += coverage_line("Collapsed", "detected / total, counting equivalent faults once",
+                          collapsed.detected(), collapsed.total);
+  }
+  if (record.has_alarms()) text += describe_alarms(tally);
   text += coverage_line("Fault coverage", "detected / total", all.detected(), all.total);
   text += coverage_line("Test coverage", "detected / (total - untestable)", all.detected(),
                         all.testable());

@@ -5,12 +5,15 @@
 #include <functional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "faults/verdict.h"
 #include "sim/engine.h"
 
 namespace fabfault {
+
+constexpr std::string_view kCompiledEngine = "verilator";
 
 struct CampaignProgress {
   std::size_t test = 0;      // The index of the TC that is running.
@@ -25,6 +28,7 @@ struct CampaignOptions {
   // Both may be empty, and may be called from several threads at once.
   Warn warn;
   std::function<void(const CampaignProgress&)> progress;
+  CompiledRuns* compiled = nullptr;  // The verilator engine adds to this, if it is given.
 };
 
 std::vector<std::string> engine_names();

@@ -6,7 +6,6 @@
 #include <array>
 #include <utility>
 
-#include "faults/fault_names.h"
 #include "support/random.h"
 #include "support/text.h"
 
@@ -39,12 +38,15 @@ std::vector<Stratum> make_strata(const FaultList& faults, std::span<const Verdic
   return strata;
 }
 
-std::string describe(const Verdict& verdict, std::span<const Test> tests) {
+std::string describe(const Verdict& verdict, std::span<const std::string> test_names) {
+  const std::string alarm = verdict.alarm_cycle == 0
+                                ? ""
+                                : fmt::format(" with an alarm in cycle {}", verdict.alarm_cycle);
   if (verdict.status == Status::Detected) {
-    return fmt::format("detected by TC {} in cycle {}", quote(tests[verdict.test].name),
-                       verdict.cycle);
+    return fmt::format("detected by TC {} in cycle {}{}", quote(test_names[verdict.test]),
+                       verdict.cycle, alarm);
   }
-  return fmt::format("{} ({})", status_name(verdict.status), reason_name(verdict.reason));
+  return fmt::format("{} ({}){}", status_name(verdict.status), reason_name(verdict.reason), alarm);
 }
 
 }  // namespace
@@ -77,22 +79,22 @@ std::vector<std::uint32_t> draw_across_strata(const FaultList& faults,
   return drawn;
 }
 
-CrossCheck cross_check(const Device& device, std::span<const Test> tests, const FaultList& faults,
-                       std::span<const Verdict> verdicts, std::size_t count, std::uint64_t seed,
-                       const CampaignOptions& options) {
+CrossCheck cross_check(const FaultSpace& space, std::span<const std::string> test_names,
+                       const FaultList& faults, std::span<const Verdict> verdicts,
+                       std::string_view engine, std::size_t count, std::uint64_t seed,
+                       const Replay& replay) {
   const std::vector<std::uint32_t> drawn = draw_across_strata(faults, verdicts, count, seed);
   FaultList replayed;
   for (const std::uint32_t position : drawn) replayed.add(faults[position]);
-  CampaignOptions reference = options;
-  reference.engine = kReferenceEngine;
-  const std::vector<Verdict> expected = run_campaign(device, tests, replayed, reference);
+  const std::vector<Verdict> expected = replay(replayed);
 
   CrossCheck result{drawn.size(), {}};
   for (std::size_t i = 0; i < drawn.size(); ++i) {
     if (verdicts[drawn[i]] == expected[i]) continue;
-    result.mismatches.push_back(fmt::format(
-        "{}: {} says {}, but {} says {}", fault_name(device, replayed[i]), options.engine,
-        describe(verdicts[drawn[i]], tests), kReferenceEngine, describe(expected[i], tests)));
+    result.mismatches.push_back(fmt::format("{}: {} says {}, but {} says {}",
+                                            space.name_of(replayed[i]), engine,
+                                            describe(verdicts[drawn[i]], test_names),
+                                            kReferenceEngine, describe(expected[i], test_names)));
   }
   return result;
 }

@@ -2,12 +2,14 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "sim/campaign.h"
+#include "faults/fault_space.h"
+#include "faults/verdict.h"
 
 namespace fabfault {
 
@@ -24,9 +26,13 @@ struct CrossCheck {
   std::vector<std::string> mismatches;  // Each names the fault and both verdicts.
 };
 
-// `verdicts` are those that `options` gave.
-CrossCheck cross_check(const Device& device, std::span<const Test> tests, const FaultList& faults,
-                       std::span<const Verdict> verdicts, std::size_t count, std::uint64_t seed,
-                       const CampaignOptions& options);
+// Runs these faults on the reference engine.
+using Replay = std::function<std::vector<Verdict>(const FaultList&)>;
+
+// `verdicts` are those that `engine` gave.
+CrossCheck cross_check(const FaultSpace& space, std::span<const std::string> test_names,
+                       const FaultList& faults, std::span<const Verdict> verdicts,
+                       std::string_view engine, std::size_t count, std::uint64_t seed,
+                       const Replay& replay);
 
 }  // namespace fabfault

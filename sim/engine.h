@@ -18,6 +18,8 @@ struct Outcome {
   std::uint32_t detected_in = 0;
   // Without a detection: an observed output was X where the good one is known. Otherwise false.
   bool unknown = false;
+  // As `detected_in`, for the alarm outputs of a design.
+  std::uint32_t alarm_in = 0;
 
   friend bool operator==(const Outcome&, const Outcome&) = default;
 };
@@ -28,6 +30,14 @@ using Responses = std::vector<std::vector<Logic>>;
 // Both may be called from several threads at once.
 using Warn = std::function<void(const std::string& message)>;
 using Tick = std::function<void(std::size_t faults_finished)>;
+
+// What the verilator engine did besides simulating. A run is one fault under one TC or vector file.
+struct CompiledRuns {
+  std::uint64_t runs = 0;
+  std::uint64_t referred = 0;  // Of those, the runs that needed X and went to the reference engine.
+  double compile_seconds = 0;
+  double referred_seconds = 0;
+};
 
 // An engine works on the threads of the calling TBB arena. Its TCs must be legal.
 class Engine {

@@ -25,4 +25,8 @@ std::unique_ptr<Engine> make_engine(const Device& device, const CampaignOptions&
   throw InputError(unknown_name("engine", options.engine, engine_names()));
 }
 
+std::unique_ptr<DesignEngine> make_design_engine(const CampaignOptions& options) {
+  throw InputError(unknown_name("engine", options.engine, engine_names()));
+}
+
 }  // namespace fabfault

@@ -1,4 +1,4 @@
-// The three ways in which a command can fail. Each has its own exit status.
+// The ways in which a command can fail. Each has its own exit status.
 #pragma once
 
 #include <cstddef>
@@ -20,6 +20,12 @@ class InputError : public std::runtime_error {
   InputError(const Place& place, const std::string& cause)
       : std::runtime_error(place.file + (place.line == 0 ? "" : ":" + std::to_string(place.line)) +
                            ": " + cause) {}
+};
+
+// The input is sound, but what it recorded is not what the simulation gives.
+class MismatchError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
 };
 
 // The work could not be finished, and a retry may help.

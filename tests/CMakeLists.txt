@@ -3,7 +3,10 @@ include(GoogleTest)
 
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cpp)
 add_executable(fabfault_tests ${test_sources})
-target_link_libraries(fabfault_tests PRIVATE fabfault_report GTest::gmock GTest::gtest_main
+# Optimising the test cases would take longer than running them.
+list(FILTER test_sources INCLUDE REGEX "_test\\.cpp$")
+set_source_files_properties(${test_sources} PROPERTIES COMPILE_OPTIONS -O0)
+target_link_libraries(fabfault_tests PRIVATE fabfault_jobs GTest::gmock GTest::gtest_main
                       nlohmann_json::nlohmann_json)
 target_compile_definitions(fabfault_tests PRIVATE FABFAULT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 if(TARGET fabfault)

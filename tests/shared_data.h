@@ -9,7 +9,8 @@ namespace fabfault {
 
 inline std::filesystem::path shared_data(std::string_view file) {
   const char* const folder = std::getenv("FABFAULT_DATA");
-  return std::filesystem::path(folder != nullptr ? folder : FABFAULT_SOURCE_DIR "/../shared/data") / file;
+  return std::filesystem::path(folder != nullptr ? folder : FABFAULT_SOURCE_DIR "/../shared/data") /
+         file;
 }
 
 }  // namespace fabfault

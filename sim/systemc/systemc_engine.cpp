@@ -5,7 +5,7 @@
 #include <optional>
 #include <utility>
 
-#include "faults/fault_names.h"
+#include "faults/device_faults.h"
 #include "sim/systemc/fault_filter.h"
 #include "sim/systemc/simulation.h"
 #include "sim/systemc/worker_pool.h"

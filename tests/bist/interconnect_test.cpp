@@ -11,7 +11,7 @@
 #include "fabric/catalog.h"
 #include "fabric/names.h"
 #include "fabric/xc4000e/parts.h"
-#include "faults/fault_names.h"
+#include "faults/device_faults.h"
 #include "faults/universe.h"
 #include "sim/engines.h"
 #include "sim/test_check.h"
@@ -33,7 +33,8 @@ void expect_the_constraints_of_the_thesis(const TilePlan& plan) {
   for (const Reading& reading : readings) {
     // Constraint 2: one pin per track, and never HSi with VSi or HDj with VDj.
     const bool passes_matrix = reading.track.line <= Line::Double;
-    EXPECT_TRUE(taken.insert(reading.track.name().substr(passes_matrix ? 1 : 0)).second) << reading.track.name();
+    EXPECT_TRUE(taken.insert(reading.track.name().substr(passes_matrix ? 1 : 0)).second)
+        << reading.track.name();
     through_matrix += reading.feed == Feed::Matrix ? 1 : 0;
   }
   EXPECT_LE(through_matrix, 8);  // Rule 1.
@@ -77,17 +78,21 @@ TEST(Interconnect, EveryTcOfEveryPartIsLegalAndPasses) {
 
 TEST(Interconnect, OtherSeedsLayOutToo) {
   const Device device = xc4000e::make_array("small", 6);
-  for (std::uint64_t seed = 2; seed <= 7; ++seed) expect_legal_and_passing(device, generate(device, seed));
+  for (std::uint64_t seed = 2; seed <= 7; ++seed)
+    expect_legal_and_passing(device, generate(device, seed));
 }
 
 // The harness on its own, with every decoder line high, watched in one step of each vector.
 std::map<std::string, std::string> applied_vectors(bool set_mode, std::size_t step) {
   const Device device = xc4000e::make_array("small", 2);
   fabfault::Test test;
-  const HarnessPorts ports = add_harness({.columns = 2, .data_wires = 8, .set_mode = set_mode}, test);
-  test.vectors = {{ports.all_parities_right, ports.all_q_high, ports.all_q_low}, {Logic::One, Logic::One, Logic::One}};
+  const HarnessPorts ports =
+      add_harness({.columns = 2, .data_wires = 8, .set_mode = set_mode}, test);
+  test.vectors = {{ports.all_parities_right, ports.all_q_high, ports.all_q_low},
+                  {Logic::One, Logic::One, Logic::One}};
   test.observed.clear();
-  for (std::size_t net = 0; net < test.bench.nets.size(); ++net) test.observed.push_back({NetId(net)});
+  for (std::size_t net = 0; net < test.bench.nets.size(); ++net)
+    test.observed.push_back({NetId(net)});
   const Responses responses = make_engine(device, {})->run_fault_free(test);
   std::map<std::string, std::string> waves;
   for (std::size_t net = 0; net < responses.size(); ++net) {
@@ -145,7 +150,8 @@ TEST(Interconnect, ABufferStuckEnabledFailsInTheStepWithNoColumn) {
 TEST(Interconnect, CoversTheInteriorOfTheXc4020e) {
   const Device device = make_device("xc4020e");
   KindSet kinds;
-  for (const FaultKind kind : {FaultKind::Sa0, FaultKind::Sa1, FaultKind::StuckOff}) kinds.set(static_cast<std::size_t>(kind));
+  for (const FaultKind kind : {FaultKind::Sa0, FaultKind::Sa1, FaultKind::StuckOff})
+    kinds.set(static_cast<std::size_t>(kind));
   const FaultList faults = fault_universe(device, kinds);
   const std::vector<Verdict> verdicts = run_campaign(device, generate(device, 1), faults, {});
 

@@ -1,13 +1,11 @@
-// The real program, run as a user would run it.
-#include <fcntl.h>
-#include <spawn.h>
+// The commands run, generate and devices.
 #include <sys/resource.h>
-#include <sys/wait.h>
 #include <unistd.h>
 #include <nlohmann/json.hpp>
 
 #include "sim/campaign.h"
 #include "support/sha256.h"
+#include "tests/cli/program.h"
 #include "tests/files.h"
 
 namespace fabfault {
@@ -19,45 +17,6 @@ using ::testing::ElementsAre;
 using ::testing::EndsWith;
 using ::testing::HasSubstr;
 using ::testing::Not;
-using Words = std::vector<std::string>;
-
-Words operator+(Words first, const Words& second) {
-  first.insert(first.end(), second.begin(), second.end());
-  return first;
-}
-
-struct Result {
-  int status = -1;
-  std::string out;
-  std::string err;
-};
-
-Result program(const Words& arguments, const char* output_file = nullptr) {
-  const ScratchFolder streams;
-  Words words = Words{FABFAULT_PROGRAM} + arguments;
-  std::vector<char*> argv;
-  for (std::string& word : words) argv.push_back(word.data());
-  argv.push_back(nullptr);
-  const std::string out = output_file != nullptr ? output_file : streams / "out";
-  const std::string err = streams / "err";
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, out.c_str(), O_WRONLY | O_CREAT, 0600);
-  posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, err.c_str(), O_WRONLY | O_CREAT, 0600);
-  pid_t child = 0;
-  int status = 0;
-  const bool ran = posix_spawn(&child, argv[0], &actions, nullptr, argv.data(), environ) == 0 &&
-                   waitpid(child, &status, 0) == child && WIFEXITED(status);
-  posix_spawn_file_actions_destroy(&actions);
-  return {ran ? WEXITSTATUS(status) : -1, streams.read("out"), streams.read("err")};
-}
-
-std::string succeed(const Words& arguments) {
-  const Result result = program(arguments);
-  EXPECT_EQ(result.status, 0);
-  EXPECT_EQ(result.err, "");
-  return result.out;
-}
 
 Words run(const Words& options) {
   return Words{"run", "--device", "XC4003E"} + options;

@@ -14,8 +14,12 @@ using testing::HasSubstr;
 
 class ConfigurationCheck : public testing::Test {
  protected:
-  void on(std::string_view from, std::string_view to) { configuration.switches.insert(parse_switch(device, from, to)); }
-  Settings& use(std::string_view site) { return configuration.use(device, parse_site(device, site)); }
+  void on(std::string_view from, std::string_view to) {
+    configuration.switches.insert(parse_switch(device, from, to));
+  }
+  Settings& use(std::string_view site) {
+    return configuration.use(device, parse_site(device, site));
+  }
   void drive(std::string_view wire) { outside.push_back({"in", parse_segment(device, wire)}); }
   std::string problem() {
     const auto found = check_configuration(device, configuration, outside);

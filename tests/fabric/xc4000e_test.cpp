@@ -24,15 +24,17 @@ const Device& xc4003e() {
 
 std::vector<std::string> stops_of(std::string_view wire) {
   std::vector<std::string> names;
-  for (const SegmentId id : xc4003e().segments_of(xc4003e().wire_of(parse_segment(xc4003e(), wire)))) {
+  for (const SegmentId id :
+       xc4003e().segments_of(xc4003e().wire_of(parse_segment(xc4003e(), wire)))) {
     names.push_back(segment_name(xc4003e(), id));
   }
   return names;
 }
 
 TEST(Xc4000e, PartsHaveTheClbCountsOfTheDataSheet) {
-  const std::map<std::string, int> clbs = {{"xc4003e", 100}, {"xc4005e", 196}, {"xc4006e", 256}, {"xc4008e", 324},
-                                           {"xc4010e", 400}, {"xc4013e", 576}, {"xc4020e", 784}, {"xc4025e", 1024}};
+  const std::map<std::string, int> clbs = {{"xc4003e", 100}, {"xc4005e", 196}, {"xc4006e", 256},
+                                           {"xc4008e", 324}, {"xc4010e", 400}, {"xc4013e", 576},
+                                           {"xc4020e", 784}, {"xc4025e", 1024}};
   ASSERT_EQ(device_names().size(), clbs.size());
   for (const auto& [name, expected] : clbs) {
     const Device device = make_device(name);
@@ -48,10 +50,12 @@ TEST(Xc4000e, AnInteriorTileHasThe328Switches) {
   const Device& device = xc4003e();
   std::map<std::string, int> counts;
   for (const SwitchId id : device.switches()) {
-    if (device[id].tile == device.tile_at(3, 4)) ++counts[device.resource_classes()[device[id].resource_class]];
+    if (device[id].tile == device.tile_at(3, 4))
+      ++counts[device.resource_classes()[device[id].resource_class]];
   }
-  const std::map<std::string, int> expected = {{"pin-mux", 202}, {"tbuf-mux", 20}, {"output-switch", 24},
-                                               {"matrix", 60},   {"long-to-single", 12}, {"single-to-long", 10}};
+  const std::map<std::string, int> expected = {{"pin-mux", 202},       {"tbuf-mux", 20},
+                                               {"output-switch", 24},  {"matrix", 60},
+                                               {"long-to-single", 12}, {"single-to-long", 10}};
   EXPECT_EQ(counts, expected);
 }
 
@@ -69,7 +73,8 @@ TEST(Xc4000e, LinesHaveTheirLengths) {
 TEST(Xc4000e, NoTwoSwitchesShareAName) {
   const Device& device = xc4003e();
   for (const SwitchId id : device.switches()) {
-    ASSERT_EQ(device.find_switch(device.wire_of(device[id].from), device.wire_of(device[id].to)), id)
+    ASSERT_EQ(device.find_switch(device.wire_of(device[id].from), device.wire_of(device[id].to)),
+              id)
         << switch_name(device, id);
   }
 }
@@ -87,22 +92,28 @@ TEST(Xc4000e, PinSwitchesAreThoseOfTheThesis) {
 
   const Device& device = xc4003e();
   std::set<std::string> built;
-  const auto local = [&](SegmentId id) { return std::string(split(device.local_name(device[id].name), '_')[0]); };
+  const auto local = [&](SegmentId id) {
+    return std::string(split(device.local_name(device[id].name), '_')[0]);
+  };
   for (const SwitchId id : device.switches()) {
     const Switch& on = device[id];
     if (on.tile != device.tile_at(3, 4)) continue;
     if (on.kind == SwitchKind::MuxInput) built.insert(local(on.to) + ' ' + local(on.from));
-    if (device.resource_classes()[on.resource_class] == "output-switch") built.insert(local(on.from) + ' ' + local(on.to));
+    if (device.resource_classes()[on.resource_class] == "output-switch")
+      built.insert(local(on.from) + ' ' + local(on.to));
   }
   EXPECT_EQ(built, published);
 }
 
-// Our name, seen from R3C4, for a wire of Project Combine's CLB tile. Empty for constants and carry.
+// Our name, seen from R3C4, for a wire of Project Combine's CLB tile. Empty for constants and
+// carry.
 std::string from_combine(std::string_view name) {
   const bool north = name.starts_with("CELL_N.");
   name.remove_prefix(name.find('.') + 1);
   const int index = name.back() == ']' ? name[name.size() - 2] - '0' : 0;
-  const auto numbered = [](const std::string& stem, int number) { return stem + std::to_string(number); };
+  const auto numbered = [](const std::string& stem, int number) {
+    return stem + std::to_string(number);
+  };
   if (name.starts_with("SINGLE_")) {
     const char* const end = name[8] != '_' ? "" : name[7] == 'H' ? "_W" : "_N";
     return numbered(std::string("R3C4/") + name[7] + 'S', 8 - index) + end;
@@ -113,16 +124,24 @@ std::string from_combine(std::string_view name) {
     return numbered(std::string("R3C4/") + name[7] + 'D', number) + end;
   }
   if (name.starts_with("LONG_H")) {
-    return index >= 3 ? numbered("R3C4/HL", 9 - index) : numbered(north ? "R3C4/HL" : "R4C4/HL", 3 - index);
+    return index >= 3 ? numbered("R3C4/HL", 9 - index)
+                      : numbered(north ? "R3C4/HL" : "R4C4/HL", 3 - index);
   }
   if (name.starts_with("LONG_V")) return numbered("R3C4/VL", index + 1);
   if (name.starts_with("GCLK")) return numbered("R3C4/VG", index + 1);
-  if (name.starts_with("IMUX_TBUF_")) return numbered(name[10] == 'I' ? "R3C4/ITB" : "R3C4/CTB", 2 - index);
+  if (name.starts_with("IMUX_TBUF_"))
+    return numbered(name[10] == 'I' ? "R3C4/ITB" : "R3C4/CTB", 2 - index);
   if (name.starts_with("IMUX_CLB_")) {
-    return (name.back() == '2' ? "R2C4/" : name.back() == '3' ? "R3C3/" : "R3C4/") + std::string(name.substr(9));
+    return (name.back() == '2'   ? "R2C4/"
+            : name.back() == '3' ? "R3C3/"
+                                 : "R3C4/") +
+           std::string(name.substr(9));
   }
   if (!name.starts_with("OUT_CLB_")) return "";
-  return (name.ends_with("_S") ? "R2C4/" : name.ends_with("_E") ? "R3C3/" : "R3C4/") + std::string(split(name, '_')[2]);
+  return (name.ends_with("_S")   ? "R2C4/"
+          : name.ends_with("_E") ? "R3C3/"
+                                 : "R3C4/") +
+         std::string(split(name, '_')[2]);
 }
 
 TEST(Xc4000e, AnInteriorTileIsThatOfProjectCombine) {
@@ -151,7 +170,8 @@ TEST(Xc4000e, AnInteriorTileIsThatOfProjectCombine) {
     } else if (words[0].starts_with("CELL")) {
       expect_switch(words[0], mux, SwitchKind::MuxInput);
     } else if (words[2] == "=") {
-      expect_switch(words[3], words[1], words[0] == "bipass" ? SwitchKind::TwoWay : SwitchKind::OneWay);
+      expect_switch(words[3], words[1],
+                    words[0] == "bipass" ? SwitchKind::TwoWay : SwitchKind::OneWay);
     }
   }
   EXPECT_EQ(listed.size(), 328U);
@@ -171,8 +191,10 @@ TEST(Names, MistakesGetASuggestion) {
   EXPECT_THAT(refusal_of([&] { parse_segment(device, "R30C4/HS2"); }), HasSubstr("R0C0 to R11C11"));
   EXPECT_THAT(refusal_of([&] { parse_segment(device, "HS2"); }), HasSubstr("TILE/NAME"));
   EXPECT_THAT(refusal_of([&] { parse_site(device, "R3C4/CBL"); }), HasSubstr("'R3C4/CLB'"));
-  EXPECT_THAT(refusal_of([&] { parse_switch(device, "R3C4/F4", "R3C4/HS2"); }), HasSubstr("other direction"));
-  EXPECT_THAT(refusal_of([&] { parse_switch(device, "R3C4/HS2", "R3C4/F2"); }), HasSubstr("from 'R4C4/HS2'"));
+  EXPECT_THAT(refusal_of([&] { parse_switch(device, "R3C4/F4", "R3C4/HS2"); }),
+              HasSubstr("other direction"));
+  EXPECT_THAT(refusal_of([&] { parse_switch(device, "R3C4/HS2", "R3C4/F2"); }),
+              HasSubstr("from 'R4C4/HS2'"));
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
 #include "faults/fault_file.h"
 
-#include "faults/fault_names.h"
+#include "faults/device_faults.h"
 #include "tests/files.h"
 
 namespace fabfault {
@@ -10,7 +10,7 @@ using ::testing::ElementsAre;
 using ::testing::StartsWith;
 
 NamedFaults read(std::string_view text) {
-  return read_fault_file(smallest_device(), text_file(text));
+  return read_fault_file(DeviceFaults(smallest_device()), text_file(text));
 }
 
 TEST(FaultFile, KeepsTheUsersOrderAndSpelling) {

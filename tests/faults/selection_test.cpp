@@ -4,7 +4,7 @@
 #include <cmath>
 #include <map>
 
-#include "faults/fault_names.h"
+#include "faults/device_faults.h"
 #include "faults/sampling.h"
 #include "tests/files.h"
 
@@ -21,7 +21,7 @@ std::vector<std::string> select_from(std::string_view text, FaultRequest request
   const ScratchFolder scratch;
   scratch.write("list", text);
   request.file = scratch / "list";
-  return select_faults(smallest_device(), request).list.spellings;
+  return select_faults(DeviceFaults(smallest_device()), request).list.spellings;
 }
 
 TEST(Selection, KindsFilterAList) {
@@ -56,7 +56,7 @@ TEST(Selection, SetsFromTheUniverseAreValidAndFollowTheSeed) {
     // About half of all such sets hold a contradiction.
     const FaultRequest request{
         .kinds = parse_kinds("sa0,sa1"), .sample = 20, .multiple = 100, .seed = seed};
-    const FaultList sets = select_faults(device, request).list.faults;
+    const FaultList sets = select_faults(DeviceFaults(device), request).list.faults;
     std::set<std::string> found;
     for (std::size_t i = 0; i < sets.size(); ++i) found.insert(fault_name(device, sets[i]));
     return found;
@@ -75,18 +75,20 @@ TEST(Sampling, GivesUpWhenNoSetIsValid) {
     singles.add(Fault(FaultKind::Sa1, WireId(wire)));
   }
   Random random(1);
-  EXPECT_THAT(input_error([&] { draw_sets(smallest_device(), singles, 21, 1, random); }),
-              HasSubstr("draws in a row were contradictions"));
+  EXPECT_THAT(
+      input_error([&] { draw_sets(DeviceFaults(smallest_device()), singles, 21, 1, random); }),
+      HasSubstr("draws in a row were contradictions"));
 }
 
 TEST(Sampling, EverySubsetIsEquallyLikely) {
-  const FaultList singles = read_fault_file(smallest_device(), text_file(kFourFaults)).faults;
+  const FaultList singles =
+      read_fault_file(DeviceFaults(smallest_device()), text_file(kFourFaults)).faults;
   Random random(1);
   std::map<Positions, int> samples;
   std::map<Positions, int> sets;
   for (int draw = 0; draw < 10'000; ++draw) {
     ++samples[draw_positions(5, 2, random)];
-    ++sets[draw_sets(smallest_device(), singles, 2, 1, random).front()];
+    ++sets[draw_sets(DeviceFaults(smallest_device()), singles, 2, 1, random).front()];
   }
   // The margins are five standard deviations.
   EXPECT_EQ(samples.size(), 10);

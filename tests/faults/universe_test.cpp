@@ -7,7 +7,7 @@
 #include <set>
 
 #include "fabric/xc4000e/parts.h"
-#include "faults/fault_names.h"
+#include "faults/device_faults.h"
 #include "tests/errors.h"
 
 namespace fabfault {
@@ -43,7 +43,8 @@ TEST(Universe, AnInteriorTileHasTheFaultsOfItsResources) {
   // Of a channel's neighbouring pairs, 13 hold a single or a double line; each is new in this tile.
   EXPECT_EQ(counts["bridge-and"], 26);
   EXPECT_EQ(counts["bridge-or"], 26);
-  for (const char* kind : {"stuck-off", "stuck-on-and", "stuck-on-or"}) EXPECT_EQ(counts[kind], 328);
+  for (const char* kind : {"stuck-off", "stuck-on-and", "stuck-on-or"})
+    EXPECT_EQ(counts[kind], 328);
 }
 
 TEST(Universe, EveryNameIsUniquePlainAndReadsBack) {
@@ -53,15 +54,18 @@ TEST(Universe, EveryNameIsUniquePlainAndReadsBack) {
   for (std::size_t i = 0; i < faults.size(); ++i) {
     const std::string name = fault_name(device, faults[i]);
     ASSERT_TRUE(names.insert(name).second) << name;
-    ASSERT_EQ(name.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_./:@~-"),
-              std::string::npos) << name;
+    ASSERT_EQ(name.find_first_not_of(
+                  "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_./:@~-"),
+              std::string::npos)
+        << name;
     ASSERT_EQ(parse_fault(device, name), std::vector{faults[i].front()}) << name;
   }
 }
 
 TEST(Universe, KindsOnlyFilterIt) {
   const FaultList all = fault_universe(six_by_six());
-  const FaultList opens = fault_universe(six_by_six(), KindSet().set(static_cast<std::size_t>(FaultKind::Open)));
+  const FaultList opens =
+      fault_universe(six_by_six(), KindSet().set(static_cast<std::size_t>(FaultKind::Open)));
   std::size_t next = 0;
   for (std::size_t i = 0; i < all.size(); ++i) {
     if (all[i].front().kind() != FaultKind::Open) continue;
@@ -81,7 +85,7 @@ TEST(FaultNames, OtherSpellingsAreAccepted) {
 TEST(FaultNames, ABridgeOfLongLinesLiesInTheirFirstTile) {
   const std::vector<Fault> bridge = parse_fault(six_by_six(), "bridge-and:R2C6/HL2~R2C5/HL3");
   EXPECT_EQ(six_by_six()[fault_tile(six_by_six(), bridge)].name, "R2C4");
-  EXPECT_EQ(class_name(six_by_six(), bridge), "long");
+  EXPECT_EQ(DeviceFaults(six_by_six()).class_name(bridge), "long");
 }
 
 TEST(FaultNames, MistakesNameTheirCause) {
@@ -98,9 +102,12 @@ TEST(FaultNames, MistakesNameTheirCause) {
 
 TEST(FaultNames, ContradictionsAreRefused) {
   EXPECT_THAT(refusal("sa0:R2C2/HD2+sa1:R2C3/HD1"), HasSubstr("two values"));
-  EXPECT_THAT(refusal("bridge-and:R2C2/HS1~R2C2/HS2+bridge-or:R2C2/HS2~R2C2/HS3"), HasSubstr("AND and OR"));
-  EXPECT_THAT(refusal("stuck-on-and:R2C2/HS1~R2C2/F4+stuck-on-or:R2C2/HS2~R2C2/F4"), HasSubstr("AND and OR"));
-  EXPECT_THAT(refusal("stuck-on-and:R2C1/HS1~R2C2/HS1+bridge-or:R2C1/HS1~R2C1/HS2"), HasSubstr("AND and OR"));
+  EXPECT_THAT(refusal("bridge-and:R2C2/HS1~R2C2/HS2+bridge-or:R2C2/HS2~R2C2/HS3"),
+              HasSubstr("AND and OR"));
+  EXPECT_THAT(refusal("stuck-on-and:R2C2/HS1~R2C2/F4+stuck-on-or:R2C2/HS2~R2C2/F4"),
+              HasSubstr("AND and OR"));
+  EXPECT_THAT(refusal("stuck-on-and:R2C1/HS1~R2C2/HS1+bridge-or:R2C1/HS1~R2C1/HS2"),
+              HasSubstr("AND and OR"));
   // A one-way switch does not change its source, so these are two groups.
   EXPECT_EQ(refusal("stuck-on-and:R2C2/HS1~R2C2/F4+stuck-on-or:R2C2/HS1~R2C2/G4"), "accepted");
 }

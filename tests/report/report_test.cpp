@@ -1,5 +1,7 @@
 #include <tbb/task_arena.h>
 
+#include "faults/device_faults.h"
+#include "faults/universe.h"
 #include "report/faults_csv.h"
 #include "report/format.h"
 #include "report/terminal.h"
@@ -16,7 +18,7 @@ using ::testing::HasSubstr;
 using ::testing::Optional;
 
 NamedFaults three_faults() {
-  return read_fault_file(smallest_device(),
+  return read_fault_file(DeviceFaults(smallest_device()),
                          text_file("SA0:r1c1/x\nsa0:R1C0/HL2\nsa1:R1C1/X+sa1:R1C0/HL2"));
 }
 
@@ -28,7 +30,8 @@ std::vector<Verdict> three_verdicts() {
 
 RunRecord three_fault_record() {
   RunRecord record;
-  record.tally = tally_verdicts(smallest_device(), three_faults().faults, three_verdicts(), 2);
+  record.tally =
+      tally_verdicts(DeviceFaults(smallest_device()), three_faults().faults, three_verdicts(), 2);
   return record;
 }
 
@@ -88,11 +91,11 @@ TEST(Gate, TakesUnroundedCoverageOrTheLowEndOfASample) {
 }
 
 TEST(FaultsCsv, KeepsSpellingsAndGuardsTheNameOfATc) {
-  const std::vector<fabfault::Test> tests = {{"first"}, {"=A1,\"b\""}};
+  const std::vector<std::string> tests = {"first", "=A1,\"b\""};
   std::string text;
   const FaultHashes hashes =
-      write_faults_csv(smallest_device(), three_faults(), three_verdicts(), tests,
-                       [&](std::string_view piece) { text += piece; });
+      write_faults_csv(DeviceFaults(smallest_device()), three_faults(), three_verdicts(), tests,
+                       false, [&](std::string_view piece) { text += piece; });
   EXPECT_EQ(text, R"(fault,kind,class,tile,status,reason,tc,cycle
 SA0:r1c1/x,sa0,output-pin,R1C1,detected,,"'=A1,""b""",7
 sa0:R1C0/HL2,sa0,long,R1C0,detected,,"'=A1,""b""",2
@@ -107,10 +110,10 @@ TEST(FaultsCsv, OfTheUniverseReadsBackInOrderAsAFaultList) {
   const NamedFaults universe{fault_universe(device), {}};
   std::string text;
   tbb::task_arena(2).execute([&] {
-    write_faults_csv(device, universe, std::vector<Verdict>(universe.faults.size()), {},
-                     [&](std::string_view piece) { text += piece; });
+    write_faults_csv(DeviceFaults(device), universe, std::vector<Verdict>(universe.faults.size()),
+                     {}, false, [&](std::string_view piece) { text += piece; });
   });
-  const FaultList back = read_fault_file(device, text_file(text)).faults;
+  const FaultList back = read_fault_file(DeviceFaults(device), text_file(text)).faults;
   ASSERT_EQ(back.size(), universe.faults.size());
   for (std::size_t i = 0; i < back.size(); ++i) ASSERT_EQ(back[i][0], universe.faults[i][0]);
 }

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <map>
 
-#include "faults/fault_names.h"
+#include "faults/device_faults.h"
 #include "tests/sim/engine_runs.h"
 #include "tests/sim/random_case.h"
 #include "tests/sim/random_faults.h"
@@ -77,7 +77,7 @@ class Census {
                                              made.clock_wires.end()) != wires.end();
     count("undetected", outcome == Outcome());
     count("unknown", outcome.unknown);
-    for (const std::string_view kind : kFaultKindNames) {
+    for (const std::string_view kind : kind_names(kRoutingKinds)) {
       count("detected " + std::string(kind), detected && kind_name(parts) == kind);
     }
     for (const Logic undriven : {Logic::Zero, Logic::One, Logic::X}) {

@@ -3,7 +3,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "faults/fault_names.h"
+#include "faults/device_faults.h"
 #include "tests/errors.h"
 #include "tests/sim/test_bench.h"
 
@@ -35,12 +35,14 @@ class Campaign : public testing::TestWithParam<std::string> {
     if (verdict.status == Status::Detected) {
       return "TC " + std::to_string(verdict.test) + " cycle " + std::to_string(verdict.cycle);
     }
-    return std::string(status_name(verdict.status)) + ' ' + std::string(reason_name(verdict.reason));
+    return std::string(status_name(verdict.status)) + ' ' +
+           std::string(reason_name(verdict.reason));
   }
 };
 
 TEST_P(Campaign, NamesTheFirstTcAndItsFirstCycle) {
-  const std::vector tests = {buffer_test("000", "000"), buffer_test("011", "000"), buffer_test("100", "000")};
+  const std::vector tests = {buffer_test("000", "000"), buffer_test("011", "000"),
+                             buffer_test("100", "000")};
   EXPECT_EQ(verdict_of("sa0:R2C2/F1", tests), "TC 1 cycle 2");
   EXPECT_EQ(verdict_of("sa1:R2C2/F1", tests), "TC 0 cycle 1");
 }
@@ -76,13 +78,16 @@ TEST_P(Campaign, AStuckClockIsActivatedThoughItIsLowWhenSampled) {
 
 TEST_P(Campaign, TellsALoopFromAnotherUnknown) {
   // F1 becomes 1 AND X, where X is F1: a latch.
-  EXPECT_EQ(verdict_of("stuck-on-and:R2C2/VS7~R2C2/F1", {buffer_test("1", "0")}), "possibly_detected loop");
-  EXPECT_EQ(verdict_of("stuck-on-and:R2C2/VS2~R2C2/F1", {buffer_test("1", "x")}), "possibly_detected unknown");
+  EXPECT_EQ(verdict_of("stuck-on-and:R2C2/VS7~R2C2/F1", {buffer_test("1", "0")}),
+            "possibly_detected loop");
+  EXPECT_EQ(verdict_of("stuck-on-and:R2C2/VS2~R2C2/F1", {buffer_test("1", "x")}),
+            "possibly_detected unknown");
 }
 
 TEST_P(Campaign, ALaterDetectionOutranksAnUnknown) {
-  EXPECT_EQ(verdict_of("stuck-on-and:R2C2/VS2~R2C2/F1", {buffer_test("1", "x"), buffer_test("11", "10")}),
-            "TC 1 cycle 2");
+  EXPECT_EQ(
+      verdict_of("stuck-on-and:R2C2/VS2~R2C2/F1", {buffer_test("1", "x"), buffer_test("11", "10")}),
+      "TC 1 cycle 2");
 }
 
 TEST_P(Campaign, RefusesASelfTestThatFailsWithoutAFault) {
@@ -97,7 +102,8 @@ TEST_P(Campaign, RefusesASelfTestThatFailsWithoutAFault) {
     return refusal_of([&] { verdict_of("sa1:R2C2/F1", {buffer_test("0", "0"), test}); });
   };
   EXPECT_EQ(refusal("00", "01"), "accepted");
-  EXPECT_THAT(refusal("01", "01"), HasSubstr("TC 'second' fails its fault-free run: fail is 1 in cycle 2"));
+  EXPECT_THAT(refusal("01", "01"),
+              HasSubstr("TC 'second' fails its fault-free run: fail is 1 in cycle 2"));
   EXPECT_THAT(refusal("0x", "01"), HasSubstr("fail is x"));
   EXPECT_THAT(refusal("00", "10"), HasSubstr("done is 0"));
 }

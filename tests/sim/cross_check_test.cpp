@@ -1,7 +1,9 @@
 #include "sim/cross_check.h"
 
+#include "faults/device_faults.h"
 #include "faults/fault_file.h"
 #include "faults/universe.h"
+#include "sim/campaign.h"
 #include "sim/test_folder.h"
 #include "tests/files.h"
 
@@ -29,11 +31,15 @@ TEST(CrossCheck, EvenAFewFaultsMixKindsAndStatuses) {
 TEST(CrossCheck, NamesTheFaultAndBothVerdictsOfAMismatch) {
   const Device& device = smallest_device();
   const auto tests = read_test_folder(device, example_folder()).tests;
-  const FaultList faults = read_fault_file(device, text_file("sa0:R1C0/HL2\nsa1:R1C0/HL2")).faults;
+  const FaultList faults =
+      read_fault_file(DeviceFaults(device), text_file("sa0:R1C0/HL2\nsa1:R1C0/HL2")).faults;
   // Input a is first 1 in cycle 3, and first 0 in cycle 1.
   const std::vector<Verdict> verdicts = {{Status::Detected, Reason::None, 0, 3},
                                          {Status::Undetected, Reason::Unused}};
-  const CrossCheck check = cross_check(device, tests, faults, verdicts, 99, 1, {});
+  const std::vector<std::string> names = {tests[0].name, tests[1].name};
+  const CrossCheck check = cross_check(
+      DeviceFaults(device), names, faults, verdicts, "packed", 99, 1,
+      [&](const FaultList& drawn) { return run_campaign(device, tests, drawn, {"systemc"}); });
   EXPECT_EQ(check.faults, 2);
   EXPECT_THAT(check.mismatches, ElementsAre("sa1:R1C0/HL2: packed says undetected (unused), but "
                                             "systemc says detected by TC 'xor' in cycle 1"));

@@ -76,7 +76,7 @@ class FaultPicker {
   Fault fault_at(WireId wire) {
     std::vector<Fault> candidates;
     while (candidates.empty()) {
-      const auto kind = static_cast<FaultKind>(random_.below(kFaultKindNames.size()));
+      const auto kind = static_cast<FaultKind>(random_.below(kRoutingKinds.count()));
       const bool only_busy = !random_.one_in(4);
       for (const Fault& fault : faults_at_[wire.index()]) {
         if (fault.kind() == kind && (!only_busy || is_busy(fault))) candidates.push_back(fault);

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "faults/fault_names.h"
+#include "faults/device_faults.h"
 
 namespace fabfault {
 

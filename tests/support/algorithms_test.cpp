@@ -32,7 +32,8 @@ TEST(StrongComponents, AgreeWithTheTransitiveClosure) {
     }
     for (std::uint32_t via = 0; via < kNodes; ++via) {
       for (auto& row : reaches) {
-        for (std::uint32_t to = 0; to < kNodes; ++to) row[to] = row[to] || (row[via] && reaches[via][to]);
+        for (std::uint32_t to = 0; to < kNodes; ++to)
+          row[to] = row[to] || (row[via] && reaches[via][to]);
       }
     }
     const StrongComponents found = components_of(graph);
@@ -40,7 +41,8 @@ TEST(StrongComponents, AgreeWithTheTransitiveClosure) {
     for (std::uint32_t a = 0; a < kNodes; ++a) {
       EXPECT_EQ(found.on_cycle[a], reaches[a][a]);
       for (std::uint32_t b = 0; b < kNodes; ++b) {
-        EXPECT_EQ(found.component[a] == found.component[b], a == b || (reaches[a][b] && reaches[b][a]));
+        EXPECT_EQ(found.component[a] == found.component[b],
+                  a == b || (reaches[a][b] && reaches[b][a]));
         EXPECT_TRUE(!reaches[a][b] || found.component[b] <= found.component[a]);
       }
     }

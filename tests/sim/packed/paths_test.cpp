@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "faults/fault_names.h"
+#include "faults/device_faults.h"
 #include "faults/universe.h"
 #include "sim/packed/packed_engine.h"
 #include "sim/packed/patch_probe.h"
@@ -26,25 +26,30 @@ TEST(PackedPaths, NeitherTheFastPathNorTheWindowChangesAnOutcome) {
       return run_all(engine, made.test, faults);
     };
     const std::vector<Outcome> exact = outcomes_with({.use_fast_path = false});
-    for (const Tuning tuning : {Tuning{}, Tuning{.window_bytes = 1}, Tuning{.window_bytes = 1, .use_fast_path = false}}) {
+    for (const Tuning tuning :
+         {Tuning{}, Tuning{.window_bytes = 1}, Tuning{.window_bytes = 1, .use_fast_path = false}}) {
       const std::vector<Outcome> outcomes = outcomes_with(tuning);
       for (std::size_t i = 0; i < faults.size(); ++i) {
-        ASSERT_EQ(outcomes[i], exact[i]) << "seed " << seed << ": " << fault_name(*made.device, faults[i]);
+        ASSERT_EQ(outcomes[i], exact[i])
+            << "seed " << seed << ": " << fault_name(*made.device, faults[i]);
       }
     }
-    for (const Outcome outcome : exact) detected_in_a_later_window += outcome.detected_in > kLanes ? 1 : 0;
+    for (const Outcome outcome : exact)
+      detected_in_a_later_window += outcome.detected_in > kLanes ? 1 : 0;
   }
   EXPECT_GT(detected_in_a_later_window, 0);
 }
 
 // What each pin reads, where that is not its good value.
-std::map<Signal, Word> changed_pins(const PreparedTest& prepared, const circuit::Patch& patch, const GoodWord& word) {
+std::map<Signal, Word> changed_pins(const PreparedTest& prepared, const circuit::Patch& patch,
+                                    const GoodWord& word) {
   PatchProbe probe(prepared);
   probe.apply(patch, word.trace, word.trace.last_plane(Phase::Apply));
   std::map<Signal, Word> pins;
   for (const circuit::Patch::Effect& effect : patch.effects) {
     if (probe.value(effect.faulty) == probe.value(effect.good)) continue;
-    for (const Signal pin : prepared.circuit.routing.pins(effect.pins)) pins[pin] = probe.value(effect.faulty);
+    for (const Signal pin : prepared.circuit.routing.pins(effect.pins))
+      pins[pin] = probe.value(effect.faulty);
   }
   return pins;
 }

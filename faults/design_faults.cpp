@@ -1,0 +1,273 @@
+#include "faults/design_faults.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+
+#include "support/error.h"
+#include "support/text.h"
+
+namespace fabfault {
+namespace {
+
+constexpr std::string_view kOutputSuffix = "output";
+constexpr std::string_view kStatePart = ".Q";
+
+enum DesignClass : std::size_t { InputClass, GateClass, RegisterClass, BranchClass };
+
+bool is_plain(char c) {
+  return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' ||
+         c == '.' || c == '/' || c == ':' || c == '-';
+}
+
+void append_escaped(std::string_view name, std::string& text) {
+  if (std::all_of(name.begin(), name.end(), is_plain)) {
+    text += name;
+    return;
+  }
+  for (const char c : name) {
+    text += is_plain(c) ? std::string(1, c) : fmt::format("%{:02X}", static_cast<unsigned char>(c));
+  }
+}
+
+std::string unescaped(std::string_view spelling) {
+  std::string name;
+  for (std::size_t i = 0; i < spelling.size(); ++i) {
+    const bool escape = spelling[i] == '%' && i + 2 < spelling.size();
+    const auto byte = escape ? parse_unsigned(spelling.substr(i + 1, 2), 16) : std::nullopt;
+    name += byte ? static_cast<char>(*byte) : spelling[i];
+    if (byte) i += 2;
+  }
+  return name;
+}
+
+bool has(KindSet kinds, FaultKind kind) {
+  return kinds[static_cast<std::size_t>(kind)];
+}
+
+}  // namespace
+
+DesignFaults::DesignFaults(const Design& design, std::uint32_t cycles,
+                           std::vector<std::uint32_t> flip_at)
+    : design_(design), fanout_(design), cycles_(cycles), flip_at_(std::move(flip_at)) {
+  std::sort(flip_at_.begin(), flip_at_.end());
+  flip_at_.erase(std::unique(flip_at_.begin(), flip_at_.end()), flip_at_.end());
+  if (!flip_at_.empty() && flip_at_.back() > cycles_) {
+    throw InputError(fmt::format("--flip-at names cycle {}, but the vectors end with cycle {}",
+                                 flip_at_.back(), cycles_));
+  }
+}
+
+std::string DesignFaults::name() const {
+  return "the design " + quote(design_.name);
+}
+
+KindSet DesignFaults::kinds() const {
+  return default_kinds() | kinds_of({FaultKind::BridgeAnd, FaultKind::BridgeOr, FaultKind::Flip});
+}
+
+KindSet DesignFaults::default_kinds() const {
+  return kinds_of({FaultKind::Sa0, FaultKind::Sa1});
+}
+
+FaultList DesignFaults::universe(KindSet kinds) const {
+  if (has(kinds, FaultKind::BridgeAnd) || has(kinds, FaultKind::BridgeOr)) {
+    throw InputError(
+        "a netlist does not say which nets are neighbours; list the bridges with --faults");
+  }
+  FaultList faults;
+  const auto add = [&](NetId net, ReaderId reader) {
+    for (const FaultKind kind : {FaultKind::Sa0, FaultKind::Sa1}) {
+      if (has(kinds, kind)) faults.add(Fault(kind, net, reader));
+    }
+  };
+  for (const NetId net : design_.nets()) {
+    if (net == design_.clock) continue;
+    add(net, {});
+    if (fanout_.readers_of(net).size() < 2) continue;
+    for (const ReaderId reader : fanout_.readers_of(net)) add(net, reader);
+  }
+  if (has(kinds, FaultKind::Flip)) add_flips(faults);
+  return faults;
+}
+
+void DesignFaults::add_flips(FaultList& faults) const {
+  const std::size_t moments = flip_at_.empty() ? cycles_ : flip_at_.size();
+  if (moments * design_.registers.size() > kMostFlips) {
+    throw InputError(
+        fmt::format("{} registers in {} cycles make more than {} flips; name cycles with --flip-at",
+                    design_.registers.size(), moments, kMostFlips));
+  }
+  for (const NetId net : design_.nets()) {
+    if (design_[net].kind != DriverKind::Register) continue;
+    for (std::uint32_t n = 0; n < moments; ++n) {
+      faults.add(Fault(FaultKind::Flip, net, flip_at_.empty() ? n + 1 : flip_at_[n]));
+    }
+  }
+}
+
+void DesignFaults::append_site(const Fault& fault, std::string& text) const {
+  append_escaped(design_.name_of(fault.net()), text);
+  if (fault.kind() == FaultKind::Flip) {
+    text += fmt::format("{}@{}", kStatePart, fault.cycle());
+  } else if (fault.is_bridge()) {
+    text += '~';
+    append_escaped(design_.name_of(fault.other_net()), text);
+  } else if (fault.reader().valid()) {
+    const NetId owner = fanout_.owner_of(fault.reader());
+    text += owner.valid() ? '~' : '@';
+    append_escaped(owner.valid() ? design_.name_of(owner) : kOutputSuffix, text);
+    if (owner.valid() && readers_between(fault.net(), owner).size() > 1) {
+      text += fmt::format("@{}", fault.reader().index() - design_[owner].first_pin + 1);
+    }
+  }
+}
+
+NetId DesignFaults::find_net(std::string_view name) const {
+  std::call_once(indexed_, [&] {
+    by_name_.reserve(design_.drivers.size());
+    for (const NetId net : design_.nets()) by_name_.emplace(design_.name_of(net), net);
+  });
+  const auto found = by_name_.find(name);
+  return found == by_name_.end() ? NetId() : found->second;
+}
+
+NetId DesignFaults::named_net(std::string_view name) const {
+  const NetId net = find_net(name);
+  if (!net.valid()) throw InputError(unknown_name("net", name, design_.net_names));
+  if (net == design_.clock) {
+    throw InputError(fmt::format("{} is the clock, which is free of faults", quote(name)));
+  }
+  return net;
+}
+
+NetId DesignFaults::spelt_net(std::string_view spelling) const {
+  return named_net(unescaped(spelling));
+}
+
+Fault DesignFaults::on_reader(FaultKind kind, ReaderId reader) const {
+  const NetId net = design_.net_of(reader);
+  return {kind, net, fanout_.readers_of(net).size() > 1 ? reader : ReaderId()};
+}
+
+std::vector<ReaderId> DesignFaults::readers_between(NetId net, NetId owner) const {
+  // A net's readers ascend, and a gate's pins are consecutive.
+  const std::span<const ReaderId> all = fanout_.readers_of(net);
+  auto next = owner.valid()
+                  ? std::lower_bound(all.begin(), all.end(), ReaderId(design_[owner].first_pin))
+                  : std::find_if(all.begin(), all.end(),
+                                 [&](ReaderId id) { return !fanout_.owner_of(id).valid(); });
+  std::vector<ReaderId> found;
+  for (; next != all.end() && fanout_.owner_of(*next) == owner; ++next) found.push_back(*next);
+  if (!found.empty()) return found;
+  const std::string name = quote(design_.name_of(net));
+  throw InputError(owner.valid() ? quote(design_.name_of(owner)) + " does not read " + name
+                                 : name + " is not an output");
+}
+
+Fault DesignFaults::parse_stuck_at(FaultKind kind, std::string_view site) const {
+  const bool has_suffix = site.find('@') != std::string_view::npos;
+  const auto [place, suffix] = has_suffix ? split_once(site, '@', "NET~READER@PIN or NET@output")
+                                          : std::pair(site, std::string_view());
+  if (place.find('~') == std::string_view::npos) {
+    const NetId net = spelt_net(place);
+    if (!has_suffix) return {kind, net};
+    if (!equal_ignoring_case(suffix, kOutputSuffix)) {
+      throw InputError(quote(site) + " does not have the form NET@output");
+    }
+    return on_reader(kind, readers_between(net, {}).front());
+  }
+  const auto [from, to] = split_once(place, '~', "NET~READER");
+  const NetId owner = spelt_net(to);
+  const std::vector<ReaderId> readers = readers_between(spelt_net(from), owner);
+  std::vector<std::uint32_t> pins;
+  for (const ReaderId reader : readers) {
+    pins.push_back(reader.index() - design_[owner].first_pin + 1);
+    if (has_suffix ? parse_unsigned(suffix) == pins.back() : readers.size() == 1) {
+      return on_reader(kind, reader);
+    }
+  }
+  throw InputError(fmt::format("{} reads {} at pin {}; write {}", quote(to), quote(from),
+                               fmt::join(pins, " and "),
+                               quote(fmt::format("{}@{}", place, pins.front()))));
+}
+
+Fault DesignFaults::parse_flip(std::string_view site) const {
+  auto [name, when] = split_once(site, '@', "REGISTER.Q@CYCLE");
+  const std::size_t stem = name.size() - std::min(name.size(), kStatePart.size());
+  if (equal_ignoring_case(name.substr(stem), kStatePart) &&
+      (find_net(unescaped(name.substr(0, stem))).valid() || !find_net(unescaped(name)).valid())) {
+    name = name.substr(0, stem);
+  }
+  const NetId net = spelt_net(name);
+  if (design_[net].kind != DriverKind::Register) {
+    throw InputError(quote(name) + " is not a register, so it cannot flip");
+  }
+  const std::optional<std::uint64_t> cycle = parse_unsigned(when);
+  if (!cycle || *cycle == 0 || *cycle > cycles_) {
+    throw InputError(fmt::format("{} is not a cycle from 1 to {}", quote(when), cycles_));
+  }
+  return {FaultKind::Flip, net, static_cast<std::uint32_t>(*cycle)};
+}
+
+Fault DesignFaults::parse_site(FaultKind kind, std::string_view site) const {
+  if (kind == FaultKind::Sa0 || kind == FaultKind::Sa1) return parse_stuck_at(kind, site);
+  if (kind == FaultKind::Flip) return parse_flip(site);
+  const auto [first, second] = split_once(site, '~', "NET~NET");
+  const NetId a = spelt_net(first);
+  const NetId b = spelt_net(second);
+  if (a == b) throw InputError(quote(site) + " bridges a net with itself");
+  return {kind, std::min(a, b), std::max(a, b)};
+}
+
+std::vector<Fault> DesignFaults::parse_foreign(std::string_view name) const {
+  if (!name.ends_with("/0") && !name.ends_with("/1")) return {};
+  const std::string_view spaced = name.substr(0, name.size() - 2);
+  const std::string_view site = trim(spaced);
+  const std::size_t arrow = find_net(site).valid() ? std::string_view::npos : site.find("->");
+  // Without the blank, it may be one of our own names, of a net that ends in "/1".
+  if (site.size() == spaced.size() && name.find(':') != std::string_view::npos) return {};
+  const FaultKind kind = name.ends_with('0') ? FaultKind::Sa0 : FaultKind::Sa1;
+  if (arrow == std::string_view::npos) return {Fault(kind, named_net(site))};
+
+  const std::string from(trim(site.substr(0, arrow)));
+  const std::string to(trim(site.substr(arrow + 2)));
+  if (from == to + "_DUMMY" && !find_net(from).valid()) {
+    // HOPE puts a buffer of this name before a flip-flop that another one feeds.
+    const Driver& driver = design_[named_net(to)];
+    if (driver.kind == DriverKind::Register) return {on_reader(kind, ReaderId(driver.first_pin))};
+  }
+  const NetId net = named_net(from);
+  const bool is_output = to == from + "_PO" && !find_net(to).valid();
+  std::vector<Fault> meant;
+  for (const ReaderId reader : readers_between(net, is_output ? NetId() : named_net(to))) {
+    meant.push_back(on_reader(kind, reader));
+  }
+  return meant;
+}
+
+Contradiction DesignFaults::find_contradiction(FaultSet parts) const {
+  const auto contradict = [](const Fault& a, const Fault& b) {
+    if (a.kind() == b.kind()) return false;
+    if (a.is_stuck_at() && b.is_stuck_at()) return a.net() == b.net() && a.reader() == b.reader();
+    const auto touches = [&](NetId net) { return b.net() == net || b.other_net() == net; };
+    return a.is_bridge() && b.is_bridge() && (touches(a.net()) || touches(a.other_net()));
+  };
+  return first_contradiction(parts, contradict);
+}
+
+std::span<const std::string> DesignFaults::classes() const {
+  static const std::array<std::string, 4> names = {"input", "gate", "register", "branch"};
+  return names;
+}
+
+std::size_t DesignFaults::class_of(const Fault& fault) const {
+  if (fault.is_stuck_at() && fault.reader().valid()) return BranchClass;
+  const DriverKind kind = design_[fault.net()].kind;
+  return kind == DriverKind::Input      ? InputClass
+         : kind == DriverKind::Register ? RegisterClass
+                                        : GateClass;
+}
+
+}  // namespace fabfault

@@ -1,0 +1,58 @@
+// The faults of a user's design, and their names. docs/designs.md lists them.
+#pragma once
+
+#include <mutex>
+#include <unordered_map>
+
+#include "fabric/design/fanout.h"
+#include "faults/fault_space.h"
+
+namespace fabfault {
+
+constexpr std::size_t kMostFlips = 100'000'000;
+
+class DesignFaults final : public FaultSpace {
+ public:
+  // A register can flip before each of `cycles` cycles. The universe has the flips at `flip_at`, or
+  // all if that is empty.
+  DesignFaults(const Design& design, std::uint32_t cycles, std::vector<std::uint32_t> flip_at = {});
+
+  [[nodiscard]] const Fanout& fanout() const { return fanout_; }
+
+  [[nodiscard]] std::string name() const override;
+  [[nodiscard]] KindSet kinds() const override;
+  [[nodiscard]] KindSet default_kinds() const override;
+  // Net by net: the stem's faults, then each branch's. Then the flips, register by register.
+  [[nodiscard]] FaultList universe(KindSet kinds) const override;
+
+  void append_site(const Fault& fault, std::string& text) const override;
+  // The only reader of a net is no branch: a fault named there is the stem's.
+  [[nodiscard]] Fault parse_site(FaultKind kind, std::string_view site) const override;
+  // The names of Atalanta and HOPE, such as "N /0" and "N->G /1".
+  [[nodiscard]] std::vector<Fault> parse_foreign(std::string_view name) const override;
+  [[nodiscard]] Contradiction find_contradiction(FaultSet parts) const override;
+
+  [[nodiscard]] std::span<const std::string> classes() const override;
+  [[nodiscard]] std::size_t class_of(const Fault& fault) const override;
+
+ private:
+  void add_flips(FaultList& faults) const;
+  [[nodiscard]] NetId find_net(std::string_view name) const;
+  [[nodiscard]] NetId named_net(std::string_view name) const;
+  [[nodiscard]] NetId spelt_net(std::string_view spelling) const;
+  [[nodiscard]] Fault on_reader(FaultKind kind, ReaderId reader) const;
+  // Where the driver of `owner` reads `net`, or the output if `owner` is not valid. Never empty.
+  [[nodiscard]] std::vector<ReaderId> readers_between(NetId net, NetId owner) const;
+  [[nodiscard]] Fault parse_stuck_at(FaultKind kind, std::string_view site) const;
+  [[nodiscard]] Fault parse_flip(std::string_view site) const;
+
+  const Design& design_;
+  Fanout fanout_;
+  std::uint32_t cycles_;
+  std::vector<std::uint32_t> flip_at_;
+  // Made on first use, since only fault lists need it.
+  mutable std::once_flag indexed_;
+  mutable std::unordered_map<std::string_view, NetId> by_name_;
+};
+
+}  // namespace fabfault

@@ -1,0 +1,113 @@
+#include "faults/device_faults.h"
+
+#include <fmt/format.h>
+
+#include "fabric/names.h"
+#include "faults/universe.h"
+#include "support/error.h"
+#include "support/text.h"
+
+namespace fabfault {
+namespace {
+
+WireId parse_wire(const Device& device, std::string_view name) {
+  return device.wire_of(parse_segment(device, name));
+}
+
+Fault parse_open(const Device& device, std::string_view site) {
+  const auto [wire_text, tile_text] = split_once(site, '@', "WIRE@TILE");
+  const WireId wire = parse_wire(device, wire_text);
+  const TileId tile = parse_tile(device, tile_text);
+  std::vector<std::string> entered;
+  for (const SegmentId id : device.segments_of(wire)) {
+    if (!device[id].previous.valid()) continue;
+    if (device[id].tile == tile) return {FaultKind::Open, id};
+    entered.push_back(device[device[id].tile].name);
+  }
+  if (entered.empty()) {
+    throw InputError(fmt::format("{} crosses no tile border, so it has no open", quote(wire_text)));
+  }
+  throw InputError(fmt::format("{} crosses no border into {}; it crosses one into {}",
+                               quote(wire_text), device[tile].name, nearest(tile_text, entered)));
+}
+
+Fault parse_bridge(const Device& device, FaultKind kind, std::string_view site) {
+  const auto [a, b] = split_once(site, '~', "WIRE~WIRE");
+  const SegmentId named = parse_segment(device, a);
+  const auto found = bridge_site(device, device.wire_of(named), parse_wire(device, b));
+  if (found) return {kind, found->first, found->second};
+  std::string message = fmt::format("{} and {} are not on neighbouring tracks", quote(a), quote(b));
+  std::vector<std::string> neighbours;
+  for (const SegmentId id : device.segments_in(device[named].tile)) {
+    if (bridge_site(device, device.wire_of(named), device.wire_of(id))) {
+      neighbours.push_back(segment_name(device, id));
+    }
+  }
+  if (!neighbours.empty())
+    message += fmt::format("; did you mean {}?", quote(nearest(b, neighbours)));
+  throw InputError(message);
+}
+
+}  // namespace
+
+FaultList DeviceFaults::universe(KindSet kinds) const {
+  return fault_universe(device_, kinds);
+}
+
+void DeviceFaults::append_site(const Fault& fault, std::string& text) const {
+  if (fault.is_stuck_at()) {
+    append_wire_name(device_, fault.wire(), text);
+  } else if (fault.is_on_switch()) {
+    append_switch_name(device_, fault.switch_id(), text);
+  } else if (fault.is_bridge()) {
+    append_wire_name(device_, device_.wire_of(fault.segment()), text);
+    text += '~';
+    append_wire_name(device_, device_.wire_of(fault.other_segment()), text);
+  } else {
+    append_wire_name(device_, device_.wire_of(fault.segment()), text);
+    text += '@';
+    text += device_[device_[fault.segment()].tile].name;
+  }
+}
+
+Fault DeviceFaults::parse_site(FaultKind kind, std::string_view site) const {
+  switch (kind) {
+    case FaultKind::Sa0:
+    case FaultKind::Sa1:
+      return {kind, parse_wire(device_, site)};
+    case FaultKind::Open:
+      return parse_open(device_, site);
+    case FaultKind::BridgeAnd:
+    case FaultKind::BridgeOr:
+      return parse_bridge(device_, kind, site);
+    default:
+      const auto [from, to] = split_once(site, '~', "FROM~TO");
+      return {kind, parse_switch(device_, from, to)};
+  }
+}
+
+Contradiction DeviceFaults::find_contradiction(FaultSet parts) const {
+  return fabfault::find_contradiction(device_, parts);
+}
+
+std::size_t DeviceFaults::class_of(const Fault& fault) const {
+  if (fault.is_on_switch()) return device_[fault.switch_id()].resource_class;
+  return device_[fault.is_stuck_at() ? fault.wire() : device_.wire_of(fault.segment())]
+      .resource_class;
+}
+
+std::string_view DeviceFaults::tile_of(const Fault& fault) const {
+  return device_[fault_tile(device_, {&fault, 1})].name;
+}
+
+bool DeviceFaults::is_interior(const Fault& fault) const {
+  return !device_[fault_tile(device_, {&fault, 1})].periphery;
+}
+
+TileId fault_tile(const Device& device, FaultSet parts) {
+  const Fault& fault = parts.front();
+  if (fault.is_stuck_at()) return device.first_tile(fault.wire());
+  return fault.is_on_switch() ? device[fault.switch_id()].tile : device[fault.segment()].tile;
+}
+
+}  // namespace fabfault

@@ -1,0 +1,54 @@
+// What a campaign runs on: a device under its TCs, or a design under its vectors.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "report/run_record.h"
+#include "sim/campaign.h"
+#include "support/output_folder.h"
+
+namespace fabfault {
+
+// Both may be empty, and may be called from several threads at once.
+struct RunListener {
+  Warn warn;
+  std::function<void(std::string_view activity, double fraction)> progress;
+
+  void announce(std::string_view activity) const {
+    if (progress) progress(activity, 0);
+  }
+};
+
+constexpr std::string_view kResponsesFile = "responses.txt";
+
+class Subject {
+ public:
+  virtual ~Subject() = default;
+
+  [[nodiscard]] virtual const FaultSpace& faults() const = 0;
+
+  // Obtains the tests, checks them without faults, and says in `record` what they are.
+  virtual void prepare(const CampaignOptions& options, RunRecord& record) = 0;
+  // One verdict per fault.
+  virtual std::vector<Verdict> run(const FaultList& faults, const CampaignOptions& options) = 0;
+
+  // SHA-256 of what the tests mean, however their files were laid out.
+  [[nodiscard]] virtual std::string hash_tests() const = 0;
+  // Results that only this sort of subject has.
+  virtual void add_to_record(const FaultList& /*faults*/, std::span<const Verdict> /*verdicts*/,
+                             RunRecord& /*record*/) const {}
+  virtual void write_files(const CampaignOptions& /*options*/, OutputFolder& /*folder*/) {}
+};
+
+// Both keep their references. The second reads the design and its vectors.
+std::unique_ptr<Subject> make_fabric_subject(const FabricOptions& options,
+                                             const RunListener& listener);
+std::unique_ptr<Subject> make_design_subject(const DesignOptions& options,
+                                             const RunListener& listener);
+
+}  // namespace fabfault

@@ -1,0 +1,26 @@
+// What the user says about a design and its vectors.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fabric/logic.h"
+
+namespace fabfault {
+
+struct DesignOptions {
+  std::vector<std::string> files;  // At least one.
+  std::optional<std::string> top;
+  std::string vectors;
+  std::optional<std::string> clock;
+  std::optional<std::string> scope;
+  Logic init = Logic::X;
+  // Names of outputs or of whole buses. If `observe` is empty, it is all that are no alarms.
+  std::vector<std::string> observe;
+  std::vector<std::string> alarm;
+  std::vector<std::uint32_t> flip_at;  // The cycles of the universe's flips; empty for all.
+};
+
+}  // namespace fabfault

@@ -1,0 +1,54 @@
+// A design with all that a campaign needs to know about how it is run.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "fabric/design/design.h"
+#include "sim/engine.h"
+
+namespace fabfault {
+
+// The values of some signals, one row a cycle.
+struct LogicTable {
+  std::size_t columns = 0;
+  std::uint32_t cycles = 0;
+  std::vector<Logic> values;  // Row by row.
+
+  // `cycle` counts from 1.
+  [[nodiscard]] std::span<const Logic> row(std::uint32_t cycle) const {
+    return {values.data() + (cycle - 1) * columns, columns};
+  }
+  friend bool operator==(const LogicTable&, const LogicTable&) = default;
+};
+
+enum class OutputRole : std::uint8_t { Observed, Alarm, Ignored };
+
+struct DesignTest {
+  Design design;
+  LogicTable vectors;             // A column for each input, and at least one cycle.
+  Logic init = Logic::X;          // For the registers that declare no start value.
+  std::vector<OutputRole> roles;  // By output.
+
+  [[nodiscard]] Logic start_of(NetId register_net) const {
+    const Logic declared = design.register_of(register_net).start;
+    return declared == Logic::X ? init : declared;
+  }
+};
+
+// An engine works on the threads of the calling TBB arena.
+class DesignEngine {
+ public:
+  virtual ~DesignEngine() = default;
+
+  // A column for each output, whatever its role.
+  virtual LogicTable run_fault_free(const DesignTest& test) = 0;
+
+  // One outcome for each fault. A run ends once `detected_in` is known, and `alarm_in` too if
+  // there are alarm outputs.
+  virtual std::vector<Outcome> run(const DesignTest& test, const FaultList& faults,
+                                   const Tick& tick) = 0;
+};
+
+}  // namespace fabfault
