@@ -18,7 +18,8 @@ struct DesignInput {
 };
 
 // Throws an InputError with file, line and cause, or a ResourceError if a program is missing.
-DesignInput read_design_input(const DesignOptions& options, const Warn& warn);
+// `hashes` stays empty unless `with_hashes` is set.
+DesignInput read_design_input(const DesignOptions& options, const Warn& warn, bool with_hashes);
 
 // Returns the number of values compared. Throws a MismatchError that names the output and the cycle
 // of the first that the fault-free `responses` contradict.

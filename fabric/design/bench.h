@@ -1,0 +1,12 @@
+// Designs in the ISCAS .bench format, with the extensions of ABC and ITC'99.
+#pragma once
+
+#include "fabric/design/design.h"
+#include "support/text_file.h"
+
+namespace fabfault {
+
+// The clock is implicit. Throws an InputError with file, line and cause.
+Design read_bench(const TextFile& file);
+
+}  // namespace fabfault

@@ -1,0 +1,15 @@
+// Vectors as text, one a line.
+#pragma once
+
+#include <cstddef>
+
+#include "fabric/design/ports.h"
+#include "sim/design/design_test.h"
+#include "support/text_stream.h"
+
+namespace fabfault {
+
+// Gives a column for each input and at least one cycle, or throws an InputError.
+LogicTable read_vectors(TextStream& stream, const Design& design, BusOrder order, const Warn& warn);
+
+}  // namespace fabfault
