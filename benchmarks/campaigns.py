@@ -57,7 +57,8 @@ def main() -> None:
     tables: dict[str, tuple[str, Variants, bool]] = {
         "parts": ("Part", {part: ["--device", part] for part in parts}, False),
         "threads": ("Threads", {str(n): [*device, "--threads", str(n)] for n in threads}, True),
-        "simd": ("Vector target", {name: [*device, "--simd", name] for name in targets[::-1]}, True),
+        "simd": ("Vector target", {name: [*device, "--simd", name] for name in targets[::-1]},
+                 True),
         "engines": ("Engine", {name: [*sample, "--engine", name] for name in ("systemc", "packed")},
                     True),
     }
