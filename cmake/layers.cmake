@@ -5,6 +5,10 @@ target_compile_options(fabfault_options INTERFACE -Wall -Wextra -Wpedantic -Wsha
                        -Wno-sign-conversion -Wno-missing-field-initializers)
 # GCC 12 reports overlapping copies inside std::string that cannot happen (GCC bug 105329).
 target_compile_options(fabfault_options INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+# GCC 12.2 can compile `(a >> n & 1) == b` to a bit test against 0, whatever b is.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  target_compile_options(fabfault_options INTERFACE -mtune-ctrl=^use_bt)
+endif()
 if(FABFAULT_WERROR)
   target_compile_options(fabfault_options INTERFACE -Werror)
 endif()

@@ -1,10 +1,129 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <optional>
+
+#include "faults/collapse.h"
+#include "faults/design_faults.h"
 #include "report/subject.h"
+#include "sim/design/design_campaign.h"
+#include "sim/design/design_input.h"
+#include "sim/engines.h"
+#include "support/sha256.h"
 
 namespace fabfault {
+namespace {
+
+constexpr std::size_t kWriteBytes = std::size_t{1} << 20;
+
+std::string hash_design_test(const DesignTest& test) {
+  const Design& design = test.design;
+  Sha256 hash;
+  std::string text;
+  const auto out = std::back_inserter(text);
+  for (const NetId net : design.nets()) {
+    const DriverKind kind = design[net].kind;
+    fmt::format_to(out, "{} {}", design.name_of(net), static_cast<int>(kind));
+    for (const NetId pin : design.pins_of(net)) fmt::format_to(out, " {}", pin.index());
+    if (kind == DriverKind::Cover) {
+      const Cover& cover = design.cover_of(net);
+      fmt::format_to(out, " {} {}", fmt::join(cover.cubes, ","), cover.value_on_match);
+    } else if (kind == DriverKind::Register) {
+      const Register& each = design.register_of(net);
+      fmt::format_to(out, " {}{}{:d}{}", static_cast<int>(each.reset), static_cast<int>(each.set),
+                     each.falling_edge, to_char(test.start_of(net)));
+    }
+    text += '\n';
+  }
+  for (std::size_t n = 0; n < design.outputs.size(); ++n) {
+    fmt::format_to(out, "{} {}\n", design.net_of(design.outputs[n]).index(),
+                   static_cast<int>(test.roles[n]));
+  }
+  fmt::format_to(out, "{}\n", test.vectors.cycles);
+  hash.add(text);
+  hash.add({reinterpret_cast<const char*>(test.vectors.values.data()), test.vectors.values.size()});
+  return hash.finish();
+}
+
+DesignInput read_announced(const DesignOptions& options, const RunListener& listener,
+                           bool with_hashes) {
+  listener.announce("reading the design");
+  return read_design_input(options, listener.warn, with_hashes);
+}
+
+class DesignSubject final : public Subject {
+ public:
+  DesignSubject(const DesignOptions& options, const RunListener& listener, bool with_hashes)
+      : options_(options),
+        input_(read_announced(options, listener, with_hashes)),
+        faults_(test_.design, test_.vectors.cycles, options.flip_at) {}
+
+  [[nodiscard]] const FaultSpace& faults() const override { return faults_; }
+
+  void prepare(const CampaignOptions& options, RunRecord& record) override {
+    const Design& design = test_.design;
+    prepared_ =
+        std::make_unique<packed::design::PreparedDesign>(test_, faults_.fanout(), options.simd);
+    record.hashes.inputs.merge(input_.hashes);
+    record.tests.push_back({std::string(kVectorsTest), test_.vectors.cycles, false});
+    const std::size_t sources = design.inputs.size() + (design.clock.valid() ? 1 : 0);
+    record.design = {
+        .name = design.name,
+        .inputs = design.inputs.size(),
+        .outputs = design.outputs.size(),
+        .gates = design.drivers.size() - sources - design.registers.size(),
+        .registers = design.registers.size(),
+        .alarms = static_cast<std::size_t>(
+            std::count(test_.roles.begin(), test_.roles.end(), OutputRole::Alarm)),
+        .compared = input_.recorded ? compare_recorded(options_, input_, responses(options)) : 0};
+  }
+
+  std::vector<Verdict> run(const FaultList& faults, const CampaignOptions& options) override {
+    firsts_ = first_equivalents(test_.design, faults_.fanout(), faults);
+    return run_campaign(*prepared_, faults, firsts_, options);
+  }
+
+  [[nodiscard]] std::string hash_tests() const override { return hash_design_test(test_); }
+
+  void add_to_record(std::span<const Verdict> verdicts, RunRecord& record) const override {
+    for (std::size_t i = 0; i < verdicts.size(); ++i) {
+      if (firsts_[i] == i && record.design) record.design->collapsed.add(verdicts[i]);
+    }
+  }
+
+  void write_files(const CampaignOptions& options, OutputFolder& folder) override {
+    const LogicTable& table = responses(options);
+    folder.start_file(std::string(kResponsesFile));
+    std::string text;
+    for (std::uint32_t done = 0; done < table.cycles; ++done) {
+      for (const Logic value : table.row(done + 1)) text += to_char(value);
+      text += '\n';
+      if (text.size() < kWriteBytes && done + 1 < table.cycles) continue;
+      folder.write(text);
+      text.clear();
+    }
+  }
+
+ private:
+  const LogicTable& responses(const CampaignOptions& options) {
+    if (!responses_) responses_ = make_design_engine(*prepared_, options)->run_fault_free();
+    return *responses_;
+  }
+
+  const DesignOptions& options_;
+  DesignInput input_;
+  const DesignTest& test_ = input_.test;
+  DesignFaults faults_;
+  std::unique_ptr<packed::design::PreparedDesign> prepared_;
+  std::optional<LogicTable> responses_;
+  std::vector<std::uint32_t> firsts_;  // Of the last run.
+};
+
+}  // namespace
 
 std::unique_ptr<Subject> make_design_subject(const DesignOptions& options,
-                                             const RunListener& /*listener*/) {
-  throw InputError({options.files.front()}, "is in no format that can be read");
+                                             const RunListener& listener, bool with_hashes) {
+  return std::make_unique<DesignSubject>(options, listener, with_hashes);
 }
 
 }  // namespace fabfault

@@ -25,8 +25,9 @@ class Run {
   RunRecord execute() && {
     record_.options = options_;
     if (options_.out) open_folder(*options_.out);
-    subject_ = options_.design ? make_design_subject(*options_.design, listener_)
-                               : make_fabric_subject(options_.fabric.value(), listener_);
+    subject_ = options_.design
+                   ? make_design_subject(*options_.design, listener_, folder_.has_value())
+                   : make_fabric_subject(options_.fabric.value(), listener_);
     selection_ = select_faults(subject_->faults(), options_.faults);
     record_.kinds = selection_.kinds;
     record_.hashes.inputs = selection_.hashes;
@@ -73,7 +74,7 @@ class Run {
     verdicts_ = subject_->run(faults, options);
     record_.seconds.simulate = watch.seconds();
     record_.tally = tally_verdicts(subject_->faults(), faults, verdicts_, record_.tests.size());
-    subject_->add_to_record(faults, verdicts_, record_);
+    subject_->add_to_record(verdicts_, record_);
     record_.estimate =
         estimate_coverage(options_.faults, selection_.candidates, record_.tally.all.detected());
     if (options_.cross_check == 0) return;

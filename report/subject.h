@@ -39,9 +39,8 @@ class Subject {
 
   // SHA-256 of what the tests mean, however their files were laid out.
   [[nodiscard]] virtual std::string hash_tests() const = 0;
-  // Results that only this sort of subject has.
-  virtual void add_to_record(const FaultList& /*faults*/, std::span<const Verdict> /*verdicts*/,
-                             RunRecord& /*record*/) const {}
+  // Results that only this sort of subject has. The verdicts are those of the last run.
+  virtual void add_to_record(std::span<const Verdict> /*verdicts*/, RunRecord& /*record*/) const {}
   virtual void write_files(const CampaignOptions& /*options*/, OutputFolder& /*folder*/) {}
 };
 
@@ -49,6 +48,6 @@ class Subject {
 std::unique_ptr<Subject> make_fabric_subject(const FabricOptions& options,
                                              const RunListener& listener);
 std::unique_ptr<Subject> make_design_subject(const DesignOptions& options,
-                                             const RunListener& listener);
+                                             const RunListener& listener, bool with_hashes);
 
 }  // namespace fabfault

@@ -1,6 +1,8 @@
 #include "sim/engines.h"
 
+#include "sim/packed/design/design_engine.h"
 #include "sim/packed/packed_engine.h"
+#include "sim/packed/targets.h"
 #include "sim/systemc/systemc_engine.h"
 #include "support/error.h"
 #include "support/text.h"
@@ -25,7 +27,10 @@ std::unique_ptr<Engine> make_engine(const Device& device, const CampaignOptions&
   throw InputError(unknown_name("engine", options.engine, engine_names()));
 }
 
-std::unique_ptr<DesignEngine> make_design_engine(const CampaignOptions& options) {
+std::unique_ptr<DesignEngine> make_design_engine(packed::design::PreparedDesign& prepared,
+                                                 const CampaignOptions& options) {
+  if (options.engine == "packed") return packed::design::make_engine(prepared);
+  if (options.engine == "systemc") return make_systemc_engine(prepared.test, options.warn);
   throw InputError(unknown_name("engine", options.engine, engine_names()));
 }
 

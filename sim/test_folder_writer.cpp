@@ -45,7 +45,7 @@ std::string block(const Items& items, std::size_t depth, std::string_view bracke
                      brackets[1]);
 }
 
-std::string signal(const Test& test, NetId net) {
+std::string json_signal(const Test& test, NetId net) {
   return json_string(test.bench.name_of(net));
 }
 
@@ -68,11 +68,11 @@ std::string connections(const Device& device, const Test& test) {
   Items items;
   items.reserve(drivers.size() + test.reads.size());
   for (const NetId net : drivers) {
-    items.push_back(fmt::format(R"({{"signal": {}, "drives": {}}})", signal(test, net),
+    items.push_back(fmt::format(R"({{"signal": {}, "drives": {}}})", json_signal(test, net),
                                 wire_list(driven[net])));
   }
   for (const auto& [net, segment] : test.reads) {
-    items.push_back(fmt::format(R"({{"signal": {}, "reads": {}}})", signal(test, net),
+    items.push_back(fmt::format(R"({{"signal": {}, "reads": {}}})", json_signal(test, net),
                                 json_string(segment_name(device, segment))));
   }
   return block(items, 3);
@@ -81,7 +81,7 @@ std::string connections(const Device& device, const Test& test) {
 std::string vectors(const Test& test) {
   if (test.vectors.inputs.empty()) return "null";
   Items inputs;
-  for (const NetId net : test.vectors.inputs) inputs.push_back(signal(test, net));
+  for (const NetId net : test.vectors.inputs) inputs.push_back(json_signal(test, net));
   Items rows(test.vectors.rows(), "\"");
   for (std::size_t i = 0; i < test.vectors.values.size(); ++i) {
     rows[i / inputs.size()] += to_char(test.vectors.values[i]);
@@ -98,9 +98,9 @@ std::string observe(const Test& test) {
       ranges.push_back(first == last ? std::to_string(first)
                                      : fmt::format("[{}, {}]", first, last));
     }
-    items.push_back(ranges.empty() ? signal(test, net)
+    items.push_back(ranges.empty() ? json_signal(test, net)
                                    : fmt::format(R"({{"signal": {}, "cycles": {}}})",
-                                                 signal(test, net), inline_list(ranges)));
+                                                 json_signal(test, net), inline_list(ranges)));
   }
   return block(items, 3);
 }

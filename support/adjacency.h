@@ -25,6 +25,8 @@ class Adjacency {
   }
 
   [[nodiscard]] std::size_t size() const { return starts_.empty() ? 0 : starts_.size() - 1; }
+  // Those of all keys, in order.
+  [[nodiscard]] std::span<const Item> items() const { return items_; }
   [[nodiscard]] std::span<const Item> operator[](std::size_t key) const {
     return {items_.data() + starts_[key], items_.data() + starts_[key + 1]};
   }

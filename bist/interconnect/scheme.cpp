@@ -17,7 +17,6 @@ namespace decoder = xc4000e::decoder;
 namespace pullup = xc4000e::pullup;
 namespace tbuf = xc4000e::tbuf;
 using xc4000e::InputMux;
-using xc4000e::Side;
 
 // Repeats one tile plan over a region. `turn` counts the TCs of the region, and varies what the
 // plan leaves open, so that both flip-flop modes and all of the read-out get their use.

@@ -8,6 +8,7 @@
 #include <filesystem>
 #include <utility>
 
+#include "fabric/design/cover.h"
 #include "fabric/design/design_builder.h"
 #include "support/text.h"
 
@@ -204,7 +205,7 @@ class BenchReader {
         mask.find_first_not_of("0123456789abcdefABCDEF", 2) != std::string_view::npos) {
       builder_.refuse(fmt::format("the mask of a LUT looks like 0x8, not {}", quote(mask)));
     }
-    Cover cover;
+    TruthTable table(std::size_t{1} << pins_.size());
     for (std::size_t entry = 0; entry < 4 * (mask.size() - 2); ++entry) {
       const std::string_view digit = mask.substr(mask.size() - 1 - entry / 4, 1);
       if ((parse_unsigned(digit, 16).value_or(0) >> entry % 4 & 1) == 0) continue;
@@ -212,15 +213,9 @@ class BenchReader {
         builder_.refuse(
             fmt::format("the mask {} is too long for {} inputs", quote(mask), pins_.size()));
       }
-      cover.cubes.push_back(minterm(entry, pins_.size()));
+      table[entry] = true;
     }
-    return cover;
-  }
-
-  static std::string minterm(std::size_t entry, std::size_t pins) {
-    std::string cube;
-    for (std::size_t pin = 0; pin < pins; ++pin) cube += (entry >> pin & 1) != 0 ? '1' : '0';
-    return cube;
+    return cover_of_table(table);
   }
 
   const TextFile& file_;

@@ -27,8 +27,9 @@ void lower_gates(const Netlist& bench, NetValues& values, OpList& ops) {
   }
   for (const std::uint32_t i : sorted.order) {
     const Gate& gate = bench.gates[i];
-    const Operand result = lower_table(
-        ops, table_of_cover(gate), [&](std::size_t n) { return values[gate.inputs[n].index()]; });
+    const Operand result =
+        lower_table(ops, table_of_cubes(gate.cubes, gate.value_on_match, gate.inputs.size()),
+                    [&](std::size_t n) { return values[gate.inputs[n].index()]; });
     Operand& output = values[gate.output.index()];
     if (sorted.on_cycle[i]) {
       ops[output.signal()].in[0] = result;

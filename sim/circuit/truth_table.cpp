@@ -84,23 +84,6 @@ TruthTable table_of_bits(std::uint32_t bits, std::size_t inputs) {
   return table;
 }
 
-TruthTable table_of_cover(const Gate& gate) {
-  TruthTable table(std::size_t{1} << gate.inputs.size(), !gate.value_on_match);
-  for (const std::string& cube : gate.cubes) {
-    std::size_t ones = 0;
-    std::size_t free = 0;
-    for (std::size_t input = 0; input < cube.size(); ++input) {
-      if (cube[input] == '1') ones |= std::size_t{1} << input;
-      if (cube[input] == '-') free |= std::size_t{1} << input;
-    }
-    for (std::size_t subset = free;; subset = (subset - 1) & free) {
-      table[ones | subset] = gate.value_on_match;
-      if (subset == 0) break;
-    }
-  }
-  return table;
-}
-
 Operand lower_table(OpList& ops, const TruthTable& table,
                     const std::function<Operand(std::size_t)>& input) {
   return TableLowering(ops, input).lower(table);

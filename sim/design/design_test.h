@@ -1,6 +1,7 @@
 // A design with all that a campaign needs to know about how it is run.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -31,24 +32,26 @@ struct DesignTest {
   Logic init = Logic::X;          // For the registers that declare no start value.
   std::vector<OutputRole> roles;  // By output.
 
+  [[nodiscard]] bool has_alarms() const {
+    return std::find(roles.begin(), roles.end(), OutputRole::Alarm) != roles.end();
+  }
   [[nodiscard]] Logic start_of(NetId register_net) const {
     const Logic declared = design.register_of(register_net).start;
     return declared == Logic::X ? init : declared;
   }
 };
 
-// An engine works on the threads of the calling TBB arena.
+// An engine for one test. It works on the threads of the calling TBB arena.
 class DesignEngine {
  public:
   virtual ~DesignEngine() = default;
 
   // A column for each output, whatever its role.
-  virtual LogicTable run_fault_free(const DesignTest& test) = 0;
+  virtual LogicTable run_fault_free() = 0;
 
   // One outcome for each fault. A run ends once `detected_in` is known, and `alarm_in` too if
   // there are alarm outputs.
-  virtual std::vector<Outcome> run(const DesignTest& test, const FaultList& faults,
-                                   const Tick& tick) = 0;
+  virtual std::vector<Outcome> run(const FaultList& faults, const Tick& tick) = 0;
 };
 
 }  // namespace fabfault

@@ -20,10 +20,14 @@ class Agenda {
     first_block_ = std::min<std::size_t>(first_block_, item / 4096);
   }
 
+  bool empty() {
+    while (first_block_ < blocks_.size() && blocks_[first_block_] == 0) ++first_block_;
+    return first_block_ == blocks_.size();
+  }
+
   // Returns false if the set is empty.
   bool take_least(std::uint32_t& item) {
-    while (first_block_ < blocks_.size() && blocks_[first_block_] == 0) ++first_block_;
-    if (first_block_ == blocks_.size()) return false;
+    if (empty()) return false;
     std::uint64_t& block = blocks_[first_block_];
     const std::size_t index = first_block_ * 64 + std::countr_zero(block);
     std::uint64_t& bits = bits_[index];

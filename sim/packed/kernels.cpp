@@ -1,7 +1,6 @@
 #include "sim/packed/kernels.h"
 
-#include "support/error.h"
-#include "support/text.h"
+#include "sim/packed/targets.h"
 
 // Highway includes this file again for each target.
 #undef HWY_TARGET_INCLUDE
@@ -288,25 +287,8 @@ namespace fabfault::packed {
 
 HWY_EXPORT(target_kernels);
 
-std::vector<std::string> target_names() {
-  std::vector<std::string> names;
-  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
-    // Highway's own name for AVX-512 is AVX3.
-    names.push_back(target == HWY_AVX3 ? "avx512" : to_lower(hwy::TargetName(target)));
-  }
-  return names;
-}
-
 const Kernels& kernels_for(std::string_view target) {
-  const std::vector<std::string> names = target_names();
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    if (!target.empty() && !equal_ignoring_case(target, names[i])) continue;
-    hwy::ChosenTarget chosen;
-    chosen.Update(hwy::SupportedAndGeneratedTargets()[i]);
-    const auto& table = HWY_DISPATCH_TABLE(target_kernels);
-    return *table[std::size(table) == 1 ? 0 : chosen.GetIndex()]();
-  }
-  throw InputError(unknown_name("vector target", target, names));
+  return *for_target(HWY_DISPATCH_TABLE(target_kernels), target)();
 }
 
 }  // namespace fabfault::packed

@@ -2,9 +2,7 @@
 #pragma once
 
 #include <array>
-#include <string>
 #include <string_view>
-#include <vector>
 
 #include "sim/circuit/op.h"
 #include "sim/packed/word.h"
@@ -55,9 +53,7 @@ struct Kernels {
   bool (*differ)(const Word& a, const Word& b);
 };
 
-// Best first.
-std::vector<std::string> target_names();
-// The best target if the name is empty. Throws an InputError for one that cannot run here.
+// See for_target().
 const Kernels& kernels_for(std::string_view target);
 
 }  // namespace fabfault::packed

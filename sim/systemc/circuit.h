@@ -1,12 +1,10 @@
-// One TC, elaborated: the fabric's modules, the bench around them, and the rounds that run them.
+// One TC, elaborated: the fabric's modules, and the bench around them.
 #pragma once
 
-#include <memory>
-#include <string>
 #include <vector>
 
 #include "sim/systemc/bench_cells.h"
-#include "sim/systemc/loops.h"
+#include "sim/systemc/board.h"
 #include "sim/systemc/switch_matrix.h"
 #include "sim/systemc/terminals.h"
 
@@ -26,27 +24,19 @@ class Circuit {
   }
 
  private:
-  template <typename Module, typename... Arguments>
-  Module& add(const char* kind, Arguments&&... arguments);
-  [[nodiscard]] std::string next_name(const std::string& kind) const;
   TesterPin& add_tester_pin(NetId net);
   void add_bench(Logic undriven);
   void add_fabric(Logic undriven);
 
-  void settle();
-  void evaluate_logic();
-
   const Device& device_;
   const Test& test_;
   Terminals terminals_;
-  RegisterBank registers_;
-  std::vector<std::unique_ptr<Cell>> cells_;
+  Board board_;
   std::vector<Signal*> nets_;  // Of the bench.
   TesterPin* clock_ = nullptr;
   std::vector<TesterPin*> vector_pins_;
   std::vector<Probe*> probes_;
   SwitchMatrix* matrix_ = nullptr;
-  std::vector<LoopCut> loop_cuts_;
 };
 
 }  // namespace fabfault::systemc

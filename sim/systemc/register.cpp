@@ -43,10 +43,16 @@ Register::Register(RegisterBank& bank, Cell& owner, Logic start)
   bank.all_.push_back(this);
 }
 
+void Register::flip() {
+  value_ = invert(value_);
+  owner_.wake();
+  make_due();
+}
+
 Logic Register::next_value() const {
   const Logic if_clocked = choose(before_.enable, value_, before_.data);
   const Logic unforced = choose(rising_edge(before_.clock, now_.clock), value_, if_clocked);
-  return choose(now_.force, unforced, start_);
+  return choose(now_.reset, choose(now_.set, unforced, Logic::One), Logic::Zero);
 }
 
 bool Register::update() {

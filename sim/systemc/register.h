@@ -29,14 +29,15 @@ class RegisterBank {
   std::uint64_t settle_ = 0;
 };
 
-// A rising-edge flip-flop with an enable and an asynchronous set or reset, inside a cell.
+// A rising-edge flip-flop with an enable and an asynchronous set and reset, inside a cell.
 class Register {
  public:
   struct Pins {
     Logic clock = Logic::X;
     Logic data = Logic::X;
     Logic enable = Logic::One;
-    Logic force = Logic::Zero;  // Back to the start value.
+    Logic reset = Logic::Zero;  // It outranks the set.
+    Logic set = Logic::Zero;
     friend bool operator==(const Pins&, const Pins&) = default;
   };
 
@@ -45,6 +46,9 @@ class Register {
   Register& operator=(const Register&) = delete;
 
   [[nodiscard]] Logic value() const { return value_; }
+
+  // An upset, between two settles.
+  void flip();
 
   // Only the last call of a round counts, so a glitch is never seen.
   void present(const Pins& pins) {

@@ -1,6 +1,5 @@
 #include "sim/systemc/systemc_engine.h"
 
-#include <cstring>
 #include <mutex>
 #include <optional>
 #include <utility>
@@ -40,16 +39,16 @@ class SystemcEngine : public Engine {
     const std::shared_ptr<const GoodRun> good = good_run(test);
     const auto fault_of = [&](std::size_t job) { return faults[pending[places[job]]]; };
     std::optional<Simulation> simulation;  // Made in each child, never in the parent.
-    Jobs jobs{places.size(), sizeof(Outcome)};
-    jobs.solve = [&](std::size_t job, std::span<std::byte> answer) {
-      if (!simulation) simulation.emplace(device_, test, undriven_);
-      const Outcome outcome = simulation->run(fault_of(job), good->responses);
-      std::memcpy(answer.data(), &outcome, sizeof outcome);
-    };
-    jobs.accept = [&](std::size_t job, std::span<const std::byte> answer) {
-      std::memcpy(&outcomes[places[job]], answer.data(), sizeof(Outcome));
-      if (tick) tick(1);
-    };
+    Jobs jobs = outcome_jobs(
+        places.size(),
+        [&](std::size_t job) {
+          if (!simulation) simulation.emplace(device_, test, undriven_);
+          return simulation->run(fault_of(job), good->responses);
+        },
+        [&](std::size_t job, const Outcome& outcome) {
+          outcomes[places[job]] = outcome;
+          if (tick) tick(1);
+        });
     jobs.describe = [&](std::size_t job) {
       return fault_name(device_, fault_of(job)) + " in " + test.name;
     };

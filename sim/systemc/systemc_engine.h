@@ -3,11 +3,13 @@
 
 #include <memory>
 
-#include "sim/engine.h"
+#include "sim/design/design_test.h"
 
 namespace fabfault {
 
 // `device` must outlive the engine. `warn` hears of child processes that die, and may be empty.
 std::unique_ptr<Engine> make_systemc_engine(const Device& device, Logic undriven, Warn warn);
+// The same for a design, which must outlive it.
+std::unique_ptr<DesignEngine> make_systemc_engine(const DesignTest& test, Warn warn);
 
 }  // namespace fabfault

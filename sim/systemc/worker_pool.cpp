@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cstring>
 #include <map>
 #include <memory>
 #include <optional>
@@ -121,6 +122,21 @@ class Pool {
 };
 
 }  // namespace
+
+Jobs outcome_jobs(std::size_t count, std::function<Outcome(std::size_t job)> solve,
+                  std::function<void(std::size_t job, const Outcome&)> accept) {
+  Jobs jobs{count, sizeof(Outcome)};
+  jobs.solve = [solve = std::move(solve)](std::size_t job, std::span<std::byte> answer) {
+    const Outcome outcome = solve(job);
+    std::memcpy(answer.data(), &outcome, sizeof outcome);
+  };
+  jobs.accept = [accept = std::move(accept)](std::size_t job, std::span<const std::byte> answer) {
+    Outcome outcome;
+    std::memcpy(&outcome, answer.data(), sizeof outcome);
+    accept(job, outcome);
+  };
+  return jobs;
+}
 
 void run_in_children(const Jobs& jobs, const Warn& warn) {
   Pool(jobs, warn).run();

@@ -22,6 +22,10 @@ struct Jobs {
   std::function<std::string(std::size_t job)> describe;
 };
 
+// Jobs that answer with an outcome. They lack only `describe`.
+Jobs outcome_jobs(std::size_t count, std::function<Outcome(std::size_t job)> solve,
+                  std::function<void(std::size_t job, const Outcome&)> accept);
+
 // Each thread of the calling TBB arena drives one child. Every death goes to `warn`, which may be
 // empty. The third death on one job throws: an InternalError after a crash, else a ResourceError.
 void run_in_children(const Jobs& jobs, const Warn& warn);

@@ -9,12 +9,12 @@ using ::testing::ElementsAre;
 using ::testing::IsEmpty;
 using ::testing::StartsWith;
 
-Netlist read(std::string_view text) {
+Netlist read_harness(std::string_view text) {
   return read_blif(text_file(text), "clock");
 }
 
 TEST(Blif, ReadsCoversAndConstants) {
-  const Netlist netlist = read(
+  const Netlist netlist = read_harness(
       ".MODEL m # name\n.inputs a \\ \n\tb\n.outputs or\n"
       ".names a b or\n00 0\n.names zero\n.names one\n1\n.end");
   EXPECT_EQ(netlist.name, "m");
@@ -26,7 +26,7 @@ TEST(Blif, ReadsCoversAndConstants) {
 }
 
 TEST(Blif, ReadsEveryFormOfLatch) {
-  const Netlist netlist = read(
+  const Netlist netlist = read_harness(
       ".inputs d k\n.latch d a\n.latch d b 1\n.latch d c fe k 0\n.latch d e re NIL 2\n"
       ".latch d f re k\n.end");
   EXPECT_EQ(write_blif(netlist),
@@ -49,18 +49,19 @@ TEST(Blif, NamesTheLineAndCauseOfAnError) {
       {".end\n.model second", "in:3: text follows .end"},
   };
   for (const auto& item : cases) {
-    EXPECT_THAT(input_error([&] { read(".inputs a b\n" + item.first + "\n.end"); }),
+    EXPECT_THAT(input_error([&] { read_harness(".inputs a b\n" + item.first + "\n.end"); }),
                 StartsWith(item.second));
   }
-  EXPECT_THAT(input_error([] { read(".names y\n1"); }), StartsWith("in:2: the model has no .end"));
-  EXPECT_EQ(input_error([] { read("# nothing"); }), "in: holds no BLIF model");
+  EXPECT_THAT(input_error([] { read_harness(".names y\n1"); }),
+              StartsWith("in:2: the model has no .end"));
+  EXPECT_EQ(input_error([] { read_harness("# nothing"); }), "in: holds no BLIF model");
 }
 
 TEST(Blif, ReadsBackLongLinesAndAnEmptyOffSet) {
   Netlist netlist{"wide"};
   for (int i = 0; i < 100; ++i) netlist.add_input("input" + std::to_string(i));
   netlist.gates.push_back({{NetId(0)}, netlist.add_net("one"), {}, false});
-  const Netlist back = read(write_blif(netlist));
+  const Netlist back = read_harness(write_blif(netlist));
   netlist.gates[0].cubes = {"-"};
   netlist.gates[0].value_on_match = true;
   EXPECT_EQ(back, netlist);

@@ -20,10 +20,12 @@ std::uint32_t Clb::control_pin(std::uint32_t mux) const {
 
 inline Register::Pins Clb::flip_flop_pins(std::uint32_t block, const std::array<Logic, 4>& sources,
                                           Logic ec, Logic sr) const {
+  const Logic force = select(block + UseSr, Logic::Zero, sr);
   return {.clock = select(block + InvertK, pin(K), invert(pin(K))),
           .data = sources[setting(block + Data)],
           .enable = select(block + UseEc, Logic::One, ec),
-          .force = select(block + UseSr, Logic::Zero, sr)};
+          .reset = select(block + SrValue, force, Logic::Zero),
+          .set = select(block + SrValue, Logic::Zero, force)};
 }
 
 void Clb::evaluate() {

@@ -1,0 +1,39 @@
+// Follows single stuck-at faults through one cycle, for all the cycles of a window at once.
+//
+// While a fault has changed no register, this is all there is to simulate. The faults of a
+// fan-out-free region share one propagation, of the inverse of its stem, and a propagation that
+// narrows to one node joins that node's.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "sim/packed/design/reach.h"
+
+namespace fabfault::packed::design {
+
+// Lanes of the window, or kLanes for none. Each assumes that no earlier cycle changed a register.
+struct Sighting {
+  // The first in which an observed output is certain to be wrong.
+  std::uint32_t detected = kLanes;
+  // The first in which the fault may do something that must be followed cycle by cycle.
+  std::uint32_t stirs = kLanes;
+};
+
+// One per thread.
+class Screen {
+ public:
+  virtual ~Screen() = default;
+
+  // The forces must be on observable nodes. With X in `good`, or with alarms, nothing is detected
+  // here: a fault that may reach an output stirs.
+  virtual void run(const Values& good, std::span<const Force> forces,
+                   std::span<Sighting> sightings) = 0;
+};
+
+// Keeps references to the graph and its reach. See for_target().
+std::unique_ptr<Screen> make_screen(const Graph& graph, const Reach& reach, bool has_alarms,
+                                    std::string_view target);
+
+}  // namespace fabfault::packed::design

@@ -1,0 +1,126 @@
+#include "sim/systemc/design/design_cells.h"
+
+#include <utility>
+
+namespace fabfault::systemc {
+namespace {
+
+// An AND if 0 is dominant, and an OR if 1 is.
+Logic dominated(Logic dominant, Logic a, Logic b) {
+  return a == dominant || b == dominant ? dominant : either(a, b);
+}
+
+}  // namespace
+
+PrimitiveGate::PrimitiveGate(const sc_core::sc_module_name& name, const Driver& driver)
+    : Cell(name, driver.pin_count, 1), kind_(driver.kind) {
+  for (std::size_t input = 0; input < driver.pin_count; ++input) add_path(input, 0);
+}
+
+void PrimitiveGate::evaluate() {
+  output(0).write(function());
+}
+
+Logic PrimitiveGate::function() const {
+  switch (kind_) {
+    case DriverKind::And:
+      return decided_by(Logic::Zero);
+    case DriverKind::Nand:
+      return invert(decided_by(Logic::Zero));
+    case DriverKind::Or:
+      return decided_by(Logic::One);
+    case DriverKind::Nor:
+      return invert(decided_by(Logic::One));
+    case DriverKind::Xor:
+      return parity();
+    case DriverKind::Xnor:
+      return invert(parity());
+    case DriverKind::Buffer:
+      return pin(0);
+    case DriverKind::Not:
+      return invert(pin(0));
+    case DriverKind::Mux:
+      return choose(pin(0), pin(1), pin(2));
+    default:
+      return Logic::X;
+  }
+}
+
+Logic PrimitiveGate::decided_by(Logic dominant) const {
+  Logic result = invert(dominant);
+  for (std::size_t input = 0; input < inputs().size(); ++input) {
+    result = dominated(dominant, result, pin(input));
+  }
+  return result;
+}
+
+Logic PrimitiveGate::parity() const {
+  Logic result = Logic::Zero;
+  for (std::size_t input = 0; input < inputs().size(); ++input) {
+    result = choose(pin(input), result, invert(result));
+  }
+  return result;
+}
+
+UnateCover::UnateCover(const sc_core::sc_module_name& name, const Cover& cover, std::size_t pins)
+    : Cell(name, pins, 1), cover_(cover) {
+  for (std::size_t input = 0; input < pins; ++input) add_path(input, 0);
+}
+
+void UnateCover::evaluate() {
+  Logic any = Logic::Zero;
+  for (const std::string& cube : cover_.cubes) {
+    Logic all = Logic::One;
+    for (std::size_t input = 0; input < cube.size(); ++input) {
+      if (cube[input] == '-') continue;
+      all = dominated(Logic::Zero, all, cube[input] == '1' ? pin(input) : invert(pin(input)));
+    }
+    any = dominated(Logic::One, any, all);
+  }
+  output(0).write(cover_.value_on_match ? any : invert(any));
+}
+
+DesignFlipFlop::DesignFlipFlop(const sc_core::sc_module_name& name, const fabfault::Register& kind,
+                               std::size_t pins, Logic start, RegisterBank& registers)
+    : Cell(name, pins + 1, 1), kind_(kind), state_(registers, *this, start) {}
+
+void DesignFlipFlop::evaluate() {
+  const std::size_t clock = inputs().size() - 1;
+  state_.present({.clock = kind_.falling_edge ? invert(pin(clock)) : pin(clock),
+                  .data = pin(0),
+                  .reset = asserted(kind_.reset, 1),
+                  .set = asserted(kind_.set, clock - 1)});
+  output(0).write(state_.value());
+}
+
+Logic DesignFlipFlop::asserted(Control control, std::size_t input) const {
+  if (control == Control::Absent) return Logic::Zero;
+  return control == Control::ActiveHigh ? pin(input) : invert(pin(input));
+}
+
+void Bridges::join(std::vector<Group> groups) {
+  groups_ = std::move(groups);
+  std::size_t arrivals = 0;
+  for (const Group& group : groups_) arrivals += group.arriving.size();
+  reshape(arrivals, groups_.size());
+  std::size_t input = 0;
+  for (std::size_t i = 0; i < groups_.size(); ++i) {
+    for (Signal* signal : groups_[i].arriving) {
+      add_path(input, i);
+      connect(input++, *signal);
+    }
+  }
+}
+
+void Bridges::evaluate() {
+  std::size_t input = 0;
+  for (std::size_t i = 0; i < groups_.size(); ++i) {
+    Logic result = invert(groups_[i].dominant);
+    for (std::size_t n = 0; n < groups_[i].arriving.size(); ++n) {
+      result = dominated(groups_[i].dominant, result, pin(input++));
+    }
+    output(i).write(result);
+  }
+}
+
+}  // namespace fabfault::systemc

@@ -1,0 +1,71 @@
+// The modules of a user's design. Each gate and register has one output, number 0.
+#pragma once
+
+#include <vector>
+
+#include "fabric/design/design.h"
+#include "sim/systemc/register.h"
+
+namespace fabfault::systemc {
+
+// Any gate but a cover.
+class PrimitiveGate : public Cell {
+ public:
+  PrimitiveGate(const sc_core::sc_module_name& name, const Driver& driver);
+
+ private:
+  void evaluate() override;
+  [[nodiscard]] Logic function() const;
+  [[nodiscard]] Logic decided_by(Logic dominant) const;
+  [[nodiscard]] Logic parity() const;
+
+  DriverKind kind_;
+};
+
+// A cover of any width in which no pin has both polarities. One of its cubes is certain to match
+// whenever the cover is, so X needs no search.
+class UnateCover : public Cell {
+ public:
+  UnateCover(const sc_core::sc_module_name& name, const Cover& cover, std::size_t pins);
+
+ private:
+  void evaluate() override;
+
+  const Cover& cover_;
+};
+
+// Its inputs are the register's pins, and then the clock.
+class DesignFlipFlop : public Cell {
+ public:
+  DesignFlipFlop(const sc_core::sc_module_name& name, const fabfault::Register& kind,
+                 std::size_t pins, Logic start, RegisterBank& registers);
+
+  void flip() { state_.flip(); }
+
+ private:
+  void evaluate() override;
+  [[nodiscard]] Logic asserted(Control control, std::size_t input) const;
+
+  fabfault::Register kind_;
+  Register state_;
+};
+
+// All the bridges of a fault, with one output for each group of nets.
+class Bridges : public Cell {
+ public:
+  struct Group {
+    Logic dominant = Logic::Zero;
+    std::vector<Signal*> arriving;
+  };
+
+  explicit Bridges(const sc_core::sc_module_name& name) : Cell(name, 0, 0) {}
+
+  void join(std::vector<Group> groups);
+
+ private:
+  void evaluate() override;
+
+  std::vector<Group> groups_;
+};
+
+}  // namespace fabfault::systemc

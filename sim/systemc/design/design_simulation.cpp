@@ -1,0 +1,181 @@
+#include "sim/systemc/design/design_simulation.h"
+
+#include <algorithm>
+#include <array>
+#include <map>
+
+#include "sim/systemc/bench_cells.h"
+#include "sim/systemc/board.h"
+#include "sim/systemc/design/design_cells.h"
+#include "support/disjoint_sets.h"
+
+namespace fabfault::systemc {
+
+// One module for each net's driver. A fault connects some pins to other signals.
+class DesignSimulation::Modules {
+ public:
+  explicit Modules(const DesignTest& test)
+      : test_(test),
+        design_(test.design),
+        clock_(board_.add<TesterPin>("clock")),
+        constants_{&board_.add<TesterPin>("zero"), &board_.add<TesterPin>("one")},
+        bridges_(board_.add<Bridges>("bridges")) {
+    for (const NetId net : design_.nets()) drivers_.push_back(&add_driver(net));
+    board_.end_elaboration();
+    constants_[0]->apply(Logic::Zero);
+    constants_[1]->apply(Logic::One);
+  }
+
+  void restart(FaultSet faults) {
+    faults_ = faults;
+    std::vector<Signal*> nets;
+    nets.reserve(drivers_.size());
+    for (Cell* driver : drivers_) nets.push_back(&driver->output(0));
+    for (const Fault& fault : faults) {
+      if (is_stuck_stem(fault)) nets[fault.net().index()] = &stuck_value(fault);
+    }
+    bridge(nets);
+    read_.clear();
+    for (const NetId net : design_.reads) read_.push_back(nets[net.index()]);
+    for (const Fault& fault : faults) {
+      if (fault.is_stuck_at() && fault.reader().valid()) {
+        read_[fault.reader().index()] = &stuck_value(fault);
+      }
+    }
+    for (const NetId net : design_.nets()) {
+      for (std::size_t pin = 0; pin < design_[net].pin_count; ++pin) {
+        drivers_[net.index()]->connect(pin, *read_[design_[net].first_pin + pin]);
+      }
+    }
+    board_.restart();
+  }
+
+  void apply_inputs(std::uint32_t cycle) {
+    for (const Fault& fault : faults_) {
+      if (fault.kind() != FaultKind::Flip || fault.cycle() != cycle) continue;
+      static_cast<DesignFlipFlop*>(drivers_[fault.net().index()])->flip();
+    }
+    for (std::size_t i = 0; i < design_.inputs.size(); ++i) {
+      static_cast<TesterPin*>(drivers_[design_.inputs[i].index()])
+          ->apply(test_.vectors.row(cycle)[i]);
+    }
+    clock_.apply(Logic::Zero);
+    board_.settle();
+  }
+
+  void pulse_clock() {
+    for (const Logic level : {Logic::One, Logic::Zero}) {
+      clock_.apply(level);
+      board_.settle();
+    }
+  }
+
+  [[nodiscard]] Logic output(std::size_t n) const {
+    return static_cast<Logic>(read_[design_.outputs[n].index()]->read());
+  }
+
+ private:
+  static bool is_stuck_stem(const Fault& fault) {
+    return fault.is_stuck_at() && !fault.reader().valid();
+  }
+  Signal& stuck_value(const Fault& fault) {
+    return constants_[fault.kind() == FaultKind::Sa1 ? 1 : 0]->output(0);
+  }
+
+  Cell& add_driver(NetId net) {
+    const Driver& driver = design_[net];
+    if (driver.kind == DriverKind::Clock) return clock_;
+    if (driver.kind == DriverKind::Input) return board_.add<TesterPin>("input");
+    if (driver.kind == DriverKind::Register) {
+      Cell& cell =
+          board_.add<DesignFlipFlop>("register", design_.register_of(net), driver.pin_count,
+                                     test_.start_of(net), board_.registers());
+      cell.connect(driver.pin_count, clock_.output(0));
+      return cell;
+    }
+    if (driver.kind != DriverKind::Cover) return board_.add<PrimitiveGate>("gate", driver);
+    const Cover& cover = design_.cover_of(net);
+    if (driver.pin_count > Gate::kMostInputs) {
+      return board_.add<UnateCover>("cover", cover, driver.pin_count);
+    }
+    return board_.add<CoverGate>("cover", Gate{std::vector<NetId>(driver.pin_count), net,
+                                               cover.cubes, cover.value_on_match});
+  }
+
+  // Gives the readers of each bridged net the output of its group, unless the net is stuck.
+  void bridge(std::vector<Signal*>& nets) {
+    DisjointSets joined(nets.size());
+    std::map<NetId, Logic> dominants;
+    for (const Fault& fault : faults_) {
+      if (!fault.is_bridge()) continue;
+      joined.join(fault.net().index(), fault.other_net().index());
+      dominants[fault.net()] = dominants[fault.other_net()] = to_logic(!fault.is_wired_and());
+    }
+    std::map<std::uint32_t, std::size_t> numbers;
+    std::vector<Bridges::Group> groups;
+    for (const auto& [net, dominant] : dominants) {
+      const auto [entry, is_new] = numbers.emplace(joined.find(net.index()), groups.size());
+      if (is_new) groups.push_back({dominant, {}});
+      groups[entry->second].arriving.push_back(nets[net.index()]);
+    }
+    bridges_.join(std::move(groups));
+    for (const auto& [net, dominant] : dominants) {
+      Signal*& carried = nets[net.index()];
+      if (carried != &drivers_[net.index()]->output(0)) continue;
+      carried = &bridges_.output(numbers[joined.find(net.index())]);
+    }
+  }
+
+  const DesignTest& test_;
+  const Design& design_;
+  Board board_;
+  TesterPin& clock_;
+  std::array<TesterPin*, 2> constants_;
+  Bridges& bridges_;
+  std::vector<Cell*> drivers_;  // By net.
+  std::vector<Signal*> read_;   // By reader.
+  FaultSet faults_;
+};
+
+DesignSimulation::DesignSimulation(const DesignTest& test)
+    : test_(test), modules_(std::make_unique<Modules>(test)) {}
+
+DesignSimulation::~DesignSimulation() = default;
+
+LogicTable DesignSimulation::run_fault_free() {
+  LogicTable responses{test_.roles.size(), test_.vectors.cycles};
+  modules_->restart({});
+  for (std::uint32_t done = 0; done < responses.cycles; ++done) {
+    modules_->apply_inputs(done + 1);
+    for (std::size_t n = 0; n < responses.columns; ++n) {
+      responses.values.push_back(modules_->output(n));
+    }
+    modules_->pulse_clock();
+  }
+  return responses;
+}
+
+Outcome DesignSimulation::run(FaultSet faults, const LogicTable& good) {
+  Outcome outcome;
+  modules_->restart(faults);
+  for (std::uint32_t done = 0; done < good.cycles; ++done) {
+    const std::uint32_t cycle = done + 1;
+    modules_->apply_inputs(cycle);
+    for (std::size_t n = 0; n < good.columns; ++n) {
+      const Logic expected = good.row(cycle)[n];
+      const Logic seen = modules_->output(n);
+      if (seen == expected || expected == Logic::X) continue;
+      if (test_.roles[n] == OutputRole::Observed && outcome.detected_in == 0) {
+        outcome.unknown = seen == Logic::X;
+        if (seen != Logic::X) outcome.detected_in = cycle;
+      } else if (test_.roles[n] == OutputRole::Alarm && outcome.alarm_in == 0) {
+        if (seen != Logic::X) outcome.alarm_in = cycle;
+      }
+    }
+    if (outcome.detected_in != 0 && (outcome.alarm_in != 0 || !test_.has_alarms())) break;
+    modules_->pulse_clock();
+  }
+  return outcome;
+}
+
+}  // namespace fabfault::systemc
