@@ -18,7 +18,7 @@ include(cmake/layers.cmake)
 
 # Each layer may include only the layers before it.
 fabfault_layer(support PUBLIC fmt::fmt PRIVATE OpenSSL::Crypto nlohmann_json::nlohmann_json)
-fabfault_layer(fabric PUBLIC fabfault_support)
+fabfault_layer(fabric PUBLIC fabfault_support PRIVATE nlohmann_json::nlohmann_json)
 fabfault_layer(faults PUBLIC fabfault_fabric PRIVATE Boost::headers)
 fabfault_layer(sim PUBLIC fabfault_faults TBB::tbb
                PRIVATE hwy::hwy SystemC::SystemC nlohmann_json::nlohmann_json)

@@ -8,12 +8,11 @@
 #include <utility>
 #include <vector>
 
+#include "fabric/blif_syntax.h"
 #include "support/text.h"
 
 namespace fabfault {
 namespace {
-
-using Words = std::span<const std::string_view>;
 
 constexpr std::size_t kLineWidth = 96;
 
@@ -23,20 +22,10 @@ class BlifReader {
       : file_(file), default_clock_(default_clock) {}
 
   Netlist read() && {
-    std::vector<std::string_view> words;
-    std::size_t number = 0;
-    for (std::string_view line : split(file_.text, '\n')) {
-      ++number;
-      if (words.empty()) line_ = number;
-      line = trim(line.substr(0, line.find('#')));
-      const bool continued = line.ends_with('\\');
-      if (continued) line.remove_suffix(1);
-      for (const std::string_view word : split_words(line)) words.push_back(word);
-      if (continued || words.empty()) continue;
-      read_statement(words);
-      words.clear();
+    for (const BlifStatement& statement : split_blif(file_)) {
+      line_ = statement.line;
+      read_statement(statement.words);
     }
-    if (!words.empty()) read_statement(words);
     if (!started_) throw InputError({file_.name}, "holds no BLIF model");
     // A cover that has lost its last rows would otherwise pass for another function.
     if (!ended_) refuse("the model has no .end; is the file cut short?");
@@ -55,14 +44,14 @@ class BlifReader {
     throw InputError(file_.line(line_), cause);
   }
 
-  void read_statement(Words words) {
+  void read_statement(BlifWords words) {
     if (ended_) refuse("text follows .end; only one flat model is supported");
     if (!words[0].starts_with('.')) {
       read_cover_row(words);
       return;
     }
     const std::string keyword = to_lower(words[0]);
-    const Words rest = words.subspan(1);
+    const BlifWords rest = words.subspan(1);
     in_cover_ = keyword == ".names";
     if (keyword == ".model") {
       if (started_) refuse(".model must come first; only one flat model is supported");
@@ -85,7 +74,7 @@ class BlifReader {
     started_ = true;
   }
 
-  void read_names(Words nets) {
+  void read_names(BlifWords nets) {
     if (nets.empty()) refuse(".names needs at least an output");
     if (nets.size() - 1 > Gate::kMostInputs) {
       refuse(fmt::format("the cover of {} has {} inputs, and the limit is {}", quote(nets.back()),
@@ -99,52 +88,23 @@ class BlifReader {
     netlist_.gates.push_back(std::move(gate));
   }
 
-  void read_cover_row(Words words) {
+  void read_cover_row(BlifWords words) {
     if (!in_cover_) refuse(fmt::format("{} is not a BLIF statement", quote(words[0])));
     Gate& gate = netlist_.gates.back();
-    const std::size_t inputs = gate.inputs.size();
-    const std::string_view cube = inputs == 0 ? "" : words[0];
-    if (words.size() != (inputs == 0 ? 1U : 2U) || cube.size() != inputs ||
-        cube.find_first_not_of("01-") != std::string_view::npos ||
-        (words.back() != "0" && words.back() != "1")) {
-      refuse(fmt::format("a row of this cover needs {} of 0, 1 or -, then a 0 or 1, not {}", inputs,
-                         quote(fmt::format("{}", fmt::join(words, " ")))));
-    }
-    const bool value = words.back() == "1";
-    if (!gate.cubes.empty() && value != gate.value_on_match) {
-      refuse(fmt::format("the cover of {} mixes rows for 1 with rows for 0",
-                         quote(netlist_.name_of(gate.output))));
-    }
-    gate.value_on_match = value;
-    gate.cubes.emplace_back(cube);
+    Cover cover{std::move(gate.cubes), gate.value_on_match};
+    at_place(file_.line(line_), [&] {
+      add_cover_row(words, netlist_.name_of(gate.output), gate.inputs.size(), cover);
+    });
+    gate.cubes = std::move(cover.cubes);
+    gate.value_on_match = cover.value_on_match;
   }
 
-  void read_latch(Words words) {
-    if (words.size() < 2 || words.size() > 5) {
-      refuse(".latch needs INPUT OUTPUT [re|fe CLOCK] [START]");
-    }
-    FlipFlop flip_flop{use(words[0]), drive(words[1])};
-    if (words.size() >= 4) {
-      const std::string type = to_lower(words[2]);
-      if (type != "re" && type != "fe") {
-        refuse(fmt::format("a latch of type {} is not supported, only the edge-triggered re and fe",
-                           quote(words[2])));
-      }
-      flip_flop.falling_edge = type == "fe";
-    }
-    if (words.size() >= 4 && words[3] != "NIL") {
-      flip_flop.clock = use(words[3]);
-    } else {
-      flip_flop.clock = use(default_clock_);
-      clockless_line_ = line_;
-    }
-    if (words.size() % 2 == 1) {
-      const std::optional<std::uint64_t> start = parse_unsigned(words.back());
-      if (!start || *start > 3) {
-        refuse(fmt::format("a latch starts at 0, 1, 2 or 3, not {}", quote(words.back())));
-      }
-      flip_flop.start = *start == 0 ? Logic::Zero : *start == 1 ? Logic::One : Logic::X;
-    }
+  void read_latch(BlifWords words) {
+    const BlifLatch latch = at_place(file_.line(line_), [&] { return parse_latch(words); });
+    if (latch.clock.empty()) clockless_line_ = line_;
+    const FlipFlop flip_flop{use(latch.data), drive(latch.output),
+                             use(latch.clock.empty() ? default_clock_ : latch.clock),
+                             latch.falling_edge, latch.start};
     netlist_.flip_flops.push_back(flip_flop);
   }
 

@@ -75,7 +75,9 @@ class DesignSubject final : public Subject {
         .registers = design.registers.size(),
         .alarms = static_cast<std::size_t>(
             std::count(test_.roles.begin(), test_.roles.end(), OutputRole::Alarm)),
-        .compared = input_.recorded ? compare_recorded(options_, input_, responses(options)) : 0};
+        .compared = input_.recorded
+                        ? compare_recorded(options_, input_, responses(options), options.warn)
+                        : 0};
   }
 
   std::vector<Verdict> run(const FaultList& faults, const CampaignOptions& options) override {

@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "support/sha256.h"
 #include "support/text_file.h"
@@ -27,6 +28,8 @@ class TextStream {
   // Instead of reading lines. The file may have up to kLargestTextFile bytes.
   TextFile read_all() &&;
 
+  // For messages about a file that stands in for the user's.
+  void rename(std::string name) { name_ = std::move(name); }
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] Place place() const { return {name_, line_}; }
   [[nodiscard]] std::size_t line() const { return line_; }

@@ -7,6 +7,6 @@
 namespace fabfault {
 
 // The clock is implicit. Throws an InputError with file, line and cause.
-Design read_bench(const TextFile& file);
+Design read_bench(const TextFile& file, std::string_view clock);
 
 }  // namespace fabfault

@@ -15,7 +15,7 @@ DesignBuilder::DesignBuilder(std::size_t expected_nets) : names_(expected_nets) 
 }
 
 void DesignBuilder::refuse(const std::string& cause) const {
-  throw InputError({*here_.file, here_.number}, cause);
+  throw InputError(place(), cause);
 }
 
 void DesignBuilder::add_symbol() {
@@ -70,16 +70,22 @@ void DesignBuilder::add_constant(NetId symbol, Logic value) {
 }
 
 void DesignBuilder::add_cover(NetId symbol, Cover cover, std::span<const NetId> pins) {
+  if (pins.size() == 1 && cover.cubes.size() == 1 && cover.cubes[0] != "-") {
+    const bool inverts = (cover.cubes[0] == "1") != cover.value_on_match;
+    return add_gate(symbol, inverts ? DriverKind::Not : DriverKind::Buffer, pins);
+  }
   add_gate(symbol, DriverKind::Cover, pins, design_.covers.size());
   design_.covers.push_back(std::move(cover));
 }
 
-void DesignBuilder::add_register(NetId symbol, const Register& kind, std::span<const NetId> pins) {
+void DesignBuilder::add_register(NetId symbol, const Register& kind, std::span<const NetId> pins,
+                                 NetId clock) {
+  if (clock.valid()) clock_pins_.push_back({symbol, clock, place()});
   add_gate(symbol, DriverKind::Register, pins, design_.registers.size());
   design_.registers.push_back(kind);
 }
 
-Design DesignBuilder::finish(const std::string& file, std::string name) && {
+Design DesignBuilder::finish(const std::string& file, std::string name, std::string_view clock) && {
   if (outputs_.empty()) throw InputError({file}, "declares no outputs, so no fault could be seen");
   check_all_driven();
   design_.name = std::move(name);
@@ -89,6 +95,13 @@ Design DesignBuilder::finish(const std::string& file, std::string name) && {
     Symbol& symbol = symbols_[output.index()];
     if (!std::exchange(symbol.is_output, true)) design_.add_output(symbol.net);
   }
+  for (ClockPin& pin : clock_pins_) {
+    if (pin.register_net.valid()) pin.register_net = symbols_[pin.register_net.index()].net;
+    pin.clock = symbols_[pin.clock.index()].net;
+  }
+  std::vector<NetId> optional = find_clock(design_, clock_pins_, clock);
+  for (const NetId symbol : optional_) optional.push_back(symbols_[symbol.index()].net);
+  remove_unread(design_, optional);
   return std::move(design_);
 }
 

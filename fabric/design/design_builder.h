@@ -8,8 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "fabric/design/design.h"
-#include "support/error.h"
+#include "fabric/design/clock.h"
 #include "support/name_table.h"
 
 namespace fabfault {
@@ -45,10 +44,15 @@ class DesignBuilder {
                 std::size_t detail = 0);
   void add_constant(NetId symbol, Logic value);
   void add_cover(NetId symbol, Cover cover, std::span<const NetId> pins);
-  void add_register(NetId symbol, const Register& kind, std::span<const NetId> pins);
+  // Without a clock, it takes the design's.
+  void add_register(NetId symbol, const Register& kind, std::span<const NetId> pins,
+                    NetId clock = {});
+  void declare_clock(NetId symbol) { clock_pins_.push_back({{}, symbol, place()}); }
+  // For a gate that is a tool's boilerplate rather than part of the design.
+  void drop_if_unread(NetId symbol) { optional_.push_back(symbol); }
 
-  // Refuses a net that nothing drives, and a design without outputs.
-  Design finish(const std::string& file, std::string name) &&;
+  // Refuses a net that nothing drives, and a design without outputs. See find_clock().
+  Design finish(const std::string& file, std::string name, std::string_view clock) &&;
 
  private:
   struct Line {
@@ -61,6 +65,7 @@ class DesignBuilder {
     Line line;  // Of its definition, or else of its first use.
   };
 
+  [[nodiscard]] Place place() const { return {*here_.file, here_.number}; }
   void add_symbol();
   void check_all_driven();
   void name_nets();
@@ -71,6 +76,8 @@ class DesignBuilder {
   std::vector<Symbol> symbols_;
   std::vector<NetId> derived_;
   std::vector<NetId> outputs_;
+  std::vector<NetId> optional_;
+  std::vector<ClockPin> clock_pins_;
   Line here_;
 };
 

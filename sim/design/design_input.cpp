@@ -3,12 +3,18 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
+#include <filesystem>
+#include <fstream>
 
 #include "fabric/design/bench.h"
-#include "fabric/design/ports.h"
+#include "fabric/design/blif_design.h"
+#include "fabric/design/verilog.h"
+#include "sim/design/vcd_vectors.h"
 #include "sim/design/vector_file.h"
+#include "support/subprocess.h"
+#include "support/temporary_folder.h"
 #include "support/text.h"
-#include "support/text_stream.h"
 
 namespace fabfault {
 namespace {
@@ -43,26 +49,144 @@ std::vector<OutputRole> assign_roles(const DesignOptions& options, const Design&
   return roles;
 }
 
+enum class DesignFormat : std::uint8_t { Bench, Blif, Verilog };
+
+std::string extension_of(const std::string& file) {
+  return to_lower(std::filesystem::path(file).extension().string());
+}
+
+// By its extension, or else by how it starts.
+DesignFormat format_of(const TextFile& file) {
+  const std::string extension = extension_of(file.name);
+  if (extension == ".bench") return DesignFormat::Bench;
+  if (extension == ".blif" || extension == ".eblif") return DesignFormat::Blif;
+  if (extension == ".v" || extension == ".sv" || extension == ".vg") return DesignFormat::Verilog;
+  for (std::string_view line : split(std::string_view(file.text).substr(0, 1 << 16), '\n')) {
+    line = trim(line);
+    if (line.empty() || line.starts_with('#')) continue;
+    if (line.starts_with('.')) return DesignFormat::Blif;
+    if (to_upper(line).starts_with("INPUT")) return DesignFormat::Bench;
+    if (line.starts_with('/') || line.starts_with('`') || line.starts_with("module")) {
+      return DesignFormat::Verilog;
+    }
+    break;
+  }
+  throw InputError({file.name}, "is not a .bench, BLIF or Verilog design");
+}
+
+BusOrder read_design(const DesignOptions& options, const Warn& warn, bool with_hashes,
+                     DesignInput& input) {
+  std::vector<TextFile> files;
+  for (const std::string& name : options.files) {
+    const TextFile& file = files.emplace_back(TextStream(name, with_hashes).read_all());
+    if (with_hashes) input.hashes[name] = file.sha256;
+    if (files.size() > 1 &&
+        (format_of(file) != format_of(files[0]) || format_of(file) == DesignFormat::Bench)) {
+      throw InputError({name}, "a design is one .bench file, or BLIF files, or Verilog files");
+    }
+  }
+  const std::string top = options.top.value_or("");
+  // The clock may be named by its path in a dump.
+  const std::string clock = options.clock.value_or("");
+  const std::string clock_port = clock.substr(clock.rfind('.') + 1);
+  const DesignFormat format = format_of(files[0]);
+  if (format == DesignFormat::Bench && options.top) {
+    throw InputError({files[0].name}, "a .bench design has no modules for --top to choose from");
+  }
+  input.test.design = format == DesignFormat::Bench  ? read_bench(files[0], clock_port)
+                      : format == DesignFormat::Blif ? read_blif_design(files, top, clock_port)
+                                                     : read_verilog(files, top, clock_port, warn);
+  return format == DesignFormat::Verilog ? BusOrder::FirstDeclared : BusOrder::HighestIndex;
+}
+
+std::string hash_binary_file(const std::string& name) {
+  std::ifstream file(name, std::ios::binary);
+  Sha256 hash;
+  std::array<char, 1 << 16> block{};
+  while (file.read(block.data(), block.size()) || file.gcount() > 0) {
+    hash.add({block.data(), static_cast<std::size_t>(file.gcount())});
+  }
+  return hash.finish();
+}
+
+TextStream convert_fst(const std::string& name, const TemporaryFolder& folder) {
+  std::error_code missing;
+  if (!std::filesystem::is_regular_file(name, missing)) throw InputError({name}, "no such file");
+  const std::filesystem::path converted = folder.path() / "dump.vcd";
+  const SubprocessResult result = run_subprocess(
+      {{"fst2vcd", "-f", std::filesystem::absolute(name), "-o", converted}, "gtkwave"});
+  if (!result.succeeded()) {
+    throw InputError({name}, "fst2vcd cannot convert it: " + quote(trim(result.errors)));
+  }
+  TextStream stream(converted, false);
+  stream.rename(name + " (as VCD)");
+  return stream;
+}
+
+void read_stimulus(const DesignOptions& options, BusOrder order, const Warn& warn, bool with_hashes,
+                   DesignInput& input) {
+  const Design& design = input.test.design;
+  std::optional<TemporaryFolder> folder;
+  if (extension_of(options.vectors) == ".fst") folder.emplace();
+  TextStream stream =
+      folder ? convert_fst(options.vectors, *folder) : TextStream(options.vectors, with_hashes);
+  if (extension_of(options.vectors) == ".vcd" || trim(stream.start()).starts_with('$')) {
+    DumpSamples samples = read_vcd(stream, design, order, options, warn);
+    input.test.vectors = std::move(samples.vectors);
+    input.recorded = std::move(samples.outputs);
+  } else if (options.scope) {
+    throw InputError({options.vectors}, "is not a dump, so it has no --scope");
+  } else if (options.clock &&
+             (!design.clock.valid() || design.name_of(design.clock) != options.clock)) {
+    throw InputError("--clock: " + unknown_name("input", *options.clock,
+                                                Ports::inputs_of(design, order).choices()));
+  } else {
+    input.test.vectors = read_vectors(stream, design, order);
+  }
+  if (!with_hashes) return;
+  input.hashes[options.vectors] = folder ? hash_binary_file(options.vectors) : stream.finish_hash();
+}
+
 }  // namespace
 
 DesignInput read_design_input(const DesignOptions& options, const Warn& warn, bool with_hashes) {
   DesignInput input;
-  DesignTest& test = input.test;
-  const TextFile netlist = TextStream(options.files.front(), with_hashes).read_all();
-  test.design = read_bench(netlist);
-  test.init = options.init;
-  test.roles = assign_roles(options, test.design, BusOrder::HighestIndex);
-  TextStream vectors(options.vectors, with_hashes);
-  test.vectors = read_vectors(vectors, test.design, BusOrder::HighestIndex, warn);
-  if (with_hashes) {
-    input.hashes = {{netlist.name, netlist.sha256}, {vectors.name(), vectors.finish_hash()}};
-  }
+  const BusOrder order = read_design(options, warn, with_hashes, input);
+  input.test.init = options.init;
+  input.test.roles = assign_roles(options, input.test.design, order);
+  read_stimulus(options, order, warn, with_hashes, input);
   return input;
 }
 
-std::uint64_t compare_recorded(const DesignOptions& /*options*/, const DesignInput& /*input*/,
-                               const LogicTable& /*responses*/) {
-  throw InternalError("no recorded outputs can be read");
+std::uint64_t compare_recorded(const DesignOptions& options, const DesignInput& input,
+                               const LogicTable& responses, const Warn& warn) {
+  if (!input.recorded) return 0;
+  const Design& design = input.test.design;
+  const auto describe = [&](std::size_t at) {
+    return fmt::format("{}: output {} is {} in cycle {}, but the fault-free run gives {}",
+                       options.vectors,
+                       quote(design.name_of(design.net_of(design.outputs[at % responses.columns]))),
+                       to_char(input.recorded->values[at]), at / responses.columns + 1,
+                       to_char(responses.values[at]));
+  };
+  std::uint64_t compared = 0;
+  std::size_t first_unknown = 0;
+  std::uint64_t unknowns = 0;
+  for (std::size_t at = 0; at < responses.values.size(); ++at) {
+    if (input.recorded->values[at] == Logic::X) continue;
+    if (responses.values[at] == input.recorded->values[at]) {
+      ++compared;
+    } else if (responses.values[at] != Logic::X) {
+      throw MismatchError(describe(at));
+    } else if (unknowns++ == 0) {
+      first_unknown = at;
+    }
+  }
+  if (unknowns > 0 && warn) {
+    warn(fmt::format("{}. Such values, {} in all, are not compared and detect nothing; see --init",
+                     describe(first_unknown), unknowns));
+  }
+  return compared;
 }
 
 }  // namespace fabfault

@@ -24,6 +24,6 @@ DesignInput read_design_input(const DesignOptions& options, const Warn& warn, bo
 // Returns the number of values compared. Throws a MismatchError that names the output and the cycle
 // of the first that the fault-free `responses` contradict.
 std::uint64_t compare_recorded(const DesignOptions& options, const DesignInput& input,
-                               const LogicTable& responses);
+                               const LogicTable& responses, const Warn& warn);
 
 }  // namespace fabfault

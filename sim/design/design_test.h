@@ -11,6 +11,8 @@
 
 namespace fabfault {
 
+constexpr std::uint32_t kMostVectors = 100'000'000;
+
 // The values of some signals, one row a cycle.
 struct LogicTable {
   std::size_t columns = 0;

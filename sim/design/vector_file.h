@@ -10,6 +10,6 @@
 namespace fabfault {
 
 // Gives a column for each input and at least one cycle, or throws an InputError.
-LogicTable read_vectors(TextStream& stream, const Design& design, BusOrder order, const Warn& warn);
+LogicTable read_vectors(TextStream& stream, const Design& design, BusOrder order);
 
 }  // namespace fabfault

@@ -1,0 +1,126 @@
+#include "fabric/design/verilog.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+#include <filesystem>
+
+#include "support/subprocess.h"
+#include "support/temporary_folder.h"
+#include "support/text.h"
+
+namespace fabfault {
+namespace {
+
+// The user's own gates are never optimised, since their redundancy is what a grade is to show.
+// Only what Yosys makes of operators and processes is rid of its constants.
+constexpr std::string_view kYosysScript = R"(
+proc -noopt
+flatten
+memory_collect
+memory_map
+opt_clean
+select -set gates t:$and t:$or t:$xor t:$xnor t:$not
+techmap @gates %n
+opt_expr -keepdc @gates %n
+techmap
+opt_clean
+tee -q -o ports.txt portlist A:top
+write_json netlist.json
+)";
+
+// The name goes into a script, where anything else could be taken for a command.
+bool is_simple_identifier(std::string_view name) {
+  return std::all_of(name.begin(), name.end(),
+                     [](unsigned char c) { return std::isalnum(c) != 0 || c == '_' || c == '$'; });
+}
+
+void replace_all(std::string& text, const std::string& from, const std::string& to) {
+  for (std::size_t at = text.find(from); at != std::string::npos;
+       at = text.find(from, at + to.size())) {
+    text.replace(at, from.size(), to);
+  }
+}
+
+// Yosys gets decoded copies under plain names, and a link to each one's folder for its includes.
+class YosysRun {
+ public:
+  YosysRun(std::span<const TextFile> files, std::string_view top) : files_(files) {
+    std::string includes;
+    std::string script;
+    for (std::size_t n = 0; n < files.size(); ++n) {
+      std::error_code ignored;
+      std::filesystem::create_directory_symlink(
+          std::filesystem::absolute(files[n].name).parent_path(), folder_.path() / link_name(n),
+          ignored);
+      includes += " -I" + link_name(n);
+      folder_.write(copy_name(n), files[n].text + '\n');
+    }
+    for (std::size_t n = 0; n < files.size(); ++n) {
+      const bool is_system_verilog = to_lower(files[n].name).ends_with(".sv");
+      script += fmt::format("read_verilog{}{} {}\n", is_system_verilog ? " -sv" : "", includes,
+                            copy_name(n));
+    }
+    script +=
+        top.empty() ? "hierarchy -check -auto-top" : fmt::format("hierarchy -check -top {}", top);
+    folder_.write("script.ys", script + std::string(kYosysScript));
+  }
+
+  void run(const std::function<void(const std::string&)>& warn) const {
+    const SubprocessResult result =
+        run_subprocess({{"yosys", "-q", "-s", "script.ys"}, "yosys", folder_.path()});
+    if (result.signal != 0) {
+      throw ResourceError(fmt::format("yosys was killed by signal {}", result.signal));
+    }
+    const std::string messages = with_user_names(result.errors + result.output);
+    for (const std::string_view line : split(messages, '\n')) {
+      const std::size_t error = line.find("ERROR: ");
+      if (error != std::string_view::npos) {
+        const std::string place =
+            error > 2 ? std::string(line.substr(0, error - 2)) : files_[0].name;
+        throw InputError({place}, fmt::format("Yosys: {}", line.substr(error + 7)));
+      }
+      if (warn && line.find("Warning: ") != std::string_view::npos)
+        warn(fmt::format("Yosys: {}", line));
+    }
+    if (!result.succeeded()) throw InputError({files_[0].name}, "Yosys failed: " + quote(messages));
+  }
+
+  [[nodiscard]] std::string ports() const { return folder_.read("ports.txt"); }
+  [[nodiscard]] std::string netlist() const { return folder_.read("netlist.json"); }
+
+  [[nodiscard]] std::string with_user_names(std::string text) const {
+    for (std::size_t n = 0; n < files_.size(); ++n) {
+      const std::filesystem::path file = files_[n].name;
+      replace_all(text, copy_name(n), file.string());
+      replace_all(text, link_name(n) + '/', (file.parent_path() / "").string());
+    }
+    return text;
+  }
+
+ private:
+  static std::string copy_name(std::size_t n) { return fmt::format("fabfault_file_{}.v", n); }
+  static std::string link_name(std::size_t n) { return fmt::format("fabfault_folder_{}", n); }
+
+  std::span<const TextFile> files_;
+  TemporaryFolder folder_;
+};
+
+}  // namespace
+
+Design read_verilog(std::span<const TextFile> files, std::string_view top, std::string_view clock,
+                    const std::function<void(const std::string&)>& warn) {
+  if (!is_simple_identifier(top)) {
+    throw InputError(fmt::format("--top takes the plain name of a module, not {}", quote(top)));
+  }
+  const YosysRun yosys(files, top);
+  yosys.run(warn);
+  try {
+    return read_yosys_netlist(files[0].name, yosys.netlist(), yosys.ports(), clock);
+  } catch (const InputError& error) {
+    throw InputError(yosys.with_user_names(error.what()));
+  }
+}
+
+}  // namespace fabfault
