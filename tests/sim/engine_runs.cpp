@@ -35,6 +35,7 @@ Waves to_waves(const Responses& responses) {
 }
 
 std::ostream& operator<<(std::ostream& stream, const Outcome& outcome) {
+  if (outcome.alarm_in != 0) stream << "alarm in cycle " << outcome.alarm_in << ", ";
   if (outcome.detected_in == 0) return stream << (outcome.unknown ? "unknown" : "undetected");
   return stream << "detected in cycle " << outcome.detected_in
                 << (outcome.unknown ? " and unknown" : "");
