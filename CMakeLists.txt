@@ -21,7 +21,7 @@ fabfault_layer(support PUBLIC fmt::fmt PRIVATE OpenSSL::Crypto nlohmann_json::nl
 fabfault_layer(fabric PUBLIC fabfault_support PRIVATE nlohmann_json::nlohmann_json)
 fabfault_layer(faults PUBLIC fabfault_fabric PRIVATE Boost::headers)
 fabfault_layer(sim PUBLIC fabfault_faults TBB::tbb
-               PRIVATE hwy::hwy SystemC::SystemC nlohmann_json::nlohmann_json)
+               PRIVATE hwy::hwy SystemC::SystemC ${CMAKE_DL_LIBS} nlohmann_json::nlohmann_json)
 fabfault_layer(bist PUBLIC fabfault_sim PRIVATE CaDiCaL::CaDiCaL)
 
 fabfault_layer(synthesis PUBLIC fabfault_bist)

@@ -64,6 +64,8 @@ struct Command {
 Command run_command();
 Command grade_command();
 Command generate_command();
+Command explain_command();
+Command export_command();
 Command devices_command();
 
 // Executes the command that the words name, or prints help or the version.

@@ -12,8 +12,8 @@ namespace {
 
 ExitStatus execute(int argc, const char* const* argv) {
   try {
-    const std::array commands = {run_command(), grade_command(), generate_command(),
-                                 devices_command()};
+    const std::array commands = {run_command(),     grade_command(),  generate_command(),
+                                 explain_command(), export_command(), devices_command()};
     return dispatch(commands, argc, argv);
   } catch (const InputError& error) {
     print_message("error", error.what());

@@ -48,6 +48,26 @@ bool has(KindSet kinds, FaultKind kind) {
 
 }  // namespace
 
+std::vector<BridgedNets> bridged_groups(FaultSet parts) {
+  std::vector<BridgedNets> groups;
+  for (const Fault& part : parts) {
+    if (!part.is_bridge()) continue;
+    BridgedNets joined{part.is_wired_and(), {part.net(), part.other_net()}};
+    std::erase_if(groups, [&](const BridgedNets& group) {
+      if (std::none_of(group.nets.begin(), group.nets.end(),
+                       [&](NetId net) { return net == part.net() || net == part.other_net(); })) {
+        return false;
+      }
+      joined.nets.insert(joined.nets.end(), group.nets.begin(), group.nets.end());
+      return true;
+    });
+    std::sort(joined.nets.begin(), joined.nets.end());
+    joined.nets.erase(std::unique(joined.nets.begin(), joined.nets.end()), joined.nets.end());
+    groups.push_back(std::move(joined));
+  }
+  return groups;
+}
+
 DesignFaults::DesignFaults(const Design& design, std::uint32_t cycles,
                            std::vector<std::uint32_t> flip_at)
     : design_(design), fanout_(design), cycles_(cycles), flip_at_(std::move(flip_at)) {

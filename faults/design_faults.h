@@ -11,6 +11,13 @@ namespace fabfault {
 
 constexpr std::size_t kMostFlips = 100'000'000;
 
+// Nets that the bridges of one fault join, directly or not.
+struct BridgedNets {
+  bool is_wired_and = false;
+  std::vector<NetId> nets;
+};
+std::vector<BridgedNets> bridged_groups(FaultSet parts);
+
 class DesignFaults final : public FaultSpace {
  public:
   // A register can flip before each of `cycles` cycles. The universe has the flips at `flip_at`, or

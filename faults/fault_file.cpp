@@ -135,4 +135,11 @@ NamedFaults read_fault_file(const FaultSpace& space, const TextFile& file) {
   return list;
 }
 
+std::vector<Fault> parse_any_name(const FaultSpace& space, std::string_view name) {
+  const std::vector<Fault> meant = space.parse_foreign(trim(name));
+  if (meant.size() < 2) return meant.empty() ? space.parse(trim(name)) : meant;
+  throw InputError(quote(name) + " fits several pins; write a name such as " +
+                   space.name_of({meant.data(), 1}));
+}
+
 }  // namespace fabfault

@@ -18,4 +18,7 @@ struct NamedFaults {
 // Throws an InputError with file and line for a bad name, a fault listed twice, or an empty list.
 NamedFaults read_fault_file(const FaultSpace& space, const TextFile& file);
 
+// One name, of our own or another tool's.
+std::vector<Fault> parse_any_name(const FaultSpace& space, std::string_view name);
+
 }  // namespace fabfault

@@ -1,15 +1,16 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <optional>
 
 #include "faults/collapse.h"
 #include "faults/design_faults.h"
+#include "report/format.h"
 #include "report/subject.h"
 #include "sim/design/design_campaign.h"
 #include "sim/design/design_input.h"
 #include "sim/engines.h"
 #include "support/sha256.h"
+#include "support/text.h"
 
 namespace fabfault {
 namespace {
@@ -67,22 +68,47 @@ class DesignSubject final : public Subject {
     record.hashes.inputs.merge(input_.hashes);
     record.tests.push_back({std::string(kVectorsTest), test_.vectors.cycles, false});
     const std::size_t sources = design.inputs.size() + (design.clock.valid() ? 1 : 0);
-    record.design = {
-        .name = design.name,
-        .inputs = design.inputs.size(),
-        .outputs = design.outputs.size(),
-        .gates = design.drivers.size() - sources - design.registers.size(),
-        .registers = design.registers.size(),
-        .alarms = static_cast<std::size_t>(
-            std::count(test_.roles.begin(), test_.roles.end(), OutputRole::Alarm)),
-        .compared = input_.recorded
-                        ? compare_recorded(options_, input_, responses(options), options.warn)
-                        : 0};
+    record.design = {.name = design.name,
+                     .inputs = design.inputs.size(),
+                     .outputs = design.outputs.size(),
+                     .gates = design.drivers.size() - sources - design.registers.size(),
+                     .registers = design.registers.size(),
+                     .alarms = static_cast<std::size_t>(
+                         std::count(test_.roles.begin(), test_.roles.end(), OutputRole::Alarm))};
+  }
+
+  void check(const CampaignOptions& options, RunRecord& record) override {
+    if (!input_.recorded || !record.design) return;
+    record.design->compared =
+        compare_recorded(options_, input_, responses(0, options), options.warn);
   }
 
   std::vector<Verdict> run(const FaultList& faults, const CampaignOptions& options) override {
     firsts_ = first_equivalents(test_.design, faults_.fanout(), faults);
     return run_campaign(*prepared_, faults, firsts_, options);
+  }
+
+  LogicTable responses(std::size_t /*test*/, const CampaignOptions& options) override {
+    return make_design_engine(*prepared_, options)->run_fault_free();
+  }
+
+  [[nodiscard]] std::unique_ptr<flat::Flattened> flatten(
+      std::size_t /*test*/, const CampaignOptions& /*options*/) const override {
+    return flat::flatten(test_);
+  }
+
+  [[nodiscard]] std::string locate(const Fault& fault) const override {
+    const std::string net = locate_net(fault.net());
+    if (fault.is_bridge())
+      return fmt::format("between {}, and {}", net, locate_net(fault.other_net()));
+    if (fault.kind() == FaultKind::Flip)
+      return fmt::format("{}, before cycle {}", net, fault.cycle());
+    if (!fault.reader().valid()) return net;
+    const NetId owner = faults_.fanout().owner_of(fault.reader());
+    if (!owner.valid()) return "the design's output, a branch of " + net;
+    return fmt::format("pin {} of {}, a branch of {}",
+                       fault.reader().index() - test_.design[owner].first_pin + 1,
+                       quote(test_.design.name_of(owner)), net);
   }
 
   [[nodiscard]] std::string hash_tests() const override { return hash_design_test(test_); }
@@ -94,7 +120,7 @@ class DesignSubject final : public Subject {
   }
 
   void write_files(const CampaignOptions& options, OutputFolder& folder) override {
-    const LogicTable& table = responses(options);
+    const LogicTable table = responses(0, options);
     folder.start_file(std::string(kResponsesFile));
     std::string text;
     for (std::uint32_t done = 0; done < table.cycles; ++done) {
@@ -107,9 +133,11 @@ class DesignSubject final : public Subject {
   }
 
  private:
-  const LogicTable& responses(const CampaignOptions& options) {
-    if (!responses_) responses_ = make_design_engine(*prepared_, options)->run_fault_free();
-    return *responses_;
+  [[nodiscard]] std::string locate_net(NetId net) const {
+    const std::size_t readers = faults_.fanout().readers_of(net).size();
+    return fmt::format("{} net {} with {}",
+                       faults_.classes()[faults_.class_of({FaultKind::Sa0, net})],
+                       quote(test_.design.name_of(net)), counted(readers, "reader"));
   }
 
   const DesignOptions& options_;
@@ -117,7 +145,6 @@ class DesignSubject final : public Subject {
   const DesignTest& test_ = input_.test;
   DesignFaults faults_;
   std::unique_ptr<packed::design::PreparedDesign> prepared_;
-  std::optional<LogicTable> responses_;
   std::vector<std::uint32_t> firsts_;  // Of the last run.
 };
 

@@ -1,10 +1,15 @@
+#include <fmt/format.h>
+
 #include <filesystem>
 #include <utility>
 
 #include "bist/schemes.h"
 #include "fabric/catalog.h"
+#include "fabric/names.h"
 #include "faults/device_faults.h"
 #include "report/subject.h"
+#include "sim/circuit/patch.h"
+#include "sim/engines.h"
 #include "sim/test_folder.h"
 #include "support/stopwatch.h"
 
@@ -18,15 +23,12 @@ class FabricSubject final : public Subject {
 
   [[nodiscard]] const FaultSpace& faults() const override { return faults_; }
 
-  void prepare(const CampaignOptions& options, RunRecord& record) override {
+  void prepare(const CampaignOptions& /*options*/, RunRecord& record) override {
     if (options_.tests) {
       listener_.announce("reading tests");
       TestFolder folder = read_test_folder(device_, *options_.tests);
       tests_ = std::move(folder.tests);
       record.hashes.inputs.merge(folder.hashes);
-      // A bad last TC should not come to light only after all the others have run.
-      at_place({(std::filesystem::path(*options_.tests) / kTestIndexFile).string()},
-               [&] { check_fault_free(device_, tests_, options); });
     } else {
       listener_.announce("generating tests");
       const Stopwatch watch;
@@ -38,8 +40,47 @@ class FabricSubject final : public Subject {
     }
   }
 
+  // A bad last TC should not come to light only after all the others have run.
+  void check(const CampaignOptions& options, RunRecord& /*record*/) override {
+    if (!options_.tests) return;
+    at_place({(std::filesystem::path(*options_.tests) / kTestIndexFile).string()},
+             [&] { check_fault_free(device_, tests_, options); });
+  }
+
   std::vector<Verdict> run(const FaultList& faults, const CampaignOptions& options) override {
     return run_campaign(device_, tests_, faults, options);
+  }
+
+  std::vector<Verdict> run_one(std::size_t test, const FaultList& faults,
+                               const CampaignOptions& options) override {
+    return run_campaign(device_, {&tests_[test], 1}, faults, options);
+  }
+
+  LogicTable responses(std::size_t test, const CampaignOptions& options) override {
+    return table_of(make_engine(device_, options)->run_fault_free(tests_[test]),
+                    tests_[test].cycles);
+  }
+
+  [[nodiscard]] std::unique_ptr<flat::Flattened> flatten(
+      std::size_t test, const CampaignOptions& options) const override {
+    return flat::flatten(device_, tests_[test], options.undriven);
+  }
+
+  [[nodiscard]] std::string locate(const Fault& fault) const override {
+    const auto [from, to] = circuit::ends_of(device_, fault);
+    const std::string place =
+        fmt::format("class {}, tile {}", faults_.class_name({&fault, 1}), faults_.tile_of(fault));
+    if (fault.is_on_switch()) {
+      return fmt::format("the {} switch from {} to {}; {}",
+                         device_[fault.switch_id()].two_way() ? "two-way" : "one-way",
+                         segment_name(device_, from), segment_name(device_, to), place);
+    }
+    if (!fault.is_stuck_at()) {
+      return fmt::format("between {} and {}; {}", segment_name(device_, from),
+                         segment_name(device_, to), place);
+    }
+    return fmt::format("the wire from {} to {}; {}", segment_name(device_, from),
+                       segment_name(device_, device_.segments_of(fault.wire()).back()), place);
   }
 
   [[nodiscard]] std::string hash_tests() const override {

@@ -41,6 +41,29 @@ std::string percent_up(double percentage) {
                          (nearest / 100 < percentage ? 1 : 0));
 }
 
+std::string field(std::string_view label, const std::string& value) {
+  return fmt::format("{:<16}{}\n", label, value);
+}
+
+std::string listed(const std::vector<std::string>& names, std::string_view separator) {
+  constexpr std::size_t kMostListed = 16;
+  std::string text = names.empty() ? "none" : "";
+  for (std::size_t n = 0; n < std::min(names.size(), kMostListed); ++n) {
+    text += fmt::format("{}{}", n == 0 ? "" : separator, printable(names[n]));
+  }
+  if (names.size() <= kMostListed) return text;
+  return fmt::format("{}{}and {} more", text, separator, grouped(names.size() - kMostListed));
+}
+
+std::string printable(std::string_view name) {
+  std::string text;
+  for (const unsigned char c : name) {
+    text +=
+        c < ' ' || c == 127 ? fmt::format("\\x{:02x}", c) : std::string(1, static_cast<char>(c));
+  }
+  return text;
+}
+
 std::string format_table(const std::vector<TableRow>& rows) {
   std::vector<std::size_t> widths;
   for (const TableRow& row : rows) {

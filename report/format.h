@@ -20,6 +20,13 @@ std::string percent_down(std::uint64_t part, std::uint64_t whole);
 std::string percent_down(double percentage);
 std::string percent_up(double percentage);
 
+// One line of a summary, with its value in the second column.
+std::string field(std::string_view label, const std::string& value);
+// The first of a user's names, and how many more there are.
+std::string listed(const std::vector<std::string>& names, std::string_view separator = ", ");
+// A user's name with its control characters escaped.
+std::string printable(std::string_view name);
+
 // The first column is flush left, and the others flush right.
 using TableRow = std::vector<std::string>;
 std::string format_table(const std::vector<TableRow>& rows);

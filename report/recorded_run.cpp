@@ -25,13 +25,12 @@ class Run {
   RunRecord execute() && {
     record_.options = options_;
     if (options_.out) open_folder(*options_.out);
-    subject_ = options_.design
-                   ? make_design_subject(*options_.design, listener_, folder_.has_value())
-                   : make_fabric_subject(options_.fabric.value(), listener_);
+    subject_ = make_subject(options_, listener_);
     selection_ = select_faults(subject_->faults(), options_.faults);
     record_.kinds = selection_.kinds;
     record_.hashes.inputs = selection_.hashes;
     subject_->prepare(campaign_options("checking"), record_);
+    subject_->check(campaign_options("checking"), record_);
     simulate();
     if (folder_) {
       subject_->write_files(campaign_options("writing"), *folder_);
@@ -128,11 +127,16 @@ class Run {
 
 }  // namespace
 
-RunRecord run_and_record(const RunOptions& options, const RunListener& listener) {
+void on_threads(std::size_t threads, const std::function<void()>& work) {
   // The arena alone cannot have more threads than there are processors.
-  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, options.threads);
-  tbb::task_arena arena(static_cast<int>(options.threads));
-  return arena.execute([&] { return Run(options, listener).execute(); });
+  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
+  tbb::task_arena(static_cast<int>(threads)).execute(work);
+}
+
+RunRecord run_and_record(const RunOptions& options, const RunListener& listener) {
+  RunRecord record;
+  on_threads(options.threads, [&] { record = Run(options, listener).execute(); });
+  return record;
 }
 
 }  // namespace fabfault

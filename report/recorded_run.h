@@ -9,4 +9,7 @@ namespace fabfault {
 // writes the results if `options.out` is set. Mismatches and a missed gate do not throw.
 RunRecord run_and_record(const RunOptions& options, const RunListener& listener);
 
+// Runs `work` in a TBB arena of that many threads.
+void on_threads(std::size_t threads, const std::function<void()>& work);
+
 }  // namespace fabfault

@@ -10,6 +10,7 @@
 
 #include "report/run_record.h"
 #include "sim/campaign.h"
+#include "sim/flat/flat_test.h"
 #include "support/output_folder.h"
 
 namespace fabfault {
@@ -32,10 +33,23 @@ class Subject {
 
   [[nodiscard]] virtual const FaultSpace& faults() const = 0;
 
-  // Obtains the tests, checks them without faults, and says in `record` what they are.
+  // Obtains the tests, and says in `record` what they are.
   virtual void prepare(const CampaignOptions& options, RunRecord& record) = 0;
+  // Throws unless a user's tests do without faults what they claim.
+  virtual void check(const CampaignOptions& options, RunRecord& record) = 0;
   // One verdict per fault.
   virtual std::vector<Verdict> run(const FaultList& faults, const CampaignOptions& options) = 0;
+  // The same as if there were only one of the tests.
+  virtual std::vector<Verdict> run_one(std::size_t /*test*/, const FaultList& faults,
+                                       const CampaignOptions& options) {
+    return run(faults, options);
+  }
+  // The fault-free outputs.
+  virtual LogicTable responses(std::size_t test, const CampaignOptions& options) = 0;
+  [[nodiscard]] virtual std::unique_ptr<flat::Flattened> flatten(
+      std::size_t test, const CampaignOptions& options) const = 0;
+  // Where a fault is, in words.
+  [[nodiscard]] virtual std::string locate(const Fault& fault) const = 0;
 
   // SHA-256 of what the tests mean, however their files were laid out.
   [[nodiscard]] virtual std::string hash_tests() const = 0;
@@ -49,5 +63,11 @@ std::unique_ptr<Subject> make_fabric_subject(const FabricOptions& options,
                                              const RunListener& listener);
 std::unique_ptr<Subject> make_design_subject(const DesignOptions& options,
                                              const RunListener& listener, bool with_hashes);
+
+inline std::unique_ptr<Subject> make_subject(const RunOptions& options,
+                                             const RunListener& listener) {
+  return options.design ? make_design_subject(*options.design, listener, options.out.has_value())
+                        : make_fabric_subject(options.fabric.value(), listener);
+}
 
 }  // namespace fabfault

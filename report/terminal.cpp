@@ -10,10 +10,6 @@
 namespace fabfault {
 namespace {
 
-std::string field(std::string_view label, const std::string& value) {
-  return fmt::format("{:<16}{}\n", label, value);
-}
-
 std::string spaced(std::string_view name) {
   std::string text(name);
   std::replace(text.begin(), text.end(), '_', ' ');

@@ -24,6 +24,10 @@ struct Outcome {
   friend bool operator==(const Outcome&, const Outcome&) = default;
 };
 
+inline bool is_final(const Outcome& outcome, bool has_alarms) {
+  return outcome.detected_in != 0 && (outcome.alarm_in != 0 || !has_alarms);
+}
+
 // For each observation of a TC, its value in every cycle, whether it is read then or not.
 using Responses = std::vector<std::vector<Logic>>;
 

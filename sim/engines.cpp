@@ -4,13 +4,14 @@
 #include "sim/packed/packed_engine.h"
 #include "sim/packed/targets.h"
 #include "sim/systemc/systemc_engine.h"
+#include "sim/verilator/verilator_engine.h"
 #include "support/error.h"
 #include "support/text.h"
 
 namespace fabfault {
 
 std::vector<std::string> engine_names() {
-  return {"packed", "systemc"};
+  return {"packed", "systemc", std::string(kCompiledEngine)};
 }
 
 std::vector<std::string> simd_targets() {
@@ -24,6 +25,7 @@ std::unique_ptr<Engine> make_engine(const Device& device, const CampaignOptions&
   }
   if (options.engine == "systemc")
     return make_systemc_engine(device, options.undriven, options.warn);
+  if (options.engine == kCompiledEngine) return make_verilator_engine(device, options);
   throw InputError(unknown_name("engine", options.engine, engine_names()));
 }
 
@@ -31,6 +33,7 @@ std::unique_ptr<DesignEngine> make_design_engine(packed::design::PreparedDesign&
                                                  const CampaignOptions& options) {
   if (options.engine == "packed") return packed::design::make_engine(prepared);
   if (options.engine == "systemc") return make_systemc_engine(prepared.test, options.warn);
+  if (options.engine == kCompiledEngine) return make_verilator_engine(prepared.test, options);
   throw InputError(unknown_name("engine", options.engine, engine_names()));
 }
 

@@ -13,4 +13,5 @@ if(TARGET fabfault)
   add_dependencies(fabfault_tests fabfault)
   target_compile_definitions(fabfault_tests PRIVATE FABFAULT_PROGRAM="$<TARGET_FILE:fabfault>")
 endif()
-gtest_discover_tests(fabfault_tests DISCOVERY_TIMEOUT 60)
+gtest_discover_tests(fabfault_tests DISCOVERY_TIMEOUT 60
+                     PROPERTIES ENVIRONMENT FABFAULT_CACHE=${CMAKE_CURRENT_BINARY_DIR}/cache)

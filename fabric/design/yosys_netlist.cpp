@@ -262,7 +262,7 @@ Design read_yosys_netlist(const std::string& file, std::string_view json, std::s
     if (module.at("attributes").contains("top"))
       return YosysReader(file, module).read(name, ports, clock);
   }
-  throw InputError({file}, "holds no module");
+  throw InputError({file}, "holds no module with a body");
 }
 
 }  // namespace fabfault

@@ -86,6 +86,8 @@ Circuit lower(const Device& device, const Test& test, Logic undriven) {
     site_model(*device[site].kind).lower(lowering);
   }
   circuit.routing = Routing(device, test.configuration, std::move(drivers), sinks, ops);
+  circuit.bench_nets = std::move(values);
+  circuit.sinks = std::move(sinks);
   return circuit;
 }
 

@@ -15,6 +15,9 @@ struct Circuit {
   Logic undriven = Logic::Zero;  // What a pin reads from an undriven wire.
   std::vector<Signal> observed;  // In the order of the test's observations.
   Routing routing;
+  // What the signals stand for.
+  std::vector<Operand> bench_nets;
+  std::vector<Sink> sinks;
 };
 
 Circuit lower(const Device& device, const Test& test, Logic undriven);

@@ -65,7 +65,8 @@ enum class OpKind : std::uint8_t {
   WiredOr,
 };
 
-enum RegisterOperand : std::uint8_t { Clock, Data, Enable, SetReset, SetResetValue };
+// Only a register of a design can have the last, an asynchronous set that SetReset outranks.
+enum RegisterOperand : std::uint8_t { Clock, Data, Enable, SetReset, SetResetValue, Set };
 
 struct Op {
   static constexpr std::size_t kMostOperands = 7;

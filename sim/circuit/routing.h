@@ -52,6 +52,7 @@ class Routing {
   [[nodiscard]] const WireView& operator[](WireId wire) const { return wires_[wire.index()]; }
   // Whether the wire's net is driven or read.
   [[nodiscard]] bool in_use(WireId wire) const { return in_use_[wire.index()]; }
+  [[nodiscard]] std::span<const Driver> drivers() const { return drivers_; }
   [[nodiscard]] std::span<const Driver> drivers_of(std::uint32_t net) const;
 
   // The pins at a range of the forest's positions.

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "faults/design_faults.h"
+
 namespace fabfault {
 namespace {
 
@@ -10,38 +12,37 @@ using packed::design::Graph;
 using packed::design::Limb;
 using packed::design::Values;
 
-// Adds the nets that bridges join to those in `nets`.
-void add_bridged(FaultSet parts, std::vector<NetId>& nets) {
-  for (std::size_t next = 0; next < nets.size(); ++next) {
-    for (const Fault& part : parts) {
-      if (!part.is_bridge() || (part.net() != nets[next] && part.other_net() != nets[next]))
-        continue;
-      const NetId other = part.net() == nets[next] ? part.other_net() : part.net();
-      if (std::find(nets.begin(), nets.end(), other) == nets.end()) nets.push_back(other);
-    }
-  }
+bool contains(const BridgedNets& group, NetId net) {
+  return std::binary_search(group.nets.begin(), group.nets.end(), net);
 }
 
-bool returns_to_group(const Design& design, const Fanout& fanout, FaultSet parts, NetId member) {
-  std::vector<NetId> group = {member};
-  add_bridged(parts, group);
+bool returns_to(const BridgedNets& start, std::span<const BridgedNets> groups, const Design& design,
+                const Fanout& fanout) {
   std::vector<bool> seen(design.drivers.size());
-  std::vector<NetId> reached;
-  for (std::vector<NetId> waiting = group; !waiting.empty();) {
+  for (std::vector<NetId> waiting = start.nets; !waiting.empty();) {
     const NetId net = waiting.back();
     waiting.pop_back();
     for (const ReaderId reader : fanout.readers_of(net)) {
       const NetId gate = fanout.owner_of(reader);
       if (!gate.valid() || design[gate].kind == DriverKind::Register || seen[gate.index()])
         continue;
-      if (std::find(group.begin(), group.end(), gate) != group.end()) return true;
+      if (contains(start, gate)) return true;
       seen[gate.index()] = true;
-      reached = {gate};
-      add_bridged(parts, reached);
-      waiting.insert(waiting.end(), reached.begin(), reached.end());
+      waiting.push_back(gate);
+      for (const BridgedNets& group : groups) {
+        if (contains(group, gate))
+          waiting.insert(waiting.end(), group.nets.begin(), group.nets.end());
+      }
     }
   }
   return false;
+}
+
+bool closes_loop(const Design& design, const Fanout& fanout, FaultSet parts) {
+  const std::vector<BridgedNets> groups = bridged_groups(parts);
+  return std::any_of(groups.begin(), groups.end(), [&](const BridgedNets& group) {
+    return returns_to(group, groups, design, fanout);
+  });
 }
 
 struct GoodWindow {
@@ -70,12 +71,6 @@ struct GoodWindow {
 };
 
 }  // namespace
-
-bool closes_loop(const Design& design, const Fanout& fanout, FaultSet parts) {
-  return std::any_of(parts.begin(), parts.end(), [&](const Fault& part) {
-    return part.is_bridge() && returns_to_group(design, fanout, parts, part.net());
-  });
-}
 
 void add_reasons(packed::design::PreparedDesign& prepared, const FaultList& faults,
                  std::span<Verdict> verdicts) {

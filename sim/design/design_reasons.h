@@ -9,9 +9,6 @@
 
 namespace fabfault {
 
-// Whether the fault's bridges lead back to themselves through gates.
-bool closes_loop(const Design& design, const Fanout& fanout, FaultSet parts);
-
 // The verdicts have their status already.
 void add_reasons(packed::design::PreparedDesign& prepared, const FaultList& faults,
                  std::span<Verdict> verdicts);

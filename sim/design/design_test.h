@@ -26,6 +26,14 @@ struct LogicTable {
   friend bool operator==(const LogicTable&, const LogicTable&) = default;
 };
 
+inline LogicTable table_of(const Responses& waves, std::uint32_t cycles) {
+  LogicTable table{waves.size(), cycles};
+  for (std::uint32_t done = 0; done < cycles; ++done) {
+    for (const std::vector<Logic>& wave : waves) table.values.push_back(wave[done]);
+  }
+  return table;
+}
+
 enum class OutputRole : std::uint8_t { Observed, Alarm, Ignored };
 
 struct DesignTest {

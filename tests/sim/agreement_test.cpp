@@ -5,6 +5,7 @@
 #include <map>
 
 #include "faults/device_faults.h"
+#include "tests/property.h"
 #include "tests/sim/engine_runs.h"
 #include "tests/sim/random_case.h"
 #include "tests/sim/random_faults.h"

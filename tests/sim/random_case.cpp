@@ -317,9 +317,4 @@ RandomCase make_random_case(std::uint64_t seed) {
   return made;
 }
 
-std::uint64_t property_cases(std::uint64_t usual) {
-  const char* wanted = std::getenv("FABFAULT_PROPERTY_CASES");
-  return wanted == nullptr ? usual : parse_unsigned(wanted).value();
-}
-
 }  // namespace fabfault

@@ -30,7 +30,4 @@ struct RandomCase {
 
 RandomCase make_random_case(std::uint64_t seed);
 
-// `usual`, or the environment variable FABFAULT_PROPERTY_CASES if it is set.
-std::uint64_t property_cases(std::uint64_t usual);
-
 }  // namespace fabfault

@@ -10,10 +10,6 @@
 
 namespace fabfault::packed::design {
 
-inline bool is_final(const Outcome& outcome, bool has_alarms) {
-  return outcome.detected_in != 0 && (outcome.alarm_in != 0 || !has_alarms);
-}
-
 class LaneOutcomes {
  public:
   explicit LaneOutcomes(bool has_alarms) : has_alarms_(has_alarms) {}

@@ -1,8 +1,9 @@
 #include "sim/packed/design/round_machine.h"
 
 #include <algorithm>
-#include <iterator>
 #include <utility>
+
+#include "faults/design_faults.h"
 
 namespace fabfault::packed::design {
 
@@ -89,21 +90,11 @@ void RoundMachine::inject(FaultSet parts, std::uint32_t lane) {
 }
 
 void RoundMachine::inject_bridges(FaultSet parts, std::uint32_t lane) {
-  std::vector<Fault> left;
-  std::copy_if(parts.begin(), parts.end(), std::back_inserter(left),
-               [](const Fault& part) { return part.is_bridge(); });
-  while (!left.empty()) {
+  for (const BridgedNets& joined : bridged_groups(parts)) {
     BridgeGroup& group = bridges_.emplace_back();
     group.lane = lane;
-    group.dominant = left.front().is_wired_and() ? Logic::Zero : Logic::One;
-    std::vector<NetId> nets = {left.front().net()};
-    for (std::size_t next = 0; next < nets.size(); ++next) {
-      const NetId net = nets[next];
-      std::erase_if(left, [&](const Fault& bridge) {
-        if (bridge.net() != net && bridge.other_net() != net) return false;
-        nets.push_back(bridge.net() == net ? bridge.other_net() : bridge.net());
-        return true;
-      });
+    group.dominant = joined.is_wired_and ? Logic::Zero : Logic::One;
+    for (const NetId net : joined.nets) {
       const Literal value = graph_.nets[net.index()];
       const Override& place = override_at({slot_of(value), kBridged});
       group.nets.push_back({&place, is_inverted(value)});

@@ -172,7 +172,7 @@ Outcome DesignSimulation::run(FaultSet faults, const LogicTable& good) {
         if (seen != Logic::X) outcome.alarm_in = cycle;
       }
     }
-    if (outcome.detected_in != 0 && (outcome.alarm_in != 0 || !test_.has_alarms())) break;
+    if (is_final(outcome, test_.has_alarms())) break;
     modules_->pulse_clock();
   }
   return outcome;

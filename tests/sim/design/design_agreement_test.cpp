@@ -4,54 +4,30 @@
 #include <numeric>
 
 #include "faults/collapse.h"
-#include "sim/engines.h"
 #include "sim/packed/design/design_engine.h"
 #include "tests/property.h"
-#include "tests/sim/design/random_design.h"
-#include "tests/sim/engine_runs.h"
+#include "tests/sim/design/design_case.h"
 
 namespace fabfault {
 namespace {
 
-struct DesignCase {
-  DesignCase(const DesignRecipe& recipe, Random& random, std::size_t other_faults = 12)
-      : test(random_design(recipe, random)),
-        faults(random_design_faults(test, other_faults, random)) {}
-
-  std::unique_ptr<DesignEngine> engine(const std::string& name) {
-    return make_design_engine(
-        prepared, {.engine = name, .warn = [](const std::string& text) { ADD_FAILURE() << text; }});
+// Returns the number of faults that are detected.
+std::size_t expect_packed_as_reference(DesignCase& made) {
+  const std::unique_ptr<DesignEngine> reference = made.engine("systemc");
+  const std::unique_ptr<DesignEngine> packed = made.engine("packed");
+  EXPECT_EQ(packed->run_fault_free(), reference->run_fault_free());
+  const std::vector<Outcome> expected = reference->run(made.faults, {});
+  made.expect_same(packed->run(made.faults, {}), expected);
+  const std::vector<std::uint32_t> firsts =
+      first_equivalents(made.test.design, made.space.fanout(), made.faults);
+  std::size_t detected = 0;
+  for (std::size_t n = 0; n < firsts.size(); ++n) {
+    EXPECT_EQ(expected[n], expected[firsts[n]])
+        << "collapsing " << made.space.name_of(made.faults[n]);
+    detected += expected[n].detected_in != 0 ? 1 : 0;
   }
-
-  void expect_same(const std::vector<Outcome>& seen, const std::vector<Outcome>& expected) const {
-    ASSERT_EQ(seen.size(), expected.size());
-    for (std::size_t n = 0; n < seen.size(); ++n) {
-      ASSERT_EQ(seen[n], expected[n]) << space.name_of(faults[n]);
-    }
-  }
-
-  // Returns the number of faults that are detected.
-  std::size_t expect_as_reference(const std::string& name) {
-    const std::unique_ptr<DesignEngine> reference = engine("systemc");
-    const std::unique_ptr<DesignEngine> other = engine(name);
-    EXPECT_EQ(other->run_fault_free(), reference->run_fault_free());
-    const std::vector<Outcome> expected = reference->run(faults, {});
-    expect_same(other->run(faults, {}), expected);
-    const std::vector<std::uint32_t> firsts =
-        first_equivalents(test.design, space.fanout(), faults);
-    std::size_t detected = 0;
-    for (std::size_t n = 0; n < faults.size(); ++n) {
-      EXPECT_EQ(expected[n], expected[firsts[n]]) << "collapsing " << space.name_of(faults[n]);
-      detected += expected[n].detected_in != 0 ? 1 : 0;
-    }
-    return detected;
-  }
-
-  DesignTest test;
-  FaultList faults;
-  DesignFaults space{test.design, test.vectors.cycles};
-  packed::design::PreparedDesign prepared{test, space.fanout(), ""};
-};
+  return detected;
+}
 
 TEST(DesignAgreement, PackedGivesWhatSystemcGives) {
   std::size_t detected = 0;
@@ -60,7 +36,7 @@ TEST(DesignAgreement, PackedGivesWhatSystemcGives) {
     SCOPED_TRACE(seed);
     Random random(seed);
     DesignCase made(random_recipe(random), random);
-    detected += made.expect_as_reference("packed");
+    detected += expect_packed_as_reference(made);
     total += made.faults.size();
   }
   EXPECT_GT(detected, total / 10);
@@ -74,7 +50,8 @@ TEST(DesignAgreement, AlsoFromOneWindowOfCyclesToTheNext) {
     DesignRecipe recipe = random_recipe(random);
     recipe.gates = 12;
     recipe.cycles = static_cast<std::uint32_t>(510 + random.below(600));
-    DesignCase(recipe, random, 6).expect_as_reference("packed");
+    DesignCase made(recipe, random, 6);
+    expect_packed_as_reference(made);
   }
 }
 

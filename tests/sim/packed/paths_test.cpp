@@ -8,6 +8,7 @@
 #include "faults/universe.h"
 #include "sim/packed/packed_engine.h"
 #include "sim/packed/patch_probe.h"
+#include "tests/property.h"
 #include "tests/sim/engine_runs.h"
 #include "tests/sim/random_case.h"
 #include "tests/sim/random_faults.h"

@@ -1,0 +1,82 @@
+// The commands explain and export.
+#include <fmt/format.h>
+
+#include <filesystem>
+
+#include "cli/console.h"
+#include "cli/run_options.h"
+#include "report/format.h"
+#include "report/inspection.h"
+#include "report/recorded_run.h"
+#include "support/text.h"
+
+namespace fabfault {
+namespace {
+
+InspectionRequest parse_inspection(const Arguments& arguments) {
+  const bool is_design = arguments.has("DESIGN");
+  if (!is_design && !arguments.has("--device"))
+    throw InputError("name a design file, or a --device");
+  for (const Option& option : is_design ? fabric_option_list() : design_option_list()) {
+    arguments.refuse_together(option.name, is_design ? "DESIGN" : "--device");
+  }
+  InspectionRequest request{parse_campaign_options(arguments), arguments.text("--fault"),
+                            arguments.text("--tc")};
+  request.run.out.reset();
+  if (is_design) {
+    request.run.design = parse_design_options(arguments);
+  } else {
+    request.run.fabric = parse_fabric_options(arguments);
+  }
+  return request;
+}
+
+ExitStatus explain_run(const Arguments& arguments) {
+  const InspectionRequest request = parse_inspection(arguments);
+  const RunListener listener{print_warning, show_progress};
+  on_threads(request.run.threads, [&] {
+    print_result(explain(Inspection(request, listener, request.fault.has_value()),
+                         arguments.text("--vcd-out")));
+  });
+  return ExitStatus::Success;
+}
+
+ExitStatus export_tests(const Arguments& arguments) {
+  const InspectionRequest request = parse_inspection(arguments);
+  const std::string out = arguments.required("--out");
+  OutputFolder folder(out);
+  std::error_code error;
+  if (!arguments.has("--force") && !std::filesystem::is_empty(out, error)) {
+    throw InputError({out}, "is not empty; --force replaces the files with the same names");
+  }
+  const RunListener listener{print_warning, show_progress};
+  const std::vector<std::string> files =
+      export_verilog(Inspection(request, listener, true), folder);
+  print_result(
+      fmt::format("Wrote {} to {}. In that folder, check one with\n"
+                  "    iverilog -o bench {} {} && vvp bench\n",
+                  counted(files.size(), "file"), quote(out), files[0], files[1]));
+  return ExitStatus::Success;
+}
+
+}  // namespace
+
+Command explain_command() {
+  const Options own = {
+      {"--fault", "NAME", "The fault to follow (default: none, to see the fault-free run)"},
+      {"--tc", "NAME", "The TC to show (default: the one that decides the verdict, or the first)"},
+      {"--vcd-out", "FILE", "Write the good and the faulty waveforms to this file"}};
+  return {"explain", "Show what one fault does; takes the arguments of run or grade",
+          own + fabric_option_list() + design_option_list() + campaign_option_list(), explain_run};
+}
+
+Command export_command() {
+  const Options own = {{"--out", "DIR", "The folder to write (required); it must be empty or new"},
+                       {"--force", "", "Write into a folder that is not empty"},
+                       {"--tc", "NAME", "Only this TC"},
+                       {"--fault", "NAME", "Build this fault in, to see the test bench catch it"}};
+  return {"export", "Write TCs or a design as Verilog, with a self-checking test bench",
+          own + fabric_option_list() + design_option_list(), export_tests};
+}
+
+}  // namespace fabfault

@@ -1,0 +1,188 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+
+#include "report/format.h"
+#include "report/inspection.h"
+#include "report/run_story.h"
+#include "sim/flat/story.h"
+#include "support/text.h"
+
+namespace fabfault {
+namespace {
+
+// Of a longer path, only the two ends are shown.
+constexpr std::size_t kPathEndSteps = 20;
+constexpr std::size_t kMostDeadEnds = 10;
+
+std::string when(const flat::Difference& difference) {
+  constexpr std::array kSuffixes = {"", ", clock high", ", clock low again"};
+  return grouped(difference.cycle) + kSuffixes[static_cast<std::size_t>(difference.moment)];
+}
+
+std::string verdict_text(const Verdict& verdict) {
+  std::string text =
+      verdict.status == Status::Detected
+          ? "detected in cycle " + grouped(verdict.cycle)
+          : fmt::format("{} ({})", status_name(verdict.status), reason_name(verdict.reason));
+  if (verdict.alarm_cycle != 0) text += ", with an alarm in cycle " + grouped(verdict.alarm_cycle);
+  return text;
+}
+
+TableRow difference_row(const flat::Difference& step) {
+  return {printable(step.label->name),
+          when(step),
+          {flat::to_char(step.good)},
+          {flat::to_char(step.faulty)}};
+}
+
+std::string path_text(const std::vector<flat::Difference>& path) {
+  std::vector<TableRow> rows = {{"Path to the output", "since cycle", "good", "faulty"}};
+  for (std::size_t n = 0; n < path.size(); ++n) {
+    if (n < kPathEndSteps || n + kPathEndSteps >= path.size()) {
+      rows.push_back(difference_row(path[n]));
+    } else if (n == kPathEndSteps) {
+      rows.push_back(
+          {fmt::format("({})", counted(path.size() - 2 * kPathEndSteps, "step")), "", "", ""});
+    }
+  }
+  return '\n' + format_table(rows);
+}
+
+std::string dead_ends_text(const std::vector<flat::DeadEnd>& ends) {
+  std::vector<TableRow> rows = {
+      {"Where it dies", "first in cycle", "good", "faulty", "never changes"}};
+  for (std::size_t n = 0; n < std::min(ends.size(), kMostDeadEnds); ++n) {
+    rows.push_back(difference_row(ends[n].last));
+    rows.back().push_back(ends[n].unmoved != nullptr ? printable(ends[n].unmoved->name)
+                                                     : "a compared output");
+  }
+  const std::size_t more = ends.size() - (rows.size() - 1);
+  return '\n' + format_table(rows) + (more == 0 ? "" : fmt::format("and {} more\n", grouped(more)));
+}
+
+std::string story_text(const flat::Story& story) {
+  if (!story.first) return field("First differs", "never, at any pin or net that is in use");
+  std::string text =
+      field("First differs",
+            fmt::format("in cycle {}: {} is {}, not {}", when(*story.first),
+                        printable(story.first->label->name), flat::to_char(story.first->faulty),
+                        flat::to_char(story.first->good)));
+  std::vector<std::string> loop;
+  loop.reserve(story.loop.size());
+  for (const flat::Label* label : story.loop) loop.push_back(label->name);
+  if (!loop.empty()) text += field("Loop through", listed(loop));
+  return text + (story.path.empty() ? dead_ends_text(story.dead_ends) : path_text(story.path));
+}
+
+class Explainer {
+ public:
+  Explainer(const Inspection& inspection, const std::optional<std::string>& dump)
+      : inspection_(inspection),
+        subject_(*inspection.subject),
+        tests_(inspection.record.tests),
+        dump_(dump) {}
+
+  std::string without_fault() {
+    const std::size_t index = inspection_.test.value_or(0);
+    const auto flattened = subject_.flatten(index, inspection_.options);
+    open_dump(flattened->test(), {"good"});
+    return test_line(index) +
+           describe_fault_free_run(flattened->test(), waveform_ ? &*waveform_ : nullptr);
+  }
+
+  std::string with_fault() {
+    const FaultSpace& space = subject_.faults();
+    FaultList list;
+    list.add(inspection_.fault);
+    const Verdict overall = subject_.run(list, inspection_.options).front();
+    std::vector<Verdict> by_test = {overall};
+    for (std::size_t n = 0; tests_.size() > 1 && n < tests_.size(); ++n) {
+      by_test.resize(n + 1);
+      by_test[n] = subject_.run_one(n, list, inspection_.options).front();
+    }
+    const std::size_t telling =
+        std::find_if(by_test.begin(), by_test.end(),
+                     [&](const Verdict& each) {
+                       return each.status == overall.status && each.reason == overall.reason;
+                     }) -
+        by_test.begin();
+    const std::size_t index = inspection_.test.value_or(telling);
+
+    std::string text = field("Fault", space.name_of(inspection_.fault));
+    for (const Fault& part : inspection_.fault) text += field("Site", subject_.locate(part));
+    const bool names_test = overall.status == Status::Detected && inspection_.request.run.fabric;
+    text += field("Verdict", verdict_text(overall) +
+                                 (names_test ? " of TC " + quote(tests_[overall.test].name) : ""));
+    if (inspection_.request.run.fabric) text += usage(by_test) + '\n' + test_line(index);
+    return text + story_text(follow(index, by_test.at(index)));
+  }
+
+  void commit() {
+    if (waveform_) waveform_->commit();
+  }
+
+ private:
+  void open_dump(const flat::FlatTest& test, const std::vector<std::string>& scopes) {
+    if (!dump_) return;
+    inspection_.protect_inputs(*dump_);
+    waveform_.emplace(*dump_, test, scopes);
+  }
+
+  [[nodiscard]] std::string test_line(std::size_t index) const {
+    if (!inspection_.request.run.fabric) return "";
+    const bool has_choice = tests_.size() > 1 && !inspection_.test;
+    return field("TC", quote(tests_[index].name) + (has_choice ? "; --tc picks another" : ""));
+  }
+
+  [[nodiscard]] std::string usage(std::span<const Verdict> by_test) const {
+    std::vector<TableRow> rows = {{"TC", "on its own"}};
+    for (std::size_t n = 0; n < by_test.size(); ++n) {
+      if (by_test[n].reason == Reason::Unused) continue;
+      rows.push_back({printable(tests_[n].name), verdict_text(by_test[n])});
+    }
+    return field("Site in use",
+                 fmt::format("in {} of {}", rows.size() - 1, counted(tests_.size(), "TC"))) +
+           (rows.size() > 1 ? '\n' + format_table(rows) : "");
+  }
+
+  flat::Story follow(std::size_t index, const Verdict& verdict) {
+    flattened_ = subject_.flatten(index, inspection_.options);
+    open_dump(flattened_->test(), {"good", "faulty"});
+    flat::Watcher watcher;
+    if (waveform_) {
+      watcher = [&](std::uint32_t cycle, flat::Moment moment, const flat::Stepper& good,
+                    const flat::Stepper& faulty) {
+        waveform_->add(cycle, moment, std::array{&good, &faulty});
+      };
+    }
+    flat::Story story =
+        flat::follow_fault(flattened_->test(), flattened_->inject(inspection_.fault), watcher);
+    if (story.outcome !=
+        Outcome{verdict.cycle, verdict.status == Status::PossiblyDetected, verdict.alarm_cycle}) {
+      throw InternalError(
+          fmt::format("the fault is {} on the {} engine, but not when it is followed step by step",
+                      verdict_text(verdict), inspection_.options.engine));
+    }
+    return story;
+  }
+
+  const Inspection& inspection_;
+  Subject& subject_;
+  const std::vector<TestRecord>& tests_;
+  const std::optional<std::string>& dump_;
+  std::unique_ptr<flat::Flattened> flattened_;
+  std::optional<Waveform> waveform_;
+};
+
+}  // namespace
+
+std::string explain(const Inspection& inspection, const std::optional<std::string>& dump) {
+  Explainer explainer(inspection, dump);
+  std::string text = inspection.fault.empty() ? explainer.without_fault() : explainer.with_fault();
+  explainer.commit();
+  return text;
+}
+
+}  // namespace fabfault

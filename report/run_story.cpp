@@ -1,0 +1,128 @@
+#include "report/run_story.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+
+#include "report/format.h"
+#include "sim/flat/story.h"
+
+namespace fabfault {
+namespace {
+
+using flat::Levels;
+using flat::OpKind;
+using flat::Signal;
+
+constexpr std::size_t kMostRunRows = 40;
+
+class RunDescriber {
+ public:
+  explicit RunDescriber(const flat::FlatTest& test)
+      : test_(test),
+        run_(test, {}),
+        labels_(flat::labels_by_signal(test)),
+        traced_(test.outputs.size()) {}
+
+  std::string describe(Waveform* waveform) && {
+    for (std::uint32_t cycle = 1; cycle <= test_.cycles; ++cycle) {
+      for (const flat::Moment moment : flat::kMoments) {
+        run_.settle(cycle, moment);
+        if (moment == flat::Moment::Inputs) sample(cycle);
+        if (waveform != nullptr)
+          waveform->add(cycle, moment, std::array<const flat::Stepper*, 1>{&run_});
+      }
+    }
+    std::vector<std::string> outputs;
+    outputs.reserve(test_.outputs.size());
+    for (const flat::Output& output : test_.outputs) outputs.push_back(output.name);
+    std::string text = field("Cycles", grouped(test_.cycles)) +
+                       field("Inputs", listed(test_.inputs)) + field("Outputs", listed(outputs));
+    if (const std::vector<std::string> pins = undriven_pins(); !pins.empty()) {
+      text += field("Undriven pins", listed(pins));
+    }
+    if (!unknowns_.empty()) text += field("X at outputs", listed(unknowns_, ";\n                "));
+    text += "\nCycles in which an input or output changes, and the last:\n" + format_table(rows_);
+    if (left_out_ > 0)
+      text += fmt::format("{} more are left out; --vcd-out has all.\n", grouped(left_out_));
+    return text + ending();
+  }
+
+ private:
+  void sample(std::uint32_t cycle) {
+    TableRow row = {grouped(cycle), "", ""};
+    for (const Logic value : test_.inputs_in(cycle)) row[1] += to_char(value);
+    for (std::size_t n = 0; n < test_.outputs.size(); ++n) {
+      const flat::Output& output = test_.outputs[n];
+      row[2] += flat::to_char(run_.value(output.signal));
+      if (row[2].back() != 'x' || traced_[n]) continue;
+      traced_[n] = true;
+      unknowns_.push_back(fmt::format("{} in cycle {}, from {}", printable(output.name), cycle,
+                                      source_of_unknown(output.signal)));
+    }
+    const bool changes = cycle == 1 || row[1] != last_[1] || row[2] != last_[2];
+    if (cycle == test_.cycles || (changes && rows_.size() <= kMostRunRows)) {
+      rows_.push_back(row);
+    } else if (changes) {
+      ++left_out_;
+    }
+    last_ = std::move(row);
+  }
+
+  [[nodiscard]] std::string source_of_unknown(Signal signal) const {
+    std::string name;
+    for (;;) {
+      if (labels_[signal] != nullptr) name = printable(labels_[signal]->name);
+      const flat::Op& op = test_.ops[signal];
+      if (signal == circuit::kUnknown) return "a constant X or undriven pin at " + name;
+      if (op.kind == OpKind::Source) return "input " + name;
+      if (op.is_register()) return "register " + name;
+      if (run_.is_on_loop(signal)) return "a loop through " + name;
+      const std::span<const flat::Operand> operands = op.operands();
+      const auto unknown =
+          std::find_if(operands.begin(), operands.end(),
+                       [&](flat::Operand operand) { return run_.value(operand) == Levels::Both; });
+      if (unknown == operands.end()) return "buffers that disagree on " + name;
+      signal = unknown->signal();
+    }
+  }
+
+  [[nodiscard]] std::vector<std::string> undriven_pins() const {
+    std::vector<std::string> names;
+    for (Signal signal = 0; signal < labels_.size(); ++signal) {
+      const flat::Op& op = test_.ops[signal];
+      if (op.kind != OpKind::Pin || op.in[0] != circuit::kUndriven || labels_[signal] == nullptr)
+        continue;
+      names.push_back(labels_[signal]->name);
+    }
+    return names;
+  }
+
+  [[nodiscard]] std::string ending() const {
+    if (!test_.is_self_test) return "";
+    bool passes = true;
+    for (std::size_t n = 0; n < test_.outputs.size(); ++n) {
+      passes = passes && last_[2][n] == (test_.outputs[n].name == kDoneOutput ? '1' : '0');
+    }
+    return passes ? "\nThe self-test passes: it ends with done high and fail low.\n"
+                  : "\nThe self-test FAILS: it must end with done high and fail low.\n";
+  }
+
+  const flat::FlatTest& test_;
+  flat::Stepper run_;
+  std::vector<const flat::Label*> labels_;
+  std::vector<TableRow> rows_ = {{"cycle", "inputs", "outputs"}};
+  TableRow last_;
+  std::size_t left_out_ = 0;
+  std::vector<bool> traced_;
+  std::vector<std::string> unknowns_;
+};
+
+}  // namespace
+
+std::string describe_fault_free_run(const flat::FlatTest& test, Waveform* waveform) {
+  return RunDescriber(test).describe(waveform);
+}
+
+}  // namespace fabfault

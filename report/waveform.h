@@ -1,0 +1,31 @@
+// The named signals of one or more runs, as a value change dump.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "sim/flat/stepper.h"
+#include "support/output_folder.h"
+
+namespace fabfault {
+
+// Cycle n takes the times from 10 (n - 1): the inputs change then, the clock rises 5 later, and
+// falls 8 later.
+class Waveform {
+ public:
+  // One scope for each run. Keeps a reference to the test.
+  Waveform(const std::filesystem::path& file, const flat::FlatTest& test,
+           std::span<const std::string> scopes);
+
+  void add(std::uint32_t cycle, flat::Moment moment, std::span<const flat::Stepper* const> runs);
+  void commit();
+
+ private:
+  OutputFolder folder_;
+  std::vector<flat::Operand> signals_;
+  std::vector<char> shown_;  // Run by run.
+  std::string text_;
+};
+
+}  // namespace fabfault

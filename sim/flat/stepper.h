@@ -1,0 +1,63 @@
+// One run of a flat test, settle by settle, with every signal open to view.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "sim/flat/flat_test.h"
+#include "sim/flat/levels.h"
+#include "sim/packed/agenda.h"
+#include "support/adjacency.h"
+#include "support/strong_components.h"
+
+namespace fabfault::flat {
+
+// The settles of a cycle. The outputs are sampled after the first.
+enum class Moment : std::uint8_t { Inputs, Rise, Fall };
+inline constexpr std::array kMoments = {Moment::Inputs, Moment::Rise, Moment::Fall};
+
+class Stepper {
+ public:
+  // Keeps a reference to the test.
+  Stepper(const FlatTest& test, const Injection& injection);
+
+  void settle(std::uint32_t cycle, Moment moment);
+
+  // With the injection's.
+  [[nodiscard]] const circuit::OpList& ops() const { return ops_; }
+  [[nodiscard]] std::span<const Levels> values() const { return values_; }
+  [[nodiscard]] Levels value(Operand operand) const {
+    return invert_if(values_[operand.signal()], operand.inverted() != 0);
+  }
+  // Each signal after its operands, except on a loop or across a register.
+  [[nodiscard]] std::span<const Signal> order() const { return sorted_.order; }
+  [[nodiscard]] std::span<const Signal> readers(Signal signal) const { return readers_[signal]; }
+  [[nodiscard]] bool is_on_loop(Signal signal) const { return sorted_.on_cycle[signal]; }
+
+ private:
+  struct Memory {
+    Signal signal = 0;
+    OperandLevels before{};  // In the previous round.
+    int changes = 0;         // In this settle.
+  };
+
+  [[nodiscard]] OperandLevels operands(Signal signal) const {
+    return operand_levels(ops_[signal], [&](Signal operand) { return values_[operand]; });
+  }
+  void write(Signal signal, Levels value);
+  void evaluate_loop(std::span<const Signal> members);
+  void evaluate_logic();
+  bool update_registers();
+
+  const FlatTest& test_;
+  circuit::OpList ops_;
+  std::vector<Injection::Flip> flips_;
+  StrongComponents sorted_;
+  Adjacency<Signal> readers_;
+  packed::Agenda due_;  // Components, by where they start in the order.
+  std::vector<Levels> values_;
+  std::vector<Memory> registers_;
+  bool is_first_round_ = true;
+};
+
+}  // namespace fabfault::flat

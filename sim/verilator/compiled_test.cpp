@@ -1,0 +1,181 @@
+#include "sim/verilator/compiled_test.h"
+
+#include <algorithm>
+
+#include "sim/flat/levels.h"
+#include "support/error.h"
+
+namespace fabfault::verilator {
+namespace {
+
+using circuit::Signal;
+using flat::Levels;
+
+// With more, a register could change a third time.
+constexpr int kMostChangingRounds = 2;
+
+// What a short carries is worked out here and passed in, so that the model needs no loop for it.
+class ModelRun {
+ public:
+  ModelRun(const flat::FlatTest& test, const ModelText& model, const ModelLibrary& library,
+           const flat::Injection& injection)
+      : test_(test),
+        model_(model),
+        library_(library),
+        injection_(injection),
+        instance_(library.make_instance()),
+        own_(injection.ops.size()),
+        probing_(reads_signals(injection)) {
+    for (const auto [pin, value] : injection.pins) put(model.pin_bits[pin], true);
+    put(ModelText::kProbing, probing_);
+    inject();
+  }
+
+  static bool reads_signals(const flat::Injection& injection) {
+    return std::any_of(injection.pins.begin(), injection.pins.end(),
+                       [](auto reroute) { return reroute.value >= circuit::kClock; });
+  }
+
+  bool apply_inputs(std::uint32_t cycle) {
+    bool changed = cycle == 1;
+    std::uint32_t bit = ModelText::kClock;
+    for (const Logic value : test_.inputs_in(cycle))
+      changed = put(++bit, value == Logic::One) || changed;
+    if (changed) library_.step(instance_, cycle == 1);
+    for (const flat::Injection::Flip flip : injection_.flips) {
+      if (flip.cycle != cycle) continue;
+      instance_->control[0] = flip.signal;
+      library_.step(instance_, true);
+      instance_->control[0] = 0;
+    }
+    return settle();
+  }
+
+  bool pulse_clock() { return move_clock(true) && move_clock(false); }
+
+  [[nodiscard]] Logic output(std::size_t n) const {
+    return static_cast<Logic>(seen(ModelText::kFirstOutput + static_cast<std::uint32_t>(n)));
+  }
+
+ private:
+  [[nodiscard]] bool seen(std::uint32_t bit) const {
+    return (instance_->seen[bit / 32] >> bit % 32 & 1) != 0;
+  }
+
+  // Returns whether the bit changed.
+  bool put(std::uint32_t bit, bool value) {
+    std::uint32_t& word = instance_->control[bit / 32];
+    const std::uint32_t before = word;
+    word = value ? word | 1U << bit % 32 : word & ~(1U << bit % 32);
+    return word != before;
+  }
+
+  [[nodiscard]] Levels levels(Signal signal) const {
+    if (signal < circuit::kClock) return flat::kConstantLevels[signal];
+    if (signal >= test_.ops.end()) return own_[signal - test_.ops.end()];
+    const ModelText::Probe probe = model_.probes[signal];
+    if (probe.bit == 0) throw InternalError("a fault reads a signal that the model does not show");
+    return flat::make_levels(probe.has_two_rails ? seen(probe.bit + 1) : !seen(probe.bit),
+                             seen(probe.bit));
+  }
+
+  // Returns whether a pin got another value.
+  bool inject() {
+    const auto value_of = [&](Signal signal) { return levels(signal); };
+    for (std::size_t n = 0; probing_ && n < injection_.order.size(); ++n) {
+      const circuit::Op& op = injection_.ops[injection_.order[n]];
+      own_[injection_.order[n] - test_.ops.end()] =
+          flat::evaluate(op, flat::operand_levels(op, value_of));
+    }
+    bool changed = false;
+    injects_unknown_ = false;
+    for (const auto [pin, value] : injection_.pins) {
+      Levels read = levels(value);
+      if (read == Levels::Undriven) read = levels(test_.ops[pin].in[1].signal());
+      injects_unknown_ = injects_unknown_ || read == Levels::Both;
+      changed = put(model_.pin_bits[pin] + 1, read == Levels::One) || changed;
+    }
+    return changed;
+  }
+
+  bool settle() {
+    for (int rounds = 0;; ++rounds) {
+      while (probing_ && inject()) library_.step(instance_, true);
+      if (injects_unknown_ || seen(ModelText::kUnknown)) return false;
+      if (!seen(ModelText::kBusy)) return true;
+      if (rounds == kMostChangingRounds) return false;
+      library_.step(instance_, false);
+    }
+  }
+
+  bool move_clock(bool level) {
+    put(ModelText::kClock, level);
+    library_.step(instance_, false);
+    return settle();
+  }
+
+  const flat::FlatTest& test_;
+  const ModelText& model_;
+  const ModelLibrary& library_;
+  const flat::Injection& injection_;
+  ModelLibrary::Instance instance_;
+  std::vector<Levels> own_;
+  bool probing_;
+  bool injects_unknown_ = false;
+};
+
+}  // namespace
+
+bool has_source_of_unknown(const flat::FlatTest& test) {
+  for (Signal signal = 0; signal < test.ops.end(); ++signal) {
+    const circuit::Op& op = test.ops[signal];
+    if (op.is_register() && op.start == Logic::X) return true;
+    // What a pin reads while undriven counts only once it is.
+    for (const circuit::Operand operand :
+         op.operands().first(op.kind == circuit::OpKind::Pin ? 1 : op.count)) {
+      if (operand.signal() == circuit::kUnknown) return true;
+    }
+  }
+  const std::vector<Logic>& vectors = test.vectors.values;
+  return std::find(vectors.begin(), vectors.end(), Logic::X) != vectors.end() ||
+         flat::has_loop(test.ops) ||
+         std::any_of(test.outputs.begin(), test.outputs.end(),
+                     [](const flat::Output& output) { return output.signal == circuit::kUnknown; });
+}
+
+CompiledTest::CompiledTest(const flat::FlatTest& test)
+    : test_(test), model_(write_model(test)), library_(model_.verilog) {}
+
+std::optional<LogicTable> CompiledTest::run_fault_free() const {
+  const flat::Injection nothing;
+  ModelRun run(test_, model_, library_, nothing);
+  LogicTable responses{test_.outputs.size(), test_.cycles};
+  for (std::uint32_t done = 0; done < test_.cycles; ++done) {
+    if (!run.apply_inputs(done + 1)) return {};
+    for (std::size_t n = 0; n < responses.columns; ++n) responses.values.push_back(run.output(n));
+    if (!run.pulse_clock()) return {};
+  }
+  return responses;
+}
+
+std::optional<Outcome> CompiledTest::run(const flat::Injection& injection,
+                                         const LogicTable& good) const {
+  if (ModelRun::reads_signals(injection) && flat::has_loop(flat::injected_ops(test_, injection)))
+    return {};
+  const bool has_alarms = test_.has_alarms();
+  ModelRun run(test_, model_, library_, injection);
+  Outcome outcome;
+  for (std::uint32_t cycle = 1; cycle <= test_.cycles; ++cycle) {
+    if (!run.apply_inputs(cycle)) return {};
+    for (std::size_t n = 0; n < good.columns; ++n) {
+      if (run.output(n) == good.row(cycle)[n]) continue;
+      flat::note_output(test_.outputs[n].role_in(cycle), good.row(cycle)[n], run.output(n), cycle,
+                        outcome);
+    }
+    if (is_final(outcome, has_alarms)) break;
+    if (!run.pulse_clock()) return {};
+  }
+  return outcome;
+}
+
+}  // namespace fabfault::verilator

@@ -1,0 +1,31 @@
+// Runs of one flat test on its compiled model, which has two values.
+#pragma once
+
+#include <optional>
+
+#include "sim/verilator/model_library.h"
+#include "sim/verilator/model_text.h"
+
+namespace fabfault::verilator {
+
+// A register or an input that is X, a constant X, or a loop.
+bool has_source_of_unknown(const flat::FlatTest& test);
+
+// Each run gives nothing if it meets what may be X: a loop, buffers that disagree, or a settle so
+// long that a register could oscillate. Any thread may start one.
+class CompiledTest {
+ public:
+  // Keeps the reference. The test has no source of X.
+  explicit CompiledTest(const flat::FlatTest& test);
+
+  [[nodiscard]] std::optional<LogicTable> run_fault_free() const;
+  [[nodiscard]] std::optional<Outcome> run(const flat::Injection& injection,
+                                           const LogicTable& good) const;
+
+ private:
+  const flat::FlatTest& test_;
+  ModelText model_;
+  ModelLibrary library_;
+};
+
+}  // namespace fabfault::verilator

@@ -1,0 +1,113 @@
+// The rules of docs/designs.md, worked out by hand, on the packed and the reference engine.
+#include "tests/design_files.h"
+
+namespace fabfault {
+namespace {
+
+// The cycle of the detection, or the reason; then the alarm's cycle after a "!".
+std::string verdict_of(const DesignTest& test, std::string_view name) {
+  const DesignFaults space(test.design, test.vectors.cycles);
+  FaultList faults;
+  faults.add(parse_any_name(space, name));
+  packed::design::PreparedDesign prepared(test, space.fanout(), "");
+  const std::vector<std::uint32_t> firsts = {0};
+  const Verdict verdict = run_campaign(prepared, faults, firsts, {}).front();
+  EXPECT_TRUE(verdict == run_campaign(prepared, faults, firsts, {.engine = "systemc"}).front())
+      << name;
+  return (verdict.status == Status::Detected ? std::to_string(verdict.cycle)
+                                             : std::string(reason_name(verdict.reason))) +
+         (verdict.alarm_cycle != 0 ? '!' + std::to_string(verdict.alarm_cycle) : "");
+}
+
+DesignTest bench_test(std::string_view text, const std::string& vectors) {
+  return DesignFiles("d.bench", text).test(vectors);
+}
+
+TEST(DesignRules, ABranchFaultReachesOnlyItsOwnReader) {
+  const DesignTest test = bench_test("INPUT(a) OUTPUT(y) y = XOR(a, a)", "0 1");
+  EXPECT_EQ(verdict_of(test, "sa1:a"), "not_observed");
+  EXPECT_EQ(verdict_of(test, "sa1:a~y@2"), "1");
+  EXPECT_EQ(verdict_of(test, "sa0:a~y@1"), "2");
+  EXPECT_EQ(verdict_of(test, "sa0:a~y@1+sa0:a~y@2"), "not_observed");
+  EXPECT_EQ(verdict_of(test, "sa0:a+sa1:a~y@2"), "1");
+  EXPECT_EQ(verdict_of(test, "y /0"), "not_activated");
+}
+
+TEST(DesignRules, UnknownPassesOneGateAtATimeButAMultiplexerIsExact) {
+  EXPECT_EQ(DesignFiles("d.bench",
+                        "INPUT(a) INPUT(b) OUTPUT(y) OUTPUT(m) OUTPUT(l)\n"
+                        "y = XOR(a, a) m = MUX(a, b, b) l = LUT 0xc (a, b)")
+                .responses("x1 x0"),
+            "x11 x00");
+}
+
+TEST(DesignRules, ABridgeGivesBothNetsTheJointValue) {
+  const DesignTest test =
+      bench_test("INPUT(a) INPUT(b) INPUT(c) OUTPUT(y) y = BUF(a)", "110 011 101");
+  EXPECT_EQ(verdict_of(test, "bridge-or:a~b"), "2");
+  EXPECT_EQ(verdict_of(test, "bridge-and:b~a"), "3");
+  EXPECT_EQ(verdict_of(test, "bridge-and:a~b+bridge-and:b~c"), "1");
+  EXPECT_EQ(verdict_of(test, "bridge-and:a~b+sa0:b"), "1");
+  EXPECT_EQ(verdict_of(test, "bridge-and:b~c"), "not_observed");
+}
+
+TEST(DesignRules, ABridgeToADependentNetIsALoop) {
+  const std::string_view design = "INPUT(a) OUTPUT(y) y = BUF(a)";
+  EXPECT_EQ(verdict_of(bench_test(design, "0 1"), "bridge-and:a~y"), "loop");
+  EXPECT_EQ(verdict_of(bench_test(design, "0 0"), "bridge-and:a~y"), "not_activated");
+}
+
+TEST(DesignRules, AFlipComesBeforeItsCycleAndLastsUntilTheNextWrite) {
+  const DesignTest test =
+      bench_test("INPUT(a) OUTPUT(y) p = DFF(a) q = DFF(p) y = AND(q, a)", "1 1 1 0 1 1");
+  EXPECT_EQ(verdict_of(test, "flip:q.Q@3"), "3");
+  EXPECT_EQ(verdict_of(test, "flip:p.Q@2"), "3");
+  EXPECT_EQ(verdict_of(test, "flip:p.Q@3"), "not_observed");
+  EXPECT_EQ(verdict_of(test, "flip:q.Q@2"), "not_activated");
+}
+
+TEST(DesignRules, AnAlarmNeverDetectsAndMayComeLater) {
+  DesignFiles files("d.bench",
+                    "INPUT(a) INPUT(b) OUTPUT(y) OUTPUT(e) y = BUF(a) s = OR(a, b) e = DFF0(s)");
+  files.options.alarm = {"e"};
+  const DesignTest test = files.test("00 00 00");
+  EXPECT_EQ(verdict_of(test, "sa1:a"), "1!2");
+  EXPECT_EQ(verdict_of(test, "sa1:b"), "not_observed!2");
+  EXPECT_EQ(verdict_of(test, "sa1:y"), "1");
+}
+
+TEST(DesignRules, AResetThatPulsesBetweenSamplesStillActs) {
+  // q sets, which resets it again within the same settle; s is cleared by that pulse.
+  DesignFiles files(
+      "d.blif",
+      ".model m\n.inputs c a\n.outputs q s\n.names one\n1\n"
+      ".subckt $_DFF_PP0_ C=c D=a R=q Q=q\n.subckt $_DFF_PP0_ C=c D=one R=q Q=s\n.end\n");
+  files.options.init = Logic::Zero;
+  EXPECT_EQ(files.responses("0 1 0 0"), "00 01 00 01");
+  EXPECT_EQ(verdict_of(files.test("0 1 0 0"), "sa0:q~s"), "3");
+}
+
+TEST(DesignFaultNames, SurviveARoundTripWhateverTheNetsAreCalled) {
+  const DesignTest test = bench_test(
+      "INPUT(a[0]) OUTPUT(a[0]) OUTPUT(y~%+) q@1 = DFF(a[0]) y~%+ = AND(q@1, a[0], q@1)", "0 1");
+  const DesignFaults space(test.design, 2);
+  const FaultList faults =
+      space.universe(kinds_of({FaultKind::Sa0, FaultKind::Sa1, FaultKind::Flip}));
+  ASSERT_EQ(faults.size(), 2 * (3 + 3 + 2) + 2);
+  EXPECT_EQ(space.name_of(faults[6]), "sa0:a%5B0%5D@output");
+  for (std::size_t n = 0; n < faults.size(); ++n) {
+    EXPECT_TRUE(space.parse(space.name_of(faults[n])) == std::vector{faults[n].front()})
+        << space.name_of(faults[n]);
+  }
+  for (const auto& [name, cause] : {std::pair("sa0:b", "unknown net 'b'"),
+                                    {"sa0:q%401~y%7E%25%2B", "at pin 1 and 3"},
+                                    {"flip:a[0].Q@1", "is not a register"},
+                                    {"flip:q%401.Q@3", "not a cycle from 1 to 2"},
+                                    {"open:a[0]", "open"}}) {
+    const std::string_view text = name;
+    EXPECT_THAT(input_error([&] { parse_any_name(space, text); }), testing::HasSubstr(cause));
+  }
+}
+
+}  // namespace
+}  // namespace fabfault

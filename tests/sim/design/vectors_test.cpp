@@ -1,0 +1,106 @@
+#include "tests/design_files.h"
+
+namespace fabfault {
+namespace {
+
+using ::testing::HasSubstr;
+using ::testing::StartsWith;
+
+class VectorFiles : public testing::Test, protected DesignFiles {
+ protected:
+  VectorFiles()
+      : DesignFiles("d.blif",
+                    ".model m\n.inputs clk en d[0] d[1]\n.outputs q\n"
+                    ".subckt $_DFF_PP0_ C=clk R=en D=d[0] Q=q\n.end\n") {}
+
+  std::string vectors(std::string_view text) { return rows_of(read(text).test.vectors); }
+
+  static std::string scope(const std::string& name, const std::string& codes) {
+    return "$scope module " + name + " $end $var wire 1 " + codes[0] + " clk $end $var reg 1 " +
+           codes[1] + " en $end\n$var wire 2 " + codes[2] + " d [1:0] $end $var wire 1 " +
+           codes[3] + " q $end\n";
+  }
+  static std::string dump(const std::string& changes) {
+    return scope("tb", "!#$%") + "$upscope $end $enddefinitions $end\n" + changes;
+  }
+};
+
+TEST_F(VectorFiles, TakeNumbersCommentsAndSeparators) {
+  EXPECT_EQ(vectors("* title\r\n  1: 01x\r\n\r\n# note\r\n1 0 X // why\r\n0,0;1\r\n17 : 1_11"),
+            "01x 10x 001 111");
+}
+
+TEST_F(VectorFiles, TakeAHeaderOfInputsAndBuses) {
+  EXPECT_EQ(vectors("cycle;d;\"en\"\n1;10;0\n;;\n2;0x1;x\n3;'x1;1\n"), "001 x10 11x");
+  EXPECT_EQ(vectors("d[1] en d[0]\n1 0 0\n"), "001");
+}
+
+TEST_F(VectorFiles, AreRefusedWithLineAndCause) {
+  for (const auto& [text, cause] :
+       {std::pair("000\n0000",
+                  "vectors:2: the vector has 4 values, but the design has 3 inputs besides"),
+        {"000\n020", "vectors:2: expected 0, 1 or x at '20'"},
+        {"# nothing", "vectors: holds no vectors"},
+        {"en,d[0]\n0,0", "vectors:1: the header has no column for input 'd[1]'"},
+        {"en,dd\n0,00", "vectors:1: in the header: unknown input 'dd'"},
+        {"clk,en,d\n0,0,00", "vectors:1: 'clk' is the clock"},
+        {"en,d\n0,1", "vectors:2: 'd' takes 2 of 0, 1 and x"},
+        {"en,d\n0,0x4", "vectors:2: 'd' takes 2 of 0, 1 and x"},
+        {"en,d\n0", "vectors:2: the row has 1 cells"}}) {
+    EXPECT_THAT(refusal(text), StartsWith(cause));
+  }
+}
+
+TEST_F(VectorFiles, ADumpGivesWhatStoodJustBeforeEachRisingEdge) {
+  const DesignInput input =
+      read(dump("#0 $dumpvars 1! 0# b1 $ x% $end #5 0! #10 1# b10 $ 1% #10 1! #15 0! bz $ #20 1! "
+                "#25 0! #30 1! 0!"));
+  EXPECT_EQ(rows_of(input.test.vectors), "010 1xx");
+  EXPECT_EQ(rows_of(input.recorded.value_or(LogicTable())), "x 1");
+}
+
+TEST_F(VectorFiles, ADumpMayHaveTheOdditiesOfRealSimulators) {
+  EXPECT_EQ(
+      vectors("$date\r\n today\r\n$end $version SystemC 2.3 $end\r\n$scope module a::b.c $end\r\n"
+              "$var real 64 r level $end $var string 1 s text $end $var wire 1 #1 clk $end\r\n"
+              "$var wire 1 $ en $end $var wire 1 $ alias $end $var wire 1 0 \\d[0] $end\r\n"
+              "$var wire 1 b d [1] $end $upscope $end $enddefinitions $end\r\n"
+              "#0 L#1 H$ U0 b1 b r1.5 r sidle s\r\n#0.5 1#1 $comment 0$ $end\r\n"
+              "#1.25 $dumpall 0#1 1$ 00 1b $end #2 1#1 #3 $dumpoff x#1 x$ $end"),
+      "1x1 101");
+}
+
+TEST_F(VectorFiles, ScopesAreAmbiguousOnlyIfTheirValuesDiffer) {
+  const std::string header = scope("tb", "abcd") + scope("dut", "afgh") + "$enddefinitions $end\n";
+  EXPECT_EQ(vectors(header + "#0 0a 1b 1f b0 c b0 g #1 1a"), "100");
+  const std::string differing = header + "#0 0a 1b 0f b0 c b0 g #1 1a";
+  EXPECT_THAT(refusal(differing), HasSubstr("both 'tb' and 'tb.dut'"));
+  options.scope = "dut";
+  EXPECT_EQ(vectors(differing), "000");
+  options.scope = "dot";
+  EXPECT_THAT(refusal(differing), HasSubstr("unknown scope 'dot'"));
+}
+
+TEST_F(VectorFiles, ADumpThatCannotBeTrustedIsRefused) {
+  for (const auto& [changes, cause] :
+       {std::pair("#0 0! #1 1! #2 $dumpoff $end #9 $dumpon $end",
+                  "vectors:4: the dump was off after cycle 1"),
+        {"#0 0! #1 1! #2 x! #3 1! #4", "vectors:4: the clock was unknown after cycle 1"},
+        {"#5 0! #4 1!", "vectors:4: time goes back"},
+        {"#0 0! #1 1! b10", "vectors:4: the last value has no code"},
+        {"#0 0! 7#", "vectors:4: '7' is not the value of a bit"},
+        {"#0 1! #1 0!", "vectors: the clock 'clk' never rises"}}) {
+    EXPECT_THAT(refusal(dump(changes)), StartsWith(cause));
+  }
+  EXPECT_THAT(refusal("$var wire 1 ! clk $end $var wire 1 # en $end $enddefinitions $end"),
+              HasSubstr("lacks 'd[0]'"));
+  EXPECT_THAT(refusal("$var wire 1 ! clk"), HasSubstr("cut short"));
+}
+
+TEST_F(VectorFiles, APulseThatSamplingLosesGivesAWarning) {
+  EXPECT_EQ(vectors(dump("#0 0! 0# b0 $ #1 1# #2 0# #3 1!")), "000");
+  EXPECT_THAT(warnings, HasSubstr("input 'en' pulses between the clock edges before cycle 1"));
+}
+
+}  // namespace
+}  // namespace fabfault

@@ -1,0 +1,51 @@
+#include "sim/flat/story.h"
+
+#include "tests/property.h"
+#include "tests/sim/design/design_case.h"
+#include "tests/sim/random_case.h"
+#include "tests/sim/random_faults.h"
+
+namespace fabfault {
+namespace {
+
+void expect_story(const flat::Flattened& flattened, FaultSet fault, const Outcome& expected) {
+  const flat::Story story = flat::follow_fault(flattened.test(), flattened.inject(fault), {});
+  ASSERT_EQ(story.outcome, expected);
+  ASSERT_EQ(story.path.empty(), expected == Outcome());
+  for (std::size_t n = 0; n < story.path.size(); ++n) {
+    EXPECT_NE(story.path[n].good, story.path[n].faulty);
+    if (n > 0) {
+      EXPECT_LE(story.path[n - 1].cycle, story.path[n].cycle);
+    }
+  }
+}
+
+TEST(Story, EndsAsTheEngineSaysForRandomDesigns) {
+  for (std::uint64_t seed = 1; seed <= property_cases(40) && !HasFailure(); ++seed) {
+    Random random(seed);
+    DesignCase made(random_recipe(random), random);
+    const std::vector<Outcome> expected = made.engine("packed")->run(made.faults, {});
+    const auto flattened = flat::flatten(made.test);
+    for (std::size_t n = 0; n < made.faults.size() && !HasFailure(); ++n) {
+      SCOPED_TRACE(std::to_string(seed) + ' ' + made.space.name_of(made.faults[n]));
+      expect_story(*flattened, made.faults[n], expected[n]);
+    }
+  }
+}
+
+TEST(Story, EndsAsTheEngineSaysForRandomTcs) {
+  for (std::uint64_t seed = 1; seed <= property_cases(40) && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    const RandomCase made = make_random_case(seed);
+    Random random(seed);
+    const FaultList faults = make_random_faults(*made.device, made.test, random, 20, 20);
+    const std::vector<Outcome> expected =
+        run_all(*make_strict_engine(*made.device, {.undriven = made.undriven}), made.test, faults);
+    const auto flattened = flat::flatten(*made.device, made.test, made.undriven);
+    for (std::size_t n = 0; n < faults.size(); ++n)
+      expect_story(*flattened, faults[n], expected[n]);
+  }
+}
+
+}  // namespace
+}  // namespace fabfault
