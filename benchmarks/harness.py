@@ -35,7 +35,8 @@ class Campaign:
         return float(self.summary["seconds"]["simulate"])
 
 
-def measure(command: Sequence[str], folder: Optional[Path] = None) -> Measurement:
+def measure(command: Sequence[str], folder: Optional[Path] = None,
+            any_status: bool = False) -> Measurement:
     """Runs a whole process, and stops the benchmark if it fails."""
     with tempfile.TemporaryFile("w+", errors="replace") as output:
         start = time.perf_counter()
@@ -45,7 +46,7 @@ def measure(command: Sequence[str], folder: Optional[Path] = None) -> Measuremen
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
         text = output.read()
-    if process.returncode != 0:
+    if process.returncode < 0 or (process.returncode != 0 and not any_status):
         raise SystemExit(f"{' '.join(command)} ended with {process.returncode}:\n{text}")
     return Measurement(seconds, usage.ru_maxrss / 1024, text)
 

@@ -103,7 +103,7 @@ def compare(peer: Peer, binary: Path, netlist: Path, options: argparse.Namespace
         own_times = []
         for _ in range(options.repeats):
             if sum(peer_times) < options.patience:
-                peer_times.append(measure([*theirs, "c.bench"], folder).seconds)
+                peer_times.append(measure([*theirs, "c.bench"], folder, True).seconds)
             own_times.append(measure([str(options.program), *ours]).seconds)
 
         names = collapsed_names(netlist)
@@ -112,7 +112,8 @@ def compare(peer: Peer, binary: Path, netlist: Path, options: argparse.Namespace
         detections = [(row["fault"], int(row["cycle"]))
                       for row in csv.DictReader(listed.faults_csv.splitlines()) if row["cycle"]]
         collapsed = run_campaign(options.program, ours).summary["collapsed"]
-        measure([*theirs, *peer.log_flags, "c.bench"], folder)
+        # The peers end with an arbitrary status, so only the log shows that they worked.
+        measure([*theirs, *peer.log_flags, "c.bench"], folder, True)
         if ((collapsed["total"], collapsed["detected"]) != (len(names), len(detections))
                 or not peer.agrees((folder / "peer.log").read_text(), detections)):
             raise SystemExit(f"{netlist.stem}: the verdicts differ from those of {peer.name}")
