@@ -64,7 +64,7 @@ struct GoodWindow {
         const Limb other = values.limb(graph.nets[fault.other_net().index()], first / 64);
         lanes = (own[0] ^ other[0]) | (own[1] ^ other[1]);
       }
-      if (lanes << (64 - std::min(64U, cycles - first)) != 0) return true;
+      if ((lanes & packed::design::lanes_below(cycles - first)) != 0) return true;
     }
     return false;
   }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "sim/packed/design/cone.h"
+#include "sim/packed/design/containment.h"
 #include "sim/packed/design/design_engine.h"
 #include "sim/packed/design/lane_outcomes.h"
 #include "sim/packed/design/screen.h"
@@ -18,6 +19,9 @@ constexpr std::uint32_t kFirstSpan = 8;
 // Most upsets are seen or overwritten soon.
 constexpr std::uint32_t kLongestSpanOfFlips = 64;
 
+// In a shorter run, following the faults costs less than proving anything about them.
+constexpr std::size_t kFewestWindowsForProofs = 3;
+
 struct Deviation {
   std::uint32_t node;
   Logic value;
@@ -28,6 +32,7 @@ struct LiveFault {
   Force force;                   // Of a flip, only the node counts.
   std::uint32_t flip_cycle = 0;  // 0 for a stuck-at fault.
   std::uint32_t joins = 0;       // The first lane of this window that needs a cone.
+  bool is_contained = false;
   std::vector<Deviation> registers;
 };
 
@@ -47,6 +52,7 @@ class CyclesRun {
     const std::size_t windows = prepared_.good.windows();
     for (std::size_t index = 0; index < windows; ++index) {
       if (stuck_.empty() && flipped_.empty() && next_flip_ == flips_.size()) break;
+      if (index == 1 && windows >= kFewestWindowsForProofs) drop_contained();
       good_ = &prepared_.good.window(index);
       cycles_before_ = static_cast<std::uint32_t>(index * kLanes);
       cycles_ = prepared_.good.cycles_in(index);
@@ -91,6 +97,22 @@ class CyclesRun {
     std::stable_sort(flips_.begin(), flips_.end(), [&](std::uint32_t a, std::uint32_t b) {
       return fault_at(a).cycle() < fault_at(b).cycle();
     });
+  }
+
+  void drop_contained() {
+    if (graph_.registers.empty() || stuck_.empty()) return;
+    const Containment containment(graph_, reach_, prepared_.good);
+    const std::size_t words = words_for(stuck_.size());
+    tbb::parallel_for(std::size_t{0}, words, [&](std::size_t word) {
+      const auto [first, end] = share_of(stuck_.size(), words, word);
+      std::vector<std::uint32_t> nodes;
+      for (std::size_t n = first; n < end; ++n) nodes.push_back(stuck_[n].force.node);
+      const Rail escapes = containment.may_escape(nodes);
+      for (std::uint32_t lane = 0; lane < nodes.size(); ++lane) {
+        stuck_[first + lane].is_contained = !escapes.at(lane);
+      }
+    });
+    std::erase_if(stuck_, [](const LiveFault& fault) { return fault.is_contained; });
   }
 
   void admit_flips() {

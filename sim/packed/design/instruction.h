@@ -52,6 +52,9 @@ using Limb = std::array<std::uint64_t, 2>;
 constexpr Limb limb_of(Logic value) {
   return {can_be(value, 0) ? UINT64_MAX : 0, can_be(value, 1) ? UINT64_MAX : 0};
 }
+constexpr std::uint64_t lanes_below(std::uint32_t count) {
+  return count >= 64 ? UINT64_MAX : (std::uint64_t{1} << count) - 1;
+}
 constexpr Logic lane_of(Limb limb, std::uint32_t lane) {
   return logic_of((limb[0] >> lane & 1) != 0, (limb[1] >> lane & 1) != 0);
 }

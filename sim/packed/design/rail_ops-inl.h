@@ -72,7 +72,9 @@ HWY_INLINE void store(Bits bits, Rail& rail) {
 }
 // Every lane at the lowest bit of `bits`.
 HWY_INLINE Bits spread(std::uint64_t bits) {
-  return Bits::repeat(0 - (bits & 1));
+  // A broadcast from memory takes no vector port, unlike one from a register.
+  static constexpr std::array<std::uint64_t, 2> kLevels = {0, UINT64_MAX};
+  return Bits::repeat(kLevels[bits & 1]);
 }
 
 // Of a binary slot.
