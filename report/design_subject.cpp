@@ -98,7 +98,7 @@ class DesignSubject final : public Subject {
   }
 
   [[nodiscard]] std::string locate(const Fault& fault) const override {
-    const std::string net = locate_net(fault.net());
+    std::string net = locate_net(fault.net());
     if (fault.is_bridge())
       return fmt::format("between {}, and {}", net, locate_net(fault.other_net()));
     if (fault.kind() == FaultKind::Flip)

@@ -232,4 +232,32 @@ Design read_bench(const TextFile& file, std::string_view clock) {
   return BenchReader(file).read(clock);
 }
 
+std::string write_bench(const Design& design) {
+  std::string text;
+  for (const NetId input : design.inputs) text += fmt::format("INPUT({})\n", design.name_of(input));
+  for (const ReaderId output : design.outputs)
+    text += fmt::format("OUTPUT({})\n", design.name_of(design.net_of(output)));
+  for (const NetId net : design.nets()) {
+    const Driver& driver = design[net];
+    if (driver.kind == DriverKind::Input) continue;
+    const Logic start =
+        driver.kind == DriverKind::Register ? design.register_of(net).start : Logic::X;
+    const auto* const gate =
+        std::find_if(kBenchGates.begin(), kBenchGates.end(), [&](const BenchGate& each) {
+          return each.kind == driver.kind && each.start == start &&
+                 (each.pins == driver.pin_count ||
+                  (each.pins == kAnyCount && driver.pin_count > 0));
+        });
+    if (gate == kBenchGates.end() || driver.kind == DriverKind::Cover)
+      throw InternalError("no .bench gate for " + design.name_of(net));
+    std::vector<std::string_view> pins;
+    for (const NetId pin : design.pins_of(net)) pins.emplace_back(design.name_of(pin));
+    if (driver.kind == DriverKind::Mux) std::swap(pins[1], pins[2]);
+    text += pins.empty() ? fmt::format("{} = {}\n", design.name_of(net), to_lower(gate->keyword))
+                         : fmt::format("{} = {}({})\n", design.name_of(net), gate->keyword,
+                                       fmt::join(pins, ", "));
+  }
+  return text;
+}
+
 }  // namespace fabfault

@@ -99,6 +99,12 @@ class BlifDesignReader {
     for (waiting_.push_back({&top}); !waiting_.empty(); waiting_.pop_front()) {
       expand(waiting_.front());
     }
+    // write_blif -impltf leaves them undefined.
+    for (const auto& [name, value] :
+         {std::pair("$false", Logic::Zero), {"$true", Logic::One}, {"$undef", Logic::X}}) {
+      const NetId constant = builder_.find_undriven(name);
+      if (constant.valid()) builder_.add_constant(constant, value);
+    }
     return std::move(builder_).finish(top.file->name, top.name, clock);
   }
 

@@ -14,14 +14,22 @@ namespace fabfault {
 namespace {
 
 // The user's own gates are never optimised, since their redundancy is what a grade is to show.
-// Only what Yosys makes of operators and processes is rid of its constants.
+// Only what Yosys makes of operators and processes is rid of its constants. Two assignments to
+// one net show only while each is a buffer, hence the check on a copy.
 constexpr std::string_view kYosysScript = R"(
 proc -noopt
 flatten
+chformal -remove
+design -push-copy
+insbuf
+check
+design -pop
+select -set gates t:$and t:$or t:$xor t:$xnor t:$not
+opt_expr -keepdc @gates %n
+opt_clean
 memory_collect
 memory_map
 opt_clean
-select -set gates t:$and t:$or t:$xor t:$xnor t:$not
 techmap @gates %n
 opt_expr -keepdc @gates %n
 techmap
@@ -55,13 +63,17 @@ class YosysRun {
           std::filesystem::absolute(files[n].name).parent_path(), folder_.path() / link_name(n),
           ignored);
       includes += " -I" + link_name(n);
-      folder_.write(copy_name(n), files[n].text + '\n');
+      // $readmemh looks beside the file that this names.
+      folder_.write(copy_name(n), fmt::format("`line 1 \"{}/{}\" 0\n{}\n", link_name(n),
+                                              copy_name(n), files[n].text));
     }
     for (std::size_t n = 0; n < files.size(); ++n) {
       const bool is_system_verilog = to_lower(files[n].name).ends_with(".sv");
-      script += fmt::format("read_verilog{}{} {}\n", is_system_verilog ? " -sv" : "", includes,
-                            copy_name(n));
+      // With a top, the unused modules of a cell library need not be elaborated.
+      script += fmt::format("read_verilog{}{}{} {}\n", is_system_verilog ? " -sv" : "",
+                            top.empty() ? "" : " -defer", includes, copy_name(n));
     }
+    script += "tee -q -o tops.txt ls * */t:* %M %d\n";
     script +=
         top.empty() ? "hierarchy -check -auto-top" : fmt::format("hierarchy -check -top {}", top);
     folder_.write("script.ys", script + std::string(kYosysScript));
@@ -81,10 +93,27 @@ class YosysRun {
             error > 2 ? std::string(line.substr(0, error - 2)) : files_[0].name;
         throw InputError({place}, fmt::format("Yosys: {}", line.substr(error + 7)));
       }
+      if (const std::size_t at = line.find("multiple conflicting drivers");
+          at != std::string_view::npos) {
+        throw InputError({files_[0].name},
+                         fmt::format("Yosys: {}", line.substr(at, line.rfind(':') - at)));
+      }
       if (warn && line.find("Warning: ") != std::string_view::npos)
         warn(fmt::format("Yosys: {}", line));
     }
     if (!result.succeeded()) throw InputError({files_[0].name}, "Yosys failed: " + quote(messages));
+  }
+
+  void check_one_top() const {
+    const std::string listing = folder_.read("tops.txt");
+    std::vector<std::string_view> tops;
+    for (const std::string_view line : split(listing, '\n')) {
+      if (line.starts_with("  ")) tops.push_back(trim(line));
+    }
+    if (tops.size() < 2) return;
+    throw InputError({files_[0].name},
+                     fmt::format("nothing uses module {} or {}; name the design with --top",
+                                 quote(tops[0]), quote(tops[1])));
   }
 
   [[nodiscard]] std::string ports() const { return folder_.read("ports.txt"); }
@@ -93,6 +122,7 @@ class YosysRun {
   [[nodiscard]] std::string with_user_names(std::string text) const {
     for (std::size_t n = 0; n < files_.size(); ++n) {
       const std::filesystem::path file = files_[n].name;
+      replace_all(text, link_name(n) + '/' + copy_name(n), file.string());
       replace_all(text, copy_name(n), file.string());
       replace_all(text, link_name(n) + '/', (file.parent_path() / "").string());
     }
@@ -116,6 +146,7 @@ Design read_verilog(std::span<const TextFile> files, std::string_view top, std::
   }
   const YosysRun yosys(files, top);
   yosys.run(warn);
+  if (top.empty()) yosys.check_one_top();
   try {
     return read_yosys_netlist(files[0].name, yosys.netlist(), yosys.ports(), clock);
   } catch (const InputError& error) {

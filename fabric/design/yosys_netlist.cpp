@@ -183,7 +183,8 @@ class YosysReader {
   }
 
   NetId net(const YosysValue& number) {
-    if (number.is_number()) {
+    // A nameless bit without a driver is a word that a memory lacks.
+    if (number.is_number() && (!bits_[number].name.empty() || bits_[number].driver != nullptr)) {
       const std::string& name = bits_[number].name;
       return name.empty() ? builder_.net_with_copied_name(fmt::format("net:{}", number.get<int>()))
                           : builder_.net(name);
@@ -226,11 +227,6 @@ class YosysReader {
 
   void add_cell(const YosysValue& cell) {
     CellInstance instance{cell.at("type").get_ref<const std::string&>()};
-    // Assertions and the like drive nothing.
-    if (instance.type.starts_with('$') && !cell.at("connections").contains("Y") &&
-        !cell.at("connections").contains("Q")) {
-      return;
-    }
     move_to(cell);
     for (const auto& [pin, bits] : cell.at("connections").items()) {
       if (bits.empty()) continue;
@@ -238,7 +234,10 @@ class YosysReader {
       if (pin == "Q" && bits[0].is_number()) instance.start = bits_[bits[0]].start;
     }
     if (!instance.type.starts_with('$') || !add_library_cell(builder_, instance)) {
-      builder_.refuse(fmt::format("{} has no model of gates and flip-flops", quote(instance.type)));
+      builder_.refuse(
+          instance.type.starts_with("$_ALDFF")
+              ? "a register with an asynchronous load is not supported"
+              : fmt::format("{} has no model of gates and flip-flops", quote(instance.type)));
     }
   }
 

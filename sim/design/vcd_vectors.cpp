@@ -137,6 +137,7 @@ class DumpSampler {
         parser_.refuse(fmt::format("the clock was unknown after cycle {}", instance.cycles));
       }
       instance.clock_was_known = instance.clock_was_known || clock.now != Logic::X;
+      if (clock.settled == Logic::One && clock.now == Logic::Zero) check_falling_edge(instance);
       if (clock.settled != Logic::Zero || clock.now != Logic::One) continue;
       sample(instance);
       sampled = true;
@@ -167,6 +168,18 @@ class DumpSampler {
     }
   }
 
+  void check_falling_edge(const SampledInstance& instance) {
+    for (std::size_t n = 0; watches_falls_ && instance.cycles > 0 && n < design_.inputs.size();
+         ++n) {
+      if (bits_[instance.inputs[n]].settled == samples_.vectors.row(instance.cycles)[n]) continue;
+      watches_falls_ = false;
+      warn_(fmt::format(
+          "{}: input {} changes while the clock is high in cycle {}, but the registers on the "
+          "falling edge are given the value from before the rising one",
+          stream_.name(), quote(design_.name_of(design_.inputs[n])), instance.cycles));
+    }
+  }
+
   // Only an asynchronous control could have acted on one.
   void check_pulses() {
     for (std::size_t n = 0; watches_pulses_ && n < design_.inputs.size(); ++n) {
@@ -186,6 +199,9 @@ class DumpSampler {
   bool watches_pulses_ =
       warn_ && std::any_of(design_.registers.begin(), design_.registers.end(),
                            [](const Register& each) { return each.is_asynchronous(); });
+  bool watches_falls_ =
+      warn_ && std::any_of(design_.registers.begin(), design_.registers.end(),
+                           [](const Register& each) { return each.falling_edge; });
   std::vector<VcdVariable> variables_;
   NameTable codes_;
   std::map<std::pair<std::uint32_t, std::uint64_t>, std::size_t> numbers_;

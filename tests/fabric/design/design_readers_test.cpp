@@ -179,12 +179,39 @@ TEST(Verilog, ReadsStartValuesMemoriesIncludesAndSeveralFiles) {
   EXPECT_EQ(files.responses("001 110 000 010"), "1x 0x 01 00");
 }
 
+TEST(Verilog, ReadsMemoriesThatAreFilledAtTheStartOrHaveAnOddDepth) {
+  DesignFiles files = verilog(
+      "module m(input clk, input [1:0] a, output [1:0] y, output z);\n"
+      "reg [1:0] rom [0:2]; reg bits [0:3]; integer i; initial $readmemh(\"rom.hex\", rom);\n"
+      "initial for (i = 0; i < 4; i = i + 1) bits[i] = i & 1;\n"
+      "always @(posedge clk) bits[a] <= !z; assign y = rom[a], z = bits[a]; endmodule");
+  files.folder.write("rom.hex", "3 0 2\n");
+  EXPECT_EQ(files.responses("00 01 10 11 00"), "110 001 100 xx1 111");
+}
+
+TEST(Verilog, LeavesOutAssertions) {
+  DesignFiles files(
+      "d.sv",
+      "module m(input a, b, output y); assign y = a ^ b; always @* assert(!(a & b)); endmodule");
+  EXPECT_THAT(files.test("00").design.net_names, ElementsAre("a", "b", "y"));
+}
+
+TEST(Verilog, NeedsATopWhereSeveralModulesCouldBeIt) {
+  DesignFiles files = verilog(
+      "module p(input a, output y); assign y = a; endmodule\n"
+      "module n(input a, output y); assign y = !a; endmodule");
+  EXPECT_THAT(files.refusal(), HasSubstr("name the design with --top"));
+  files.options.top = "n";
+  EXPECT_EQ(files.responses("0 1"), "1 0");
+}
+
 TEST(Verilog, RefusesWithLineAndCause) {
   for (const auto& [body, cause] :
        {std::pair("assign = ;", "d.v:2: Yosys: syntax error"),
         {"always @* if (a) y = b;", "d.v:2: 'y' is a level-sensitive latch"},
         {"wire w; always @* y = a & w;", "d.v:2: nothing drives net 'w'"},
         {"reg r; always @(posedge a) r <= y; always @(posedge b) y <= r;", "a second clock"},
+        {"wire w = a & b; assign w = 1; always @* y = w;", "conflicting drivers"},
         {"missing u(a, y);", "missing"}}) {
     EXPECT_THAT(verilog(std::string("module m(input a, b, output reg y);\n") + body + "\nendmodule")
                     .refusal(),

@@ -102,5 +102,13 @@ TEST_F(VectorFiles, APulseThatSamplingLosesGivesAWarning) {
   EXPECT_THAT(warnings, HasSubstr("input 'en' pulses between the clock edges before cycle 1"));
 }
 
+TEST_F(VectorFiles, AnInputThatAFallingEdgeWouldSeeOtherwiseGivesAWarning) {
+  folder.edit("d.blif", "$_DFF_PP0_", "$_DFF_NP0_");
+  vectors(dump("#0 0! 0# b0 $ #1 1! #2 0! b1 $ #3 1!"));
+  EXPECT_EQ(warnings, "");
+  vectors(dump("#0 0! 0# b0 $ #1 1! b1 $ #2 0! #3 1!"));
+  EXPECT_THAT(warnings, HasSubstr("input 'd[0]' changes while the clock is high in cycle 1"));
+}
+
 }  // namespace
 }  // namespace fabfault
