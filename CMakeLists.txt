@@ -23,13 +23,11 @@ fabfault_layer(faults PUBLIC fabfault_fabric PRIVATE Boost::headers)
 fabfault_layer(sim PUBLIC fabfault_faults TBB::tbb
                PRIVATE hwy::hwy SystemC::SystemC ${CMAKE_DL_LIBS} nlohmann_json::nlohmann_json)
 fabfault_layer(bist PUBLIC fabfault_sim PRIVATE CaDiCaL::CaDiCaL)
-
-fabfault_layer(synthesis PUBLIC fabfault_bist)
-
+fabfault_layer(synthesis PUBLIC fabfault_bist PRIVATE ${LEMON_LIBRARY})
+# LEMON uses parts of std::allocator that C++20 removed.
+set_source_files_properties(synthesis/matching.cpp PROPERTIES COMPILE_OPTIONS -std=c++17)
 fabfault_layer(claims PUBLIC fabfault_synthesis)
-
 fabfault_layer(report PUBLIC fabfault_claims PRIVATE nlohmann_json::nlohmann_json)
-
 fabfault_layer(jobs PUBLIC fabfault_report)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)

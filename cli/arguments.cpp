@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <charconv>
 
 #include "cli/command.h"
@@ -71,6 +72,12 @@ std::string Arguments::choice(const std::string& name, const std::string& what,
     if (equal_ignoring_case(given, choice)) return choice;
   }
   throw InputError(unknown_name(what, given, choices));
+}
+
+std::size_t Arguments::position(const std::string& name, const std::string& what,
+                                std::span<const std::string_view> choices) const {
+  const std::vector<std::string> names(choices.begin(), choices.end());
+  return std::find(names.begin(), names.end(), choice(name, what, names)) - names.begin();
 }
 
 void Arguments::refuse_without(const std::string& name, const std::string& needed) const {

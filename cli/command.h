@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -46,6 +47,9 @@ class Arguments {
   // One of `choices`, given in any case. The first is the default.
   [[nodiscard]] std::string choice(const std::string& name, const std::string& what,
                                    std::span<const std::string> choices) const;
+  // The same, as a position among the choices.
+  [[nodiscard]] std::size_t position(const std::string& name, const std::string& what,
+                                     std::span<const std::string_view> choices) const;
 
   void refuse_without(const std::string& name, const std::string& needed) const;
   void refuse_together(const std::string& name, const std::string& other) const;
@@ -67,6 +71,9 @@ Command generate_command();
 Command explain_command();
 Command export_command();
 Command devices_command();
+Command verify_command();
+Command segment_command();
+Command datapath_command();
 
 // Executes the command that the words name, or prints help or the version.
 ExitStatus dispatch(std::span<const Command> commands, int argc, const char* const* argv);

@@ -12,8 +12,9 @@ namespace {
 
 ExitStatus execute(int argc, const char* const* argv) {
   try {
-    const std::array commands = {run_command(),     grade_command(),  generate_command(),
-                                 explain_command(), export_command(), devices_command()};
+    const std::array commands = {run_command(),     grade_command(),   generate_command(),
+                                 explain_command(), export_command(),  devices_command(),
+                                 verify_command(),  segment_command(), datapath_command()};
     return dispatch(commands, argc, argv);
   } catch (const InputError& error) {
     print_message("error", error.what());

@@ -104,6 +104,16 @@ DesignOptions parse_design_options(const Arguments& arguments) {
   return options;
 }
 
+Option threads_option() {
+  return {"--threads", "N", "The number of threads (default: one per processor)"};
+}
+
+std::size_t parse_threads(const Arguments& arguments) {
+  const int processors = tbb::info::default_concurrency();
+  return arguments.number("--threads", 1, std::max(processors, kMostThreadsAnywhere))
+      .value_or(processors);
+}
+
 Options campaign_option_list() {
   return {
       {"--kinds", "A,B", fmt::format("Only these of {}", fmt::join(kFaultKindNames, ", "))},
@@ -115,7 +125,7 @@ Options campaign_option_list() {
       {"--engine", "NAME",
        fmt::format("One of {} (default: {})", fmt::join(engine_names(), ", "),
                    CampaignOptions().engine)},
-      {"--threads", "N", "The number of threads (default: one per processor)"},
+      threads_option(),
       {"--simd", "NAME", "A vector target from 'fabfault --version' (default: the first)"},
       {"--cross-check", "N", "Replay N faults of mixed kinds and statuses in SystemC"},
       {"--min-coverage", "P", "Exit with status 1 if test coverage is below P percent"},
@@ -130,9 +140,7 @@ RunOptions parse_campaign_options(const Arguments& arguments) {
                        : CampaignOptions().engine;
   options.simd = arguments.choice("--simd", "vector target", simd_targets());
   if (options.engine != CampaignOptions().engine) options.simd.reset();
-  const int processors = tbb::info::default_concurrency();
-  options.threads = arguments.number("--threads", 1, std::max(processors, kMostThreadsAnywhere))
-                        .value_or(processors);
+  options.threads = parse_threads(arguments);
   options.undriven = parse_undriven(arguments);
 
   options.faults = parse_fault_request(arguments);

@@ -15,6 +15,9 @@ Logic parse_undriven(const Arguments& arguments);
 Options design_option_list();
 DesignOptions parse_design_options(const Arguments& arguments);
 
+Option threads_option();
+std::size_t parse_threads(const Arguments& arguments);
+
 // The faults, the engine and the results of a campaign on either.
 Options campaign_option_list();
 RunOptions parse_campaign_options(const Arguments& arguments);

@@ -16,3 +16,6 @@ target_compile_definitions(SystemC::SystemC INTERFACE SC_CPLUSPLUS=201703L)
 find_library(CADICAL_LIBRARY cadical REQUIRED)
 add_library(CaDiCaL::CaDiCaL UNKNOWN IMPORTED)
 set_target_properties(CaDiCaL::CaDiCaL PROPERTIES IMPORTED_LOCATION ${CADICAL_LIBRARY})
+
+# The shared library would load three LP solvers at every start.
+find_library(LEMON_LIBRARY NAMES liblemon.a lemon REQUIRED)

@@ -54,9 +54,7 @@ std::vector<std::string> export_verilog(const Inspection& inspection, OutputFold
   std::set<std::string> stems;
   const auto write = [&](const std::string& name, const std::string& text) {
     inspection.protect_inputs(folder.path() / name);
-    folder.check_name(name);
-    folder.start_file(name);
-    folder.write(text);
+    folder.add_file(name, text);
     files.push_back(name);
   };
   for (std::size_t n = 0; n < inspection.record.tests.size(); ++n) {

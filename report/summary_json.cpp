@@ -1,16 +1,9 @@
 #include "report/summary_json.h"
 
-#include <nlohmann/json.hpp>
+#include "report/json_values.h"
 
 namespace fabfault {
 namespace {
-
-using Value = nlohmann::ordered_json;
-
-template <typename Type>
-Value or_null(const std::optional<Type>& value) {
-  return value ? Value(*value) : Value();
-}
 
 Value five_counts(const Counts& counts) {
   Value value = {{"total", counts.total}};
@@ -153,8 +146,7 @@ std::string format_summary(const RunRecord& record) {
   Value summary;
   add_what_ran(record, summary);
   add_results(record, summary);
-  // A path need not be UTF-8, and must not cost the results.
-  return summary.dump(2, ' ', false, Value::error_handler_t::replace) + '\n';
+  return json_file_text(summary);
 }
 
 }  // namespace fabfault

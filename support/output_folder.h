@@ -26,6 +26,11 @@ class OutputFolder {
   // Ends the previous file and starts the next.
   void start_file(const std::string& name);
   void write(std::string_view bytes);
+  void add_file(const std::string& name, std::string_view bytes) {
+    check_name(name);
+    start_file(name);
+    write(bytes);
+  }
   // Puts the files in place, in the order in which they were started.
   void commit();
 
