@@ -84,7 +84,7 @@ def collapsed_names(netlist: Path) -> list[str]:
             names += [f"{net} /0", f"{net} /1"]
         for reader, kind in its_readers:
             site = net if len(its_readers) == 1 else f"{net}->{reader}"
-            if kind == "DFF" and net in registers:
+            if kind == "DFF" and net in registers and len(its_readers) > 1:
                 site = f"{reader}_DUMMY->{reader}"
             names += [f"{site} /{value}" for value in kept.get(kind, "01")]
     return names
