@@ -12,6 +12,7 @@
 #include <string>
 #include <system_error>
 
+#include "report/format.h"
 #include "support/error.h"
 
 namespace fabfault {
@@ -39,16 +40,6 @@ void erase_progress() {
 std::size_t terminal_width() {
   winsize size{};
   return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1 ? size.ws_col : 80;
-}
-
-// File names in messages come from users and their files, and must not steer the terminal.
-std::string printable(std::string_view message) {
-  std::string text;
-  for (const char c : message) {
-    const auto byte = static_cast<unsigned char>(c);
-    text += byte < 0x20 || byte == 0x7f ? fmt::format("\\x{:02x}", byte) : std::string(1, c);
-  }
-  return text;
 }
 
 }  // namespace
