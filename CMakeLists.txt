@@ -14,10 +14,12 @@ option(FABFAULT_WERROR "Treat compiler warnings as errors" OFF)
 set(FABFAULT_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize")
 
 include(cmake/dependencies.cmake)
+include(cmake/embed.cmake)
 include(cmake/layers.cmake)
 
 # Each layer may include only the layers before it.
-fabfault_layer(support PUBLIC fmt::fmt PRIVATE OpenSSL::Crypto nlohmann_json::nlohmann_json)
+fabfault_layer(support PUBLIC fmt::fmt
+               PRIVATE OpenSSL::Crypto PkgConfig::zstd nlohmann_json::nlohmann_json)
 fabfault_layer(fabric PUBLIC fabfault_support PRIVATE nlohmann_json::nlohmann_json)
 fabfault_layer(faults PUBLIC fabfault_fabric PRIVATE Boost::headers)
 fabfault_layer(sim PUBLIC fabfault_faults TBB::tbb
@@ -27,7 +29,10 @@ fabfault_layer(synthesis PUBLIC fabfault_bist PRIVATE ${LEMON_LIBRARY})
 # LEMON uses parts of std::allocator that C++20 removed.
 set_source_files_properties(synthesis/matching.cpp PROPERTIES COMPILE_OPTIONS -std=c++17)
 fabfault_layer(claims PUBLIC fabfault_synthesis)
-fabfault_layer(report PUBLIC fabfault_claims PRIVATE nlohmann_json::nlohmann_json)
+fabfault_layer(report PUBLIC fabfault_claims PRIVATE SQLiteCpp nlohmann_json::nlohmann_json)
+fabfault_embed(fabfault_report chart_js=${CHART_JS} page_html=report/pages/page.html
+               page_css=report/pages/page.css page_js=report/pages/page.js
+               report_js=report/pages/report.js dashboard_js=report/pages/dashboard.js)
 fabfault_layer(jobs PUBLIC fabfault_report)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)

@@ -68,6 +68,10 @@ struct Command {
 Command run_command();
 Command grade_command();
 Command generate_command();
+Command submit_command();
+Command merge_command();
+Command diff_command();
+Command dashboard_command();
 Command explain_command();
 Command export_command();
 Command devices_command();

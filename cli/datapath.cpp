@@ -8,7 +8,7 @@
 #include "cli/run_options.h"
 #include "report/datapath_report.h"
 #include "report/format.h"
-#include "report/recorded_run.h"
+#include "sim/threads.h"
 #include "synthesis/datapath/gates.h"
 
 namespace fabfault {

@@ -7,7 +7,7 @@
 #include "cli/run_options.h"
 #include "report/format.h"
 #include "report/inspection.h"
-#include "report/recorded_run.h"
+#include "sim/threads.h"
 #include "support/text.h"
 
 namespace fabfault {
@@ -22,7 +22,7 @@ InspectionRequest parse_inspection(const Arguments& arguments) {
   }
   InspectionRequest request{parse_campaign_options(arguments), arguments.text("--fault"),
                             arguments.text("--tc")};
-  request.run.out.reset();
+  request.run.recording = {};
   if (is_design) {
     request.run.design = parse_design_options(arguments);
   } else {

@@ -42,6 +42,22 @@ Logic parse_logic(const Arguments& arguments, const std::string& name, Logic oth
   return value == "0" ? Logic::Zero : value == "1" ? Logic::One : Logic::X;
 }
 
+std::optional<Shard> parse_shard(const Arguments& arguments) {
+  const std::optional<std::string> text = arguments.text("--shard");
+  if (!text) return std::nullopt;
+  for (const std::string name : {"--min-coverage", "--store"}) {
+    if (arguments.has(name)) throw InputError("a --shard takes no " + name + "; give it to merge");
+  }
+  const std::vector<std::string_view> parts = split(*text, '/');
+  const Shard shard{parse_unsigned(parts.front()).value_or(0),
+                    parse_unsigned(parts.back()).value_or(0)};
+  if (parts.size() == 2 && shard.index >= 1 && shard.index <= shard.count &&
+      shard.count <= kMostShards)
+    return shard;
+  throw InputError(fmt::format("--shard takes I/N, with I from 1 to N and N up to {}, not {}",
+                               kMostShards, quote(*text)));
+}
+
 }  // namespace
 
 Options fabric_option_list() {
@@ -104,6 +120,10 @@ DesignOptions parse_design_options(const Arguments& arguments) {
   return options;
 }
 
+Option flip_option() {
+  return {"--flip-at", "A,B", "With --kinds flip: the cycles of the upsets (default: all)", true};
+}
+
 Option threads_option() {
   return {"--threads", "N", "The number of threads (default: one per processor)"};
 }
@@ -114,8 +134,36 @@ std::size_t parse_threads(const Arguments& arguments) {
       .value_or(processors);
 }
 
-Options campaign_option_list() {
+Options recording_option_list() {
   return {
+      {"--min-coverage", "P", "Exit with status 1 if test coverage is below P percent"},
+      {"--out", "DIR", "Write the results to this folder, where a stopped campaign also resumes"},
+      {"--store", "FILE", "Add the campaign to this history"},
+      {"--label", "L", "The series that it belongs to"},
+      {"--revision", "R", "The revision of your inputs, such as a commit"},
+      {"--date", "DATE", "Record it as of 2026-03-31 or 2026-03-31T02:00:00Z (default: now)"},
+  };
+}
+
+Recording parse_recording(const Arguments& arguments) {
+  return {arguments.percentage("--min-coverage"),
+          arguments.text("--out"),
+          arguments.text("--store"),
+          arguments.text("--label"),
+          arguments.text("--revision"),
+          parse_date(arguments)};
+}
+
+std::optional<UtcTime> parse_date(const Arguments& arguments) {
+  const std::optional<std::string> text = arguments.text("--date");
+  if (!text) return std::nullopt;
+  if (const std::optional<UtcTime> date = parse_utc(*text)) return date;
+  throw InputError("--date takes a date such as 2026-03-31 or 2026-03-31T02:00:00Z, not " +
+                   quote(*text));
+}
+
+Options campaign_option_list() {
+  const Options options = {
       {"--kinds", "A,B", fmt::format("Only these of {}", fmt::join(kFaultKindNames, ", "))},
       {"--faults", "FILE", "Only the faults in this list: one name a line, or a faults.csv"},
       {"--sample", "N", "Draw N faults at random, and give a confidence interval"},
@@ -128,9 +176,9 @@ Options campaign_option_list() {
       threads_option(),
       {"--simd", "NAME", "A vector target from 'fabfault --version' (default: the first)"},
       {"--cross-check", "N", "Replay N faults of mixed kinds and statuses in SystemC"},
-      {"--min-coverage", "P", "Exit with status 1 if test coverage is below P percent"},
-      {"--out", "DIR", "Write the results to this folder"},
+      {"--shard", "I/N", "Run only the Ith of N parts of the faults, for merge"},
   };
+  return options + recording_option_list();
 }
 
 RunOptions parse_campaign_options(const Arguments& arguments) {
@@ -145,8 +193,27 @@ RunOptions parse_campaign_options(const Arguments& arguments) {
 
   options.faults = parse_fault_request(arguments);
   options.cross_check = arguments.number("--cross-check", 0).value_or(0);
-  options.min_coverage = arguments.percentage("--min-coverage");
-  options.out = arguments.text("--out");
+  options.shard = parse_shard(arguments);
+  options.recording = parse_recording(arguments);
+  return options;
+}
+
+RunOptions parse_run(const Arguments& arguments) {
+  const FabricOptions fabric = parse_fabric_options(arguments);
+  RunOptions options = parse_campaign_options(arguments);
+  options.fabric = fabric;
+  return options;
+}
+
+RunOptions parse_grade(const Arguments& arguments) {
+  const DesignOptions design = parse_design_options(arguments);
+  RunOptions options = parse_campaign_options(arguments);
+  options.design = design;
+  const bool makes_flips = options.faults.kinds && !options.faults.file &&
+                           (*options.faults.kinds & kinds_of({FaultKind::Flip})).any();
+  if (!design.flip_at.empty() && !makes_flips) {
+    throw InputError("--flip-at needs --kinds flip, and no --faults");
+  }
   return options;
 }
 

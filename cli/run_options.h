@@ -15,11 +15,21 @@ Logic parse_undriven(const Arguments& arguments);
 Options design_option_list();
 DesignOptions parse_design_options(const Arguments& arguments);
 
+Option flip_option();
 Option threads_option();
 std::size_t parse_threads(const Arguments& arguments);
+
+// What is done with a finished campaign.
+Options recording_option_list();
+Recording parse_recording(const Arguments& arguments);
+std::optional<UtcTime> parse_date(const Arguments& arguments);
 
 // The faults, the engine and the results of a campaign on either.
 Options campaign_option_list();
 RunOptions parse_campaign_options(const Arguments& arguments);
+
+// All the options of one of the two commands.
+RunOptions parse_run(const Arguments& arguments);
+RunOptions parse_grade(const Arguments& arguments);
 
 }  // namespace fabfault

@@ -2,8 +2,8 @@
 
 #include "cli/console.h"
 #include "cli/run_options.h"
-#include "report/recorded_run.h"
 #include "report/segmentation_report.h"
+#include "sim/threads.h"
 
 namespace fabfault {
 namespace {

@@ -3,7 +3,9 @@
 #include "cli/console.h"
 #include "cli/run_options.h"
 #include "report/claims_report.h"
-#include "report/recorded_run.h"
+#include "report/history/store.h"
+#include "sim/threads.h"
+#include "support/output_folder.h"
 
 namespace fabfault {
 namespace {
@@ -21,6 +23,8 @@ ExitStatus verify(const Arguments& arguments) {
   }
   std::optional<OutputFolder> folder;
   if (const auto out = arguments.text("--out")) folder.emplace(*out);
+  std::optional<Store> store;
+  if (const auto file = arguments.text("--store")) store.emplace(*file, Store::Access::Write);
 
   std::vector<CheckedClaim> checked;
   on_threads(parse_threads(arguments), [&] {
@@ -35,6 +39,7 @@ ExitStatus verify(const Arguments& arguments) {
     folder->add_file(std::string(kClaimsFile), format_claims_json(checked));
     folder->commit();
   }
+  if (store) store->add_claims({utc_now(), format_claims_json(checked)});
   const bool is_unproved =
       arguments.has("--claim") && checked[0].finding.verdict != ClaimVerdict::Holds;
   return is_unproved ? ExitStatus::GateMissed : ExitStatus::Success;
@@ -48,6 +53,7 @@ Command verify_command() {
           {{"--claim", "ID", "Only this one; the exit status is 0 only if it holds"},
            {"--full", "", "Also the claims that take minutes"},
            threads_option(),
+           {"--store", "FILE", "Add the findings to this history, for the dashboard"},
            {"--out", "DIR", "Write claims.json to this folder"}},
           verify};
 }

@@ -5,7 +5,10 @@ find_package(hwy REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(OpenSSL REQUIRED)
 find_package(PkgConfig REQUIRED)
+find_package(SQLiteCpp REQUIRED)
 find_package(TBB REQUIRED)
+pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
+find_file(CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED)
 
 # Debian builds SystemC as C++17, and its headers refuse to link under any other announced level.
 pkg_check_modules(systemc REQUIRED IMPORTED_TARGET systemc)

@@ -10,15 +10,6 @@
 namespace fabfault {
 namespace {
 
-NamedFaults keep_only(const NamedFaults& list, const Positions& positions) {
-  NamedFaults kept;
-  for (const std::uint32_t position : positions) {
-    kept.faults.add(list.faults[position]);
-    if (!list.spellings.empty()) kept.spellings.push_back(list.spellings[position]);
-  }
-  return kept;
-}
-
 NamedFaults read_list(const FaultSpace& space, const FaultRequest& request, KindSet kinds,
                       InputHashes& hashes) {
   const TextFile file = read_text_file(*request.file);
@@ -59,6 +50,15 @@ NamedFaults join_sets(const NamedFaults& singles, const std::vector<Positions>& 
 }
 
 }  // namespace
+
+NamedFaults keep_only(const NamedFaults& list, std::span<const std::uint32_t> positions) {
+  NamedFaults kept;
+  for (const std::uint32_t position : positions) {
+    kept.faults.add(list.faults[position]);
+    if (!list.spellings.empty()) kept.spellings.push_back(list.spellings[position]);
+  }
+  return kept;
+}
 
 KindSet parse_kinds(std::string_view names) {
   KindSet kinds;

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -28,6 +29,8 @@ struct FaultSelection {
   // The number of faults before a sample or sets were drawn from them.
   std::uint64_t candidates = 0;
 };
+
+NamedFaults keep_only(const NamedFaults& list, std::span<const std::uint32_t> positions);
 
 // Names between commas. Throws an InputError for an unknown one.
 KindSet parse_kinds(std::string_view names);

@@ -29,7 +29,38 @@ std::size_t shared_group(FaultSet parts, GroupOf&& group_of, std::size_t mixed) 
   return std::any_of(parts.begin() + 1, parts.end(), differs) ? mixed : first;
 }
 
+Tally empty_tally(std::span<const std::string> classes, std::size_t test_count) {
+  Tally tally;
+  tally.by_kind = tally.interior_by_kind = make_groups(kFaultKindNames, kMultipleKind);
+  tally.by_class = make_groups(classes, kMixedClass);
+  tally.newly_detected.resize(test_count);
+  return tally;
+}
+
+constexpr std::array kGroupLists = {&Tally::by_kind, &Tally::by_class, &Tally::interior_by_kind};
+
+Tally without_empty_groups(Tally tally) {
+  for (const auto list : kGroupLists)
+    std::erase_if(tally.*list, [](const Group& group) { return group.counts.total == 0; });
+  return tally;
+}
+
+void add_groups(std::vector<Group>& sums, const std::vector<Group>& groups) {
+  for (const Group& group : groups) {
+    const auto sum = std::find_if(sums.begin(), sums.end(),
+                                  [&](const Group& each) { return each.name == group.name; });
+    (sum != sums.end() ? *sum : sums.emplace_back(Group{group.name})).counts += group.counts;
+  }
+}
+
 }  // namespace
+
+Counts& Counts::operator+=(const Counts& other) {
+  total += other.total;
+  for (std::size_t n = 0; n < by_status.size(); ++n) by_status[n] += other.by_status[n];
+  for (std::size_t n = 0; n < by_reason.size(); ++n) by_reason[n] += other.by_reason[n];
+  return *this;
+}
 
 std::optional<double> Counts::fault_coverage() const {
   return percentage(detected(), total);
@@ -46,10 +77,7 @@ std::optional<double> Tally::diagnostic_coverage() const {
 Tally tally_verdicts(const FaultSpace& space, const FaultList& faults,
                      std::span<const Verdict> verdicts, std::size_t test_count) {
   if (verdicts.size() != faults.size()) throw InternalError("not every fault has one verdict");
-  Tally tally;
-  tally.by_kind = tally.interior_by_kind = make_groups(kFaultKindNames, kMultipleKind);
-  tally.by_class = make_groups(space.classes(), kMixedClass);
-  tally.newly_detected.resize(test_count);
+  Tally tally = empty_tally(space.classes(), test_count);
   const auto class_of = [&](const Fault& part) { return space.class_of(part); };
   const auto is_interior = [&](const Fault& part) { return space.is_interior(part); };
   for (std::size_t i = 0; i < faults.size(); ++i) {
@@ -69,10 +97,21 @@ Tally tally_verdicts(const FaultSpace& space, const FaultList& faults,
     tally.alarmed.add(verdict);
     if (verdict.alarm_cycle <= verdict.cycle) ++tally.alarmed_in_time;
   }
-  for (std::vector<Group>* groups : {&tally.by_kind, &tally.by_class, &tally.interior_by_kind}) {
-    std::erase_if(*groups, [](const Group& group) { return group.counts.total == 0; });
+  return without_empty_groups(std::move(tally));
+}
+
+Tally sum_tallies(std::span<const Tally> parts, std::span<const std::string> classes) {
+  Tally sum = empty_tally(classes, parts.front().newly_detected.size());
+  for (const Tally& part : parts) {
+    sum.all += part.all;
+    sum.interior += part.interior;
+    sum.alarmed += part.alarmed;
+    sum.alarmed_in_time += part.alarmed_in_time;
+    for (const auto list : kGroupLists) add_groups(sum.*list, part.*list);
+    for (std::size_t n = 0; n < sum.newly_detected.size(); ++n)
+      sum.newly_detected[n] += part.newly_detected.at(n);
   }
-  return tally;
+  return without_empty_groups(std::move(sum));
 }
 
 }  // namespace fabfault

@@ -23,6 +23,7 @@ struct Counts {
     ++by_status[static_cast<std::size_t>(verdict.status)];
     ++by_reason[static_cast<std::size_t>(verdict.reason)];
   }
+  Counts& operator+=(const Counts& other);
   std::uint64_t operator[](Status status) const {
     return by_status[static_cast<std::size_t>(status)];
   }
@@ -62,5 +63,8 @@ struct Tally {
 
 Tally tally_verdicts(const FaultSpace& space, const FaultList& faults,
                      std::span<const Verdict> verdicts, std::size_t test_count);
+
+// That of all the faults of `parts` together, which ran the same tests.
+Tally sum_tallies(std::span<const Tally> parts, std::span<const std::string> classes);
 
 }  // namespace fabfault

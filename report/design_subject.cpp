@@ -84,8 +84,7 @@ class DesignSubject final : public Subject {
   }
 
   std::vector<Verdict> run(const FaultList& faults, const CampaignOptions& options) override {
-    firsts_ = first_equivalents(test_.design, faults_.fanout(), faults);
-    return run_campaign(*prepared_, faults, firsts_, options);
+    return run_campaign(*prepared_, faults, equivalents(faults), options);
   }
 
   LogicTable responses(std::size_t /*test*/, const CampaignOptions& options) override {
@@ -113,10 +112,8 @@ class DesignSubject final : public Subject {
 
   [[nodiscard]] std::string hash_tests() const override { return hash_design_test(test_); }
 
-  void add_to_record(std::span<const Verdict> verdicts, RunRecord& record) const override {
-    for (std::size_t i = 0; i < verdicts.size(); ++i) {
-      if (firsts_[i] == i && record.design) record.design->collapsed.add(verdicts[i]);
-    }
+  [[nodiscard]] std::vector<std::uint32_t> equivalents(const FaultList& faults) const override {
+    return first_equivalents(test_.design, faults_.fanout(), faults);
   }
 
   void write_files(const CampaignOptions& options, OutputFolder& folder) override {
@@ -145,7 +142,6 @@ class DesignSubject final : public Subject {
   const DesignTest& test_ = input_.test;
   DesignFaults faults_;
   std::unique_ptr<packed::design::PreparedDesign> prepared_;
-  std::vector<std::uint32_t> firsts_;  // Of the last run.
 };
 
 }  // namespace

@@ -59,6 +59,17 @@ Chunk format_chunk(const FaultSpace& space, const NamedFaults& list,
 
 }  // namespace
 
+std::string hash_universe(const FaultSpace& space, const FaultList& faults) {
+  Sha256 hash;
+  std::string name;
+  for (std::size_t i = 0; i < faults.size(); ++i) {
+    name.clear();
+    space.append_name(faults[i], name);
+    hash.add(name += '\n');
+  }
+  return hash.finish();
+}
+
 FaultHashes write_faults_csv(const FaultSpace& space, const NamedFaults& list,
                              std::span<const Verdict> verdicts,
                              std::span<const std::string> test_names, bool with_alarms,

@@ -5,7 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "support/text.h"
+
 namespace fabfault {
+
+constexpr std::size_t kLabelWidth = 16;
 namespace {
 
 std::string from_hundredths(std::uint64_t hundredths) {
@@ -42,7 +46,16 @@ std::string percent_up(double percentage) {
 }
 
 std::string field(std::string_view label, const std::string& value) {
-  return fmt::format("{:<16}{}\n", label, value);
+  return fmt::format("{:<{}}{}\n", label, kLabelWidth, value);
+}
+
+std::vector<std::pair<std::string, std::string>> fields_of(std::string_view lines) {
+  std::vector<std::pair<std::string, std::string>> fields;
+  for (const std::string_view line : split(lines, '\n')) {
+    if (line.size() > kLabelWidth)
+      fields.emplace_back(trim(line.substr(0, kLabelWidth)), line.substr(kLabelWidth));
+  }
+  return fields;
 }
 
 std::string listed(const std::vector<std::string>& names, std::string_view separator) {

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace fabfault {
@@ -22,6 +23,8 @@ std::string percent_up(double percentage);
 
 // One line of a summary, with its value in the second column.
 std::string field(std::string_view label, const std::string& value);
+// Such lines, taken apart again.
+std::vector<std::pair<std::string, std::string>> fields_of(std::string_view lines);
 // The first of a user's names, and how many more there are.
 std::string listed(const std::vector<std::string>& names, std::string_view separator = ", ");
 // A user's name with its control characters escaped.

@@ -6,6 +6,17 @@
 
 namespace fabfault {
 
+std::string RunRecord::subject_name() const {
+  if (const std::optional<FabricOptions>& fabric = options.fabric)
+    return fabric->device + ' ' + fabric->scheme.value_or("own tests");
+  return design ? design->name : "";
+}
+
+std::string RunRecord::title() const {
+  const std::optional<std::string>& label = options.recording.label;
+  return label ? *label + ": " + subject_name() : subject_name();
+}
+
 std::vector<std::string> RunRecord::test_names() const {
   std::vector<std::string> names;
   names.reserve(tests.size());
@@ -25,7 +36,7 @@ std::size_t RunRecord::tests_with_harness() const {
 }
 
 std::optional<std::string> missed_gate(const RunRecord& record) {
-  const std::optional<double>& least = record.options.min_coverage;
+  const std::optional<double>& least = record.options.recording.min_coverage;
   if (!least) return std::nullopt;
   const std::optional<double> reached =
       record.estimate ? record.estimate->interval.low : record.tally.all.test_coverage();

@@ -7,10 +7,12 @@
 #include <vector>
 
 #include "faults/selection.h"
+#include "faults/shard.h"
 #include "faults/tally.h"
 #include "sim/cross_check.h"
 #include "sim/design/design_options.h"
 #include "sim/engine.h"
+#include "support/utc_time.h"
 
 namespace fabfault {
 
@@ -23,6 +25,18 @@ struct FabricOptions {
   std::uint64_t scheme_seed = 1;
 };
 
+// What is done with a finished campaign. A shard leaves the gate and the store to the merge.
+struct Recording {
+  std::optional<double> min_coverage;
+  std::optional<std::string> out;
+  std::optional<std::string> store;
+  std::optional<std::string> label;
+  std::optional<std::string> revision;
+  std::optional<UtcTime> date;
+
+  [[nodiscard]] bool keeps_rows() const { return out || store; }
+};
+
 // Every effective option of a campaign.
 struct RunOptions {
   // Exactly one of the two.
@@ -33,9 +47,9 @@ struct RunOptions {
   std::size_t threads = 1;
   Logic undriven = Logic::Zero;
   FaultRequest faults;
+  std::optional<Shard> shard;
   std::size_t cross_check = 0;
-  std::optional<double> min_coverage;
-  std::optional<std::string> out;
+  Recording recording;
 };
 
 struct TestRecord {
@@ -68,11 +82,21 @@ struct DesignRecord {
   Counts collapsed;            // One fault of each class of equivalent ones.
 };
 
+// What a shard tells the merge about the whole campaign.
+struct WholeCampaign {
+  std::uint64_t faults = 0;
+  std::uint64_t candidates = 0;  // As in FaultSelection.
+  std::vector<std::string> classes;
+};
+
 struct RunRecord {
+  std::string version = FABFAULT_VERSION;
+  UtcTime time = 0;
   RunOptions options;
   std::optional<DesignRecord> design;
   KindSet kinds;  // Those that the selection admitted.
   std::optional<CompiledRuns> compiled;
+  WholeCampaign whole;
   std::vector<TestRecord> tests;
   Tally tally;
   std::optional<Estimate> estimate;
@@ -80,6 +104,13 @@ struct RunRecord {
   RunHashes hashes;  // Only filled in if results are written.
   RunSeconds seconds;
 
+  // The device with its scheme, or the design.
+  [[nodiscard]] std::string subject_name() const;
+  // The same, after the label if there is one.
+  [[nodiscard]] std::string title() const;
+  [[nodiscard]] bool engines_disagree() const {
+    return cross_check && !cross_check->mismatches.empty();
+  }
   [[nodiscard]] std::vector<std::string> test_names() const;
   [[nodiscard]] bool has_alarms() const { return design && design->alarms > 0; }
   [[nodiscard]] std::uint64_t cycles() const;

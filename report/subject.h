@@ -15,10 +15,11 @@
 
 namespace fabfault {
 
-// Both may be empty, and may be called from several threads at once.
+// Each may be empty, and may be called from several threads at once.
 struct RunListener {
   Warn warn;
   std::function<void(std::string_view activity, double fraction)> progress;
+  Warn notify;
 
   void announce(std::string_view activity) const {
     if (progress) progress(activity, 0);
@@ -53,8 +54,11 @@ class Subject {
 
   // SHA-256 of what the tests mean, however their files were laid out.
   [[nodiscard]] virtual std::string hash_tests() const = 0;
-  // Results that only this sort of subject has. The verdicts are those of the last run.
-  virtual void add_to_record(std::span<const Verdict> /*verdicts*/, RunRecord& /*record*/) const {}
+  // For each fault, the position of the first that is equivalent to it. Empty without collapsing.
+  [[nodiscard]] virtual std::vector<std::uint32_t> equivalents(const FaultList& /*faults*/) const {
+    return {};
+  }
+  // Results that only this sort of subject has.
   virtual void write_files(const CampaignOptions& /*options*/, OutputFolder& /*folder*/) {}
 };
 
@@ -66,8 +70,9 @@ std::unique_ptr<Subject> make_design_subject(const DesignOptions& options,
 
 inline std::unique_ptr<Subject> make_subject(const RunOptions& options,
                                              const RunListener& listener) {
-  return options.design ? make_design_subject(*options.design, listener, options.out.has_value())
-                        : make_fabric_subject(options.fabric.value(), listener);
+  return options.design
+             ? make_design_subject(*options.design, listener, options.recording.keeps_rows())
+             : make_fabric_subject(options.fabric.value(), listener);
 }
 
 }  // namespace fabfault

@@ -68,21 +68,27 @@ Value effective_options(const RunRecord& record) {
   value["threads"] = options.threads;
   value["undriven"] = std::string(1, to_char(options.undriven));
   value["kinds"] = kind_names(record.kinds);
+  value["kinds_given"] = request.kinds.has_value();
   value["faults"] = or_null(request.file);
   value["sample"] = or_null(request.sample);
   value["multiple"] = or_null(request.multiple);
   value["confidence"] = request.sample ? Value(request.confidence) : Value();
   value["seed"] = request.seed;
   value["cross_check"] = options.cross_check;
-  value["min_coverage"] = or_null(options.min_coverage);
-  value["out"] = or_null(options.out);
+  const Recording& recording = options.recording;
+  value["min_coverage"] = or_null(recording.min_coverage);
+  value["out"] = or_null(recording.out);
+  value["store"] = or_null(recording.store);
+  value["label"] = or_null(recording.label);
+  value["revision"] = or_null(recording.revision);
+  value["date"] = recording.date ? Value(format_utc(*recording.date)) : Value();
   return value;
 }
 
 void add_what_ran(const RunRecord& record, Value& summary) {
   const RunOptions& options = record.options;
   summary["format"] = kSummaryFormat;
-  summary["version"] = FABFAULT_VERSION;
+  summary["version"] = record.version;
   summary["device"] = options.fabric ? Value(options.fabric->device) : Value();
   summary["design"] = record.design ? Value(record.design->name) : Value();
   summary["scheme"] = options.fabric ? or_null(options.fabric->scheme) : Value();
@@ -92,12 +98,30 @@ void add_what_ran(const RunRecord& record, Value& summary) {
   summary["threads"] = options.threads;
   summary["options"] = effective_options(record);
   summary["shard"] = nullptr;
+  if (options.shard) {
+    summary["shard"] = {{"index", options.shard->index},
+                        {"count", options.shard->count},
+                        {"campaign_faults", record.whole.faults},
+                        {"candidates", record.whole.candidates},
+                        {"classes", record.whole.classes}};
+  }
   summary["hashes"] = {{"inputs", record.hashes.inputs},
                        {"universe", record.hashes.universe},
                        {"tests", record.hashes.tests},
                        {"faults_csv", record.hashes.faults_csv}};
   summary["configurations"] = record.tests.size();
   summary["cycles"] = record.cycles();
+  summary["harness_tcs"] = Value::array();
+  for (const TestRecord& test : record.tests) {
+    if (test.harness) summary["harness_tcs"].push_back(test.name);
+  }
+  summary["design_size"] = nullptr;
+  if (const std::optional<DesignRecord>& design = record.design) {
+    summary["design_size"] = {
+        {"inputs", design->inputs},       {"outputs", design->outputs},
+        {"alarms", design->alarms},       {"gates", design->gates},
+        {"registers", design->registers}, {"recorded_values", design->compared}};
+  }
 }
 
 void add_results(const RunRecord& record, Value& summary) {
@@ -106,13 +130,15 @@ void add_results(const RunRecord& record, Value& summary) {
   summary["by_kind"] = by_name(tally.by_kind);
   summary["by_class"] = by_name(tally.by_class);
   summary["by_reason"] = by_reason(tally.all);
+  Value& escapes = summary["escapes_by_class"] = Value::object();
+  for (const Group& group : tally.by_class) escapes[group.name] = by_reason(group.counts);
   summary["interior"] = record.design ? Value() : by_name(tally.interior_by_kind);
   summary["collapsed"] = record.design ? five_counts(record.design->collapsed) : Value();
   summary["by_tc"] = by_test(record);
   summary["fault_coverage"] = or_null(tally.all.fault_coverage());
   summary["test_coverage"] = or_null(tally.all.test_coverage());
-  for (const char* key :
-       {"diagnostic_coverage", "alarms", "population", "interval", "cross_check", "verilator"}) {
+  for (const char* key : {"diagnostic_coverage", "alarms", "population", "interval", "cross_check",
+                          "disagreements", "verilator"}) {
     summary[key] = nullptr;
   }
   if (record.has_alarms()) {
@@ -134,6 +160,7 @@ void add_results(const RunRecord& record, Value& summary) {
   if (record.cross_check) {
     summary["cross_check"] = {{"faults", record.cross_check->faults},
                               {"mismatches", record.cross_check->mismatches.size()}};
+    summary["disagreements"] = record.cross_check->mismatches;
   }
   summary["seconds"] = {{"generate", or_null(record.seconds.generate)},
                         {"simulate", record.seconds.simulate},

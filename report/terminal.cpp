@@ -34,6 +34,10 @@ std::string describe_harness(const RunRecord& record) {
 std::string describe_faults(const RunRecord& record) {
   const FaultRequest& request = record.options.faults;
   std::string text = grouped(record.tally.all.total);
+  if (const std::optional<Shard>& shard = record.options.shard) {
+    text += fmt::format(" in shard {}/{} of {}", shard->index, shard->count,
+                        grouped(record.whole.faults));
+  }
   text += request.sample ? " drawn from " : ", ";
   text += request.file ? "the list " + quote(*request.file) : "the uncollapsed universe";
   if (!request.kinds) return text;
@@ -64,26 +68,6 @@ std::string describe_design(const DesignOptions& options, const DesignRecord& de
   }
   return text + field("Faults", fmt::format("{}; {} after collapsing", describe_faults(record),
                                             grouped(design.collapsed.total)));
-}
-
-std::string what_ran(const RunRecord& record) {
-  const RunOptions& options = record.options;
-  std::string text;
-  if (options.fabric) text = describe_fabric(*options.fabric, record);
-  if (options.design && record.design)
-    text = describe_design(*options.design, *record.design, record);
-  text += field("Engine", fmt::format("{}{}, {}", options.engine,
-                                      options.simd ? " (" + *options.simd + ")" : "",
-                                      counted(options.threads, "thread")));
-  if (const std::optional<CompiledRuns>& compiled = record.compiled) {
-    text +=
-        field("Verilator", fmt::format("{:.1f} s compiling; {} of {} needed X and went to SystemC",
-                                       compiled->compile_seconds, grouped(compiled->referred),
-                                       counted(compiled->runs, "run")));
-  }
-  text += field("Time", fmt::format("{:.1f} s, of which {:.1f} s simulating", record.seconds.total,
-                                    record.seconds.simulate));
-  return text;
 }
 
 std::string status_table(const std::string& title, const std::vector<Group>& groups,
@@ -158,6 +142,45 @@ std::string describe_alarms(const Tally& tally) {
 
 }  // namespace
 
+std::string what_ran(const RunRecord& record) {
+  const RunOptions& options = record.options;
+  std::string text;
+  if (options.fabric) text = describe_fabric(*options.fabric, record);
+  if (options.design && record.design)
+    text = describe_design(*options.design, *record.design, record);
+  text += field("Engine", fmt::format("{}{}, {}", options.engine,
+                                      options.simd ? " (" + *options.simd + ")" : "",
+                                      counted(options.threads, "thread")));
+  if (const std::optional<CompiledRuns>& compiled = record.compiled) {
+    text +=
+        field("Verilator", fmt::format("{:.1f} s compiling; {} of {} needed X and went to SystemC",
+                                       compiled->compile_seconds, grouped(compiled->referred),
+                                       counted(compiled->runs, "run")));
+  }
+  if (const std::optional<std::string>& revision = options.recording.revision)
+    text += field("Revision", printable(*revision));
+  text += field("Time", fmt::format("{:.1f} s, of which {:.1f} s simulating", record.seconds.total,
+                                    record.seconds.simulate));
+  return text;
+}
+
+std::string format_headline(const RunRecord& record) {
+  std::string text;
+  if (record.cross_check) text += field("Cross-check", describe_cross_check(*record.cross_check));
+  if (record.estimate) text += describe_sample(record.options.faults, *record.estimate);
+  const Counts& all = record.tally.all;
+  if (record.design) {
+    const Counts& collapsed = record.design->collapsed;
+    text += coverage_line("Collapsed", "detected / total, counting equivalent faults once",
+                          collapsed.detected(), collapsed.total);
+  }
+  if (record.has_alarms()) text += describe_alarms(record.tally);
+  text += coverage_line("Fault coverage", "detected / total", all.detected(), all.total);
+  text += coverage_line("Test coverage", "detected / (total - untestable)", all.detected(),
+                        all.testable());
+  return text;
+}
+
 std::string format_result(const RunRecord& record) {
   const Tally& tally = record.tally;
   std::string text = what_ran(record);
@@ -167,19 +190,7 @@ std::string format_result(const RunRecord& record) {
     text += status_table("Interior tiles", tally.interior_by_kind, tally.interior);
   }
   text += escape_table(tally) + '\n';
-  if (record.cross_check) text += field("Cross-check", describe_cross_check(*record.cross_check));
-  if (record.estimate) text += describe_sample(record.options.faults, *record.estimate);
-  const Counts& all = tally.all;
-  if (record.design) {
-    const Counts& collapsed = record.design->collapsed;
-    text += coverage_line("Collapsed", "detected / total, counting equivalent faults once",
-                          collapsed.detected(), collapsed.total);
-  }
-  if (record.has_alarms()) text += describe_alarms(tally);
-  text += coverage_line("Fault coverage", "detected / total", all.detected(), all.total);
-  text += coverage_line("Test coverage", "detected / (total - untestable)", all.detected(),
-                        all.testable());
-  return text;
+  return text + format_headline(record);
 }
 
 }  // namespace fabfault

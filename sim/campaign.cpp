@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <atomic>
 #include <memory>
-#include <numeric>
 
 #include "sim/engines.h"
 #include "sim/packed/packed_engine.h"
@@ -81,37 +80,39 @@ std::vector<Verdict> run_campaign(const Device& device, std::span<const Test> te
   // Other engines make their own good run, and one forks, which is safest while no thread is busy.
   const auto* const packed_engine = dynamic_cast<const packed::PackedEngine*>(engine.get());
 
-  std::vector<Verdict> verdicts(faults.size());
-  EscapeReasons reasons(faults);
-  std::vector<std::uint32_t> pending(faults.size());
-  std::iota(pending.begin(), pending.end(), 0U);
+  CampaignState state = starting_state(options.checkpoints, faults.size());
+  std::vector<Verdict>& verdicts = state.verdicts;
+  Slicer slicer(options.checkpoints, packed_engine != nullptr);
+  std::vector<std::uint32_t> pending;
 
   const auto run_test = [&](std::size_t index, PreparedTest& prepared) {
-    if (pending.empty()) return;
+    if (index < state.test) return;
+    pending.clear();
+    for (std::uint32_t fault = state.next_fault; fault < faults.size(); ++fault) {
+      if (verdicts[fault].status != Status::Detected) pending.push_back(fault);
+    }
     std::atomic<std::size_t> finished = 0;
     const Tick tick = [&](std::size_t count) {
       if (options.progress) options.progress({index, finished += count, pending.size()});
     };
-    const std::vector<Outcome> outcomes = packed_engine != nullptr
-                                              ? packed_engine->run(prepared, faults, pending, tick)
-                                              : engine->run(prepared.test, faults, pending, tick);
-    reasons.note(prepared, pending, outcomes);
-
-    std::size_t kept = 0;
-    for (std::size_t i = 0; i < pending.size(); ++i) {
-      if (outcomes[i].detected_in == 0) {
-        pending[kept++] = pending[i];
-      } else {
-        verdicts[pending[i]] = {Status::Detected, Reason::None, static_cast<std::uint32_t>(index),
-                                outcomes[i].detected_in};
+    const auto run_slice = [&](std::size_t first, std::size_t count) {
+      const std::span<const std::uint32_t> tried(pending.data() + first, count);
+      const std::vector<Outcome> outcomes = packed_engine != nullptr
+                                                ? packed_engine->run(prepared, faults, tried, tick)
+                                                : engine->run(prepared.test, faults, tried, tick);
+      revise_escapes(prepared, faults, tried, outcomes, verdicts);
+      for (std::size_t i = 0; i < count; ++i) {
+        if (outcomes[i].detected_in == 0) continue;
+        verdicts[tried[i]] = {Status::Detected, Reason::None, state.test, outcomes[i].detected_in};
       }
-    }
-    pending.resize(kept);
+      state.next_fault = tried.back() + 1;
+    };
+    slicer.run(pending.size(), prepared.test.cycles, state, run_slice);
+    ++state.test;
+    state.next_fault = 0;
   };
   for_each_checked(device, tests, options, packed_engine != nullptr, run_test);
-
-  for (const std::uint32_t fault : pending) verdicts[fault] = reasons.verdict(fault);
-  return verdicts;
+  return std::move(state.verdicts);
 }
 
 }  // namespace fabfault

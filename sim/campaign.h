@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "faults/verdict.h"
+#include "sim/campaign_state.h"
 #include "sim/engine.h"
 
 namespace fabfault {
@@ -28,7 +29,8 @@ struct CampaignOptions {
   // Both may be empty, and may be called from several threads at once.
   Warn warn;
   std::function<void(const CampaignProgress&)> progress;
-  CompiledRuns* compiled = nullptr;  // The verilator engine adds to this, if it is given.
+  CompiledRuns* compiled = nullptr;    // The verilator engine adds to this, if it is given.
+  Checkpoints* checkpoints = nullptr;  // Where to resume from, and to keep the state as it grows.
 };
 
 std::vector<std::string> engine_names();

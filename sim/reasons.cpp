@@ -58,8 +58,9 @@ class Examiner {
 
 }  // namespace
 
-void EscapeReasons::note(PreparedTest& prepared, std::span<const std::uint32_t> tried,
-                         std::span<const Outcome> outcomes) {
+void revise_escapes(PreparedTest& prepared, const FaultList& faults,
+                    std::span<const std::uint32_t> tried, std::span<const Outcome> outcomes,
+                    std::span<Verdict> verdicts) {
   tbb::enumerable_thread_specific<Examiner> examiners(std::cref(prepared));
   for (std::size_t window = 0; window < prepared.good.windows(); ++window) {
     const std::span<const GoodWord> words = prepared.good.window(window);
@@ -67,17 +68,13 @@ void EscapeReasons::note(PreparedTest& prepared, std::span<const std::uint32_t> 
       Examiner& examiner = examiners.local();
       for (std::size_t i = range.begin(); i != range.end(); ++i) {
         if (outcomes[i].detected_in != 0 || (outcomes[i].unknown && window > 0)) continue;
-        Reason& reason = reasons_[tried[i]];
-        reason = examiner.revise(reason, faults_[tried[i]], outcomes[i].unknown, words);
+        Verdict& verdict = verdicts[tried[i]];
+        verdict.reason =
+            examiner.revise(verdict.reason, faults[tried[i]], outcomes[i].unknown, words);
+        if (outcomes[i].unknown) verdict.status = Status::PossiblyDetected;
       }
     });
   }
-}
-
-Verdict EscapeReasons::verdict(std::uint32_t fault) const {
-  const Reason reason = reasons_[fault];
-  const bool showed_unknown = reason == Reason::Loop || reason == Reason::Unknown;
-  return {showed_unknown ? Status::PossiblyDetected : Status::Undetected, reason};
 }
 
 }  // namespace fabfault

@@ -3,7 +3,6 @@
 
 #include <cstdint>
 #include <span>
-#include <vector>
 
 #include "faults/verdict.h"
 #include "sim/engine.h"
@@ -11,21 +10,9 @@
 
 namespace fabfault {
 
-class EscapeReasons {
- public:
-  explicit EscapeReasons(const FaultList& faults)
-      : faults_(faults), reasons_(faults.size(), Reason::Unused) {}
-
-  // Takes in what one TC shows of the faults that it did not detect.
-  void note(packed::PreparedTest& prepared, std::span<const std::uint32_t> tried,
-            std::span<const Outcome> outcomes);
-
-  // For a fault that no TC detected.
-  [[nodiscard]] Verdict verdict(std::uint32_t fault) const;
-
- private:
-  const FaultList& faults_;
-  std::vector<Reason> reasons_;
-};
+// Takes what one TC shows of the faults that it did not detect into their verdicts.
+void revise_escapes(packed::PreparedTest& prepared, const FaultList& faults,
+                    std::span<const std::uint32_t> tried, std::span<const Outcome> outcomes,
+                    std::span<Verdict> verdicts);
 
 }  // namespace fabfault

@@ -2,9 +2,12 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <csignal>
+#include <cstdlib>
 #include <system_error>
 #include <utility>
 
@@ -14,6 +17,8 @@ namespace fabfault {
 namespace {
 
 namespace fs = std::filesystem;
+
+constexpr std::string_view kTemporaryPrefix = ".fabfault-";
 
 [[noreturn]] void throw_unwritable(const fs::path& path, int error) {
   const std::string message = fmt::format("{}: cannot be written: {}", path.string(),
@@ -41,6 +46,27 @@ OutputFolder::OutputFolder(fs::path path) : path_(std::move(path)) {
 OutputFolder::~OutputFolder() {
   discard_files();
   remove_made_folders();
+  if (claimed_ >= 0) ::close(claimed_);
+}
+
+void OutputFolder::claim() {
+  claimed_ = ::open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  // A process that has just been killed may hold the lock a moment longer.
+  for (int tries = 0; ::flock(claimed_, LOCK_EX | LOCK_NB) != 0; ++tries) {
+    if (errno != EWOULDBLOCK) return;  // Some network file systems cannot lock a folder.
+    if (tries == 100) {
+      made_folders_.clear();
+      throw ResourceError(path_.string() + ": another campaign is writing to this folder");
+    }
+    ::usleep(10'000);
+  }
+  std::error_code ignored;
+  for (const fs::directory_entry& entry : fs::directory_iterator(path_, ignored)) {
+    const std::string name = entry.path().filename();
+    if (!name.starts_with(kTemporaryPrefix) || !name.ends_with(".tmp")) continue;
+    const long owner = std::strtol(name.c_str() + kTemporaryPrefix.size(), nullptr, 10);
+    if (owner > 0 && ::kill(static_cast<pid_t>(owner), 0) != 0) ::unlink(entry.path().c_str());
+  }
 }
 
 void OutputFolder::check_name(const std::string& name) const {
@@ -95,7 +121,7 @@ void OutputFolder::make_folders() {
 void OutputFolder::open_temporary(const fs::path& final) {
   // A name may be taken by another machine's run, or left from one that was killed.
   for (std::size_t number = staged_.size();; ++number) {
-    fs::path temporary = path_ / fmt::format(".fabfault-{}-{}.tmp", getpid(), number);
+    fs::path temporary = path_ / fmt::format("{}{}-{}.tmp", kTemporaryPrefix, getpid(), number);
     descriptor_ = ::open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (descriptor_ >= 0) {
       staged_.push_back({std::move(temporary), final});

@@ -20,6 +20,9 @@ class OutputFolder {
   ~OutputFolder();
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  // Keeps others who claim the folder out while this object lasts, and clears away what killed
+  // ones left. Throws a ResourceError if another has it.
+  void claim();
   // Throws if a file of this name could not be put in place.
   void check_name(const std::string& name) const;
 
@@ -50,6 +53,7 @@ class OutputFolder {
   std::vector<std::filesystem::path> made_folders_;  // Innermost first.
   std::vector<Staged> staged_;
   int descriptor_ = -1;
+  int claimed_ = -1;
 };
 
 }  // namespace fabfault

@@ -15,3 +15,14 @@ if(TARGET fabfault)
 endif()
 gtest_discover_tests(fabfault_tests DISCOVERY_TIMEOUT 60
                      PROPERTIES ENVIRONMENT FABFAULT_CACHE=${CMAKE_CURRENT_BINARY_DIR}/cache)
+
+# These drive the program from outside. Debian's Python is the one that has Debian's Selenium.
+find_program(SYSTEM_PYTHON python3 HINTS /usr/bin REQUIRED)
+file(GLOB system_tests CONFIGURE_DEPENDS system/*_test.py)
+foreach(file IN LISTS system_tests)
+  cmake_path(GET file STEM name)
+  string(REPLACE "_test" "" name ${name})
+  add_test(NAME System.${name} COMMAND ${SYSTEM_PYTHON} -B ${file} --verbose)
+  set_tests_properties(System.${name} PROPERTIES LABELS ${name} TIMEOUT 900 COST 100
+                       ENVIRONMENT FABFAULT=$<TARGET_FILE:fabfault>)
+endforeach()

@@ -126,7 +126,8 @@ TEST(Program, AMissedGateExitsWithOneAndStillWritesResults) {
   const Result missed = program(run_example({"--min-coverage", "80.01", "--out", out.path()}));
   EXPECT_EQ(missed.status, 1);
   EXPECT_THAT(missed.err, HasSubstr("test coverage is 80%, below the required 80.01%"));
-  EXPECT_THAT(out.names(), ElementsAre("faults.csv", "summary.json"));
+  EXPECT_THAT(out.names(), ElementsAre("badge.svg", "faults.csv", "junit.xml", "report.html",
+                                       "summary.json", "summary.md"));
 }
 
 TEST(Program, BadInputExitsWithTwoAndNamesTheCause) {
@@ -183,7 +184,7 @@ TEST(Program, AFailedWriteExitsWithThreeAndLeavesEarlierResultsWhole) {
   const ScratchFolder out;
   out.write("faults.csv", "earlier");
   out.write("summary.json", "earlier");
-  // The child inherits a limit on file size that lets faults.csv through, but not summary.json.
+  // The child inherits a limit on file size that lets faults.csv through, but not report.html.
   rlimit usual{};
   ASSERT_EQ(getrlimit(RLIMIT_FSIZE, &usual), 0);
   const rlimit tight{1000, usual.rlim_max};
@@ -191,7 +192,7 @@ TEST(Program, AFailedWriteExitsWithThreeAndLeavesEarlierResultsWhole) {
   const Result result = program(run_example({"--out", out.path()}));
   ASSERT_EQ(setrlimit(RLIMIT_FSIZE, &usual), 0);
   EXPECT_EQ(result.status, 3);
-  EXPECT_THAT(result.err, HasSubstr("summary.json: cannot be written"));
+  EXPECT_THAT(result.err, HasSubstr("report.html: cannot be written"));
   EXPECT_THAT(out.names(), ElementsAre("faults.csv", "summary.json"));
   EXPECT_EQ(out.read("faults.csv") + out.read("summary.json"), "earlierearlier");
 }

@@ -81,11 +81,11 @@ TEST(Terminal, EndsWithTheCoverageAndItsFormula) {
 
 TEST(Gate, TakesUnroundedCoverageOrTheLowEndOfASample) {
   RunRecord record = three_fault_record();
-  record.options.min_coverage = 66.666;
+  record.options.recording.min_coverage = 66.666;
   EXPECT_EQ(missed_gate(record), std::nullopt);
-  record.options.min_coverage = 66.667;
+  record.options.recording.min_coverage = 66.667;
   EXPECT_THAT(missed_gate(record), Optional(HasSubstr("below the required 66.667%")));
-  record.options.min_coverage = 50;
+  record.options.recording.min_coverage = 50;
   record.estimate = Estimate{"100", {10, 99, 95}};
   EXPECT_THAT(missed_gate(record), Optional(HasSubstr("interval is 10%")));
 }

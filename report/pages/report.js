@@ -1,0 +1,161 @@
+// One campaign. Every count comes from its summary; only the list of escapes can be partial.
+const summary = data.summary;
+const all = summary.faults;
+const escapes = data.escapes.map(([name, faultClass, tile, status, reason]) =>
+  ({name, faultClass, tile, status: data.statuses[status], reason: data.reasons[reason]}));
+const ROWS_AT_ONCE = 25;
+
+function failures() {
+  const lines = [...data.failures, ...summary.disagreements ?? []];
+  return lines.length > 0 &&
+    make("section.card.bad#failures", make("h2", "Failed"), lines.map(line => make("p", line)));
+}
+
+function figures() {
+  const testable = all.total - all.untestable;
+  const share = whole => `${grouped(all.detected)} / ${grouped(whole)}`;
+  const of = summary.shard ? " of this shard" : summary.interval ? " of the sample" : "";
+  return make("div.columns.narrow",
+    figure("test-coverage", "Test coverage" + of, percent(all.detected, testable),
+      `${share(testable)} = detected / (total − untestable)`),
+    figure("fault-coverage", "Fault coverage" + of, percent(all.detected, all.total),
+      `${share(all.total)} = detected / total`),
+    figure("escape-count", "Escapes", grouped(all.total - all.detected),
+      `${grouped(all.undetected)} undetected, ${grouped(all.possibly_detected)} possibly detected, ` +
+      `${grouped(all.untestable)} untestable`),
+    figure("test-length", "Cycles", grouped(summary.cycles),
+      summary.device ? "in " + counted(summary.configurations, "test configuration") : "of the vectors"));
+}
+
+const definitions = pairs => make("dl", pairs.map(([term, text]) => [make("dt", term), make("dd", text)]));
+
+function furtherFigures() {
+  const pairs = data.headline.filter(([label]) => !label.endsWith(" coverage"));
+  return pairs.length > 0 && make("section.card#further", definitions(pairs));
+}
+
+function groups(id, title, byName) {
+  const row = ([name, counts]) => {
+    const filled = make("span");
+    filled.style.width = `${100 * counts.detected / counts.total}%`;
+    return [name, grouped(counts.total), grouped(counts.detected), grouped(counts.total - counts.detected),
+      [percent(counts.detected, counts.total), make("span.bar", filled)]];
+  };
+  return card(id, "By " + title.toLowerCase(), table(
+    [title + ".whole", "Faults.number", "Detected.number.wide", "Escapes.number", "Fault coverage.number"],
+    Object.entries(byName).map(row)));
+}
+
+function growth(id, title, axis, points, name, extra) {
+  const describe = () => ({
+    datasets: [{
+      data: [[0, 0], ...points].map(([x, detected]) => ({x, y: 100 * detected / all.total})),
+      fill: true, backgroundColor: colour("accent") + "22", ...extra}],
+    x: {min: 0, max: points.at(-1)[0], title: {display: true, text: axis}, ticks: {precision: 0, maxRotation: 0}},
+    y: {min: 0, max: 100, ticks: {stepSize: 25, callback: value => value + "%"}},
+    tooltip: n => n === 0 ? "Start" : `${name(n - 1)}: ${percent(points[n - 1][1], all.total)}`,
+  });
+  return all.total > 0 && points.length > 0 && card(id, title, plot(title, describe));
+}
+
+function curves() {
+  let detected = 0;
+  const byTest = summary.by_tc.map((test, n) => [n + 1, detected += test.newly_detected]);
+  return [
+    summary.device && growth("by-tc", "Fault coverage against TCs", "Test configurations", byTest,
+      n => summary.by_tc[n].name, {pointRadius: byTest.length > 60 ? 0 : 2}),
+    growth("by-cycle", "Fault coverage against cycles", "Cycles", data.curve,
+      n => "Cycle " + grouped(data.curve[n][0]), {pointRadius: 0})];
+}
+
+class EscapeList {
+  constructor() {
+    this.search = make("input#search", {type: "search", placeholder: "Search names, classes and tiles", "aria-label": "Search"});
+    const reasons = Object.entries(summary.by_reason).filter(([, count]) => count > 0);
+    this.reason = make("select#reason", {"aria-label": "Reason"}, make("option", {value: ""}, "Any reason"),
+      reasons.map(([name, count]) => make("option", {value: name}, `${spaced(name)} (${grouped(count)})`)));
+    this.clear = make("button.action#clear-tile");
+    this.count = make("p.muted#listed", {"aria-live": "polite"});
+    this.rows = make("div");
+    this.more = make("button.action#more", "Show more");
+    this.element = card("escapes", "Escapes",
+      make("div.controls", this.search, this.reason, this.clear), this.count, this.rows, this.more);
+    this.search.oninput = this.reason.onchange = () => this.update(ROWS_AT_ONCE);
+    this.clear.onclick = () => this.choose(null, null);
+    this.more.onclick = () => this.update(this.limit * 4);
+    this.choose(null, null);
+  }
+
+  choose(tile, button) {
+    this.button?.setAttribute("aria-pressed", false);
+    button?.setAttribute("aria-pressed", true);
+    [this.tile, this.button] = [tile, button];
+    this.clear.hidden = !tile;
+    this.clear.textContent = `Tile ${tile?.name} ×`;
+    this.update(ROWS_AT_ONCE);
+  }
+
+  update(limit) {
+    this.limit = limit;
+    const words = this.search.value.toLowerCase().split(/\s+/).filter(Boolean);
+    const inScope = escapes.filter(escape => !this.tile || escape.tile === this.tile.name);
+    const found = inScope.filter(escape => {
+      const text = words.length ? `${escape.name} ${escape.faultClass} ${escape.tile} ${escape.reason}`.toLowerCase() : "";
+      return (!this.reason.value || escape.reason === this.reason.value) && words.every(word => text.includes(word));
+    });
+    const scope = this.tile ?? all;
+    const exact = scope.total - scope.detected;
+    this.count.textContent = [
+      `${counted(exact, "escape")}${this.tile ? " in tile " + this.tile.name : ""}.`,
+      inScope.length < exact && `This page lists only ${grouped(inScope.length)} of them, and leaves out ` +
+        "unused ones first; faults.csv has all.",
+      found.length < inScope.length && `Matching: ${grouped(found.length)}.`,
+      found.length > 0 && "Open a fault for the command that explains it.",
+    ].filter(Boolean).join(" ");
+    this.rows.replaceChildren(found.length === 0 ? "" : table(
+      ["Fault", "Class.whole.wide", "Status.whole.wide", "Reason.whole"],
+      found.slice(0, limit).map(escape => [faultWithCommand(escape.name, data.explain),
+        escape.faultClass, spaced(escape.status), spaced(escape.reason)])));
+    this.more.hidden = found.length <= limit;
+  }
+}
+
+function heatMap(list) {
+  const tiles = data.tiles.map(tile => ({...tile, place: tile.name.match(/^R(\d+)C(\d+)$/)?.slice(1).map(Number)}))
+    .filter(tile => tile.place).sort((a, b) => a.place[0] - b.place[0] || a.place[1] - b.place[1]);
+  if (tiles.length === 0) return false;
+  const ratio = tile => tile.detected / tile.total;
+  // A few corner tiles would otherwise take the whole scale.
+  const ranked = [...tiles].sort((a, b) => ratio(a) - ratio(b));
+  const [low, high] = [ranked[Math.floor(ranked.length / 50)], ranked.at(-1)];
+  const heat = tile => ratio(high) > ratio(low) ?
+    Math.min(1, (ratio(high) - ratio(tile)) / (ratio(high) - ratio(low))) : 1 - ratio(tile);
+  const side = 1 + tiles.reduce((most, tile) => Math.max(most, ...tile.place), 0);
+  const die = make("div.die", tiles.map(tile => {
+    const text = `${tile.name}: ${percent(tile.detected, tile.total)}, ${counted(tile.total - tile.detected, "escape")}`;
+    const button = make("button", {title: text, "aria-label": text, "data-tile": tile.name});
+    button.style.gridArea = `${tile.place[0] + 1} / ${tile.place[1] + 1}`;
+    button.style.background = `color-mix(in srgb, var(--heat-high) ${Math.round(100 * heat(tile))}%, var(--heat-low))`;
+    button.onclick = () => {
+      list.choose(tile, button);
+      list.element.scrollIntoView({block: "nearest"});
+    };
+    return button;
+  }));
+  die.style.gridTemplate = `repeat(${side}, 1fr) / repeat(${side}, 1fr)`;
+  const ends = ratio(high) > ratio(low) ?
+    [percent(low.detected, low.total) + " or less", percent(high.detected, high.total)] : ["0%", "100%"];
+  return card("die", "Fault coverage by tile", die, make("p.legend.muted", ends[0], make("i"), ends[1]),
+    note("Click a tile to list its escapes. Row 0 is at the top."));
+}
+
+const list = new EscapeList();
+const map = heatMap(list);
+show(
+  heading(data.title, [minuteOf(data.time), summary.options.revision && "revision " + summary.options.revision,
+    "seed " + summary.options.seed, "version " + summary.version].filter(Boolean).join(" · ")),
+  failures(), figures(), furtherFigures(),
+  make("div.columns", groups("by-kind", "Kind", summary.by_kind), groups("by-class", "Class", summary.by_class)),
+  make("div.columns", map, make("div.stack", curves())),
+  list.element,
+  card("ran", "What ran", definitions(data.ran)));

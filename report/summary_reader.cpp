@@ -1,0 +1,173 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "report/json_values.h"
+#include "report/summary_json.h"
+#include "support/error.h"
+
+namespace fabfault {
+namespace {
+
+template <typename Type>
+void read_if_given(const Value& object, const char* key, Type& target) {
+  if (const Value& value = object.at(key); !value.is_null()) target = value.get<Type>();
+}
+
+template <typename Type>
+void read_if_given(const Value& object, const char* key, std::optional<Type>& target) {
+  if (const Value& value = object.at(key); !value.is_null()) target = value.get<Type>();
+}
+
+Logic read_logic(const Value& value) {
+  return value == "0" ? Logic::Zero : value == "1" ? Logic::One : Logic::X;
+}
+
+Counts read_counts(const Value& value) {
+  Counts counts;
+  if (value.is_null()) return counts;
+  counts.total = value.at("total");
+  for (std::size_t n = 0; n < kStatusNames.size(); ++n)
+    counts.by_status[n] = value.at(std::string(kStatusNames[n]));
+  return counts;
+}
+
+void read_reasons(const Value& value, Counts& counts) {
+  counts.by_reason[0] = counts.detected();
+  for (std::size_t n = 1; n < kReasonNames.size(); ++n)
+    counts.by_reason[n] = value.at(std::string(kReasonNames[n]));
+}
+
+std::vector<Group> read_groups(const Value& value) {
+  std::vector<Group> groups;
+  for (const auto& item : value.items()) groups.push_back({item.key(), read_counts(item.value())});
+  return groups;
+}
+
+Tally read_tally(const Value& summary) {
+  Tally tally{read_counts(summary.at("faults")), read_groups(summary.at("by_kind")),
+              read_groups(summary.at("by_class"))};
+  read_reasons(summary.at("by_reason"), tally.all);
+  for (Group& group : tally.by_class)
+    read_reasons(summary.at("escapes_by_class").at(group.name), group.counts);
+  tally.interior_by_kind = read_groups(summary.at("interior"));
+  for (const Group& group : tally.interior_by_kind) tally.interior += group.counts;
+  for (const Value& test : summary.at("by_tc"))
+    tally.newly_detected.push_back(test.at("newly_detected"));
+  tally.alarmed = read_counts(summary.at("alarms"));
+  if (const Value& alarms = summary.at("alarms"); !alarms.is_null())
+    tally.alarmed_in_time = alarms.at("in_time");
+  return tally;
+}
+
+void read_subject(const Value& value, RunOptions& options) {
+  if (value.contains("device")) {
+    FabricOptions& fabric = options.fabric.emplace(FabricOptions{value.at("device")});
+    read_if_given(value, "scheme", fabric.scheme);
+    read_if_given(value, "scheme_seed", fabric.scheme_seed);
+    read_if_given(value, "tests", fabric.tests);
+    return;
+  }
+  DesignOptions& design = options.design.emplace(DesignOptions{});
+  read_if_given(value, "files", design.files);
+  read_if_given(value, "top", design.top);
+  read_if_given(value, "vectors", design.vectors);
+  read_if_given(value, "clock", design.clock);
+  read_if_given(value, "scope", design.scope);
+  read_if_given(value, "observe", design.observe);
+  read_if_given(value, "alarm", design.alarm);
+  read_if_given(value, "flip_at", design.flip_at);
+  design.init = read_logic(value.at("init"));
+}
+
+void read_options(const Value& value, RunRecord& record) {
+  RunOptions& options = record.options;
+  read_subject(value, options);
+  options.engine = value.at("engine");
+  options.threads = value.at("threads");
+  options.undriven = read_logic(value.at("undriven"));
+  options.cross_check = value.at("cross_check");
+  read_if_given(value, "simd", options.simd);
+
+  FaultRequest& request = options.faults;
+  for (const Value& kind : value.at("kinds"))
+    record.kinds.set(static_cast<std::size_t>(parse_kind(kind.get<std::string>())));
+  if (value.at("kinds_given").get<bool>()) request.kinds = record.kinds;
+  read_if_given(value, "faults", request.file);
+  read_if_given(value, "sample", request.sample);
+  read_if_given(value, "multiple", request.multiple);
+  read_if_given(value, "confidence", request.confidence);
+  request.seed = value.at("seed");
+
+  Recording& recording = options.recording;
+  read_if_given(value, "min_coverage", recording.min_coverage);
+  read_if_given(value, "out", recording.out);
+  read_if_given(value, "store", recording.store);
+  read_if_given(value, "label", recording.label);
+  read_if_given(value, "revision", recording.revision);
+  if (const Value& date = value.at("date"); !date.is_null())
+    recording.date = parse_utc(date.get<std::string>());
+}
+
+void read_optional_parts(const Value& summary, RunRecord& record) {
+  if (const Value& shard = summary.at("shard"); !shard.is_null()) {
+    const Shard place{shard.at("index"), shard.at("count")};
+    if (place.index == 0 || place.index > place.count || place.count > kMostShards)
+      throw InputError("has an impossible shard number");
+    record.options.shard = place;
+    record.whole = {shard.at("campaign_faults"), shard.at("candidates"), shard.at("classes")};
+  }
+  if (const Value& size = summary.at("design_size"); !size.is_null()) {
+    record.design = {summary.at("design"),       size.at("inputs"),
+                     size.at("outputs"),         size.at("gates"),
+                     size.at("registers"),       size.at("alarms"),
+                     size.at("recorded_values"), read_counts(summary.at("collapsed"))};
+  }
+  if (const Value& runs = summary.at("verilator"); !runs.is_null()) {
+    record.compiled = {runs.at("runs"), runs.at("referred"), runs.at("compile_seconds"),
+                       runs.at("referred_seconds")};
+  }
+  if (const Value& interval = summary.at("interval"); !interval.is_null()) {
+    record.estimate = {summary.at("population"),
+                       {interval.at("low"), interval.at("high"), interval.at("confidence")}};
+  }
+  if (const Value& check = summary.at("cross_check"); !check.is_null())
+    record.cross_check = {check.at("faults"), summary.at("disagreements")};
+}
+
+RunRecord read_record(const Value& summary) {
+  if (const unsigned format = summary.at("format"); format > kSummaryFormat)
+    throw InputError(fmt::format("has format {}, from a newer fabfault", format));
+  RunRecord record;
+  record.version = summary.at("version");
+  read_options(summary.at("options"), record);
+  read_optional_parts(summary, record);
+  const std::set<std::string> with_harness = summary.at("harness_tcs");
+  for (const Value& test : summary.at("by_tc")) {
+    const std::string name = test.at("name");
+    record.tests.push_back({name, test.at("cycles"), with_harness.contains(name)});
+  }
+  record.tally = read_tally(summary);
+  const Value& hashes = summary.at("hashes");
+  record.hashes = {hashes.at("inputs"), hashes.at("universe"), hashes.at("tests"),
+                   hashes.at("faults_csv")};
+  const Value& seconds = summary.at("seconds");
+  record.seconds = {{}, seconds.at("simulate"), seconds.at("total")};
+  read_if_given(seconds, "generate", record.seconds.generate);
+  return record;
+}
+
+}  // namespace
+
+RunRecord parse_summary(std::string_view text, const std::string& file) {
+  try {
+    return at_place({file}, [&] { return read_record(Value::parse(text)); });
+  } catch (const Value::exception& error) {
+    const std::string_view cause = error.what();
+    throw InputError({file}, fmt::format("is not a summary as fabfault writes it: {}",
+                                         cause.substr(cause.find(' ') + 1)));
+  }
+}
+
+}  // namespace fabfault
