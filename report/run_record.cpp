@@ -14,7 +14,7 @@ std::string RunRecord::subject_name() const {
 
 std::string RunRecord::title() const {
   const std::optional<std::string>& label = options.recording.label;
-  return label ? *label + ": " + subject_name() : subject_name();
+  return label && *label != subject_name() ? *label + ": " + subject_name() : subject_name();
 }
 
 std::vector<std::string> RunRecord::test_names() const {

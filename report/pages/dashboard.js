@@ -55,7 +55,7 @@ function trend(series) {
   const along = value => points.map(point => ({x: point.time / DAY, y: value(point)}));
   const x = () => ({
     min: Math.floor(points[0].time / DAY), max: Math.floor(Math.max(data.time, points.at(-1).time) / DAY) + 1,
-    ticks: {precision: 0, maxTicksLimit: 6, maxRotation: 0, callback: day => dayOf(day * DAY).slice(5)}});
+    ticks: {precision: 0, maxRotation: 0, autoSkipPadding: 24, includeBounds: false, callback: day => dayOf(day * DAY).slice(5)}});
   const line = () => ({pointRadius: points.length > 60 ? 0 : 2.5,
     segment: {borderDash: ({p0, p1}) => p1.parsed.x - p0.parsed.x >= 1.5 ? [4, 4] : undefined}});
   const isBad = point => isRegression(point) || point.disagreements.length > 0;

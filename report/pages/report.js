@@ -3,6 +3,7 @@ const summary = data.summary;
 const all = summary.faults;
 const escapes = data.escapes.map(([name, faultClass, tile, status, reason]) =>
   ({name, faultClass, tile, status: data.statuses[status], reason: data.reasons[reason]}));
+const reasonCounts = Object.entries(summary.by_reason).filter(([, count]) => count > 0);
 const ROWS_AT_ONCE = 25;
 
 function failures() {
@@ -46,12 +47,18 @@ function groups(id, title, byName) {
     Object.entries(byName).map(row)));
 }
 
+function reasons() {
+  return reasonCounts.length > 0 && card("by-reason", "Escapes by reason",
+    table(["Reason.whole", "Escapes.number"], reasonCounts.map(([name, count]) => [spaced(name), grouped(count)])));
+}
+
 function growth(id, title, axis, points, name, extra) {
   const describe = () => ({
     datasets: [{
       data: [[0, 0], ...points].map(([x, detected]) => ({x, y: 100 * detected / all.total})),
       fill: true, backgroundColor: colour("accent") + "22", ...extra}],
-    x: {min: 0, max: points.at(-1)[0], title: {display: true, text: axis}, ticks: {precision: 0, maxRotation: 0}},
+    x: {min: 0, max: points.at(-1)[0], title: {display: true, text: axis},
+      ticks: {precision: 0, maxRotation: 0, autoSkipPadding: 16, includeBounds: false}},
     y: {min: 0, max: 100, ticks: {stepSize: 25, callback: value => value + "%"}},
     tooltip: n => n === 0 ? "Start" : `${name(n - 1)}: ${percent(points[n - 1][1], all.total)}`,
   });
@@ -71,9 +78,8 @@ function curves() {
 class EscapeList {
   constructor() {
     this.search = make("input#search", {type: "search", placeholder: "Search names, classes and tiles", "aria-label": "Search"});
-    const reasons = Object.entries(summary.by_reason).filter(([, count]) => count > 0);
     this.reason = make("select#reason", {"aria-label": "Reason"}, make("option", {value: ""}, "Any reason"),
-      reasons.map(([name, count]) => make("option", {value: name}, `${spaced(name)} (${grouped(count)})`)));
+      reasonCounts.map(([name, count]) => make("option", {value: name}, `${spaced(name)} (${grouped(count)})`)));
     this.clear = make("button.action#clear-tile");
     this.count = make("p.muted#listed", {"aria-live": "polite"});
     this.rows = make("div");
@@ -155,7 +161,8 @@ show(
   heading(data.title, [minuteOf(data.time), summary.options.revision && "revision " + summary.options.revision,
     "seed " + summary.options.seed, "version " + summary.version].filter(Boolean).join(" · ")),
   failures(), figures(), furtherFigures(),
-  make("div.columns", groups("by-kind", "Kind", summary.by_kind), groups("by-class", "Class", summary.by_class)),
   make("div.columns", map, make("div.stack", curves())),
+  make("div.columns", make("div.stack", groups("by-kind", "Kind", summary.by_kind), reasons()),
+    groups("by-class", "Class", summary.by_class)),
   list.element,
   card("ran", "What ran", definitions(data.ran)));

@@ -71,6 +71,8 @@ class Report(PageTest):
                       f"{n['total'] - n['detected']:,}", percent(n["detected"], n["total"])]
                      for name, n in summary["by_" + group].items()]
             self.assertEqual(self.texts(f"#by-{group} td"), sum(cells, []))
+        self.assertEqual(self.texts("#by-reason td.number"),
+                         [f"{count:,}" for count in summary["by_reason"].values() if count])
         so_far = 0
         for test, point in zip(summary["by_tc"], self.plotted("#by-tc")[1:], strict=True):
             so_far += test["newly_detected"]
