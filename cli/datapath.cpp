@@ -16,13 +16,22 @@ namespace {
 
 constexpr std::uint32_t kDefaultPatterns = 200;
 
+std::uint32_t parse_patterns(const Arguments& arguments, int width) {
+  const std::uint32_t period = UINT32_MAX >> (32 - width);
+  const std::uint64_t patterns =
+      arguments.number("--patterns", 1, 100'000).value_or(std::min(kDefaultPatterns, period));
+  if (patterns > period) {
+    throw InputError(fmt::format("--patterns: a generator of {} bits repeats after {}, and a repeated error cancels itself in the signature", width, period));
+  }
+  return static_cast<std::uint32_t>(patterns);
+}
+
 DatapathRecord parse_datapath(const Arguments& arguments) {
   if (!arguments.has("FILE")) throw InputError("name a data-flow graph");
   DatapathRecord record{datapath::read_flow_graph(read_text_file(arguments.required("FILE")))};
   record.method = static_cast<datapath::Method>(
       arguments.position("--method", "method", datapath::kMethodNames));
-  record.patterns = static_cast<std::uint32_t>(
-      arguments.number("--patterns", 1, 100'000).value_or(kDefaultPatterns));
+  record.patterns = parse_patterns(arguments, record.graph.width);
   datapath::Request& request = record.request;
   request.weights = datapath::derived_weights(record.graph.width);
   if (const auto file = arguments.text("--weights"))
@@ -53,6 +62,15 @@ void add_design(DatapathRecord& record, std::size_t sessions) {
   record.designs[sessions - 1] = {*planned, hardware, grade_self_test(hardware, {})};
 }
 
+void warn_of_other_netlists(const DatapathRecord& record, const std::filesystem::path& folder) {
+  for (std::size_t sessions = 1; sessions <= datapath::kMostModules; ++sessions) {
+    if (sessions <= record.designs.size() && record.designs[sessions - 1]) continue;
+    const std::filesystem::path file = folder / fmt::format("k{}.v", sessions);
+    if (std::error_code ignored; std::filesystem::exists(file, ignored))
+      print_warning(file.string() + " is left from another run, and is not in datapath.json");
+  }
+}
+
 ExitStatus synthesise(const Arguments& arguments) {
   DatapathRecord record = parse_datapath(arguments);
   std::optional<OutputFolder> folder;
@@ -71,7 +89,7 @@ ExitStatus synthesise(const Arguments& arguments) {
                    [](const auto& design) { return design.has_value(); })) {
     throw ResourceError("found no design; allow more --registers or a longer --time-limit");
   }
-  if (folder) write_datapaths(record, *folder);
+  if (folder) {write_datapaths(record, *folder); warn_of_other_netlists(record, folder->path());}
   print_result(format_datapaths(record));
   return ExitStatus::Success;
 }
@@ -88,7 +106,7 @@ Command datapath_command() {
            {"--registers", "N", "With ilp or regions: use up to N (default: the fewest that work)"},
            {"--weights", "FILE",
             "Lines of a part and its cost (default: the transistors that are emitted)"},
-           {"--patterns", "N", "Test patterns in each session (default: 200)"},
+           {"--patterns", "N", "Test patterns in each session (default: 200, or all that the width allows)"},
            threads_option(),
            {"--out", "DIR", "Write datapath.json, the netlists and a plot to this folder"}},
           synthesise};

@@ -27,16 +27,17 @@ ExitStatus diff(const Arguments& arguments) {
   const FaultsFile old_file(arguments.required("OLD"), before);
   const FaultsFile new_file(arguments.required("NEW"), after);
   const ComparedRuns runs{before, after,
-                          compare_rows(old_file.rows(), new_file.rows(),
-                                       before.hashes.universe == after.hashes.universe),
+                          compare_rows(before, old_file.rows(), after, new_file.rows()),
                           gate};
   if (const auto out = arguments.text("--out")) {
     OutputFolder folder(*out);
     write_comparison(runs, folder);
   }
   print_result(format_comparison(runs));
-  if (before.engines_disagree() || after.engines_disagree())
-    print_warning("the engines disagreed in one of these campaigns; do not trust its verdicts");
+  if (const std::optional<std::string> cause = runs.distrust()) {
+    print_message("error", *cause);
+    return ExitStatus::Internal;
+  }
   ExitStatus status = ExitStatus::Success;
   for (const std::optional<std::string>& cause :
        {gate.escapes_missed(runs.comparison), gate.universe_missed(runs.comparison)}) {

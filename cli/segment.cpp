@@ -1,7 +1,10 @@
 #include <algorithm>
 
+#include <fmt/format.h>
+
 #include "cli/console.h"
 #include "cli/run_options.h"
+#include "report/format.h"
 #include "report/segmentation_report.h"
 #include "sim/threads.h"
 
@@ -34,6 +37,16 @@ segmentation::Study make_study(const SegmentationRecord& record) {
           record.seed};
 }
 
+// With fewer than ten instances, one failure decides whether 90% are routed.
+void warn_of_thin_evidence(const segmentation::Measurement& measurement) {
+  for (const segmentation::DensityResult& result : measurement.by_density) {
+    if (result.instances < 10) {
+      return print_warning(fmt::format("density {} is measured on only {}, so the threshold is uncertain", result.density, counted(result.instances, "instance")));
+    }
+    if (result.density > measurement.threshold.value_or(0)) return;
+  }
+}
+
 ExitStatus segment(const Arguments& arguments) {
   arguments.refuse_together("--distribution", "--instances");
   SegmentationRecord record{parse_shape(arguments), arguments.text("--distribution"),
@@ -59,6 +72,7 @@ ExitStatus segment(const Arguments& arguments) {
       record.channels.push_back({name, channel, study.measure(channel)});
     }
   });
+  warn_of_thin_evidence(record.channels.front().measurement);
   if (folder) write_segmentation(record, *folder);
   print_result(format_segmentation(record));
   return ExitStatus::Success;

@@ -163,6 +163,23 @@ void copy_responses(const std::vector<ShardFolder>& folders, OutputFolder& out) 
   out.add_file(std::string(kResponsesFile), responses);
 }
 
+void check_counts(const ShardFolder& folder, std::string_view rows) {
+  Counts counts;
+  ResultRow row;
+  for (ResultRows reader(rows); reader.next(row);) ++counts.by_status[static_cast<std::size_t>(row.status)];
+  if (counts.by_status != folder.record.tally.all.by_status)
+    throw InputError({folder.path}, "the counts in its summary.json are not those of its rows");
+}
+
+std::optional<std::string> common_text(const std::vector<ShardFolder>& folders, std::optional<std::string> Recording::*text, std::string_view option) {
+  const ShardFolder& first = folders.front();
+  for (const ShardFolder& folder : folders) {
+    if (folder.record.options.recording.*text == first.record.options.recording.*text) continue;
+    throw InputError(fmt::format("{} and {} differ in their {}; give one to merge", first.path, folder.path, option));
+  }
+  return first.record.options.recording.*text;
+}
+
 // Deals the rows back, in the runs in which Shard dealt the faults out. Returns their hash.
 std::string join_rows(const std::vector<ShardFolder>& folders, ResultWriter& writer) {
   std::vector<FaultsFile> files;
@@ -173,6 +190,7 @@ std::string join_rows(const std::vector<ShardFolder>& folders, ResultWriter& wri
     const std::uint64_t expected = folder.shard.positions(folder.record.whole.faults).size();
     if (folder.record.tally.all.total != expected)
       throw InputError({folder.path}, "should have " + counted(expected, "fault"));
+    check_counts(folder, rests.back());
   }
   Sha256 hash;
   const auto write = [&](std::string_view text) {
@@ -207,9 +225,9 @@ RunRecord merge_shards(std::span<const std::string> folders, const Recording& re
   ResultWriter writer(recording, inputs);
 
   RunRecord record = sum_records(shards);
-  const Recording of_shards = std::exchange(record.options.recording, recording);
-  if (!recording.label) record.options.recording.label = of_shards.label;
-  if (!recording.revision) record.options.recording.revision = of_shards.revision;
+  Recording& merged = record.options.recording = recording;
+  if (!merged.label) merged.label = common_text(shards, &Recording::label, "--label");
+  if (!merged.revision) merged.revision = common_text(shards, &Recording::revision, "--revision");
   if (OutputFolder* const out = writer.folder(); out != nullptr && record.design)
     copy_responses(shards, *out);
   writer.start_faults(record);

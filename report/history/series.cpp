@@ -12,6 +12,8 @@ namespace fabfault {
 namespace {
 
 constexpr std::size_t kMostExamples = 100;
+// The store cannot know that a loss was accepted, so it stops reminding.
+constexpr UtcTime kLossMemory = 30 * kSecondsPerDay;
 
 std::vector<BlockId> blocks_not_in(std::vector<BlockId> blocks,
                                    const std::vector<BlockId>& others) {
@@ -20,16 +22,26 @@ std::vector<BlockId> blocks_not_in(std::vector<BlockId> blocks,
   return blocks;
 }
 
-Step step_between(const Store& store, const StoredCampaign& before, const StoredCampaign& after) {
+// Faults that have newly escaped, and have not been detected or removed since; with the time.
+using Losses = std::map<std::string, UtcTime>;
+
+void update_losses(const Comparison& comparison, UtcTime time, Losses& losses) {
+  std::erase_if(losses, [&](const auto& loss) { return time - loss.second > kLossMemory; });
+  for (const Change& change : comparison.newly_detected) losses.erase(change.name());
+  for (const Change& change : comparison.left) losses.erase(change.name());
+  for (const Change& change : comparison.newly_escaping) losses[change.name()] = time;
+}
+
+Step step_between(const Store& store, const StoredCampaign& before, const StoredCampaign& after, Losses& losses) {
   std::vector<BlockId> old_blocks = store.blocks_of(before.id);
   std::vector<BlockId> new_blocks = store.blocks_of(after.id);
   // A block that both have holds no change, and most nights that is nearly every block.
   const std::string old_rows = store.rows_of(blocks_not_in(old_blocks, new_blocks));
   const std::string new_rows = store.rows_of(blocks_not_in(new_blocks, old_blocks));
-  const Comparison comparison = compare_rows(
-      old_rows, new_rows, before.record.hashes.universe == after.record.hashes.universe);
+  const Comparison comparison = compare_rows(before.record, old_rows, after.record, new_rows);
+  update_losses(comparison, after.record.time, losses);
   Step step{comparison.newly_escaping.size(), comparison.newly_detected.size(),
-            comparison.left.size(), comparison.added.size(),
+            comparison.left.size(), comparison.added.size(), losses.size() - std::min(losses.size(), comparison.newly_escaping.size()),
             changed_inputs(before.record, after.record)};
   for (const Change& change :
        step.newly_escaping > 0 ? comparison.newly_escaping : comparison.left) {
@@ -49,6 +61,13 @@ std::int64_t days_between(UtcTime earlier, UtcTime later) {
   return (later - earlier + kSecondsPerDay / 2) / kSecondsPerDay;
 }
 
+// A campaign by day does not stand for the next night's: a date that is skipped counts too, unless a
+// few hours of drift explain it.
+std::int64_t nights_missed(UtcTime earlier, UtcTime later) {
+  const std::int64_t dates = later / kSecondsPerDay - earlier / kSecondsPerDay;
+  return std::max(days_between(earlier, later), std::min(dates, days_between(earlier, later + kSecondsPerDay / 4))) - 1;
+}
+
 std::string key_of(const std::string& label, const std::string& subject) {
   std::string key;
   for (const unsigned char c : (label.empty() ? subject : label).substr(0, 40))
@@ -60,14 +79,15 @@ std::string key_of(const std::string& label, const std::string& subject) {
 
 std::vector<Series> read_series(const Store& store, UtcTime now) {
   std::map<std::pair<std::string, std::string>, Series> by_name;
+  std::map<const Series*, Losses> losses;
   for (StoredCampaign& campaign : store.campaigns()) {
     const RunRecord& record = campaign.record;
     Series& series = by_name[{record.options.recording.label.value_or(""), record.subject_name()}];
     Step step;
     if (!series.points.empty()) {
       const StoredCampaign& previous = series.points.back().campaign;
-      step = step_between(store, previous, campaign);
-      add_gap(previous.record.time, days_between(previous.record.time, record.time) - 1, series);
+      step = step_between(store, previous, campaign, losses[&series]);
+      add_gap(previous.record.time, nights_missed(previous.record.time, record.time), series);
     }
     series.points.push_back({std::move(campaign), std::move(step)});
   }

@@ -16,6 +16,7 @@ struct Step {
   std::uint64_t newly_detected = 0;
   std::uint64_t left = 0;
   std::uint64_t added = 0;
+  std::uint64_t still_escaping = 0;  // Lost by earlier campaigns of the last 30 days.
   std::vector<std::string> changed_inputs;
   // The first of those that newly escape, or else that left: the name, and both verdicts.
   std::vector<std::array<std::string, 3>> examples;

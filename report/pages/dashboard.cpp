@@ -28,7 +28,7 @@ Value point_json(const SeriesPoint& point) {
           {"engine", record.options.engine},
           {"threads", record.options.threads},
           {"seconds", record.seconds.simulate},
-          {"newly_escaping", step.newly_escaping},
+          {"newly_escaping", step.newly_escaping},{"still_escaping", step.still_escaping},
           {"newly_detected", step.newly_detected},
           {"left", step.left},
           {"added", step.added},

@@ -21,6 +21,7 @@ function problems(series) {
     point.disagreements.length > 0 && pill("bad", "engines disagree"),
     point.gate && pill("bad", "gate missed"),
     point.newly_escaping > 0 && pill("bad", grouped(point.newly_escaping) + " newly escaping"),
+    point.still_escaping > 0 && pill("warn", grouped(point.still_escaping) + " still escaping"),
     point.left + point.added > 0 && pill("warn", "universe changed"),
     isOverdue(series) && pill("warn", counted(series.gaps.at(-1).nights, "night") + " missing"),
   ].filter(Boolean);

@@ -23,12 +23,19 @@ void compare_pair(const ResultRow& before, const ResultRow& after, Comparison& c
       .push_back({before.text, after.text});
 }
 
-void compare_by_name(std::string_view before, std::string_view after, Comparison& comparison) {
-  std::unordered_map<std::string_view, std::string_view> unpaired;
+// Case matters only in a design's own names.
+std::string folded_name(std::string_view fault, bool is_design) {
+  const std::size_t folded = is_design ? fault.find(':') + 1 : fault.size();
+  return to_lower(fault.substr(0, folded)).append(fault.substr(folded));
+}
+
+void compare_by_name(std::string_view before, std::string_view after, bool is_design, Comparison& comparison) {
+  const auto key = [&](const ResultRow& row) { return folded_name(row.fault, is_design); };
+  std::unordered_map<std::string, std::string_view> unpaired;
   ResultRow row;
-  for (ResultRows rows(before); rows.next(row);) unpaired.emplace(row.fault, row.text);
+  for (ResultRows rows(before); rows.next(row);) unpaired.emplace(key(row), row.text);
   for (ResultRows rows(after); rows.next(row);) {
-    if (const auto partner = unpaired.extract(row.fault)) {
+    if (const auto partner = unpaired.extract(key(row))) {
       compare_pair(only_row(partner.mapped()), row, comparison);
     } else {
       comparison.added.push_back({{}, row.text});
@@ -36,7 +43,7 @@ void compare_by_name(std::string_view before, std::string_view after, Comparison
     }
   }
   for (ResultRows rows(before); !unpaired.empty() && rows.next(row);) {
-    if (unpaired.contains(row.fault)) comparison.left.push_back({row.text, {}});
+    if (unpaired.contains(key(row))) comparison.left.push_back({row.text, {}});
   }
 }
 
@@ -55,7 +62,8 @@ std::string describe_row(std::string_view row) {
   return fmt::format("{} ({})", status_name(read.status), reason_name(read.reason));
 }
 
-Comparison compare_rows(std::string_view before, std::string_view after, bool same_universe) {
+Comparison compare_rows(const RunRecord& old_run, std::string_view before, const RunRecord& new_run, std::string_view after) {
+  const bool same_universe = old_run.hashes.universe == new_run.hashes.universe;
   Comparison comparison;
   ResultRow old_row;
   ResultRow new_row;
@@ -65,7 +73,7 @@ Comparison compare_rows(std::string_view before, std::string_view after, bool sa
     before.remove_prefix(old_row.text.size());
     after.remove_prefix(new_row.text.size());
   }
-  compare_by_name(before, after, comparison);
+  compare_by_name(before, after, new_run.design.has_value(), comparison);
   return comparison;
 }
 

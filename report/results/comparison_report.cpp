@@ -88,6 +88,11 @@ std::string format_comparison(const ComparedRuns& runs) {
   return text + comparison_fields(runs);
 }
 
+std::optional<std::string> ComparedRuns::distrust() const {
+  if (!before.engines_disagree() && !after.engines_disagree()) return std::nullopt;
+  return "the engines disagreed in one of these campaigns; do not trust its verdicts";
+}
+
 void write_comparison(const ComparedRuns& runs, OutputFolder& folder) {
   const Comparison& comparison = runs.comparison;
   std::string table = "fault,change,old,new\n";
@@ -98,11 +103,12 @@ void write_comparison(const ComparedRuns& runs, OutputFolder& folder) {
                            csv_field(describe_row(change.after)));
     }
   }
-  const std::array<Check, 2> checks = {
-      {{"new escapes", runs.gate.escapes_missed(comparison),
+  std::vector<Check> checks = {
+      {"new escapes", runs.gate.escapes_missed(comparison),
         change_lines(comparison.newly_escaping, kMostChangesShown)},
        {"universe", runs.gate.universe_missed(comparison),
-        change_lines(comparison.left, kMostChangesShown)}}};
+        change_lines(comparison.left, kMostChangesShown)}};
+  if (runs.distrust()) checks.push_back({"engines", runs.distrust(), ""});
   folder.add_file("diff.csv", table);
   folder.add_file("diff.md", comparison_markdown(runs, checks));
   folder.add_file("diff.xml", format_junit(runs.after.subject_name(), 0, checks));

@@ -13,6 +13,9 @@ struct ComparedRuns {
   const RunRecord& after;
   Comparison comparison;
   ChangeGate gate;
+
+  // Why the verdicts cannot be relied on, if they cannot.
+  [[nodiscard]] std::optional<std::string> distrust() const;
 };
 
 std::string format_comparison(const ComparedRuns& runs);

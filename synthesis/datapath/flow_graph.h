@@ -12,6 +12,8 @@
 
 namespace fabfault::datapath {
 
+constexpr std::size_t kMostModules = 32;
+
 struct Variable {
   std::string name;
   std::optional<std::size_t> producer;  // An operation; none for an input.

@@ -14,7 +14,6 @@ namespace fabfault::datapath {
 namespace {
 
 constexpr std::size_t kMostVariables = 200;
-constexpr std::size_t kMostModules = 32;
 constexpr std::uint64_t kMostSteps = 1000;
 // The emitted design has ports of these names.
 constexpr std::array<std::string_view, 5> kReservedNames = {"clock", "test", "valid", "fail",
@@ -99,6 +98,9 @@ class GraphReader {
     const std::string keyword = to_lower(tokens[0]);
     const std::span<const std::string_view> rest = std::span(tokens).subspan(1);
     if (keyword == "width" && rest.size() == 1) {
+      if (width_line_ != 0)
+        refuse(fmt::format("the width is already given in line {}", width_line_));
+      width_line_ = line_;
       graph_.width = static_cast<int>(number(rest[0], "the width", 2, 32));
     } else if (keyword == "input" && !rest.empty()) {
       for (const std::string_view word : rest) graph_.inputs.push_back(define(word));
@@ -119,9 +121,12 @@ class GraphReader {
     }
     std::vector<std::string>& modules = graph_.modules;
     const std::size_t module =
-        std::find(modules.begin(), modules.end(), tokens[8]) - modules.begin();
+        std::find_if(modules.begin(), modules.end(), [&](const std::string& name) { return equal_ignoring_case(name, tokens[8]); }) - modules.begin();
     if (module == kMostModules) refuse(fmt::format("the limit is {} modules", kMostModules));
     if (module == modules.size()) modules.push_back(checked_name(tokens[8]));
+    if (modules[module] != tokens[8]) {
+      refuse(fmt::format("module {} differs from {} only in case", quote(tokens[8]), quote(modules[module])));
+    }
     const Operation operation{tokens[3][0],
                               {},
                               define(tokens[0]),
@@ -218,6 +223,7 @@ class GraphReader {
 
   const TextFile& file_;
   std::size_t line_ = 0;
+  std::size_t width_line_ = 0;
   FlowGraph graph_;
   std::map<std::string_view, std::size_t> numbers_;
   std::vector<std::size_t> lines_;  // Of each variable's definition.

@@ -51,10 +51,10 @@ class Clustering {
         covered.set(member->module);
       }
     }
-    for (std::size_t a = 0; a < clusters_.size(); ++a) {
+    for (auto& cluster : clusters_) {
       for (std::size_t b = 0; b < clusters_.size(); ++b) {
-        if (!clusters_[a].tested.empty() && !clusters_[b].tested.empty())
-          clusters_[a].neighbours.reset(b);
+        if (!cluster.tested.empty() && !clusters_[b].tested.empty())
+          cluster.neighbours.reset(b);
       }
     }
   }

@@ -39,7 +39,8 @@ std::function<double(int)> parse_weights(std::string_view text, int longest) {
   if (name.empty() && given.size() == 5) {
     return [=](int length) {
       const int fifth = (5 * length - 1) / longest;
-      return given[fifth] / static_cast<double>((fifth + 1) * longest / 5 - fifth * longest / 5);
+      const int lengths = (fifth + 1) * longest / 5 - fifth * longest / 5;
+      return given[fifth] / lengths;
     };
   }
   if (name == "geometric" && given.size() == 1 && given[0] > 0 && given[0] <= 1) {
@@ -158,9 +159,12 @@ std::vector<Instance> read_instances(const TextFile& file, const Shape& shape) {
     });
     if (!nets.empty()) instances.push_back(std::move(nets));
   }
+  // A repeat could be both designed for and measured.
+  std::sort(instances.begin(), instances.end());
+  instances.erase(std::unique(instances.begin(), instances.end()), instances.end());
   if (instances.size() < 2) {
     throw InputError({file.name},
-                     "needs at least two instances: one to design for, and one to measure with");
+                     "needs at least two different instances: one to design for, and one to measure with");
   }
   return instances;
 }

@@ -13,6 +13,7 @@ namespace {
 
 constexpr int kDesignInstances = 300;  // As in the paper.
 constexpr int kInstancesPerDensity = 300;
+constexpr std::size_t kSmallestJury = 30;
 constexpr std::size_t kBatch = 500;
 constexpr std::size_t kPracticePool = 8 * kBatch;
 
@@ -85,7 +86,12 @@ Channel Study::design_by_merging(Pairing pairing) const {
 }
 
 Channel Study::search() const {
-  const std::vector<Instance> jury = distribution_ ? draw_all_densities(ForChoosing) : seen_;
+  // Judged on what it had practised, a search would always win. Only the paper's design sees a
+  // user's jury, so it is replaced only on good evidence.
+  const auto split = seen_.end() - (distribution_ ? 0 : std::ssize(seen_) / 3);
+  const std::vector<Instance> lessons(seen_.begin(), split);
+  const std::vector<Instance> jury =
+      distribution_ ? draw_all_densities(ForChoosing) : std::vector(split, seen_.end());
   Channel best;
   std::pair<int, int> best_merit = {-1, 0};
   const auto consider = [&](const Channel& channel) {
@@ -95,8 +101,9 @@ Channel Study::search() const {
     best_merit = its_merit;
   };
   consider(design_by_merging(Pairing::InOrder));
-  consider(design_by_merging(Pairing::Cheapest));
-  consider(staggered_channel(seen_, shape_));
+  if (!distribution_ && jury.size() < kSmallestJury) return best;
+  consider(lay_out_channel(merge_all(lessons, shape_.columns, Pairing::Cheapest), shape_));
+  consider(staggered_channel(lessons, shape_));
 
   // Practice is most use at a density where routing has begun to fail.
   Random random = stream_of(seed_, ForSearch);
@@ -107,7 +114,7 @@ Channel Study::search() const {
     std::vector<Instance>& pool = pools[density];
     while (distribution_ && pool.size() < kPracticePool)
       pool.push_back(distribution_->draw_instance(shape_, density, random));
-    const std::span<const Instance> all = distribution_ ? pool : seen_;
+    const std::span<const Instance> all = distribution_ ? pool : lessons;
     const std::size_t size = std::min(all.size(), kBatch);
     return all.subspan(random.below(all.size() - size + 1), size);
   };

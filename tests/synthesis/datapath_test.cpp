@@ -309,7 +309,9 @@ TEST(Datapath, BadGraphsAndWeightsAreRefusedWithTheirLine) {
         {"y = a + 256 step 1 on M", "in:3: a constant is a number from 0 to 255"},
         {"y = a % a step 1 on M", "in:3: '%' is none of the operators"},
         {"y = 1 + 1 step 1 on M", "in:1: 'a' is neither used nor an output"},
-        {"a = 1 + 1 step 1 on M", "in:3: 'a' is already defined in line 1"}}) {
+        {"a = 1 + 1 step 1 on M", "in:3: 'a' is already defined in line 1"},
+        {"width 4\nwidth 8", "in:4: the width is already given in line 3"},
+        {"z = a + a step 1 on M\ny = z * a step 2 on m", "in:4: module 'm' differs from 'M'"}}) {
     const TextFile file = text_file(std::string("input a\noutput y\n") + text);
     EXPECT_THAT(input_error([&] { read_flow_graph(file); }), StartsWith(cause));
   }
@@ -319,6 +321,25 @@ TEST(Datapath, BadGraphsAndWeightsAreRefusedWithTheirLine) {
               StartsWith("in:2: unknown part"));
   EXPECT_THAT(input_error([] { read_weights(text_file("cbilbo 1"), derived_weights(8)); }),
               HasSubstr("cannot cost less"));
+}
+
+// Two periods of one error cancel in a signature register of the same period.
+TEST(Datapath, ASessionNeverRepeatsItsPatterns) {
+  const ScratchFolder out;
+  out.write("add.dfg", "width 2\ninput a b\noutput y\ny = a + b step 1 on M");
+  const std::string graph = out.path() + "/add.dfg";
+  succeed({"datapath", graph, "--out", out.path()});
+  EXPECT_EQ(nlohmann::json::parse(out.read("datapath.json"))["patterns"], 3);
+  const auto refused = program({"datapath", graph, "--patterns", "6"});
+  EXPECT_EQ(refused.status, 2);
+  EXPECT_THAT(refused.err, HasSubstr("repeats after 3"));
+}
+
+TEST(Datapath, NetlistsLeftFromAnotherGraphAreNamed) {
+  const ScratchFolder out;
+  out.write("k4.v", "");
+  EXPECT_THAT(program({"datapath", graph_path("chapter"), "--out", out.path()}).err,
+              HasSubstr("k4.v is left from another run"));
 }
 
 TEST(Datapath, TheCommandWritesDesignsWhoseSelfTestPassesInIcarus) {

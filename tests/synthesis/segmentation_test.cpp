@@ -144,10 +144,34 @@ TEST(Segmentation, AUsersInstancesAreSplitSoThatNoneIsBothSeenAndMeasured) {
   for (const auto& [text, cause] : {std::pair("1-2\n3-5", "in:2: net '3-5' must run"),
                                     {"1-2\n3", "in:2: a net is written"},
                                     {"1-2 1-3 1-4", "in:1: net '1-4' gives a column more"},
-                                    {"1-2", "at least two instances"}}) {
+                                    {"1-2 3-4\n3-4 1-2", "at least two different instances"}}) {
     const TextFile file = text_file(text);
     EXPECT_THAT(input_error([&] { read_instances(file, {4, 1, 2, 1}); }), HasSubstr(cause));
   }
+}
+
+TEST(Segmentation, TheSearchIsNotFooledByAFewInstances) {
+  const Shape shape{30, 10, 30, 1};
+  const Distribution distribution("1,.8,.5,.3,.1", shape.columns);
+  const Study judge(shape, distribution, 1);
+  Random random(1);
+  int lead = 0;
+  for (int file = 0; file < 10; ++file) {
+    std::vector<Instance> instances(40);
+    for (Instance& instance : instances)
+      instance = distribution.draw_instance(shape, 4 + static_cast<int>(random.below(6)), random);
+    const Study study(shape, instances, 1);
+    lead += judge.measure(study.design(Method::Search)).threshold.value_or(0) -
+            judge.measure(study.design(Method::Paper)).threshold.value_or(0);
+  }
+  EXPECT_GE(lead, 0);
+}
+
+TEST(Segmentation, AThresholdFromFewInstancesComesWithAWarning) {
+  const ScratchFolder folder;
+  folder.write("nets.txt", "1-2\n3-4");
+  EXPECT_THAT(program({"segment", "--instances", folder.path() + "/nets.txt"}).err,
+              HasSubstr("density 1 is measured on only 1 instance"));
 }
 
 TEST(Segmentation, TheCommandBeatsThePaperWhateverTheThreads) {

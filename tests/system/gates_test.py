@@ -1,9 +1,10 @@
 """diff, the files for CI, and scripts/nightly."""
+import json
 import subprocess
 import unittest
 from xml.etree import ElementTree
 
-from product import HOSTILE, PROGRAM, SOURCE, ProductTest
+from product import HOSTILE, PROGRAM, SMALL_DEVICE, SOURCE, ProductTest
 
 
 class Diff(ProductTest):
@@ -40,6 +41,24 @@ class Diff(ProductTest):
             self.fabfault(*self.and_gate(vector), "--faults", "list.txt", "--out", out)
         self.fabfault("diff", "old", "new", "--out", "diff", status=1)
         self.assertEqual(self.changes(), [("sa1:a", "newly_escaping"), ("sa1:b", "newly_detected")])
+
+    def test_faults_pair_up_whatever_their_case(self):
+        for out, names, vector in (("old", "sa1:a", "01"), ("new", "sa0:b\nSA1:a", "10")):
+            self.write("list.txt", names)
+            self.fabfault(*self.and_gate(vector), "--faults", "list.txt", "--out", out)
+        self.fabfault("diff", "old", "new", "--allow-changed-universe", status=1)
+        for out, names in (("old", "sa0:R1C0/HL2"), ("new", "sa0:R5C5/HS1\nsa0:r1c0/hl2")):
+            self.write("list.txt", names)
+            self.fabfault(*SMALL_DEVICE, "--faults", "list.txt", "--out", out)
+        self.fabfault("diff", "old", "new")
+        self.assertFalse((self.folder / "new/responses.txt").exists())
+
+    def test_verdicts_on_which_the_engines_disagreed_pass_no_gate(self):
+        self.fabfault(*self.and_gate("11"), "--cross-check", "1", "--out", "out")
+        summary = json.loads(self.read("out/summary.json"))
+        self.write("out/summary.json", json.dumps({**summary, "disagreements": ["sa0:a"]}))
+        self.fabfault("diff", "out", "out", "--out", "diff", status=4)
+        self.assertEqual(self.failures("diff/diff.xml"), ["engines"])
 
     def test_unfit_folders_are_refused(self):
         self.fabfault(*self.and_gate("11"), "--out", "old")
@@ -95,6 +114,14 @@ class Nightly(ProductTest):
         self.assertRegex(self.night().stdout, r"gate.* 5 .* 83\.33%")
         self.assertTrue((self.folder / "results/site/index.html").exists())
         self.assertFalse((self.folder / "owned").exists())
+
+    def test_last_nights_success_does_not_stand_for_a_failure(self):
+        self.write("list.txt", "gate: " + " ".join(self.and_gate("11")))
+        self.night()
+        self.and_gate("zz")
+        self.night(status=2)
+        self.assertIn(b"bad input", self.read("results/campaigns/gate/latest/summary.md"))
+        self.assertFalse((self.folder / "results/campaigns/gate/latest/junit.xml").exists())
 
     def test_one_failure_does_not_stop_the_others(self):
         self.write("list.txt", "bad: run --device none\ngood: " + " ".join(self.and_gate("11")))

@@ -159,6 +159,19 @@ class Dashboard(PageTest):
         self.assertEqual(self.find("#test-coverage strong").text, "83.33%")
         self.assertEqual(requests_made(self.browser), [self.browser.current_url])
 
+    def test_a_regression_needs_attention_until_it_is_mended(self):
+        def attention(date, vectors):
+            self.fabfault(*self.and_gate(*vectors.split()), "--store", "store.db", "--date", date)
+            self.fabfault("dashboard", "--store", "store.db", "--out", "site", "--date", date)
+            self.open("site/index.html")
+            return self.texts("#latest .pill")
+
+        self.assertEqual(attention("2026-03-01T02:00:00Z", "11 01"), ["ok"])
+        self.assertEqual(attention("2026-03-01T15:00:00Z", "11 10"), ["1 newly escaping"])
+        self.assertEqual(attention("2026-03-03T02:00:00Z", "11 10"), ["1 still escaping"])
+        self.assertEqual(attention("2026-03-04T02:00:00Z", "11 10 01"), ["ok"])
+        self.assertEqual(self.texts("#missing .warn"), ["2026-03-02"])
+
 
 if __name__ == "__main__":
     unittest.main()

@@ -1,4 +1,5 @@
 """Shards and their merge."""
+import json
 import shutil
 import unittest
 
@@ -39,6 +40,12 @@ class Shards(ProductTest):
         shutil.copytree(self.folder / "s3", self.folder / "edited")
         self.write("edited/faults.csv", self.read("s3/faults.csv").decode().replace("sa", "SA"))
         (self.folder / "unfinished").mkdir()
+        shutil.copytree(self.folder / "s3", self.folder / "recounted")
+        summary = json.loads(self.read("s3/summary.json"))
+        counts = summary["faults"]
+        counts["possibly_detected"], counts["detected"] = counts["detected"], 0
+        self.write("recounted/summary.json", json.dumps(summary))
+        self.fabfault(*self.and_gate("11", "01"), "--shard", "3/3", "--revision", "B", "--out", "b")
         self.fabfault(*self.and_gate("11", "10"), "--shard", "3/3", "--out", "other")
         self.fabfault(*self.and_gate("11", "01"), "--shard", "3/4", "--out", "quarter")
         self.fabfault(*self.and_gate("11", "01"), "--out", "whole")
@@ -47,6 +54,8 @@ class Shards(ProductTest):
                             (["other"], "other (shard 3/3) does not match s1 in its tests"),
                             (["quarter"], "quarter (shard 3/4) does not match s1 in its number"),
                             (["edited"], "edited/faults.csv: does not match the hash"),
+                            (["recounted"], "recounted: the counts in its summary.json"),
+                            (["b"], "s1 and b differ in their --revision"),
                             (["unfinished"], "unfinished: has no summary.json"),
                             (["whole"], "whole: holds a whole campaign")]:
             result = self.fabfault("merge", "s1", "s2", *last, "--out", "merged", status=2)
