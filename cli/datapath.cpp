@@ -21,7 +21,10 @@ std::uint32_t parse_patterns(const Arguments& arguments, int width) {
   const std::uint64_t patterns =
       arguments.number("--patterns", 1, 100'000).value_or(std::min(kDefaultPatterns, period));
   if (patterns > period) {
-    throw InputError(fmt::format("--patterns: a generator of {} bits repeats after {}, and a repeated error cancels itself in the signature", width, period));
+    throw InputError(
+        fmt::format("--patterns: a generator of {} bits repeats after {}, and a repeated error "
+                    "cancels itself in the signature",
+                    width, period));
   }
   return static_cast<std::uint32_t>(patterns);
 }
@@ -89,7 +92,10 @@ ExitStatus synthesise(const Arguments& arguments) {
                    [](const auto& design) { return design.has_value(); })) {
     throw ResourceError("found no design; allow more --registers or a longer --time-limit");
   }
-  if (folder) {write_datapaths(record, *folder); warn_of_other_netlists(record, folder->path());}
+  if (folder) {
+    write_datapaths(record, *folder);
+    warn_of_other_netlists(record, folder->path());
+  }
   print_result(format_datapaths(record));
   return ExitStatus::Success;
 }
@@ -106,7 +112,8 @@ Command datapath_command() {
            {"--registers", "N", "With ilp or regions: use up to N (default: the fewest that work)"},
            {"--weights", "FILE",
             "Lines of a part and its cost (default: the transistors that are emitted)"},
-           {"--patterns", "N", "Test patterns in each session (default: 200, or all that the width allows)"},
+           {"--patterns", "N",
+            "Test patterns in each session (default: 200, or all that the width allows)"},
            threads_option(),
            {"--out", "DIR", "Write datapath.json, the netlists and a plot to this folder"}},
           synthesise};

@@ -27,8 +27,7 @@ ExitStatus diff(const Arguments& arguments) {
   const FaultsFile old_file(arguments.required("OLD"), before);
   const FaultsFile new_file(arguments.required("NEW"), after);
   const ComparedRuns runs{before, after,
-                          compare_rows(before, old_file.rows(), after, new_file.rows()),
-                          gate};
+                          compare_rows(before, old_file.rows(), after, new_file.rows()), gate};
   if (const auto out = arguments.text("--out")) {
     OutputFolder folder(*out);
     write_comparison(runs, folder);

@@ -41,7 +41,9 @@ segmentation::Study make_study(const SegmentationRecord& record) {
 void warn_of_thin_evidence(const segmentation::Measurement& measurement) {
   for (const segmentation::DensityResult& result : measurement.by_density) {
     if (result.instances < 10) {
-      return print_warning(fmt::format("density {} is measured on only {}, so the threshold is uncertain", result.density, counted(result.instances, "instance")));
+      return print_warning(
+          fmt::format("density {} is measured on only {}, so the threshold is uncertain",
+                      result.density, counted(result.instances, "instance")));
     }
     if (result.density > measurement.threshold.value_or(0)) return;
   }

@@ -166,16 +166,20 @@ void copy_responses(const std::vector<ShardFolder>& folders, OutputFolder& out) 
 void check_counts(const ShardFolder& folder, std::string_view rows) {
   Counts counts;
   ResultRow row;
-  for (ResultRows reader(rows); reader.next(row);) ++counts.by_status[static_cast<std::size_t>(row.status)];
+  for (ResultRows reader(rows); reader.next(row);)
+    ++counts.by_status[static_cast<std::size_t>(row.status)];
   if (counts.by_status != folder.record.tally.all.by_status)
     throw InputError({folder.path}, "the counts in its summary.json are not those of its rows");
 }
 
-std::optional<std::string> common_text(const std::vector<ShardFolder>& folders, std::optional<std::string> Recording::*text, std::string_view option) {
+std::optional<std::string> common_text(const std::vector<ShardFolder>& folders,
+                                       std::optional<std::string> Recording::*text,
+                                       std::string_view option) {
   const ShardFolder& first = folders.front();
   for (const ShardFolder& folder : folders) {
     if (folder.record.options.recording.*text == first.record.options.recording.*text) continue;
-    throw InputError(fmt::format("{} and {} differ in their {}; give one to merge", first.path, folder.path, option));
+    throw InputError(fmt::format("{} and {} differ in their {}; give one to merge", first.path,
+                                 folder.path, option));
   }
   return first.record.options.recording.*text;
 }

@@ -32,7 +32,8 @@ void update_losses(const Comparison& comparison, UtcTime time, Losses& losses) {
   for (const Change& change : comparison.newly_escaping) losses[change.name()] = time;
 }
 
-Step step_between(const Store& store, const StoredCampaign& before, const StoredCampaign& after, Losses& losses) {
+Step step_between(const Store& store, const StoredCampaign& before, const StoredCampaign& after,
+                  Losses& losses) {
   std::vector<BlockId> old_blocks = store.blocks_of(before.id);
   std::vector<BlockId> new_blocks = store.blocks_of(after.id);
   // A block that both have holds no change, and most nights that is nearly every block.
@@ -40,8 +41,11 @@ Step step_between(const Store& store, const StoredCampaign& before, const Stored
   const std::string new_rows = store.rows_of(blocks_not_in(new_blocks, old_blocks));
   const Comparison comparison = compare_rows(before.record, old_rows, after.record, new_rows);
   update_losses(comparison, after.record.time, losses);
-  Step step{comparison.newly_escaping.size(), comparison.newly_detected.size(),
-            comparison.left.size(), comparison.added.size(), losses.size() - std::min(losses.size(), comparison.newly_escaping.size()),
+  Step step{comparison.newly_escaping.size(),
+            comparison.newly_detected.size(),
+            comparison.left.size(),
+            comparison.added.size(),
+            losses.size() - std::min(losses.size(), comparison.newly_escaping.size()),
             changed_inputs(before.record, after.record)};
   for (const Change& change :
        step.newly_escaping > 0 ? comparison.newly_escaping : comparison.left) {
@@ -61,11 +65,13 @@ std::int64_t days_between(UtcTime earlier, UtcTime later) {
   return (later - earlier + kSecondsPerDay / 2) / kSecondsPerDay;
 }
 
-// A campaign by day does not stand for the next night's: a date that is skipped counts too, unless a
-// few hours of drift explain it.
+// A campaign by day does not stand for the next night's: a date that is skipped counts too, unless
+// a few hours of drift explain it.
 std::int64_t nights_missed(UtcTime earlier, UtcTime later) {
   const std::int64_t dates = later / kSecondsPerDay - earlier / kSecondsPerDay;
-  return std::max(days_between(earlier, later), std::min(dates, days_between(earlier, later + kSecondsPerDay / 4))) - 1;
+  return std::max(days_between(earlier, later),
+                  std::min(dates, days_between(earlier, later + kSecondsPerDay / 4))) -
+         1;
 }
 
 std::string key_of(const std::string& label, const std::string& subject) {

@@ -29,7 +29,8 @@ std::string folded_name(std::string_view fault, bool is_design) {
   return to_lower(fault.substr(0, folded)).append(fault.substr(folded));
 }
 
-void compare_by_name(std::string_view before, std::string_view after, bool is_design, Comparison& comparison) {
+void compare_by_name(std::string_view before, std::string_view after, bool is_design,
+                     Comparison& comparison) {
   const auto key = [&](const ResultRow& row) { return folded_name(row.fault, is_design); };
   std::unordered_map<std::string, std::string_view> unpaired;
   ResultRow row;
@@ -62,7 +63,8 @@ std::string describe_row(std::string_view row) {
   return fmt::format("{} ({})", status_name(read.status), reason_name(read.reason));
 }
 
-Comparison compare_rows(const RunRecord& old_run, std::string_view before, const RunRecord& new_run, std::string_view after) {
+Comparison compare_rows(const RunRecord& old_run, std::string_view before, const RunRecord& new_run,
+                        std::string_view after) {
   const bool same_universe = old_run.hashes.universe == new_run.hashes.universe;
   Comparison comparison;
   ResultRow old_row;

@@ -34,7 +34,8 @@ struct Comparison {
 
 // Faults pair up by name, or by position if the universes are known to be the same, since two lists
 // may spell one fault differently.
-Comparison compare_rows(const RunRecord& old_run, std::string_view before, const RunRecord& new_run, std::string_view after);
+Comparison compare_rows(const RunRecord& old_run, std::string_view before, const RunRecord& new_run,
+                        std::string_view after);
 
 // What differs in the inputs, and so may explain a change.
 std::vector<std::string> changed_inputs(const RunRecord& before, const RunRecord& after);

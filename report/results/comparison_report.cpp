@@ -103,11 +103,10 @@ void write_comparison(const ComparedRuns& runs, OutputFolder& folder) {
                            csv_field(describe_row(change.after)));
     }
   }
-  std::vector<Check> checks = {
-      {"new escapes", runs.gate.escapes_missed(comparison),
-        change_lines(comparison.newly_escaping, kMostChangesShown)},
-       {"universe", runs.gate.universe_missed(comparison),
-        change_lines(comparison.left, kMostChangesShown)}};
+  std::vector<Check> checks = {{"new escapes", runs.gate.escapes_missed(comparison),
+                                change_lines(comparison.newly_escaping, kMostChangesShown)},
+                               {"universe", runs.gate.universe_missed(comparison),
+                                change_lines(comparison.left, kMostChangesShown)}};
   if (runs.distrust()) checks.push_back({"engines", runs.distrust(), ""});
   folder.add_file("diff.csv", table);
   folder.add_file("diff.md", comparison_markdown(runs, checks));

@@ -68,7 +68,8 @@ void ResultWriter::finish(RunRecord& record) {
     folder_->add_file(std::string(kSummaryFile), format_summary(record));
     folder_->commit();
     // Only a design has responses, so these are another campaign's.
-    if (std::error_code ignored; !record.design) std::filesystem::remove(folder_->path() / kResponsesFile, ignored);
+    if (std::error_code ignored; !record.design)
+      std::filesystem::remove(folder_->path() / kResponsesFile, ignored);
   }
   if (store_) store_->add_campaign(record, blocks_.finish());
 }

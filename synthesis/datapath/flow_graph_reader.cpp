@@ -120,12 +120,16 @@ class GraphReader {
       refuse(fmt::format("{} is none of the operators {}", quote(tokens[3]), kOperators));
     }
     std::vector<std::string>& modules = graph_.modules;
-    const std::size_t module =
-        std::find_if(modules.begin(), modules.end(), [&](const std::string& name) { return equal_ignoring_case(name, tokens[8]); }) - modules.begin();
+    const std::size_t module = std::find_if(modules.begin(), modules.end(),
+                                            [&](const std::string& name) {
+                                              return equal_ignoring_case(name, tokens[8]);
+                                            }) -
+                               modules.begin();
     if (module == kMostModules) refuse(fmt::format("the limit is {} modules", kMostModules));
     if (module == modules.size()) modules.push_back(checked_name(tokens[8]));
     if (modules[module] != tokens[8]) {
-      refuse(fmt::format("module {} differs from {} only in case", quote(tokens[8]), quote(modules[module])));
+      refuse(fmt::format("module {} differs from {} only in case", quote(tokens[8]),
+                         quote(modules[module])));
     }
     const Operation operation{tokens[3][0],
                               {},

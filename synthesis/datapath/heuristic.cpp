@@ -53,8 +53,7 @@ class Clustering {
     }
     for (auto& cluster : clusters_) {
       for (std::size_t b = 0; b < clusters_.size(); ++b) {
-        if (!cluster.tested.empty() && !clusters_[b].tested.empty())
-          cluster.neighbours.reset(b);
+        if (!cluster.tested.empty() && !clusters_[b].tested.empty()) cluster.neighbours.reset(b);
       }
     }
   }

@@ -163,8 +163,9 @@ std::vector<Instance> read_instances(const TextFile& file, const Shape& shape) {
   std::sort(instances.begin(), instances.end());
   instances.erase(std::unique(instances.begin(), instances.end()), instances.end());
   if (instances.size() < 2) {
-    throw InputError({file.name},
-                     "needs at least two different instances: one to design for, and one to measure with");
+    throw InputError(
+        {file.name},
+        "needs at least two different instances: one to design for, and one to measure with");
   }
   return instances;
 }
