@@ -21,6 +21,7 @@ ExitStatus verify(const Arguments& arguments) {
   } else if (!arguments.has("--full")) {
     std::erase_if(claims, [](const Claim& claim) { return claim.is_slow; });
   }
+  const std::optional<UtcTime> date = parse_date(arguments);
   std::optional<OutputFolder> folder;
   if (const auto out = arguments.text("--out")) folder.emplace(*out);
   std::optional<Store> store;
@@ -39,7 +40,7 @@ ExitStatus verify(const Arguments& arguments) {
     folder->add_file(std::string(kClaimsFile), format_claims_json(checked));
     folder->commit();
   }
-  if (store) store->add_claims({utc_now(), format_claims_json(checked)});
+  if (store) store->add_claims({date.value_or(utc_now()), format_claims_json(checked)});
   const bool is_unproved =
       arguments.has("--claim") && checked[0].finding.verdict != ClaimVerdict::Holds;
   return is_unproved ? ExitStatus::GateMissed : ExitStatus::Success;
@@ -54,6 +55,7 @@ Command verify_command() {
            {"--full", "", "Also the claims that take minutes"},
            threads_option(),
            {"--store", "FILE", "Add the findings to this history, for the dashboard"},
+           {"--date", "DATE", "Record them as of this time (default: now)"},
            {"--out", "DIR", "Write claims.json to this folder"}},
           verify};
 }

@@ -123,6 +123,12 @@ class Nightly(ProductTest):
         self.assertIn(b"bad input", self.read("results/campaigns/gate/latest/summary.md"))
         self.assertFalse((self.folder / "results/campaigns/gate/latest/junit.xml").exists())
 
+    def test_claims_are_recorded_under_the_nights_date(self):
+        self.write("list.txt", "claims: verify --claim C01")
+        self.night("--date", "1970-01-02")
+        self.assertRegex(self.read("results/site/index.html").decode(),
+                         r'"counterexample":null,"time":86400\b')
+
     def test_one_failure_does_not_stop_the_others(self):
         self.write("list.txt", "bad: run --device none\ngood: " + " ".join(self.and_gate("11")))
         result = self.night(status=2)
