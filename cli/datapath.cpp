@@ -17,7 +17,7 @@ namespace {
 constexpr std::uint32_t kDefaultPatterns = 200;
 
 std::uint32_t parse_patterns(const Arguments& arguments, int width) {
-  const std::uint32_t period = UINT32_MAX >> (32 - width);
+  const std::uint32_t period = datapath::largest_word(width);
   const std::uint64_t patterns =
       arguments.number("--patterns", 1, 100'000).value_or(std::min(kDefaultPatterns, period));
   if (patterns > period) {

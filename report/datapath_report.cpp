@@ -6,7 +6,6 @@
 #include "report/format.h"
 #include "report/json_values.h"
 #include "report/svg_plot.h"
-#include "sim/packed/design/prepared_design.h"
 #include "sim/verilator/export.h"
 #include "support/text.h"
 
@@ -91,15 +90,13 @@ Value design_json(const DatapathRecord& record, std::size_t sessions,
             {"aliased", grade.aliased}}}};
 }
 
-void write_netlists(const std::string& stem, const DesignTest& test, OutputFolder& folder) {
+void write_netlists(const std::string& stem, const datapath::Hardware& hardware,
+                    OutputFolder& folder) {
+  const DesignTest& test = hardware.self_test;
   folder.add_file(stem + ".bench", write_bench(test.design));
   const auto flattened = flat::flatten(test);
-  const Fanout fanout(test.design);
   folder.add_file(stem + ".v", verilator::export_module(flattened->test(), {}));
-  folder.add_file(
-      stem + "_tb.v",
-      verilator::export_bench(flattened->test(), {},
-                              packed::design::PreparedDesign(test, fanout, "").good.responses()));
+  folder.add_file(stem + "_tb.v", verilator::export_bench(flattened->test(), {}, hardware.good));
 }
 
 }  // namespace
@@ -142,7 +139,7 @@ void write_datapaths(const DatapathRecord& record, OutputFolder& folder) {
                 {"Area of registers and multiplexers"},
                 {{method_name(record)}}};
   for_each_design(record, [&](std::size_t sessions, const DatapathDesign& design) {
-    write_netlists(fmt::format("k{}", sessions), design.hardware.self_test, folder);
+    write_netlists(fmt::format("k{}", sessions), design.hardware, folder);
     designs.push_back(design_json(record, sessions, design));
     plot.series[0].points.push_back({static_cast<double>(sessions),
                                      static_cast<double>(area_of(record, design.planned.plan)),

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <optional>
 
 #include "faults/collapse.h"
 #include "faults/design_faults.h"
@@ -79,8 +80,7 @@ class DesignSubject final : public Subject {
 
   void check(const CampaignOptions& options, RunRecord& record) override {
     if (!input_.recorded || !record.design) return;
-    record.design->compared =
-        compare_recorded(options_, input_, responses(0, options), options.warn);
+    record.design->compared = compare_recorded(options_, input_, good_run(options), options.warn);
   }
 
   std::vector<Verdict> run(const FaultList& faults, const CampaignOptions& options) override {
@@ -88,7 +88,7 @@ class DesignSubject final : public Subject {
   }
 
   LogicTable responses(std::size_t /*test*/, const CampaignOptions& options) override {
-    return make_design_engine(*prepared_, options)->run_fault_free();
+    return good_run(options);
   }
 
   [[nodiscard]] std::unique_ptr<flat::Flattened> flatten(
@@ -117,7 +117,7 @@ class DesignSubject final : public Subject {
   }
 
   void write_files(const CampaignOptions& options, OutputFolder& folder) override {
-    const LogicTable table = responses(0, options);
+    const LogicTable& table = good_run(options);
     folder.start_file(std::string(kResponsesFile));
     std::string text;
     for (std::uint32_t done = 0; done < table.cycles; ++done) {
@@ -130,6 +130,11 @@ class DesignSubject final : public Subject {
   }
 
  private:
+  const LogicTable& good_run(const CampaignOptions& options) {
+    if (!good_run_) good_run_ = make_design_engine(*prepared_, options)->run_fault_free();
+    return *good_run_;
+  }
+
   [[nodiscard]] std::string locate_net(NetId net) const {
     const std::size_t readers = faults_.fanout().readers_of(net).size();
     return fmt::format("{} net {} with {}",
@@ -142,6 +147,7 @@ class DesignSubject final : public Subject {
   const DesignTest& test_ = input_.test;
   DesignFaults faults_;
   std::unique_ptr<packed::design::PreparedDesign> prepared_;
+  std::optional<LogicTable> good_run_;
 };
 
 }  // namespace

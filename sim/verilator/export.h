@@ -9,7 +9,6 @@
 namespace fabfault::verilator {
 
 constexpr std::string_view kExportedModule = "dut";
-constexpr std::string_view kExportedBench = "testbench";
 
 // The module `dut`. The injection has no flips.
 std::string export_module(const flat::FlatTest& test, const flat::Injection& injection);

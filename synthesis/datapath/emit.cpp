@@ -104,9 +104,7 @@ class Emitter {
 
   // Each generator starts elsewhere, and never at 0. Extra ones are numbered after the registers.
   [[nodiscard]] std::uint32_t seed_of(std::size_t number) const {
-    return static_cast<std::uint32_t>((number + 1) * 0x9e3779b1 %
-                                      (UINT32_MAX >> (32 - graph_.width))) +
-           1;
+    return static_cast<std::uint32_t>((number + 1) * 0x9e3779b1 % largest_word(graph_.width)) + 1;
   }
   [[nodiscard]] std::size_t generator_number(std::size_t module, std::size_t side) const {
     const Generator& generator = plan_.tests[module].generators[side];
@@ -322,7 +320,7 @@ class Emitter {
 Hardware emit_hardware(const FlowGraph& graph, const Plan& plan, std::uint32_t patterns) {
   Hardware hardware = Emitter(graph, plan, patterns).emit();
   const Fanout fanout(hardware.self_test.design);
-  const LogicTable good =
+  const LogicTable& good = hardware.good =
       packed::design::PreparedDesign(hardware.self_test, fanout, "").good.responses();
   if (good.row(good.cycles)[1] != Logic::Zero || good.row(good.cycles)[2] != Logic::One) {
     throw InternalError("a data path fails its own fault-free test");

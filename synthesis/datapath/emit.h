@@ -11,6 +11,7 @@ struct Hardware {
   // Its inputs are `test` and the graph's, and its outputs `valid`, `fail`, `done` and the graph's,
   // each word from its highest bit. The vectors run the self-test, and observe `fail` and `done`.
   DesignTest self_test;
+  LogicTable good;  // Its outputs without a fault.
   // For each module: the names of two nets that are high while it is tested, and of the bits that
   // its signature register then takes in.
   std::vector<std::vector<std::string>> responses;

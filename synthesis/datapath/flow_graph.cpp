@@ -24,7 +24,7 @@ std::string FlowGraph::operators_of(std::size_t module) const {
 }
 
 std::uint32_t calculate(char symbol, std::uint32_t a, std::uint32_t b, int width) {
-  const std::uint32_t mask = UINT32_MAX >> (32 - width);
+  const std::uint32_t mask = largest_word(width);
   switch (symbol) {
     case '+':
       return (a + b) & mask;

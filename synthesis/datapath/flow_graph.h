@@ -60,6 +60,10 @@ struct FlowGraph {
   [[nodiscard]] std::string operators_of(std::size_t module) const;
 };
 
+constexpr std::uint32_t largest_word(int width) {
+  return UINT32_MAX >> (32 - width);
+}
+
 // Unsigned, modulo 2 to the width. A division by 0 gives all ones.
 std::uint32_t calculate(char symbol, std::uint32_t a, std::uint32_t b, int width);
 

@@ -165,8 +165,8 @@ class GraphReader {
         if (std::isdigit(word[0] & 0xff) == 0) {
           operation.arguments[side].variable = find(word);
         } else {
-          operation.arguments[side].constant = static_cast<std::uint32_t>(
-              number(word, "a constant", 0, UINT32_MAX >> (32 - graph_.width)));
+          operation.arguments[side].constant =
+              static_cast<std::uint32_t>(number(word, "a constant", 0, largest_word(graph_.width)));
         }
       }
     }

@@ -24,7 +24,7 @@ bool returns_after(std::uint64_t steps, std::uint32_t taps, int width) {
 }  // namespace
 
 std::uint32_t lfsr_step(std::uint32_t state, std::uint32_t taps, int width) {
-  return (state << 1 & UINT32_MAX >> (32 - width)) ^ (state >> (width - 1) != 0 ? taps : 0);
+  return (state << 1 & largest_word(width)) ^ (state >> (width - 1) != 0 ? taps : 0);
 }
 
 std::uint32_t lfsr_taps(int width) {
