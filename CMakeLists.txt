@@ -19,12 +19,13 @@ include(cmake/layers.cmake)
 
 # Each layer may include only the layers before it.
 fabfault_layer(support PUBLIC fmt::fmt
-               PRIVATE OpenSSL::Crypto PkgConfig::zstd nlohmann_json::nlohmann_json)
+               PRIVATE CaDiCaL::CaDiCaL OpenSSL::Crypto PkgConfig::zstd
+                       nlohmann_json::nlohmann_json)
 fabfault_layer(fabric PUBLIC fabfault_support PRIVATE nlohmann_json::nlohmann_json)
 fabfault_layer(faults PUBLIC fabfault_fabric PRIVATE Boost::headers)
 fabfault_layer(sim PUBLIC fabfault_faults TBB::tbb
                PRIVATE hwy::hwy SystemC::SystemC ${CMAKE_DL_LIBS} nlohmann_json::nlohmann_json)
-fabfault_layer(bist PUBLIC fabfault_sim PRIVATE CaDiCaL::CaDiCaL)
+fabfault_layer(bist PUBLIC fabfault_sim)
 fabfault_layer(synthesis PUBLIC fabfault_bist PRIVATE ${LEMON_LIBRARY})
 # LEMON uses parts of std::allocator that C++20 removed.
 set_source_files_properties(synthesis/matching.cpp PROPERTIES COMPILE_OPTIONS -std=c++17)

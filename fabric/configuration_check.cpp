@@ -27,6 +27,10 @@ Finding check_settings(const Device& device, const Configuration& configuration)
                            values[i]),
                site}};
     }
+    for (const auto& [first, second, cause] : device[site].kind->conflicts) {
+      if (values[first.setting] == first.value && values[second.setting] == second.value)
+        return {{fmt::format("in {}, {}", site_name(device, site), cause), site}};
+    }
   }
   return std::nullopt;
 }
@@ -62,8 +66,11 @@ struct Source {
   SegmentId segment;
   const PinKind* pin = nullptr;
 
-  [[nodiscard]] bool shares_bus() const {
-    return pin != nullptr && pin->role == PinRole::BusOutput;
+  [[nodiscard]] bool has_role(PinRole role) const { return pin != nullptr && pin->role == role; }
+  // `other` comes later, and connections from outside come first.
+  [[nodiscard]] bool may_share_with(const Source& other) const {
+    if (other.has_role(PinRole::PadOutput)) return true;
+    return has_role(PinRole::BusOutput) && other.has_role(PinRole::BusOutput);
   }
 };
 
@@ -105,7 +112,7 @@ Finding check_drivers(const Device& device, const Configuration& configuration,
     const Source*& first = first_source[joined.find(wire.index())];
     if (first == nullptr) {
       first = &source;
-    } else if (!first->shares_bus() || !source.shares_bus()) {
+    } else if (!first->may_share_with(source)) {
       return {{fmt::format("the net of {} has two drivers: {} and {}", wire_name(device, wire),
                            describe(device, *first, outside), describe(device, source, outside)),
                source.culprit}};

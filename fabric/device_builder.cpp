@@ -75,6 +75,8 @@ void DeviceBuilder::add_site(const SiteKind& kind, TileId tile, std::string_view
       std::find(pins.begin(), pins.end(), SegmentId()) != pins.end()) {
     throw InternalError("a site in " + device_[tile].name + " lacks a pin's wire");
   }
+  for (const Part& part : kind.parts) intern_class(part.resource_class);
+  if (!kind.memory_defects.empty()) intern_class(kMemoryClass);
   device_.sites_.push_back(
       {&kind, tile, intern_name(name), static_cast<std::uint32_t>(device_.pins_.size())});
   device_.pins_.insert(device_.pins_.end(), pins.begin(), pins.end());

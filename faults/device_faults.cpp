@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "fabric/names.h"
 #include "faults/universe.h"
 #include "support/error.h"
@@ -48,7 +50,29 @@ Fault parse_bridge(const Device& device, FaultKind kind, std::string_view site) 
   throw InputError(message);
 }
 
+Fault parse_inside(const Device& device, FaultKind kind, std::string_view text) {
+  const auto [site_text, part] = split_once(text, '.', "SITE.PART");
+  const SiteId site = parse_site(device, site_text);
+  const SiteKind& site_kind = *device[site].kind;
+  std::vector<SiteFault> faults = site_faults(site_kind);
+  std::erase_if(faults, [&](SiteFault fault) { return fault.kind != kind; });
+  for (const SiteFault fault : faults) {
+    if (equal_ignoring_case(part_name(site_kind, fault), part)) return {site, fault};
+  }
+  if (faults.empty()) {
+    throw InputError(fmt::format("{} has no faults of kind {}", quote(site_text), kind_name(kind)));
+  }
+  std::vector<std::string> names;
+  names.reserve(faults.size());
+  for (const SiteFault fault : faults) names.push_back(part_name(site_kind, fault));
+  throw InputError(unknown_name("part", part, names));
+}
+
 }  // namespace
+
+const std::string& part_name(const SiteKind& kind, SiteFault fault) {
+  return fault.is_in_ram() ? kind.memory_defects[fault.index].name : kind.parts[fault.index].name;
+}
 
 FaultList DeviceFaults::universe(KindSet kinds) const {
   return fault_universe(device_, kinds);
@@ -57,6 +81,10 @@ FaultList DeviceFaults::universe(KindSet kinds) const {
 void DeviceFaults::append_site(const Fault& fault, std::string& text) const {
   if (fault.is_stuck_at()) {
     append_wire_name(device_, fault.wire(), text);
+  } else if (fault.is_in_site()) {
+    text += site_name(device_, fault.site());
+    text += '.';
+    text += part_name(*device_[fault.site()].kind, fault.inside());
   } else if (fault.is_on_switch()) {
     append_switch_name(device_, fault.switch_id(), text);
   } else if (fault.is_bridge()) {
@@ -80,9 +108,14 @@ Fault DeviceFaults::parse_site(FaultKind kind, std::string_view site) const {
     case FaultKind::BridgeAnd:
     case FaultKind::BridgeOr:
       return parse_bridge(device_, kind, site);
-    default:
+    case FaultKind::StuckOff:
+    case FaultKind::StuckOnAnd:
+    case FaultKind::StuckOnOr: {
       const auto [from, to] = split_once(site, '~', "FROM~TO");
       return {kind, parse_switch(device_, from, to)};
+    }
+    default:
+      return parse_inside(device_, kind, site);
   }
 }
 
@@ -91,6 +124,13 @@ Contradiction DeviceFaults::find_contradiction(FaultSet parts) const {
 }
 
 std::size_t DeviceFaults::class_of(const Fault& fault) const {
+  if (fault.is_in_site()) {
+    const SiteFault inside = fault.inside();
+    const std::string_view name =
+        inside.is_in_ram() ? kMemoryClass
+                           : device_[fault.site()].kind->parts[inside.index].resource_class;
+    return std::find(classes().begin(), classes().end(), name) - classes().begin();
+  }
   if (fault.is_on_switch()) return device_[fault.switch_id()].resource_class;
   return device_[fault.is_stuck_at() ? fault.wire() : device_.wire_of(fault.segment())]
       .resource_class;
@@ -106,6 +146,7 @@ bool DeviceFaults::is_interior(const Fault& fault) const {
 
 TileId fault_tile(const Device& device, FaultSet parts) {
   const Fault& fault = parts.front();
+  if (fault.is_in_site()) return device[fault.site()].tile;
   if (fault.is_stuck_at()) return device.first_tile(fault.wire());
   return fault.is_on_switch() ? device[fault.switch_id()].tile : device[fault.segment()].tile;
 }

@@ -10,8 +10,8 @@ class DeviceFaults final : public FaultSpace {
   explicit DeviceFaults(const Device& device) : device_(device) {}
 
   [[nodiscard]] std::string name() const override { return device_.name(); }
-  [[nodiscard]] KindSet kinds() const override { return kRoutingKinds; }
-  [[nodiscard]] KindSet default_kinds() const override { return kRoutingKinds; }
+  [[nodiscard]] KindSet kinds() const override { return kDeviceKinds; }
+  [[nodiscard]] KindSet default_kinds() const override { return kDeviceKinds; }
   [[nodiscard]] FaultList universe(KindSet kinds) const override;
 
   void append_site(const Fault& fault, std::string& text) const override;
@@ -37,8 +37,11 @@ inline std::vector<Fault> parse_fault(const Device& device, std::string_view nam
   return DeviceFaults(device).parse(name);
 }
 
-// The tile of the switch, open or bridge, or the first tile of a stuck wire; for a multiple fault,
-// that of its first part.
+// What follows the site in the fault's name.
+const std::string& part_name(const SiteKind& kind, SiteFault fault);
+
+// The tile of the site, switch, open or bridge, or the first tile of a stuck wire; for a multiple
+// fault, that of its first part.
 TileId fault_tile(const Device& device, FaultSet parts);
 
 }  // namespace fabfault

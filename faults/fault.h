@@ -24,11 +24,19 @@ enum class FaultKind : std::uint8_t {
   StuckOnAnd,
   StuckOnOr,
   Flip,
+  CellSa0,
+  CellSa1,
+  // In the order of MemoryDefect::Type.
+  RamStuck,
+  RamTransition,
+  RamDecoder,
+  RamCoupling,
 };
 
-constexpr std::array<std::string_view, 9> kFaultKindNames = {
-    "sa0",       "sa1",          "open",        "bridge-and", "bridge-or",
-    "stuck-off", "stuck-on-and", "stuck-on-or", "flip"};
+constexpr std::array<std::string_view, 15> kFaultKindNames = {
+    "sa0",       "sa1",          "open",           "bridge-and",  "bridge-or",
+    "stuck-off", "stuck-on-and", "stuck-on-or",    "flip",        "cell-sa0",
+    "cell-sa1",  "ram-stuck",    "ram-transition", "ram-decoder", "ram-coupling"};
 
 constexpr std::string_view kind_name(FaultKind kind) {
   return kFaultKindNames[static_cast<std::size_t>(kind)];
@@ -46,6 +54,24 @@ constexpr KindSet kinds_of(std::initializer_list<FaultKind> kinds) {
 constexpr KindSet kRoutingKinds = kinds_of(
     {FaultKind::Sa0, FaultKind::Sa1, FaultKind::Open, FaultKind::BridgeAnd, FaultKind::BridgeOr,
      FaultKind::StuckOff, FaultKind::StuckOnAnd, FaultKind::StuckOnOr});
+constexpr KindSet kSiteKinds =
+    kinds_of({FaultKind::CellSa0, FaultKind::CellSa1, FaultKind::RamStuck, FaultKind::RamTransition,
+              FaultKind::RamDecoder, FaultKind::RamCoupling});
+inline const KindSet kDeviceKinds = kRoutingKinds | kSiteKinds;
+
+constexpr FaultKind kind_of(const MemoryDefect& defect) {
+  return static_cast<FaultKind>(static_cast<int>(FaultKind::RamStuck) +
+                                static_cast<int>(defect.type));
+}
+
+// A fault inside a site, without saying which site.
+struct SiteFault {
+  FaultKind kind = FaultKind::CellSa0;
+  std::uint32_t index = 0;  // Into the parts of the site's kind, or for RAM its memory defects.
+
+  [[nodiscard]] bool is_in_ram() const { return kind >= FaultKind::RamStuck; }
+  friend auto operator<=>(const SiteFault&, const SiteFault&) = default;
+};
 
 class Fault {
  public:
@@ -59,6 +85,8 @@ class Fault {
       : kind_(kind), first_(a.index()), second_(b.index()) {}
   // stuck-off or stuck-on.
   Fault(FaultKind kind, SwitchId id) : kind_(kind), first_(id.index()) {}
+  Fault(SiteId site, SiteFault inside)
+      : kind_(inside.kind), first_(site.index()), second_(inside.index) {}
 
   // In a design: sa0 or sa1 on a net, for all its readers (a stem) or for one (a branch).
   Fault(FaultKind kind, NetId net, ReaderId reader = {})
@@ -78,6 +106,7 @@ class Fault {
     return kind_ == FaultKind::StuckOnAnd || kind_ == FaultKind::StuckOnOr;
   }
   [[nodiscard]] bool is_on_switch() const { return kind_ == FaultKind::StuckOff || is_stuck_on(); }
+  [[nodiscard]] bool is_in_site() const { return kind_ >= FaultKind::CellSa0; }
   // For a bridge or a stuck-on switch: AND rather than OR.
   [[nodiscard]] bool is_wired_and() const {
     return kind_ == FaultKind::BridgeAnd || kind_ == FaultKind::StuckOnAnd;
@@ -88,6 +117,8 @@ class Fault {
   [[nodiscard]] SegmentId segment() const { return SegmentId(first_); }
   [[nodiscard]] SegmentId other_segment() const { return SegmentId(second_); }
   [[nodiscard]] SwitchId switch_id() const { return SwitchId(first_); }
+  [[nodiscard]] SiteId site() const { return SiteId(first_); }
+  [[nodiscard]] SiteFault inside() const { return {kind_, second_}; }
   [[nodiscard]] NetId net() const { return NetId(first_); }
   [[nodiscard]] ReaderId reader() const { return ReaderId(second_); }  // Not valid for a stem.
   [[nodiscard]] NetId other_net() const { return NetId(second_); }

@@ -17,7 +17,20 @@ std::array<WireId, 2> shorted_wires(const Device& device, const Fault& fault) {
   return {device.wire_of(stuck.to), device.wire_of(stuck.two_way() ? stuck.from : stuck.to)};
 }
 
+bool contradict_inside(const SiteKind& kind, SiteFault a, SiteFault b) {
+  if (!a.is_in_ram() && !b.is_in_ram()) return a.index == b.index && a.kind != b.kind;
+  if (a.kind != b.kind || a.kind == FaultKind::RamTransition) return false;
+  const MemoryDefect& x = kind.memory_defects[a.index];
+  const MemoryDefect& y = kind.memory_defects[b.index];
+  return x.memory == y.memory && x.position == y.position && x.rises == y.rises &&
+         x.victim == y.victim && x.value != y.value;
+}
+
 bool contradict(const Device& device, const Fault& a, const Fault& b) {
+  if (a.is_in_site() && b.is_in_site()) {
+    return a.site() == b.site() &&
+           contradict_inside(*device[a.site()].kind, a.inside(), b.inside());
+  }
   if (a.is_stuck_at() && b.is_stuck_at()) return a.wire() == b.wire() && a.kind() != b.kind();
   const auto is_short = [](const Fault& fault) { return fault.is_bridge() || fault.is_stuck_on(); };
   if (!is_short(a) || !is_short(b) || a.is_wired_and() == b.is_wired_and()) return false;
@@ -55,6 +68,18 @@ std::optional<std::pair<SegmentId, SegmentId>> bridge_site(const Device& device,
   return site;
 }
 
+std::vector<SiteFault> site_faults(const SiteKind& kind) {
+  std::vector<SiteFault> faults;
+  for (std::uint32_t part = 0; part < kind.parts.size(); ++part) {
+    faults.push_back({FaultKind::CellSa0, part});
+    faults.push_back({FaultKind::CellSa1, part});
+  }
+  for (std::uint32_t defect = 0; defect < kind.memory_defects.size(); ++defect) {
+    faults.push_back({kind_of(kind.memory_defects[defect]), defect});
+  }
+  return faults;
+}
+
 FaultList fault_universe(const Device& device, KindSet kinds) {
   FaultList faults;
   const auto add = [&](FaultKind kind, auto... site) {
@@ -81,6 +106,11 @@ FaultList fault_universe(const Device& device, KindSet kinds) {
     add(FaultKind::StuckOff, id);
     add(FaultKind::StuckOnAnd, id);
     add(FaultKind::StuckOnOr, id);
+  }
+  for (const SiteId site : device.sites()) {
+    for (const SiteFault inside : site_faults(*device[site].kind)) {
+      if (kinds[static_cast<std::size_t>(inside.kind)]) faults.add(Fault(site, inside));
+    }
   }
   return faults;
 }

@@ -12,10 +12,19 @@ enum class Status : std::uint8_t { Detected, PossiblyDetected, Undetected, Untes
 constexpr std::array<std::string_view, 4> kStatusNames = {"detected", "possibly_detected",
                                                           "undetected", "untestable"};
 
-enum class Reason : std::uint8_t { None, Loop, Unknown, Unused, NotActivated, NotObserved };
+// The last is the name of a proof.
+enum class Reason : std::uint8_t {
+  None,
+  Loop,
+  Unknown,
+  Unused,
+  NotActivated,
+  NotObserved,
+  Redundant
+};
 
-constexpr std::array<std::string_view, 6> kReasonNames = {
-    "", "loop", "unknown", "unused", "not_activated", "not_observed"};
+constexpr std::array<std::string_view, 7> kReasonNames = {
+    "", "loop", "unknown", "unused", "not_activated", "not_observed", "redundant"};
 
 constexpr std::string_view status_name(Status status) {
   return kStatusNames[static_cast<std::size_t>(status)];

@@ -67,9 +67,13 @@ class FabricSubject final : public Subject {
   }
 
   [[nodiscard]] std::string locate(const Fault& fault) const override {
-    const auto [from, to] = circuit::ends_of(device_, fault);
     const std::string place =
         fmt::format("class {}, tile {}", faults_.class_name({&fault, 1}), faults_.tile_of(fault));
+    if (fault.is_in_site()) {
+      return fmt::format("{} inside {}; {}", part_name(*device_[fault.site()].kind, fault.inside()),
+                         site_name(device_, fault.site()), place);
+    }
+    const auto [from, to] = circuit::ends_of(device_, fault);
     if (fault.is_on_switch()) {
       return fmt::format("the {} switch from {} to {}; {}",
                          device_[fault.switch_id()].two_way() ? "two-way" : "one-way",

@@ -36,7 +36,7 @@ Counts read_counts(const Value& value) {
 void read_reasons(const Value& value, Counts& counts) {
   counts.by_reason[0] = counts.detected();
   for (std::size_t n = 1; n < kReasonNames.size(); ++n)
-    counts.by_reason[n] = value.at(std::string(kReasonNames[n]));
+    counts.by_reason[n] = value.value(std::string(kReasonNames[n]), std::uint64_t{0});
 }
 
 std::vector<Group> read_groups(const Value& value) {

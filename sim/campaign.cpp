@@ -10,6 +10,7 @@
 
 #include "sim/engines.h"
 #include "sim/packed/packed_engine.h"
+#include "sim/proofs.h"
 #include "sim/reasons.h"
 #include "support/error.h"
 #include "support/text.h"
@@ -112,6 +113,7 @@ std::vector<Verdict> run_campaign(const Device& device, std::span<const Test> te
     state.next_fault = 0;
   };
   for_each_checked(device, tests, options, packed_engine != nullptr, run_test);
+  mark_untestable(device, faults, verdicts);
   return std::move(state.verdicts);
 }
 

@@ -27,13 +27,29 @@ class Examiner {
     if (showed_unknown)
       return reason == Reason::Loop || closes_loop(faults) ? Reason::Loop : Reason::Unknown;
     if (reason != Reason::Unused && reason != Reason::NotActivated) return reason;
-    if (!circuit::touches_used_net(prepared_.device, prepared_.circuit, faults)) return reason;
+    if (!circuit::touches_used_part(prepared_.device, prepared_.circuit, faults)) return reason;
     return is_activated(faults, words) ? Reason::NotObserved : Reason::NotActivated;
   }
 
  private:
   bool is_activated(FaultSet faults, std::span<const GoodWord> words) {
-    circuit::make_patch(prepared_.device, prepared_.circuit, faults, patch_);
+    std::size_t in_sites = 0;
+    for (const Fault& part : faults) {
+      if (!part.is_in_site()) continue;
+      ++in_sites;
+      circuit::make_activation_patch(prepared_.circuit, part, patch_);
+      if (has_effect(words)) return true;
+    }
+    if (in_sites == faults.size()) return false;
+    if (in_sites == 0) {
+      circuit::make_patch(prepared_.device, prepared_.circuit, faults, patch_);
+    } else {
+      circuit::make_patch(prepared_.device, prepared_.circuit, routing_parts(faults), patch_);
+    }
+    return has_effect(words);
+  }
+
+  bool has_effect(std::span<const GoodWord> words) {
     return !patch_.effects.empty() &&
            std::any_of(words.begin(), words.end(),
                        [&](const GoodWord& word) { return probe_.changes_a_wire(patch_, word); });

@@ -6,9 +6,9 @@
 #include <optional>
 #include <utility>
 
-#include "bist/sat.h"
 #include "support/error.h"
 #include "support/random.h"
+#include "support/sat.h"
 
 namespace fabfault::interconnect {
 namespace {

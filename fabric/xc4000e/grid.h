@@ -31,7 +31,8 @@ class Grid {
   [[nodiscard]] bool has_clb(int row, int column) const {
     return row >= 1 && row <= size() && column >= 1 && column <= size();
   }
-  [[nodiscard]] bool has_decoder(int row, int column) const {
+  // A tile of the I/O ring that is no corner. It has decoder inputs and IOBs.
+  [[nodiscard]] bool is_edge(int row, int column) const {
     const bool inner_row = row >= 1 && row <= size();
     const bool inner_column = column >= 1 && column <= size();
     return inner_row != inner_column;

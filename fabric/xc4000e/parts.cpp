@@ -13,31 +13,31 @@
 namespace fabfault::xc4000e {
 namespace {
 
-struct Part {
+struct PartSize {
   std::string_view name;
   int size;
 };
 
-constexpr std::array<Part, 8> kParts = {{{"xc4003e", 10},
-                                         {"xc4005e", 14},
-                                         {"xc4006e", 16},
-                                         {"xc4008e", 18},
-                                         {"xc4010e", 20},
-                                         {"xc4013e", 24},
-                                         {"xc4020e", 28},
-                                         {"xc4025e", 32}}};
+constexpr std::array<PartSize, 8> kParts = {{{"xc4003e", 10},
+                                             {"xc4005e", 14},
+                                             {"xc4006e", 16},
+                                             {"xc4008e", 18},
+                                             {"xc4010e", 20},
+                                             {"xc4013e", 24},
+                                             {"xc4020e", 28},
+                                             {"xc4025e", 32}}};
 
 }  // namespace
 
 std::vector<std::string> part_names() {
   std::vector<std::string> names;
   names.reserve(kParts.size());
-  for (const Part& part : kParts) names.emplace_back(part.name);
+  for (const PartSize& part : kParts) names.emplace_back(part.name);
   return names;
 }
 
 Device make_part(std::string_view name) {
-  for (const Part& part : kParts) {
+  for (const PartSize& part : kParts) {
     if (part.name == name) return make_array(std::string(name), part.size);
   }
   throw InternalError(fmt::format("{} is not an XC4000E part", name));

@@ -3,6 +3,26 @@
 #include <string>
 
 namespace fabfault::xc4000e {
+namespace {
+
+std::vector<Part> clb_nets() {
+  std::vector<Part> nets = {{"H1"}, {"DIN"}, {"SR"}, {"EC"}, {"F"}, {"G"}, {"H0"}, {"H2"}, {"H"}};
+  for (const std::string flip_flop : {"FFX", "FFY"}) {
+    for (const char* suffix : {"_K", "_D", "_EC", "_SR", ""}) nets.push_back({flip_flop + suffix});
+  }
+  nets.push_back({"RAM_K", kMemoryClass});
+  for (const std::string table : {"F", "G"}) {
+    nets.push_back({table + "_WE", kMemoryClass});
+    nets.push_back({table + "_WD", kMemoryClass});
+    for (std::uint32_t bit = 0; bit < clb::kAddressBits; ++bit)
+      nets.push_back({table + "_WA" + std::to_string(bit), kMemoryClass});
+    for (std::uint32_t cell = 0; cell < clb::kCells; ++cell)
+      nets.push_back({table + "_WS" + std::to_string(cell), kMemoryClass});
+  }
+  return nets;
+}
+
+}  // namespace
 
 const SiteKind& clb::kind() {
   static const SiteKind site = [] {
@@ -27,6 +47,17 @@ const SiteKind& clb::kind() {
         made.settings.push_back({flip_flop + flag, {}, 1});
       }
     }
+    for (const char* flag :
+         {"RAM_F", "RAM_G", "RAM_32X1", "RAM_DUAL_PORT", "RAM_EDGE", "RAM_INVERT_K"}) {
+      made.settings.push_back({flag, {}, 1});
+    }
+    made.conflicts = {{{RamDualPort, 1}, {RamEdge, 0}, "dual-port RAM needs RAM_EDGE"},
+                      {{RamDualPort, 1}, {Ram32x1, 1}, "RAM cannot be both dual-port and 32x1"}};
+    made.list_parts("clb", clb_nets());
+    for (std::size_t part = made.first_bits[RamF]; part < made.parts.size(); ++part)
+      made.parts[part].resource_class = kMemoryClass;
+    made.add_memory("F", kAddressBits);
+    made.add_memory("G", kAddressBits);
     return made;
   }();
   return site;

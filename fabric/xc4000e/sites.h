@@ -1,4 +1,5 @@
-// The site kinds of the XC4000E. The enumerations give the order of pins, settings and choices.
+// The CLB of the XC4000E, and the sites that drive buses. The enumerations give the order of pins,
+// nets, settings and choices.
 #pragma once
 
 #include <cstdint>
@@ -33,7 +34,41 @@ enum Setting : std::uint32_t {
   // Each flip-flop has a block of settings from here on; add a FlipFlopSetting.
   Ffx,
   Ffy = Ffx + 5,
+  // Flags that make the tables RAM. SR is then the write enable, and DIN the data.
+  RamF = Ffy + 5,
+  RamG,         // Its data is H1, unless one of the next two is set.
+  Ram32x1,      // H1 picks the table that is written: F if it is high.
+  RamDualPort,  // F1 to F4 address the writes to both tables.
+  RamEdge,      // Writes wait for an edge of K. Otherwise they last while SR is high.
+  RamInvertK,
 };
+
+// Numbered as parts, after the pins.
+enum Net : std::uint32_t {
+  H1 = YQ + 1,
+  Din,
+  Sr,
+  Ec,
+  F,
+  G,
+  H0,
+  H2,
+  H,
+  // Each flip-flop has a block of nets from here on; add a FlipFlopNet.
+  FfxNets,
+  FfyNets = FfxNets + 5,
+  WriteClock = FfyNets + 5,
+  // And so has each table; add a RamNet.
+  RamFNets,
+  RamGNets = RamFNets + 22,
+};
+
+enum FlipFlopNet : std::uint32_t { ClockNet, DataNet, EnableNet, SetResetNet, Q };
+// Four address bits and sixteen outputs of the write decoder follow from the last two.
+enum RamNet : std::uint32_t { WriteEnable, WriteData, WriteAddress, Strobe = WriteAddress + 4 };
+
+constexpr std::uint32_t kAddressBits = 4;
+constexpr std::uint32_t kCells = 1U << kAddressBits;
 
 enum FlipFlopSetting : std::uint32_t {
   Data,  // A DataSource.

@@ -4,7 +4,9 @@
 #include <string>
 #include <vector>
 
+#include "fabric/xc4000e/carry_logic.h"
 #include "fabric/xc4000e/grid.h"
+#include "fabric/xc4000e/iob.h"
 #include "fabric/xc4000e/sites.h"
 
 namespace fabfault::xc4000e {
@@ -31,8 +33,14 @@ class TileContents {
     if (column_ == grid_.middle()) add_splitters(true);
     if (row_ == grid_.middle()) add_splitters(false);
     if (row_ == grid_.middle() && column_ > 0) add_global_muxes();
-    if (grid_.has_clb(row_, column_)) add_logic();
-    if (grid_.has_decoder(row_, column_)) add_decoders();
+    if (grid_.has_clb(row_, column_)) {
+      add_logic();
+      add_carry_logic();
+    }
+    if (grid_.is_edge(row_, column_)) {
+      add_decoders();
+      for (int number = 1; number <= iob::kPerTile; ++number) add_iob(number);
+    }
     add_pullups();
   }
 
@@ -131,6 +139,39 @@ class TileContents {
       builder_.add_site(tbuf::kind(), tile_, "TBUF" + number,
                         std::array{here("ITB" + number), here("CTB" + number), bus(buffer)});
     }
+  }
+
+  // A carry comes from above or below. In the top and bottom rows, the CLB to the west takes the
+  // place of the one that is missing.
+  void add_carry_logic() {
+    for (const int row : {row_ - 1, row_ + 1}) {
+      const SegmentId from = grid_.has_clb(row, column_) ? grid_.segment(row, column_, "COUT")
+                                                         : grid_.segment(row_, column_ - 1, "COUT");
+      if (from.valid()) add("carry-mux", SwitchKind::MuxInput, from, here("CIN"));
+    }
+    for (const CarryInput& input : carry_inputs()) {
+      add("carry-mux", SwitchKind::MuxInput, here(input.carry), here(input.pin));
+    }
+    std::vector<SegmentId> pins;
+    for (const PinKind& pin : clm::kind().pins) pins.push_back(here(pin.name));
+    builder_.add_site(clm::kind(), tile_, "CLM", pins);
+  }
+
+  void add_iob(int number) {
+    std::vector<SegmentId> pins;
+    for (const IobPin& pin : iob_pins(number, on_west_or_east())) {
+      const bool is_input = iob::kind().pins[pins.size()].role == PinRole::Input;
+      pins.push_back(here(iob_wire_name(number, pin.pin)));
+      for (const Track track : pin.tracks) {
+        if (is_input) {
+          add("iob-switch", SwitchKind::MuxInput, here(track), pins.back());
+        } else {
+          add("iob-switch", SwitchKind::OneWay, pins.back(), here(track));
+        }
+      }
+    }
+    pins.resize(iob::kind().pins.size(), here(iob_wire_name(number, "PAD")));
+    builder_.add_site(iob::kind(), tile_, "IOB" + std::to_string(number), pins);
   }
 
   // Each input picks one of the six long lines that end beside it.

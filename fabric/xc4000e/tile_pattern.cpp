@@ -117,6 +117,29 @@ const std::vector<LongTap>& long_taps() {
   return taps;
 }
 
+const std::vector<CarryInput>& carry_inputs() {
+  static const std::vector<CarryInput> inputs = {{"CIN", "F4"}, {"CIN", "G3"}, {"COUT0", "G2"}};
+  return inputs;
+}
+
+std::vector<IobPin> iob_pins(int number, bool horizontal) {
+  std::vector<IobPin> pins = {{"O1", tracks("HD1-4 HL1-5")},
+                              {"O2", tracks("HS1-8 HD1-4 HL2-5")},
+                              {"T", tracks("HS1-8 HL2-4")},
+                              {"IK", tracks("HS3-6 HL2-5")},
+                              {"OK", tracks("HS3-6 HL2-5")},
+                              {"I1", tracks(number == 1 ? "HS1 HS5 HD1" : "HS3 HS7 HD3")},
+                              {"I2", tracks(number == 1 ? "HS2 HS6 HD2" : "HS4 HS8 HD4")}};
+  for (IobPin& pin : pins) {
+    for (Track& each : pin.tracks) each.horizontal = horizontal;
+  }
+  return pins;
+}
+
+std::string iob_wire_name(int number, const std::string& pin) {
+  return "IOB" + std::to_string(number) + "_" + pin;
+}
+
 MuxBus mux_bus(int buffer) {
   return buffer == 0 ? MuxBus{track("HL6"), Side::North} : MuxBus{track("HL1"), Side::South};
 }

@@ -90,4 +90,23 @@ struct MuxBus {
 
 MuxBus mux_bus(int buffer);
 
+// The inputs of the CLB that can take a carry in place of a track.
+struct CarryInput {
+  std::string carry;
+  std::string pin;
+};
+
+const std::vector<CarryInput>& carry_inputs();
+
+// The tracks that a pin of an IOB reads or drives, in the channel that runs to its edge.
+struct IobPin {
+  std::string pin;
+  std::vector<Track> tracks;
+};
+
+// In the order of iob::Pin, up to I2. `number` counts from 1.
+std::vector<IobPin> iob_pins(int number, bool horizontal);
+// IOB1_O2 and so on.
+std::string iob_wire_name(int number, const std::string& pin);
+
 }  // namespace fabfault::xc4000e

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "fabric/xc4000e/grid.h"
+#include "fabric/xc4000e/iob.h"
 #include "fabric/xc4000e/sites.h"
 
 namespace fabfault::xc4000e {
@@ -33,11 +34,7 @@ class TileWires {
     if (grid_.has_clb(row_, column_)) add_pins();
     if (row_ == 0 || row_ == last()) add_decoder_lines(true);
     if (column_ == 0 || column_ == last()) add_decoder_lines(false);
-    if (grid_.has_decoder(row_, column_)) {
-      for (int input = 1; input <= kDecoderInputs; ++input) {
-        add("input-pin", true, {{"DI" + std::to_string(input)}});
-      }
-    }
+    if (grid_.is_edge(row_, column_)) add_edge_pins();
     if (row_ == grid_.middle() && column_ == 0) {
       for (int buffer = 1; buffer <= kGlobalBuffers; ++buffer) {
         add("global", true, std::vector<Step>(last() + 1, {global_buffer_name(buffer)}));
@@ -106,6 +103,19 @@ class TileWires {
     for (const InputMux& mux : tbuf_muxes()) add_pin("input-pin", mux.pin, mux.side);
     for (const char* name : {"X", "XQ"}) add_pin("output-pin", name, Side::South);
     for (const char* name : {"Y", "YQ"}) add_pin("output-pin", name, Side::East);
+    for (const char* name : {"CIN", "COUT0", "COUT"}) add("carry", true, {{name}});
+  }
+
+  void add_edge_pins() {
+    for (int input = 1; input <= kDecoderInputs; ++input) {
+      add("input-pin", true, {{"DI" + std::to_string(input)}});
+    }
+    for (int number = 1; number <= iob::kPerTile; ++number) {
+      for (std::uint32_t pin = iob::O1; pin <= iob::I2; ++pin) {
+        add("iob-pin", true, {{iob_wire_name(number, iob::kind().pins[pin].name)}});
+      }
+      add("pad", true, {{iob_wire_name(number, "PAD")}});
+    }
   }
 
   void add_decoder_lines(bool horizontal) {

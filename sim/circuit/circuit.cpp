@@ -3,7 +3,6 @@
 #include <optional>
 #include <utility>
 
-#include "sim/circuit/site_model.h"
 #include "sim/circuit/truth_table.h"
 #include "support/strong_components.h"
 
@@ -52,7 +51,8 @@ void lower_bench(const Netlist& bench, NetValues& values, OpList& ops) {
 
 }  // namespace
 
-Circuit lower(const Device& device, const Test& test, Logic undriven) {
+Circuit lower(const Device& device, const Test& test, Logic undriven,
+              const FaultsBySite* switchable) {
   Circuit circuit;
   circuit.undriven = undriven;
   OpList& ops = circuit.ops;
@@ -81,11 +81,10 @@ Circuit lower(const Device& device, const Test& test, Logic undriven) {
   }
   for (const Observation& output : test.observed) circuit.observed.push_back(signal_of(output.net));
 
-  for (const auto& [site, settings] : test.configuration.sites) {
-    SiteLowering lowering(ops, drivers, sinks, device.pins(site), settings, undriven);
-    site_model(*device[site].kind).lower(lowering);
-  }
+  circuit.sites =
+      PlacedSites(device, test.configuration, switchable, {ops, drivers, sinks, undriven});
   circuit.routing = Routing(device, test.configuration, std::move(drivers), sinks, ops);
+  circuit.sites.list_taps(device, circuit.routing);
   circuit.bench_nets = std::move(values);
   circuit.sinks = std::move(sinks);
   return circuit;

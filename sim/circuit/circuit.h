@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "sim/circuit/op.h"
+#include "sim/circuit/placed_sites.h"
 #include "sim/circuit/routing.h"
 #include "sim/test.h"
 
@@ -15,11 +16,15 @@ struct Circuit {
   Logic undriven = Logic::Zero;  // What a pin reads from an undriven wire.
   std::vector<Signal> observed;  // In the order of the test's observations.
   Routing routing;
+  PlacedSites sites;
   // What the signals stand for.
   std::vector<Operand> bench_nets;
   std::vector<Sink> sinks;
 };
 
-Circuit lower(const Device& device, const Test& test, Logic undriven);
+// With `switchable`, those are the only faults inside sites that the circuit can have, and they
+// need no new operations.
+Circuit lower(const Device& device, const Test& test, Logic undriven,
+              const FaultsBySite* switchable = nullptr);
 
 }  // namespace fabfault::circuit

@@ -89,6 +89,7 @@ struct Op {
   [[nodiscard]] std::span<const Operand> combinational_operands() const {
     return is_register() ? std::span<const Operand>() : operands();
   }
+  friend bool operator==(const Op&, const Op&) = default;
 };
 
 // The operations that define the signals from `first` on.

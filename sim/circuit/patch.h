@@ -9,7 +9,8 @@
 namespace fabfault::circuit {
 
 struct Patch {
-  // Some wires of one net carry `faulty` in place of `good`. There may be no pin on them.
+  // Some wires of one net, or an output of a site, carry `faulty` in place of `good`. There may be
+  // no pin on them.
   struct Effect {
     Signal good = kUndriven;
     Signal faulty = kUndriven;
@@ -19,12 +20,14 @@ struct Patch {
   OpList ops;                 // They define the signals that follow the circuit's.
   std::vector<Signal> order;  // Those signals, each after its operands unless `cyclic`.
   bool cyclic = false;
+  bool has_registers = false;   // Then only a simulation can tell its values.
   std::vector<Effect> effects;  // No pin is in two of them.
 
   void clear(const Circuit& circuit) {
     ops.restart(circuit.ops.end());
     order.clear();
     cyclic = false;
+    has_registers = false;
     effects.clear();
   }
 };
@@ -32,11 +35,14 @@ struct Patch {
 // Overwrites `patch`, whose memory is reused from fault to fault.
 void make_patch(const Device& device, const Circuit& circuit, FaultSet faults, Patch& patch);
 
-// The same by rebuilding each net that the faults touch. make_patch() leaves multiple faults and
-// cut buses to this, and looks the rest up.
+// A patch without pins or registers, whose effect shows when a fault changes its part of a site.
+void make_activation_patch(const Circuit& circuit, const Fault& fault, Patch& patch);
+
+// A patch for routing faults, by rebuilding each net that they touch. make_patch() leaves multiple
+// faults and cut buses to this, and looks the rest up.
 void rebuild_nets(const Device& device, const Circuit& circuit, FaultSet faults, Patch& patch);
 
-// The segments at which a fault sits; twice the same for a stuck wire.
+// The segments at which a routing fault sits; twice the same for a stuck wire.
 inline std::pair<SegmentId, SegmentId> ends_of(const Device& device, const Fault& fault) {
   if (fault.is_on_switch()) return {device[fault.switch_id()].from, device[fault.switch_id()].to};
   if (fault.is_bridge()) return {fault.segment(), fault.other_segment()};
@@ -45,10 +51,14 @@ inline std::pair<SegmentId, SegmentId> ends_of(const Device& device, const Fault
   return {device[fault.segment()].previous, fault.segment()};
 }
 
-// Whether a wire that the faults touch is in a net that is driven or read. If not, the TC shows
-// nothing of them.
-inline bool touches_used_net(const Device& device, const Circuit& circuit, FaultSet faults) {
+// Whether the faults touch a site in use, or a wire of a net that is driven or read. If not, the TC
+// shows nothing of them.
+inline bool touches_used_part(const Device& device, const Circuit& circuit, FaultSet faults) {
   for (const Fault& fault : faults) {
+    if (fault.is_in_site()) {
+      if (circuit.sites[fault.site()].of != nullptr) return true;
+      continue;
+    }
     const auto [a, b] = ends_of(device, fault);
     if (circuit.routing.in_use(device.wire_of(a)) || circuit.routing.in_use(device.wire_of(b)))
       return true;

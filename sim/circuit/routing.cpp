@@ -25,21 +25,27 @@ std::vector<Link> links_of(const Device& device, const Configuration& configurat
 }  // namespace
 
 Signal resolve_drivers(OpList& ops, std::span<const Driver> drivers) {
+  if (drivers.size() == 1 && drivers[0].kind == Driver::Kind::Plain) return drivers[0].value;
   std::vector<Operand> offers;
   std::vector<Operand> enables;
-  bool pulled_up = false;
+  const Driver* weak = nullptr;  // Where there are several, they are all pull-ups.
   for (const Driver& driver : drivers) {
-    if (driver.kind == Driver::Kind::Plain) return driver.value;
-    if (driver.kind == Driver::Kind::PullUp) {
-      pulled_up = true;
+    if (driver.kind == Driver::Kind::Weak) {
+      weak = &driver;
     } else {
       offers.emplace_back(driver.value);
       enables.push_back(driver.enable);
     }
   }
-  if (offers.empty()) return pulled_up ? kOne : kUndriven;
-  const Operand offered = ops.combine(OpKind::Merge, std::move(offers));
-  const Operand enabled = ops.combine(OpKind::Or, std::move(enables));
+  const bool pulled_up = weak != nullptr && weak->enable == kOne && weak->value == kOne;
+  if (offers.empty() && (pulled_up || weak == nullptr)) return pulled_up ? kOne : kUndriven;
+  Operand offered = offers.empty() ? kUndriven : ops.combine(OpKind::Merge, std::move(offers));
+  Operand enabled = enables.empty() ? kZero : ops.combine(OpKind::Or, std::move(enables));
+  if (weak != nullptr && !pulled_up) {
+    const Signal alone = ops.add({OpKind::And, {weak->enable, !enabled}});
+    offered = ops.add({OpKind::Merge, {offered, ops.add({OpKind::Offer, {alone, weak->value}})}});
+    enabled = ops.add({OpKind::Or, {enabled, weak->enable}});
+  }
   return ops.add({pulled_up ? OpKind::PulledBus : OpKind::FloatingBus, {offered, enabled}});
 }
 
@@ -63,14 +69,17 @@ Routing::Routing(const Device& device, const Configuration& configuration,
     net_values[net] = resolve_drivers(ops, together);
     first += together.size();
   }
-  for (const Sink& sink : sinks) ops[sink.pin].in[0] = net_values[net_of(sink.segment)];
+  std::vector<bool> is_read(forest_.points.size());
+  for (const Sink& sink : sinks) {
+    ops[sink.pin].in[0] = net_values[net_of(sink.segment)];
+    if (!sink.idle) is_read[net_of(sink.segment)] = true;
+  }
 
   wires_.reserve(device.wires().size());
   for (const WireId wire : device.wires()) {
     const Forest::Point& point = forest_.points[device[wire].first_segment.index()];
     wires_.push_back({net_values[point.root], point.root, pins_below(point.head)});
-    in_use_.push_back(forest_.points[point.root].above_driver ||
-                      !pins(pins_below(point.root)).empty());
+    in_use_.push_back(forest_.points[point.root].above_driver || is_read[point.root]);
   }
 }
 
@@ -83,6 +92,12 @@ void Routing::list_pins(std::span<const Sink> sinks) {
   std::partial_sum(first_pin_.begin(), first_pin_.end(), first_pin_.begin());
   pins_.resize(sinks.size());
   for (const Sink& sink : sinks) pins_[--first_pin_[position(sink)]] = sink.pin;
+}
+
+PinRange Routing::list_pin(Signal pin) {
+  pins_.push_back(pin);
+  const auto end = static_cast<std::uint32_t>(pins_.size());
+  return {end - 1, end};
 }
 
 std::span<const Driver> Routing::drivers_of(std::uint32_t net) const {

@@ -12,12 +12,13 @@
 namespace fabfault::circuit {
 
 struct Driver {
-  enum class Kind : std::uint8_t { Plain, Buffer, PullUp };
+  // A weak driver, such as a pull-up, counts only while no other is enabled.
+  enum class Kind : std::uint8_t { Plain, Buffer, Weak };
 
   SegmentId segment;
   Kind kind = Kind::Plain;
   Signal value = kUndriven;  // For a buffer, its Offer.
-  Operand enable;            // Of a buffer.
+  Operand enable = kOne;
 };
 
 // The value of a net with these drivers.
@@ -25,7 +26,8 @@ Signal resolve_drivers(OpList& ops, std::span<const Driver> drivers);
 
 struct Sink {
   SegmentId segment;
-  Signal pin = 0;  // A Pin operation.
+  Signal pin = 0;     // A Pin operation.
+  bool idle = false;  // Only a fault in its site would make it count.
 };
 
 // Positions in Routing's list of pins, which is in the forest's order.
@@ -65,6 +67,9 @@ class Routing {
   [[nodiscard]] std::span<const Signal> pins(PinRange range) const {
     return {pins_.data() + range.first, pins_.data() + range.end};
   }
+
+  // Adds a Pin operation that is on no wire.
+  PinRange list_pin(Signal pin);
 
   // The downstream end of the link that an open or a stuck-off switch cuts; invalid if the switch
   // is off anyway.

@@ -5,13 +5,16 @@
 
 namespace fabfault::circuit {
 
-const SiteModel& site_model(const SiteKind& kind) {
+SiteCircuit lower_site(const SiteRequest& request) {
   for (const std::span<const SiteModel> family : {xc4000e_site_models()}) {
     for (const SiteModel& model : family) {
-      if (model.kind == &kind) return model;
+      if (model.kind != &request.kind) continue;
+      SiteBuilder site(request);
+      model.lower(site);
+      return std::move(site).finish();
     }
   }
-  throw InternalError("no model for sites of kind " + kind.name);
+  throw InternalError("no model for sites of kind " + request.kind.name);
 }
 
 }  // namespace fabfault::circuit

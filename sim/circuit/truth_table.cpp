@@ -77,13 +77,6 @@ class TableLowering {
 
 }  // namespace
 
-TruthTable table_of_bits(std::uint32_t bits, std::size_t inputs) {
-  TruthTable table(std::size_t{1} << inputs);
-  for (std::size_t entry = 0; entry < table.size(); ++entry)
-    table[entry] = (bits >> entry & 1) != 0;
-  return table;
-}
-
 Operand lower_table(OpList& ops, const TruthTable& table,
                     const std::function<Operand(std::size_t)>& input) {
   return TableLowering(ops, input).lower(table);

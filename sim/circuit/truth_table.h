@@ -10,8 +10,6 @@
 
 namespace fabfault::circuit {
 
-TruthTable table_of_bits(std::uint32_t bits, std::size_t inputs);
-
 // `input(n)` is called only for the inputs on which the table depends.
 Operand lower_table(OpList& ops, const TruthTable& table,
                     const std::function<Operand(std::size_t)>& input);

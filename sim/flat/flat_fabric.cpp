@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <optional>
 
 #include "fabric/names.h"
 #include "sim/circuit/patch.h"
@@ -7,10 +8,10 @@
 namespace fabfault::flat {
 namespace {
 
-class FlatFabric final : public Flattened {
+class FlatFabric : public Flattened {
  public:
-  FlatFabric(const Device& device, const Test& test, Logic undriven)
-      : device_(device), circuit_(circuit::lower(device, test, undriven)) {
+  FlatFabric(const Device& device, const Test& test, circuit::Circuit lowered)
+      : device_(device), circuit_(std::move(lowered)) {
     test_.name = test.name;
     test_.ops = circuit_.ops;
     test_.clock_name = kClockInput;
@@ -41,6 +42,9 @@ class FlatFabric final : public Flattened {
     return injection;
   }
 
+ protected:
+  [[nodiscard]] const circuit::PlacedSites& sites() const { return circuit_.sites; }
+
  private:
   void label(SegmentId segment, Signal signal) {
     test_.labels.push_back({wire_name(device_, device_.wire_of(segment)), signal});
@@ -48,7 +52,9 @@ class FlatFabric final : public Flattened {
 
   void describe_routing() {
     const circuit::Routing& routing = circuit_.routing;
-    for (const circuit::Sink& sink : circuit_.sinks) label(sink.segment, sink.pin);
+    for (const circuit::Sink& sink : circuit_.sinks) {
+      if (!sink.idle) label(sink.segment, sink.pin);
+    }
     std::vector<bool> is_labelled(device_.wires().size());
     for (const circuit::Driver& driver : routing.drivers()) {
       const WireId wire = device_.wire_of(driver.segment);
@@ -67,10 +73,55 @@ class FlatFabric final : public Flattened {
   circuit::Circuit circuit_;
 };
 
+class SwitchableFabric final : public FlatFabric {
+ public:
+  using FlatFabric::FlatFabric;
+
+  [[nodiscard]] bool can_inject(FaultSet faults) const override {
+    return std::all_of(faults.begin(), faults.end(), [&](const Fault& part) {
+      return !part.is_in_site() || sites()[part.site()].of == nullptr || switch_of(part);
+    });
+  }
+
+  [[nodiscard]] Injection inject(FaultSet faults) const override {
+    Injection injection = FlatFabric::inject(routing_parts(faults));
+    for (const Fault& part : faults) {
+      if (!part.is_in_site()) continue;
+      if (const std::optional<Signal> pin = switch_of(part))
+        injection.pins.push_back({*pin, circuit::kOne});
+    }
+    return injection;
+  }
+
+ private:
+  [[nodiscard]] std::optional<Signal> switch_of(const Fault& part) const {
+    const circuit::PlacedSite& site = sites()[part.site()];
+    if (site.of == nullptr) return std::nullopt;
+    const circuit::SiteRequest request = site.of->request();
+    const auto at = std::find(request.faults.begin(), request.faults.end(), part.inside());
+    if (at == request.faults.end()) return std::nullopt;
+    return site.signals[request.switch_source(at - request.faults.begin())];
+  }
+};
+
 }  // namespace
 
 std::unique_ptr<Flattened> flatten(const Device& device, const Test& test, Logic undriven) {
-  return std::make_unique<FlatFabric>(device, test, undriven);
+  return std::make_unique<FlatFabric>(device, test, circuit::lower(device, test, undriven));
+}
+
+std::unique_ptr<Flattened> flatten(const Device& device, const Test& test, Logic undriven,
+                                   FaultsBySite built_in) {
+  circuit::Circuit lowered = circuit::lower(device, test, undriven, &built_in);
+  const std::vector<bool> on_loop = find_loops(lowered.ops);
+  const auto lies_on_loop = [&](const auto& entry) {
+    const circuit::PlacedSite& site = lowered.sites[entry.first];
+    const auto end = on_loop.begin() + site.end;
+    return std::find(on_loop.begin() + site.first, end, true) != end;
+  };
+  if (std::erase_if(built_in, lies_on_loop) > 0)
+    lowered = circuit::lower(device, test, undriven, &built_in);
+  return std::make_unique<SwitchableFabric>(device, test, std::move(lowered));
 }
 
 }  // namespace fabfault::flat

@@ -23,12 +23,15 @@ circuit::OpList injected_ops(const FlatTest& test, const Injection& injection) {
   return ops;
 }
 
+std::vector<bool> find_loops(const circuit::OpList& ops) {
+  return strong_components(
+             ops.size(), [&](Signal signal) { return ops[signal].combinational_operands(); },
+             [](Operand operand) { return operand.signal(); })
+      .on_cycle;
+}
+
 bool has_loop(const circuit::OpList& ops) {
-  const std::vector<bool> on_cycle =
-      strong_components(
-          ops.size(), [&](Signal signal) { return ops[signal].combinational_operands(); },
-          [](Operand operand) { return operand.signal(); })
-          .on_cycle;
+  const std::vector<bool> on_cycle = find_loops(ops);
   return std::find(on_cycle.begin(), on_cycle.end(), true) != on_cycle.end();
 }
 

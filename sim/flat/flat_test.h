@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "faults/site_parts.h"
 #include "sim/circuit/op.h"
 #include "sim/design/design_test.h"
 
@@ -82,6 +83,7 @@ class Flattened {
 
   [[nodiscard]] const FlatTest& test() const { return test_; }
   [[nodiscard]] virtual Injection inject(FaultSet faults) const = 0;
+  [[nodiscard]] virtual bool can_inject(FaultSet /*faults*/) const { return true; }
 
  protected:
   FlatTest test_;
@@ -90,9 +92,15 @@ class Flattened {
 // Each keeps a reference to its first argument.
 std::unique_ptr<Flattened> flatten(const Device& device, const Test& test, Logic undriven);
 std::unique_ptr<Flattened> flatten(const DesignTest& test);
+// With these faults built into their sites, so that injecting one only turns it on. No other fault
+// inside a site can be injected, and none of a site whose faults would put it on a loop.
+std::unique_ptr<Flattened> flatten(const Device& device, const Test& test, Logic undriven,
+                                   FaultsBySite built_in);
 
 // The test's operations with the injection's appended and connected.
 circuit::OpList injected_ops(const FlatTest& test, const Injection& injection);
+// By signal.
+std::vector<bool> find_loops(const circuit::OpList& ops);
 bool has_loop(const circuit::OpList& ops);
 
 // Takes in how one output compares with the fault-free run.

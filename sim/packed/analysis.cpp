@@ -35,6 +35,12 @@ bool has_set_reset(const Op& op) {
   return op.in[circuit::SetReset] != circuit::kZero;
 }
 
+// When the set/reset can change, or the value that it gives, as with a latch.
+std::uint8_t set_reset_timing(const Op& op, const std::vector<SignalFacts>& facts) {
+  return facts[op.in[circuit::SetReset].signal()].timing |
+         facts[op.in[circuit::SetResetValue].signal()].timing;
+}
+
 bool on_tester_clock(const OpList& ops, const Op& op) {
   const Operand clock = op.in[circuit::Clock];
   const Op& source = ops[clock.signal()];
@@ -79,8 +85,8 @@ std::vector<Signal> find_timing(const OpList& ops, std::vector<SignalFacts>& fac
   for (const Signal signal : sorted.order) {
     if (!ops[signal].is_register() || !has_set_reset(ops[signal]) || !facts[signal].observable)
       continue;
-    const Operand pin = ops[signal].in[circuit::SetReset];
-    reaches_reset(pin, facts[pin.signal()].timing);
+    for (const std::size_t pin : {circuit::SetReset, circuit::SetResetValue})
+      reaches_reset(ops[signal].in[pin], set_reset_timing(ops[signal], facts));
   }
   for (auto signal = sorted.order.rbegin(); signal != sorted.order.rend(); ++signal) {
     if (!facts[*signal].feeds_reset) continue;
@@ -96,7 +102,7 @@ bool is_synchronous(const OpList& ops, const std::vector<SignalFacts>& facts, Si
   const Op& op = ops[signal];
   if (!on_tester_clock(ops, op)) return false;
   if (!has_set_reset(op)) return true;
-  return !facts[signal].looped && is_glitch_free(facts[op.in[circuit::SetReset].signal()].timing);
+  return !facts[signal].looped && is_glitch_free(set_reset_timing(op, facts));
 }
 
 std::vector<Signal> find_state_machines(const OpList& ops, const std::vector<SignalFacts>& facts,

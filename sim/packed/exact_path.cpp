@@ -1,5 +1,7 @@
 #include "sim/packed/exact_path.h"
 
+#include "sim/packed/patch_machine.h"
+
 namespace fabfault::packed {
 
 void ExactPath::run(const circuit::Patch& patch, bool may_loop, std::span<const GoodWord> words,
@@ -15,7 +17,8 @@ void ExactPath::run(const circuit::Patch& patch, bool may_loop, std::span<const 
   };
   for (const GoodWord& word : words) {
     // The good values can satisfy a new loop and still not be its least fixed point.
-    const bool quiet = run.registers.empty() && !probe_.changes_a_wire(patch, word) &&
+    const bool quiet = run.registers.empty() && !patch.has_registers &&
+                       !probe_.changes_a_wire(patch, word) &&
                        !(may_loop && program().patch_on_loop);
     if (quiet) continue;
     program();
@@ -26,12 +29,7 @@ void ExactPath::run(const circuit::Patch& patch, bool may_loop, std::span<const 
 
 void ExactPath::run_word(const GoodWord& word, FaultyRun& run) {
   const std::span<const std::uint32_t> good_slots = prepared_.good.slots();
-  for (std::size_t n = 0; n < program_.registers.size(); ++n) {
-    const Signal signal = program_.signals[program_.registers[n]];
-    const Word& good = word.trace.at_start(good_slots[signal]);
-    const Logic carry = run.value_of(signal, good.at(0));
-    simulator_.guess(n, carry, carry == good.at(0) ? good : Word::all(carry));
-  }
+  guess_registers(program_, good_slots, word, run, simulator_);
   for (bool finished = false; !finished;) {
     simulator_.run(word.trace);
     Difference seen;
@@ -41,11 +39,12 @@ void ExactPath::run_word(const GoodWord& word, FaultyRun& run) {
     finished = run.conclude(word, seen, simulator_.reconcile());
   }
 
+  keep_own_registers(program_, simulator_, prepared_.circuit.ops.end(), run);
   run.registers.clear();
   for (const std::uint32_t slot : program_.registers) {
     const Signal signal = program_.signals[slot];
     const Logic value = simulator_.at_end(slot).last();
-    if (value != word.trace.at_end(good_slots[signal]).last())
+    if (signal < good_slots.size() && value != word.trace.at_end(good_slots[signal]).last())
       run.registers.push_back({signal, value});
   }
 }

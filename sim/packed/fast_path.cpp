@@ -9,12 +9,13 @@ using circuit::Operand;
 using circuit::OpKind;
 using circuit::Patch;
 
-FastPath::FastPath(const PreparedTest& prepared)
+FastPath::FastPath(const PreparedTest& prepared, ProgramBuilder& builder)
     : circuit_(prepared.circuit),
       analysis_(prepared.analysis),
       kernels_(prepared.kernels),
       slots_(prepared.good.slots()),
       probe_(prepared),
+      machine_(prepared, builder),
       agenda_(circuit_.ops.size()),
       states_(circuit_.ops.size()) {
   // A signal takes one word at most. Reserving keeps their addresses, and touches no memory yet.
@@ -23,7 +24,7 @@ FastPath::FastPath(const PreparedTest& prepared)
 }
 
 bool FastPath::can_run(const Patch& patch) const {
-  std::uint8_t timing = 0;
+  std::uint8_t timing = patch.has_registers ? AnyRound : 0;
   const auto reads = [&](Signal signal) {
     if (signal < patch.ops.first()) timing |= analysis_.facts[signal].timing;
   };
@@ -49,7 +50,7 @@ Inputs FastPath::inputs_of(const Op& op) const {
 }
 
 Logic FastPath::carry_into(Signal signal, const FaultyRun& run) const {
-  return run.value_of(signal, word_->clocked_before[slots_[signal]]);
+  return value_in(run.registers, signal, word_->clocked_before[slots_[signal]]);
 }
 
 FastPath::State& FastPath::touch(Signal signal) {
@@ -76,14 +77,20 @@ void FastPath::keep_candidate(Signal signal) {
 }
 
 // Returns whether anything differs from the good run in this word.
-bool FastPath::inject(const Patch& patch, bool deviating) {
-  probe_.apply(patch, word_->trace, plane_);
-  bool differs = deviating;
-  for (const Patch::Effect& effect : patch.effects) {
+bool FastPath::inject(const Patch& patch, FaultyRun& run) {
+  if (patch.has_registers) {
+    machine_.run(*word_, run);
+  } else {
+    probe_.apply(patch, word_->trace, plane_);
+  }
+  bool differs = !run.registers.empty();
+  for (std::size_t n = 0; n < patch.effects.size(); ++n) {
+    const Patch::Effect& effect = patch.effects[n];
     const std::span<const Signal> pins = circuit_.routing.pins(effect.pins);
     if (pins.empty()) continue;
     const Op& op = circuit_.ops[pins.front()];
-    const Inputs in = {&probe_.value(effect.faulty), &good(op.in[1].signal())};
+    const Word& faulty = patch.has_registers ? machine_.sampled(n) : probe_.value(effect.faulty);
+    const Inputs in = {&faulty, &good(op.in[1].signal())};
     if (!kernels_.evaluate(op, in, good(pins.front()), pool_[used_])) continue;
     differs = true;
     keep_candidate(pins.front());
@@ -163,12 +170,12 @@ void FastPath::finish_word(FaultyRun& run) {
 }
 
 void FastPath::run(const Patch& patch, std::span<const GoodWord> words, FaultyRun& run) {
+  if (patch.has_registers) machine_.load(patch);
   for (const GoodWord& word : words) {
     word_ = &word;
     plane_ = word.trace.last_plane(Phase::Apply);
-    if (!inject(patch, !run.registers.empty())) continue;
-    for (const FaultyRun::Deviation& deviation : run.registers)
-      agenda_.add(analysis_.rank[deviation.signal]);
+    if (!inject(patch, run)) continue;
+    for (const Deviation& deviation : run.registers) agenda_.add(analysis_.rank[deviation.signal]);
     for (bool finished = false; !finished;) {
       propagate(run);
       Difference seen;

@@ -9,13 +9,14 @@
 
 #include "sim/packed/agenda.h"
 #include "sim/packed/faulty_run.h"
+#include "sim/packed/patch_machine.h"
 #include "sim/packed/patch_probe.h"
 
 namespace fabfault::packed {
 
 class FastPath {
  public:
-  explicit FastPath(const PreparedTest& prepared);
+  FastPath(const PreparedTest& prepared, ProgramBuilder& builder);
 
   // For a patch that does not feed back into itself: whether this path is exact.
   [[nodiscard]] bool can_run(const circuit::Patch& patch) const;
@@ -43,7 +44,7 @@ class FastPath {
   State& touch(Signal signal);
   void change(Signal signal, const Word* faulty);
   void keep_candidate(Signal signal);
-  bool inject(const circuit::Patch& patch, bool deviating);
+  bool inject(const circuit::Patch& patch, FaultyRun& run);
   void propagate(const FaultyRun& run);
   void evaluate_register(Signal signal, const FaultyRun& run);
   std::uint32_t reconcile(const FaultyRun& run);
@@ -54,6 +55,7 @@ class FastPath {
   const Kernels& kernels_;
   std::span<const std::uint32_t> slots_;
   PatchProbe probe_;
+  PatchMachine machine_;
   Agenda agenda_;
 
   const GoodWord* word_ = nullptr;

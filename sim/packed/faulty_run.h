@@ -8,24 +8,25 @@
 
 namespace fabfault::packed {
 
+struct Deviation {
+  Signal signal;
+  Logic value;
+};
+
+inline Logic value_in(const std::vector<Deviation>& deviations, Signal signal, Logic otherwise) {
+  for (const Deviation& deviation : deviations) {
+    if (deviation.signal == signal) return deviation.value;
+  }
+  return otherwise;
+}
+
 // How far one fault's run has come. It is all that passes from one word to the next.
 struct FaultyRun {
-  struct Deviation {
-    Signal signal;
-    Logic value;
-  };
-
   Outcome outcome;
-  std::vector<Deviation> registers;  // Those that differ from the good run.
+  std::vector<Deviation> registers;  // The circuit's that differ from the good run.
+  std::vector<Deviation> own;        // The patch's that differ from their start values.
 
   [[nodiscard]] bool detected() const { return outcome.detected_in != 0; }
-
-  [[nodiscard]] Logic value_of(Signal signal, Logic good) const {
-    for (const Deviation& deviation : registers) {
-      if (deviation.signal == signal) return deviation.value;
-    }
-    return good;
-  }
 
   // Takes in how the outputs differ, of which only the first `exact` lanes can be trusted. Returns
   // whether the word is finished.

@@ -20,11 +20,11 @@ class Worker {
       : prepared_(prepared),
         use_fast_path_(use_fast_path),
         builder_(prepared.circuit, prepared.analysis),
-        fast_(prepared),
+        fast_(prepared, builder_),
         exact_(prepared, builder_) {}
 
   void run(FaultSet faults, std::span<const GoodWord> words, FaultyRun& run) {
-    if (!circuit::touches_used_net(prepared_.device, prepared_.circuit, faults)) return;
+    if (!circuit::touches_used_part(prepared_.device, prepared_.circuit, faults)) return;
     circuit::make_patch(prepared_.device, prepared_.circuit, faults, patch_);
     if (!reaches_an_output()) return;
     const bool feeds_back = builder_.feeds_back(patch_);
@@ -70,7 +70,7 @@ std::vector<Outcome> PackedEngine::run(PreparedTest& prepared, const FaultList& 
                                        const Tick& tick) const {
   const std::size_t windows = prepared.good.windows();
   std::vector<Outcome> outcomes(pending.size());
-  std::vector<std::vector<FaultyRun::Deviation>> deviations(windows > 1 ? pending.size() : 0);
+  std::vector<FaultyRun> unfinished(windows > 1 ? pending.size() : 0);
   tbb::enumerable_thread_specific<Worker> workers(std::cref(prepared), tuning_.use_fast_path);
 
   for (std::size_t window = 0; window < windows; ++window) {
@@ -82,10 +82,11 @@ std::vector<Outcome> PackedEngine::run(PreparedTest& prepared, const FaultList& 
         run.outcome = outcomes[i];
         if (run.detected()) continue;
         run.registers.clear();
-        if (window > 0) run.registers.swap(deviations[i]);
+        run.own.clear();
+        if (window > 0) run = std::move(unfinished[i]);
         worker.run(faults[pending[i]], words, run);
         outcomes[i] = run.outcome;
-        if (window + 1 < windows) deviations[i] = run.registers;
+        if (window + 1 < windows) unfinished[i] = run;
       }
       if (tick && window + 1 == windows) tick(range.size());
     });

@@ -145,4 +145,10 @@ void ProgramBuilder::build(const Patch& patch, std::span<const Signal> wanted, P
   collect(wanted, program);
 }
 
+void ProgramBuilder::build_alone(const Patch& patch, std::span<const Signal> wanted,
+                                 Program& program) {
+  begin(&patch);
+  collect(wanted, program);
+}
+
 }  // namespace fabfault::packed

@@ -38,6 +38,8 @@ class ProgramBuilder {
   void build(std::span<const Signal> wanted, Program& program);
   // With one. All that it cannot change is given, and keeps its good value.
   void build(const circuit::Patch& patch, std::span<const Signal> wanted, Program& program);
+  // Only the patch's own operations. All of the circuit is given.
+  void build_alone(const circuit::Patch& patch, std::span<const Signal> wanted, Program& program);
 
   // Whether a pin that the patch changes leads, in any number of cycles, to something it reads.
   bool feeds_back(const circuit::Patch& patch);

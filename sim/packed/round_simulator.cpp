@@ -158,7 +158,8 @@ std::uint32_t RoundSimulator::reconcile() {
     const std::uint32_t slot = program_->registers[n];
     Register& state = registers_[n];
     // What a looped register is written with may be its own value, as with a sticky flag.
-    const bool looped = analysis_.facts[program_->signals[slot]].looped;
+    const Signal signal = program_->signals[slot];
+    const bool looped = signal < analysis_.facts.size() && analysis_.facts[signal].looped;
     exact = std::min(exact, kernels_.reconcile(own_[slot], looped ? kNoLanes : state.memory.written,
                                                state.carry, state.start));
   }

@@ -72,6 +72,7 @@ class Cell : public sc_core::sc_module {
 
   // Every path must be declared, or a loop through it would go unnoticed.
   void add_path(std::size_t input, std::size_t output) { paths_.push_back({input, output}); }
+  void forget_paths() { paths_.clear(); }
   // Starts again with new, unconnected inputs and outputs, and no paths.
   void reshape(std::size_t inputs, std::size_t outputs);
 

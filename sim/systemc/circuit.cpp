@@ -1,9 +1,8 @@
 #include "sim/systemc/circuit.h"
 
-#include <map>
 #include <utility>
 
-#include "sim/systemc/site_models.h"
+#include "faults/site_parts.h"
 
 namespace fabfault::systemc {
 
@@ -49,16 +48,15 @@ void Circuit::add_bench(Logic undriven) {
 }
 
 void Circuit::add_fabric(Logic undriven) {
-  std::map<SiteId, Cell*> sites;
   for (const auto& [site, settings] : test_.configuration.sites) {
     const SiteKind& kind = *device_[site].kind;
-    sites[site] = &board_.adopt(find_site_model(kind)(
-        board_.next_name("site"), {kind, settings, undriven, board_.registers()}));
+    sites_[site] = &board_.adopt(
+        find_site_model(kind)(board_.next_name("site"), {kind, settings, undriven, board_}));
   }
 
   std::vector<SwitchMatrix::Driver> drivers;
   for (const Terminal& driver : terminals_.drivers) {
-    drivers.push_back({driver.site.valid() ? &sites.at(driver.site)->output(driver.index)
+    drivers.push_back({driver.site.valid() ? &sites_.at(driver.site)->output(driver.index)
                                            : nets_[test_.drives[driver.index].net.index()]});
   }
   const Routes sound = trace_routes(device_, test_.configuration, terminals_, {});
@@ -69,7 +67,7 @@ void Circuit::add_fabric(Logic undriven) {
   std::vector<SwitchMatrix::Reader> readers;
   for (const Terminal& reader : terminals_.readers) {
     readers.push_back(reader.site.valid()
-                          ? SwitchMatrix::Reader{sites.at(reader.site), reader.index}
+                          ? SwitchMatrix::Reader{sites_.at(reader.site), reader.index}
                           : SwitchMatrix::Reader{probes_[reader.index], 0});
   }
   matrix_ = &board_.add<SwitchMatrix>("matrix", std::move(drivers), std::move(readers));
@@ -77,6 +75,8 @@ void Circuit::add_fabric(Logic undriven) {
 
 void Circuit::restart(FaultSet faults) {
   matrix_->program(trace_routes(device_, test_.configuration, terminals_, faults));
+  FaultsBySite inside = parts_by_site(faults);
+  for (const auto& [site, model] : sites_) model->inject(inside[site]);
   board_.restart();
   clock_->apply(Logic::Zero);
 }

@@ -1,10 +1,11 @@
 // One TC, elaborated: the fabric's modules, and the bench around them.
 #pragma once
 
+#include <map>
 #include <vector>
 
 #include "sim/systemc/bench_cells.h"
-#include "sim/systemc/board.h"
+#include "sim/systemc/site_models.h"
 #include "sim/systemc/switch_matrix.h"
 #include "sim/systemc/terminals.h"
 
@@ -36,6 +37,7 @@ class Circuit {
   TesterPin* clock_ = nullptr;
   std::vector<TesterPin*> vector_pins_;
   std::vector<Probe*> probes_;
+  std::map<SiteId, SiteModel*> sites_;
   SwitchMatrix* matrix_ = nullptr;
 };
 

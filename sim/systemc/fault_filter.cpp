@@ -47,7 +47,7 @@ bool FaultFilter::may_show(const Fault& part, bool alone) const {
     }
     return configuration_.switches.contains(part.switch_id()) && read_[net_at(stuck.to)];
   }
-  return true;
+  return configuration_.sites.contains(part.site());
 }
 
 }  // namespace fabfault::systemc

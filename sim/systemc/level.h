@@ -7,7 +7,7 @@
 
 namespace fabfault::systemc {
 
-// What a wire carries. The last three occur only between a bus output and its bus.
+// What a wire carries. The last four occur only between a bus output and its bus.
 enum class Level : std::uint8_t {
   Zero,
   One,
@@ -16,6 +16,7 @@ enum class Level : std::uint8_t {
   ZeroOrUndriven,
   OneOrUndriven,
   PulledUp,
+  PulledDown,
 };
 
 constexpr Level to_level(Logic value) {
@@ -38,6 +39,19 @@ constexpr Logic either(Logic a, Logic b) {
 constexpr Logic choose(Logic select, Logic if_zero, Logic if_one) {
   if (select == Logic::X) return either(if_zero, if_one);
   return select == Logic::One ? if_one : if_zero;
+}
+
+// High if `value` has this level.
+constexpr Logic is(Logic value, bool level) {
+  return level ? value : invert(value);
+}
+
+constexpr Logic both(Logic a, Logic b) {
+  return choose(a, Logic::Zero, b);
+}
+
+constexpr Logic differ(Logic a, Logic b) {
+  return choose(a, b, invert(b));
 }
 
 // What a buffer puts on its bus.

@@ -37,9 +37,10 @@ Level MuxBus::resolve(std::size_t first, std::size_t end) const {
   const bool may_be_high = any(Level::One) || any(Level::OneOrUndriven);
 
   if (any(Level::X) || (may_be_low && may_be_high)) return Level::X;
-  if (may_be_low) return any(Level::Zero) ? Level::Zero : Level::X;
-  if (any(Level::One) || any(Level::PulledUp)) return Level::One;
-  return may_be_high ? Level::X : Level::Undriven;
+  if (may_be_low) return any(Level::Zero) || any(Level::PulledDown) ? Level::Zero : Level::X;
+  if (may_be_high) return any(Level::One) || any(Level::PulledUp) ? Level::One : Level::X;
+  if (any(Level::PulledUp)) return Level::One;
+  return any(Level::PulledDown) ? Level::Zero : Level::Undriven;
 }
 
 }  // namespace fabfault::systemc

@@ -1,4 +1,4 @@
-// A line shared by tri-state buffers, open drains and pull-ups: a MUX-bus or a decoder line.
+// A line shared by tri-state buffers, open drains and pull-ups: a MUX-bus, a decoder line or a pad.
 #pragma once
 
 #include <vector>

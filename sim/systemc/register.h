@@ -45,7 +45,14 @@ class Register {
   Register(const Register&) = delete;
   Register& operator=(const Register&) = delete;
 
+  // Those of a latch, which follows `data` while it is open.
+  static Pins latch_pins(Logic open, Logic data) {
+    return {.clock = Logic::Zero, .reset = both(open, invert(data)), .set = both(open, data)};
+  }
+
   [[nodiscard]] Logic value() const { return value_; }
+  // From the next reset on.
+  void start_at(Logic start) { start_ = start; }
 
   // An upset, between two settles.
   void flip();

@@ -1,14 +1,16 @@
 // The registry of site models, by the name of the site's kind.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <map>
 #include <memory>
 #include <string>
 #include <string_view>
+#include <utility>
 
-#include "fabric/configuration.h"
-#include "sim/systemc/cell.h"
-#include "sim/systemc/register.h"
+#include "sim/systemc/board.h"
+#include "sim/systemc/site_condition.h"
 
 namespace fabfault::systemc {
 
@@ -16,27 +18,57 @@ struct SiteSetup {
   const SiteKind& kind;
   const Settings& settings;
   Logic undriven;
-  RegisterBank& registers;
+  Board& board;
 };
 
-// A cell whose inputs and outputs are both numbered as the pins of its kind.
+// A cell whose inputs and outputs are both numbered as the pins of its kind, and then any ports to
+// modules inside it.
 class SiteModel : public Cell {
- protected:
-  SiteModel(const sc_core::sc_module_name& name, const SiteSetup& setup)
-      : Cell(name, setup.kind.pins.size(), setup.kind.pins.size(), setup.undriven),
-        settings_(setup.settings) {}
+ public:
+  // Before each run. The faults are those of this site, in ascending order.
+  void inject(const std::vector<SiteFault>& faults) {
+    if (std::exchange(is_configured_, true) && faults.empty() && condition_.is_sound()) return;
+    condition_.inject(faults);
+    configure();
+  }
 
-  [[nodiscard]] std::uint32_t setting(std::size_t index) const { return settings_[index]; }
+ protected:
+  SiteModel(const sc_core::sc_module_name& name, const SiteSetup& setup, std::size_t ports = 0)
+      : Cell(name, setup.kind.pins.size() + ports, setup.kind.pins.size() + ports, setup.undriven),
+        condition_(setup.kind, setup.settings) {}
+
+  // Takes in settings that a fault may have changed.
+  virtual void configure() {}
+
+  [[nodiscard]] const SiteCondition& condition() const { return condition_; }
+  [[nodiscard]] std::uint32_t setting(std::size_t index) const { return condition_.setting(index); }
+  [[nodiscard]] Logic flag(std::size_t index) const { return to_logic(setting(index) != 0); }
+  // A mux. A code beyond its last input picks that one.
+  template <typename Value, typename... Others>
+  [[nodiscard]] Value select(std::size_t mux, Value first, Others... others) const {
+    return std::array{first, others...}[std::min<std::size_t>(setting(mux), sizeof...(others))];
+  }
+  [[nodiscard]] Logic invert_by(std::size_t flag, Logic value) const {
+    return is(value, setting(flag) == 0);
+  }
+
+  // These three apply any fault of the pin or net.
+  [[nodiscard]] Logic net(std::uint32_t part, Logic sound) const {
+    return condition_.net(part, sound);
+  }
+  [[nodiscard]] Logic input(std::uint32_t index) const { return net(index, pin(index)); }
+  void drive(std::uint32_t index, Logic value) { output(index).write(net(index, value)); }
 
  private:
-  Settings settings_;
+  SiteCondition condition_;
+  bool is_configured_ = false;
 };
 
-using SiteFactory = std::unique_ptr<Cell> (*)(const std::string& name, const SiteSetup& setup);
+using SiteFactory = std::unique_ptr<SiteModel> (*)(const std::string& name, const SiteSetup& setup);
 using SiteModels = std::map<std::string_view, SiteFactory>;
 
 template <typename Model>
-std::unique_ptr<Cell> make_model(const std::string& name, const SiteSetup& setup) {
+std::unique_ptr<SiteModel> make_model(const std::string& name, const SiteSetup& setup) {
   return std::make_unique<Model>(name.c_str(), setup);
 }
 

@@ -12,7 +12,7 @@ struct Terminal {
   SegmentId segment;
   SiteId site;            // Invalid for a connection to the bench.
   std::size_t index = 0;  // Of the site's pin, or of the connection.
-  bool on_bus = false;
+  bool on_bus = false;    // Of a driver.
 };
 
 struct Terminals {

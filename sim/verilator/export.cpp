@@ -205,8 +205,9 @@ std::string export_bench(const flat::FlatTest& test, const flat::Injection& inje
   const bool has_rounds = needs_rounds(test, injection);
   if (has_rounds) connections.emplace_back("round, busy");
   std::size_t registers = 0;
-  for (Signal signal = 0; signal < test.ops.end(); ++signal)
-    registers += test.ops[signal].is_register() ? 1 : 0;
+  const circuit::OpList ops = flat::injected_ops(test, injection);
+  for (Signal signal = 0; signal < ops.end(); ++signal)
+    registers += ops[signal].is_register() ? 1 : 0;
   const std::vector<std::string> rows = bench_rows(test, good);
   const std::size_t inputs = std::max<std::size_t>(test.inputs.size(), 1);
   return fmt::format(

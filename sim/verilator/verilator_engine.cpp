@@ -35,7 +35,9 @@ class TestRunner {
                            const Tick& tick) {
     std::vector<std::size_t> acting;
     for (std::size_t n = 0; n < count; ++n) {
-      if (!flattened_->inject(fault_at(n)).changes_nothing()) acting.push_back(n);
+      if (!flattened_->can_inject(fault_at(n)) ||
+          !flattened_->inject(fault_at(n)).changes_nothing())
+        acting.push_back(n);
     }
     if (tick) tick(count - acting.size());
     std::vector<Outcome> outcomes(count);
@@ -63,6 +65,7 @@ class TestRunner {
     tbb::parallel_for(
         std::size_t{0}, acting.size(),
         [&](std::size_t n) {
+          if (!flattened_->can_inject(fault_at(acting[n]))) return;
           const std::optional<Outcome> outcome =
               compiled_->run(flattened_->inject(fault_at(acting[n])), responses);
           if (!outcome) return;
@@ -90,7 +93,7 @@ class FabricEngine final : public Engine {
         reference_(make_systemc_engine(device, options.undriven, options.warn)) {}
 
   Responses run_fault_free(const Test& test) override {
-    TestRunner runner(flat::flatten(device_, test, undriven_), counts_);
+    TestRunner runner(flat::flatten(device_, test, undriven_, {}), counts_);
     const std::optional<LogicTable>& good = runner.good();
     if (!good) return reference_->run_fault_free(test);
     Responses responses(good->columns);
@@ -107,7 +110,10 @@ class FabricEngine final : public Engine {
       std::iota(all.begin(), all.end(), 0U);
       return reference_->run(test, referred, all, tick);
     };
-    return TestRunner(flat::flatten(device_, test, undriven_), counts_)
+    // All of the list, so that each slice of a campaign finds the same model in the cache.
+    FaultsBySite built_in;
+    for (std::size_t n = 0; n < faults.size(); ++n) add_site_parts(faults[n], built_in);
+    return TestRunner(flat::flatten(device_, test, undriven_, std::move(built_in)), counts_)
         .run(
             pending.size(), [&](std::size_t n) { return faults[pending[n]]; }, refer, tick);
   }

@@ -74,11 +74,12 @@ class Census {
     const bool detected = outcome.detected_in != 0;
     const CaseTraits& traits = made.traits;
     const std::vector<WireId> wires = touched_wires(*made.device, parts.front());
-    const bool on_clock = std::find_first_of(wires.begin(), wires.end(), made.clock_wires.begin(),
+    const bool on_clock = !parts.front().is_in_site() &&
+                          std::find_first_of(wires.begin(), wires.end(), made.clock_wires.begin(),
                                              made.clock_wires.end()) != wires.end();
     count("undetected", outcome == Outcome());
     count("unknown", outcome.unknown);
-    for (const std::string_view kind : kind_names(kRoutingKinds)) {
+    for (const std::string_view kind : kind_names(kDeviceKinds)) {
       count("detected " + std::string(kind), detected && kind_name(parts) == kind);
     }
     for (const Logic undriven : {Logic::Zero, Logic::One, Logic::X}) {

@@ -6,6 +6,8 @@
 #include <functional>
 #include <string>
 
+#include "fabric/xc4000e/carry_logic.h"
+#include "fabric/xc4000e/iob.h"
 #include "fabric/xc4000e/sites.h"
 #include "support/text.h"
 #include "tests/sim/random_circuit.h"
@@ -15,6 +17,8 @@ namespace fabfault {
 namespace {
 
 namespace clb = xc4000e::clb;
+namespace clm = xc4000e::clm;
+namespace iob = xc4000e::iob;
 namespace tbuf = xc4000e::tbuf;
 using Signal = RandomCircuit::Signal;
 
@@ -35,6 +39,7 @@ class CaseMaker {
     const std::uint64_t odds = device_.rows() > 4 ? 1 + random_.below(3) : 1;
     for (const SiteId site : device_.sites()) {
       if (device_[site].kind == &clb::kind() && random_.one_in(odds)) plan_clb(site);
+      if (device_[site].kind == &iob::kind() && random_.one_in(8 * odds)) plan_iob(site);
     }
     if (traits_.buses) plan_buses();
     for (auto left = random_.below(3); left > 0; --left) add_driverless_net();
@@ -131,6 +136,7 @@ class CaseMaker {
 
   // A few pins stay undriven.
   void feed_pin(WireId pin) {
+    if (!circuit_.router().is_free(pin)) return;
     if (random_.one_in(made_.undriven == Logic::X ? 40 : 8)) return;
     for (int attempt = 0; attempt < 8; ++attempt) {
       const bool clock_as_data = traits_.derived_clocks && random_.one_in(40);
@@ -148,6 +154,40 @@ class CaseMaker {
     return settings;
   }
 
+  Signal add_result(SiteId site, std::uint32_t pin) {
+    return results_.emplace_back(
+        circuit_.add_routed(circuit_.router().start_at(wire_on(site, pin))));
+  }
+
+  void choose_ram(Settings& settings) {
+    if (random_.one_in(2)) settings[clb::RamF] = settings[clb::RamG] = 0;
+    if (!traits_.derived_clocks) settings[clb::RamInvertK] = 0;
+    if (!traits_.set_reset) settings[clb::RamEdge] = 1;
+    if (settings[clb::RamEdge] == 0 || settings[clb::Ram32x1] != 0) settings[clb::RamDualPort] = 0;
+  }
+
+  void connect_carries(SiteId site, SiteId carry) {
+    RandomRouter::Net net = circuit_.router().start_at(wire_on(carry, clm::Cout0));
+    if (random_.one_in(2)) circuit_.router().extend_to(net, wire_on(site, clb::G2));
+    results_.push_back(circuit_.add_routed(net));
+    steps_.emplace_back([this, carry] { feed_pin(wire_on(carry, clm::Cin)); });
+  }
+
+  void plan_iob(SiteId site) {
+    Settings& settings = use_with_random_settings(site);
+    if (!traits_.derived_clocks) settings[iob::InInvertK] = settings[iob::OutInvertK] = 0;
+    const std::vector<Signal> outputs = {add_result(site, iob::I1), add_result(site, iob::I2),
+                                         add_result(site, iob::PadOut)};
+    steps_.emplace_back([this, site, outputs] {
+      for (const std::uint32_t pin : {iob::Ik, iob::Ok})
+        circuit_.feed(wire_on(site, pin), random_clock());
+      for (const std::uint32_t pin : {iob::O1, iob::O2, iob::T}) feed_pin(wire_on(site, pin));
+      if (random_.one_in(3))
+        test_.drives.push_back({circuit_.bench_net(any_signal()), device_.pins(site)[iob::PadIn]});
+      offered_.insert(offered_.end(), outputs.begin(), outputs.end());
+    });
+  }
+
   void plan_clb(SiteId site) {
     // Parity hides no fault, and the others hide X.
     constexpr std::array<std::uint32_t, 5> kTables = {0x6996, 0x6666, 0xAAAA, 0xCACA, 0x8888};
@@ -163,14 +203,21 @@ class CaseMaker {
       if (!traits_.set_reset) settings[block + clb::UseSr] = 0;
     }
 
+    choose_ram(settings);
+
     std::vector<Signal> combinational;
+    if (random_.one_in(2)) {
+      const SiteId carry = device_.find_site(device_[site].tile, "CLM");
+      use_with_random_settings(carry);
+      combinational.push_back(add_result(carry, clm::Cout));
+      connect_carries(site, carry);
+    }
     for (const std::uint32_t pin : {clb::X, clb::Y, clb::XQ, clb::YQ}) {
-      const Signal output = circuit_.add_routed(circuit_.router().start_at(wire_on(site, pin)));
+      const Signal output = add_result(site, pin);
       const bool registered = (pin == clb::XQ && settings[clb::SelectXq] == 0) ||
                               (pin == clb::YQ && settings[clb::SelectYq] == 0);
       const bool early = registered || (traits_.loops && random_.one_in(3));
       (early ? offered_ : combinational).push_back(output);
-      results_.push_back(output);
     }
     steps_.emplace_back([this, site, combinational] {
       if (!circuit_.feed(wire_on(site, clb::K), random_clock())) {
@@ -248,7 +295,7 @@ class CaseMaker {
     }
     for (std::size_t pin = 0; pin < kind.pins.size(); ++pin) {
       const WireId wire = wire_on(driver.site, pin);
-      if (kind.pins[pin].role == PinRole::Input && circuit_.router().is_free(wire)) feed_pin(wire);
+      if (kind.pins[pin].role == PinRole::Input) feed_pin(wire);
     }
   }
 

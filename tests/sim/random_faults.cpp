@@ -1,6 +1,7 @@
 #include "tests/sim/random_faults.h"
 
 #include <algorithm>
+#include <cstdlib>
 
 #include "faults/universe.h"
 #include "support/disjoint_sets.h"
@@ -17,7 +18,7 @@ class FaultPicker {
         faults_at_(device.wires().size()),
         is_used_(device.wires().size()),
         nets_(device.wires().size()) {
-    const FaultList universe = fault_universe(device);
+    const FaultList universe = fault_universe(device, kRoutingKinds);
     for (std::size_t i = 0; i < universe.size(); ++i) {
       const Fault& fault = universe[i].front();
       for (const WireId wire : touched_wires(device, fault)) {
@@ -28,9 +29,13 @@ class FaultPicker {
       nets_.join(use(device[id].from), use(device[id].to));
     }
     for (const Connection& read : test.reads) use(read.segment);
+    for (const auto& [site, settings] : configuration_.sites) {
+      if (!device[site].kind->parts.empty()) sites_.push_back(site);
+    }
   }
 
   Fault single() {
+    if (!sites_.empty() && random_.one_in(2)) return fault_in(random_.pick(sites_));
     const bool anywhere = used_.empty() || random_.one_in(12);
     return fault_at(anywhere ? WireId(random_.below(device_.wires().size())) : random_.pick(used_));
   }
@@ -38,9 +43,11 @@ class FaultPicker {
   std::vector<Fault> multiple() {
     std::vector<Fault> parts = {single()};
     for (const auto wanted = 2 + random_.below(4); parts.size() < wanted;) {
-      const WireId touched = random_.pick(touched_wires(device_, random_.pick(parts)));
-      const Fault part = random_.one_in(10)
-                             ? single()
+      const Fault near = random_.pick(parts);
+      const WireId touched = random_.pick(touched_wires(device_, near));
+      const Fault part = random_.one_in(10) ? single()
+                         : near.is_in_site() && !random_.one_in(3)
+                             ? fault_in(near.site(), &near)
                              : fault_at(random_.one_in(2) ? touched : in_net_of(touched));
       if (std::find(parts.begin(), parts.end(), part) == parts.end()) parts.push_back(part);
     }
@@ -53,6 +60,24 @@ class FaultPicker {
     if (!is_used_[wire.index()]) used_.push_back(wire);
     is_used_[wire.index()] = true;
     return wire.index();
+  }
+
+  // Faults of RAM interact only if they are within a cell or two of one another.
+  Fault fault_in(SiteId site, const Fault* near = nullptr) {
+    const SiteKind& kind = *device_[site].kind;
+    std::vector<SiteFault> faults = site_faults(kind);
+    const bool in_ram = !kind.memory_defects.empty() && random_.one_in(2);
+    const auto wanted = static_cast<FaultKind>(
+        static_cast<std::size_t>(in_ram ? FaultKind::RamStuck : FaultKind::CellSa0) +
+        random_.below(in_ram ? 4 : 2));
+    std::erase_if(faults, [&](SiteFault fault) {
+      const bool is_far = near != nullptr && near->inside().is_in_ram() && in_ram &&
+                          wanted != FaultKind::RamDecoder &&
+                          near->kind() != FaultKind::RamDecoder &&
+                          std::abs(static_cast<int>(fault.index - near->inside().index)) > 16;
+      return fault.kind != wanted || is_far;
+    });
+    return {site, random_.pick(faults)};
   }
 
   WireId in_net_of(WireId wire) {
@@ -91,12 +116,18 @@ class FaultPicker {
   std::vector<std::vector<Fault>> faults_at_;
   std::vector<bool> is_used_;
   std::vector<WireId> used_;
+  std::vector<SiteId> sites_;
   DisjointSets nets_;
 };
 
 }  // namespace
 
 std::vector<WireId> touched_wires(const Device& device, const Fault& fault) {
+  if (fault.is_in_site()) {
+    std::vector<WireId> wires;
+    for (const SegmentId pin : device.pins(fault.site())) wires.push_back(device.wire_of(pin));
+    return wires;
+  }
   if (fault.is_stuck_at()) return {fault.wire()};
   if (fault.is_on_switch()) {
     const Switch& stuck = device[fault.switch_id()];

@@ -6,6 +6,8 @@
 
 namespace fabfault::circuit {
 
+void lower_clb(SiteBuilder& site);
+
 std::span<const SiteModel> xc4000e_site_models();
 
 }  // namespace fabfault::circuit

@@ -1,6 +1,5 @@
 #include "sim/systemc/xc4000e/clb.h"
 
-#include "fabric/xc4000e/sites.h"
 #include "sim/systemc/lookup_table.h"
 
 namespace fabfault::systemc {
@@ -8,9 +7,18 @@ namespace fabfault::systemc {
 using namespace xc4000e::clb;
 
 Clb::Clb(const sc_core::sc_module_name& name, const SiteSetup& setup)
-    : SiteModel(name, setup),
-      ffx_(setup.registers, *this, to_logic(setting(std::uint32_t{Ffx} + SrValue) != 0)),
-      ffy_(setup.registers, *this, to_logic(setting(std::uint32_t{Ffy} + SrValue) != 0)) {
+    : SiteModel(name, setup, LutRam::Inputs),
+      ffx_(setup.board.registers(), *this, Logic::Zero),
+      ffy_(setup.board.registers(), *this, Logic::Zero),
+      ram_(setup.board.add<LutRam>("ram", condition(), setup.board.registers())) {
+  for (std::size_t n = 0; n < LutRam::Inputs; ++n) ram_.connect(n, output(kRamPorts + n));
+  for (std::size_t n = 0; n < LutRam::kTables; ++n) connect(kRamPorts + n, ram_.output(n));
+}
+
+void Clb::configure() {
+  ffx_.start_at(flag(std::uint32_t{Ffx} + SrValue));
+  ffy_.start_at(flag(std::uint32_t{Ffy} + SrValue));
+  ram_.load();
   declare_paths();
 }
 
@@ -18,52 +26,69 @@ std::uint32_t Clb::control_pin(std::uint32_t mux) const {
   return C1 + setting(mux);
 }
 
-inline Register::Pins Clb::flip_flop_pins(std::uint32_t block, const std::array<Logic, 4>& sources,
-                                          Logic ec, Logic sr) const {
-  const Logic force = select(block + UseSr, Logic::Zero, sr);
-  return {.clock = select(block + InvertK, pin(K), invert(pin(K))),
-          .data = sources[setting(block + Data)],
-          .enable = select(block + UseEc, Logic::One, ec),
+inline Register::Pins Clb::flip_flop_pins(std::uint32_t block, std::uint32_t nets,
+                                          const std::array<Logic, 4>& sources, Logic ec,
+                                          Logic sr) const {
+  const Logic force = net(nets + SetResetNet, select(block + UseSr, Logic::Zero, sr));
+  return {.clock = net(nets + ClockNet, invert_by(block + InvertK, input(K))),
+          .data = net(nets + DataNet, sources[setting(block + Data)]),
+          .enable = net(nets + EnableNet, select(block + UseEc, Logic::One, ec)),
           .reset = select(block + SrValue, force, Logic::Zero),
           .set = select(block + SrValue, Logic::Zero, force)};
 }
 
-void Clb::evaluate() {
-  const Logic h1 = pin(control_pin(SelectH1));
-  const Logic din = pin(control_pin(SelectDin));
-  const Logic sr = pin(control_pin(SelectSr));
-  const Logic ec = pin(control_pin(SelectEc));
-
-  const Logic f = look_up<4>(setting(TableF), {pin(F1), pin(F2), pin(F3), pin(F4)});
-  const Logic g = look_up<4>(setting(TableG), {pin(G1), pin(G2), pin(G3), pin(G4)});
-  const Logic h =
-      look_up<3>(setting(TableH), {select(SelectH0, g, sr), h1, select(SelectH2, f, din)});
-
-  ffx_.present(flip_flop_pins(Ffx, {f, g, h, din}, ec, sr));
-  ffy_.present(flip_flop_pins(Ffy, {f, g, h, din}, ec, sr));
-
-  output(X).write(select(SelectX, f, h));
-  output(Y).write(select(SelectY, g, h));
-  output(XQ).write(select(SelectXq, ffx_.value(), din));
-  output(YQ).write(select(SelectYq, ffy_.value(), ec));
+std::array<Logic, 2> Clb::read_tables(Logic h1, Logic din, Logic sr) {
+  if (!ram_.is_needed()) {
+    return {look_up<4>(setting(TableF), {input(F1), input(F2), input(F3), input(F4)}),
+            look_up<4>(setting(TableG), {input(G1), input(G2), input(G3), input(G4)})};
+  }
+  for (std::uint32_t line = F1; line <= G4; ++line) output(kRamPorts + line).write(input(line));
+  output(kRamPorts + LutRam::WriteEnable).write(sr);
+  output(kRamPorts + LutRam::D0).write(din);
+  output(kRamPorts + LutRam::D1).write(h1);
+  output(kRamPorts + LutRam::Clock).write(input(K));
+  return {net(F, pin(kRamPorts)), net(G, pin(kRamPorts + 1))};
 }
 
-// The same muxes as in evaluate(), on sets of pins in place of values.
+void Clb::evaluate() {
+  const Logic h1 = net(H1, input(control_pin(SelectH1)));
+  const Logic din = net(Din, input(control_pin(SelectDin)));
+  const Logic sr = net(Sr, input(control_pin(SelectSr)));
+  const Logic ec = net(Ec, input(control_pin(SelectEc)));
+
+  const auto [f, g] = read_tables(h1, din, sr);
+  const Logic h0 = net(H0, select(SelectH0, g, sr));
+  const Logic h2 = net(H2, select(SelectH2, f, din));
+  const Logic h = net(H, look_up<3>(setting(TableH), {h0, h1, h2}));
+
+  ffx_.present(flip_flop_pins(Ffx, FfxNets, {f, g, h, din}, ec, sr));
+  ffy_.present(flip_flop_pins(Ffy, FfyNets, {f, g, h, din}, ec, sr));
+
+  drive(X, select(SelectX, f, h));
+  drive(Y, select(SelectY, g, h));
+  drive(XQ, select(SelectXq, net(std::uint32_t{FfxNets} + Q, ffx_.value()), din));
+  drive(YQ, select(SelectYq, net(std::uint32_t{FfyNets} + Q, ffy_.value()), ec));
+}
+
+// The same muxes as in evaluate(), on sets of inputs in place of values.
 void Clb::declare_paths() {
+  forget_paths();
   const auto control = [&](std::uint32_t mux) { return 1U << control_pin(mux); };
-  const unsigned f = 1U << F1 | 1U << F2 | 1U << F3 | 1U << F4;
-  const unsigned g = 1U << G1 | 1U << G2 | 1U << G3 | 1U << G4;
+  const bool has_ram = ram_.is_needed();
+  const unsigned f = has_ram ? 1U << kRamPorts : 1U << F1 | 1U << F2 | 1U << F3 | 1U << F4;
+  const unsigned g = has_ram ? 2U << kRamPorts : 1U << G1 | 1U << G2 | 1U << G3 | 1U << G4;
   const unsigned h = select(SelectH0, g, control(SelectSr)) | control(SelectH1) |
                      select(SelectH2, f, control(SelectDin));
   const auto declare = [&](Pin to, unsigned from) {
-    for (std::uint32_t input = F1; input <= C4; ++input) {
-      if ((from >> input & 1) != 0) add_path(input, to);
+    for (std::uint32_t each = 0; from >> each != 0; ++each) {
+      if ((from >> each & 1) != 0) add_path(each, to);
     }
   };
   declare(X, select(SelectX, f, h));
   declare(Y, select(SelectY, g, h));
   declare(XQ, select(SelectXq, 0U, control(SelectDin)));
   declare(YQ, select(SelectYq, 0U, control(SelectEc)));
+  for (std::uint32_t line = F1; has_ram && line <= G4; ++line) add_path(line, kRamPorts + line);
 }
 
 }  // namespace fabfault::systemc

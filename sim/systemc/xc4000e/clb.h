@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "sim/systemc/site_models.h"
+#include "sim/systemc/xc4000e/lut_ram.h"
 
 namespace fabfault::systemc {
 
@@ -13,22 +14,26 @@ class Clb : public SiteModel {
   Clb(const sc_core::sc_module_name& name, const SiteSetup& setup);
 
  private:
+  // After the pins come the ports to the RAM: outputs for its inputs, and inputs for its outputs.
+  static constexpr std::size_t kRamPorts = xc4000e::clb::YQ + 1;
+
+  void configure() override;
   void evaluate() override;
   void declare_paths();
+  // F and G. `h1`, `din` and `sr` are the control signals.
+  std::array<Logic, 2> read_tables(Logic h1, Logic din, Logic sr);
 
   // The pin among C1 to C4 that a control mux selects.
   [[nodiscard]] std::uint32_t control_pin(std::uint32_t mux) const;
-  template <typename Value>
-  [[nodiscard]] Value select(std::uint32_t mux, Value first, Value second) const {
-    return setting(mux) == 0 ? first : second;
-  }
-  // `block` is the first setting of the flip-flop, and `sources` are F, G, H and DIN.
-  [[nodiscard]] Register::Pins flip_flop_pins(std::uint32_t block,
+  // `block` is the first setting of the flip-flop, `nets` its first net, and `sources` are F, G, H
+  // and DIN.
+  [[nodiscard]] Register::Pins flip_flop_pins(std::uint32_t block, std::uint32_t nets,
                                               const std::array<Logic, 4>& sources, Logic ec,
                                               Logic sr) const;
 
   Register ffx_;
   Register ffy_;
+  LutRam& ram_;
 };
 
 }  // namespace fabfault::systemc

@@ -29,12 +29,16 @@ class Sat {
   void at_most(std::size_t limit, const Literals& literals);
   // A literal that is true exactly when one of these is.
   Literal either(const Literals& literals);
+  // A literal that equals one of the last two, as `select` says.
+  Literal choose(Literal select, Literal if_false, Literal if_true);
   // A literal that can be true only if all of these are.
   Literal witness(const Literals& literals);
 
   // False if there is no solution, or none was found within that many conflicts. Effort is a
   // count, so the answer does not depend on the machine.
   bool solve(int most_conflicts);
+  // True only if it is proved, within that many conflicts, that no solution has these literals.
+  bool refutes(const Literals& assumed, int most_conflicts);
   [[nodiscard]] bool is_true(Literal literal) const;
 
  private:

@@ -1,4 +1,4 @@
-#include "bist/sat.h"
+#include "support/sat.h"
 
 #include <gtest/gtest.h>
 

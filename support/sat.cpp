@@ -1,4 +1,4 @@
-#include "bist/sat.h"
+#include "support/sat.h"
 
 #include <cadical.hpp>
 
@@ -6,6 +6,7 @@ namespace fabfault {
 namespace {
 
 constexpr int kSatisfiable = 10;
+constexpr int kUnsatisfiable = 20;
 
 }  // namespace
 
@@ -63,6 +64,15 @@ Sat::Literal Sat::either(const Literals& literals) {
   return result;
 }
 
+Sat::Literal Sat::choose(Literal select, Literal if_false, Literal if_true) {
+  const Literal result = variable();
+  for (const int sign : {1, -1}) {
+    any({select, -sign * if_false, sign * result});
+    any({-select, -sign * if_true, sign * result});
+  }
+  return result;
+}
+
 Sat::Literal Sat::witness(const Literals& literals) {
   const Literal result = variable();
   for (const Literal literal : literals) implies(result, {literal});
@@ -73,6 +83,13 @@ bool Sat::solve(int most_conflicts) {
   solver_->reserve(variables_);
   solver_->limit("conflicts", most_conflicts);
   return solver_->solve() == kSatisfiable;
+}
+
+bool Sat::refutes(const Literals& assumed, int most_conflicts) {
+  solver_->reserve(variables_);
+  for (const Literal literal : assumed) solver_->assume(literal);
+  solver_->limit("conflicts", most_conflicts);
+  return solver_->solve() == kUnsatisfiable;
 }
 
 bool Sat::is_true(Literal literal) const {

@@ -1,0 +1,125 @@
+// What the model of a site kind is written against. One model serves a configured site, a faulty
+// one, and a site whose settings are left open, since all that is constant is folded away.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "fabric/configuration.h"
+#include "faults/fault.h"
+#include "sim/circuit/routing.h"
+
+namespace fabfault::circuit {
+
+struct SiteRequest {
+  const SiteKind& kind;
+  const Settings* settings = nullptr;  // Null makes each configuration bit a source.
+  std::span<const SiteFault> faults;   // In ascending order.
+  // Each fault is present only while a source of its own is high.
+  bool switchable = false;
+
+  // The sources of the result: the pins, the faults' switches, and the configuration bits.
+  [[nodiscard]] static Signal pin_source(std::size_t pin) {
+    return kFirstInput + static_cast<Signal>(pin);
+  }
+  [[nodiscard]] Signal switch_source(std::size_t fault) const {
+    return pin_source(kind.pins.size() + fault);
+  }
+  [[nodiscard]] Signal bit_source(std::size_t setting, std::uint32_t bit) const;
+  [[nodiscard]] Signal source_count() const { return bit_source(kind.settings.size(), 0); }
+};
+
+struct SiteOutput {
+  std::uint32_t pin = 0;
+  Driver::Kind kind = Driver::Kind::Plain;
+  Operand value;
+  Operand enable = kOne;
+};
+
+// A mux that configuration bits control.
+struct Selection {
+  Signal result = 0;
+  std::uint32_t setting = 0;
+  std::uint32_t first_bit = 0;
+  std::vector<Operand> inputs;
+
+  // The input that a code of the setting picks.
+  [[nodiscard]] std::size_t picked_by(std::uint32_t code) const;
+};
+
+struct SiteCircuit {
+  OpList ops;
+  std::vector<SiteOutput> outputs;
+  // By fault: high whenever the fault, if it were alone, would change the part that it is in.
+  std::vector<Operand> activations;
+  std::vector<Selection> selections;  // Only if the settings are open.
+};
+
+class SiteBuilder {
+ public:
+  using Operands = std::vector<Operand>;
+
+  // A register, whose value can be read before its inputs are known.
+  struct State {
+    Operand value;
+    Signal signal = 0;
+    Operand offset;  // What it holds is its value XOR this, so that it can start at 0.
+  };
+  struct StateInputs {
+    Operand clock = kZero;
+    Operand data = kZero;
+    Operand enable = kOne;
+    Operand force = kZero;  // Asynchronous; it gives the register the value `forced`.
+    Operand forced = kZero;
+  };
+  struct Defect {
+    const MemoryDefect& what;
+    Operand present;
+    std::size_t fault;
+  };
+
+  explicit SiteBuilder(const SiteRequest& request);
+
+  // These three give the part's value with any fault in it. Ask for each part once.
+  Operand input(std::uint32_t pin) { return net(pin, SiteRequest::pin_source(pin)); }
+  Operand net(std::uint32_t part, Operand value);
+  [[nodiscard]] Operand bit(std::uint32_t setting, std::uint32_t n = 0) const {
+    return bits_[setting][n];
+  }
+
+  // By the setting's bits from `first_bit` on. A code beyond the last input picks that one.
+  Operand select(std::uint32_t setting, const Operands& inputs, std::uint32_t first_bit = 0);
+  Operand invert_by(std::uint32_t flag, Operand value) { return select(flag, {value, !value}); }
+
+  Operand all_of(const Operands& inputs);
+  Operand any_of(Operands inputs);
+  Operand differ(Operand a, Operand b);
+  Operand mux(Operand select, Operand if_zero, Operand if_one);
+  // The lowest address bit comes first.
+  Operand look_up(Operands entries, const Operands& address);
+
+  State declare(Operand start);
+  void define(const State& state, const StateInputs& inputs);
+  Operand add_register(Operand start, const StateInputs& inputs);
+
+  [[nodiscard]] std::vector<Defect> defects(std::uint32_t memory) const;
+  void activates(const Defect& defect, Operand when) { made_.activations[defect.fault] = when; }
+
+  void drive(std::uint32_t pin, Operand value);
+  // A stuck bus output drives at all times.
+  void drive_bus(std::uint32_t pin, Driver::Kind kind, Operand enable, Operand value);
+
+  SiteCircuit finish() && { return std::move(made_); }
+
+ private:
+  [[nodiscard]] Operand presence(std::size_t fault) const;
+  // The positions in the request of the faults of one part.
+  [[nodiscard]] std::vector<std::size_t> faults_in(std::uint32_t part) const;
+  Operand mux_tree(std::span<const Operand> inputs, std::span<const Operand> selects);
+
+  const SiteRequest& request_;
+  SiteCircuit made_;
+  std::vector<Operands> bits_;  // By setting.
+};
+
+}  // namespace fabfault::circuit

@@ -1,0 +1,65 @@
+#include "sim/circuit/site_class.h"
+
+#include <utility>
+
+#include "sim/circuit/site_model.h"
+
+namespace fabfault::circuit {
+
+SiteClass::SiteClass(const SiteKind& kind, Settings settings, std::vector<SiteFault> switchable)
+    : kind_(kind), settings_(std::move(settings)), switchable_(std::move(switchable)) {
+  const SiteCircuit lowered = lower_site(request());
+  for (Signal left = request().source_count(); left > 0; --left) ops_.add({});
+  Importer importer(lowered.ops, ops_);
+  for (const SiteOutput& output : lowered.outputs) {
+    const Operand value = importer.copy(output.value);
+    outputs_.push_back({output.pin, output.kind, value, importer.copy(output.enable)});
+  }
+  live_end_ = ops_.end();
+  for (std::size_t pin = 0; pin < kind.pins.size(); ++pin)
+    reads_.push_back(importer.has_copied(SiteRequest::pin_source(pin)));
+  for (Signal signal = 0; signal < lowered.ops.end(); ++signal) importer.copy(signal);
+  known_ = std::move(importer).known();
+}
+
+SiteChange SiteClass::change(std::span<const SiteFault> faults, TapMask wanted) const {
+  const SiteCircuit faulty = lower_site({kind_, &settings_, faults});
+  SiteChange made;
+  made.ops.restart(ops_.end());
+  Importer importer(faulty.ops, made.ops, &known_);
+  for (std::uint32_t tap = 0; tap < 2 * outputs_.size(); ++tap) {
+    if ((wanted >> tap & 1) == 0) continue;
+    const auto side = tap % 2 == 0 ? &SiteOutput::value : &SiteOutput::enable;
+    const Operand value = importer.copy(faulty.outputs[tap / 2].*side);
+    if (value != outputs_[tap / 2].*side) made.taps.push_back({tap, made.ops.signal_of(value)});
+  }
+  return made;
+}
+
+template <typename Make>
+const SiteChange& SiteClass::cached(SiteFault fault, TapMask wanted, Make&& make) const {
+  // The table picks a bucket by the low bits, so the index goes there.
+  const std::uint64_t key =
+      std::uint64_t{wanted} << 32 | fault.index << 4 | static_cast<std::uint32_t>(fault.kind);
+  const auto found = changes_.find(key);
+  return found != changes_.end() ? found->second : changes_.emplace(key, make()).first->second;
+}
+
+const SiteChange& SiteClass::cached_change(SiteFault fault, TapMask wanted) const {
+  static const SiteChange nothing;
+  if (wanted == 0) return nothing;
+  return cached(fault, wanted, [&] { return change({&fault, 1}, wanted); });
+}
+
+const SiteChange& SiteClass::activation(SiteFault fault) const {
+  return cached(fault, 0, [&] {
+    const SiteCircuit faulty = lower_site({kind_, &settings_, {&fault, 1}});
+    SiteChange made;
+    made.ops.restart(ops_.end());
+    const Operand when = Importer(faulty.ops, made.ops, &known_).copy(faulty.activations[0]);
+    if (when != kZero) made.taps.push_back({0, made.ops.signal_of(when)});
+    return made;
+  });
+}
+
+}  // namespace fabfault::circuit

@@ -1,0 +1,34 @@
+#include "sim/systemc/site_condition.h"
+
+#include <utility>
+
+namespace fabfault::systemc {
+
+SiteCondition::SiteCondition(const SiteKind& kind, Settings settings)
+    : kind_(kind), settings_(std::move(settings)) {
+  inject({});
+}
+
+void SiteCondition::inject(const std::vector<SiteFault>& faults) {
+  is_sound_ = faults.empty();
+  stuck_.assign(kind_.parts.size(), Logic::X);
+  defects_.clear();
+  for (const SiteFault fault : faults) {
+    if (fault.is_in_ram()) {
+      defects_.push_back(&kind_.memory_defects[fault.index]);
+    } else {
+      stuck_[fault.index] = to_logic(fault.kind == FaultKind::CellSa1);
+    }
+  }
+  codes_.clear();
+  for (std::size_t index = 0; index < settings_.size(); ++index) {
+    std::uint32_t& code = codes_.emplace_back(kind_.settings[index].code(settings_[index]));
+    for (std::uint32_t bit = 0; !is_sound_ && bit < kind_.settings[index].width(); ++bit) {
+      const Logic stuck = stuck_[kind_.first_bits[index] + bit];
+      if (stuck == Logic::One) code |= 1U << bit;
+      if (stuck == Logic::Zero) code &= ~(1U << bit);
+    }
+  }
+}
+
+}  // namespace fabfault::systemc
