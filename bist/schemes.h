@@ -1,11 +1,11 @@
 // The test schemes, by name.
 #pragma once
 
-#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "bist/scheme_options.h"
 #include "sim/test.h"
 
 namespace fabfault {
@@ -13,8 +13,12 @@ namespace fabfault {
 // The schemes that can test this device. The first is its default.
 std::vector<std::string> scheme_names(const Device& device);
 
-// Legal TCs in running order, the same for the same seed. Throws an InputError for a scheme that
+// Legal TCs in running order, the same for the same options. Throws an InputError for a scheme that
 // is not one of scheme_names().
-std::vector<Test> generate_tests(const Device& device, std::string_view scheme, std::uint64_t seed);
+std::vector<Test> generate_tests(const Device& device, std::string_view scheme,
+                                 const SchemeOptions& options = {});
+
+// Where the scheme's TCs differ from those that were published, a line each.
+std::vector<std::string> scheme_repairs(const Device& device, std::string_view scheme);
 
 }  // namespace fabfault

@@ -4,8 +4,8 @@
 #include <system_error>
 
 #include "bist/schemes.h"
-#include "cli/command.h"
 #include "cli/console.h"
+#include "cli/run_options.h"
 #include "fabric/catalog.h"
 #include "report/format.h"
 #include "sim/campaign.h"
@@ -19,7 +19,7 @@ namespace {
 ExitStatus generate(const Arguments& arguments) {
   const Device device = make_device(arguments.required("--device"));
   const std::string scheme = arguments.choice("--scheme", "scheme", scheme_names(device));
-  const std::uint64_t seed = arguments.number("--scheme-seed", 0).value_or(1);
+  const SchemeOptions generation = parse_scheme_options(arguments);
   const std::string out = arguments.required("--out");
   OutputFolder folder(out);
   std::error_code error;
@@ -28,7 +28,7 @@ ExitStatus generate(const Arguments& arguments) {
   }
 
   show_progress("generating tests", 0);
-  const std::vector<Test> tests = generate_tests(device, scheme, seed);
+  const std::vector<Test> tests = generate_tests(device, scheme, generation);
   for (const Test& test : tests) {
     if (const auto problem = check_test(device, test)) {
       throw InternalError(fmt::format("TC {} is illegal: {}", quote(test.name), problem->cause));
@@ -40,20 +40,19 @@ ExitStatus generate(const Arguments& arguments) {
   write_test_folder(device, tests, folder);
   print_result(fmt::format("Wrote {} of scheme {} for {} to {}\n", counted(tests.size(), "TC"),
                            scheme, device.name(), quote(out)));
+  for (const std::string& repair : scheme_repairs(device, scheme)) print_result(repair + '\n');
   return ExitStatus::Success;
 }
 
 }  // namespace
 
 Command generate_command() {
-  return {"generate",
-          "Write a scheme's test configurations (TCs) to a folder",
-          {{"--device", "NAME", "The part (required); 'fabfault devices' lists them"},
-           {"--scheme", "NAME", "The test scheme (default: the device's first)"},
-           {"--scheme-seed", "S", "The seed for generation (default: 1)"},
-           {"--out", "DIR", "The folder to write (required); it must be empty or new"},
-           {"--force", "", "Replace the tests in a folder that is not empty"}},
-          generate};
+  const Options first = {{"--device", "NAME", "The part (required); 'fabfault devices' lists them"},
+                         {"--scheme", "NAME", "The test scheme (default: the device's first)"}};
+  const Options last = {{"--out", "DIR", "The folder to write (required); it must be empty or new"},
+                        {"--force", "", "Replace the tests in a folder that is not empty"}};
+  return {"generate", "Write a scheme's test configurations (TCs) to a folder",
+          first + scheme_option_list() + last, generate};
 }
 
 }  // namespace fabfault

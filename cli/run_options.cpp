@@ -60,25 +60,41 @@ std::optional<Shard> parse_shard(const Arguments& arguments) {
 
 }  // namespace
 
-Options fabric_option_list() {
+Options scheme_option_list() {
   return {
+      {"--scheme-seed", "S", "The seed for generation (default: 1)"},
+      {"--harness-tmr", "", "Triplicate the scheme's harness, with a voter on each output"},
+      {"--harness-tap", "", "Start the harness and read its result through an IEEE 1149.1 port"},
+  };
+}
+
+SchemeOptions parse_scheme_options(const Arguments& arguments) {
+  return {arguments.number("--scheme-seed", 0).value_or(SchemeOptions().seed),
+          arguments.has("--harness-tmr"), arguments.has("--harness-tap")};
+}
+
+Options fabric_option_list() {
+  const Options first = {
       {"--device", "NAME", "The part; 'fabfault devices' lists them"},
       {"--scheme", "NAME", "Generate the tests with this scheme (default: the device's first)"},
-      {"--scheme-seed", "S", "The seed for generation (default: 1)"},
+  };
+  const Options last = {
       {"--tests", "DIR", "Read the tests from this folder instead"},
       {"--undriven", "0|1|x", "What a pin reads from an undriven wire (default: 0)"},
   };
+  return first + scheme_option_list() + last;
 }
 
 FabricOptions parse_fabric_options(const Arguments& arguments) {
   const Device device = make_device(arguments.required("--device"));
   arguments.refuse_together("--scheme", "--tests");
-  arguments.refuse_together("--scheme-seed", "--tests");
+  for (const Option& option : scheme_option_list())
+    arguments.refuse_together(option.name, "--tests");
   FabricOptions options;
   options.device = device.name();
   options.tests = arguments.text("--tests");
   if (!options.tests) options.scheme = arguments.choice("--scheme", "scheme", scheme_names(device));
-  options.scheme_seed = arguments.number("--scheme-seed", 0).value_or(options.scheme_seed);
+  options.generation = parse_scheme_options(arguments);
   return options;
 }
 

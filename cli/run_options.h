@@ -7,6 +7,8 @@
 namespace fabfault {
 
 // Which device runs which TCs.
+Options scheme_option_list();
+SchemeOptions parse_scheme_options(const Arguments& arguments);
 Options fabric_option_list();
 FabricOptions parse_fabric_options(const Arguments& arguments);
 Logic parse_undriven(const Arguments& arguments);

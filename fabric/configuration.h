@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 #include <set>
+#include <string_view>
 #include <vector>
 
 #include "fabric/device.h"
@@ -25,6 +26,10 @@ struct Configuration {
 
   friend bool operator==(const Configuration&, const Configuration&) = default;
 };
+
+// For settings that the program itself spells, as in "F=0x6996 X=H FFX_SET". Throws an
+// InternalError for one that the kind lacks.
+void change_settings(const SiteKind& kind, std::string_view text, Settings& settings);
 
 // Whether a pin of a site in use drives its wire.
 inline bool pin_drives(const PinKind& pin, const Settings& settings) {

@@ -32,7 +32,7 @@ class FabricSubject final : public Subject {
     } else {
       listener_.announce("generating tests");
       const Stopwatch watch;
-      tests_ = generate_tests(device_, options_.scheme.value_or(""), options_.scheme_seed);
+      tests_ = generate_tests(device_, options_.scheme.value_or(""), options_.generation);
       record.seconds.generate = watch.seconds();
     }
     for (const Test& test : tests_) {

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "bist/scheme_options.h"
 #include "faults/selection.h"
 #include "faults/shard.h"
 #include "faults/tally.h"
@@ -22,7 +23,7 @@ struct FabricOptions {
   // Exactly one of the two.
   std::optional<std::string> scheme;
   std::optional<std::string> tests;
-  std::uint64_t scheme_seed = 1;
+  SchemeOptions generation;
 };
 
 // What is done with a finished campaign. A shard leaves the gate and the store to the merge.

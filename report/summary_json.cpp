@@ -41,7 +41,9 @@ Value by_test(const RunRecord& record) {
 void add_fabric_options(const FabricOptions& fabric, Value& value) {
   value["device"] = fabric.device;
   value["scheme"] = or_null(fabric.scheme);
-  value["scheme_seed"] = fabric.scheme ? Value(fabric.scheme_seed) : Value();
+  value["scheme_seed"] = fabric.scheme ? Value(fabric.generation.seed) : Value();
+  value["harness_tmr"] = fabric.scheme ? Value(fabric.generation.harness_tmr) : Value();
+  value["harness_tap"] = fabric.scheme ? Value(fabric.generation.harness_tap) : Value();
   value["tests"] = or_null(fabric.tests);
 }
 

@@ -65,7 +65,9 @@ void read_subject(const Value& value, RunOptions& options) {
   if (value.contains("device")) {
     FabricOptions& fabric = options.fabric.emplace(FabricOptions{value.at("device")});
     read_if_given(value, "scheme", fabric.scheme);
-    read_if_given(value, "scheme_seed", fabric.scheme_seed);
+    read_if_given(value, "scheme_seed", fabric.generation.seed);
+    read_if_given(value, "harness_tmr", fabric.generation.harness_tmr);
+    read_if_given(value, "harness_tap", fabric.generation.harness_tap);
     read_if_given(value, "tests", fabric.tests);
     return;
   }

@@ -17,18 +17,19 @@ std::string spaced(std::string_view name) {
 }
 
 std::string describe_tests(const FabricOptions& options, const RunRecord& record) {
-  return fmt::format("{}: {}, {}",
-                     options.scheme
-                         ? fmt::format("scheme {} (seed {})", *options.scheme, options.scheme_seed)
-                         : "folder " + quote(options.tests.value_or("")),
-                     counted(record.tests.size(), "TC"), counted(record.cycles(), "cycle"));
+  return fmt::format(
+      "{}: {}, {}",
+      options.scheme ? fmt::format("scheme {} (seed {})", *options.scheme, options.generation.seed)
+                     : "folder " + quote(options.tests.value_or("")),
+      counted(record.tests.size(), "TC"), counted(record.cycles(), "cycle"));
 }
 
-std::string describe_harness(const RunRecord& record) {
+std::string describe_harness(const SchemeOptions& options, const RunRecord& record) {
   const std::size_t count = record.tests_with_harness();
   if (count == 0) return "none";
-  return fmt::format("in {} of {}, assumed free of faults", grouped(count),
-                     counted(record.tests.size(), "TC"));
+  return fmt::format("in {} of {}{}{}, assumed free of faults", grouped(count),
+                     counted(record.tests.size(), "TC"), options.harness_tmr ? ", triplicated" : "",
+                     options.harness_tap ? ", behind a test access port" : "");
 }
 
 std::string describe_faults(const RunRecord& record) {
@@ -46,7 +47,8 @@ std::string describe_faults(const RunRecord& record) {
 
 std::string describe_fabric(const FabricOptions& options, const RunRecord& record) {
   return field("Device", options.device) + field("Tests", describe_tests(options, record)) +
-         field("Harness", describe_harness(record)) + field("Faults", describe_faults(record)) +
+         field("Harness", describe_harness(options.generation, record)) +
+         field("Faults", describe_faults(record)) +
          field("Undriven pins", fmt::format("read {}", to_char(record.options.undriven)));
 }
 

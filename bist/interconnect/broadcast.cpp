@@ -17,14 +17,14 @@ SwitchId switch_between(const Device& device, SegmentId from, SegmentId to) {
                       segment_name(device, to));
 }
 
-Broadcast::Broadcast(const Device& device, Region region, MatrixMode mode, bool from_east,
-                     const GlobalBuffers& buffers, Test& test)
+Broadcast::Broadcast(const Device& device, Region region, MatrixModes modes, bool from_east,
+                     GlobalBuffers buffers, Test& test)
     : device_(device),
       grid_(device),
       region_(region),
-      mode_(mode),
+      modes_(std::move(modes)),
       from_east_(from_east),
-      buffers_(buffers),
+      buffers_(std::move(buffers)),
       test_(test),
       carried_(device.wires().size()) {}
 
@@ -56,9 +56,11 @@ void Broadcast::supply(int row, int column, const Reading& reading, NetId signal
 // Walks upstream until the wire comes from outside the region or has the signal already. Signals
 // come from the north, and orthogonal horizontal ones from the west.
 void Broadcast::through_matrices(SegmentId segment, Track track, NetId signal) {
+  const MatrixMode mode =
+      modes_.straight.contains(cross_point_of(track)) ? MatrixMode::Orthogonal : modes_.usual;
   for (bool horizontal = track.horizontal; claim(segment, signal);) {
     const auto segments = device_.segments_of(device_.wire_of(segment));
-    const bool from_east = horizontal && mode_ == MatrixMode::LeftDiagonal;
+    const bool from_east = horizontal && mode == MatrixMode::LeftDiagonal;
     const SegmentId end = from_east ? segments.back() : segments.front();
     const Tile& tile = device_[device_[end].tile];
     if (tile.row < region_.top || tile.column == 0 || (horizontal && tile.column > grid_.size())) {
@@ -67,12 +69,12 @@ void Broadcast::through_matrices(SegmentId segment, Track track, NetId signal) {
     }
     const xc4000e::CrossPoint point =
         grid_.cross_point(tile.row, tile.column, xc4000e::starting_track(track));
-    if (mode_ == MatrixMode::Orthogonal) {
+    if (mode == MatrixMode::Orthogonal) {
       segment = horizontal ? point.west : point.north;
     } else {
-      segment = horizontal                          ? point.north
-                : mode_ == MatrixMode::LeftDiagonal ? point.east
-                                                    : point.west;
+      segment = horizontal                         ? point.north
+                : mode == MatrixMode::LeftDiagonal ? point.east
+                                                   : point.west;
       horizontal = !horizontal;
     }
     turn_on(segment, end);
@@ -104,7 +106,7 @@ void Broadcast::on_long_line(int row, int column, Track track, NetId signal) {
   const int last = grid_.size() + 1;
   const SegmentId end = track.horizontal
                             ? grid_.segment(row, from_east_ ? last : 0, track)
-                            : grid_.segment(region_.top == 1 ? last : 0, column, track);
+                            : grid_.segment(region_.is_upper() ? last : 0, column, track);
   if (!claim(end, signal)) return;
   test_.drives.push_back({signal, end});
   join_halves(row, column, track.horizontal, track.name());

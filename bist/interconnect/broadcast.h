@@ -2,19 +2,26 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <vector>
 
+#include "bist/halves.h"
 #include "bist/interconnect/tile_plan.h"
 #include "fabric/xc4000e/grid.h"
 #include "sim/test.h"
 
 namespace fabfault::interconnect {
 
-// The rows of CLBs under test, inclusive.
-struct Region {
-  int top = 0;
-  int bottom = 0;
+struct MatrixModes {
+  MatrixMode usual = MatrixMode::Orthogonal;
+  std::set<Track> straight;  // The cross-points, as cross_point_of() names them, that differ.
 };
+
+// The horizontal starting track that stands for the cross-point through which a track passes.
+inline Track cross_point_of(Track track) {
+  track.horizontal = true;
+  return xc4000e::starting_track(track);
+}
 
 // The buffer that drives each global line in use.
 using GlobalBuffers = std::map<Track, int>;
@@ -25,8 +32,8 @@ SwitchId switch_between(const Device& device, SegmentId from, SegmentId to);
 class Broadcast {
  public:
   // `from_east` picks the end at which horizontal long lines are driven.
-  Broadcast(const Device& device, Region region, MatrixMode mode, bool from_east,
-            const GlobalBuffers& buffers, Test& test);
+  Broadcast(const Device& device, Region region, MatrixModes modes, bool from_east,
+            GlobalBuffers buffers, Test& test);
 
   // Puts `signal` on a track of one tile.
   void supply(int row, int column, const Reading& reading, NetId signal);
@@ -45,9 +52,9 @@ class Broadcast {
   const Device& device_;
   xc4000e::Grid grid_;
   Region region_;
-  MatrixMode mode_;
+  MatrixModes modes_;
   bool from_east_;
-  const GlobalBuffers& buffers_;
+  GlobalBuffers buffers_;
   Test& test_;
   std::vector<NetId> carried_;  // By wire.
 };

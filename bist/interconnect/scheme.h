@@ -5,10 +5,13 @@
 #include <span>
 #include <vector>
 
-#include "bist/interconnect/tile_plan.h"
-#include "sim/test.h"
+#include "bist/interconnect/broadcast.h"
 
 namespace fabfault::interconnect {
+
+// Repeats one tile plan over a region.
+void lay_out(const Device& device, const TilePlan& plan, const Turn& turn,
+             const GlobalBuffers& buffers, Test& test);
 
 // One TC per plan for the upper half of the device, and then the same for the lower half.
 std::vector<Test> lay_out(const Device& device, std::span<const TilePlan> plans);

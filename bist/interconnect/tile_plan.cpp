@@ -45,7 +45,8 @@ using Goals = std::map<std::string, Literals>;
 // The variables and constraints of one TC.
 class TcModel {
  public:
-  TcModel(Sat& sat, Goals& goals) : sat_(sat), goals_(goals) {
+  TcModel(Sat& sat, Goals& goals, const Demand* demand)
+      : sat_(sat), goals_(goals), demand_(demand) {
     for (Literal& mode : modes_) mode = sat_.variable();
     sat_.exactly_one({modes_.begin(), modes_.end()});
     choose_pin_tracks();
@@ -54,6 +55,7 @@ class TcModel {
     choose_feeds();
     keep_doubles_apart();
     cover_matrix();
+    if (demand != nullptr) meet_demand(*demand);
   }
 
   [[nodiscard]] Literal selects(std::uint32_t pin, Track track) const {
@@ -145,6 +147,7 @@ class TcModel {
         const Literal on = goal(mux.pin + " from " + source, sat_.variable());
         buffers_[buffer].emplace_back(choice, on);
         all.push_back(on);
+        if (demand_ != nullptr) return on;
         (choice.carries_parity() ? parity : flip_flop).push_back(on);
         if (!choice.carries_parity()) return on;
         for (const Literal fed_back : feedback_[choice.output]) sat_.never_both(on, fed_back);
@@ -160,8 +163,10 @@ class TcModel {
       }
       sat_.exactly_one(all);
     }
-    sat_.exactly_one(parity);
-    sat_.exactly_one(flip_flop);
+    if (demand_ == nullptr) {
+      sat_.exactly_one(parity);
+      sat_.exactly_one(flip_flop);
+    }
     for (const auto& [track, uses] : switch_uses_)
       sat_.implies(output_switches_.at(track).second, uses);
   }
@@ -229,6 +234,32 @@ class TcModel {
     }
   }
 
+  // No output that is fed back may depend on a pin that is fed, so there is no loop.
+  void meet_demand(const Demand& demand) {
+    for (const std::string& output : demand.outputs) {
+      Literals ways;
+      for (const auto& choices : buffers_) {
+        for (const auto& [choice, on] : choices) {
+          if (choice.output == output) ways.push_back(on);
+        }
+      }
+      sat_.any(ways);
+    }
+    for (std::uint32_t pin = 0; pin < pins_.size(); ++pin) {
+      for (const auto& [track, selected] : pins_[pin]) {
+        if (!passes_matrix(track)) continue;
+        const Literal fed = output_switches_.at(track).second;
+        if (!demand.may_feed_back_to[pin]) sat_.never_both(selected, fed);
+        for (const auto& [output, uses] : feedback_) {
+          for (const Literal use : demand.dependencies.at(output)[pin] ? uses : Literals())
+            sat_.any({-selected, -fed, -use});
+        }
+        if (demand.needs_own_signals && track.line == Line::Double)
+          sat_.never_both(selected, in_use_.at(twin_track(track)));
+      }
+    }
+  }
+
   template <typename Key>
   [[nodiscard]] Key chosen(const std::map<Key, Literal>& choice) const {
     return std::find_if(choice.begin(), choice.end(),
@@ -246,6 +277,7 @@ class TcModel {
 
   Sat& sat_;
   Goals& goals_;
+  const Demand* demand_;
   std::array<Literal, 3> modes_{};
   std::vector<TrackChoice> pins_;
   TrackChoice column_select_;
@@ -260,12 +292,14 @@ class TcModel {
   TrackChoice from_long_line_;
 };
 
-std::optional<std::vector<TilePlan>> try_to_plan(std::size_t count, Random& random) {
+std::optional<std::vector<TilePlan>> try_to_plan(std::size_t count, std::span<const Demand> demands,
+                                                 Random& random) {
   Sat sat;
   Goals goals;
   std::vector<TcModel> models;
   models.reserve(count);
-  for (std::size_t i = 0; i < count; ++i) models.emplace_back(sat, goals);
+  for (std::size_t i = 0; i < count; ++i)
+    models.emplace_back(sat, goals, i < demands.size() ? &demands[i] : nullptr);
   for (const auto& [name, ways] : goals) sat.any(ways);
 
   // TCs can come in any order. Fixing the order of F1's inputs spares the solver those repeats.
@@ -292,14 +326,14 @@ std::optional<std::vector<TilePlan>> try_to_plan(std::size_t count, Random& rand
 
 }  // namespace
 
-std::vector<TilePlan> plan_tiles(std::uint64_t seed) {
+std::vector<TilePlan> plan_tiles(std::uint64_t seed, std::span<const Demand> demands) {
   // A mux shows one input per TC, so the widest sets the lower bound.
   std::size_t fewest = 0;
   for (const InputMux& mux : xc4000e::clb_muxes()) fewest = std::max(fewest, mux.tracks.size());
   Random random(seed);
   for (std::size_t count = fewest; count <= 2 * fewest; ++count) {
     for (int attempt = 0; attempt < kAttemptsPerCount; ++attempt) {
-      if (auto plans = try_to_plan(count, random)) return *std::move(plans);
+      if (auto plans = try_to_plan(count, demands, random)) return *std::move(plans);
     }
   }
   throw InternalError("found no interconnect TCs for this switch pattern");

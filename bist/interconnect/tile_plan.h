@@ -2,7 +2,10 @@
 #pragma once
 
 #include <array>
+#include <bitset>
 #include <cstdint>
+#include <map>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -29,6 +32,11 @@ struct Reading {
   Feed feed = Feed::Direct;
   std::string output;  // For Feed::Output: X, Y, XQ or YQ.
 };
+
+// The plainest way for the harness to reach a track.
+inline Reading broadcast_on(Track track) {
+  return {track, track.line <= xc4000e::Line::Double ? Feed::Matrix : Feed::Direct};
+}
 
 // What a tri-state buffer puts on its MUX-bus.
 struct BufferPlan {
@@ -59,7 +67,18 @@ struct TilePlan {
   }
 };
 
-// Plans that together use every switch that the scheme can test, as few as the search finds.
-std::vector<TilePlan> plan_tiles(std::uint64_t seed);
+using PinSet = std::bitset<xc4000e::clb::K + 1>;
+
+// What a TC needs if its CLBs hold something other than a parity checker and a flip-flop.
+struct Demand {
+  std::array<std::string, 2> outputs;          // For the buffers, in either order.
+  std::map<std::string, PinSet> dependencies;  // By output.
+  PinSet may_feed_back_to;
+  bool needs_own_signals = false;  // No two pins may swap signals from tile to tile.
+};
+
+// Plans that together use every switch that the scheme can test, as few as the search finds. The
+// first ones meet the demands.
+std::vector<TilePlan> plan_tiles(std::uint64_t seed, std::span<const Demand> demands = {});
 
 }  // namespace fabfault::interconnect

@@ -1,7 +1,5 @@
 #include "fabric/xc4000e/tile_pattern.h"
 
-#include <string_view>
-
 #include "support/text.h"
 
 namespace fabfault::xc4000e {
@@ -21,11 +19,11 @@ std::vector<Track> tracks(std::string_view list) {
   return result;
 }
 
-Track track(std::string_view name) {
+}  // namespace
+
+Track track_named(std::string_view name) {
   return tracks(name).front();
 }
-
-}  // namespace
 
 std::string Track::name() const {
   return {horizontal ? 'H' : 'V', kLineLetters[static_cast<int>(line)],
@@ -107,12 +105,18 @@ const std::vector<OutputSwitch>& output_switches() {
 
 const std::vector<LongTap>& long_taps() {
   static const std::vector<LongTap> taps = {
-      {track("HL1"), 1, track("VS5"), 0, false}, {track("HL2"), 1, track("VS6")},
-      {track("HL3"), 1, track("VS7")},           {track("HL4"), 0, track("VS2")},
-      {track("HL5"), 0, track("VS3")},           {track("HL6"), 0, track("VS4"), 0, false},
-      {track("VL1"), 0, track("HS7"), -1},       {track("VL2"), 0, track("HS6"), -1},
-      {track("VL3"), 0, track("HS5"), -1},       {track("VL4"), 0, track("HS4")},
-      {track("VL5"), 0, track("HS3")},           {track("VL6"), 0, track("HS2")},
+      {track_named("HL1"), 1, track_named("VS5"), 0, false},
+      {track_named("HL2"), 1, track_named("VS6")},
+      {track_named("HL3"), 1, track_named("VS7")},
+      {track_named("HL4"), 0, track_named("VS2")},
+      {track_named("HL5"), 0, track_named("VS3")},
+      {track_named("HL6"), 0, track_named("VS4"), 0, false},
+      {track_named("VL1"), 0, track_named("HS7"), -1},
+      {track_named("VL2"), 0, track_named("HS6"), -1},
+      {track_named("VL3"), 0, track_named("HS5"), -1},
+      {track_named("VL4"), 0, track_named("HS4")},
+      {track_named("VL5"), 0, track_named("HS3")},
+      {track_named("VL6"), 0, track_named("HS2")},
   };
   return taps;
 }
@@ -141,7 +145,8 @@ std::string iob_wire_name(int number, const std::string& pin) {
 }
 
 MuxBus mux_bus(int buffer) {
-  return buffer == 0 ? MuxBus{track("HL6"), Side::North} : MuxBus{track("HL1"), Side::South};
+  return buffer == 0 ? MuxBus{track_named("HL6"), Side::North}
+                     : MuxBus{track_named("HL1"), Side::South};
 }
 
 }  // namespace fabfault::xc4000e

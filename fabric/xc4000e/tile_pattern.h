@@ -8,6 +8,7 @@
 #include <compare>
 #include <cstdint>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace fabfault::xc4000e {
@@ -23,6 +24,9 @@ struct Track {
   [[nodiscard]] std::string name() const;
   friend auto operator<=>(const Track&, const Track&) = default;
 };
+
+// The opposite of Track::name().
+Track track_named(std::string_view name);
 
 // The tracks of a channel, side by side: north to south, or east to west.
 const std::vector<Track>& channel_tracks(bool horizontal);

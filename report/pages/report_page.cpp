@@ -50,7 +50,9 @@ std::string explain_command_of(const RunOptions& options) {
     add("--device", fabric->device);
     add("--scheme", fabric->scheme);
     add("--tests", fabric->tests);
-    if (fabric->scheme_seed != 1) add("--scheme-seed", std::to_string(fabric->scheme_seed));
+    if (fabric->generation.seed != 1) add("--scheme-seed", std::to_string(fabric->generation.seed));
+    if (fabric->generation.harness_tmr) words.emplace_back("--harness-tmr");
+    if (fabric->generation.harness_tap) words.emplace_back("--harness-tap");
     if (options.undriven != Logic::Zero)
       add("--undriven", std::string(1, to_char(options.undriven)));
   }

@@ -97,8 +97,13 @@ std::vector<std::string> changed_inputs(const RunRecord& before, const RunRecord
   }
   const RunOptions& was = before.options;
   const RunOptions& is = after.options;
-  if (was.fabric && is.fabric)
-    note("--scheme-seed", was.fabric->scheme_seed, is.fabric->scheme_seed);
+  if (was.fabric && is.fabric) {
+    const SchemeOptions& old_way = was.fabric->generation;
+    const SchemeOptions& new_way = is.fabric->generation;
+    note("--scheme-seed", old_way.seed, new_way.seed);
+    note("--harness-tmr", old_way.harness_tmr, new_way.harness_tmr);
+    note("--harness-tap", old_way.harness_tap, new_way.harness_tap);
+  }
   if (was.design && is.design) note("--init", to_char(was.design->init), to_char(is.design->init));
   note("--undriven", to_char(was.undriven), to_char(is.undriven));
   if (was.faults.sample && is.faults.sample) note("--seed", was.faults.seed, is.faults.seed);

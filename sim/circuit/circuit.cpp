@@ -38,6 +38,21 @@ void lower_gates(const Netlist& bench, NetValues& values, OpList& ops) {
   }
 }
 
+// A flip-flop on the tester's clock that a mux feeds with its own value has an enable. Seen so, it
+// is on no loop, which is far quicker to simulate.
+void find_enable(OpList& ops, Signal signal) {
+  Op& op = ops[signal];
+  const Op& mux = ops[op.in[Data].signal()];
+  if (op.in[Clock].signal() != kClock || op.in[Data].inverted() != 0 || mux.kind != OpKind::Mux)
+    return;
+  for (const bool holds_if_high : {false, true}) {
+    if (mux.in[holds_if_high ? 2 : 1] != signal) continue;
+    op.in[Enable] = mux.in[0].invert_if(holds_if_high);
+    op.in[Data] = mux.in[holds_if_high ? 1 : 2];
+    return;
+  }
+}
+
 void lower_bench(const Netlist& bench, NetValues& values, OpList& ops) {
   for (const FlipFlop& flip_flop : bench.flip_flops) values[flip_flop.output.index()] = ops.add({});
   lower_gates(bench, values, ops);
@@ -46,6 +61,7 @@ void lower_bench(const Netlist& bench, NetValues& values, OpList& ops) {
     op = Op(OpKind::Register, {values[flip_flop.clock.index()].invert_if(flip_flop.falling_edge),
                                values[flip_flop.data.index()], kOne, kZero, kZero});
     op.start = flip_flop.start;
+    find_enable(ops, values[flip_flop.output.index()].signal());
   }
 }
 

@@ -10,6 +10,8 @@ using circuit::Op;
 
 // A slot changes in about this many of a cycle's rounds.
 constexpr std::size_t kTypicalValuesPerSlot = 3;
+// Enough for a few registers in a row to get their values.
+constexpr std::size_t kTrialPasses = 12;
 
 // What a register holds after a rising edge of its clock. `value_of` gives an operand's word.
 template <typename ValueOf>
@@ -42,6 +44,10 @@ GoodRun::GoodRun(const Test& test, const circuit::Circuit& circuit, const Analys
   builder.build(everything, whole_);
   slots_.swap(whole_.wanted);
   builder.build(analysis.state_machines, machines_);
+  std::vector<Signal> own = analysis.state_machines;
+  needs_all_machines_ =
+      std::erase_if(own, [&](Signal signal) { return analysis.facts[signal].after_pin; }) == 0;
+  builder.build(own, own_machines_);
 
   std::iota(source_slots_.begin(), source_slots_.end(), 0U);
   simulator_.load(whole_, source_slots_);
@@ -96,8 +102,7 @@ void GoodRun::make_stimulus(std::uint32_t first_cycle) {
 // Guesses the states of counters and the like one cycle after another, as if all were clocked by
 // the tester. Without it they would gain one exact lane per run of the whole circuit. A wrong guess
 // costs only that time.
-void GoodRun::forecast(std::uint32_t lanes) {
-  const Program& program = machines_;
+void GoodRun::forecast(const Program& program, std::uint32_t lanes) {
   if (program.registers.empty()) return;
   std::vector<Word> values(program.ops.size(), Word::all(Logic::X));
   for (const std::uint32_t slot : program.given)
@@ -126,18 +131,25 @@ void GoodRun::forecast(std::uint32_t lanes) {
     guesses_[slots_[program.signals[slot]]] = values[slot];
 }
 
+bool GoodRun::settle(const Program& machines, std::uint32_t lanes, std::size_t most_passes) {
+  for (const std::uint32_t slot : whole_.registers) guesses_[slot] = Word::all(state_[slot]);
+  forecast(machines, lanes);
+  for (std::size_t n = 0; n < whole_.registers.size(); ++n) {
+    simulator_.guess(n, state_[whole_.registers[n]], guesses_[whole_.registers[n]]);
+  }
+  for (std::size_t pass = 0; pass < most_passes; ++pass) {
+    simulator_.run(stimulus_);
+    if (simulator_.reconcile() >= lanes) return true;
+  }
+  return false;
+}
+
 void GoodRun::simulate(std::size_t index, GoodWord& word) {
   word.first_cycle = static_cast<std::uint32_t>(index * kLanes + 1);
   word.lanes = std::min(kLanes, test_.cycles - word.first_cycle + 1);
   make_stimulus(word.first_cycle);
-  for (const std::uint32_t slot : whole_.registers) guesses_[slot] = Word::all(state_[slot]);
-  forecast(word.lanes);
-  for (std::size_t n = 0; n < whole_.registers.size(); ++n) {
-    simulator_.guess(n, state_[whole_.registers[n]], guesses_[whole_.registers[n]]);
-  }
-  do {
-    simulator_.run(stimulus_);
-  } while (simulator_.reconcile() < word.lanes);
+  needs_all_machines_ = needs_all_machines_ || !settle(own_machines_, word.lanes, kTrialPasses);
+  if (needs_all_machines_) settle(machines_, word.lanes, SIZE_MAX);
   simulator_.run(stimulus_, &word.trace);
 
   for (const std::uint32_t slot : whole_.registers) state_[slot] = simulator_.at_end(slot).last();

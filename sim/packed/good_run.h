@@ -47,7 +47,9 @@ class GoodRun {
  private:
   void restart();
   void make_stimulus(std::uint32_t first_cycle);
-  void forecast(std::uint32_t lanes);
+  void forecast(const Program& program, std::uint32_t lanes);
+  // Returns false if that many passes were too few.
+  bool settle(const Program& machines, std::uint32_t lanes, std::size_t most_passes);
   void simulate(std::size_t index, GoodWord& word);
   void note_expected(GoodWord& word) const;
   void note_clocked(GoodWord& word);
@@ -56,7 +58,11 @@ class GoodRun {
   const circuit::Circuit& circuit_;
   const Kernels& kernels_;
   Program whole_;
+  // A sticky flag that depends on the fabric seldom needs a forecast, which would have to evaluate
+  // all the fabric. So machines that depend on no pin are tried first.
+  Program own_machines_;
   Program machines_;
+  bool needs_all_machines_ = false;
   std::vector<std::uint32_t> slots_;
   std::vector<std::uint32_t> source_slots_;
   RoundSimulator simulator_;

@@ -18,6 +18,9 @@ class NetlistBuilder {
     Literal(NetId of, bool inverse = false) : net(of), inverted(inverse) {}  // Implicit on purpose.
     NetId net;
     bool inverted;
+
+    Literal operator!() const { return {net, !inverted}; }
+    friend auto operator<=>(const Literal&, const Literal&) = default;
   };
   using Product = std::vector<Literal>;
 
@@ -27,14 +30,26 @@ class NetlistBuilder {
   NetId all_of(std::string name, const Product& product) {
     return any_of(std::move(name), {product});
   }
+  // The OR of any number of literals.
+  NetId any(const std::string& name, Product terms);
+  NetId differ(std::string name, Literal a, Literal b) {
+    return any_of(std::move(name), {{a, !b}, {!a, b}});
+  }
   NetId parity(const std::string& name, const Nets& inputs);
 
   // A register's output comes first, since its next state usually depends on it.
-  NetId add_register(std::string name, bool start);
+  NetId add_register(std::string name, bool start, bool falling_edge = false);
   void set_next(NetId output, const std::vector<Product>& products);
+  void load_when(NetId output, Literal enable, Literal data);
 
+  struct Counter {
+    Nets bits;
+    NetId wraps;  // It is about to advance to where it started.
+  };
   // Binary, from 0, lowest bit first.
-  Nets counter(const std::string& name, std::size_t bits, NetId advance);
+  Counter counter(const std::string& name, std::size_t bits, NetId advance);
+  // A shift register that takes all 256 values of its 8 bits in a scrambled order.
+  Counter scrambled_counter(const std::string& name, NetId advance);
   // One bit is high at a time, the first at the start, and it moves on in every cycle.
   Nets ring(const std::string& name, std::size_t length);
   // True when `bits` hold `value`.

@@ -1,0 +1,133 @@
+#include "bist/iob/scheme.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "bist/harness/harness.h"
+#include "bist/harness/reference.h"
+#include "bist/interconnect/broadcast.h"
+#include "bist/minimum/site_graph.h"
+#include "fabric/xc4000e/iob.h"
+
+namespace fabfault::iob_test {
+namespace {
+
+namespace iob = xc4000e::iob;
+using xc4000e::IobPin;
+using xc4000e::Track;
+
+// A latch that is open while the clock is high gets a second chance, in which no input moves.
+constexpr std::size_t kStepsPerVector = 2;
+constexpr std::size_t kVectors = 256;
+
+// The pad must never float, and a pull shows only while the output buffer comes and goes. With that
+// buffer off for good, the tester drives the pad.
+std::vector<minimum::Ban> untestable_pairs() {
+  std::vector<minimum::Ban> bans;
+  for (const std::uint32_t control :
+       {iob::AlwaysOff, iob::AlwaysOn, iob::WhileLow, iob::WhileHigh}) {
+    for (const std::uint32_t pull : {iob::NoPull, iob::Up, iob::Down}) {
+      if ((control >= iob::WhileLow) == (pull == iob::NoPull))
+        bans.push_back({{iob::Control, control}, {iob::PullTo, pull}});
+    }
+  }
+  return bans;
+}
+
+// For each pin of both IOBs of a tile, its place among its tracks. Outputs choose first, and the
+// two IOBs share their inputs.
+std::array<std::vector<std::size_t>, iob::kPerTile> choose_tracks(std::size_t turn) {
+  std::array<std::vector<std::size_t>, iob::kPerTile> chosen;
+  chosen.fill(std::vector<std::size_t>(iob::I2 + 1));
+  std::set<Track> taken;
+  const auto choose = [&](int number, std::uint32_t pin, std::size_t first) {
+    const std::vector<Track> tracks = xc4000e::iob_pins(number, true)[pin].tracks;
+    while (!taken.insert(tracks[first % tracks.size()]).second) ++first;
+    return first % tracks.size();
+  };
+  for (int number = 1; number <= iob::kPerTile; ++number) {
+    for (const std::uint32_t pin : {iob::I1, iob::I2})
+      chosen[number - 1][pin] = choose(number, pin, turn);
+  }
+  for (std::uint32_t pin = iob::I1; pin-- > iob::O1;)
+    chosen[0][pin] = chosen[1][pin] = choose(1, pin, turn + 3 * std::size_t{pin});
+  return chosen;
+}
+
+class IobTest {
+ public:
+  IobTest(const Device& device, const Settings& settings, std::size_t turn, Test& test)
+      : device_(device),
+        grid_(device),
+        settings_(settings),
+        tracks_(choose_tracks(turn)),
+        test_(test),
+        logic_(begin_harness(test, "iob_bist")) {}
+
+  void build() {
+    const NetId advance = logic_.ring(std::string(kStepPrefix), kStepsPerVector).back();
+    const NetlistBuilder::Counter count = logic_.scrambled_counter("count", advance);
+    const NetId done = add_phases(logic_, {{"running", count.wraps}}).done;
+    const Nets& bits = count.bits;
+    signals_ = {logic_.parity("o1", {bits[0], bits[3]}), logic_.parity("o2", {bits[2], bits[7]}),
+                logic_.parity("t", {bits[1], bits[5], bits[6]}), test_.clock, test_.clock};
+    pad_ = logic_.parity("pad", {bits[0], bits[4], bits[6]});
+    for (const TileId id : device_.tiles()) {
+      for (int number = 1;
+           grid_.is_edge(device_[id].row, device_[id].column) && number <= iob::kPerTile; ++number)
+        add_iob(device_[id].row, device_[id].column, number);
+    }
+    const NetId wrong = compare_with_reference(device_, test_, logic_, responses_);
+    finish_harness(test_, logic_, {wrong}, done, kVectors * kStepsPerVector);
+  }
+
+ private:
+  void add_iob(int row, int column, int number) {
+    const SiteId site = grid_.site(row, column, fmt::format("IOB{}", number));
+    test_.configuration.sites[site] = settings_;
+    const std::vector<IobPin> pins =
+        xc4000e::iob_pins(number, column == 0 || column > grid_.size());
+    for (std::size_t pin = 0; pin < pins.size(); ++pin) {
+      const SegmentId track =
+          grid_.segment(row, column, pins[pin].tracks[tracks_[number - 1][pin]]);
+      SegmentId from = track;
+      SegmentId to = device_.pins(site)[pin];
+      if (pin >= iob::I1) {
+        std::swap(from, to);
+        responses_.push_back(track);
+      } else if (number == 1) {
+        test_.drives.push_back({signals_[pin], track});
+      }
+      test_.configuration.switches.insert(interconnect::switch_between(device_, from, to));
+    }
+    if (settings_[iob::Control] == iob::AlwaysOff)
+      test_.drives.push_back({pad_, device_.pins(site)[iob::PadIn]});
+  }
+
+  const Device& device_;
+  xc4000e::Grid grid_;
+  const Settings& settings_;
+  std::array<std::vector<std::size_t>, iob::kPerTile> tracks_;
+  Test& test_;
+  NetlistBuilder logic_;
+  Nets signals_;  // By input pin.
+  NetId pad_;
+  std::vector<SegmentId> responses_;
+};
+
+}  // namespace
+
+std::vector<Test> generate(const Device& device) {
+  const std::vector<Settings> configurations =
+      minimum::fewest_configurations(iob::kind(), untestable_pairs()).fewest;
+  std::vector<Test> tests(configurations.size());
+  for (std::size_t turn = 0; turn < tests.size(); ++turn) {
+    tests[turn].name = fmt::format("iob-{:02}", turn + 1);
+    IobTest(device, configurations[turn], turn, tests[turn]).build();
+  }
+  return tests;
+}
+
+}  // namespace fabfault::iob_test

@@ -1,0 +1,122 @@
+#include "bist/logic/clb_plan.h"
+
+#include <algorithm>
+#include <span>
+
+#include "bist/logic/march.h"
+#include "fabric/xc4000e/carry_logic.h"
+#include "fabric/xc4000e/sites.h"
+#include "support/text.h"
+
+namespace fabfault::logic {
+namespace {
+
+struct PlanRow {
+  std::string_view outputs;
+  std::string_view carry_mode;
+  std::string_view carried_pins;
+  std::string_view settings;
+};
+
+// The thesis's flip-flops always obey EC and SR.
+constexpr std::string_view kObedient = "FFX_USE_EC FFX_USE_SR FFY_USE_EC FFY_USE_SR";
+
+ClbPlan make_plan(const PlanRow& row, std::string_view common) {
+  ClbPlan plan;
+  change_settings(xc4000e::clb::kind(), common, plan.settings);
+  change_settings(xc4000e::clb::kind(), row.settings, plan.settings);
+  const std::vector<std::string_view> outputs = split_words(row.outputs);
+  plan.outputs = {std::string(outputs[0]), std::string(outputs[1])};
+  if (!row.carry_mode.empty()) plan.carry_mode = xc4000e::clm::mode_named(row.carry_mode);
+  for (const std::string_view pin : split_words(row.carried_pins))
+    plan.carried_pins.emplace_back(pin);
+  return plan;
+}
+
+// docs/logic.md says how the printed mux numbers are read.
+std::vector<ClbPlan> thesis_plans(const std::vector<PlanRow>& rows) {
+  std::vector<ClbPlan> plans;
+  for (const PlanRow& row : rows) {
+    ClbPlan& plan = plans.emplace_back(make_plan(row, kObedient));
+    if (plan.settings[xc4000e::clb::RamF] != 0)
+      plan.marches = std::string(kMatsPlusPlus) + ' ' + std::string(kSMarch);
+  }
+  return plans;
+}
+
+}  // namespace
+
+bool ClbPlan::takes_carry(const std::string& pin) const {
+  return std::find(carried_pins.begin(), carried_pins.end(), pin) != carried_pins.end();
+}
+
+std::vector<ClbPlan> printed_plans() {
+  return thesis_plans({
+      {"XQ YQ", "FORCE-CI", "F4",
+       "RAM_F RAM_G RAM_32X1 RAM_EDGE H=0xE2 H1=C1 DIN=C2 SR=C3 EC=C4 FFX_D=DIN FFY_D=H"},
+      {"XQ YQ", "", "",
+       "RAM_F RAM_G RAM_EDGE RAM_INVERT_K H1=C2 DIN=C3 SR=C4 EC=C1 FFX_D=F FFX_INVERT_K FFX_SET "
+       "FFY_D=G FFY_INVERT_K FFY_SET"},
+      {"XQ YQ", "FORCE-1", "G3",
+       "RAM_F RAM_G RAM_DUAL_PORT RAM_EDGE H1=C3 DIN=C4 SR=C1 EC=C2 FFX_D=G FFY_D=F"},
+      {"Y YQ", "ADD-G-F3", "F4 G2",
+       "F=0x9669 G=0x9966 H=0x69 H0=SR H2=DIN H1=C4 DIN=C1 SR=C2 EC=C3 FFX_D=DIN FFY_D=H "
+       "FFY_INVERT_K"},
+      {"XQ YQ", "INC-G-1", "F4",
+       "F=0x6996 G=0x00FF H=0x96 H1=C3 DIN=C2 SR=C4 EC=C1 FFX_D=H FFX_INVERT_K FFX_SET FFY_D=DIN "
+       "FFY_INVERT_K FFY_SET"},
+      {"Y YQ", "ADDSUB-FG-CI", "F4 G2",
+       "F=0x9669 G=0x9669 H=0x69 H1=C4 DIN=C1 SR=C3 EC=C2 Y=H FFX_D=DIN FFY_D=DIN YQ=EC"},
+      {"X XQ", "DEC-F-CI", "F4",
+       "F=0xAA55 G=0x6996 H=0x96 H1=C2 DIN=C3 SR=C1 EC=C4 X=H FFX_D=DIN XQ=DIN FFY_D=DIN"},
+      {"XQ YQ", "", "", "F=0x6996 G=0x9669 H=0x69 H1=C1 DIN=C4 SR=C2 EC=C3 FFX_D=H FFY_D=DIN"},
+  });
+}
+
+std::vector<ClbPlan> merged_plans() {
+  return thesis_plans({
+      {"X XQ", "", "",
+       "F=0x6996 G=0x6996 H=0x96 H1=C1 DIN=C2 SR=C3 EC=C4 X=H FFX_D=DIN FFX_INVERT_K FFX_SET "
+       "FFY_D=DIN"},
+      {"X XQ", "ADDSUB-FG-CI", "F4 G2",
+       "F=0x9669 G=0x9669 H=0x69 H1=C2 DIN=C3 SR=C4 EC=C1 X=H FFX_D=DIN FFY_D=DIN"},
+      {"Y YQ", "", "",
+       "F=0x6996 G=0x6996 H=0x96 H1=C3 DIN=C4 SR=C1 EC=C2 Y=H FFX_D=DIN FFY_D=DIN FFY_INVERT_K"},
+      {"Y YQ", "FORCE-CI", "F4",
+       "RAM_F RAM_G RAM_32X1 RAM_EDGE H=0xE2 H1=C4 DIN=C1 SR=C2 EC=C3 Y=H FFX_D=DIN FFY_D=DIN "
+       "FFY_SET"},
+      {"X XQ", "", "",
+       "RAM_F RAM_G RAM_EDGE RAM_INVERT_K H1=C1 DIN=C2 SR=C3 EC=C4 FFX_D=G FFX_INVERT_K FFY_D=DIN "
+       "FFY_INVERT_K"},
+      {"XQ YQ", "", "",
+       "RAM_F RAM_G RAM_32X1 H=0xE2 H1=C3 DIN=C4 SR=C1 EC=C2 FFX_D=DIN XQ=DIN FFY_D=H FFY_INVERT_K "
+       "FFY_SET"},
+      {"X XQ", "", "",
+       "RAM_F RAM_G H=0xE2 H1=C1 DIN=C2 SR=C3 EC=C4 X=H FFX_D=DIN FFX_SET FFY_D=DIN YQ=EC"},
+      {"X YQ", "", "",
+       "RAM_F RAM_G RAM_DUAL_PORT RAM_EDGE H=0xE2 H1=C3 DIN=C4 SR=C1 EC=C2 FFX_D=H FFX_INVERT_K "
+       "FFY_D=G FFY_INVERT_K"},
+      {"Y YQ", "ADD-G-F3", "F4 G2",
+       "F=0x6996 G=0x9966 H=0x69 H1=C3 DIN=C4 SR=C1 EC=C2 X=H Y=H FFX_D=DIN FFY_D=DIN FFY_SET"},
+      {"X Y", "FORCE-1", "G3",
+       "F=0x6996 G=0x6996 H=0x69 H0=SR H2=DIN H1=C4 DIN=C1 SR=C2 EC=C3 X=H FFX_D=DIN FFY_D=DIN"},
+      {"Y XQ", "DEC-F-CI", "F4",
+       "F=0xAA55 G=0x6996 H=0x96 H1=C1 DIN=C2 SR=C3 EC=C4 Y=H FFX_D=F FFX_INVERT_K FFX_SET "
+       "FFY_D=DIN FFY_INVERT_K FFY_SET"},
+      {"Y YQ", "INC-G-1", "F4",
+       "F=0x6996 G=0x00FF H=0x96 H1=C1 DIN=C2 SR=C3 EC=C4 Y=H FFX_D=DIN FFY_D=F"},
+  });
+}
+
+std::vector<ClbPlan> added_plans() {
+  const std::vector<PlanRow> rows = {};
+  std::vector<ClbPlan> plans;
+  for (const PlanRow& row : rows) {
+    ClbPlan& plan = plans.emplace_back(make_plan(row, ""));
+    plan.checkered = true;
+    plan.reversed = plans.size() % 2 == 0;
+  }
+  return plans;
+}
+
+}  // namespace fabfault::logic

@@ -1,0 +1,36 @@
+// How every CLB under test is set in one TC of the logic test.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fabric/configuration.h"
+
+namespace fabfault::logic {
+
+struct ClbPlan {
+  Settings settings;
+  std::array<std::string, 2> outputs;  // What the two tri-state buffers show.
+  std::optional<std::uint32_t> carry_mode;
+  std::vector<std::string> carried_pins;  // Of F4, G3 and G2, those that take a carry.
+
+  // RAM gets these march tests, as in march.h. Without any, the patterns are pseudo-exhaustive.
+  std::string marches;
+  // Neighbours in a carry chain get different operands, so that each sees either carry with each.
+  bool checkered = false;
+  // Each column's carries run the other way.
+  bool reversed = false;
+
+  [[nodiscard]] bool takes_carry(const std::string& pin) const;
+};
+
+// Table 3.4 of Xu's thesis.
+std::vector<ClbPlan> printed_plans();
+// What those leave undetected needs these.
+std::vector<ClbPlan> added_plans();
+// Appendix 4 of the thesis.
+std::vector<ClbPlan> merged_plans();
+
+}  // namespace fabfault::logic

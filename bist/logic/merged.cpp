@@ -1,0 +1,62 @@
+#include "bist/interconnect/scheme.h"
+#include "bist/interconnect/tile_wiring.h"
+#include "bist/logic/layout.h"
+#include "bist/logic/scheme.h"
+#include "sim/circuit/site_class.h"
+
+namespace fabfault::logic {
+namespace {
+
+using interconnect::PinSet;
+
+// The pins on which each output of the CLB depends, at once or through its registers.
+std::map<std::string, PinSet> find_dependencies(const ClbPlan& plan) {
+  namespace clb = xc4000e::clb;
+  const circuit::SiteClass site(clb::kind(), plan.settings, {});
+  std::vector<PinSet> reaching(site.live_end());
+  for (std::uint32_t pin = 0; pin <= clb::K; ++pin) {
+    if (!plan.takes_carry(clb::kind().pins[pin].name))
+      reaching[circuit::SiteRequest::pin_source(pin)].set(pin);
+  }
+  if (plan.takes_carry("G2"))
+    reaching[circuit::SiteRequest::pin_source(clb::G2)].set(clb::F1).set(clb::F2).set(clb::F3);
+  for (circuit::Signal signal = 0; signal < site.live_end(); ++signal) {
+    for (const circuit::Operand operand : site.ops()[signal].operands())
+      reaching[signal] |= reaching[operand.signal()];
+  }
+  std::map<std::string, PinSet> found;
+  for (const circuit::SiteOutput& output : site.outputs())
+    found[clb::kind().pins[output.pin].name] = reaching[output.value.signal()];
+  return found;
+}
+
+interconnect::Demand demand_of(const ClbPlan& plan) {
+  interconnect::Demand demand{plan.outputs, find_dependencies(plan)};
+  demand.needs_own_signals = !plan.marches.empty();
+  if (demand.needs_own_signals) return demand;
+  for (const std::string& output : plan.outputs)
+    demand.may_feed_back_to |= demand.dependencies[output];
+  demand.may_feed_back_to.reset(xc4000e::clb::C1 + plan.settings[xc4000e::clb::SelectSr]);
+  return demand;
+}
+
+}  // namespace
+
+std::vector<Test> generate_merged(const Device& device, std::uint64_t seed) {
+  const std::vector<ClbPlan> plans = merged_plans();
+  std::vector<interconnect::Demand> demands;
+  demands.reserve(plans.size());
+  for (const ClbPlan& plan : plans) demands.push_back(demand_of(plan));
+  const std::vector<interconnect::TilePlan> routings = interconnect::plan_tiles(seed, demands);
+  const auto buffers = interconnect::choose_global_buffers(routings);
+  return for_both_halves(device, routings.size(), [&](const Turn& turn, Test& test) {
+    const interconnect::TilePlan& routing = routings[turn.number];
+    if (turn.number < plans.size()) {
+      lay_out(device, plans[turn.number], routing, turn, buffers[turn.overall], test);
+    } else {
+      interconnect::lay_out(device, routing, turn, buffers[turn.overall], test);
+    }
+  });
+}
+
+}  // namespace fabfault::logic
