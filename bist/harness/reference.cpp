@@ -33,6 +33,9 @@ class ReferenceCopier {
     copies_[circuit::kOne] = one_;
     for (std::size_t net = 0; net < circuit_.bench_nets.size(); ++net) {
       const Operand value = circuit_.bench_nets[net];
+      const Op& op = circuit_.ops[value.signal()];
+      // An inverted clock must be seen for what it is.
+      if (op.kind == OpKind::And && op.count == 1) continue;
       if (!copies_[value.signal()]) copies_[value.signal()] = {NetId(net), value.inverted() != 0};
     }
   }

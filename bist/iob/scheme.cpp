@@ -36,6 +36,16 @@ std::vector<minimum::Ban> untestable_pairs() {
   return bans;
 }
 
+// Ruan's configurations put each mux input on a path to an output. That does not yet make the other
+// inputs differ from it, or show a start value.
+std::vector<Settings> added_configurations() {
+  std::vector<Settings> all;
+  for (const char* text : {"T=PIN PULL=DOWN O=OUT_FF I1=LATCH I2=PAD IN_FF_USE_EC IN_FF_INVERT_K",
+                           "T=ON O=OUT_FF OUT_FF_SET OUT_FF_D=O2 I1=PAD I2=LATCH IN_FF_USE_EC"})
+    change_settings(iob::kind(), text, all.emplace_back());
+  return all;
+}
+
 // For each pin of both IOBs of a tile, its place among its tracks. Outputs choose first, and the
 // two IOBs share their inputs.
 std::array<std::vector<std::size_t>, iob::kPerTile> choose_tracks(std::size_t turn) {
@@ -73,6 +83,8 @@ class IobTest {
     const Nets& bits = count.bits;
     signals_ = {logic_.parity("o1", {bits[0], bits[3]}), logic_.parity("o2", {bits[2], bits[7]}),
                 logic_.parity("t", {bits[1], bits[5], bits[6]}), test_.clock, test_.clock};
+    // O2 also changes within a vector, which shows on which edge a register takes it.
+    signals_[iob::O2] = logic_.differ("o2_stepped", signals_[iob::O2], advance);
     pad_ = logic_.parity("pad", {bits[0], bits[4], bits[6]});
     for (const TileId id : device_.tiles()) {
       for (int number = 1;
@@ -120,8 +132,9 @@ class IobTest {
 }  // namespace
 
 std::vector<Test> generate(const Device& device) {
-  const std::vector<Settings> configurations =
+  std::vector<Settings> configurations =
       minimum::fewest_configurations(iob::kind(), untestable_pairs()).fewest;
+  for (const Settings& added : added_configurations()) configurations.push_back(added);
   std::vector<Test> tests(configurations.size());
   for (std::size_t turn = 0; turn < tests.size(); ++turn) {
     tests[turn].name = fmt::format("iob-{:02}", turn + 1);

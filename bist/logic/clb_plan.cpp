@@ -1,7 +1,7 @@
 #include "bist/logic/clb_plan.h"
 
 #include <algorithm>
-#include <span>
+#include <set>
 
 #include "bist/logic/march.h"
 #include "fabric/xc4000e/carry_logic.h"
@@ -50,6 +50,19 @@ bool ClbPlan::takes_carry(const std::string& pin) const {
   return std::find(carried_pins.begin(), carried_pins.end(), pin) != carried_pins.end();
 }
 
+bool ClbPlan::uses_only_falling_edges() const {
+  namespace clb = xc4000e::clb;
+  std::set<std::uint32_t> inversions;
+  if (settings[clb::RamF] != 0 && settings[clb::RamEdge] != 0)
+    inversions.insert(settings[clb::RamInvertK]);
+  for (const std::string& output : outputs) {
+    const bool is_x = output[0] == 'X';
+    if (output.size() == 2 && settings[is_x ? clb::SelectXq : clb::SelectYq] == 0)
+      inversions.insert(settings[std::uint32_t{is_x ? clb::Ffx : clb::Ffy} + clb::InvertK]);
+  }
+  return inversions == std::set<std::uint32_t>{1};
+}
+
 std::vector<ClbPlan> printed_plans() {
   return thesis_plans({
       {"XQ YQ", "FORCE-CI", "F4",
@@ -59,7 +72,7 @@ std::vector<ClbPlan> printed_plans() {
        "FFY_D=G FFY_INVERT_K FFY_SET"},
       {"XQ YQ", "FORCE-1", "G3",
        "RAM_F RAM_G RAM_DUAL_PORT RAM_EDGE H1=C3 DIN=C4 SR=C1 EC=C2 FFX_D=G FFY_D=F"},
-      {"Y YQ", "ADD-G-F3", "F4 G2",
+      {"X YQ", "ADD-G-F3", "F4 G2",
        "F=0x9669 G=0x9966 H=0x69 H0=SR H2=DIN H1=C4 DIN=C1 SR=C2 EC=C3 FFX_D=DIN FFY_D=H "
        "FFY_INVERT_K"},
       {"XQ YQ", "INC-G-1", "F4",
@@ -93,7 +106,7 @@ std::vector<ClbPlan> merged_plans() {
        "FFY_SET"},
       {"X XQ", "", "",
        "RAM_F RAM_G H=0xE2 H1=C1 DIN=C2 SR=C3 EC=C4 X=H FFX_D=DIN FFX_SET FFY_D=DIN YQ=EC"},
-      {"X YQ", "", "",
+      {"X Y", "", "",
        "RAM_F RAM_G RAM_DUAL_PORT RAM_EDGE H=0xE2 H1=C3 DIN=C4 SR=C1 EC=C2 FFX_D=H FFX_INVERT_K "
        "FFY_D=G FFY_INVERT_K"},
       {"Y YQ", "ADD-G-F3", "F4 G2",
@@ -108,13 +121,19 @@ std::vector<ClbPlan> merged_plans() {
   });
 }
 
+// The printed TCs never let a flip-flop ignore EC and SR, and a march test cannot tell when within
+// a cycle RAM is written. These write it with data that changes in every cycle: on the rising edge,
+// on the falling edge, and by level.
 std::vector<ClbPlan> added_plans() {
-  const std::vector<PlanRow> rows = {};
+  const std::vector<PlanRow> rows = {
+      {"XQ YQ", "FORCE-F1", "G3", "RAM_EDGE FFY_D=H"},
+      {"X XQ", "FORCE-F3", "F4", "RAM_EDGE RAM_INVERT_K FFX_INVERT_K"},
+      {"X Y", "ADD-G-F1", "F4 G2", ""},
+  };
   std::vector<ClbPlan> plans;
   for (const PlanRow& row : rows) {
-    ClbPlan& plan = plans.emplace_back(make_plan(row, ""));
-    plan.checkered = true;
-    plan.reversed = plans.size() % 2 == 0;
+    plans.push_back(make_plan(row, "RAM_F RAM_G H=0x96 H1=C1 DIN=C2 SR=C3 EC=C4 FFX_D=DIN"));
+    plans.back().reversed = plans.size() < rows.size();
   }
   return plans;
 }

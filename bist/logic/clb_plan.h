@@ -18,12 +18,12 @@ struct ClbPlan {
 
   // RAM gets these march tests, as in march.h. Without any, the patterns are pseudo-exhaustive.
   std::string marches;
-  // Neighbours in a carry chain get different operands, so that each sees either carry with each.
-  bool checkered = false;
   // Each column's carries run the other way.
   bool reversed = false;
 
   [[nodiscard]] bool takes_carry(const std::string& pin) const;
+  // Whether there are registers behind the outputs, and they all take the falling edge of K.
+  [[nodiscard]] bool uses_only_falling_edges() const;
 };
 
 // Table 3.4 of Xu's thesis.

@@ -18,9 +18,6 @@ constexpr std::size_t kPatterns = 256;
 // tables and the CLM get all their input combinations, and so do C1 to C4.
 constexpr std::array<unsigned, clb::K> kPinMasks = {0x01, 0x04, 0x10, 0x40, 0x02, 0x08,
                                                     0x20, 0x80, 0x0B, 0x66, 0x98, 0xD1};
-// With G2, G3 and F4 in them, these can vary while the five above stay the same.
-constexpr std::array<unsigned, kOperandPins.size()> kOtherOperandMasks = {0x48, 0x22, 0xA1, 0x1C,
-                                                                          0x69};
 
 std::uint32_t control_pin(const ClbPlan& plan, clb::Setting mux) {
   return clb::C1 + plan.settings[mux];
@@ -42,10 +39,6 @@ void add_patterns(NetlistBuilder& logic, const ClbPlan& plan, const Nets& steps,
   for (std::uint32_t pin = 0; pin < clb::K; ++pin) {
     made.signals[pin] = combine(clb::kind().pins[pin].name, kPinMasks[pin],
                                 pin == control_pin(plan, clb::SelectDin) ? Nets{odd} : Nets{});
-  }
-  for (std::size_t n = 0; plan.checkered && n < kOperandPins.size(); ++n) {
-    made.other_operands[kOperandPins[n]] =
-        combine("other_" + clb::kind().pins[kOperandPins[n]].name, kOtherOperandMasks[n], {});
   }
 }
 
@@ -133,7 +126,8 @@ Generator add_generator(NetlistBuilder& logic, NetId clock, const ClbPlan& plan,
   const Nets steps =
       logic.ring(std::string(kStepPrefix), kFirstColumn + columns + (marches ? 2 : 0));
   made.column_selects = add_column_selects(logic, steps, kFirstColumn, columns);
-  made.signals[clb::K] = clock;
+  // All registers then move together, on the rising edge of the tester's clock.
+  made.signals[clb::K] = plan.uses_only_falling_edges() ? logic.all_of("clock_n", {!clock}) : clock;
   (marches ? add_marches : add_patterns)(logic, plan, steps, made);
   return made;
 }

@@ -1,7 +1,5 @@
 #include "bist/logic/layout.h"
 
-#include <algorithm>
-
 #include "bist/harness/reference.h"
 #include "bist/logic/generator.h"
 #include "fabric/xc4000e/carry_logic.h"
@@ -11,11 +9,6 @@ namespace {
 
 namespace clb = xc4000e::clb;
 namespace clm = xc4000e::clm;
-using interconnect::Reading;
-
-// In the order of kOperandPins.
-constexpr std::array<std::string_view, kOperandPins.size()> kOtherOperandTracks = {
-    "VS1", "HS3", "VS3", "VS2", "HS4"};
 
 class LogicLayout {
  public:
@@ -85,18 +78,9 @@ class LogicLayout {
       wiring_.use(row, column, "CLM")[clm::Mode] =
           has_carry_in ? *plan_.carry_mode : clm::mode_named("FORCE-G4");
     }
-    const bool is_other = plan_.checkered && (row + column) % 2 == 1;
     for (std::uint32_t pin = 0; pin <= clb::K; ++pin) {
-      if (connect_carry(row, column, clb::kind().pins[pin].name, has_carry_in)) continue;
-      const std::size_t operand =
-          std::find(kOperandPins.begin(), kOperandPins.end(), pin) - kOperandPins.begin();
-      if (is_other && operand < kOperandPins.size()) {
-        const Reading reading{xc4000e::track_named(kOtherOperandTracks[operand]),
-                              interconnect::Feed::Matrix};
-        wiring_.connect_pin(row, column, pin, reading, generator_.other_operands[pin]);
-      } else {
+      if (!connect_carry(row, column, clb::kind().pins[pin].name, has_carry_in))
         wiring_.connect_pin(row, column, pin, routing_, generator_.signals);
-      }
     }
     wiring_.connect_buffers(row, column, routing_, generator_.column_selects);
   }

@@ -1,6 +1,7 @@
 #include "sim/packed/analysis.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "support/strong_components.h"
@@ -41,16 +42,19 @@ std::uint8_t set_reset_timing(const Op& op, const std::vector<SignalFacts>& fact
          facts[op.in[circuit::SetResetValue].signal()].timing;
 }
 
-bool on_tester_clock(const OpList& ops, const Op& op) {
-  const Operand clock = op.in[circuit::Clock];
-  const Op& source = ops[clock.signal()];
-  return clock.inverted() == 0 &&
-         (source.kind == OpKind::Pin ? source.in[0] : clock) == circuit::kClock;
+std::optional<bool> clock_sense(const Op& op, Signal signal,
+                                const std::vector<SignalFacts>& facts) {
+  if (signal == circuit::kClock) return false;
+  const bool copies = op.kind == OpKind::Pin || (op.kind == OpKind::And && op.count == 1);
+  const std::optional<bool> source = facts[op.in[0].signal()].clock_inverted;
+  if (!copies || !source) return std::nullopt;
+  return *source != (op.in[0].inverted() != 0);
 }
 
-std::uint8_t own_timing(const OpList& ops, Signal signal) {
+std::uint8_t own_timing(const OpList& ops, const std::vector<SignalFacts>& facts, Signal signal) {
   const Op& op = ops[signal];
-  if (op.is_register()) return on_tester_clock(ops, op) && !has_set_reset(op) ? AtEdge : AnyRound;
+  if (op.is_register())
+    return is_tester_clock(op.in[circuit::Clock], facts) && !has_set_reset(op) ? AtEdge : AnyRound;
   if (op.kind != OpKind::Source || signal < circuit::kClock) return 0;
   return signal == circuit::kClock ? AnyRound : WithInputs;
 }
@@ -63,11 +67,13 @@ bool can_be_undriven(const OpList& ops, Signal signal) {
 std::vector<Signal> find_timing(const OpList& ops, std::vector<SignalFacts>& facts) {
   const StrongComponents sorted =
       sort_signals(ops, [&](Signal signal) { return ops[signal].combinational_operands(); });
+  for (const Signal signal : sorted.order)
+    facts[signal].clock_inverted = clock_sense(ops[signal], signal, facts);
   std::vector<Signal> on_loops;
   for (const Signal signal : sorted.order) {
     const Op& op = ops[signal];
     SignalFacts& own = facts[signal];
-    own.timing = own_timing(ops, signal);
+    own.timing = own_timing(ops, facts, signal);
     for (const Operand operand : op.combinational_operands())
       own.timing |= facts[operand.signal()].timing;
     if (sorted.on_cycle[signal]) {
@@ -100,7 +106,7 @@ std::vector<Signal> find_timing(const OpList& ops, std::vector<SignalFacts>& fac
 // Whether one prefix scan over sampled values gives what the rounds give.
 bool is_synchronous(const OpList& ops, const std::vector<SignalFacts>& facts, Signal signal) {
   const Op& op = ops[signal];
-  if (!on_tester_clock(ops, op)) return false;
+  if (!is_tester_clock(op.in[circuit::Clock], facts)) return false;
   if (!has_set_reset(op)) return true;
   return !facts[signal].looped && is_glitch_free(set_reset_timing(op, facts));
 }
@@ -129,6 +135,22 @@ std::vector<Signal> find_state_machines(const OpList& ops, const std::vector<Sig
       found.push_back(signal);
   }
   return found;
+}
+
+std::vector<Signal> find_twins(const OpList& ops, const std::vector<SignalFacts>& facts,
+                               std::span<const Signal> order) {
+  std::vector<Signal> twins(ops.size());
+  std::iota(twins.begin(), twins.end(), 0U);
+  circuit::KnownOps known;
+  for (const Signal signal : order) {
+    Op op = ops[signal];
+    if (op.kind == OpKind::Source) continue;
+    for (std::size_t n = 0; n < op.count; ++n)
+      op.in[n] = Operand(twins[op.in[n].signal()]).invert_if(op.in[n].inverted() != 0);
+    twins[signal] =
+        facts[signal].transparent ? op.in[0].signal() : known.try_emplace(op, signal).first->second;
+  }
+  return twins;
 }
 
 }  // namespace
@@ -168,6 +190,7 @@ Analysis::Analysis(const circuit::Circuit& circuit)
               return facts[signal].looped ? std::span<const Operand>() : operands(signal);
             }).order;
   for (std::uint32_t i = 0; i < by_rank.size(); ++i) rank[by_rank[i]] = i;
+  twins = find_twins(ops, facts, by_rank);
   reader_ranks = Adjacency<std::uint32_t>(ops.size(), [&](auto&& add) {
     for (Signal signal = 0; signal < ops.end(); ++signal) {
       for (const Signal reader : readers[signal]) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "sim/circuit/circuit.h"
@@ -26,14 +27,21 @@ constexpr bool is_glitch_free(std::uint8_t timing) {
 struct SignalFacts {
   std::uint32_t component = 0;  // Never less than that of anything that the signal depends on.
   std::uint8_t timing = 0;
-  std::uint8_t reset_timing = 0;  // That of the set/reset pins that it reaches within a round.
-  bool feeds_reset = false;       // There is such a pin.
-  bool observable = false;        // It reaches an observed output.
-  bool needs_rounds = false;      // It reaches something that sampled values cannot describe.
-  bool after_pin = false;         // It depends on a pin, so a fault could change it.
-  bool looped = false;            // A register that depends on itself.
-  bool transparent = false;       // A pin whose wire is never undriven.
+  std::uint8_t reset_timing = 0;       // That of the set/reset pins that it reaches within a round.
+  std::optional<bool> clock_inverted;  // Only for the tester's clock, or a copy of it.
+  bool feeds_reset = false;            // There is such a pin.
+  bool observable = false;             // It reaches an observed output.
+  bool needs_rounds = false;           // It reaches something that sampled values cannot describe.
+  bool after_pin = false;              // It depends on a pin, so a fault could change it.
+  bool looped = false;                 // A register that depends on itself.
+  bool transparent = false;            // A pin whose wire is never undriven.
 };
+
+// Whether this operand rises exactly when the tester's clock does.
+inline bool is_tester_clock(circuit::Operand operand, const std::vector<SignalFacts>& facts) {
+  return operand.signal() < facts.size() &&
+         facts[operand.signal()].clock_inverted == (operand.inverted() != 0);
+}
 
 struct Analysis {
   explicit Analysis(const circuit::Circuit& circuit);
@@ -49,6 +57,10 @@ struct Analysis {
   std::vector<Signal> by_rank;
   std::vector<std::uint32_t> rank;
   Adjacency<std::uint32_t> reader_ranks;
+
+  // For each signal, one that has the same values without a fault. The tiles of a self-test mostly
+  // repeat one another, so the good run needs only a few of them.
+  std::vector<Signal> twins;
 };
 
 }  // namespace fabfault::packed

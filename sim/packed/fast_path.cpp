@@ -23,8 +23,9 @@ FastPath::FastPath(const PreparedTest& prepared, ProgramBuilder& builder)
   pool_.emplace_back();
 }
 
-bool FastPath::can_run(const Patch& patch) const {
-  std::uint8_t timing = patch.has_registers ? AnyRound : 0;
+bool FastPath::load(const Patch& patch, bool feeds_back) {
+  needs_machine_ = patch.has_registers || feeds_back;
+  std::uint8_t timing = needs_machine_ ? AnyRound : 0;
   const auto reads = [&](Signal signal) {
     if (signal < patch.ops.first()) timing |= analysis_.facts[signal].timing;
   };
@@ -40,7 +41,7 @@ bool FastPath::can_run(const Patch& patch) const {
         return false;
     }
   }
-  return true;
+  return !needs_machine_ || machine_.load(patch, feeds_back);
 }
 
 Inputs FastPath::inputs_of(const Op& op) const {
@@ -78,7 +79,7 @@ void FastPath::keep_candidate(Signal signal) {
 
 // Returns whether anything differs from the good run in this word.
 bool FastPath::inject(const Patch& patch, FaultyRun& run) {
-  if (patch.has_registers) {
+  if (needs_machine_) {
     machine_.run(*word_, run);
   } else {
     probe_.apply(patch, word_->trace, plane_);
@@ -89,7 +90,7 @@ bool FastPath::inject(const Patch& patch, FaultyRun& run) {
     const std::span<const Signal> pins = circuit_.routing.pins(effect.pins);
     if (pins.empty()) continue;
     const Op& op = circuit_.ops[pins.front()];
-    const Word& faulty = patch.has_registers ? machine_.sampled(n) : probe_.value(effect.faulty);
+    const Word& faulty = needs_machine_ ? machine_.sampled(n) : probe_.value(effect.faulty);
     const Inputs in = {&faulty, &good(op.in[1].signal())};
     if (!kernels_.evaluate(op, in, good(pins.front()), pool_[used_])) continue;
     differs = true;
@@ -170,7 +171,6 @@ void FastPath::finish_word(FaultyRun& run) {
 }
 
 void FastPath::run(const Patch& patch, std::span<const GoodWord> words, FaultyRun& run) {
-  if (patch.has_registers) machine_.load(patch);
   for (const GoodWord& word : words) {
     word_ = &word;
     plane_ = word.trace.last_plane(Phase::Apply);

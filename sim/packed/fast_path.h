@@ -18,8 +18,8 @@ class FastPath {
  public:
   FastPath(const PreparedTest& prepared, ProgramBuilder& builder);
 
-  // For a patch that does not feed back into itself: whether this path is exact.
-  [[nodiscard]] bool can_run(const circuit::Patch& patch) const;
+  // Returns whether this path is exact for the patch. If so, it is ready to run it.
+  bool load(const circuit::Patch& patch, bool feeds_back);
   void run(const circuit::Patch& patch, std::span<const GoodWord> words, FaultyRun& run);
 
  private:
@@ -56,6 +56,7 @@ class FastPath {
   std::span<const std::uint32_t> slots_;
   PatchProbe probe_;
   PatchMachine machine_;
+  bool needs_machine_ = false;
   Agenda agenda_;
 
   const GoodWord* word_ = nullptr;

@@ -28,7 +28,7 @@ class Worker {
     circuit::make_patch(prepared_.device, prepared_.circuit, faults, patch_);
     if (!reaches_an_output()) return;
     const bool feeds_back = builder_.feeds_back(patch_);
-    if (use_fast_path_ && !feeds_back && fast_.can_run(patch_)) {
+    if (use_fast_path_ && fast_.load(patch_, feeds_back)) {
       fast_.run(patch_, words, run);
     } else {
       exact_.run(patch_, feeds_back, words, run);

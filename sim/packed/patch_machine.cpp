@@ -27,14 +27,77 @@ void keep_own_registers(const Program& program, const RoundSimulator& simulator,
   }
 }
 
-void PatchMachine::load(const circuit::Patch& patch) {
+bool PatchMachine::needs_rounds() {
+  const std::vector<SignalFacts>& facts = prepared_.analysis.facts;
+  const Signal first = patch_->ops.first();
+  const auto timing_of = [&](circuit::Operand operand) {
+    return operand.signal() < first ? facts[operand.signal()].timing
+                                    : timings_[operand.signal() - first];
+  };
+  timings_.clear();
+  for (Signal signal = first; signal < patch_->ops.end(); ++signal) {
+    const circuit::Op& op = patch_->ops[signal];
+    std::uint8_t timing = 0;
+    for (const circuit::Operand operand : op.operands()) {
+      if (operand.signal() >= signal) return true;
+      timing |= timing_of(operand);
+    }
+    if (op.is_register()) {
+      if (!is_tester_clock(op.in[circuit::Clock], facts) ||
+          !is_glitch_free(timing_of(op.in[circuit::SetReset]) |
+                          timing_of(op.in[circuit::SetResetValue])))
+        return true;
+      timing = op.in[circuit::SetReset] == circuit::kZero ? AtEdge : AnyRound;
+    }
+    timings_.push_back(timing);
+  }
+  return false;
+}
+
+const Word& PatchMachine::value(Signal signal) const {
+  const Signal first = patch_->ops.first();
+  return signal < first ? word_->trace.sampled(prepared_.good.slots()[signal])
+                        : values_[signal - first];
+}
+
+void PatchMachine::scan(FaultyRun& run) {
+  carries_.swap(run.own);
+  run.own.clear();
+  for (Signal signal = patch_->ops.first(); signal < patch_->ops.end(); ++signal) {
+    const circuit::Op& op = patch_->ops[signal];
+    Inputs in;
+    for (std::size_t n = 0; n < op.count; ++n) in[n] = &value(op.in[n].signal());
+    Word& out = values_[signal - patch_->ops.first()];
+    if (!op.is_register()) {
+      prepared_.kernels.evaluate(op, in, out, out);
+      continue;
+    }
+    Logic carry = value_in(carries_, signal, op.start);
+    prepared_.kernels.clock_cycles(op, in, carry, out);
+    if (carry != op.start) run.own.push_back({signal, carry});
+  }
+}
+
+bool PatchMachine::load(const circuit::Patch& patch, bool feeds_back) {
+  patch_ = &patch;
+  by_rounds_ = feeds_back || needs_rounds();
+  if (!by_rounds_) {
+    values_.resize(std::max(values_.size(), patch.ops.size()));
+    return true;
+  }
   wanted_.clear();
   for (const circuit::Patch::Effect& effect : patch.effects) wanted_.push_back(effect.faulty);
-  builder_.build_alone(patch, wanted_, program_);
+  builder_.build_alone(patch, feeds_back, wanted_, program_);
   simulator_.load(program_, prepared_.good.slots());
+  return !feeds_back || program_.registers.empty();
 }
 
 void PatchMachine::run(const GoodWord& word, FaultyRun& run) {
+  word_ = &word;
+  if (!by_rounds_) {
+    scan(run);
+    return;
+  }
   guess_registers(program_, prepared_.good.slots(), word, run, simulator_);
   do {
     simulator_.run(word.trace);

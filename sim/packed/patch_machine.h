@@ -1,5 +1,5 @@
-// Runs a patch that has registers of its own, round by round, on the good run's values. It does
-// not follow the consequences.
+// Runs a patch that has registers of its own, or that logic feeds back into, on the good run's
+// values. It does not follow the consequences any further.
 #pragma once
 
 #include "sim/packed/faulty_run.h"
@@ -20,18 +20,31 @@ class PatchMachine {
   PatchMachine(const PreparedTest& prepared, ProgramBuilder& builder)
       : prepared_(prepared), builder_(builder), simulator_(prepared.kernels, prepared.analysis) {}
 
-  // The patch must not feed back into itself.
-  void load(const circuit::Patch& patch);
+  // Returns false for feedback with registers on it. The patch must outlive the runs.
+  bool load(const circuit::Patch& patch, bool feeds_back);
   void run(const GoodWord& word, FaultyRun& run);
   // The faulty value of one of the patch's effects.
-  [[nodiscard]] const Word& sampled(std::size_t effect) const { return simulator_.sampled(effect); }
+  [[nodiscard]] const Word& sampled(std::size_t effect) const {
+    return by_rounds_ ? simulator_.sampled(effect) : value(patch_->effects[effect].faulty);
+  }
 
  private:
+  [[nodiscard]] bool needs_rounds();
+  [[nodiscard]] const Word& value(Signal signal) const;
+  void scan(FaultyRun& run);
+
   const PreparedTest& prepared_;
   ProgramBuilder& builder_;
+  const circuit::Patch* patch_ = nullptr;
+  bool by_rounds_ = false;
   RoundSimulator simulator_;
   Program program_;
   std::vector<Signal> wanted_;
+  // Where sampled values tell all, each register is a prefix scan instead.
+  const GoodWord* word_ = nullptr;
+  std::vector<std::uint8_t> timings_;  // By operation of the patch, as is the next.
+  std::vector<Word> values_;
+  std::vector<Deviation> carries_;
 };
 
 }  // namespace fabfault::packed

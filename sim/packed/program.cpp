@@ -43,28 +43,35 @@ void ProgramBuilder::mark_changed(std::uint32_t last_component) {
   }
 }
 
-bool ProgramBuilder::feeds_back(const Patch& patch) {
-  const auto any_read = [&](auto&& holds) {
-    const auto check = [&](Signal signal) {
-      return signal < patch.ops.first() && analysis_.facts[signal].after_pin && holds(signal);
-    };
-    for (const Signal signal : patch.order) {
-      for (const Operand operand : patch.ops[signal].operands()) {
-        if (check(operand.signal())) return true;
-      }
-    }
-    return std::any_of(patch.effects.begin(), patch.effects.end(),
-                       [&](const Patch::Effect& effect) { return check(effect.faulty); });
+template <typename Predicate>
+bool ProgramBuilder::any_read(const Patch& patch, Predicate&& holds) const {
+  const auto check = [&](Signal signal) {
+    return signal < patch.ops.first() && analysis_.facts[signal].after_pin && holds(signal);
   };
-  std::uint32_t last_component = 0;
-  any_read([&](Signal signal) {
-    last_component = std::max(last_component, analysis_.facts[signal].component);
+  for (const Signal signal : patch.order) {
+    for (const Operand operand : patch.ops[signal].operands()) {
+      if (check(operand.signal())) return true;
+    }
+  }
+  return std::any_of(patch.effects.begin(), patch.effects.end(),
+                     [&](const Patch::Effect& effect) { return check(effect.faulty); });
+}
+
+std::uint32_t ProgramBuilder::last_component_read(const Patch& patch) const {
+  std::uint32_t last = 0;
+  any_read(patch, [&](Signal signal) {
+    last = std::max(last, analysis_.facts[signal].component);
     return false;
   });
+  return last;
+}
+
+bool ProgramBuilder::feeds_back(const Patch& patch) {
+  const std::uint32_t last_component = last_component_read(patch);
   if (last_component == 0) return false;  // Component 0 is the constant 0, which follows no pin.
   begin(&patch);
   mark_changed(last_component);
-  return any_read([&](Signal signal) { return marks_[signal].changed == build_; });
+  return any_read(patch, [&](Signal signal) { return marks_[signal].changed == build_; });
 }
 
 bool ProgramBuilder::is_computed(Signal signal) const {
@@ -73,6 +80,7 @@ bool ProgramBuilder::is_computed(Signal signal) const {
 }
 
 std::uint32_t ProgramBuilder::place(Signal signal, Program& program) {
+  while (patch_ == nullptr && analysis_.twins[signal] != signal) signal = analysis_.twins[signal];
   while (signal < circuit_.ops.end() && analysis_.facts[signal].transparent &&
          marks_[signal].rerouted != build_) {
     signal = circuit_.ops[signal].in[0].signal();
@@ -145,9 +153,10 @@ void ProgramBuilder::build(const Patch& patch, std::span<const Signal> wanted, P
   collect(wanted, program);
 }
 
-void ProgramBuilder::build_alone(const Patch& patch, std::span<const Signal> wanted,
-                                 Program& program) {
+void ProgramBuilder::build_alone(const Patch& patch, bool feeds_back,
+                                 std::span<const Signal> wanted, Program& program) {
   begin(&patch);
+  if (feeds_back) mark_changed(last_component_read(patch));
   collect(wanted, program);
 }
 

@@ -38,8 +38,9 @@ class ProgramBuilder {
   void build(std::span<const Signal> wanted, Program& program);
   // With one. All that it cannot change is given, and keeps its good value.
   void build(const circuit::Patch& patch, std::span<const Signal> wanted, Program& program);
-  // Only the patch's own operations. All of the circuit is given.
-  void build_alone(const circuit::Patch& patch, std::span<const Signal> wanted, Program& program);
+  // The patch's own operations, and any way from its pins back to them. The rest is given.
+  void build_alone(const circuit::Patch& patch, bool feeds_back, std::span<const Signal> wanted,
+                   Program& program);
 
   // Whether a pin that the patch changes leads, in any number of cycles, to something it reads.
   bool feeds_back(const circuit::Patch& patch);
@@ -54,6 +55,10 @@ class ProgramBuilder {
   };
 
   void begin(const circuit::Patch* patch);
+  // Of the circuit's signals that the patch reads and a fault could change.
+  template <typename Predicate>
+  bool any_read(const circuit::Patch& patch, Predicate&& holds) const;
+  [[nodiscard]] std::uint32_t last_component_read(const circuit::Patch& patch) const;
   void mark_changed(std::uint32_t last_component);
   [[nodiscard]] bool is_computed(Signal signal) const;
   std::uint32_t place(Signal signal, Program& program);
