@@ -76,6 +76,7 @@ Command explain_command();
 Command export_command();
 Command devices_command();
 Command verify_command();
+Command minimum_command();
 Command segment_command();
 Command datapath_command();
 

@@ -5,8 +5,8 @@
 
 #include "cli/console.h"
 #include "cli/run_options.h"
+#include "report/exports.h"
 #include "report/format.h"
-#include "report/inspection.h"
 #include "sim/threads.h"
 #include "support/text.h"
 
@@ -41,8 +41,10 @@ ExitStatus explain_run(const Arguments& arguments) {
   return ExitStatus::Success;
 }
 
-ExitStatus export_tests(const Arguments& arguments) {
+ExitStatus export_files(const Arguments& arguments) {
   const InspectionRequest request = parse_inspection(arguments);
+  const auto format =
+      static_cast<ExportFormat>(arguments.position("--format", "format", kExportFormatNames));
   const std::string out = arguments.required("--out");
   OutputFolder folder(out);
   std::error_code error;
@@ -50,12 +52,19 @@ ExitStatus export_tests(const Arguments& arguments) {
     throw InputError({out}, "is not empty; --force replaces the files with the same names");
   }
   const RunListener listener{print_warning, show_progress};
+  // A picture helps most with a TC that does not work yet.
   const std::vector<std::string> files =
-      export_verilog(Inspection(request, listener, true), folder);
+      export_tests(Inspection(request, listener, format != ExportFormat::Svg), format, folder);
+  std::string advice;
+  if (format == ExportFormat::Verilog)
+    advice =
+        fmt::format(". In that folder, check one with\n    iverilog -o bench {} {} && vvp bench",
+                    files[0], files[1]);
+  if (format == ExportFormat::Harness)
+    advice = fmt::format(". In that folder, grade one with\n    fabfault grade {} --vectors {}",
+                         files[0], files[1]);
   print_result(
-      fmt::format("Wrote {} to {}. In that folder, check one with\n"
-                  "    iverilog -o bench {} {} && vvp bench\n",
-                  counted(files.size(), "file"), quote(out), files[0], files[1]));
+      fmt::format("Wrote {} to {}{}\n", counted(files.size(), "file"), quote(out), advice));
   return ExitStatus::Success;
 }
 
@@ -71,12 +80,14 @@ Command explain_command() {
 }
 
 Command export_command() {
-  const Options own = {{"--out", "DIR", "The folder to write (required); it must be empty or new"},
-                       {"--force", "", "Write into a folder that is not empty"},
-                       {"--tc", "NAME", "Only this TC"},
-                       {"--fault", "NAME", "Build this fault in, to see the test bench catch it"}};
-  return {"export", "Write TCs or a design as Verilog, with a self-checking test bench",
-          own + fabric_option_list() + design_option_list(), export_tests};
+  const Options own = {
+      {"--out", "DIR", "The folder to write (required); it must be empty or new"},
+      {"--force", "", "Write into a folder that is not empty"},
+      {"--format", "NAME", "verilog (default); svg for a picture; harness for grade"},
+      {"--tc", "NAME", "Only this TC"},
+      {"--fault", "NAME", "Build this fault in, to see the test bench catch it"}};
+  return {"export", "Write TCs or a design as Verilog with a test bench, or draw TCs",
+          own + fabric_option_list() + design_option_list(), export_files};
 }
 
 }  // namespace fabfault

@@ -66,6 +66,8 @@ class FabricSubject final : public Subject {
     return flat::flatten(device_, tests_[test], options.undriven);
   }
 
+  [[nodiscard]] Fabric fabric() const override { return {&device_, tests_}; }
+
   [[nodiscard]] std::string locate(const Fault& fault) const override {
     const std::string place =
         fmt::format("class {}, tile {}", faults_.class_name({&fault, 1}), faults_.tile_of(fault));

@@ -1,27 +1,10 @@
 #include "report/inspection.h"
 
 #include <algorithm>
-#include <cctype>
-#include <set>
 
-#include "sim/verilator/export.h"
 #include "support/text.h"
 
 namespace fabfault {
-namespace {
-
-std::string file_stem(std::string name, std::set<std::string>& taken) {
-  for (char& c : name) {
-    if (std::isalnum(static_cast<unsigned char>(c)) == 0 && (c != '-' || &c == name.data()))
-      c = '_';
-  }
-  name.resize(std::min<std::size_t>(name.size(), 100));
-  while (taken.contains(to_lower(name)) || taken.contains(to_lower(name) + "_tb")) name += '_';
-  taken.insert({to_lower(name), to_lower(name) + "_tb"});
-  return name;
-}
-
-}  // namespace
 
 Inspection::Inspection(const InspectionRequest& asked, const RunListener& listener, bool must_pass)
     : request(asked),
@@ -47,37 +30,6 @@ void Inspection::protect_inputs(const std::filesystem::path& output) const {
       throw InputError({input}, "the output would replace this file; write it elsewhere");
     }
   }
-}
-
-std::vector<std::string> export_verilog(const Inspection& inspection, OutputFolder& folder) {
-  std::vector<std::string> files;
-  std::set<std::string> stems;
-  const auto write = [&](const std::string& name, const std::string& text) {
-    inspection.protect_inputs(folder.path() / name);
-    folder.add_file(name, text);
-    files.push_back(name);
-  };
-  for (std::size_t n = 0; n < inspection.record.tests.size(); ++n) {
-    if (inspection.test.value_or(n) != n) continue;
-    const auto flattened = inspection.subject->flatten(n, inspection.options);
-    const flat::FlatTest& test = flattened->test();
-    const flat::Injection injection =
-        inspection.fault.empty() ? flat::Injection() : flattened->inject(inspection.fault);
-    if (!injection.flips.empty())
-      throw InputError("a flip is an event, which a netlist cannot hold");
-    if (inspection.options.warn && flat::has_loop(flat::injected_ops(test, injection))) {
-      inspection.options.warn(quote(test.name) +
-                              " has a combinational loop, which another simulator "
-                              "may let remember or oscillate");
-    }
-    const std::string stem = file_stem(test.name, stems);
-    write(stem + ".v", verilator::export_module(test, injection));
-    write(stem + "_tb.v",
-          verilator::export_bench(test, injection,
-                                  inspection.subject->responses(n, inspection.options)));
-  }
-  folder.commit();
-  return files;
 }
 
 }  // namespace fabfault

@@ -34,7 +34,4 @@ struct Inspection {
 // The story of a fault, or of a fault-free run. The waveforms go to `dump`.
 std::string explain(const Inspection& inspection, const std::optional<std::string>& dump);
 
-// Writes the test that was named, or else all, as Verilog. Returns the names of the files.
-std::vector<std::string> export_verilog(const Inspection& inspection, OutputFolder& folder);
-
 }  // namespace fabfault

@@ -49,6 +49,12 @@ class Subject {
   virtual LogicTable responses(std::size_t test, const CampaignOptions& options) = 0;
   [[nodiscard]] virtual std::unique_ptr<flat::Flattened> flatten(
       std::size_t test, const CampaignOptions& options) const = 0;
+  // Empty for a design.
+  struct Fabric {
+    const Device* device = nullptr;
+    std::span<const Test> tests;
+  };
+  [[nodiscard]] virtual Fabric fabric() const { return {}; }
   // Where a fault is, in words.
   [[nodiscard]] virtual std::string locate(const Fault& fault) const = 0;
 

@@ -11,6 +11,8 @@
 namespace fabfault::logic {
 namespace {
 
+namespace clb = xc4000e::clb;
+
 struct PlanRow {
   std::string_view outputs;
   std::string_view carry_mode;
@@ -23,8 +25,8 @@ constexpr std::string_view kObedient = "FFX_USE_EC FFX_USE_SR FFY_USE_EC FFY_USE
 
 ClbPlan make_plan(const PlanRow& row, std::string_view common) {
   ClbPlan plan;
-  change_settings(xc4000e::clb::kind(), common, plan.settings);
-  change_settings(xc4000e::clb::kind(), row.settings, plan.settings);
+  change_settings(clb::kind(), common, plan.settings);
+  change_settings(clb::kind(), row.settings, plan.settings);
   const std::vector<std::string_view> outputs = split_words(row.outputs);
   plan.outputs = {std::string(outputs[0]), std::string(outputs[1])};
   if (!row.carry_mode.empty()) plan.carry_mode = xc4000e::clm::mode_named(row.carry_mode);
@@ -38,8 +40,11 @@ std::vector<ClbPlan> thesis_plans(const std::vector<PlanRow>& rows) {
   std::vector<ClbPlan> plans;
   for (const PlanRow& row : rows) {
     ClbPlan& plan = plans.emplace_back(make_plan(row, kObedient));
-    if (plan.settings[xc4000e::clb::RamF] != 0)
-      plan.marches = std::string(kMatsPlusPlus) + ' ' + std::string(kSMarch);
+    const auto is_set = [&](clb::Setting flag) { return plan.settings[flag] != 0; };
+    // All modes use the same cells, so only the plainest needs the test that finds couplings.
+    const bool is_plain =
+        is_set(clb::RamEdge) && !is_set(clb::Ram32x1) && !is_set(clb::RamDualPort);
+    if (is_set(clb::RamF)) plan.march = is_plain ? kSMarch : kMatsPlusPlus;
   }
   return plans;
 }
@@ -51,7 +56,6 @@ bool ClbPlan::takes_carry(const std::string& pin) const {
 }
 
 bool ClbPlan::uses_only_falling_edges() const {
-  namespace clb = xc4000e::clb;
   std::set<std::uint32_t> inversions;
   if (settings[clb::RamF] != 0 && settings[clb::RamEdge] != 0)
     inversions.insert(settings[clb::RamInvertK]);
@@ -90,11 +94,12 @@ std::vector<ClbPlan> merged_plans() {
   return thesis_plans({
       {"X XQ", "", "",
        "F=0x6996 G=0x6996 H=0x96 H1=C1 DIN=C2 SR=C3 EC=C4 X=H FFX_D=DIN FFX_INVERT_K FFX_SET "
-       "FFY_D=DIN"},
+       "FFY_D=DIN FFY_INVERT_K"},
       {"X XQ", "ADDSUB-FG-CI", "F4 G2",
        "F=0x9669 G=0x9669 H=0x69 H1=C2 DIN=C3 SR=C4 EC=C1 X=H FFX_D=DIN FFY_D=DIN"},
       {"Y YQ", "", "",
-       "F=0x6996 G=0x6996 H=0x96 H1=C3 DIN=C4 SR=C1 EC=C2 Y=H FFX_D=DIN FFY_D=DIN FFY_INVERT_K"},
+       "F=0x6996 G=0x6996 H=0x96 H1=C3 DIN=C4 SR=C1 EC=C2 Y=H FFX_D=DIN FFX_INVERT_K FFY_D=DIN "
+       "FFY_INVERT_K"},
       {"Y YQ", "FORCE-CI", "F4",
        "RAM_F RAM_G RAM_32X1 RAM_EDGE H=0xE2 H1=C4 DIN=C1 SR=C2 EC=C3 Y=H FFX_D=DIN FFY_D=DIN "
        "FFY_SET"},

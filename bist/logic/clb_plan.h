@@ -16,8 +16,8 @@ struct ClbPlan {
   std::optional<std::uint32_t> carry_mode;
   std::vector<std::string> carried_pins;  // Of F4, G3 and G2, those that take a carry.
 
-  // RAM gets these march tests, as in march.h. Without any, the patterns are pseudo-exhaustive.
-  std::string marches;
+  // RAM gets this march test, as in march.h. Without one, the patterns are pseudo-exhaustive.
+  std::string march;
   // Each column's carries run the other way.
   bool reversed = false;
 

@@ -46,7 +46,7 @@ void add_patterns(NetlistBuilder& logic, const ClbPlan& plan, const Nets& steps,
 class MarchController {
  public:
   MarchController(NetlistBuilder& logic, const ClbPlan& plan, NetId advance)
-      : logic_(logic), visits_(parse_march(plan.marches)) {
+      : logic_(logic), visits_(parse_march(plan.march)) {
     for (std::size_t n = 0; n < visits_.size(); ++n)
       states_.push_back(logic.add_register("visit" + std::to_string(n), n == 0));
     states_.push_back(logic.add_register(std::string(kDoneOutput), false));
@@ -94,7 +94,7 @@ class MarchController {
 };
 
 // A visit reads all columns, writes in the last step but one, and holds its address for one more.
-void add_marches(NetlistBuilder& logic, const ClbPlan& plan, const Nets& steps, Generator& made) {
+void add_march(NetlistBuilder& logic, const ClbPlan& plan, const Nets& steps, Generator& made) {
   MarchController march(logic, plan, steps.back());
   made.done = march.done();
   made.cycles = march.vectors() * steps.size();
@@ -122,13 +122,13 @@ void add_marches(NetlistBuilder& logic, const ClbPlan& plan, const Nets& steps, 
 Generator add_generator(NetlistBuilder& logic, NetId clock, const ClbPlan& plan,
                         std::size_t columns) {
   Generator made;
-  const bool marches = !plan.marches.empty();
+  const bool marches = !plan.march.empty();
   const Nets steps =
       logic.ring(std::string(kStepPrefix), kFirstColumn + columns + (marches ? 2 : 0));
   made.column_selects = add_column_selects(logic, steps, kFirstColumn, columns);
   // All registers then move together, on the rising edge of the tester's clock.
   made.signals[clb::K] = plan.uses_only_falling_edges() ? logic.all_of("clock_n", {!clock}) : clock;
-  (marches ? add_marches : add_patterns)(logic, plan, steps, made);
+  (marches ? add_march : add_patterns)(logic, plan, steps, made);
   return made;
 }
 

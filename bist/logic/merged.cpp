@@ -32,7 +32,7 @@ std::map<std::string, PinSet> find_dependencies(const ClbPlan& plan) {
 
 interconnect::Demand demand_of(const ClbPlan& plan) {
   interconnect::Demand demand{plan.outputs, find_dependencies(plan)};
-  demand.needs_own_signals = !plan.marches.empty();
+  demand.needs_own_signals = !plan.march.empty();
   if (demand.needs_own_signals) return demand;
   for (const std::string& output : plan.outputs)
     demand.may_feed_back_to |= demand.dependencies[output];

@@ -98,6 +98,10 @@ void PatchMachine::run(const GoodWord& word, FaultyRun& run) {
     scan(run);
     return;
   }
+  if (program_.registers.empty()) {
+    simulator_.sample(word.trace);
+    return;
+  }
   guess_registers(program_, prepared_.good.slots(), word, run, simulator_);
   do {
     simulator_.run(word.trace);

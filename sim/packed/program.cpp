@@ -10,6 +10,9 @@ using circuit::Op;
 using circuit::Operand;
 using circuit::Patch;
 
+// Fewer changed signals than this seldom span two tiles.
+constexpr std::size_t kFewestToMerge = 200;
+
 ProgramBuilder::ProgramBuilder(const circuit::Circuit& circuit, const Analysis& analysis)
     : circuit_(circuit), analysis_(analysis), marks_(circuit.ops.size()) {}
 
@@ -27,8 +30,10 @@ void ProgramBuilder::mark_changed(std::uint32_t last_component) {
     if (marks_[signal].changed == build_ || analysis_.facts[signal].component > last_component)
       return;
     marks_[signal].changed = build_;
-    waiting_.push_back(signal);
+    marks_[signal].twin = signal;
+    changed_.push_back(signal);
   };
+  changed_.clear();
   for (const Patch::Effect& effect : patch_->effects) {
     for (const Signal pin : circuit_.routing.pins(effect.pins)) {
       marks_[pin].rerouted = build_;
@@ -36,10 +41,35 @@ void ProgramBuilder::mark_changed(std::uint32_t last_component) {
       mark(pin);
     }
   }
-  while (!waiting_.empty()) {
-    const Signal signal = waiting_.back();
-    waiting_.pop_back();
-    for (const Signal reader : analysis_.readers[signal]) mark(reader);
+  for (std::size_t done = 0; done < changed_.size();) {
+    for (const Signal reader : analysis_.readers[changed_[done++]]) mark(reader);
+  }
+}
+
+// A fault on a broadcast signal changes many tiles alike, and then one of them is enough.
+void ProgramBuilder::find_changed_twins() {
+  std::sort(changed_.begin(), changed_.end(),
+            [&](Signal a, Signal b) { return analysis_.rank[a] < analysis_.rank[b]; });
+  // Good values are numbered after all others, since a good twin may itself be changed.
+  const auto key_of = [&](Signal signal) {
+    if (signal >= circuit_.ops.end()) return signal;
+    return is_computed(signal) ? marks_[signal].twin : patch_->ops.end() + analysis_.twins[signal];
+  };
+  circuit::KnownOps known;
+  for (const Signal signal : changed_) {
+    Op op = circuit_.ops[signal];
+    const bool is_rerouted = marks_[signal].rerouted == build_;
+    if (analysis_.facts[signal].transparent && !is_rerouted) {
+      marks_[signal].twin = marks_[op.in[0].signal()].twin;
+      continue;
+    }
+    if (is_rerouted) {
+      op.in[0] = marks_[signal].source;
+      op.start = Logic::Zero;  // Keeps it apart from pins that are no part of the fault.
+    }
+    for (std::size_t n = 0; n < op.count; ++n)
+      op.in[n] = Operand(key_of(op.in[n].signal())).invert_if(op.in[n].inverted() != 0);
+    marks_[signal].twin = known.try_emplace(op, signal).first->second;
   }
 }
 
@@ -85,6 +115,7 @@ std::uint32_t ProgramBuilder::place(Signal signal, Program& program) {
          marks_[signal].rerouted != build_) {
     signal = circuit_.ops[signal].in[0].signal();
   }
+  if (marks_[signal].changed == build_) signal = marks_[signal].twin;
   Mark& mark = marks_[signal];
   if (mark.placed != build_) {
     mark.placed = build_;
@@ -150,6 +181,7 @@ void ProgramBuilder::build(std::span<const Signal> wanted, Program& program) {
 void ProgramBuilder::build(const Patch& patch, std::span<const Signal> wanted, Program& program) {
   begin(&patch);
   mark_changed(UINT32_MAX);
+  if (changed_.size() >= kFewestToMerge) find_changed_twins();
   collect(wanted, program);
 }
 

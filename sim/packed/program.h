@@ -51,6 +51,7 @@ class ProgramBuilder {
     std::uint32_t rerouted = 0;
     std::uint32_t placed = 0;
     Signal source = 0;  // Of a rerouted pin.
+    Signal twin = 0;    // Of a changed signal: one that the fault changes in the same way.
     std::uint32_t slot = 0;
   };
 
@@ -60,6 +61,7 @@ class ProgramBuilder {
   bool any_read(const circuit::Patch& patch, Predicate&& holds) const;
   [[nodiscard]] std::uint32_t last_component_read(const circuit::Patch& patch) const;
   void mark_changed(std::uint32_t last_component);
+  void find_changed_twins();
   [[nodiscard]] bool is_computed(Signal signal) const;
   std::uint32_t place(Signal signal, Program& program);
   void collect(std::span<const Signal> wanted, Program& program);
@@ -70,7 +72,7 @@ class ProgramBuilder {
   const circuit::Patch* patch_ = nullptr;
   std::uint32_t build_ = 0;
   std::vector<Mark> marks_;
-  std::vector<Signal> waiting_;
+  std::vector<Signal> changed_;
 };
 
 }  // namespace fabfault::packed

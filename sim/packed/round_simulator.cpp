@@ -145,10 +145,20 @@ void RoundSimulator::run(const Trace& outside, Trace* record) {
 
   for (const Phase phase : {Phase::Apply, Phase::Rise, Phase::Fall}) {
     settle(phase, outside, record);
-    if (phase != Phase::Apply) continue;
-    for (std::size_t n = 0; n < program.wanted.size(); ++n)
-      sampled_[n] = *values_[program.wanted[n]];
+    if (phase == Phase::Apply) keep_samples();
   }
+}
+
+void RoundSimulator::sample(const Trace& outside) {
+  ++tick_;
+  take_given(outside, outside.last_plane(Phase::Apply));
+  evaluate_logic(true);
+  keep_samples();
+}
+
+void RoundSimulator::keep_samples() {
+  for (std::size_t n = 0; n < program_->wanted.size(); ++n)
+    sampled_[n] = *values_[program_->wanted[n]];
 }
 
 std::uint32_t RoundSimulator::reconcile() {

@@ -32,6 +32,8 @@ class RoundSimulator {
 
   // One cycle in every lane. `record`, if there is one, receives the values of every slot.
   void run(const Trace& outside, Trace* record = nullptr);
+  // For a program without registers: only the values that are sampled.
+  void sample(const Trace& outside);
   // Returns how many lanes of the last run were exact.
   std::uint32_t reconcile();
 
@@ -55,6 +57,7 @@ class RoundSimulator {
   void evaluate_loop(Program::Loop loop, bool everything);
   bool clock_registers(bool first_round);
   void record_plane(Trace& record, Phase phase, std::uint32_t round) const;
+  void keep_samples();
   void settle(Phase phase, const Trace& outside, Trace* record);
 
   const Kernels& kernels_;

@@ -1,0 +1,63 @@
+#include <algorithm>
+
+#include "cli/command.h"
+#include "cli/console.h"
+#include "fabric/catalog.h"
+#include "report/minimum_report.h"
+#include "support/error.h"
+
+namespace fabfault {
+namespace {
+
+void print_site(const Arguments& arguments) {
+  const Device device = make_device(arguments.text("--device").value_or(device_names().front()));
+  std::vector<std::string> names;
+  std::vector<const SiteKind*> kinds;
+  for (const SiteId site : device.sites()) {
+    const SiteKind* const kind = device[site].kind;
+    if (std::find(kinds.begin(), kinds.end(), kind) != kinds.end()) continue;
+    kinds.push_back(kind);
+    names.push_back(kind->name.substr(kind->name.find('-') + 1));
+  }
+  const std::string name = arguments.choice("--site", "site kind", names);
+  const SiteKind& kind = *kinds[std::find(names.begin(), names.end(), name) - names.begin()];
+  const bool without_ram = arguments.has("--no-ram");
+  const auto bans = without_ram ? minimum::ban_memory_modes(kind) : std::vector<minimum::Ban>();
+  print_result(format_configurations(kind.name + (without_ram ? ", without RAM" : ""), kind,
+                                     minimum::fewest_configurations(kind, bans)));
+}
+
+ExitStatus find_minimum(const Arguments& arguments) {
+  arguments.refuse_together("--site", "--carry");
+  arguments.refuse_without("--device", "--site");
+  arguments.refuse_without("--no-ram", "--site");
+  arguments.refuse_without("--list", "--carry");
+  if (arguments.has("--site")) {
+    print_site(arguments);
+  } else if (!arguments.has("--carry")) {
+    throw InputError("give --site KIND or --carry");
+  } else if (arguments.has("--list")) {
+    const std::size_t model =
+        arguments.position("--list", "fault model", minimum::kFaultModelNames);
+    print_result(format_carry_model(minimum::study_carry_modes(), model));
+  } else {
+    print_result(format_carry_study(minimum::study_carry_modes()));
+  }
+  return ExitStatus::Success;
+}
+
+}  // namespace
+
+Command minimum_command() {
+  return {"minimum",
+          "Find the fewest configurations that test a site, or the fewest carry modes",
+          {{"--site", "KIND", "Use Ruan's method on a kind of site, such as clb or iob"},
+           {"--device", "NAME", "With --site: a part that has such sites (default: the first)"},
+           {"--no-ram", "", "With --site: leave the RAM modes out, as Ruan's paper does"},
+           {"--carry", "", "Use Xu's method on the XC4000E's carry logic"},
+           {"--list", "MODEL",
+            "With --carry: all equations and sets for single, multiple or universal"}},
+          find_minimum};
+}
+
+}  // namespace fabfault
