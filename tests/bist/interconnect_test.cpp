@@ -51,10 +51,10 @@ TEST(Interconnect, SeventeenPlansObeyTheThesis) {
 
 TEST(Interconnect, TheSeedAloneDecidesTheTcs) {
   const Device device = xc4000e::make_array("small", 4);
-  const std::vector<fabfault::Test> tests = generate_tests(device, "interconnect", 1);
-  EXPECT_TRUE(tests == generate_tests(device, "Interconnect", 1));
-  EXPECT_FALSE(tests == generate_tests(device, "interconnect", 2));
-  EXPECT_THAT(refusal_of([&] { generate_tests(device, "interconect", 1); }),
+  const std::vector<fabfault::Test> tests = generate_tests(device, "interconnect");
+  EXPECT_TRUE(tests == generate_tests(device, "Interconnect"));
+  EXPECT_FALSE(tests == generate_tests(device, "interconnect", {2}));
+  EXPECT_THAT(refusal_of([&] { generate_tests(device, "interconect"); }),
               testing::HasSubstr("did you mean 'interconnect'"));
 }
 
@@ -82,14 +82,14 @@ TEST(Interconnect, OtherSeedsLayOutToo) {
     expect_legal_and_passing(device, generate(device, seed));
 }
 
-// The harness on its own, with every decoder line high, watched in one step of each vector.
+// The pattern generator on its own, watched in one step of each vector.
 std::map<std::string, std::string> applied_vectors(bool set_mode, std::size_t step) {
   const Device device = xc4000e::make_array("small", 2);
   fabfault::Test test;
-  const HarnessPorts ports =
-      add_harness({.columns = 2, .data_wires = 8, .set_mode = set_mode}, test);
-  test.vectors = {{ports.all_parities_right, ports.all_q_high, ports.all_q_low},
-                  {Logic::One, Logic::One, Logic::One}};
+  NetlistBuilder logic = begin_harness(test, "generator");
+  const Generator generator =
+      add_generator(logic, {.columns = 2, .data_wires = 8, .set_mode = set_mode});
+  finish_harness(test, logic, {generator.holding}, generator.done, generator.cycles);
   test.observed.clear();
   for (std::size_t net = 0; net < test.bench.nets.size(); ++net)
     test.observed.push_back({NetId(net)});
@@ -159,7 +159,7 @@ TEST(Interconnect, CoversTheInteriorOfTheXc4020e) {
   std::set<std::string> escapes_of_one_tile;
   for (std::size_t i = 0; i < faults.size(); ++i) {
     const Tile& tile = device[fault_tile(device, faults[i])];
-    if (tile.periphery) continue;
+    if (tile.periphery || DeviceFaults(device).class_name(faults[i]).starts_with("carry")) continue;
     const bool detected = verdicts[i].status == Status::Detected;
     auto& [found, total] = by_switch[faults[i].front().is_on_switch()];
     found += detected ? 1 : 0;

@@ -46,16 +46,16 @@ TEST(Xc4000e, PartsHaveTheClbCountsOfTheDataSheet) {
   }
 }
 
-TEST(Xc4000e, AnInteriorTileHasThe328Switches) {
+TEST(Xc4000e, AnInteriorTileHasThe328SwitchesAndFiveForCarries) {
   const Device& device = xc4003e();
   std::map<std::string, int> counts;
   for (const SwitchId id : device.switches()) {
     if (device[id].tile == device.tile_at(3, 4))
       ++counts[device.resource_classes()[device[id].resource_class]];
   }
-  const std::map<std::string, int> expected = {{"pin-mux", 202},       {"tbuf-mux", 20},
-                                               {"output-switch", 24},  {"matrix", 60},
-                                               {"long-to-single", 12}, {"single-to-long", 10}};
+  const std::map<std::string, int> expected = {
+      {"pin-mux", 202},       {"tbuf-mux", 20},       {"output-switch", 24}, {"matrix", 60},
+      {"long-to-single", 12}, {"single-to-long", 10}, {"carry-mux", 5}};
   EXPECT_EQ(counts, expected);
 }
 
@@ -97,7 +97,9 @@ TEST(Xc4000e, PinSwitchesAreThoseOfTheThesis) {
   };
   for (const SwitchId id : device.switches()) {
     const Switch& on = device[id];
-    if (on.tile != device.tile_at(3, 4)) continue;
+    if (on.tile != device.tile_at(3, 4) ||
+        device.resource_classes()[on.resource_class] == "carry-mux")
+      continue;
     if (on.kind == SwitchKind::MuxInput) built.insert(local(on.to) + ' ' + local(on.from));
     if (device.resource_classes()[on.resource_class] == "output-switch")
       built.insert(local(on.from) + ' ' + local(on.to));

@@ -35,16 +35,38 @@ TEST(Universe, AnInteriorTileHasTheFaultsOfItsResources) {
   for (std::size_t i = 0; i < faults.size(); ++i) {
     if (fault_tile(device, faults[i]) == device.tile_at(2, 2)) ++counts[kind_name(faults[i])];
   }
-  // Wires that start here: 16 singles, 4 doubles and 21 pins.
-  EXPECT_EQ(counts["sa0"], 41);
-  EXPECT_EQ(counts["sa1"], 41);
+  // Wires that start here: 16 singles, 4 doubles, 21 pins and 3 carries.
+  EXPECT_EQ(counts["sa0"], 44);
+  EXPECT_EQ(counts["sa1"], 44);
   // Wires that enter: 16 singles, 8 doubles, 12 longs, 4 globals, 6 inputs and 4 outputs.
   EXPECT_EQ(counts["open"], 50);
   // Of a channel's neighbouring pairs, 13 hold a single or a double line; each is new in this tile.
   EXPECT_EQ(counts["bridge-and"], 26);
   EXPECT_EQ(counts["bridge-or"], 26);
   for (const char* kind : {"stuck-off", "stuck-on-and", "stuck-on-or"})
-    EXPECT_EQ(counts[kind], 328);
+    EXPECT_EQ(counts[kind], 333);
+  // The CLB has 17 pins, 64 nets and 72 setting bits, and the CLM 8, 12 and 8.
+  EXPECT_EQ(counts["cell-sa0"], 181);
+  EXPECT_EQ(counts["cell-sa1"], 181);
+  // Two tables of 16 cells, with 4 address bits and 15 pairs of neighbours.
+  EXPECT_EQ(counts["ram-stuck"], 2 * 16 * 2);
+  EXPECT_EQ(counts["ram-transition"], 2 * 16 * 2);
+  EXPECT_EQ(counts["ram-decoder"], 2 * 4 * 2);
+  EXPECT_EQ(counts["ram-coupling"], 2 * 15 * 2 * 4);
+}
+
+TEST(Universe, FaultsInsideSitesAreRefusedWithTheirCause) {
+  using testing::HasSubstr;
+  EXPECT_THAT(refusal("cell-sa0:R2C2/CLB.FFX_DD"), HasSubstr("did you mean 'FFX_D'"));
+  EXPECT_THAT(refusal("cell-sa0:R2C2/CLB"), HasSubstr("SITE.PART"));
+  EXPECT_THAT(refusal("ram-stuck:R2C2/CLM.F:1:at-0"), HasSubstr("has no faults of kind ram-stuck"));
+  EXPECT_THAT(refusal("ram-coupling:R2C2/CLB.F:1:rise~3:to-0"), HasSubstr("unknown part"));
+  EXPECT_THAT(refusal("cell-sa0:R2C2/CLB.H+cell-sa1:R2C2/CLB.H"), HasSubstr("two values"));
+  EXPECT_THAT(refusal("ram-stuck:R2C2/CLB.G:3:at-0+ram-stuck:R2C2/CLB.G:3:at-1"),
+              HasSubstr("two values"));
+  EXPECT_EQ(
+      parse_fault(six_by_six(), "ram-stuck:R2C2/CLB.G:3:at-0+ram-stuck:r2c2/clb.f:3:AT-1").size(),
+      2U);
 }
 
 TEST(Universe, EveryNameIsUniquePlainAndReadsBack) {

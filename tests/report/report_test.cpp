@@ -74,7 +74,7 @@ TEST(Tally, OnlyTestCoverageLeavesOutUntestableFaults) {
 TEST(Terminal, EndsWithTheCoverageAndItsFormula) {
   const std::string text = format_result(three_fault_record());
   EXPECT_THAT(text, ContainsRegex("\nsa0 +2 +2 +0 +0 +0 +100.00%\n"));
-  EXPECT_THAT(text, ContainsRegex("Escapes by class +loop[^\n]*\nmixed +1 +0 +0 +0 +0\n"));
+  EXPECT_THAT(text, ContainsRegex("Escapes by class +loop[^\n]*\nmixed +1 +0 +0 +0 +0 +0\n"));
   EXPECT_THAT(text, EndsWith("Fault coverage  66.66% = 2 / 3 = detected / total\n"
                              "Test coverage   66.66% = 2 / 3 = detected / (total - untestable)\n"));
 }

@@ -79,7 +79,9 @@ class Census {
                                              made.clock_wires.end()) != wires.end();
     count("undetected", outcome == Outcome());
     count("unknown", outcome.unknown);
-    for (const std::string_view kind : kind_names(kDeviceKinds)) {
+    // Random logic seldom reads back what it wrote to RAM. SiteAgreement covers that.
+    for (const std::string_view kind :
+         kind_names(kRoutingKinds | kinds_of({FaultKind::CellSa0, FaultKind::CellSa1}))) {
       count("detected " + std::string(kind), detected && kind_name(parts) == kind);
     }
     for (const Logic undriven : {Logic::Zero, Logic::One, Logic::X}) {

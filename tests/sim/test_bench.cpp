@@ -11,16 +11,6 @@
 #include "support/text.h"
 
 namespace fabfault {
-namespace {
-
-std::uint32_t parse_setting(const SettingKind& kind, const std::string& text) {
-  if (kind.choices.empty()) return static_cast<std::uint32_t>(std::stoul(text, nullptr, 0));
-  const auto found = std::find(kind.choices.begin(), kind.choices.end(), text);
-  if (found == kind.choices.end()) throw InputError(unknown_name("choice", text, kind.choices));
-  return static_cast<std::uint32_t>(found - kind.choices.begin());
-}
-
-}  // namespace
 
 const Device& small_array(int size) {
   static std::map<int, Device> made;
@@ -59,15 +49,7 @@ void TestBench::route(std::string_view wires) {
 
 void TestBench::set(std::string_view site, std::string_view settings) {
   const SiteId id = parse_site(device_, site);
-  Settings& values = test_.configuration.use(device_, id);
-  const std::vector<SettingKind>& kinds = device_[id].kind->settings;
-  for (const std::string_view assignment : split_words(settings)) {
-    const std::vector<std::string_view> sides = split(assignment, '=');
-    const auto kind = std::find_if(kinds.begin(), kinds.end(),
-                                   [&](const SettingKind& each) { return each.name == sides[0]; });
-    if (kind == kinds.end()) throw InputError("no setting is named " + quote(sides[0]));
-    values[kind - kinds.begin()] = parse_setting(*kind, std::string(sides.at(1)));
-  }
+  change_settings(*device_[id].kind, settings, test_.configuration.use(device_, id));
 }
 
 void TestBench::input(const std::string& net, const std::string& values) {

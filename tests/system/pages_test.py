@@ -88,7 +88,7 @@ class Report(PageTest):
                          [[0, 0], [1, 3], [2, 3], [3, 5], [4, 6]])
 
     def test_a_tile_the_search_and_the_reason_narrow_the_list(self):
-        self.fabfault(*SMALL_DEVICE, "--out", "out")
+        self.fabfault(*SMALL_DEVICE, "--kinds", "stuck-off,stuck-on-or,cell-sa1", "--out", "out")
         escapes = [row for row in self.rows("out/faults.csv")
                    if row["tile"] == "R3C4" and row["status"] != "detected"]
         self.open("out/report.html")

@@ -60,7 +60,7 @@ TEST(PackedPaths, LookingAFaultUpEqualsRebuildingItsNets) {
     const RandomCase made = make_random_case(seed);
     PreparedTest prepared(*made.device, made.test, made.undriven, kernels_for(""));
     const GoodWord& word = prepared.good.window(0).front();
-    const FaultList faults = fault_universe(*made.device);
+    const FaultList faults = fault_universe(*made.device, kRoutingKinds);
     circuit::Patch looked_up;
     circuit::Patch rebuilt;
     for (std::size_t i = 0; i < faults.size(); ++i) {

@@ -1,0 +1,196 @@
+// All three engines on every fault inside one site, with random settings and inputs.
+#include <gmock/gmock.h>
+
+#include <set>
+
+#include "fabric/names.h"
+#include "faults/device_faults.h"
+#include "faults/universe.h"
+#include "sim/flat/story.h"
+#include "sim/proofs.h"
+#include "support/error.h"
+#include "support/random.h"
+#include "tests/property.h"
+#include "tests/sim/engine_runs.h"
+#include "tests/sim/test_bench.h"
+
+namespace fabfault {
+namespace {
+
+struct SiteTrial {
+  fabfault::Test test;
+  FaultList faults;
+};
+
+// With `wild`, clocks are data like any other, and some values are X.
+Test drive_site(SiteId site, std::string_view fixed, bool wild, Random& random) {
+  const Device& device = small_array(2);
+  const SiteKind& kind = *device[site].kind;
+  TestBench bench(device);
+  const std::size_t cycles = random.one_in(4) ? 530 : 150;
+  for (std::size_t pin = 0; pin < kind.pins.size(); ++pin) {
+    const std::string wire = segment_name(device, device.pins(site)[pin]);
+    const std::string& name = kind.pins[pin].name;
+    if (kind.pins[pin].role == PinRole::Output || name == "PAD_IN") {
+      bench.watch(wire);
+    } else if (name.ends_with('K') && !wild) {
+      bench.drive(wire, "clock");
+    } else if (kind.pins[pin].role == PinRole::Input) {
+      std::string values;
+      while (values.size() < cycles)
+        values += wild && random.one_in(200) ? 'x' : "01"[random.below(2)];
+      bench.apply(wire, values);
+    }
+  }
+  Test test = bench.build();
+  Settings& settings = test.configuration.use(device, site);
+  for (std::size_t n = 0; n < settings.size(); ++n) {
+    const SettingKind& setting = kind.settings[n];
+    settings[n] = static_cast<std::uint32_t>(
+        random.below(setting.choices.empty() ? 1U << setting.bits : setting.choices.size()));
+  }
+  change_settings(kind, fixed, settings);
+  return test;
+}
+
+SiteTrial make_site_trial(std::string_view name, std::string_view fixed, bool wild,
+                          Random& random) {
+  const Device& device = small_array(2);
+  const SiteId site = parse_site(device, name);
+  SiteTrial trial{drive_site(site, fixed, wild, random)};
+  const std::vector<SiteFault> all = site_faults(*device[site].kind);
+  for (const SiteFault fault : all) trial.faults.add(Fault(site, fault));
+  // Neighbours in the list are the likeliest to interact.
+  for (std::size_t n = 0; n < all.size() / 2; ++n) {
+    const std::size_t first = random.below(all.size());
+    const std::array parts = {Fault(site, all[first]),
+                              Fault(site, all[(first + 1 + random.below(20)) % all.size()])};
+    if (!find_contradiction(device, parts)) trial.faults.add(parts);
+  }
+  return trial;
+}
+
+struct SiteCase {
+  std::string_view site;
+  std::string_view fixed;
+};
+
+constexpr std::array<SiteCase, 8> kSiteCases = {{
+    {"R1C1/CLB", "RAM_F RAM_G RAM_EDGE RAM_32X1=0 RAM_DUAL_PORT=0 H1=C1 DIN=C2 SR=C3 X=F Y=G"},
+    {"R1C1/CLM", ""},
+    {"R0C1/IOB1", "T=PIN PULL=UP"},
+    {"R1C1/CLB", "RAM_F RAM_G RAM_EDGE=0 RAM_DUAL_PORT=0 DIN=C2 SR=C3"},
+    {"R1C1/CLB", "RAM_F RAM_G RAM_EDGE RAM_DUAL_PORT RAM_32X1=0 DIN=C2 SR=C3"},
+    {"R1C1/CLB", "RAM_F=0 RAM_G=0 RAM_DUAL_PORT=0"},
+    {"R1C1/CLB", "RAM_EDGE RAM_32X1 RAM_DUAL_PORT=0"},
+    {"R0C1/IOB1", ""},
+}};
+
+std::vector<Outcome> site_outcomes(const SiteTrial& trial, const CampaignOptions& options) {
+  return run_all(*make_strict_engine(small_array(2), options), trial.test, trial.faults);
+}
+
+void expect_site_outcomes(const SiteTrial& trial, const std::vector<Outcome>& found,
+                          const std::vector<Outcome>& expected) {
+  for (std::size_t n = 0; n < found.size(); ++n)
+    ASSERT_EQ(found[n], expected[n]) << fault_name(small_array(2), trial.faults[n]);
+}
+
+TEST(SiteAgreement, PackedEqualsTheReference) {
+  std::set<std::string_view> detected;
+  for (std::uint64_t seed = 0; seed < property_cases(24); ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const auto [site, fixed] = kSiteCases[seed % kSiteCases.size()];
+    const SiteTrial trial = make_site_trial(site, fixed, seed / kSiteCases.size() % 2 == 1, random);
+    const auto undriven = static_cast<Logic>(seed % 3);
+    const std::vector<Outcome> expected =
+        site_outcomes(trial, {.engine = "systemc", .undriven = undriven});
+    expect_site_outcomes(trial, site_outcomes(trial, {.undriven = undriven}), expected);
+    for (std::size_t n = 0; n < expected.size(); ++n) {
+      if (expected[n].detected_in != 0) detected.insert(kind_name(trial.faults[n]));
+    }
+  }
+  EXPECT_THAT(detected, testing::IsSupersetOf(kind_names(kSiteKinds)));
+}
+
+TEST(SiteAgreement, VerilatorRunsTheFaultySitesItself) {
+  for (std::uint64_t seed = 0; seed < property_cases(4); ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const auto [site, fixed] = kSiteCases[seed % kSiteCases.size()];
+    const SiteTrial trial = make_site_trial(site, fixed, false, random);
+    CompiledRuns counts;
+    expect_site_outcomes(trial, site_outcomes(trial, {.engine = "verilator", .compiled = &counts}),
+                         site_outcomes(trial, {.engine = "systemc"}));
+    EXPECT_EQ(counts.runs, trial.faults.size());
+    EXPECT_LT(counts.referred, counts.runs / 10);
+  }
+}
+
+TEST(SiteAgreement, AFaultThatIsFollowedStepByStepEndsAsInTheEngines) {
+  for (std::uint64_t seed = 0; seed < kSiteCases.size(); ++seed) {
+    Random random(seed);
+    const SiteTrial trial =
+        make_site_trial(kSiteCases[seed].site, kSiteCases[seed].fixed, seed % 2 == 1, random);
+    const std::vector<Outcome> expected = site_outcomes(trial, {});
+    const auto flattened = flat::flatten(small_array(2), trial.test, Logic::Zero);
+    for (std::size_t n = seed; n < expected.size(); n += 7) {
+      ASSERT_EQ(
+          flat::follow_fault(flattened->test(), flattened->inject(trial.faults[n]), {}).outcome,
+          expected[n])
+          << fault_name(small_array(2), trial.faults[n]);
+    }
+  }
+}
+
+std::vector<std::string> redundant_in(std::string_view site) {
+  const SiteKind& kind = *small_array(2)[parse_site(small_array(2), site)].kind;
+  std::vector<SiteFault> all = site_faults(kind);
+  std::sort(all.begin(), all.end());
+  std::vector<std::string> names;
+  for (const SiteFault fault : redundant_faults(kind, all)) names.push_back(part_name(kind, fault));
+  return names;
+}
+
+// The logic scheme detects every fault of the other two, so none of those can be redundant.
+TEST(Proofs, OnlyTheBitsThatSetDelaysAreRedundant) {
+  EXPECT_THAT(redundant_in("R0C1/IOB1"),
+              testing::ElementsAre("IN_FF_DELAY:0", "FAST:0", "IN_FF_DELAY:0", "FAST:0"));
+  EXPECT_THAT(redundant_in("R1C1/CLB"), testing::IsEmpty());
+  EXPECT_THAT(redundant_in("R1C1/CLM"), testing::IsEmpty());
+}
+
+TEST(Proofs, DetectingARedundantFaultIsAnInternalError) {
+  FaultList faults;
+  faults.add(parse_fault(small_array(2), "cell-sa0:R0C1/IOB1.FAST:0"));
+  std::vector<Verdict> verdicts = {{Status::Detected}};
+  EXPECT_THROW(mark_untestable(small_array(2), faults, verdicts), InternalError);
+}
+
+TEST(Reasons, AFaultInASiteIsUnusedThenNotActivatedThenNotObserved) {
+  TestBench bench;
+  bench.set("R1C1/CLB", "F=0xAAAA");
+  bench.apply("R1C1/F1", "01");
+  bench.apply("R1C1/G1", "01");
+  bench.watch("R1C1/X");
+  const std::vector<std::pair<std::string, Reason>> cases = {
+      {"cell-sa1:R2C2/CLB.F", Reason::Unused},
+      {"cell-sa0:R1C1/CLB.G", Reason::NotActivated},
+      {"cell-sa1:R1C1/CLB.F:1", Reason::NotActivated},
+      {"ram-transition:R1C1/CLB.F:0:rise", Reason::NotActivated},
+      {"cell-sa1:R1C1/CLB.G", Reason::NotObserved},
+      {"cell-sa0:R1C1/CLB.G1", Reason::NotObserved},
+      {"ram-stuck:R1C1/CLB.F:15:at-0", Reason::NotObserved},
+      {"cell-sa0:R1C1/CLB.G+sa0:R1C1/G1", Reason::NotObserved},
+      {"cell-sa1:R0C1/IOB2.FAST:0", Reason::Redundant}};
+  FaultList faults;
+  for (const auto& [name, reason] : cases) faults.add(parse_fault(bench.device(), name));
+  const std::vector<Verdict> verdicts =
+      run_campaign(bench.device(), std::array{bench.build()}, faults, {});
+  for (std::size_t n = 0; n < cases.size(); ++n)
+    EXPECT_EQ(verdicts[n].reason, cases[n].second) << cases[n].first;
+}
+
+}  // namespace
+}  // namespace fabfault
