@@ -88,7 +88,7 @@ class GlobalTest {
     return errors;
   }
 
-  // An odd one out is compared with the one before it.
+  // An odd one out is compared with the one before it, or else with what was sent.
   Product compare_pairs() {
     std::map<NetId, Nets> by_signal;
     for (std::size_t n = 0; n < paths_.size(); ++n)
@@ -96,7 +96,7 @@ class GlobalTest {
     Product errors;
     for (const auto& [signal, alike] : by_signal) {
       for (std::size_t n = 0; n < alike.size(); n += 2) {
-        const NetId partner = alike.at(n + 1 < alike.size() ? n + 1 : n - 1);
+        const NetId partner = n + 1 < alike.size() ? alike[n + 1] : n > 0 ? alike[n - 1] : signal;
         errors.emplace_back(
             logic_.differ(fmt::format("check{}", errors.size() + 1), alike[n], partner));
       }
