@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "bist/interconnect/scheme.h"
 #include "bist/interconnect/tile_wiring.h"
 #include "bist/logic/layout.h"
@@ -47,12 +49,15 @@ std::vector<Test> generate_merged(const Device& device, std::uint64_t seed) {
   std::vector<interconnect::Demand> demands;
   demands.reserve(plans.size());
   for (const ClbPlan& plan : plans) demands.push_back(demand_of(plan));
-  const std::vector<interconnect::TilePlan> routings = interconnect::plan_tiles(seed, demands);
+  std::vector<interconnect::TilePlan> routings = interconnect::plan_tiles(seed, demands);
+  // The plain TCs run first, since a fault is far quicker to simulate in a parity checker.
+  const std::size_t plain = routings.size() - plans.size();
+  std::rotate(routings.begin(), routings.begin() + std::ssize(plans), routings.end());
   const auto buffers = interconnect::choose_global_buffers(routings);
   return for_both_halves(device, routings.size(), [&](const Turn& turn, Test& test) {
     const interconnect::TilePlan& routing = routings[turn.number];
-    if (turn.number < plans.size()) {
-      lay_out(device, plans[turn.number], routing, turn, buffers[turn.overall], test);
+    if (turn.number >= plain) {
+      lay_out(device, plans[turn.number - plain], routing, turn, buffers[turn.overall], test);
     } else {
       interconnect::lay_out(device, routing, turn, buffers[turn.overall], test);
     }

@@ -17,7 +17,7 @@ std::vector<Test> lay_out(const Device& device, std::span<const ClbPlan> plans);
 std::vector<Test> generate_printed(const Device& device);
 std::vector<Test> generate(const Device& device);
 
-// The interconnect test, with the logic tests in its first twelve TCs.
+// The interconnect test, with the logic tests in its last twelve TCs.
 std::vector<Test> generate_merged(const Device& device, std::uint64_t seed);
 
 }  // namespace fabfault::logic
