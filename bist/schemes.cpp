@@ -30,11 +30,12 @@ std::vector<Test> unseeded(const Device& device, std::uint64_t /*seed*/) {
 // A family's first scheme is its default, which never changes.
 constexpr std::array kSchemes = {
     Scheme{"interconnect", xc4000e::kFamily, interconnect::generate},
-    Scheme{"logic", xc4000e::kFamily, unseeded<logic::generate>},
-    Scheme{"logic-printed", xc4000e::kFamily, unseeded<logic::generate_printed>},
+    Scheme{"logic", xc4000e::kFamily, unseeded<logic::generate>, logic::printed_repairs},
+    Scheme{"logic-printed", xc4000e::kFamily, unseeded<logic::generate_printed>,
+           logic::printed_repairs},
     Scheme{"iob", xc4000e::kFamily, unseeded<iob_test::generate>},
     Scheme{"global", xc4000e::kFamily, unseeded<global::generate_with_parity>},
-    Scheme{"merged", xc4000e::kFamily, logic::generate_merged},
+    Scheme{"merged", xc4000e::kFamily, logic::generate_merged, logic::merged_repairs},
     Scheme{"comparison", xc4000e::kFamily, unseeded<global::generate_with_comparison>},
     Scheme{"as-published", xc4000e::kFamily, unseeded<published::generate>, published::repairs},
 };
@@ -66,9 +67,11 @@ std::vector<Test> generate_tests(const Device& device, std::string_view scheme,
   return tests;
 }
 
-std::vector<std::string> scheme_repairs(const Device& device, std::string_view scheme) {
-  const auto repairs = find_scheme(device, scheme).repairs;
-  return repairs == nullptr ? std::vector<std::string>() : repairs();
+std::vector<std::string> scheme_repairs(std::string_view scheme) {
+  for (const Scheme& known : kSchemes) {
+    if (known.name == scheme && known.repairs != nullptr) return known.repairs();
+  }
+  return {};
 }
 
 }  // namespace fabfault

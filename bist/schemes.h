@@ -19,6 +19,6 @@ std::vector<Test> generate_tests(const Device& device, std::string_view scheme,
                                  const SchemeOptions& options = {});
 
 // Where the scheme's TCs differ from those that were published, a line each.
-std::vector<std::string> scheme_repairs(const Device& device, std::string_view scheme);
+std::vector<std::string> scheme_repairs(std::string_view scheme);
 
 }  // namespace fabfault

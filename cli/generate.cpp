@@ -37,10 +37,13 @@ ExitStatus generate(const Arguments& arguments) {
   CampaignOptions options;
   options.warn = print_warning;
   check_fault_free(device, tests, options);
+  std::string repairs;
+  for (const std::string& repair : scheme_repairs(scheme)) repairs += repair + '\n';
+  if (!repairs.empty()) folder.add_file("repairs.txt", repairs);
   write_test_folder(device, tests, folder);
   print_result(fmt::format("Wrote {} of scheme {} for {} to {}\n", counted(tests.size(), "TC"),
                            scheme, device.name(), quote(out)));
-  for (const std::string& repair : scheme_repairs(device, scheme)) print_result(repair + '\n');
+  print_result(repairs);
   return ExitStatus::Success;
 }
 

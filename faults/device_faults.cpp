@@ -51,13 +51,24 @@ Fault parse_bridge(const Device& device, FaultKind kind, std::string_view site) 
 }
 
 Fault parse_inside(const Device& device, FaultKind kind, std::string_view text) {
-  const auto [site_text, part] = split_once(text, '.', "SITE.PART");
+  const auto [site_text, spelled] = split_once(text, '.', "SITE.PART");
   const SiteId site = parse_site(device, site_text);
   const SiteKind& site_kind = *device[site].kind;
-  std::vector<SiteFault> faults = site_faults(site_kind);
-  std::erase_if(faults, [&](SiteFault fault) { return fault.kind != kind; });
-  for (const SiteFault fault : faults) {
-    if (equal_ignoring_case(part_name(site_kind, fault), part)) return {site, fault};
+  std::string part(spelled);
+  // FASM writes a setting's bit as F[3].
+  std::replace(part.begin(), part.end(), '[', ':');
+  std::erase(part, ']');
+  std::vector<SiteFault> faults;
+  std::optional<FaultKind> other_kind;
+  for (const SiteFault fault : site_faults(site_kind)) {
+    const bool is_named = equal_ignoring_case(part_name(site_kind, fault), part);
+    if (is_named && fault.kind == kind) return {site, fault};
+    if (is_named) other_kind = fault.kind;
+    if (fault.kind == kind) faults.push_back(fault);
+  }
+  if (other_kind) {
+    throw InputError(fmt::format("{} names a fault of kind {}, not {}", quote(text),
+                                 kind_name(*other_kind), kind_name(kind)));
   }
   if (faults.empty()) {
     throw InputError(fmt::format("{} has no faults of kind {}", quote(site_text), kind_name(kind)));

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "bist/schemes.h"
 #include "report/format.h"
 #include "support/text.h"
 
@@ -45,8 +46,16 @@ std::string describe_faults(const RunRecord& record) {
   return fmt::format("{}, only {}", text, fmt::join(kind_names(record.kinds), ", "));
 }
 
+std::string describe_repairs(const FabricOptions& options) {
+  const std::size_t count = scheme_repairs(options.scheme.value_or("")).size();
+  if (count == 0) return "";
+  return field("Repairs",
+               fmt::format("{} to the published TCs; 'fabfault generate' lists them", count));
+}
+
 std::string describe_fabric(const FabricOptions& options, const RunRecord& record) {
   return field("Device", options.device) + field("Tests", describe_tests(options, record)) +
+         describe_repairs(options) +
          field("Harness", describe_harness(options.generation, record)) +
          field("Faults", describe_faults(record)) +
          field("Undriven pins", fmt::format("read {}", to_char(record.options.undriven)));

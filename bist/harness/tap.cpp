@@ -132,11 +132,14 @@ class TapBuilder {
 
   void hold_controller() {
     const NetId started = logic_.add_register("tap_started", false);
-    logic_.set_next(started, {{started}, {user1_, states_[Idle]}});
-    for (const FlipFlop& flip_flop : std::vector(test_.bench.flip_flops)) {
-      if (test_.bench.name_of(flip_flop.output).starts_with(kStepPrefix))
-        logic_.load_when(flip_flop.output, started, flip_flop.data);
-    }
+    logic_.set_next(started, {{started, !states_[Reset]}, {user1_, states_[Idle]}});
+    std::vector<FlipFlop> steps = test_.bench.flip_flops;
+    std::erase_if(steps, [&](const FlipFlop& each) {
+      return !test_.bench.name_of(each.output).starts_with(kStepPrefix);
+    });
+    // It waits only in a vector's first step, where nothing else advances.
+    const NetId moves = logic_.any("tap_runs", {started, !steps.front().output});
+    for (const FlipFlop& step : steps) logic_.load_when(step.output, moves, step.data);
   }
 
   void add_tester(NetId tdo) {

@@ -90,6 +90,18 @@ std::vector<ClbPlan> printed_plans() {
   });
 }
 
+std::vector<std::string> printed_repairs() {
+  return {"TCs 3 and 5: the CLB has no latches, so they use flip-flops",
+          "TC 4: three outputs are set and there are two buses, so Y is not read"};
+}
+
+std::vector<std::string> merged_repairs() {
+  return {
+      "TCs 1 to 5 are plain interconnect TCs, and TC 5 + n has row n of Appendix 4",
+      "Where a row sets more outputs than the two buses can show, two are read",
+      "Row 8: its RAM and its flip-flops take opposite edges, so X and Y are read in their place"};
+}
+
 std::vector<ClbPlan> merged_plans() {
   return thesis_plans({
       {"X XQ", "", "",
@@ -107,9 +119,9 @@ std::vector<ClbPlan> merged_plans() {
        "RAM_F RAM_G RAM_EDGE RAM_INVERT_K H1=C1 DIN=C2 SR=C3 EC=C4 FFX_D=G FFX_INVERT_K FFY_D=DIN "
        "FFY_INVERT_K"},
       {"XQ YQ", "", "",
-       "RAM_F RAM_G RAM_32X1 H=0xE2 H1=C3 DIN=C4 SR=C1 EC=C2 FFX_D=DIN XQ=DIN FFY_D=H FFY_INVERT_K "
+       "RAM_F RAM_G RAM_32X1 H=0xE2 H1=C3 DIN=C4 SR=C1 EC=C2 FFX_D=F XQ=DIN FFY_D=H FFY_INVERT_K "
        "FFY_SET"},
-      {"X XQ", "", "",
+      {"X YQ", "", "",
        "RAM_F RAM_G H=0xE2 H1=C1 DIN=C2 SR=C3 EC=C4 X=H FFX_D=DIN FFX_SET FFY_D=DIN YQ=EC"},
       {"X Y", "", "",
        "RAM_F RAM_G RAM_DUAL_PORT RAM_EDGE H=0xE2 H1=C3 DIN=C4 SR=C1 EC=C2 FFX_D=H FFX_INVERT_K "

@@ -33,4 +33,8 @@ std::vector<ClbPlan> added_plans();
 // Appendix 4 of the thesis.
 std::vector<ClbPlan> merged_plans();
 
+// Where those of the thesis differ from its tables, a line each.
+std::vector<std::string> printed_repairs();
+std::vector<std::string> merged_repairs();
+
 }  // namespace fabfault::logic

@@ -56,9 +56,8 @@ std::vector<ModeSet> minimum_sets(std::span<const Equation> equations) {
 int mode_weight(std::uint32_t mode) {
   const std::vector<std::string_view> words = split(all_modes()[mode], '_');
   if (words.size() == 2) return 2;
-  // Only adding or subtracting on demand fills a table. F3 makes that demand, so a carry from F3
-  // ties two of the table's inputs together.
-  if (words[0] == "ADDSUB" && words[2] != "F3") return 2;
+  // Only adding or subtracting on demand fills a table, and Table 3.1 credits that only for both.
+  if (words[0] == "ADDSUB" && words[1] == "FG") return 2;
   return 2 - static_cast<int>(words[1].size());
 }
 

@@ -13,7 +13,7 @@ namespace fabfault::minimum {
 std::vector<ModeSet> minimum_sets(std::span<const Equation> equations);
 
 // How many of the tables F and G can be tested while the carry logic is in this mode: those that
-// its arithmetic leaves free, or fills with a parity of four independent inputs.
+// its arithmetic leaves free, or both if it fills both with parities of four inputs.
 int mode_weight(std::uint32_t mode);
 int set_weight(ModeSet modes);
 

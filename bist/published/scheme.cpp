@@ -239,12 +239,23 @@ std::vector<Test> generate(const Device& device) {
 }
 
 std::vector<std::string> repairs() {
-  std::vector<std::string> lines;
+  std::vector<std::string> lines = {
+      "All TCs: the buses are compared with a reference, in place of the parity and the edge "
+      "decoders",
+      "All TCs: which output a buffer takes directly, and the roles of the C pins, are not "
+      "printed"};
   std::size_t number = 0;
   for (const PrintedTc& tc : printed_tcs()) {
     ++number;
     for (const std::string& repair : tc.repairs)
       lines.push_back(fmt::format("TC {}: {}", number, repair));
+    for (const interconnect::BufferPlan& buffer : plan_of(tc, 0).buffers) {
+      if (!buffer.over_track || buffer.output[0] != 'Y') continue;
+      lines.push_back(
+          fmt::format("TC {}: {} brings a buffer the {} of the CLB to the west, so column 1 takes "
+                      "its own directly",
+                      number, buffer.track.name(), buffer.output));
+    }
     for (const InputMux& mux : xc4000e::clb_muxes()) {
       const auto selected = tc.selections.find(mux.pin);
       if (selected == tc.selections.end() || tc.driver_of(selected->second) == nullptr ||

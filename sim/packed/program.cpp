@@ -69,6 +69,8 @@ void ProgramBuilder::find_changed_twins() {
     }
     for (std::size_t n = 0; n < op.count; ++n)
       op.in[n] = Operand(key_of(op.in[n].signal())).invert_if(op.in[n].inverted() != 0);
+    // A register's state is kept as its deviation from the good run, so that must be alike too.
+    if (op.is_register()) op.in[op.count++] = analysis_.twins[signal];
     marks_[signal].twin = known.try_emplace(op, signal).first->second;
   }
 }

@@ -78,6 +78,14 @@ TEST(TestAccessPort, OnlyUser1InRunTestIdleStartsTheController) {
                     "00000"
                     "110")
                    .second);
+  EXPECT_FALSE(scan("01100"
+                    "001"
+                    "10"
+                    "0000"
+                    "1",
+                    "00000"
+                    "010")
+                   .second);
   // Five ones lead to Test-Logic-Reset, which forgets the instruction.
   EXPECT_FALSE(scan("01100"
                     "001"

@@ -130,7 +130,11 @@ TEST(CarryMethod, GivesTheMinimaAndWeightsOfTheThesis) {
   EXPECT_THAT(study.minimum[2], testing::Contains(table_3_2));
   EXPECT_EQ(set_weight(table_3_2), 13);
   EXPECT_EQ(mode_weight(clm::mode_named("ADD-FG-CI")), 0);
-  for (const ModeSet set : study.best) EXPECT_GE(set_weight(set), 13);
+  EXPECT_EQ(mode_weight(clm::mode_named("ADDSUB-G-CI")), 1);
+  // FORCE-G4 has the bits of INC-G-1, and leaves both tables free.
+  const ModeSet swapped =
+      ModeSet{1} << clm::mode_named("INC-G-1") | ModeSet{1} << clm::mode_named("FORCE-G4");
+  EXPECT_THAT(study.best, testing::Contains(table_3_2 ^ swapped));
 }
 
 // A flip-flop needs four configurations for its data mux, and one more is needed to bypass it.

@@ -58,6 +58,9 @@ TEST(Universe, AnInteriorTileHasTheFaultsOfItsResources) {
 TEST(Universe, FaultsInsideSitesAreRefusedWithTheirCause) {
   using testing::HasSubstr;
   EXPECT_THAT(refusal("cell-sa0:R2C2/CLB.FFX_DD"), HasSubstr("did you mean 'FFX_D'"));
+  EXPECT_THAT(refusal("ram-stuck:R2C2/CLB.F:1:rise"), HasSubstr("of kind ram-transition"));
+  EXPECT_EQ(parse_fault(six_by_six(), "cell-sa0:R2C2/CLB.F[3]"),
+            parse_fault(six_by_six(), "cell-sa0:R2C2/CLB.F:3"));
   EXPECT_THAT(refusal("cell-sa0:R2C2/CLB"), HasSubstr("SITE.PART"));
   EXPECT_THAT(refusal("ram-stuck:R2C2/CLM.F:1:at-0"), HasSubstr("has no faults of kind ram-stuck"));
   EXPECT_THAT(refusal("ram-coupling:R2C2/CLB.F:1:rise~3:to-0"), HasSubstr("unknown part"));

@@ -204,6 +204,22 @@ TEST_P(Semantics, AStuckTableBitMakesAnIdlePinCount) {
   EXPECT_EQ(faulty("cell-sa1:R1C1/CLB.F:3+sa1:R1C1/F1"), "01");
 }
 
+TEST_P(Semantics, RegistersThatAFaultMakesEqualKeepTheirOwnDeviations) {
+  // The wires differ only just before a word ends, and the difference takes 150 cycles to show.
+  for (const std::string name : {"HS1", "HS2"}) {
+    apply("R2C2/" + name, std::string(508, '0') + (name == "HS2" ? "10" : "00"));
+    read("R2C2/" + name, name + "_0");
+    for (int stage = 1; stage <= 150; ++stage) {
+      flip_flop(name + "_" + std::to_string(stage), name + "_" + std::to_string(stage - 1), "clock",
+                Logic::Zero, true);
+    }
+    observe(name + "_150");
+  }
+  run_for(700);
+  EXPECT_EQ(outcome("bridge-and:R2C2/HS1~R2C2/HS2"), detected_in(659));
+  EXPECT_EQ(outcome("bridge-or:R2C2/HS1~R2C2/HS2"), detected_in(659));
+}
+
 TEST_P(Semantics, APullHoldsThePadWhileNothingDrivesIt) {
   set("R0C1/IOB1", "T=PIN O=NOT_O2 PULL=DOWN");
   apply("R0C1/IOB1_O2", "01010x");
