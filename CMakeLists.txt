@@ -29,7 +29,9 @@ fabfault_layer(bist PUBLIC fabfault_sim)
 fabfault_layer(synthesis PUBLIC fabfault_bist PRIVATE ${LEMON_LIBRARY})
 # LEMON uses parts of std::allocator that C++20 removed.
 set_source_files_properties(synthesis/matching.cpp PROPERTIES COMPILE_OPTIONS -std=c++17)
-fabfault_layer(claims PUBLIC fabfault_synthesis)
+fabfault_layer(claims PUBLIC fabfault_synthesis PRIVATE Boost::headers)
+fabfault_join_tables(claims/tables ${PROJECT_BINARY_DIR}/published_tables.txt)
+fabfault_embed(fabfault_claims published_tables=${PROJECT_BINARY_DIR}/published_tables.txt)
 fabfault_layer(report PUBLIC fabfault_claims PRIVATE SQLiteCpp nlohmann_json::nlohmann_json)
 fabfault_embed(fabfault_report chart_js=${CHART_JS} page_html=report/pages/page.html
                page_css=report/pages/page.css page_js=report/pages/page.js

@@ -9,11 +9,22 @@
 #include <string_view>
 #include <vector>
 
+#include "fabric/logic.h"
+
 namespace fabfault {
 
 enum class ClaimVerdict : std::uint8_t { Holds, Conditional, Refuted, Unknown };
 constexpr std::array<std::string_view, 4> kClaimVerdictNames = {"holds", "conditional", "refuted",
                                                                 "unknown"};
+
+// A circuit on which a claim fails.
+struct Exhibit {
+  static constexpr Logic kInit = Logic::Zero;
+
+  std::string design;  // BLIF.
+  std::string vectors;
+  std::string fault;  // Empty if the claim fails without one.
+};
 
 struct Finding {
   std::string computed;
@@ -22,6 +33,8 @@ struct Finding {
   ClaimVerdict verdict = ClaimVerdict::Unknown;
   std::optional<std::string> condition;
   std::optional<std::string> counterexample;
+  std::optional<Exhibit> exhibit;
+  std::optional<std::string> explain;  // The command that shows the counterexample.
 };
 
 struct Claim {
@@ -36,10 +49,15 @@ struct Claim {
 std::vector<Claim> segmentation_theorems();
 std::vector<Claim> segmentation_tables();
 
-inline std::vector<Claim> all_claims() {
-  std::vector<Claim> claims = segmentation_theorems();
-  for (Claim& claim : segmentation_tables()) claims.push_back(std::move(claim));
-  return claims;
-}
+// Those of the two theses and of Ruan's paper.
+std::vector<Claim> xu_carry_claims();
+std::vector<Claim> xu_wire_claims(bool is_full);
+std::vector<Claim> xu_switch_claims();
+std::vector<Claim> giasson_wire_claims();
+std::vector<Claim> giasson_memory_claims();
+std::vector<Claim> configuration_counts();
+
+// With `is_full`, the theorems are proved for wider groups.
+std::vector<Claim> all_claims(bool is_full);
 
 }  // namespace fabfault

@@ -5,9 +5,11 @@
 
 #include "cli/console.h"
 #include "cli/run_options.h"
+#include "cli/verify.h"
 #include "report/exports.h"
 #include "report/format.h"
 #include "sim/threads.h"
+#include "support/temporary_folder.h"
 #include "support/text.h"
 
 namespace fabfault {
@@ -31,8 +33,32 @@ InspectionRequest parse_inspection(const Arguments& arguments) {
   return request;
 }
 
+// The claim is checked again, and its counterexample's files go to the folder.
+InspectionRequest inspect_claim(const Arguments& arguments, const TemporaryFolder& folder) {
+  for (const Option& option : fabric_option_list() + design_option_list())
+    arguments.refuse_together(option.name, "--claim");
+  const Claim claim = parse_claim(arguments);
+  InspectionRequest request{parse_campaign_options(arguments), arguments.text("--fault"),
+                            arguments.text("--tc")};
+  request.run.recording = {};
+  std::optional<Exhibit> exhibit;
+  on_threads(request.run.threads, [&] { exhibit = claim.check().exhibit; });
+  if (!exhibit) throw InputError(claim.id + " has no counterexample that is a fault of a circuit");
+  folder.write("claim.blif", exhibit->design);
+  folder.write("claim.txt", exhibit->vectors);
+  request.run.design = {.files = {folder.path() / "claim.blif"},
+                        .vectors = folder.path() / "claim.txt",
+                        .init = Exhibit::kInit};
+  if (!request.fault && !exhibit->fault.empty()) request.fault = exhibit->fault;
+  return request;
+}
+
 ExitStatus explain_run(const Arguments& arguments) {
-  const InspectionRequest request = parse_inspection(arguments);
+  arguments.refuse_without("--full", "--claim");
+  std::optional<TemporaryFolder> folder;
+  const InspectionRequest request = arguments.has("--claim")
+                                        ? inspect_claim(arguments, folder.emplace())
+                                        : parse_inspection(arguments);
   const RunListener listener{print_warning, show_progress};
   on_threads(request.run.threads, [&] {
     print_result(explain(Inspection(request, listener, request.fault.has_value()),
@@ -74,6 +100,8 @@ Command explain_command() {
   const Options own = {
       {"--fault", "NAME", "The fault to follow (default: none, to see the fault-free run)"},
       {"--tc", "NAME", "The TC to show (default: the one that decides the verdict, or the first)"},
+      {"--claim", "ID", "Take the circuit and the fault from this claim's counterexample"},
+      {"--full", "", "With --claim: the counterexample that verify --full finds"},
       {"--vcd-out", "FILE", "Write the good and the faulty waveforms to this file"}};
   return {"explain", "Show what one fault does; takes the arguments of run or grade",
           own + fabric_option_list() + design_option_list() + campaign_option_list(), explain_run};

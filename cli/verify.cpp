@@ -1,8 +1,12 @@
+#include "cli/verify.h"
+
 #include <algorithm>
 
+#include "claims/spec/spec.h"
 #include "cli/console.h"
 #include "cli/run_options.h"
 #include "report/claims_report.h"
+#include "report/format.h"
 #include "report/history/store.h"
 #include "sim/threads.h"
 #include "support/output_folder.h"
@@ -10,54 +14,96 @@
 namespace fabfault {
 namespace {
 
-ExitStatus verify(const Arguments& arguments) {
-  std::vector<Claim> claims = all_claims();
-  if (arguments.has("--claim")) {
-    std::vector<std::string> ids;
-    ids.reserve(claims.size());
-    for (const Claim& claim : claims) ids.push_back(claim.id);
-    const std::string id = arguments.choice("--claim", "claim", ids);
-    std::erase_if(claims, [&](const Claim& claim) { return claim.id != id; });
-  } else if (!arguments.has("--full")) {
-    std::erase_if(claims, [](const Claim& claim) { return claim.is_slow; });
+constexpr std::uint64_t kUsualTimeLimit = 600;
+
+Claim claim_of_spec(const std::string& file, std::uint64_t seconds) {
+  const prover::Deadline deadline(static_cast<double>(seconds));
+  const auto spec = std::make_shared<const Spec>(read_spec(file, print_warning));
+  Claim claim = spec->claim;
+  claim.check = [spec, deadline] { return check_spec(*spec, deadline); };
+  return claim;
+}
+
+std::vector<Claim> chosen_claims(const Arguments& arguments) {
+  arguments.refuse_together("--claim", "--spec");
+  arguments.refuse_together("--full", "--spec");
+  arguments.refuse_without("--time-limit", "--spec");
+  if (const auto file = arguments.text("--spec")) {
+    return {claim_of_spec(
+        *file, arguments.number("--time-limit", 1, UINT32_MAX).value_or(kUsualTimeLimit))};
   }
+  if (arguments.has("--claim")) return {parse_claim(arguments)};
+  std::vector<Claim> claims = all_claims(arguments.has("--full"));
+  if (!arguments.has("--full"))
+    std::erase_if(claims, [](const Claim& claim) { return claim.is_slow; });
+  return claims;
+}
+
+void write_files(std::span<const CheckedClaim> checked, OutputFolder& folder) {
+  for (const auto& [claim, finding] : checked) {
+    if (!finding.exhibit) continue;
+    folder.add_file(claim.id + ".blif", finding.exhibit->design);
+    folder.add_file(claim.id + ".txt", finding.exhibit->vectors);
+  }
+  folder.add_file(std::string(kClaimsPage), format_claims_markdown(checked));
+  folder.add_file(std::string(kClaimsFile), format_claims_json(checked));
+  folder.commit();
+}
+
+ExitStatus verify(const Arguments& arguments) {
+  const std::size_t threads = parse_threads(arguments);
   const std::optional<UtcTime> date = parse_date(arguments);
+  std::vector<Claim> claims;
+  on_threads(threads, [&] { claims = chosen_claims(arguments); });
   std::optional<OutputFolder> folder;
   if (const auto out = arguments.text("--out")) folder.emplace(*out);
   std::optional<Store> store;
   if (const auto file = arguments.text("--store")) store.emplace(*file, Store::Access::Write);
 
   std::vector<CheckedClaim> checked;
-  on_threads(parse_threads(arguments), [&] {
+  on_threads(threads, [&] {
     for (const Claim& claim : claims) {
-      show_progress("checking " + claim.id,
+      show_progress("checking " + printable(claim.id),
                     static_cast<double>(checked.size()) / static_cast<double>(claims.size()));
-      checked.push_back({claim, claim.check()});
+      Finding finding = claim.check();
+      if (finding.exhibit)
+        finding.explain =
+            "fabfault explain --claim " + claim.id + (arguments.has("--full") ? " --full" : "");
+      checked.push_back({claim, std::move(finding)});
       print_result(format_claim(checked.back()));
     }
   });
-  if (folder) {
-    folder->add_file(std::string(kClaimsFile), format_claims_json(checked));
-    folder->commit();
-  }
+  const bool is_single = arguments.has("--claim") || arguments.has("--spec");
+  if (!is_single) print_result(format_claims_table(checked));
+  if (folder) write_files(checked, *folder);
   if (store) store->add_claims({date.value_or(utc_now()), format_claims_json(checked)});
-  const bool is_unproved =
-      arguments.has("--claim") && checked[0].finding.verdict != ClaimVerdict::Holds;
-  return is_unproved ? ExitStatus::GateMissed : ExitStatus::Success;
+  return is_single && checked[0].finding.verdict != ClaimVerdict::Holds ? ExitStatus::GateMissed
+                                                                        : ExitStatus::Success;
 }
 
 }  // namespace
 
+Claim parse_claim(const Arguments& arguments) {
+  const std::vector<Claim> claims = all_claims(arguments.has("--full"));
+  std::vector<std::string_view> ids;
+  ids.reserve(claims.size());
+  for (const Claim& claim : claims) ids.push_back(claim.id);
+  return claims[arguments.position("--claim", "claim", ids)];
+}
+
 Command verify_command() {
-  return {"verify",
-          "Check published claims",
-          {{"--claim", "ID", "Only this one; the exit status is 0 only if it holds"},
-           {"--full", "", "Also the claims that take minutes"},
-           threads_option(),
-           {"--store", "FILE", "Add the findings to this history, for the dashboard"},
-           {"--date", "DATE", "Record them as of this time (default: now)"},
-           {"--out", "DIR", "Write claims.json to this folder"}},
-          verify};
+  return {
+      "verify",
+      "Check published claims, or prove that your own test has no escape",
+      {{"--claim", "ID", "Only this one; the exit status is 0 only if it holds"},
+       {"--full", "", "Also the claims that take minutes, and the theorems for wider groups"},
+       {"--spec", "FILE", "Your own claim, in JSON; the exit status is 0 only if it holds"},
+       {"--time-limit", "SECONDS", "With --spec: answer unknown after this long (default: 600)"},
+       threads_option(),
+       {"--store", "FILE", "Add the findings to this history, for the dashboard"},
+       {"--date", "DATE", "Record them as of this time (default: now)"},
+       {"--out", "DIR", "Write claims.json, claims.md and the circuits of counterexamples"}},
+      verify};
 }
 
 }  // namespace fabfault

@@ -1,7 +1,12 @@
 #include "report/claims_report.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+
 #include "report/format.h"
 #include "report/json_values.h"
+#include "report/results/ci_files.h"
 #include "support/text.h"
 
 namespace fabfault {
@@ -14,21 +19,56 @@ std::string verdict_name(const Finding& finding) {
 std::string lines_of_field(std::string_view label, std::string_view text) {
   std::string lines;
   for (const std::string_view part : split(text, ';'))
-    lines += field(lines.empty() ? label : "", std::string(trim(part)));
+    lines += field(lines.empty() ? label : "", printable(trim(part)));
   return lines;
+}
+
+std::string tally(std::span<const CheckedClaim> claims) {
+  std::vector<std::string> counts;
+  for (const std::string_view name : kClaimVerdictNames) {
+    const auto count = std::count_if(claims.begin(), claims.end(), [&](const CheckedClaim& each) {
+      return verdict_name(each.finding) == name;
+    });
+    if (count > 0) counts.push_back(fmt::format("{} {}", count, name));
+  }
+  return fmt::format("{}: {}", counted(claims.size(), "claim"), fmt::join(counts, ", "));
 }
 
 }  // namespace
 
 std::string format_claim(const CheckedClaim& checked) {
   const auto& [claim, finding] = checked;
-  std::string text = field(claim.id + ' ' + verdict_name(finding), claim.source) +
-                     lines_of_field("  published", claim.published) +
-                     lines_of_field("  computed", finding.computed) +
-                     lines_of_field("  scope", finding.scope);
+  std::string text =
+      field(printable(claim.id) + ' ' + verdict_name(finding) + ' ', printable(claim.source)) +
+      lines_of_field("  published", claim.published) +
+      lines_of_field("  computed", finding.computed) + lines_of_field("  scope", finding.scope);
   if (finding.condition) text += lines_of_field("  condition", *finding.condition);
   if (finding.counterexample) text += field("  fails for", *finding.counterexample);
+  if (finding.explain) text += field("  see", printable(*finding.explain));
   return text + '\n';
+}
+
+std::string format_claims_table(std::span<const CheckedClaim> claims) {
+  std::string text;
+  for (const auto& [claim, finding] : claims)
+    text += fmt::format("{}  {:<11}  {}\n", claim.id, verdict_name(finding), claim.source);
+  return text + '\n' + tally(claims) + '\n';
+}
+
+std::string format_claims_markdown(std::span<const CheckedClaim> claims) {
+  std::vector<TableRow> rows = {{"Claim", "Verdict", "Published", "Computed", "Method and scope"}};
+  std::vector<TableRow> failures = {{"Claim", "Readings", "Fails for", "Shown by"}};
+  for (const auto& [claim, finding] : claims) {
+    rows.push_back({claim.id, verdict_name(finding), claim.source + ": " + claim.published,
+                    finding.computed, finding.method + ": " + finding.scope});
+    if (!finding.counterexample) continue;
+    failures.push_back({claim.id, finding.condition.value_or(""), *finding.counterexample,
+                        finding.explain.value_or("")});
+  }
+  return fmt::format(
+      "# Claims\n\nWritten by `fabfault verify`. {}.\n\n{}{}", tally(claims),
+      markdown_table(rows, false),
+      failures.size() > 1 ? "## Where they fail\n\n" + markdown_table(failures, false) : "");
 }
 
 std::string format_claims_json(std::span<const CheckedClaim> claims) {
@@ -42,7 +82,8 @@ std::string format_claims_json(std::span<const CheckedClaim> claims) {
                     {"scope", finding.scope},
                     {"verdict", verdict_name(finding)},
                     {"condition", or_null(finding.condition)},
-                    {"counterexample", or_null(finding.counterexample)}});
+                    {"counterexample", or_null(finding.counterexample)},
+                    {"explain", or_null(finding.explain)}});
   }
   return json_file_text({{"format", 1}, {"version", FABFAULT_VERSION}, {"claims", list}});
 }

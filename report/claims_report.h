@@ -1,4 +1,4 @@
-// Checked claims, for the terminal and as claims.json.
+// Checked claims, for the terminal and as claims.json and claims.md.
 #pragma once
 
 #include <span>
@@ -9,6 +9,7 @@
 namespace fabfault {
 
 constexpr std::string_view kClaimsFile = "claims.json";
+constexpr std::string_view kClaimsPage = "claims.md";
 
 struct CheckedClaim {
   Claim claim;
@@ -16,6 +17,9 @@ struct CheckedClaim {
 };
 
 std::string format_claim(const CheckedClaim& checked);
+// A line for each, and how many have each verdict.
+std::string format_claims_table(std::span<const CheckedClaim> claims);
+std::string format_claims_markdown(std::span<const CheckedClaim> claims);
 std::string format_claims_json(std::span<const CheckedClaim> claims);
 
 }  // namespace fabfault

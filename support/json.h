@@ -22,6 +22,7 @@ class Json {
   [[nodiscard]] Place place() const { return {*file_, line_}; }
   [[noreturn]] void refuse(const std::string& cause) const { throw InputError(place(), cause); }
 
+  [[nodiscard]] bool is_number() const { return type_ == Type::Number; }
   [[nodiscard]] bool is_list() const { return type_ == Type::List; }
   [[nodiscard]] bool is_object() const { return type_ == Type::Object; }
 

@@ -8,6 +8,15 @@ namespace {
 constexpr int kSatisfiable = 10;
 constexpr int kUnsatisfiable = 20;
 
+class Terminator final : public CaDiCaL::Terminator {
+ public:
+  explicit Terminator(const std::function<bool()>& gives_up) : gives_up_(gives_up) {}
+  bool terminate() override { return gives_up_(); }
+
+ private:
+  const std::function<bool()>& gives_up_;
+};
+
 }  // namespace
 
 Sat::Sat() : solver_(std::make_unique<CaDiCaL::Solver>()) {
@@ -90,6 +99,17 @@ bool Sat::refutes(const Literals& assumed, int most_conflicts) {
   for (const Literal literal : assumed) solver_->assume(literal);
   solver_->limit("conflicts", most_conflicts);
   return solver_->solve() == kUnsatisfiable;
+}
+
+std::optional<bool> Sat::decide(const std::function<bool()>& gives_up) {
+  if (gives_up()) return std::nullopt;
+  Terminator terminator(gives_up);
+  solver_->reserve(variables_);
+  solver_->connect_terminator(&terminator);
+  const int answer = solver_->solve();
+  solver_->disconnect_terminator();
+  if (answer != kSatisfiable && answer != kUnsatisfiable) return std::nullopt;
+  return answer == kSatisfiable;
 }
 
 bool Sat::is_true(Literal literal) const {

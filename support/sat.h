@@ -2,7 +2,9 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
+#include <optional>
 #include <vector>
 
 namespace CaDiCaL {
@@ -39,6 +41,8 @@ class Sat {
   bool solve(int most_conflicts);
   // True only if it is proved, within that many conflicts, that no solution has these literals.
   bool refutes(const Literals& assumed, int most_conflicts);
+  // Whether there is a solution. Empty if `gives_up`, which is asked now and then, said so.
+  std::optional<bool> decide(const std::function<bool()>& gives_up);
   [[nodiscard]] bool is_true(Literal literal) const;
 
  private:

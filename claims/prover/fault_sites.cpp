@@ -1,0 +1,88 @@
+#include "claims/prover/fault_sites.h"
+
+#include <fmt/format.h>
+
+#include "support/disjoint_sets.h"
+#include "support/strong_components.h"
+
+namespace fabfault::prover {
+namespace {
+
+// The formula for a cluster grows with the cube of its size.
+constexpr std::size_t kLargestCluster = 64;
+
+}  // namespace
+
+FaultSites::FaultSites(const DesignTest& test, FaultSet candidates)
+    : flattened(flat::flatten(test)) {
+  for (std::size_t n = 0; n < candidates.size(); ++n) {
+    const flat::Injection injection = flattened->inject(candidates.subspan(n, 1));
+    if (candidates[n].is_stuck_at()) stuck.emplace(injection.pins[0].pin, n);
+    for (const flat::Injection::Flip flip : injection.flips) flips[{flip.signal, flip.cycle}] = n;
+  }
+  find_clusters(candidates);
+  if (!obstacle) find_order();
+}
+
+void FaultSites::find_clusters(FaultSet candidates) {
+  DisjointSets sets(flattened->test().ops.size());
+  std::vector<Bridge> bridges;
+  for (std::size_t n = 0; n < candidates.size(); ++n) {
+    if (!candidates[n].is_bridge()) continue;
+    const flat::Injection injection = flattened->inject(candidates.subspan(n, 1));
+    bridges.push_back({n, injection.pins[0].pin, injection.pins[1].pin});
+    sets.join(injection.pins[0].pin, injection.pins[1].pin);
+  }
+  std::map<Signal, std::size_t> cluster_of;
+  for (Bridge bridge : bridges) {
+    const std::size_t index =
+        cluster_of.emplace(sets.find(static_cast<Signal>(bridge.first)), cluster_of.size())
+            .first->second;
+    clusters.resize(cluster_of.size());
+    std::vector<Signal>& stems = clusters[index].stems;
+    for (std::size_t* const end : {&bridge.first, &bridge.second}) {
+      const auto [place, is_new] =
+          bridged.try_emplace(static_cast<Signal>(*end), index, stems.size());
+      if (is_new) stems.push_back(place->first);
+      *end = place->second.second;
+    }
+    clusters[index].bridges.push_back(bridge);
+    if (stems.size() > kLargestCluster)
+      obstacle = fmt::format("the bridges could join more than {} nets", kLargestCluster);
+  }
+}
+
+void FaultSites::find_order() {
+  const circuit::OpList& ops = flattened->test().ops;
+  std::vector<std::vector<Signal>> needs(ops.size());
+  for (Signal signal = 0; signal < ops.end(); ++signal) {
+    const std::size_t first = ops[signal].is_register() ? circuit::SetReset : 0;
+    for (const flat::Operand operand : ops[signal].operands().subspan(first))
+      needs[signal].push_back(operand.signal());
+  }
+  for (const auto& [stem, place] : bridged) {
+    for (const Signal other : clusters[place.first].stems)
+      needs[stem].push_back(ops[other].in[0].signal());
+  }
+  const StrongComponents sorted = strong_components(
+      ops.size(), [&](Signal signal) -> const auto& { return needs[signal]; }, std::identity());
+  order = sorted.order;
+  std::vector<bool> follows_register(ops.size());
+  std::vector<bool> follows_clock(ops.size());
+  follows_clock[circuit::kClock] = true;
+  for (const Signal signal : order) {
+    const flat::Op& op = ops[signal];
+    for (const Signal need : needs[signal]) {
+      follows_register[signal] = follows_register[signal] || follows_register[need];
+      follows_clock[signal] = follows_clock[signal] || follows_clock[need];
+    }
+    if (sorted.on_cycle[signal]) obstacle = "the design has a loop, or the bridges could close one";
+    if (obstacle || !op.is_register()) continue;
+    if (op.in[circuit::Clock].inverted() != 0) obstacle = "a register takes the falling edge";
+    if (follows_register[signal]) obstacle = "an asynchronous control depends on a register";
+    if (follows_clock[signal]) obstacle = "an asynchronous control depends on the clock";
+    follows_register[signal] = true;
+  }
+}
+
+}  // namespace fabfault::prover

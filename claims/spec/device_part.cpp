@@ -1,0 +1,131 @@
+#include <algorithm>
+#include <set>
+
+#include "bist/schemes.h"
+#include "claims/spec/spec_parts.h"
+#include "fabric/catalog.h"
+#include "fabric/names.h"
+#include "faults/universe.h"
+#include "sim/circuit/patch.h"
+#include "sim/test_folder.h"
+#include "support/text.h"
+
+namespace fabfault::spec {
+namespace {
+
+std::vector<Test> read_tests(const Json& root, const Device& device, Spec& spec) {
+  const Json* const scheme = root.optional("scheme");
+  if (const Json* const folder = root.optional("tests")) {
+    if (scheme != nullptr) scheme->refuse("'scheme' does not go with 'tests'");
+    const std::string path = pass_on("--tests", path_of(*folder), spec);
+    return at_place(folder->place(), [&] { return read_test_folder(device, path).tests; });
+  }
+  const std::vector<std::string> names = scheme_names(device);
+  const std::vector<std::string_view> choices(names.begin(), names.end());
+  const std::string& name = names[scheme == nullptr ? 0 : choice_of(*scheme, "scheme", choices)];
+  return generate_tests(device, pass_on("--scheme", name, spec));
+}
+
+std::vector<Test> chosen_tests(const Json& root, std::vector<Test> tests, Spec& spec) {
+  const Json* const name = root.optional("tc");
+  if (name == nullptr) return tests;
+  std::vector<std::string> names;
+  for (Test& test : tests) {
+    if (test.name != name->text()) {
+      names.push_back(test.name);
+      continue;
+    }
+    pass_on("--tc", test.name, spec);
+    return {std::move(test)};
+  }
+  name->refuse(unknown_name("TC", name->text(), names));
+}
+
+// An item is a tile, or two corners such as R1C1:R2C3.
+std::set<TileId> read_tiles(const Json& items, const Device& device) {
+  std::set<TileId> tiles;
+  for (const Json& item : one_or_more(items)) {
+    const std::vector<std::string_view> corners = split(item.text(), ':');
+    if (corners.size() > 2) item.refuse(quote(item.text()) + " has more than two corners");
+    const auto corner = [&](std::string_view name) {
+      return device[at_place(item.place(), [&] { return parse_tile(device, trim(name)); })];
+    };
+    const Tile a = corner(corners.front());
+    const Tile b = corner(corners.back());
+    for (int row = std::min(a.row, b.row); row <= std::max(a.row, b.row); ++row) {
+      for (int at = std::min(a.column, b.column); at <= std::max(a.column, b.column); ++at)
+        tiles.insert(device.tile_at(row, at));
+    }
+  }
+  return tiles;
+}
+
+std::set<WireId> read_wires(const Json& items, const Device& device) {
+  std::set<WireId> wires;
+  for (const Json& item : one_or_more(items)) {
+    const std::string& name = item.text();
+    wires.insert(
+        device.wire_of(at_place(item.place(), [&] { return parse_segment(device, name); })));
+  }
+  return wires;
+}
+
+void add_bridges(const Json& groups, const Device& device, KindSet kinds, Spec& spec) {
+  for (const Json& group : one_or_more(groups)) {
+    const std::set<WireId> wires = read_wires(group, device);
+    const std::size_t before = spec.candidates.size();
+    for (auto first = wires.begin(); first != wires.end(); ++first) {
+      for (auto second = std::next(first); second != wires.end(); ++second) {
+        const auto site = bridge_site(device, *first, *second);
+        if (!site) continue;
+        for (const std::string_view kind : kind_names(kinds))
+          spec.candidates.emplace_back(parse_kind(kind), site->first, site->second);
+      }
+    }
+    if (spec.candidates.size() == before)
+      group.refuse("each item of 'bridges' is a list of wires, of which two are neighbours");
+  }
+}
+
+void add_region(const Json& root, const Device& device, KindSet kinds, Spec& spec) {
+  const Json* const tile_names = root.optional("tiles");
+  const Json* const wire_names = root.optional("wires");
+  if (tile_names == nullptr && wire_names == nullptr)
+    root.refuse("a device needs a region: 'tiles', 'wires' or both");
+  const auto tiles = tile_names == nullptr ? std::set<TileId>() : read_tiles(*tile_names, device);
+  const auto wires = wire_names == nullptr ? std::set<WireId>() : read_wires(*wire_names, device);
+  const auto is_on_wires = [&](const Fault& fault) {
+    if (fault.is_in_site()) return false;
+    const auto [from, to] = circuit::ends_of(device, fault);
+    return wires.contains(device.wire_of(from)) && wires.contains(device.wire_of(to));
+  };
+  const FaultList universe = fault_universe(device, kinds);
+  for (std::size_t n = 0; n < universe.size(); ++n) {
+    if ((tiles.empty() || tiles.contains(fault_tile(device, universe[n]))) &&
+        (wires.empty() || is_on_wires(universe[n][0])))
+      spec.candidates.push_back(universe[n][0]);
+  }
+}
+
+}  // namespace
+
+void read_device_part(const Json& root, KindSet kinds, Spec& spec) {
+  const Json& name = root.required("device");
+  const std::string& part = name.text();
+  const auto device =
+      std::make_shared<const Device>(at_place(name.place(), [&] { return make_device(part); }));
+  pass_on("--device", device->name(), spec);
+  at_place(root.required("kinds").place(), [&] { DeviceFaults(*device).check_kinds(kinds); });
+  const KindSet bridges = kinds & kinds_of({FaultKind::BridgeAnd, FaultKind::BridgeOr});
+  const Json* const groups = root.optional("bridges");
+  const KindSet in_region = groups == nullptr ? kinds : kinds & ~bridges;
+  if (in_region.any()) add_region(root, *device, in_region, spec);
+  if (groups != nullptr) add_bridges(*groups, *device, bridges, spec);
+
+  std::vector<Test> tests = chosen_tests(root, read_tests(root, *device, spec), spec);
+  const Logic undriven = pass_on_logic(root, "undriven", Logic::Zero, spec);
+  at_place(name.place(), [&] { check_fault_free(*device, tests, {.undriven = undriven}); });
+  spec.trial = std::make_unique<prover::FabricTrial>(device, std::move(tests), undriven);
+}
+
+}  // namespace fabfault::spec
