@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 namespace fabfault {
 
 Names numbered(std::string_view prefix, std::size_t count) {
@@ -12,6 +14,10 @@ Names numbered(std::string_view prefix, std::size_t count) {
 
 std::string binary(std::uint64_t value, std::size_t width) {
   return fmt::format("{:0{}b}", value, width);
+}
+
+std::size_t Circuit::column_of(const std::string& wire) const {
+  return std::find(inputs_.begin(), inputs_.end(), wire) - inputs_.begin();
 }
 
 Names Circuit::segments_of(const std::string& wire) const {

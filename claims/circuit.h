@@ -36,6 +36,7 @@ class Circuit {
   // Q is read only for the rows from `first_read` to `last_read`.
   [[nodiscard]] Exhibit files(const Rows& rows, std::size_t first_read = 0,
                               std::size_t last_read = SIZE_MAX) const;
+  [[nodiscard]] std::size_t column_of(const std::string& wire) const;
   [[nodiscard]] Names segments_of(const std::string& wire) const;
   [[nodiscard]] Names bridge_points_of(const std::string& wire) const;
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "fabric/design/blif_design.h"
 #include "sim/design/vector_file.h"
@@ -25,6 +26,7 @@ DesignTest read_exhibit(const Exhibit& files) {
 Experiment::Experiment(Circuit circuit, const Rows& rows, std::size_t first_read,
                        std::size_t last_read)
     : circuit_(std::move(circuit)),
+      rows_(rows),
       files_(circuit_.files(rows, first_read, last_read)),
       trial_(read_exhibit(files_)) {}
 
@@ -61,14 +63,36 @@ void Experiment::add_bridges(const Names& first, const Names& second, KindSet ki
   }
 }
 
-void Experiment::leave_one_sound(const Names& wires) {
-  prover::WireLimit limit{{}, wires.size() - 1};
+std::vector<std::vector<NetId>> Experiment::nets_of(const Names& wires) const {
+  std::vector<std::vector<NetId>> chains;
   for (const std::string& wire : wires) {
-    std::vector<NetId>& nets = limit.wires.emplace_back();
+    std::vector<NetId>& nets = chains.emplace_back();
     for (const std::string& segment : circuit_.segments_of(wire))
       nets.push_back(trial_.faults().parse_site(FaultKind::Sa0, segment).net());
   }
-  problem_.limits.push_back(std::move(limit));
+  return chains;
+}
+
+void Experiment::leave_one_sound(const Names& wires) {
+  problem_.limits.push_back({nets_of(wires), wires.size() - 1});
+}
+
+void Experiment::offer_symmetry(const std::vector<Names>& groups) {
+  const std::set<std::string> rows(rows_.begin(), rows_.end());
+  std::vector<std::vector<NetId>> parts;
+  for (std::size_t n = 0; n < groups[0].size(); ++n) {
+    const auto stays_a_row = [&](std::string row) {
+      for (const Names& group : groups)
+        std::swap(row[circuit_.column_of(group[0])], row[circuit_.column_of(group[n])]);
+      return rows.contains(row);
+    };
+    if (!std::all_of(rows.begin(), rows.end(), stays_a_row)) continue;
+    std::vector<NetId>& nets = parts.emplace_back();
+    for (std::size_t segment = 0; segment < circuit_.segments_of("").size(); ++segment) {
+      for (const Names& group : groups) nets.push_back(nets_of({group[n]})[0][segment]);
+    }
+  }
+  problem_.interchangeable = parts;
 }
 
 Exhibit Experiment::exhibit(FaultSet set) const {
@@ -84,6 +108,7 @@ void Experiment::show_escape(FaultSet set, Reading& reading) {
 Reading Experiment::prove(std::string name) {
   const prover::Escapes escapes = prover::find_escapes(problem_);
   Reading reading{std::move(name), escapes.holds, "none escapes"};
+  if (!escapes.is_settled()) throw InternalError("a proof ended without an answer");
   if (!escapes.found) return reading;
   reading.computed = fmt::format("the smallest escape has size {}", escapes.found->size());
   show_escape(*escapes.found, reading);

@@ -21,6 +21,9 @@ class Experiment {
   // Between each wire of `first` and each other one of `second`, at every point.
   void add_bridges(const Names& first, const Names& second, KindSet kinds);
   void leave_one_sound(const Names& wires);
+  // The circuit and the faults must treat each position of these groups alike, and the order of
+  // the rows must not matter. If the rows treat them alike too, the prover can skip most sets.
+  void offer_symmetry(const std::vector<Names>& groups);
   prover::EscapeProblem& problem() { return problem_; }
 
   [[nodiscard]] Exhibit exhibit(FaultSet set) const;
@@ -30,7 +33,10 @@ class Experiment {
   Reading prove(std::string name);
 
  private:
+  [[nodiscard]] std::vector<std::vector<NetId>> nets_of(const Names& wires) const;
+
   Circuit circuit_;
+  Rows rows_;
   Exhibit files_;
   prover::DesignTrial trial_;
   prover::EscapeProblem problem_{trial_};

@@ -27,17 +27,24 @@ std::string fault_of_label(std::string_view label) {
 
 Reading compare_sequences(std::string name, const Names& labels,
                           const std::vector<QColumn>& columns, const Rows& test,
-                          std::size_t passes_before) {
+                          const std::vector<std::size_t>& passes_before) {
   Names faults;
   for (const std::string& label : labels) faults.push_back(fault_of_label(label));
   Rows rows;
-  for (std::size_t pass = 0; pass <= passes_before; ++pass)
-    rows.insert(rows.end(), test.begin(), test.end());
-  const std::size_t first_read = rows.size() - test.size();
+  std::size_t first_read = 0;
   std::vector<Cell> cells;
   std::optional<Exhibit> exhibit;
   for (const QColumn& column : columns) {
-    const Rows computed = read_flip_flop(column.circuit, rows, first_read, faults);
+    Rows computed(labels.size());
+    for (const std::size_t passes : passes_before) {
+      first_read = passes * test.size();
+      rows.resize(first_read + test.size());
+      for (std::size_t n = 0; n < rows.size(); ++n) rows[n] = test[n % test.size()];
+      const Rows sequences = read_flip_flop(column.circuit, rows, first_read, faults);
+      for (std::size_t n = 0; n < labels.size(); ++n) {
+        if (computed[n] != column.printed[n]) computed[n] = sequences[n];
+      }
+    }
     for (std::size_t n = 0; n < labels.size(); ++n) {
       cells.push_back(
           {fmt::format("Q for {} in {}", labels[n], column.name), column.printed[n], computed[n]});

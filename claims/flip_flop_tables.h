@@ -15,10 +15,11 @@ struct QColumn {
   Rows printed;  // For each label.
 };
 
-// Compares the printed sequences with those of `test`, after it has run `passes_before` times.
+// Compares the printed sequences with those of `test`. Each may match the one after any of these
+// numbers of earlier passes.
 Reading compare_sequences(std::string name, const Names& labels,
                           const std::vector<QColumn>& columns, const Rows& test,
-                          std::size_t passes_before);
+                          const std::vector<std::size_t>& passes_before);
 
 // How many of the faults the experiment detects. The reading holds if that is `expected`.
 Reading count_detected(std::string name, Experiment& experiment, const Names& faults,

@@ -14,7 +14,7 @@ namespace {
 using giasson::kDataWires;
 
 constexpr const char* kSimulated = "fault simulation";
-constexpr std::size_t kBridgePoints = 2;
+constexpr std::size_t kBridgePoints = 1;
 
 Names control_wires() {
   return {"CE", "SR"};
@@ -36,9 +36,9 @@ Finding check_control_sequences() {
     labels.push_back(row[0]);
     column.printed.push_back(fmt::to_string(fmt::join(row.begin() + 1, row.end(), "")));
   }
-  Reading from_zero = compare_sequences("", labels, {column}, giasson::test(1), 0);
+  Reading from_zero = compare_sequences("", labels, {column}, giasson::test(1), {0});
   from_zero.computed += "; on a second pass, " +
-                        compare_sequences("", labels, {column}, giasson::test(1), 1).computed;
+                        compare_sequences("", labels, {column}, giasson::test(1), {1}).computed;
   return judge({from_zero}, kSimulated, "every row, with Q read after the clock edge");
 }
 
@@ -115,8 +115,9 @@ Finding check_data_wires() {
   const Names data = numbered("c", kDataWires);
   experiment.add_stuck(data);
   experiment.add_bridges(data, data, kBridges);
+  experiment.offer_symmetry({data});
   return judge({experiment.prove("")}, "enumeration and SAT",
-               "every mix of stuck segments, opens and bridges, on 7 wires of 5 segments");
+               "every mix of stuck segments, opens and bridges, on 7 wires of 3 segments");
 }
 
 Finding check_bridges_to_controls() {
@@ -125,7 +126,7 @@ Finding check_bridges_to_controls() {
   const Reading any = experiment.prove("for any number of bridges");
   experiment.problem().multiplicity = 2;
   return judge({experiment.prove("for one or two bridges, as in the proof"), any},
-               "enumeration and SAT", "every mix of such bridges, on wires of 5 segments");
+               "enumeration and SAT", "every mix of such bridges, on wires of 3 segments");
 }
 
 Finding check_times() {

@@ -10,6 +10,10 @@
 
 namespace fabfault::prover {
 
+inline bool touches(const Fault& fault, NetId net) {
+  return net == fault.net() || (fault.is_bridge() && net == fault.other_net());
+}
+
 // The faults of a set may touch only so many of these wires. Each wire is some nets of a design.
 struct WireLimit {
   std::vector<std::vector<NetId>> wires;
@@ -25,6 +29,8 @@ struct EscapeProblem {
   std::vector<Fault> candidates;  // All different.
   std::size_t multiplicity = SIZE_MAX;
   std::vector<WireLimit> limits;
+  // Like parts of the design, as their nets, that can be renumbered without changing what escapes.
+  std::vector<std::vector<NetId>> interchangeable;
   // The same design under other vectors. A set that escapes these too is left out of the family.
   Trial* exposing = nullptr;
 };

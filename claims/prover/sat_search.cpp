@@ -18,6 +18,7 @@ class Search {
     sat_.any(present_);
     if (problem.multiplicity < present_.size()) sat_.at_most(problem.multiplicity, present_);
     for (const WireLimit& limit : problem.limits) keep_to(limit);
+    sort_parts();
   }
 
   void run(Escapes& escapes) {
@@ -57,6 +58,34 @@ class Search {
     Formula::Literals touched;
     for (const Formula::Literals& faults : faults_on) touched.push_back(formula_.any(faults));
     sat_.at_most(limit.most, touched);
+  }
+
+  // For each net and kind of fault, whether the net has one.
+  Formula::Literals signature_of(const std::vector<NetId>& nets) {
+    Formula::Literals signature;
+    for (const NetId net : nets) {
+      std::map<FaultKind, Formula::Literals> by_kind;
+      for (std::size_t n = 0; n < present_.size(); ++n) {
+        const Fault& fault = problem_.candidates[n];
+        if (touches(fault, net)) by_kind[fault.kind()].push_back(present_[n]);
+      }
+      for (const auto& [kind, faults] : by_kind) signature.push_back(formula_.any(faults));
+    }
+    return signature;
+  }
+
+  // Renumbering can sort the parts by their signatures, so only sorted sets need a look.
+  void sort_parts() {
+    Formula::Literals before;
+    for (const std::vector<NetId>& part : problem_.interchangeable) {
+      const Formula::Literals own = signature_of(part);
+      Formula::Literal is_tied = Formula::kTrue;
+      for (std::size_t n = 0; n < before.size(); ++n) {
+        sat_.any({-is_tied, before[n], -own.at(n)});
+        is_tied = formula_.all({is_tied, -formula_.differ(before[n], own[n])});
+      }
+      before = own;
+    }
   }
 
   bool require_exposure() {

@@ -9,6 +9,7 @@
 #include "claims/published.h"
 #include "claims/xu/carry_circuit.h"
 #include "fabric/xc4000e/carry_logic.h"
+#include "support/error.h"
 
 namespace fabfault {
 namespace {
@@ -147,9 +148,29 @@ std::vector<Equation> detecting_modes(const Circuit& circuit, const FaultList& f
   return equations;
 }
 
-Reading fewest_modes(std::string name, const Circuit& circuit, const FaultList& faults,
-                     int published) {
-  const ModeSet fewest = minimum::minimum_sets(detecting_modes(circuit, faults)).front();
+ModeSet fewest_modes(const Circuit& circuit, const FaultList& faults) {
+  return minimum::minimum_sets(detecting_modes(circuit, faults)).front();
+}
+
+// Each set of faults that escapes the fewest modes so far becomes one more equation.
+ModeSet fewest_for_any_mix(const Circuit& circuit) {
+  Experiment every_mode(circuit, xu::carry_test((ModeSet{1} << mode_count()) - 1));
+  const FaultSpace& space = every_mode.trial().faults();
+  const FaultList singles = space.universe(space.default_kinds());
+  for (FaultList known = singles;;) {
+    const ModeSet fewest = fewest_modes(circuit, known);
+    Experiment experiment(circuit, xu::carry_test(fewest));
+    prover::EscapeProblem& problem = experiment.problem();
+    for (std::size_t n = 0; n < singles.size(); ++n) problem.candidates.push_back(singles[n][0]);
+    problem.exposing = &every_mode.trial();
+    const prover::Escapes escapes = prover::find_escapes(problem);
+    if (escapes.holds) return fewest;
+    if (!escapes.found) throw InternalError("a proof ended without an answer");
+    known.add(*escapes.found);
+  }
+}
+
+Reading compare_fewest(std::string name, ModeSet fewest, int published) {
   const int count = std::popcount(fewest);
   return {std::move(name), count == published, fmt::format("{} modes", count),
           count < published ? spelt(fewest) + " are enough"
@@ -162,8 +183,9 @@ Finding check_single_faults(int published) {
     const Circuit circuit = xu::carry_circuit(both);
     Experiment experiment(circuit, xu::carry_test(1));
     const FaultSpace& space = experiment.trial().faults();
-    readings.push_back(fewest_modes(both ? "if COUT0 is observed too" : "if only COUT is observed",
-                                    circuit, space.universe(space.default_kinds()), published));
+    readings.push_back(
+        compare_fewest(both ? "if COUT0 is observed too" : "if only COUT is observed",
+                       fewest_modes(circuit, space.universe(space.default_kinds())), published));
   }
   return judge(readings, "fault simulation and exhaustive search",
                "every stem and branch fault that any mode detects, under all 64 operand values");
@@ -195,20 +217,12 @@ FaultList faults_within_gates(const Design& design) {
 Finding check_multiple_faults(int published) {
   const Circuit circuit = xu::carry_circuit(false);
   Experiment experiment(circuit, xu::carry_test(1));
-  const FaultSpace& space = experiment.trial().faults();
-  const FaultList singles = space.universe(space.default_kinds());
-  FaultList pairs = singles;
-  for (std::size_t a = 0; a < singles.size(); ++a) {
-    for (std::size_t b = 0; b < a; ++b) {
-      const std::array pair = {singles[b][0], singles[a][0]};
-      if (!space.find_contradiction(pair)) pairs.add(pair);
-    }
-  }
-  return judge({fewest_modes("for the faults within one gate", circuit,
-                             faults_within_gates(experiment.trial().design()->design), published),
-                fewest_modes("for two faults anywhere in the module", circuit, pairs, published)},
-               "fault simulation and exhaustive search",
-               "every such set that any mode detects at COUT, under all 64 operand values");
+  const FaultList within = faults_within_gates(experiment.trial().design()->design);
+  return judge(
+      {compare_fewest("for the faults within one gate", fewest_modes(circuit, within), published),
+       compare_fewest("for faults anywhere in the module", fewest_for_any_mix(circuit), published)},
+      "fault simulation, exhaustive search and SAT",
+      "every such set that any mode detects at COUT, under all 64 operand values");
 }
 
 }  // namespace

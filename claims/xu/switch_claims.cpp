@@ -144,8 +144,7 @@ Finding check_percentages() {
 Finding check_test_time() {
   constexpr std::uint64_t kCyclesPerMillisecond = 2375;
   constexpr std::uint64_t kFastestDownloadMilliseconds = 263;
-  std::uint64_t cycles = 0;
-  for (const int test : {1, 2, 3}) cycles += xu::combined_test(test, 8).size() * side();
+  const std::uint64_t cycles = xu::whole_combined_test(8).size() * side();
   const std::uint64_t download = kCyclesPerMillisecond * kFastestDownloadMilliseconds;
   Reading reading =
       compare_cells("", {quotient_cell("the time", "3.3", cycles, kCyclesPerMillisecond)});

@@ -1,12 +1,8 @@
 #include "claims/xu/theorems.h"
 
 #include <fmt/format.h>
-#include <tbb/parallel_for.h>
 
 #include <algorithm>
-#include <atomic>
-
-#include "support/error.h"
 
 namespace fabfault::xu {
 namespace {
@@ -73,6 +69,10 @@ Rows combined_test(int number, std::size_t k) {
   return rows;
 }
 
+Rows whole_combined_test(std::size_t k) {
+  return in_turn(combined_test, {1, 2, 3})(k);
+}
+
 Rows flip_flop_test(std::size_t passes) {
   Rows rows;
   for (std::size_t n = 0; n < passes * kFlipFlopRows; ++n)
@@ -88,15 +88,15 @@ Theorem theorem(int number) {
     case 3:
       return {2, {}, in_turn(two_group_test, {3}), false, kOrBridges};
     case 4:
-      return {2, {}, in_turn(two_group_test, {1, 2, 3}), true, kBridges};
+      return {2, {}, in_turn(two_group_test, {1, 2, 3}), true, kBridges, true, 1};
     case 6:
-      return {0, both, [](std::size_t) { return flip_flop_test(1); }, true};
+      return {0, both, [](std::size_t) { return flip_flop_test(2); }, true};
     case 7:
       return {1, both, in_turn(combined_test, {2}), false, kAndBridges};
     case 8:
       return {1, both, in_turn(combined_test, {3}), false, kOrBridges};
     default:  // Theorem 5 repeats Theorem 1.
-      return {1, {}, one_group_test, true};
+      return {1, {}, one_group_test, true, {}, true, 1};
   }
 }
 
@@ -132,38 +132,20 @@ std::unique_ptr<Experiment> set_up(const Theorem& theorem, std::size_t k) {
     if (n > 0) experiment->add_bridges(groups[0], groups[n], theorem.bridges_between);
     if (n < theorem.groups && theorem.leaves_one_sound) experiment->leave_one_sound(groups[n]);
   }
+  if (theorem.modes.empty()) experiment->offer_symmetry(groups);
   return experiment;
 }
 
 Reading check_widths(std::string name, const Theorem& theorem, std::size_t least,
                      std::size_t most) {
-  const std::size_t count = most - least + 1;
-  std::vector<std::unique_ptr<Experiment>> experiments(count);
-  std::vector<prover::Escapes> results(count);
-  std::atomic<std::size_t> started = 0;
-  tbb::parallel_for(std::size_t{0}, count, [&](std::size_t) {
-    const std::size_t n = count - ++started;  // The widest takes longest.
-    tbb::this_task_arena::isolate([&] {
-      experiments[n] = set_up(theorem, least + n);
-      results[n] = prover::find_escapes(experiments[n]->problem());
-    });
-  });
-  Reading reading{std::move(name), true, "none escapes"};
-  std::vector<std::size_t> failing;
-  for (std::size_t n = 0; n < count; ++n) {
-    const std::optional<std::vector<Fault>>& found = results[n].found;
-    if (results[n].holds) continue;
-    if (!found) throw InternalError("the proof of a theorem ended without an answer");
-    if (failing.empty()) experiments[n]->show_escape(*found, reading);
-    if (failing.empty())
-      reading.counterexample =
-          fmt::format("with k = {}, {}", least + n, reading.counterexample.value_or(""));
-    failing.push_back(least + n);
+  for (std::size_t k = least; k <= most; ++k) {
+    Reading reading = set_up(theorem, k)->prove(name);
+    if (reading.holds) continue;
+    reading.computed = fmt::format("for k = {}, {}", k, reading.computed);
+    if (k > least) reading.computed += ", and for a smaller k there is none";
+    return reading;
   }
-  reading.holds = failing.empty();
-  if (!reading.holds)
-    reading.computed = fmt::format("some escape for k = {}", fmt::join(failing, ", "));
-  return reading;
+  return {std::move(name), true, "none escapes"};
 }
 
 }  // namespace fabfault::xu

@@ -68,9 +68,11 @@ Finding check_sequences() {
     for (std::size_t n = 0; n < columns.size(); ++n) columns[n].printed.push_back(row[n + 1]);
   }
   const Rows test = xu::flip_flop_test(1);
-  return judge({compare_sequences("once the count has repeated", labels, columns, test, 1),
-                compare_sequences("from the configured value", labels, columns, test, 0)},
-               kSimulated, "every row, in both modes, with Q read after the clock edge");
+  return judge(
+      {compare_sequences("if each row may start either way", labels, columns, test, {0, 1}),
+       compare_sequences("once the count has repeated", labels, columns, test, {1}),
+       compare_sequences("from the configured value", labels, columns, test, {0})},
+      kSimulated, "every row, in both modes, with Q read after the clock edge");
 }
 
 Finding check_single_modes(std::size_t expected) {
@@ -87,38 +89,30 @@ Finding check_single_modes(std::size_t expected) {
 Finding check_both_modes() {
   Experiment listed(flip_flop_circuit({kModes.begin(), kModes.end()}), xu::flip_flop_test(2));
   const Names faults = listed_faults();
-  Theorem theorem = xu::theorem(6);
-  theorem.test = [](std::size_t) { return xu::flip_flop_test(2); };
+  const Theorem theorem = xu::theorem(6);
   return judge({count_detected("for the faults of Table 4.4", listed, faults, faults.size()),
                 xu::set_up(theorem, 0)->prove("for every mix of faults")},
                kProved, scope_of(theorem, 0, 0));
 }
 
 Finding check_parity_escapes(std::size_t published) {
-  const Theorem scheme{1,
-                       {kModes.begin(), kModes.end()},
-                       [](std::size_t k) {
-                         Rows rows;
-                         for (const int number : {1, 2, 3}) {
-                           const Rows more = xu::combined_test(number, k);
-                           rows.insert(rows.end(), more.begin(), more.end());
-                         }
-                         return rows;
-                       },
-                       true,
-                       kBridges,
-                       false,
-                       0};
-  const std::unique_ptr<Experiment> experiment = xu::set_up(scheme, kClbWidth);
-  Reading reading = experiment->prove("");
-  experiment->problem().candidates.clear();
-  for (const Names& group : xu::wires_of(scheme, kClbWidth)) experiment->add_stuck(group);
-  const prover::Census census = prover::take_census(experiment->problem());
-  if (census.escaping.size() <= published)
-    return {reading.computed, kProved, "the sets with bridges are not counted"};
-  reading.holds = false;
-  reading.computed = fmt::format("{} of the {} sets of stuck wires escape; with bridges, {}",
-                                 census.escaping.size(), census.sets, reading.computed);
+  const Theorem scheme{1, {kModes.begin(), kModes.end()}, xu::whole_combined_test};
+  const auto unrestricted = [](Theorem theorem) {
+    theorem.leaves_one_sound = false;
+    theorem.bridge_points = 0;
+    return xu::set_up(theorem, kClbWidth);
+  };
+  const std::unique_ptr<Experiment> whole = unrestricted(scheme);
+  for (const Names& group : xu::wires_of(scheme, kClbWidth)) whole->add_stuck(group);
+  const prover::Census census = prover::take_census(whole->problem());
+  const std::string count =
+      fmt::format("{} of the {} sets of stuck wires escape", census.escaping.size(), census.sets);
+  if (census.escaping.size() <= published) return {count, "enumeration", "no bridges"};
+  // Tests 2 and 3 give WG_c no vector that Test 1 lacks.
+  const Reading alone = unrestricted(xu::theorem(5))->prove("");
+  Reading reading{"", false, count + "; with bridges on WG_c, " + alone.computed};
+  whole->show_escape(alone.exhibit ? whole->parse({alone.exhibit->fault})[0] : census.escaping[0],
+                     reading);
   return judge({reading}, kProved, "9 + 3 wires of one segment, under Tests 1 to 3 in both modes");
 }
 
@@ -165,18 +159,20 @@ Finding check_comparison_escapes(std::size_t published) {
 }  // namespace
 
 std::vector<Claim> xu_wire_claims(bool is_full) {
-  const auto of_widths = [=](int number, std::size_t widest) {
+  // Bridges alone are far cheaper to prove than bridges among stuck segments.
+  const auto of_widths = [=](int number) {
+    const std::size_t widest = xu::theorem(number).has_faults_inside ? 18 : 30;
     return [=] { return check_theorem(number, 2, is_full ? widest : kClbWidth); };
   };
   return {
       {"X12", "Xu, Theorem 1", "Test 1 detects all faults on at most k wires of a group", false,
-       of_widths(1, 10)},
+       of_widths(1)},
       {"X13", "Xu, Theorem 2", "Test 2 detects all wired-AND bridges between two groups", false,
-       of_widths(2, 10)},
+       of_widths(2)},
       {"X14", "Xu, Theorem 3", "Test 3 detects all wired-OR bridges between two groups", false,
-       of_widths(3, 10)},
+       of_widths(3)},
       {"X15", "Xu, Theorem 4", "Tests 1 to 3 detect all combinations of those faults", false,
-       of_widths(4, 10)},
+       of_widths(4)},
       {"X16", "Xu, Theorem 5", "Test 1 detects all faults on at most 8 wires of WG_c", false,
        [] { return check_theorem(5, kClbWidth, kClbWidth); }},
       {"X17", "Xu, Table 4.4", "94 sequences of Q", false, check_sequences},
@@ -185,9 +181,9 @@ std::vector<Claim> xu_wire_claims(bool is_full) {
       {"X19", "Xu, Theorem 6", "the two modes together detect all faults of WG_s, 46 of 46", false,
        check_both_modes},
       {"X20", "Xu, Theorem 7", "Test 2 detects all wired-AND bridges between WG_c and WG_s", false,
-       of_widths(7, 10)},
+       of_widths(7)},
       {"X21", "Xu, Theorem 8", "Test 3 detects all wired-OR bridges between WG_c and WG_s", false,
-       of_widths(8, 10)},
+       of_widths(8)},
       {"X22", "Xu, 4.3.1", "2 multiple faults escape the parity scheme", false,
        [] { return check_parity_escapes(2); }},
       {"X23", "Xu, 4.3.1", "189 multiple faults escape a comparison of 6 + 6 wires", false,
