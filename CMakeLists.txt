@@ -10,6 +10,7 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 
 option(FABFAULT_TESTS "Build the tests" ON)
+option(FABFAULT_UNITY "Compile each folder as one file: faster from scratch, slower after an edit" ON)
 option(FABFAULT_WERROR "Treat compiler warnings as errors" OFF)
 set(FABFAULT_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize")
 
@@ -42,6 +43,7 @@ file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 if(cli_sources)
   add_executable(fabfault ${cli_sources})
   target_link_libraries(fabfault PRIVATE fabfault_jobs CLI11::CLI11)
+  fabfault_join_folders(fabfault ${cli_sources})
 endif()
 
 if(FABFAULT_TESTS)

@@ -18,6 +18,21 @@ if(FABFAULT_SANITIZE)
   target_link_options(fabfault_options INTERFACE -fsanitize=${FABFAULT_SANITIZE})
 endif()
 
+# Most of the time goes into headers and templates, which the files of a folder then share. A file
+# with macros of its own stays apart.
+function(fabfault_join_folders target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${FABFAULT_UNITY} UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS ARGN)
+    file(STRINGS ${source} macros REGEX "^#(define|undef) ")
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(RELATIVE_PATH folder BASE_DIRECTORY ${PROJECT_SOURCE_DIR})
+    string(MAKE_C_IDENTIFIER ${folder} group)
+    if(NOT macros)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
+endfunction()
+
 # Makes the library fabfault_<folder> from every source in the folder. Further arguments are
 # passed to target_link_libraries.
 function(fabfault_layer folder)
@@ -28,4 +43,5 @@ function(fabfault_layer folder)
   endif()
   add_library(fabfault_${folder} STATIC ${sources})
   target_link_libraries(fabfault_${folder} PUBLIC fabfault_options ${ARGN})
+  fabfault_join_folders(fabfault_${folder} ${sources})
 endfunction()

@@ -1,18 +1,23 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cpp)
-add_executable(fabfault_tests ${test_sources})
-# Optimising the test cases would take longer than running them.
-list(FILTER test_sources INCLUDE REGEX "_test\\.cpp$")
-set_source_files_properties(${test_sources} PROPERTIES COMPILE_OPTIONS -O0)
-target_link_libraries(fabfault_tests PRIVATE fabfault_jobs GTest::gmock GTest::gtest_main
+file(GLOB_RECURSE helpers CONFIGURE_DEPENDS *.cpp)
+set(cases ${helpers})
+list(FILTER cases INCLUDE REGEX "_test\\.cpp$")
+list(FILTER helpers EXCLUDE REGEX "_test\\.cpp$")
+add_library(fabfault_test_helpers STATIC ${helpers})
+target_link_libraries(fabfault_test_helpers PUBLIC fabfault_jobs GTest::gmock GTest::gtest_main
                       nlohmann_json::nlohmann_json)
-target_compile_definitions(fabfault_tests PRIVATE FABFAULT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-if(TARGET fabfault)
-  add_dependencies(fabfault_tests fabfault)
-  target_compile_definitions(fabfault_tests PRIVATE FABFAULT_PROGRAM="$<TARGET_FILE:fabfault>")
-endif()
+target_compile_definitions(fabfault_test_helpers PUBLIC FABFAULT_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                           FABFAULT_PROGRAM="$<TARGET_FILE:fabfault>")
+fabfault_join_folders(fabfault_test_helpers ${helpers})
+
+add_executable(fabfault_tests ${cases})
+target_link_libraries(fabfault_tests PRIVATE fabfault_test_helpers)
+# Optimising the test cases would take longer than running them.
+target_compile_options(fabfault_tests PRIVATE -O0)
+fabfault_join_folders(fabfault_tests ${cases})
+add_dependencies(fabfault_tests fabfault)
 gtest_discover_tests(fabfault_tests DISCOVERY_TIMEOUT 60
                      PROPERTIES ENVIRONMENT FABFAULT_CACHE=${CMAKE_CURRENT_BINARY_DIR}/cache)
 

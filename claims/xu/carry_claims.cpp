@@ -70,8 +70,29 @@ Finding check_by_model(const Names& printed, Count&& count) {
   return judge({compare_cells("", cells)}, kSearched, kEquations);
 }
 
-Finding check_set_count(const Names& printed) {
-  return check_by_model(printed, [](std::size_t model) { return study().minimum[model].size(); });
+std::size_t sets_of_modes(std::size_t model) {
+  return study().minimum[model].size();
+}
+
+// Several modes can have the same bits, and differ only in how they use the tables.
+std::size_t sets_of_codes(std::size_t model) {
+  std::set<std::set<std::uint32_t>> sets;
+  for (ModeSet modes : study().minimum[model]) {
+    std::set<std::uint32_t> codes;
+    for (; modes != 0; modes &= modes - 1)
+      codes.insert(clm::kind().settings[clm::Mode].codes[std::countr_zero(modes)]);
+    sets.insert(codes);
+  }
+  return sets.size();
+}
+
+Finding check_universal_sets(const std::string& printed) {
+  const auto count = [&](const char* name, std::size_t (*sets)(std::size_t)) {
+    return compare_cells(name, {quotient_cell("the number", printed, sets(kFaultModelNames.size() - 1))});
+  };
+  return judge({count("if modes with the same bits count as one", sets_of_codes),
+                count("if all 43 modes count, as they do in X04 and X05", sets_of_modes)},
+               kSearched, kEquations);
 }
 
 Finding check_table_prefixes() {
@@ -243,14 +264,14 @@ std::vector<Claim> xu_carry_claims() {
          });
        }},
       {"X04", "Xu, 3.3.3.1", "6384 minimum sets for single faults", false,
-       [] { return check_set_count({"6384"}); }},
+       [] { return check_by_model({"6384"}, sets_of_modes); }},
       {"X05", "Xu, 3.3.3.1", "4756 minimum sets for multiple faults", false,
        [] {
-         return check_set_count({"", "4756"});
+         return check_by_model({"", "4756"}, sets_of_modes);
        }},
       {"X06", "Xu, 3.3.3.1", "8928 minimum sets for the universal model", false,
        [] {
-         return check_set_count({"", "", "8928"});
+         return check_universal_sets("8928");
        }},
       {"X07", "Xu, Table 3.2", "its first 6 / 7 / 8 modes satisfy the three models", false,
        check_table_prefixes},

@@ -108,7 +108,7 @@ Finding check_all_switches() {
   return judge(
       {compare_cells("", {quotient_cell("the number", "129", tcs_for_most_and_all().second)})},
       "counting in our tile",
-      "the thesis's rule of one switch on a MUX-bus in each TC; not that none can do better");
+      "the count under the thesis's rule of one switch on a MUX-bus in each TC");
 }
 
 Finding check_increase() {

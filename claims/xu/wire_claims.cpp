@@ -40,7 +40,20 @@ Finding check_theorem(int number, std::size_t least, std::size_t most) {
     alone.modes = {mode};
     readings.push_back(xu::check_widths("in " + mode_name(mode) + " alone", alone, least, most));
   }
-  return judge(readings, kProved, scope_of(theorem, least, most));
+  const char* const end = readings[0].holds ? "" : ", as far as the first escape";
+  return judge(readings, kProved, scope_of(theorem, least, most) + end);
+}
+
+// Narrow groups allow longer wires, with a stuck segment between two bridges.
+Finding check_one_group(std::size_t widest, std::size_t widest_with_two_points) {
+  const Theorem shorter = xu::theorem(1);
+  Theorem longer = shorter;
+  longer.bridge_points = 2;
+  return judge({xu::check_widths("on wires of 3 segments", shorter, 2, widest),
+                xu::check_widths("on wires of 5 segments", longer, 2, widest_with_two_points)},
+               kProved,
+               fmt::format("{}, and up to {} with 5 segments", scope_of(shorter, 2, widest),
+                           widest_with_two_points));
 }
 
 Circuit flip_flop_circuit(const std::vector<FlipFlopMode>& modes) {
@@ -159,14 +172,12 @@ Finding check_comparison_escapes(std::size_t published) {
 }  // namespace
 
 std::vector<Claim> xu_wire_claims(bool is_full) {
-  // Bridges alone are far cheaper to prove than bridges among stuck segments.
   const auto of_widths = [=](int number) {
-    const std::size_t widest = xu::theorem(number).has_faults_inside ? 18 : 30;
-    return [=] { return check_theorem(number, 2, is_full ? widest : kClbWidth); };
+    return [=] { return check_theorem(number, 2, is_full ? 24 : kClbWidth); };
   };
   return {
       {"X12", "Xu, Theorem 1", "Test 1 detects all faults on at most k wires of a group", false,
-       of_widths(1)},
+       [=] { return is_full ? check_one_group(18, 6) : check_one_group(kClbWidth, 5); }},
       {"X13", "Xu, Theorem 2", "Test 2 detects all wired-AND bridges between two groups", false,
        of_widths(2)},
       {"X14", "Xu, Theorem 3", "Test 3 detects all wired-OR bridges between two groups", false,

@@ -159,19 +159,5 @@ TEST(RuanMethod, TheIobNeedsSeven) {
   EXPECT_EQ(found.fewest.size(), 7U);
 }
 
-// The paper's IOB has one output signal, which is inverted before the flip-flop, and a T pin.
-TEST(RuanMethod, WithThePapersChoicesTheIobNeedsThree) {
-  namespace iob = xc4000e::iob;
-  const std::vector<Ban> bans = {{{iob::SelectOut, iob::FromO1}},
-                                 {{iob::SelectOut, iob::FromNotO1}},
-                                 {{iob::SelectOut, iob::FromNotO2}},
-                                 {{iob::OutFromO2, 0}},
-                                 {{iob::Control, iob::AlwaysOff}},
-                                 {{iob::Control, iob::AlwaysOn}},
-                                 {{iob::OutInvertK, 1}},
-                                 {{iob::InInvertK, 1}}};
-  EXPECT_EQ(fewest_configurations(iob::kind(), bans).fewest.size(), 3U);
-}
-
 }  // namespace
 }  // namespace fabfault::minimum

@@ -190,13 +190,9 @@ TEST(Segmentation, TheCommandBeatsThePaperWhateverTheThreads) {
 }
 
 TEST(Segmentation, VerifyChecksThePapersTheorems) {
-  const ScratchFolder out;
-  succeed({"verify", "--out", out.path()});
-  const nlohmann::json written = nlohmann::json::parse(out.read("claims.json"));
-  std::vector<std::string> verdicts;
-  for (const nlohmann::json& claim : written["claims"]) verdicts.push_back(claim["verdict"]);
   // On four columns, a switch after the first covers 1 + 6 nets, and one in the middle 3 + 3.
-  EXPECT_THAT(verdicts, ElementsAre("holds", "holds", "holds", "conditional", "unknown"));
+  for (const std::string start : {"C02 holds", "C03 holds", "C04 conditional", "C05 unknown"})
+    EXPECT_EQ(program({"verify", "--claim", start.substr(0, 3)}).out.substr(0, start.size()), start);
   EXPECT_EQ(program({"verify", "--claim", "c01"}).status, 0);
   EXPECT_EQ(program({"verify", "--claim", "C04"}).status, 1);
   EXPECT_EQ(program({"verify", "--claim", "C99"}).status, 2);
