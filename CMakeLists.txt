@@ -30,6 +30,9 @@ fabfault_layer(bist PUBLIC fabfault_sim)
 fabfault_layer(synthesis PUBLIC fabfault_bist PRIVATE ${LEMON_LIBRARY})
 # LEMON uses parts of std::allocator that C++20 removed.
 set_source_files_properties(synthesis/matching.cpp PROPERTIES COMPILE_OPTIONS -std=c++17)
+# Joined with its folder, this file draws a false warning of a dangling pointer from GCC 12.
+set_source_files_properties(synthesis/segmentation/search.cpp
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 fabfault_layer(claims PUBLIC fabfault_synthesis PRIVATE Boost::headers)
 fabfault_join_tables(claims/tables ${PROJECT_BINARY_DIR}/published_tables.txt)
 fabfault_embed(fabfault_claims published_tables=${PROJECT_BINARY_DIR}/published_tables.txt)

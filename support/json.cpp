@@ -11,15 +11,16 @@
 #include "support/text.h"
 
 namespace fabfault {
-namespace {
 
-constexpr std::size_t kDeepestNesting = 64;
-
-struct Position {
+struct JsonPosition {
   std::size_t line = 1;
   // The parser looks one character past a number, which may be a line end.
   std::size_t line_of_last_token = 1;
 };
+
+namespace {
+
+constexpr std::size_t kDeepestNesting = 64;
 
 // Tells how far the parser has read, which its callbacks do not.
 class CountingIterator {
@@ -30,7 +31,7 @@ class CountingIterator {
   using pointer = const char*;
   using reference = const char&;
 
-  CountingIterator(const char* at, Position& position) : at_(at), position_(&position) {}
+  CountingIterator(const char* at, JsonPosition& position) : at_(at), position_(&position) {}
 
   reference operator*() const { return *at_; }
   CountingIterator& operator++() {
@@ -46,7 +47,7 @@ class CountingIterator {
 
  private:
   const char* at_;
-  Position* position_;
+  JsonPosition* position_;
 };
 
 // Drops the library's error code, its position and its echo of the input, which has no bound.
@@ -60,7 +61,7 @@ std::string syntax_cause(std::string_view message) {
 
 class JsonBuilder : public nlohmann::json_sax<nlohmann::json> {
  public:
-  JsonBuilder(const std::string& file, const Position& position)
+  JsonBuilder(const std::string& file, const JsonPosition& position)
       : file_(std::make_shared<const std::string>(file)), position_(position) {}
 
   Json finish() { return std::move(root_); }
@@ -141,7 +142,7 @@ class JsonBuilder : public nlohmann::json_sax<nlohmann::json> {
   }
 
   std::shared_ptr<const std::string> file_;
-  const Position& position_;
+  const JsonPosition& position_;
   std::string key_;
   std::vector<Open> open_;
   Json root_;
@@ -149,7 +150,7 @@ class JsonBuilder : public nlohmann::json_sax<nlohmann::json> {
 
 Json Json::parse(const TextFile& file) {
   if (trim(file.text).empty()) throw InputError({file.name}, "is empty");
-  Position position;
+  JsonPosition position;
   JsonBuilder builder(file.name, position);
   const char* const text = file.text.data();
   nlohmann::json::sax_parse(CountingIterator(text, position),

@@ -6,14 +6,15 @@ set(cases ${helpers})
 list(FILTER cases INCLUDE REGEX "_test\\.cpp$")
 list(FILTER helpers EXCLUDE REGEX "_test\\.cpp$")
 add_library(fabfault_test_helpers STATIC ${helpers})
-target_link_libraries(fabfault_test_helpers PUBLIC fabfault_jobs GTest::gmock GTest::gtest_main
+target_link_libraries(fabfault_test_helpers PUBLIC fabfault_jobs GTest::gmock
                       nlohmann_json::nlohmann_json)
 target_compile_definitions(fabfault_test_helpers PUBLIC FABFAULT_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                            FABFAULT_PROGRAM="$<TARGET_FILE:fabfault>")
 fabfault_join_folders(fabfault_test_helpers ${helpers})
 
 add_executable(fabfault_tests ${cases})
-target_link_libraries(fabfault_tests PRIVATE fabfault_test_helpers)
+# SystemC has a main() too, so that of GoogleTest comes first.
+target_link_libraries(fabfault_tests PRIVATE GTest::gtest_main fabfault_test_helpers)
 # Optimising the test cases would take longer than running them.
 target_compile_options(fabfault_tests PRIVATE -O0)
 fabfault_join_folders(fabfault_tests ${cases})

@@ -1,6 +1,9 @@
 // Finds the tile plans with a SAT model of one tile. docs/interconnect.md lists its constraints.
 #include "bist/interconnect/tile_plan.h"
 
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
 #include <algorithm>
 #include <map>
 #include <optional>
@@ -25,6 +28,7 @@ constexpr std::size_t kMostMatrixWires = 8;  // The thesis's Rule 1.
 // Search times have a long tail, so short attempts with fresh orders beat one long one.
 constexpr int kConflictsPerAttempt = 5000;
 constexpr int kAttemptsPerCount = 100;
+constexpr int kMostAtOnce = 8;
 
 bool is_mux_bus(Track track) {
   return track == xc4000e::mux_bus(0).track || track == xc4000e::mux_bus(1).track;
@@ -293,7 +297,7 @@ class TcModel {
 };
 
 std::optional<std::vector<TilePlan>> try_to_plan(std::size_t count, std::span<const Demand> demands,
-                                                 Random& random) {
+                                                 const std::vector<Track>& order) {
   Sat sat;
   Goals goals;
   std::vector<TcModel> models;
@@ -303,8 +307,6 @@ std::optional<std::vector<TilePlan>> try_to_plan(std::size_t count, std::span<co
   for (const auto& [name, ways] : goals) sat.any(ways);
 
   // TCs can come in any order. Fixing the order of F1's inputs spares the solver those repeats.
-  std::vector<Track> order = xc4000e::clb_muxes()[clb::F1].tracks;
-  random.shuffle(order);
   for (std::size_t i = 0; i < order.size(); ++i) sat.any({models[i].selects(clb::F1, order[i])});
   // A mux with as many inputs as there are TCs has none to repeat. The solver cannot count.
   for (std::uint32_t pin = 0; pin <= clb::K; ++pin) {
@@ -332,8 +334,19 @@ std::vector<TilePlan> plan_tiles(std::uint64_t seed, std::span<const Demand> dem
   for (const InputMux& mux : xc4000e::clb_muxes()) fewest = std::max(fewest, mux.tracks.size());
   Random random(seed);
   for (std::size_t count = fewest; count <= 2 * fewest; ++count) {
-    for (int attempt = 0; attempt < kAttemptsPerCount; ++attempt) {
-      if (auto plans = try_to_plan(count, demands, random)) return *std::move(plans);
+    std::vector<std::vector<Track>> orders(kAttemptsPerCount, xc4000e::clb_muxes()[clb::F1].tracks);
+    for (std::vector<Track>& order : orders) random.shuffle(order);
+    // The first attempt that succeeds counts, however many run at once.
+    const std::size_t at_once = std::min(tbb::this_task_arena::max_concurrency(), kMostAtOnce);
+    for (std::size_t first = 0; first < orders.size(); first += at_once) {
+      std::vector<std::optional<std::vector<TilePlan>>> found(
+          std::min(at_once, orders.size() - first));
+      tbb::parallel_for(std::size_t{0}, found.size(), [&](std::size_t n) {
+        found[n] = try_to_plan(count, demands, orders[first + n]);
+      });
+      for (auto& plans : found) {
+        if (plans) return *std::move(plans);
+      }
     }
   }
   throw InternalError("found no interconnect TCs for this switch pattern");

@@ -14,7 +14,7 @@ constexpr const char* kAllParts = "the nine parts of Table 5.2";
 // What one port addresses (Table 5.1). Both ports of a real block address the same bits.
 constexpr std::uint64_t kPortBits = 4096;
 
-struct Part {
+struct Virtex {
   std::string name;
   std::uint64_t tiles = 0;
   std::uint64_t blocks = 0;
@@ -32,8 +32,8 @@ struct Part {
   }
 };
 
-std::vector<Part> parts() {
-  std::vector<Part> all;
+std::vector<Virtex> parts() {
+  std::vector<Virtex> all;
   for (const PrintedRow& row : printed_table("giasson-table-5.2")) {
     all.push_back({row[0], std::stoul(row[1]) * std::stoul(row[2]), std::stoul(row[3])});
     if (all.back().tiles >= 2 * all.front().tiles) all.back().bists = 2;
@@ -45,13 +45,13 @@ using Quotient = std::pair<std::uint64_t, std::uint64_t>;
 struct Column {
   std::size_t position = 0;
   std::string_view name;
-  std::function<Quotient(const Part&)> value;
+  std::function<Quotient(const Virtex&)> value;
 };
 
 std::vector<Cell> cells_of(std::string_view table, const std::vector<Column>& columns) {
   const std::vector<PrintedRow> rows = printed_table(table);
   std::vector<Cell> cells;
-  for (const Part& part : parts()) {
+  for (const Virtex& part : parts()) {
     const PrintedRow& row = rows[cells.size() / columns.size()];
     for (const Column& column : columns) {
       const auto [dividend, divisor] = column.value(part);
@@ -62,11 +62,11 @@ std::vector<Cell> cells_of(std::string_view table, const std::vector<Column>& co
   return cells;
 }
 
-Reading for_every_part(std::string name, const std::function<bool(const Part&)>& is_true,
+Reading for_every_part(std::string name, const std::function<bool(const Virtex&)>& is_true,
                        std::string_view what) {
   std::vector<std::string> failing;
-  const std::vector<Part> all = parts();
-  for (const Part& part : all) {
+  const std::vector<Virtex> all = parts();
+  for (const Virtex& part : all) {
     if (!is_true(part)) failing.push_back(part.name);
   }
   return {std::move(name), failing.empty(),
@@ -76,10 +76,10 @@ Reading for_every_part(std::string name, const std::function<bool(const Part&)>&
 
 Finding check_tiles() {
   const auto share = [](const char* name, std::uint64_t divisor) {
-    return compare_cells(
-        name,
-        cells_of("giasson-table-5.3",
-                 {{1, "count", [=](const Part& part) { return Quotient(part.tiles, divisor); }}}));
+    return compare_cells(name, cells_of("giasson-table-5.3", {{1, "count", [=](const Virtex& part) {
+                                                                 return Quotient(part.tiles,
+                                                                                 divisor);
+                                                               }}}));
   };
   return judge({share("for the tiles of both halves together", 1),
                 share("for the half that one TC tests", 2)},
@@ -87,20 +87,20 @@ Finding check_tiles() {
 }
 
 Finding check_bytes() {
-  const auto with = [](const char* name, std::uint64_t (Part::*bits)() const) {
+  const auto with = [](const char* name, std::uint64_t (Virtex::*bits)() const) {
     Reading reading = compare_cells(
-        name, cells_of("giasson-table-5.3", {{2, "number of bytes", [=](const Part& part) {
+        name, cells_of("giasson-table-5.3", {{2, "number of bytes", [=](const Virtex& part) {
                                                 return Quotient((part.*bits)(), 8);
                                               }}}));
     const Reading room = for_every_part(
-        "", [=](const Part& part) { return part.tiles / 2 * 16 <= (part.*bits)(); },
+        "", [=](const Virtex& part) { return part.tiles / 2 * 16 <= (part.*bits)(); },
         "the addresses fit");
     reading.holds = reading.holds && room.holds;
     reading.computed += ", and " + room.computed;
     return reading;
   };
-  return judge({with("with 1 kB in a block, and one port set aside", &Part::thesis_bits),
-                with("with the real block", &Part::real_bits)},
+  return judge({with("with 1 kB in a block, and one port set aside", &Virtex::thesis_bits),
+                with("with the real block", &Virtex::real_bits)},
                kArithmetic, "the nine parts, with two bytes for each tile of the half under test");
 }
 
@@ -108,13 +108,14 @@ Finding check_compression() {
   return judge(
       compare_allowing_misprint(cells_of(
           "giasson-table-5.4",
-          {{1, "number of self-tests", [](const Part& part) { return Quotient(part.bists, 1); }},
+          {{1, "number of self-tests", [](const Virtex& part) { return Quotient(part.bists, 1); }},
            {2, "number of responses",
-            [](const Part& part) { return Quotient(part.responses(), 1); }},
-           {3, "number of ports", [](const Part& part) { return Quotient(part.ports(), 1); }},
-           {4, "number of bits", [](const Part& part) { return Quotient(part.thesis_bits(), 1); }},
+            [](const Virtex& part) { return Quotient(part.responses(), 1); }},
+           {3, "number of ports", [](const Virtex& part) { return Quotient(part.ports(), 1); }},
+           {4, "number of bits",
+            [](const Virtex& part) { return Quotient(part.thesis_bits(), 1); }},
            {5, "ratio",
-            [](const Part& part) { return Quotient(part.responses(), part.thesis_bits()); }}})),
+            [](const Virtex& part) { return Quotient(part.responses(), part.thesis_bits()); }}})),
       kArithmetic, "every cell, with the thesis's size of a block, for which see G17");
 }
 
@@ -140,35 +141,35 @@ Finding check_longest_run() {
 }
 
 Finding check_wide_words() {
-  const auto with = [](const char* name, std::uint64_t (Part::*bits)() const) {
+  const auto with = [](const char* name, std::uint64_t (Virtex::*bits)() const) {
     return for_every_part(
         name,
-        [=](const Part& part) {
+        [=](const Virtex& part) {
           return part.holds_run((part.*bits)(), 8, largest_count(7)) &&
                  part.holds_run((part.*bits)(), 16, largest_count(15));
         },
         "both fit");
   };
-  return judge({with("with 1 kB in a block", &Part::thesis_bits),
-                with("with the real block", &Part::real_bits)},
+  return judge({with("with 1 kB in a block", &Virtex::thesis_bits),
+                with("with the real block", &Virtex::real_bits)},
                kArithmetic, "the nine parts, with one bit of a word for the symbol");
 }
 
 Finding check_narrow_words() {
-  const auto with = [](const char* name, std::uint64_t (Part::*bits)() const,
+  const auto with = [](const char* name, std::uint64_t (Virtex::*bits)() const,
                        std::uint64_t count_bits) {
     Reading reading = for_every_part(
         name,
-        [=](const Part& part) {
+        [=](const Virtex& part) {
           return !part.holds_run((part.*bits)(), 4, largest_count(count_bits));
         },
         "too small");
     reading.counterexample = "the best case fits in " + reading.counterexample.value_or("");
     return reading;
   };
-  return judge({with("with runs of 15, as the thesis calculates", &Part::thesis_bits, 4),
-                with("with runs of 7 and 1 kB in a block", &Part::thesis_bits, 3),
-                with("with runs of 7 and the real block", &Part::real_bits, 3)},
+  return judge({with("with runs of 15, as the thesis calculates", &Virtex::thesis_bits, 4),
+                with("with runs of 7 and 1 kB in a block", &Virtex::thesis_bits, 3),
+                with("with runs of 7 and the real block", &Virtex::real_bits, 3)},
                kArithmetic, kAllParts);
 }
 
@@ -182,7 +183,7 @@ Finding check_example() {
 
 Finding check_worst_case() {
   const auto words_of = [](std::size_t position, std::uint64_t width) {
-    return Column{position, "number of vectors", [=](const Part& part) {
+    return Column{position, "number of vectors", [=](const Virtex& part) {
                     return Quotient(part.thesis_bits() / width * part.bists, part.tiles);
                   }};
   };
@@ -192,7 +193,7 @@ Finding check_worst_case() {
 }
 
 Finding check_block_size() {
-  const Part part = parts().front();
+  const Virtex part = parts().front();
   return judge({compare_cells("", {quotient_cell("the number of bits in a block", "8192",
                                                  2 * part.real_bits(), part.blocks)})},
                "comparison with Xilinx's library guide and Project Combine",

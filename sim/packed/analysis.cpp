@@ -131,7 +131,8 @@ std::vector<Signal> find_state_machines(const OpList& ops, const std::vector<Sig
   std::vector<Signal> found;
   for (const Signal signal : sorted.order) {
     const std::uint32_t own = sorted.component[signal];
-    if (facts[signal].looped && (registers[own] > 1 || feeds_register[own]))
+    if (facts[signal].looped &&
+        (registers[own] > 1 || feeds_register[own] || !facts[signal].after_pin))
       found.push_back(signal);
   }
   return found;
@@ -173,9 +174,9 @@ Analysis::Analysis(const circuit::Circuit& circuit)
     if (ops[signal].is_register()) registers.push_back(signal);
     if (ops[signal].kind == OpKind::Pin) pins.push_back(signal);
   }
-  state_machines = find_state_machines(ops, facts, sorted);
   spread(facts, &SignalFacts::observable, circuit.observed, operands);
   spread(facts, &SignalFacts::after_pin, pins, [&](Signal signal) { return readers[signal]; });
+  state_machines = find_state_machines(ops, facts, sorted);
 
   std::vector<Signal> delicate = find_timing(ops, facts);
   std::erase_if(delicate, [&](Signal signal) { return !facts[signal].observable; });

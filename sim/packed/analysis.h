@@ -49,7 +49,7 @@ struct Analysis {
   std::vector<SignalFacts> facts;
   Adjacency<Signal> readers;
   std::vector<Signal> registers;
-  // The looped registers that feed other registers. Their values must be found cycle by cycle.
+  // The looped registers that feed other registers or run free. They are found cycle by cycle.
   std::vector<Signal> state_machines;
 
   // An order in which everything follows its operands, except for looped registers and
