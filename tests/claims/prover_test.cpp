@@ -110,7 +110,8 @@ TEST(Prover, TheyAgreeOnTheTheoremsWithAndWithoutEachVector) {
 TEST(Prover, CountsSetsBeyondSixtyFourBits) {
   std::vector<Fault> faults;
   for (std::size_t net = 0; net < 50; ++net) {
-    for (const FaultKind kind : {FaultKind::Sa0, FaultKind::Sa1}) faults.emplace_back(kind, NetId(net));
+    for (const FaultKind kind : {FaultKind::Sa0, FaultKind::Sa1})
+      faults.emplace_back(kind, NetId(net));
   }
   EXPECT_EQ(count_sets(faults, 100), "717897987691852588770248");  // 3^50 - 1
   // Any two bridges of a triangle share a net, so a set has one type: 2 x (2^3 - 1).

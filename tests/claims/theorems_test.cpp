@@ -31,8 +31,8 @@ std::string refute(int number, const std::function<void(Rows&)>& weaken, std::si
   const ScratchFolder folder;
   folder.write("claim.blif", exhibit.design);
   folder.write("claim.txt", exhibit.vectors);
-  EXPECT_THAT(succeed({"explain", folder / "claim.blif", "--vectors", folder / "claim.txt", "--init",
-                       "0", "--engine", "systemc", "--fault", exhibit.fault}),
+  EXPECT_THAT(succeed({"explain", folder / "claim.blif", "--vectors", folder / "claim.txt",
+                       "--init", "0", "--engine", "systemc", "--fault", exhibit.fault}),
               HasSubstr("undetected"));
   return exhibit.fault;
 }
@@ -40,27 +40,37 @@ std::string refute(int number, const std::function<void(Rows&)>& weaken, std::si
 TEST(Theorems, WithoutOneVectorTest2MissesABridge) {
   // With k = 2, wire a1 is 1 only in the first vector, and b1 only in the third.
   EXPECT_TRUE(check_widths("", theorem(2), 2, 2).holds);
-  EXPECT_THAT(refute(2, [](Rows& rows) { rows = {rows[1], rows[3]}; }, 2), HasSubstr("a1."));
-  EXPECT_THAT(refute(1, [](Rows& rows) { rows.erase(rows.begin()); }, 2), HasSubstr(":a"));
+  EXPECT_THAT(refute(
+                  2,
+                  [](Rows& rows) {
+                    rows = {rows[1], rows[3]};
+                  },
+                  2),
+              HasSubstr("a1."));
+  EXPECT_THAT(refute(
+                  1, [](Rows& rows) { rows.erase(rows.begin()); }, 2),
+              HasSubstr(":a"));
 }
 
-TEST(Theorems, WithoutTest2BridgesBetweenGroupsEscape) {
-  // For even k, Test 1 gives both parity wires the same values, and Test 3 is for the other type.
-  EXPECT_TRUE(check_widths("", theorem(4), 2, 2).holds);
-  const auto drop_test_2 = [](Rows& rows) { rows.erase(rows.begin() + 4, rows.begin() + 8); };
-  EXPECT_THAT(refute(4, drop_test_2, 2), HasSubstr("bridge-"));
+TEST(Theorems, WithoutTest2WiredAndBridgesEscape) {
+  // For even k, Test 1 gives both parity wires the same values.
+  EXPECT_THAT(refute(
+                  2, [](Rows& rows) { rows = two_group_test(1, 4); }, 4),
+              testing::MatchesRegex(R"(bridge-and:ap\.[24]~bp\.[24])"));
+  // The first half of Test 3 holds every data wire at 1, and the parity too for odd k.
   EXPECT_THAT(refute(7, [](Rows& rows) { rows = combined_test(3, 3), rows.resize(8); }),
               HasSubstr("bridge-and"));
 }
 
-TEST(Theorems, WithOddParityTest2MissesBridgesOfTheParityWires) {
-  const auto invert_parities = [](Rows& rows) {
-    for (std::string& row : rows) {
-      for (const std::size_t parity : {row.size() / 2 - 1, row.size() - 1}) row[parity] ^= 1;
-    }
+// A single one walks across both groups, so one's odd parity is always the other's even parity.
+TEST(Theorems, WithOddParityInOneGroupTheirParityWiresCanBridge) {
+  const auto invert_last = [](Rows& rows) {
+    for (std::string& row : rows) row.back() = row.back() == '0' ? '1' : '0';
   };
-  EXPECT_TRUE(check_widths("", theorem(2), 3, 3).holds);
-  EXPECT_THAT(refute(2, invert_parities), HasSubstr("p."));
+  for (const int number : {2, 3}) {
+    EXPECT_TRUE(check_widths("", theorem(number), 3, 3).holds);
+    EXPECT_THAT(refute(number, invert_last), testing::ContainsRegex(R"(:ap\.[24]~bp\.[24]$)"));
+  }
 }
 
 TEST(Theorems, OneModeOfTheFlipFlopIsNotEnough) {
@@ -90,8 +100,9 @@ TEST(Theorems, QIsReadAfterTheEdge) {
   Circuit circuit;
   circuit.add_flip_flop(FlipFlopMode::Set, circuit.add_wires(kFlipFlopWires));
   // Hold, load 0, set, load 0, hold.
-  EXPECT_THAT(read_flip_flop(circuit, {"000", "010", "011", "010", "100"}, 0, {"", "sa1:CE", "sa0:SR"}),
-              ElementsAre("10100", "00101", "10000"));
+  EXPECT_THAT(
+      read_flip_flop(circuit, {"000", "010", "011", "010", "100"}, 0, {"", "sa1:CE", "sa0:SR"}),
+      ElementsAre("10100", "00101", "10000"));
   EXPECT_EQ(fault_of_label("S/R s-a-0, and D bridges with CE (wired-OR)"), "sa0:SR+bridge-or:D~CE");
   EXPECT_EQ(fault_of_label("D bridges with CE and S/R (wired-AND)"),
             "bridge-and:D~CE+bridge-and:D~SR");

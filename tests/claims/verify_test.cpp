@@ -27,8 +27,10 @@ class SpecFolder : public ScratchFolder {
   SpecFolder() { std::filesystem::copy(kSpecs, path()); }
 
   // The one finding, after checking the exit status.
-  [[nodiscard]] nlohmann::json check(const std::string& spec, int status, const Words& more = {}) const {
-    const Result result = program(Words{"verify", "--spec", *this / spec, "--out", *this / "out"} + more);
+  [[nodiscard]] nlohmann::json check(const std::string& spec, int status,
+                                     const Words& more = {}) const {
+    const Result result =
+        program(Words{"verify", "--spec", *this / spec, "--out", *this / "out"} + more);
     EXPECT_EQ(result.status, status) << result.err;
     return nlohmann::json::parse(read("out/claims.json"))["claims"][0];
   }
@@ -67,7 +69,8 @@ TEST(Spec, ParityHoldsUntilEveryWireIsTouched) {
   const SpecFolder folder;
   const nlohmann::json by_both = folder.check("parity.json", 0);
   EXPECT_EQ(by_both["method"], "enumeration and SAT");
-  folder.edit("parity.json", R"("multiplicity": 3)", R"("multiplicity": 3, "method": "enumeration")");
+  folder.edit("parity.json", R"("multiplicity": 3)",
+              R"("multiplicity": 3, "method": "enumeration")");
   EXPECT_EQ(folder.check("parity.json", 0)["computed"], by_both["computed"]);
   // Four bridges pair all eight wires, whose parity is then always even.
   folder.edit("parity.json", R"(3, "method": "enumeration")", "8");
@@ -84,7 +87,8 @@ TEST(Spec, ComparisonMissesABridgeBetweenComparedWires) {
 TEST(Spec, ARegionOfATcHoldsOrNamesItsEscape) {
   const SpecFolder folder;
   folder.edit("region.json", "../one-clb", example_folder().string());
-  EXPECT_THAT(folder.check("region.json", 0)["scope"].get<std::string>(), HasSubstr("of 15 faults"));
+  EXPECT_THAT(folder.check("region.json", 0)["scope"].get<std::string>(),
+              HasSubstr("of 15 faults"));
   folder.edit("region.json", R"("wires": [)", R"("tiles": "R1C0:R1C1", "wires": ["R1C1/G1", )");
   const nlohmann::json refuted = folder.check("region.json", 1);
   EXPECT_EQ(refuted["counterexample"], "sa0:R1C1/G1");
@@ -94,7 +98,8 @@ TEST(Spec, ARegionOfATcHoldsOrNamesItsEscape) {
 TEST(Spec, GivesUnknownAtTheTimeLimit) {
   const SpecFolder folder;
   std::string design;
-  for (int n = 0; n < 200; ++n) design += "INPUT(w" + std::to_string(n) + ")\nOUTPUT(w" + std::to_string(n) + ")\n";
+  for (int n = 0; n < 200; ++n)
+    design += "INPUT(w" + std::to_string(n) + ")\nOUTPUT(w" + std::to_string(n) + ")\n";
   folder.write("wide.bench", design);
   folder.write("wide.txt", std::string(200, '1'));
   const std::string spec =
@@ -102,8 +107,9 @@ TEST(Spec, GivesUnknownAtTheTimeLimit) {
   folder.write("wide.json", spec + R"("method": "enumeration"})");
   EXPECT_EQ(folder.check("wide.json", 1, {"--time-limit", "1"})["verdict"], "unknown");
   folder.write("wide.json", spec + R"("method": "sat"})");
-  EXPECT_EQ(folder.check("wide.json", 0)["computed"],  // 2^200 - 1
-            "none of the 1606938044258990275541962092341162602522202993782792835301375 sets escapes");
+  EXPECT_EQ(
+      folder.check("wide.json", 0)["computed"],  // 2^200 - 1
+      "none of the 1606938044258990275541962092341162602522202993782792835301375 sets escapes");
 }
 
 TEST(Spec, AMalformedOneIsRefusedWithItsLineAndCause) {
@@ -133,7 +139,8 @@ TEST(Spec, AMalformedOneIsRefusedWithItsLineAndCause) {
     folder.edit("region.json", "../one-clb", example_folder().string());
     std::string text = folder.read(name + ".json");
     folder.write("bad.json", text.replace(text.rfind(from), from.size(), to));
-    const Result result = program({"verify", "--spec", folder / "bad.json", "--out", folder / "out"});
+    const Result result =
+        program({"verify", "--spec", folder / "bad.json", "--out", folder / "out"});
     EXPECT_EQ(result.status, 2) << to;
     EXPECT_THAT(result.err, HasSubstr("bad.json" + message));
     EXPECT_FALSE(folder.names().contains("out"));
