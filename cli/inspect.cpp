@@ -43,7 +43,7 @@ InspectionRequest inspect_claim(const Arguments& arguments, const TemporaryFolde
   request.run.recording = {};
   std::optional<Exhibit> exhibit;
   on_threads(request.run.threads, [&] { exhibit = claim.check().exhibit; });
-  if (!exhibit) throw InputError(claim.id + " has no counterexample that is a fault of a circuit");
+  if (!exhibit) throw InputError(claim.id + " has no counterexample on a circuit");
   folder.write("claim.blif", exhibit->design);
   folder.write("claim.txt", exhibit->vectors);
   request.run.design = {.files = {folder.path() / "claim.blif"},

@@ -57,7 +57,8 @@ constexpr KindSet kRoutingKinds = kinds_of(
 constexpr KindSet kSiteKinds =
     kinds_of({FaultKind::CellSa0, FaultKind::CellSa1, FaultKind::RamStuck, FaultKind::RamTransition,
               FaultKind::RamDecoder, FaultKind::RamCoupling});
-inline const KindSet kDeviceKinds = kRoutingKinds | kSiteKinds;
+// Both of those: all but flips.
+constexpr KindSet kDeviceKinds = ~(std::uint64_t{1} << static_cast<unsigned>(FaultKind::Flip));
 
 constexpr FaultKind kind_of(const MemoryDefect& defect) {
   return static_cast<FaultKind>(static_cast<int>(FaultKind::RamStuck) +

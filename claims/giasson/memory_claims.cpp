@@ -11,8 +11,13 @@ namespace {
 
 constexpr const char* kArithmetic = "arithmetic";
 constexpr const char* kAllParts = "the nine parts of Table 5.2";
-// What one port addresses (Table 5.1). Both ports of a real block address the same bits.
+// What one port addresses in Table 5.1.
 constexpr std::uint64_t kPortBits = 4096;
+
+std::uint64_t real_block_bits() {
+  const PrintedRow block = printed_table("virtex-block-ram").front();
+  return std::stoul(block[1]) * std::stoul(block[2]) * std::stoul(block[3]);
+}
 
 struct Virtex {
   std::string name;
@@ -23,7 +28,7 @@ struct Virtex {
   // One self-test reaches half of the blocks. The tables count both ports of each, less one.
   [[nodiscard]] std::uint64_t ports() const { return blocks - 1; }
   [[nodiscard]] std::uint64_t thesis_bits() const { return ports() * kPortBits; }
-  [[nodiscard]] std::uint64_t real_bits() const { return blocks / 2 * kPortBits; }
+  [[nodiscard]] std::uint64_t real_bits() const { return blocks / 2 * real_block_bits(); }
   [[nodiscard]] std::uint64_t responses() const { return tiles * giasson::vector_count() / bists; }
   // Whether one unbroken run of all the responses fits.
   [[nodiscard]] bool holds_run(std::uint64_t bits, std::uint64_t width,
@@ -193,11 +198,11 @@ Finding check_worst_case() {
 }
 
 Finding check_block_size() {
-  const Virtex part = parts().front();
-  return judge({compare_cells("", {quotient_cell("the number of bits in a block", "8192",
-                                                 2 * part.real_bits(), part.blocks)})},
-               "comparison with Xilinx's library guide and Project Combine",
-               "both ports address the same cells, in every part");
+  return judge(
+      {compare_cells("",
+                     {quotient_cell("the number of bits in a block", "8192", real_block_bits())})},
+      "comparison",
+      "the block as Xilinx's Libraries Guide gives it, whose two ports address the same cells");
 }
 
 }  // namespace

@@ -71,13 +71,20 @@ std::optional<std::string> count_sets(FaultSet candidates, std::size_t multiplic
       ++choices[fault.is_stuck_at() ? Fault(FaultKind::Sa0, fault.net(), fault.reader()) : fault];
     }
   }
+  Number ways_without_limit = 1;
+  if (multiplicity >= choices.size() + bridges.size()) {
+    for (const auto& [site, ways] : choices) ways_without_limit *= ways + 1;
+    choices.clear();
+    multiplicity = bridges.size();
+  }
   BySize none(std::min(multiplicity, candidates.size()) + 1);
   none[0] = 1;
   if (none.size() * choices.size() > kMostSteps) return std::nullopt;
   std::optional<BySize> counts = count_bridge_sets(bridges, none);
   if (!counts) return std::nullopt;
   for (const auto& [site, ways] : choices) add_grown(*counts, *counts, 1, ways);
-  return std::accumulate(counts->begin() + 1, counts->end(), Number()).str();
+  const Number with_empty = std::accumulate(counts->begin(), counts->end(), Number());
+  return (with_empty * ways_without_limit - 1).str();
 }
 
 }  // namespace fabfault::prover

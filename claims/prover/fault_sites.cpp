@@ -1,6 +1,6 @@
 #include "claims/prover/fault_sites.h"
 
-#include <fmt/format.h>
+#include <algorithm>
 
 #include "support/disjoint_sets.h"
 #include "support/strong_components.h"
@@ -10,6 +10,7 @@ namespace {
 
 // The formula for a cluster grows with the cube of its size.
 constexpr std::size_t kLargestCluster = 64;
+constexpr std::size_t kMostCubes = kLargestCluster * kLargestCluster * kLargestCluster;
 
 }  // namespace
 
@@ -47,9 +48,13 @@ void FaultSites::find_clusters(FaultSet candidates) {
       *end = place->second.second;
     }
     clusters[index].bridges.push_back(bridge);
-    if (stems.size() > kLargestCluster)
-      obstacle = fmt::format("the bridges could join more than {} nets", kLargestCluster);
   }
+  std::size_t cubes = 0;
+  for (const Cluster& cluster : clusters) {
+    const std::size_t size = std::min(cluster.stems.size(), kLargestCluster + 1);
+    cubes += size * size * size;
+  }
+  if (cubes > kMostCubes) obstacle = "the bridges could join too many nets";
 }
 
 void FaultSites::find_order() {

@@ -101,6 +101,7 @@ void read_design_part(const Json& root, KindSet kinds, const Warn& warn, Spec& s
     spec.trial->faults().check_kinds(kinds);
     return spec.trial->faults().universe(kinds & ~bridges);
   });
+  if (kinds == bridges) refuse_unused(root, {"nets"});
   const Json* const names = root.optional("nets");
   const std::set<NetId> nets = names == nullptr ? std::set<NetId>() : nets_named(design, *names);
   for (std::size_t n = 0; n < universe.size(); ++n) {

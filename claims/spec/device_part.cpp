@@ -99,11 +99,31 @@ void add_region(const Json& root, const Device& device, KindSet kinds, Spec& spe
     const auto [from, to] = circuit::ends_of(device, fault);
     return wires.contains(device.wire_of(from)) && wires.contains(device.wire_of(to));
   };
+  const auto is_in_tiles = [&](const Fault& fault) {
+    if (!fault.is_stuck_at()) return tiles.contains(fault_tile(device, {&fault, 1}));
+    for (const SegmentId segment : device.segments_of(fault.wire())) {
+      if (tiles.contains(device[segment].tile)) return true;
+    }
+    return false;
+  };
   const FaultList universe = fault_universe(device, kinds);
   for (std::size_t n = 0; n < universe.size(); ++n) {
-    if ((tiles.empty() || tiles.contains(fault_tile(device, universe[n]))) &&
-        (wires.empty() || is_on_wires(universe[n][0])))
-      spec.candidates.push_back(universe[n][0]);
+    const Fault& fault = universe[n][0];
+    if ((tiles.empty() || is_in_tiles(fault)) && (wires.empty() || is_on_wires(fault)))
+      spec.candidates.push_back(fault);
+  }
+}
+
+// A verdict must not seem to cover a wire that it says nothing of.
+void check_wires_have_faults(const Json& names, const Device& device, const Spec& spec) {
+  std::set<WireId> touched;
+  for (const Fault& fault : spec.candidates) {
+    const auto [from, to] = circuit::ends_of(device, fault);
+    touched.insert({device.wire_of(from), device.wire_of(to)});
+  }
+  for (const Json& name : one_or_more(names)) {
+    if (!touched.contains(device.wire_of(parse_segment(device, name.text()))))
+      name.refuse("no fault of these kinds within the region touches " + quote(name.text()));
   }
 }
 
@@ -121,6 +141,9 @@ void read_device_part(const Json& root, KindSet kinds, Spec& spec) {
   const KindSet in_region = groups == nullptr ? kinds : kinds & ~bridges;
   if (in_region.any()) add_region(root, *device, in_region, spec);
   if (groups != nullptr) add_bridges(*groups, *device, bridges, spec);
+  if (in_region.none()) refuse_unused(root, {"tiles", "wires"});
+  if (const Json* const wires = root.optional("wires"))
+    check_wires_have_faults(*wires, *device, spec);
 
   std::vector<Test> tests = chosen_tests(root, read_tests(root, *device, spec), spec);
   const Logic undriven = pass_on_logic(root, "undriven", Logic::Zero, spec);

@@ -14,7 +14,7 @@ std::string covered_space(const Spec& spec, const prover::Escapes& escapes) {
           ? prover::count_sets(spec.candidates, spec.multiplicity)
           : fmt::to_string(escapes.simulated);
   return count ? fmt::format("none of the {} sets escapes", *count)
-               : "no set escapes; the bridges are too densely meshed to count the sets";
+               : "no set escapes; counting the sets would take too long";
 }
 
 }  // namespace

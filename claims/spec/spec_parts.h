@@ -18,6 +18,9 @@ std::string path_of(const Json& value);
 std::string pass_on(const std::string& option, const std::string& value, Spec& spec);
 Logic pass_on_logic(const Json& root, const std::string& key, Logic otherwise, Spec& spec);
 
+// For a spec whose faults all come from 'bridges'.
+void refuse_unused(const Json& root, std::initializer_list<std::string_view> keys);
+
 // Each sets the trial, the candidates and the arguments of explain.
 void read_design_part(const Json& root, KindSet kinds, const Warn& warn, Spec& spec);
 void read_device_part(const Json& root, KindSet kinds, Spec& spec);

@@ -47,6 +47,13 @@ Logic pass_on_logic(const Json& root, const std::string& key, Logic otherwise, S
   return std::array{Logic::Zero, Logic::One, Logic::X}[position];
 }
 
+void refuse_unused(const Json& root, std::initializer_list<std::string_view> keys) {
+  for (const std::string_view key : keys) {
+    if (const Json* const value = root.optional(key))
+      value->refuse(quote(key) + " has no effect, since 'bridges' names all the faults");
+  }
+}
+
 }  // namespace spec
 
 namespace {
@@ -108,8 +115,12 @@ Spec read_spec(const std::filesystem::path& path, const Warn& warn) {
   }
   std::set<Fault> seen;
   std::erase_if(spec.candidates, [&](const Fault& fault) { return !seen.insert(fault).second; });
-  if (spec.candidates.empty())
-    root.required("kinds").refuse("no fault of these kinds lies where the spec looks");
+  KindSet lacking = kinds;
+  for (const Fault& fault : spec.candidates) lacking.reset(static_cast<std::size_t>(fault.kind()));
+  if (lacking.any()) {
+    root.required("kinds").refuse(
+        fmt::format("no fault of kind {} lies where the spec looks", kind_names(lacking).front()));
+  }
   return spec;
 }
 

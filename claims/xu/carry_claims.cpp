@@ -88,7 +88,8 @@ std::size_t sets_of_codes(std::size_t model) {
 
 Finding check_universal_sets(const std::string& printed) {
   const auto count = [&](const char* name, std::size_t (*sets)(std::size_t)) {
-    return compare_cells(name, {quotient_cell("the number", printed, sets(kFaultModelNames.size() - 1))});
+    return compare_cells(name,
+                         {quotient_cell("the number", printed, sets(kFaultModelNames.size() - 1))});
   };
   return judge({count("if modes with the same bits count as one", sets_of_codes),
                 count("if all 43 modes count, as they do in X04 and X05", sets_of_modes)},
@@ -174,7 +175,8 @@ ModeSet fewest_modes(const Circuit& circuit, const FaultList& faults) {
 }
 
 // Each set of faults that escapes the fewest modes so far becomes one more equation.
-ModeSet fewest_for_any_mix(const Circuit& circuit) {
+// Returns enough of them to decide the fewest modes for all.
+FaultList deciding_faults(const Circuit& circuit) {
   Experiment every_mode(circuit, xu::carry_test((ModeSet{1} << mode_count()) - 1));
   const FaultSpace& space = every_mode.trial().faults();
   const FaultList singles = space.universe(space.default_kinds());
@@ -185,17 +187,24 @@ ModeSet fewest_for_any_mix(const Circuit& circuit) {
     for (std::size_t n = 0; n < singles.size(); ++n) problem.candidates.push_back(singles[n][0]);
     problem.exposing = &every_mode.trial();
     const prover::Escapes escapes = prover::find_escapes(problem);
-    if (escapes.holds) return fewest;
+    if (escapes.holds) return known;
     if (!escapes.found) throw InternalError("a proof ended without an answer");
     known.add(*escapes.found);
   }
 }
 
-Reading compare_fewest(std::string name, ModeSet fewest, int published) {
+Reading compare_fewest(std::string name, const Circuit& circuit, const FaultList& faults,
+                       int published) {
+  const ModeSet fewest = fewest_modes(circuit, faults);
   const int count = std::popcount(fewest);
-  return {std::move(name), count == published, fmt::format("{} modes", count),
-          count < published ? spelt(fewest) + " are enough"
-                            : fmt::format("no {} modes are enough", published)};
+  Reading reading{std::move(name), count == published, fmt::format("{} modes", count),
+                  fmt::format("no {} modes are enough", published)};
+  if (count >= published) return reading;
+  Experiment experiment(circuit, xu::carry_test(fewest));
+  experiment.trial().run_and_replay(faults);
+  reading.counterexample = spelt(fewest) + " are enough";
+  reading.exhibit = experiment.exhibit({});
+  return reading;
 }
 
 Finding check_single_faults(int published) {
@@ -205,8 +214,8 @@ Finding check_single_faults(int published) {
     Experiment experiment(circuit, xu::carry_test(1));
     const FaultSpace& space = experiment.trial().faults();
     readings.push_back(
-        compare_fewest(both ? "if COUT0 is observed too" : "if only COUT is observed",
-                       fewest_modes(circuit, space.universe(space.default_kinds())), published));
+        compare_fewest(both ? "if COUT0 is observed too" : "if only COUT is observed", circuit,
+                       space.universe(space.default_kinds()), published));
   }
   return judge(readings, "fault simulation and exhaustive search",
                "every stem and branch fault that any mode detects, under all 64 operand values");
@@ -239,11 +248,11 @@ Finding check_multiple_faults(int published) {
   const Circuit circuit = xu::carry_circuit(false);
   Experiment experiment(circuit, xu::carry_test(1));
   const FaultList within = faults_within_gates(experiment.trial().design()->design);
-  return judge(
-      {compare_fewest("for the faults within one gate", fewest_modes(circuit, within), published),
-       compare_fewest("for faults anywhere in the module", fewest_for_any_mix(circuit), published)},
-      "fault simulation, exhaustive search and SAT",
-      "every such set that any mode detects at COUT, under all 64 operand values");
+  return judge({compare_fewest("for the faults within one gate", circuit, within, published),
+                compare_fewest("for faults anywhere in the module", circuit,
+                               deciding_faults(circuit), published)},
+               "fault simulation, exhaustive search and SAT",
+               "every such set that any mode detects at COUT, under all 64 operand values");
 }
 
 }  // namespace
@@ -270,9 +279,7 @@ std::vector<Claim> xu_carry_claims() {
          return check_by_model({"", "4756"}, sets_of_modes);
        }},
       {"X06", "Xu, 3.3.3.1", "8928 minimum sets for the universal model", false,
-       [] {
-         return check_universal_sets("8928");
-       }},
+       [] { return check_universal_sets("8928"); }},
       {"X07", "Xu, Table 3.2", "its first 6 / 7 / 8 modes satisfy the three models", false,
        check_table_prefixes},
       {"X08", "Xu, Appendix 2",

@@ -54,11 +54,8 @@ std::uint64_t listed_switches() {
 
 Finding check_tile_total() {
   const std::string printed = fmt::to_string(switches_per_tile());
-  return judge(
-      {compare_cells("as listed", {quotient_cell("the sum", printed, listed_switches())}),
-       compare_cells("if the switches from outputs to buffers are listed twice",
-                     {quotient_cell("the sum", printed, listed_switches() - kDirectSwitches)})},
-      kArithmetic, "Table 4.5, and the 10 cross-points of 6 switches");
+  return judge({compare_cells("", {quotient_cell("the sum", printed, listed_switches())})},
+               kArithmetic, "Table 4.5, and the 10 cross-points of 6 switches");
 }
 
 std::uint64_t selected_switches() {

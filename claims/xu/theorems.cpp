@@ -64,7 +64,7 @@ Rows combined_test(int number, std::size_t k) {
                               : number == 2       ? std::string(k, '0')
                               : n < kFlipFlopRows ? std::string(k, '1')
                                                   : only_one((n - kFlipFlopRows) % k, k);
-    rows.push_back(with_parity(wires) + binary(n % kFlipFlopRows, kFlipFlopWires.size()));
+    rows.push_back(with_parity(wires) + binary(n % kFlipFlopRows, flip_flop_wires().size()));
   }
   return rows;
 }
@@ -76,7 +76,7 @@ Rows whole_combined_test(std::size_t k) {
 Rows flip_flop_test(std::size_t passes) {
   Rows rows;
   for (std::size_t n = 0; n < passes * kFlipFlopRows; ++n)
-    rows.push_back(binary(n % kFlipFlopRows, kFlipFlopWires.size()));
+    rows.push_back(binary(n % kFlipFlopRows, flip_flop_wires().size()));
   return rows;
 }
 
@@ -106,7 +106,7 @@ std::vector<Names> wires_of(const Theorem& theorem, std::size_t k) {
     const std::string letter(1, static_cast<char>('a' + group));
     groups.emplace_back(numbered(letter, k)).push_back(letter + 'p');
   }
-  if (!theorem.modes.empty()) groups.push_back(kFlipFlopWires);
+  if (!theorem.modes.empty()) groups.push_back(flip_flop_wires());
   return groups;
 }
 
@@ -136,9 +136,9 @@ std::unique_ptr<Experiment> set_up(const Theorem& theorem, std::size_t k) {
   return experiment;
 }
 
-Reading check_widths(std::string name, const Theorem& theorem, std::size_t least,
-                     std::size_t most) {
-  for (std::size_t k = least; k <= most; ++k) {
+Reading check_widths(std::string name, const Theorem& theorem, std::size_t least, std::size_t most,
+                     std::size_t step) {
+  for (std::size_t k = least; k <= most; k += step) {
     Reading reading = set_up(theorem, k)->prove(name);
     if (reading.holds) continue;
     reading.computed = fmt::format("for k = {}, {}", k, reading.computed);

@@ -17,7 +17,9 @@ Rows whole_combined_test(std::size_t k);
 // The count from 000 to 111 on WG_s alone, that many times.
 Rows flip_flop_test(std::size_t passes);
 
-inline const Names kFlipFlopWires = {"D", "CE", "SR"};
+inline Names flip_flop_wires() {
+  return {"D", "CE", "SR"};
+}
 
 struct Theorem {
   std::size_t groups = 1;
@@ -36,6 +38,7 @@ std::vector<Names> wires_of(const Theorem& theorem, std::size_t k);
 // With the theorem's family of faults as its problem.
 std::unique_ptr<Experiment> set_up(const Theorem& theorem, std::size_t k);
 // Stops at the least width that has an escape.
-Reading check_widths(std::string name, const Theorem& theorem, std::size_t least, std::size_t most);
+Reading check_widths(std::string name, const Theorem& theorem, std::size_t least, std::size_t most,
+                     std::size_t step = 1);
 
 }  // namespace fabfault::xu

@@ -1,5 +1,6 @@
 // X12 to X23: what the tests of chapter 4 detect.
 #include <fmt/format.h>
+#include <tbb/parallel_invoke.h>
 
 #include <algorithm>
 
@@ -40,8 +41,7 @@ Finding check_theorem(int number, std::size_t least, std::size_t most) {
     alone.modes = {mode};
     readings.push_back(xu::check_widths("in " + mode_name(mode) + " alone", alone, least, most));
   }
-  const char* const end = readings[0].holds ? "" : ", as far as the first escape";
-  return judge(readings, kProved, scope_of(theorem, least, most) + end);
+  return judge(readings, kProved, scope_of(theorem, least, most));
 }
 
 // Narrow groups allow longer wires, with a stuck segment between two bridges.
@@ -56,9 +56,33 @@ Finding check_one_group(std::size_t widest, std::size_t widest_with_two_points) 
                            widest_with_two_points));
 }
 
+// With two groups and stuck segments, each step in k makes the proof several times as long.
+Finding check_two_groups(std::size_t widest_of_whole_wires) {
+  constexpr std::size_t kWidestEven = 4;
+  const Theorem theorem = xu::theorem(4);
+  Theorem whole_wires = theorem;
+  whole_wires.bridge_points = 0;
+  std::vector<Reading> readings(3);
+  readings[0] = xu::check_widths("if a segment can be stuck before a bridge, for any k", theorem, 2,
+                                 kClbWidth);
+  tbb::parallel_invoke(
+      [&] {
+        readings[1] = xu::check_widths(fmt::format("for even k, as far as {}", kWidestEven),
+                                       theorem, 2, kWidestEven, 2);
+      },
+      [&] {
+        readings[2] = xu::check_widths(
+            fmt::format("if a wire is stuck or bridged as a whole, as far as k = {}",
+                        widest_of_whole_wires),
+            whole_wires, 2, widest_of_whole_wires);
+      });
+  return judge(readings, kProved,
+               scope_of(theorem, 2, kClbWidth) + ", as far as the first escape or the stated k");
+}
+
 Circuit flip_flop_circuit(const std::vector<FlipFlopMode>& modes) {
   Circuit circuit;
-  const Names pins = circuit.add_wires(xu::kFlipFlopWires);
+  const Names pins = circuit.add_wires(xu::flip_flop_wires());
   for (const FlipFlopMode mode : modes) circuit.add_flip_flop(mode, pins);
   return circuit;
 }
@@ -183,7 +207,7 @@ std::vector<Claim> xu_wire_claims(bool is_full) {
       {"X14", "Xu, Theorem 3", "Test 3 detects all wired-OR bridges between two groups", false,
        of_widths(3)},
       {"X15", "Xu, Theorem 4", "Tests 1 to 3 detect all combinations of those faults", false,
-       of_widths(4)},
+       [=] { return check_two_groups(is_full ? kClbWidth : 5); }},
       {"X16", "Xu, Theorem 5", "Test 1 detects all faults on at most 8 wires of WG_c", false,
        [] { return check_theorem(5, kClbWidth, kClbWidth); }},
       {"X17", "Xu, Table 4.4", "94 sequences of Q", false, check_sequences},

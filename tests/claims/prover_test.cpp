@@ -131,6 +131,17 @@ TEST(Prover, ClaimsNothingOnceTheTimeIsUp) {
   }
 }
 
+TEST(Prover, LeavesManyLargeGroupsOfBridgesToEnumeration) {
+  Circuit circuit;
+  for (const char* const group : {"a", "b"}) circuit.add_wires(numbered(group, 60));
+  circuit.observe("a1");
+  Experiment experiment(circuit, {std::string(120, '0')});
+  experiment.add_bridges({"a1"}, numbered("a", 60), kAndBridges);
+  EXPECT_FALSE(sat_obstacle(experiment.problem()));
+  experiment.add_bridges({"b1"}, numbered("b", 60), kAndBridges);
+  EXPECT_EQ(sat_obstacle(experiment.problem()), "the bridges could join too many nets");
+}
+
 TEST(Prover, LeavesABridgeThatClosesALoopToEnumeration) {
   Circuit circuit;
   circuit.add_gate("y", circuit.add_wires({"a"}), {"0"});

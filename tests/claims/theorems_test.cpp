@@ -98,7 +98,7 @@ TEST(Theorems, TheTestsAreThoseOfTable41) {
 
 TEST(Theorems, QIsReadAfterTheEdge) {
   Circuit circuit;
-  circuit.add_flip_flop(FlipFlopMode::Set, circuit.add_wires(kFlipFlopWires));
+  circuit.add_flip_flop(FlipFlopMode::Set, circuit.add_wires(flip_flop_wires()));
   // Hold, load 0, set, load 0, hold.
   EXPECT_THAT(
       read_flip_flop(circuit, {"000", "010", "011", "010", "100"}, 0, {"", "sa1:CE", "sa0:SR"}),

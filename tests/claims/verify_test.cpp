@@ -12,7 +12,7 @@ namespace {
 
 using testing::HasSubstr;
 
-const std::string kSpecs = FABFAULT_SOURCE_DIR "/examples/specs/";
+constexpr const char* kSpecs = FABFAULT_SOURCE_DIR "/examples/specs/";
 
 // Runs a finding's command in a shell, with our program in place of the first word.
 std::string follow(const std::string& command) {
@@ -49,7 +49,7 @@ TEST(Verify, ChecksEveryClaimAndTheManualIsCurrent) {
     EXPECT_EQ(claim["counterexample"].is_string(), verdict == "conditional" || verdict == "refuted")
         << claim;
     if (claim["explain"].is_null()) continue;
-    EXPECT_THAT(follow(claim["explain"]), HasSubstr("Verdict"));
+    EXPECT_THAT(follow(claim["explain"]), testing::ContainsRegex("Verdict|Cycles"));
     EXPECT_THAT(out.names(), testing::Contains(claim["id"].get<std::string>() + ".blif"));
   }
 }
@@ -89,9 +89,9 @@ TEST(Spec, ARegionOfATcHoldsOrNamesItsEscape) {
   folder.edit("region.json", "../one-clb", example_folder().string());
   EXPECT_THAT(folder.check("region.json", 0)["scope"].get<std::string>(),
               HasSubstr("of 15 faults"));
-  folder.edit("region.json", R"("wires": [)", R"("tiles": "R1C0:R1C1", "wires": ["R1C1/G1", )");
+  folder.edit("region.json", R"("wires": [)", R"("tiles": "R1C1:R2C2", "wires": ["R1C1/HL3", )");
   const nlohmann::json refuted = folder.check("region.json", 1);
-  EXPECT_EQ(refuted["counterexample"], "sa0:R1C1/G1");
+  EXPECT_EQ(refuted["counterexample"], "sa0:R1C0/HL3");  // It starts outside those tiles.
   EXPECT_THAT(follow(refuted["explain"]), HasSubstr("undetected"));
 }
 
@@ -129,6 +129,11 @@ TEST(Spec, AMalformedOneIsRefusedWithItsLineAndCause) {
       {"parity", ": 3", ": 3, \"tiles\": []", ":9: 'tiles' does not go with a design"},
       {"parity", ": 3", ": 3, \"format\": 2", ":9: this format needs a newer"},
       {"parity", "\"design\"", "\"top\"", ":1: a spec needs a 'design' or a 'device'"},
+      {"parity", R"("sa0", "sa1", )", "", ":6: 'nets' has no effect"},
+      {"parity", "sa1", "flip", ":7: no fault of kind flip"},
+      {"region", "sa1", "cell-sa0", ":7: no fault of kind cell-sa0"},
+      {"region", R"("wires": [)", R"("tiles": "R1C1", "wires": ["R5C5/F1", )",
+       ":6: no fault of these kinds"},
       {"region", "xc4003e", "xc4004e", ":3: unknown device"},
       {"region", "\"xor\"", "\"nor\"", ":5: unknown TC 'nor'"},
       {"region", "R1C1/F4", "R1C1/F9", ":6: "},

@@ -192,7 +192,8 @@ TEST(Segmentation, TheCommandBeatsThePaperWhateverTheThreads) {
 TEST(Segmentation, VerifyChecksThePapersTheorems) {
   // On four columns, a switch after the first covers 1 + 6 nets, and one in the middle 3 + 3.
   for (const std::string start : {"C02 holds", "C03 holds", "C04 conditional", "C05 unknown"})
-    EXPECT_EQ(program({"verify", "--claim", start.substr(0, 3)}).out.substr(0, start.size()), start);
+    EXPECT_EQ(program({"verify", "--claim", start.substr(0, 3)}).out.substr(0, start.size()),
+              start);
   EXPECT_EQ(program({"verify", "--claim", "c01"}).status, 0);
   EXPECT_EQ(program({"verify", "--claim", "C04"}).status, 1);
   EXPECT_EQ(program({"verify", "--claim", "C99"}).status, 2);
