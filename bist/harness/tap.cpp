@@ -103,7 +103,7 @@ class TapBuilder {
     for (const Observation& observation : test_.observed) {
       std::string& name = test_.bench.nets[observation.net.index()].name;
       if (name != output) continue;
-      name = "bist_" + name;
+      name.insert(0, "bist_");
       return observation.net;
     }
     return {};

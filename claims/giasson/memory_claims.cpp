@@ -9,7 +9,7 @@
 namespace fabfault {
 namespace {
 
-constexpr const char* kArithmetic = "arithmetic";
+constexpr const char* kCalculated = "arithmetic";
 constexpr const char* kAllParts = "the nine parts of Table 5.2";
 // What one port addresses in Table 5.1.
 constexpr std::uint64_t kPortBits = 4096;
@@ -88,7 +88,7 @@ Finding check_tiles() {
   };
   return judge({share("for the tiles of both halves together", 1),
                 share("for the half that one TC tests", 2)},
-               kArithmetic, kAllParts);
+               kCalculated, kAllParts);
 }
 
 Finding check_bytes() {
@@ -106,7 +106,7 @@ Finding check_bytes() {
   };
   return judge({with("with 1 kB in a block, and one port set aside", &Virtex::thesis_bits),
                 with("with the real block", &Virtex::real_bits)},
-               kArithmetic, "the nine parts, with two bytes for each tile of the half under test");
+               kCalculated, "the nine parts, with two bytes for each tile of the half under test");
 }
 
 Finding check_compression() {
@@ -121,7 +121,7 @@ Finding check_compression() {
             [](const Virtex& part) { return Quotient(part.thesis_bits(), 1); }},
            {5, "ratio",
             [](const Virtex& part) { return Quotient(part.responses(), part.thesis_bits()); }}})),
-      kArithmetic, "every cell, with the thesis's size of a block, for which see G17");
+      kCalculated, "every cell, with the thesis's size of a block, for which see G17");
 }
 
 std::uint64_t largest_count(std::uint64_t bits) {
@@ -135,14 +135,14 @@ Finding check_ratio_formula() {
   };
   return judge({with("as printed", [](std::uint64_t width) { return width * width - 1; }),
                 with("if W^2 stands for 2^W", largest_count)},
-               kArithmetic, "the two worked values; see G12 for what a word can count");
+               kCalculated, "the two worked values; see G12 for what a word can count");
 }
 
 Finding check_longest_run() {
   const std::uint64_t longest = largest_count(printed_table("giasson-table-5.5")[0][2].size());
   return judge({compare_cells("", {quotient_cell("the longest run", "255", longest),
                                    quotient_cell("the ratio", "31.875", longest, 8)})},
-               kArithmetic, "the word of Table 5.5, which stores a count as it is");
+               kCalculated, "the word of Table 5.5, which stores a count as it is");
 }
 
 Finding check_wide_words() {
@@ -157,7 +157,7 @@ Finding check_wide_words() {
   };
   return judge({with("with 1 kB in a block", &Virtex::thesis_bits),
                 with("with the real block", &Virtex::real_bits)},
-               kArithmetic, "the nine parts, with one bit of a word for the symbol");
+               kCalculated, "the nine parts, with one bit of a word for the symbol");
 }
 
 Finding check_narrow_words() {
@@ -175,7 +175,7 @@ Finding check_narrow_words() {
   return judge({with("with runs of 15, as the thesis calculates", &Virtex::thesis_bits, 4),
                 with("with runs of 7 and 1 kB in a block", &Virtex::thesis_bits, 3),
                 with("with runs of 7 and the real block", &Virtex::real_bits, 3)},
-               kArithmetic, kAllParts);
+               kCalculated, kAllParts);
 }
 
 Finding check_example() {
@@ -194,7 +194,7 @@ Finding check_worst_case() {
   };
   return judge(
       compare_allowing_misprint(cells_of("giasson-table-5.6", {words_of(1, 8), words_of(2, 16)})),
-      kArithmetic, "every cell, with the thesis's size of a block, for which see G17");
+      kCalculated, "every cell, with the thesis's size of a block, for which see G17");
 }
 
 Finding check_block_size() {

@@ -13,7 +13,7 @@ namespace {
 
 using giasson::kDataWires;
 
-constexpr const char* kSimulated = "fault simulation";
+constexpr const char* kOnTheEngines = "fault simulation";
 constexpr std::size_t kBridgePoints = 1;
 
 Names control_wires() {
@@ -39,7 +39,7 @@ Finding check_control_sequences() {
   Reading from_zero = compare_sequences("", labels, {column}, giasson::test(1), {0});
   from_zero.computed += "; on a second pass, " +
                         compare_sequences("", labels, {column}, giasson::test(1), {1}).computed;
-  return judge({from_zero}, kSimulated, "every row, with Q read after the clock edge");
+  return judge({from_zero}, kOnTheEngines, "every row, with Q read after the clock edge");
 }
 
 Finding check_control_faults(std::size_t published) {
@@ -48,7 +48,7 @@ Finding check_control_faults(std::size_t published) {
     faults.push_back(fault_of_label(row[0]));
   std::erase(faults, "");
   Experiment experiment(slice(), giasson::test(1));
-  return judge({count_detected("", experiment, faults, published)}, kSimulated,
+  return judge({count_detected("", experiment, faults, published)}, kOnTheEngines,
                "the faults of Table 3.3, from a flip-flop at 0");
 }
 
@@ -107,7 +107,7 @@ Finding check_bridge_table(std::string_view table, bool is_double, std::string s
   reading.holds = reading.holds && escapes == 0;
   reading.computed += fmt::format("; {} faults escape", escapes);
   reading.exhibit = exhibit;
-  return judge({reading}, kSimulated, std::move(scope));
+  return judge({reading}, kOnTheEngines, std::move(scope));
 }
 
 Finding check_data_wires() {

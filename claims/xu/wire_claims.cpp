@@ -98,6 +98,7 @@ Names listed_faults() {
 Finding check_sequences() {
   Names labels;
   std::vector<QColumn> columns;
+  columns.reserve(kModes.size());
   for (const FlipFlopMode mode : kModes)
     columns.push_back({mode_name(mode), flip_flop_circuit({mode})});
   for (const PrintedRow& row : printed_table("xu-table-4.4")) {

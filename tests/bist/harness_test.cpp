@@ -7,6 +7,7 @@
 #include "support/text_file.h"
 #include "tests/bist/scheme_runs.h"
 #include "tests/cli/program.h"
+#include "tests/files.h"
 #include "tests/sim/engine_runs.h"
 #include "tests/sim/test_bench.h"
 
@@ -115,15 +116,15 @@ TEST(Export, GradingAHarnessShowsThatTriplicationMasksEveryRegister) {
 TEST(Export, APictureHasTheSitesWiresAndConnectionsInUse) {
   const TemporaryFolder folder;
   const std::string out = (folder.path() / "pictures").string();
-  succeed({"export", "--device", "xc4003e", "--tests", FABFAULT_SOURCE_DIR "/examples/one-clb",
-           "--format", "svg", "--out", out});
+  succeed({"export", "--device", "xc4003e", "--tests", example_folder(), "--format", "svg", "--out",
+           out});
   const std::string svg = read_text_file(out + "/xor.svg").text;
   EXPECT_THAT(svg, testing::HasSubstr("<title>R1C1: CLB, TBUF1</title>"));
   EXPECT_THAT(svg, testing::HasSubstr("<title>a drives R1C0/HL2</title>"));
   EXPECT_THAT(svg, testing::HasSubstr("<path id=\"long\" d=\"M"));
-  const Result refused = program({"export", FABFAULT_SOURCE_DIR "/examples/designs/toggle.bench",
-                                  "--vectors", FABFAULT_SOURCE_DIR "/examples/designs/toggle.txt",
-                                  "--format", "svg", "--out", out + "2"});
+  const Result refused =
+      program({"export", example_folder() / "../designs/toggle.bench", "--vectors",
+               example_folder() / "../designs/toggle.txt", "--format", "svg", "--out", out + "2"});
   EXPECT_EQ(refused.status, 2);
 }
 

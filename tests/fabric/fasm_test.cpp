@@ -13,20 +13,20 @@ using ::testing::ElementsAre;
 using ::testing::IsEmpty;
 using ::testing::StartsWith;
 
-Configuration read(std::string_view text) {
+Configuration configuration_of(std::string_view text) {
   return read_fasm(smallest_device(), text_file(text)).configuration;
 }
 
 Settings clb_settings(std::string_view text) {
-  return read(text).sites.at(parse_site(smallest_device(), "R3C4/CLB"));
+  return configuration_of(text).sites.at(parse_site(smallest_device(), "R3C4/CLB"));
 }
 
 TEST(Fasm, ReadsASwitchWithItsDestinationFirst) {
   const SwitchId id = parse_switch(smallest_device(), "R3C4/HS2", "R3C4/F4");
-  EXPECT_THAT(read("R3C4.F4.R3C4.HS2").switches, ElementsAre(id));
-  EXPECT_THAT(read(R"( r3c4.f4.r3c5.hs2_w[0] = 1'b1 { a = "#}\"" } # on)").switches,
+  EXPECT_THAT(configuration_of("R3C4.F4.R3C4.HS2").switches, ElementsAre(id));
+  EXPECT_THAT(configuration_of(R"( r3c4.f4.r3c5.hs2_w[0] = 1'b1 { a = "#}\"" } # on)").switches,
               ElementsAre(id));
-  EXPECT_THAT(read("R3C4.F4.R3C4.HS2 = 0\n{ only = \"this\" }").switches, IsEmpty());
+  EXPECT_THAT(configuration_of("R3C4.F4.R3C4.HS2 = 0\n{ only = \"this\" }").switches, IsEmpty());
 }
 
 TEST(Fasm, ReadsValuesInEveryBase) {
@@ -67,13 +67,14 @@ TEST(Fasm, NamesTheLineAndCauseOfAnError) {
       {"R3C4.CLB.X.H { a = \"}", "in:1: the annotations have no closing }"},
   };
   for (const auto& item : cases) {
-    EXPECT_THAT(input_error([&] { read(item.first); }), StartsWith(item.second));
+    EXPECT_THAT(input_error([&] { configuration_of(item.first); }), StartsWith(item.second));
   }
 }
 
 TEST(Fasm, WritesOneDefaultToKeepASiteInUse) {
   const std::string text = "# R3C4\nR3C4.CLB.F[15:0] = 16'h0000\nR3C4.F4.R3C4.HL2\n";
-  EXPECT_EQ(write_fasm(smallest_device(), read("R3C4.F4.R3C0.HL2\nR3C4.CLB.X.F")), text);
+  EXPECT_EQ(write_fasm(smallest_device(), configuration_of("R3C4.F4.R3C0.HL2\nR3C4.CLB.X.F")),
+            text);
 }
 
 TEST(Fasm, ReadsBackEverySwitchAndRandomSettings) {
@@ -89,7 +90,7 @@ TEST(Fasm, ReadsBackEverySwitchAndRandomSettings) {
           random.below(kind.choices.empty() ? 1ULL << kind.bits : kind.choices.size()));
     }
   }
-  EXPECT_TRUE(read(write_fasm(device, all)) == all);
+  EXPECT_TRUE(configuration_of(write_fasm(device, all)) == all);
 }
 
 }  // namespace

@@ -9,12 +9,12 @@ namespace {
 using ::testing::ElementsAre;
 using ::testing::StartsWith;
 
-NamedFaults read(std::string_view text) {
+NamedFaults read_faults(std::string_view text) {
   return read_fault_file(DeviceFaults(smallest_device()), text_file(text));
 }
 
 TEST(FaultFile, KeepsTheUsersOrderAndSpelling) {
-  const NamedFaults list = read("SA1:r3c5/hs2_w\nsa0:R1C1/X + sa0:R1C1/Y");
+  const NamedFaults list = read_faults("SA1:r3c5/hs2_w\nsa0:R1C1/X + sa0:R1C1/Y");
   EXPECT_THAT(list.spellings, ElementsAre("SA1:r3c5/hs2_w", "sa0:R1C1/X + sa0:R1C1/Y"));
   EXPECT_EQ(fault_name(smallest_device(), list.faults[0]), "sa1:R3C4/HS2");
   EXPECT_EQ(list.faults[1].size(), 2);
@@ -28,7 +28,7 @@ TEST(FaultFile, ReadsListsAndSpreadsheetsAlike) {
            "sep=;\nEscapes: 3/4/2025;\n;\nNote;\"Fault\"\na, b;\"sa0:R1C1/X\"\n;\n;sa1:R1C1/Y\n",
            "Faults\nn\tfault\n1\tsa0:R1C1/X\nn\tfault\n2\t sa1:R1C1/Y\xc2\xa0\n",
        }) {
-    EXPECT_THAT(read(text).spellings, ElementsAre("sa0:R1C1/X", "sa1:R1C1/Y")) << text;
+    EXPECT_THAT(read_faults(text).spellings, ElementsAre("sa0:R1C1/X", "sa1:R1C1/Y")) << text;
   }
 }
 
@@ -49,7 +49,7 @@ TEST(FaultFile, NamesTheLineAndCauseOfAnError) {
       {"sa0:R1C1/X,\"note\nsa0:R1C1/Y,\"note", "in:1: a double quote is not closed"},
   };
   for (const auto& item : cases) {
-    EXPECT_THAT(input_error([&] { read(item.first); }), StartsWith(item.second));
+    EXPECT_THAT(input_error([&] { read_faults(item.first); }), StartsWith(item.second));
   }
 }
 

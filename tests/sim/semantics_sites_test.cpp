@@ -1,4 +1,6 @@
 // The carry logic, RAM and IOBs of the XC4000E, and faults inside sites.
+#include <fmt/format.h>
+
 #include <functional>
 
 #include "fabric/xc4000e/carry_logic.h"
@@ -83,18 +85,18 @@ TEST_P(Semantics, ChainsAddFourBitNumbersUpDownAndAlongTheEdge) {
   std::string expected;
   for (const auto& [low, high] : chains) {
     drive(low + "CIN", "in8");
-    route(low + "COUT " + high + "CIN");
+    route(fmt::format("{}COUT {}CIN", low, high));
     for (const unsigned pair : {0U, 2U}) {
       const std::string& tile = pair == 0 ? low : high;
       set(tile + "CLM", "MODE=ADD_FG_CI");
       set(tile + "CLB", "F=0x9966 G=0x9966");  // The parity of inputs 1, 2 and 4.
-      route(tile + "CIN " + tile + "F4");
-      route(tile + "COUT0 " + tile + "G2");
+      route(fmt::format("{0}CIN {0}F4", tile));
+      route(fmt::format("{0}COUT0 {0}G2", tile));
       drive(tile + "F1", "in" + std::to_string(pair));
       drive(tile + "G4", "in" + std::to_string(pair + 1));
       drive(tile + "F2", "in" + std::to_string(pair + 4));
       drive(tile + "G1", "in" + std::to_string(pair + 5));
-      watch(tile + "X " + tile + "Y");
+      watch(fmt::format("{0}X {0}Y", tile));
     }
     watch(high + "COUT");
     for (unsigned bit = 0; bit < 5; ++bit)

@@ -9,7 +9,7 @@ namespace {
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 
-std::vector<Test> read(const std::filesystem::path& folder) {
+std::vector<Test> read_folder(const std::filesystem::path& folder) {
   return read_test_folder(smallest_device(), folder).tests;
 }
 
@@ -19,7 +19,7 @@ void write(const std::vector<Test>& tests, const ScratchFolder& scratch) {
 }
 
 TEST(TestFolder, ReadsTheExample) {
-  const auto tests = read(example_folder());
+  const auto tests = read_folder(example_folder());
   ASSERT_EQ(tests.size(), 2);
   const fabfault::Test& plain = tests[0];
   EXPECT_FALSE(plain.has_harness());
@@ -35,7 +35,7 @@ TEST(TestFolder, ReadsTheExample) {
 }
 
 TEST(TestFolder, ReadsBackWhatItWritesUnderAnyName) {
-  auto tests = read(example_folder());
+  auto tests = read_folder(example_folder());
   tests[0].name = "../=a, \"b\"\n";
   tests[0].observed[0].cycles = {{1, 2}, {4, 4}};
   tests[0].vectors.values[0] = Logic::X;
@@ -45,13 +45,13 @@ TEST(TestFolder, ReadsBackWhatItWritesUnderAnyName) {
   write(tests, scratch);
   EXPECT_THAT(scratch.names(), ElementsAre("01-____a___b__.fasm", "02-inverter.blif",
                                            "02-inverter.fasm", "03-Inverter.fasm", "tests.json"));
-  EXPECT_TRUE(read(scratch.path()) == tests);
+  EXPECT_TRUE(read_folder(scratch.path()) == tests);
 }
 
 TEST(TestFolder, HashesMeaningAndNotLayout) {
   const ScratchFolder scratch;
   std::filesystem::copy(example_folder(), scratch.path());
-  const auto hash = [&] { return hash_tests(smallest_device(), read(scratch.path())); };
+  const auto hash = [&] { return hash_tests(smallest_device(), read_folder(scratch.path())); };
   const std::string original = hash();
   scratch.edit("xor.fasm", "16'h55AA", "21930 # the same");
   EXPECT_EQ(hash(), original);
@@ -64,7 +64,7 @@ TEST(TestFolder, RemovesOnlyItsOwnStaleFiles) {
   std::filesystem::copy(example_folder(), scratch.path());
   scratch.write("mine.fasm", "");
   scratch.edit("tests.json", "inverter.fasm", "faults.txt");
-  write({read(example_folder())[0]}, scratch);
+  write({read_folder(example_folder())[0]}, scratch);
   EXPECT_THAT(scratch.names(),
               ElementsAre("01-xor.fasm", "faults.txt", "inverter.fasm", "mine.fasm", "tests.json"));
 }
@@ -115,15 +115,17 @@ TEST(TestFolder, NamesTheFileLineAndCauseOfAnError) {
     const ScratchFolder scratch;
     std::filesystem::copy(example_folder(), scratch.path());
     scratch.edit(item.file, item.from, item.to);
-    EXPECT_THAT(input_error([&] { read(scratch.path()); }), HasSubstr(item.message));
+    EXPECT_THAT(input_error([&] { read_folder(scratch.path()); }), HasSubstr(item.message));
   }
 }
 
 TEST(TestFolder, RefusesAFolderWithoutTests) {
   const ScratchFolder scratch;
-  EXPECT_THAT(input_error([&] { read(scratch.path()); }), HasSubstr("tests.json: no such file"));
+  EXPECT_THAT(input_error([&] { read_folder(scratch.path()); }),
+              HasSubstr("tests.json: no such file"));
   scratch.write("tests.json", R"({"format": 1, "device": "XC4003E", "tests": []})");
-  EXPECT_THAT(input_error([&] { read(scratch.path()); }), HasSubstr("json:1: 'tests' is empty"));
+  EXPECT_THAT(input_error([&] { read_folder(scratch.path()); }),
+              HasSubstr("json:1: 'tests' is empty"));
 }
 
 }  // namespace
