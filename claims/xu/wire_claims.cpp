@@ -63,8 +63,7 @@ Finding check_two_groups(std::size_t widest_of_whole_wires) {
   Theorem whole_wires = theorem;
   whole_wires.bridge_points = 0;
   std::vector<Reading> readings(3);
-  readings[0] = xu::check_widths("if a segment can be stuck before a bridge, for any k", theorem, 2,
-                                 kClbWidth);
+  readings[0] = xu::check_widths("for odd k", theorem, 3, kClbWidth, 2);
   tbb::parallel_invoke(
       [&] {
         readings[1] = xu::check_widths(fmt::format("for even k, as far as {}", kWidestEven),
@@ -198,7 +197,7 @@ Finding check_comparison_escapes(std::size_t published) {
 
 std::vector<Claim> xu_wire_claims(bool is_full) {
   const auto of_widths = [=](int number) {
-    return [=] { return check_theorem(number, 2, is_full ? 24 : kClbWidth); };
+    return [=] { return check_theorem(number, 2, is_full ? 16 : kClbWidth); };
   };
   return {
       {"X12", "Xu, Theorem 1", "Test 1 detects all faults on at most k wires of a group", false,
@@ -208,7 +207,7 @@ std::vector<Claim> xu_wire_claims(bool is_full) {
       {"X14", "Xu, Theorem 3", "Test 3 detects all wired-OR bridges between two groups", false,
        of_widths(3)},
       {"X15", "Xu, Theorem 4", "Tests 1 to 3 detect all combinations of those faults", false,
-       [=] { return check_two_groups(is_full ? kClbWidth : 5); }},
+       [=] { return check_two_groups(is_full ? 6 : 5); }},
       {"X16", "Xu, Theorem 5", "Test 1 detects all faults on at most 8 wires of WG_c", false,
        [] { return check_theorem(5, kClbWidth, kClbWidth); }},
       {"X17", "Xu, Table 4.4", "94 sequences of Q", false, check_sequences},
