@@ -89,9 +89,9 @@ TEST(Spec, ARegionOfATcHoldsOrNamesItsEscape) {
   folder.edit("region.json", "../one-clb", example_folder().string());
   EXPECT_THAT(folder.check("region.json", 0)["scope"].get<std::string>(),
               HasSubstr("of 15 faults"));
-  folder.edit("region.json", R"("wires": [)", R"("tiles": "R1C1:R2C2", "wires": ["R1C1/HL3", )");
+  folder.edit("region.json", R"("wires": [)", R"("tiles": "R1C1:R2C2", "wires": ["R1C1/HL4", )");
   const nlohmann::json refuted = folder.check("region.json", 1);
-  EXPECT_EQ(refuted["counterexample"], "sa0:R1C0/HL3");  // It starts outside those tiles.
+  EXPECT_EQ(refuted["counterexample"], "sa0:R1C0/HL4");  // It starts outside those tiles.
   EXPECT_THAT(follow(refuted["explain"]), HasSubstr("undetected"));
 }
 

@@ -127,7 +127,7 @@ class Nightly(ProductTest):
         self.write("list.txt", "claims: verify --claim C01")
         self.night("--date", "1970-01-02")
         self.assertRegex(self.read("results/site/index.html").decode(),
-                         r'"counterexample":null,"time":86400\b')
+                         r'"explain":null,"time":86400\b')
 
     def test_one_failure_does_not_stop_the_others(self):
         self.write("list.txt", "bad: run --device none\ngood: " + " ".join(self.and_gate("11")))
