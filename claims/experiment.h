@@ -44,7 +44,6 @@ class Experiment {
 
 constexpr KindSet kAndBridges = kinds_of({FaultKind::BridgeAnd});
 constexpr KindSet kOrBridges = kinds_of({FaultKind::BridgeOr});
-constexpr KindSet kBridges = kinds_of({FaultKind::BridgeAnd, FaultKind::BridgeOr});
 
 // For each set, what the circuit's one flip-flop shows after each row from `first_read` on. An
 // empty name is the fault-free circuit. Both the packed engine and SystemC run them.

@@ -15,6 +15,13 @@
 namespace fabfault {
 namespace {
 
+InspectionRequest request_without_subject(const Arguments& arguments) {
+  InspectionRequest request{parse_campaign_options(arguments), arguments.text("--fault"),
+                            arguments.text("--tc")};
+  request.run.recording = {};
+  return request;
+}
+
 InspectionRequest parse_inspection(const Arguments& arguments) {
   const bool is_design = arguments.has("DESIGN");
   if (!is_design && !arguments.has("--device"))
@@ -22,9 +29,7 @@ InspectionRequest parse_inspection(const Arguments& arguments) {
   for (const Option& option : is_design ? fabric_option_list() : design_option_list()) {
     arguments.refuse_together(option.name, is_design ? "DESIGN" : "--device");
   }
-  InspectionRequest request{parse_campaign_options(arguments), arguments.text("--fault"),
-                            arguments.text("--tc")};
-  request.run.recording = {};
+  InspectionRequest request = request_without_subject(arguments);
   if (is_design) {
     request.run.design = parse_design_options(arguments);
   } else {
@@ -38,9 +43,7 @@ InspectionRequest inspect_claim(const Arguments& arguments, const TemporaryFolde
   for (const Option& option : fabric_option_list() + design_option_list())
     arguments.refuse_together(option.name, "--claim");
   const Claim claim = parse_claim(arguments);
-  InspectionRequest request{parse_campaign_options(arguments), arguments.text("--fault"),
-                            arguments.text("--tc")};
-  request.run.recording = {};
+  InspectionRequest request = request_without_subject(arguments);
   std::optional<Exhibit> exhibit;
   on_threads(request.run.threads, [&] { exhibit = claim.check().exhibit; });
   if (!exhibit) throw InputError(claim.id + " has no counterexample on a circuit");

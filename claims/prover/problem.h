@@ -8,6 +8,10 @@
 #include "claims/prover/trial.h"
 #include "support/stopwatch.h"
 
+namespace fabfault {
+constexpr KindSet kBridges = kinds_of({FaultKind::BridgeAnd, FaultKind::BridgeOr});
+}  // namespace fabfault
+
 namespace fabfault::prover {
 
 inline bool touches(const Fault& fault, NetId net) {

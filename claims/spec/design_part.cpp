@@ -96,7 +96,7 @@ void read_design_part(const Json& root, KindSet kinds, const Warn& warn, Spec& s
   spec.trial = std::move(trial);
 
   const Design& design = input.test.design;
-  const KindSet bridges = kinds & kinds_of({FaultKind::BridgeAnd, FaultKind::BridgeOr});
+  const KindSet bridges = kinds & kBridges;
   const FaultList universe = at_place(root.required("kinds").place(), [&] {
     spec.trial->faults().check_kinds(kinds);
     return spec.trial->faults().universe(kinds & ~bridges);

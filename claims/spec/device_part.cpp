@@ -136,7 +136,7 @@ void read_device_part(const Json& root, KindSet kinds, Spec& spec) {
       std::make_shared<const Device>(at_place(name.place(), [&] { return make_device(part); }));
   pass_on("--device", device->name(), spec);
   at_place(root.required("kinds").place(), [&] { DeviceFaults(*device).check_kinds(kinds); });
-  const KindSet bridges = kinds & kinds_of({FaultKind::BridgeAnd, FaultKind::BridgeOr});
+  const KindSet bridges = kinds & kBridges;
   const Json* const groups = root.optional("bridges");
   const KindSet in_region = groups == nullptr ? kinds : kinds & ~bridges;
   if (in_region.any()) add_region(root, *device, in_region, spec);

@@ -83,7 +83,7 @@ KindSet read_kinds(const Json& root) {
   for (const Json& kind : spec::one_or_more(root.required("kinds")))
     kinds.set(spec::choice_of(kind, "fault kind", kFaultKindNames));
   const Json* const bridges = root.optional("bridges");
-  if (bridges != nullptr && (kinds & kinds_of({FaultKind::BridgeAnd, FaultKind::BridgeOr})).none())
+  if (bridges != nullptr && (kinds & kBridges).none())
     bridges->refuse("'bridges' needs bridge-and or bridge-or among the 'kinds'");
   return kinds;
 }
