@@ -68,6 +68,7 @@ struct Command {
 Command run_command();
 Command grade_command();
 Command generate_command();
+Command diagnose_command();
 Command submit_command();
 Command merge_command();
 Command diff_command();

@@ -1,5 +1,5 @@
-#include "cli/command.h"
 #include "cli/console.h"
+#include "cli/run_options.h"
 #include "fabric/catalog.h"
 #include "fabric/names.h"
 #include "report/device_listing.h"
@@ -9,11 +9,12 @@ namespace {
 
 ExitStatus devices(const Arguments& arguments) {
   arguments.refuse_without("--tile", "NAME");
+  arguments.refuse_without("--db", "NAME");
   if (!arguments.has("NAME")) {
     print_result(list_devices());
     return ExitStatus::Success;
   }
-  const Device device = make_device(arguments.required("NAME"));
+  const Device device = make_device(arguments.required("NAME"), arguments.text("--db"));
   const std::optional<std::string> tile = arguments.text("--tile");
   print_result(tile ? describe_tile(device, parse_tile(device, *tile)) : describe_device(device));
   return ExitStatus::Success;
@@ -25,6 +26,7 @@ Command devices_command() {
   return {"devices",
           "List the parts, or describe one part or tile",
           {{"NAME", "DEVICE", "The part to describe"},
+           database_option(),
            {"--tile", "TILE", "List this tile's wires, FASM features and fault names"}},
           devices};
 }

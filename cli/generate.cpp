@@ -17,7 +17,7 @@ namespace fabfault {
 namespace {
 
 ExitStatus generate(const Arguments& arguments) {
-  const Device device = make_device(arguments.required("--device"));
+  const Device device = make_device(arguments.required("--device"), arguments.text("--db"));
   const std::string scheme = arguments.choice("--scheme", "scheme", scheme_names(device));
   const SchemeOptions generation = parse_scheme_options(arguments);
   const std::string out = arguments.required("--out");
@@ -43,6 +43,7 @@ ExitStatus generate(const Arguments& arguments) {
   write_test_folder(device, tests, folder);
   print_result(fmt::format("Wrote {} of scheme {} for {} to {}\n", counted(tests.size(), "TC"),
                            scheme, device.name(), quote(out)));
+  if (!device.pattern().empty()) print_result(field("Pattern", device.pattern()));
   print_result(repairs);
   return ExitStatus::Success;
 }
@@ -51,8 +52,10 @@ ExitStatus generate(const Arguments& arguments) {
 
 Command generate_command() {
   const Options first = {{"--device", "NAME", "The part (required); 'fabfault devices' lists them"},
+                         database_option(),
                          {"--scheme", "NAME", "The test scheme (default: the device's first)"}};
-  const Options last = {{"--out", "DIR", "The folder to write (required); it must be empty or new"},
+  const Options last = {recorder_option(),
+                        {"--out", "DIR", "The folder to write (required); it must be empty or new"},
                         {"--force", "", "Replace the tests in a folder that is not empty"}};
   return {"generate", "Write a scheme's test configurations (TCs) to a folder",
           first + scheme_option_list() + last, generate};

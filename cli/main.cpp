@@ -12,11 +12,11 @@ namespace {
 
 ExitStatus execute(int argc, const char* const* argv) {
   try {
-    const std::array commands = {run_command(),     grade_command(),   generate_command(),
-                                 explain_command(), export_command(),  submit_command(),
-                                 merge_command(),   diff_command(),    dashboard_command(),
-                                 devices_command(), verify_command(),  minimum_command(),
-                                 segment_command(), datapath_command()};
+    const std::array commands = {run_command(),       grade_command(),    generate_command(),
+                                 explain_command(),   diagnose_command(), export_command(),
+                                 submit_command(),    merge_command(),    diff_command(),
+                                 dashboard_command(), devices_command(),  verify_command(),
+                                 minimum_command(),   segment_command(),  datapath_command()};
     return dispatch(commands, argc, argv);
   } catch (const InputError& error) {
     print_message("error", error.what());

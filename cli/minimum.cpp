@@ -15,7 +15,8 @@ void print_site(const Arguments& arguments) {
   std::vector<const SiteKind*> kinds;
   for (const SiteId site : device.sites()) {
     const SiteKind* const kind = device[site].kind;
-    if (std::find(kinds.begin(), kinds.end(), kind) != kinds.end()) continue;
+    if (kind->has_contents() || std::find(kinds.begin(), kinds.end(), kind) != kinds.end())
+      continue;
     kinds.push_back(kind);
     names.push_back(kind->name.substr(kind->name.find('-') + 1));
   }

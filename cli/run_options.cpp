@@ -70,15 +70,26 @@ Options scheme_option_list() {
 
 SchemeOptions parse_scheme_options(const Arguments& arguments) {
   return {arguments.number("--scheme-seed", 0).value_or(SchemeOptions().seed),
-          arguments.has("--harness-tmr"), arguments.has("--harness-tap")};
+          arguments.has("--harness-tmr"), arguments.has("--harness-tap"),
+          static_cast<Recorder>(arguments.position("--record", "recorder", kRecorderNames))};
+}
+
+Option database_option() {
+  return {"--db", "FILE", "Build the exact fabric from this Project Combine database"};
+}
+
+Option recorder_option() {
+  return {"--record", "WHAT", "Add a recorder to each harness: none, tiles or responses"};
 }
 
 Options fabric_option_list() {
   const Options first = {
       {"--device", "NAME", "The part; 'fabfault devices' lists them"},
+      database_option(),
       {"--scheme", "NAME", "Generate the tests with this scheme (default: the device's first)"},
   };
   const Options last = {
+      recorder_option(),
       {"--tests", "DIR", "Read the tests from this folder instead"},
       {"--undriven", "0|1|x", "What a pin reads from an undriven wire (default: 0)"},
   };
@@ -86,12 +97,17 @@ Options fabric_option_list() {
 }
 
 FabricOptions parse_fabric_options(const Arguments& arguments) {
-  const Device device = make_device(arguments.required("--device"));
+  return parse_fabric_options(arguments,
+                              make_device(arguments.required("--device"), arguments.text("--db")));
+}
+
+FabricOptions parse_fabric_options(const Arguments& arguments, const Device& device) {
   arguments.refuse_together("--scheme", "--tests");
   for (const Option& option : scheme_option_list())
     arguments.refuse_together(option.name, "--tests");
   FabricOptions options;
   options.device = device.name();
+  options.database = arguments.text("--db");
   options.tests = arguments.text("--tests");
   if (!options.tests) options.scheme = arguments.choice("--scheme", "scheme", scheme_names(device));
   options.generation = parse_scheme_options(arguments);

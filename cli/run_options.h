@@ -11,6 +11,10 @@ Options scheme_option_list();
 SchemeOptions parse_scheme_options(const Arguments& arguments);
 Options fabric_option_list();
 FabricOptions parse_fabric_options(const Arguments& arguments);
+// For a caller that has made the device already.
+FabricOptions parse_fabric_options(const Arguments& arguments, const Device& device);
+Option database_option();
+Option recorder_option();
 Logic parse_undriven(const Arguments& arguments);
 
 // Which design runs which vectors.

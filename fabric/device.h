@@ -63,6 +63,7 @@ struct Switch {
   TileId tile;
   SwitchKind kind = SwitchKind::TwoWay;
   ResourceClass resource_class = 0;
+  bool has_twin = false;  // Another switch joins the same wires, so only its segments name it.
 
   [[nodiscard]] bool two_way() const { return kind == SwitchKind::TwoWay; }
 };
@@ -78,6 +79,9 @@ class Device {
  public:
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] const std::string& family() const { return family_; }
+  // Where the pattern of switches comes from, if reports must say so. Otherwise empty.
+  [[nodiscard]] const std::string& pattern() const { return pattern_; }
+  [[nodiscard]] bool is_from_database() const { return is_from_database_; }
   // The size of the tile grid, I/O ring included.
   [[nodiscard]] int rows() const { return rows_; }
   [[nodiscard]] int columns() const { return columns_; }
@@ -138,6 +142,8 @@ class Device {
 
   std::string name_;
   std::string family_;
+  std::string pattern_;
+  bool is_from_database_ = false;
   int rows_ = 0;
   int columns_ = 0;
   std::vector<Tile> tiles_;  // Row by row.

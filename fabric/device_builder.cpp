@@ -38,16 +38,27 @@ ResourceClass DeviceBuilder::intern_class(std::string_view name) {
 }
 
 void DeviceBuilder::add_wire(std::string_view resource_class, std::span<const Stop> stops) {
-  const WireId wire(device_.wires_.size());
-  device_.wires_.push_back({SegmentId(device_.segments_.size()),
-                            static_cast<std::uint16_t>(stops.size()),
-                            intern_class(resource_class)});
-  SegmentId previous;
+  const ResourceClass of = intern_class(resource_class);
+  std::vector<Fork> chain;
+  chain.reserve(stops.size());
   for (const Stop& stop : stops) {
-    device_.segments_.push_back(
-        {wire, stop.tile, previous, intern_name(stop.name), static_cast<std::int16_t>(stop.track)});
-    previous = device_.segments().back();
+    chain.push_back({stop.tile, intern_name(stop.name), static_cast<std::int16_t>(stop.track),
+                     static_cast<std::uint32_t>(chain.size() - 1)});
   }
+  add_wire(of, chain);
+}
+
+WireId DeviceBuilder::add_wire(ResourceClass resource_class, std::span<const Fork> stops) {
+  const WireId wire(device_.wires_.size());
+  const std::size_t first = device_.segments_.size();
+  device_.wires_.push_back(
+      {SegmentId(first), static_cast<std::uint16_t>(stops.size()), resource_class});
+  for (const Fork& stop : stops) {
+    const SegmentId previous =
+        &stop == stops.data() ? SegmentId() : SegmentId(first + stop.previous);
+    device_.segments_.push_back({wire, stop.tile, previous, stop.name, stop.track});
+  }
+  return wire;
 }
 
 void DeviceBuilder::finish_wires() {
@@ -82,6 +93,27 @@ void DeviceBuilder::add_site(const SiteKind& kind, TileId tile, std::string_view
   device_.pins_.insert(device_.pins_.end(), pins.begin(), pins.end());
 }
 
+void DeviceBuilder::describe_pattern(std::string pattern, bool is_from_database) {
+  device_.pattern_ = std::move(pattern);
+  device_.is_from_database_ = is_from_database;
+}
+
+void DeviceBuilder::mark_twins() {
+  // By source: the last wire that it was seen to lead to, and the switch.
+  std::vector<std::pair<WireId, SwitchId>> led(device_.wires_.size());
+  for (const WireId wire : device_.wires()) {
+    for (const SwitchId id : device_.switches_at(wire)) {
+      Switch& here = device_.switches_[id.index()];
+      const WireId from = device_.wire_of(here.from);
+      if (from == wire && !here.two_way()) continue;
+      auto& [last, other] = led[(from == wire ? device_.wire_of(here.to) : from).index()];
+      if (last == wire) here.has_twin = device_.switches_[other.index()].has_twin = true;
+      last = wire;
+      other = id;
+    }
+  }
+}
+
 Device DeviceBuilder::finish() && {
   device_.switches_at_ = Adjacency<SwitchId>(device_.wires_.size(), [&](auto&& add) {
     for (const SwitchId id : device_.switches()) {
@@ -92,6 +124,7 @@ Device DeviceBuilder::finish() && {
   device_.sites_in_ = Adjacency<SiteId>(device_.tiles_.size(), [&](auto&& add) {
     for (const SiteId id : device_.sites()) add(device_[id].tile.index(), id);
   });
+  mark_twins();
   return std::move(device_);
 }
 

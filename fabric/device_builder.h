@@ -19,6 +19,14 @@ class DeviceBuilder {
     int track = Segment::kNoTrack;
   };
 
+  // The same for a wire that may branch. `previous` is a position among the wire's earlier stops.
+  struct Fork {
+    TileId tile;
+    LocalName name = 0;
+    std::int16_t track = Segment::kNoTrack;
+    std::uint32_t previous = 0;
+  };
+
   DeviceBuilder(std::string name, std::string family, int rows, int columns,
                 const std::function<Tile(int row, int column)>& make_tile);
 
@@ -27,17 +35,23 @@ class DeviceBuilder {
 
   // A wire that runs through `stops` in order.
   void add_wire(std::string_view resource_class, std::span<const Stop> stops);
+  WireId add_wire(ResourceClass resource_class, std::span<const Fork> stops);
   void finish_wires();
 
   void add_switch(std::string_view resource_class, SwitchKind kind, TileId tile, SegmentId from,
                   SegmentId to);
+  void reserve_switches(std::size_t count) { device_.switches_.reserve(count); }
+  void add_switch(const Switch& made) { device_.switches_.push_back(made); }
   void add_site(const SiteKind& kind, TileId tile, std::string_view name,
                 std::span<const SegmentId> pins);
+  void describe_pattern(std::string pattern, bool is_from_database);
   Device finish() &&;
 
- private:
   LocalName intern_name(std::string_view name);
   ResourceClass intern_class(std::string_view name);
+
+ private:
+  void mark_twins();
 
   Device device_;
 };

@@ -14,19 +14,20 @@ namespace {
 
 // A stretch that is on no track, and is named after where the wire comes from, says less than the
 // wire's own name.
-void append_switch_end(const Device& device, SegmentId id, std::string& text) {
+void append_switch_end(const Device& device, SegmentId id, bool is_exact, std::string& text) {
   const Segment& here = device[id];
   const Segment& first = device[device[here.wire].first_segment];
-  const Segment& named = here.track != Segment::kNoTrack || here.name == first.name ? here : first;
+  const Segment& named =
+      is_exact || here.track != Segment::kNoTrack || here.name == first.name ? here : first;
   text += device[named.tile].name;
   text += '.';
   text += device.local_name(named.name);
 }
 
 void append_switch_feature(const Device& device, SwitchId id, std::string& text) {
-  append_switch_end(device, device[id].to, text);
+  append_switch_end(device, device[id].to, device[id].has_twin, text);
   text += '.';
-  append_switch_end(device, device[id].from, text);
+  append_switch_end(device, device[id].from, device[id].has_twin, text);
 }
 
 std::string setting_feature(const Device& device, SiteId site, const SettingKind& setting) {

@@ -22,6 +22,20 @@ std::pair<TileId, std::string> parse_local(const Device& device, std::string_vie
   return {parse_tile(device, name.substr(0, slash)), to_upper(name.substr(slash + 1))};
 }
 
+SwitchId pick_twin(const Device& device, SegmentId from, SegmentId to) {
+  std::vector<std::string> names;
+  for (const SwitchId id : device.switches_at(device.wire_of(to))) {
+    const Switch& twin = device[id];
+    for (const auto& [a, b] : {std::pair(twin.from, twin.to), std::pair(twin.to, twin.from)}) {
+      if (a == from && b == to) return id;
+      if (device[a].wire == device[from].wire) names.push_back(switch_name(device, id));
+      if (!twin.two_way()) break;
+    }
+  }
+  throw InputError(
+      fmt::format("several switches join these wires; name one of {}", fmt::join(names, ", ")));
+}
+
 }  // namespace
 
 void append_segment_name(const Device& device, SegmentId id, std::string& text) {
@@ -35,9 +49,13 @@ void append_wire_name(const Device& device, WireId id, std::string& text) {
 }
 
 void append_switch_name(const Device& device, SwitchId id, std::string& text) {
-  append_wire_name(device, device.wire_of(device[id].from), text);
+  const auto append_end = [&](SegmentId end) {
+    append_segment_name(device, device[id].has_twin ? end : device[device[end].wire].first_segment,
+                        text);
+  };
+  append_end(device[id].from);
   text += '~';
-  append_wire_name(device, device.wire_of(device[id].to), text);
+  append_end(device[id].to);
 }
 
 std::string segment_name(const Device& device, SegmentId id) {
@@ -89,10 +107,12 @@ SiteId parse_site(const Device& device, std::string_view name) {
 }
 
 SwitchId parse_switch(const Device& device, std::string_view from, std::string_view to) {
-  const WireId source = device.wire_of(parse_segment(device, from));
-  const WireId destination = device.wire_of(parse_segment(device, to));
+  const SegmentId start = parse_segment(device, from);
+  const SegmentId end = parse_segment(device, to);
+  const WireId source = device.wire_of(start);
+  const WireId destination = device.wire_of(end);
   const SwitchId found = device.find_switch(source, destination);
-  if (found.valid()) return found;
+  if (found.valid()) return device[found].has_twin ? pick_twin(device, start, end) : found;
 
   std::string message = fmt::format("no switch leads from {} to {}", quote(from), quote(to));
   if (device.find_switch(destination, source).valid()) {

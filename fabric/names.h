@@ -26,7 +26,7 @@ void append_switch_name(const Device& device, SwitchId id, std::string& text);
 TileId parse_tile(const Device& device, std::string_view name);
 SegmentId parse_segment(const Device& device, std::string_view name);
 SiteId parse_site(const Device& device, std::string_view name);
-// Each end may be named in any tile that its wire crosses.
+// Each end may be named in any tile that its wire crosses, unless the switch has a twin.
 SwitchId parse_switch(const Device& device, std::string_view from, std::string_view to);
 
 }  // namespace fabfault

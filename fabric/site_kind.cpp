@@ -20,6 +20,7 @@ void SiteKind::list_parts(std::string_view resource_class, const std::vector<Par
     parts.push_back({net.name, net.resource_class.empty() ? resource_class : net.resource_class});
   }
   for (const SettingKind& setting : settings) {
+    if (setting.is_content) break;
     first_bits.push_back(static_cast<std::uint32_t>(parts.size()));
     for (std::uint32_t bit = 0; bit < setting.width(); ++bit) {
       parts.push_back({fmt::format("{}:{}", setting.name, bit), resource_class});

@@ -22,6 +22,7 @@ struct PinKind {
   PinRole role = PinRole::Input;
   // An output with this set drives only while that setting is not 0.
   std::optional<std::uint32_t> enabled_by;
+  bool is_clock = false;
 };
 
 // Either one of `choices`, stored as its position, or a number of `bits` bits. The default is 0.
@@ -31,6 +32,8 @@ struct SettingKind {
   std::uint32_t bits = 0;
   // What each choice puts in the configuration bits. Empty if that is its position.
   std::vector<std::uint32_t> codes;
+  // What a large memory holds at the start. Its bits are that memory's cells, and no parts.
+  bool is_content = false;
 
   [[nodiscard]] bool allows(std::uint64_t value) const {
     return choices.empty() ? value >> bits == 0 : value < choices.size();
@@ -91,7 +94,13 @@ struct SiteKind {
   // Both are empty for a kind that has no faults of its own.
   std::vector<Part> parts;  // The pins, then the internal nets, then each setting's bits.
   std::vector<MemoryDefect> memory_defects;
-  std::vector<std::uint32_t> first_bits;  // By setting: the part that is its lowest bit.
+  // By setting: the part that is its lowest bit. Contents come last, and are not listed.
+  std::vector<std::uint32_t> first_bits;
+
+  // It is then too large for proofs and for searches over its settings.
+  [[nodiscard]] bool has_contents() const {
+    return !settings.empty() && settings.back().is_content;
+  }
 
   // Call once, when pins and settings are complete.
   void list_parts(std::string_view resource_class, const std::vector<Part>& nets);

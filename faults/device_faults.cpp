@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
+#include <mutex>
 
 #include "fabric/names.h"
 #include "faults/universe.h"
@@ -50,6 +52,18 @@ Fault parse_bridge(const Device& device, FaultKind kind, std::string_view site) 
   throw InputError(message);
 }
 
+// By name in upper case. A block RAM has 49,000.
+const std::multimap<std::string, SiteFault>& faults_by_name(const SiteKind& kind) {
+  static std::mutex mutex;
+  static std::map<const SiteKind*, std::multimap<std::string, SiteFault>> known;
+  const std::lock_guard lock(mutex);
+  const auto [found, fresh] = known.try_emplace(&kind);
+  if (!fresh) return found->second;
+  for (const SiteFault fault : site_faults(kind))
+    found->second.emplace(to_upper(part_name(kind, fault)), fault);
+  return found->second;
+}
+
 Fault parse_inside(const Device& device, FaultKind kind, std::string_view text) {
   const auto [site_text, spelled] = split_once(text, '.', "SITE.PART");
   const SiteId site = parse_site(device, site_text);
@@ -58,18 +72,17 @@ Fault parse_inside(const Device& device, FaultKind kind, std::string_view text) 
   // FASM writes a setting's bit as F[3].
   std::replace(part.begin(), part.end(), '[', ':');
   std::erase(part, ']');
-  std::vector<SiteFault> faults;
   std::optional<FaultKind> other_kind;
-  for (const SiteFault fault : site_faults(site_kind)) {
-    const bool is_named = equal_ignoring_case(part_name(site_kind, fault), part);
-    if (is_named && fault.kind == kind) return {site, fault};
-    if (is_named) other_kind = fault.kind;
-    if (fault.kind == kind) faults.push_back(fault);
+  for (auto [at, end] = faults_by_name(site_kind).equal_range(to_upper(part)); at != end; ++at) {
+    if (at->second.kind == kind) return {site, at->second};
+    other_kind = at->second.kind;
   }
   if (other_kind) {
     throw InputError(fmt::format("{} names a fault of kind {}, not {}", quote(text),
                                  kind_name(*other_kind), kind_name(kind)));
   }
+  std::vector<SiteFault> faults = site_faults(site_kind);
+  std::erase_if(faults, [&](SiteFault fault) { return fault.kind != kind; });
   if (faults.empty()) {
     throw InputError(fmt::format("{} has no faults of kind {}", quote(site_text), kind_name(kind)));
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <map>
 #include <vector>
 
 namespace fabfault {
@@ -50,6 +51,39 @@ std::vector<SegmentId> segments_by_track(const Device& device, TileId tile) {
   return segments;
 }
 
+template <typename Visit>
+void for_each_fault(const Device& device, Visit&& visit) {
+  for (const WireId wire : device.wires()) {
+    visit({FaultKind::Sa0, wire});
+    visit({FaultKind::Sa1, wire});
+    for (const SegmentId segment : device.segments_of(wire)) {
+      if (device[segment].previous.valid()) visit({FaultKind::Open, segment});
+    }
+  }
+  for (const TileId tile : device.tiles()) {
+    const std::vector<SegmentId> segments = segments_by_track(device, tile);
+    for (std::size_t i = 1; i < segments.size(); ++i) {
+      const std::pair pair(segments[i - 1], segments[i]);
+      if (device[pair.first].track + 1 != device[pair.second].track ||
+          bridge_site(device, device.wire_of(pair.first), device.wire_of(pair.second)) != pair)
+        continue;
+      visit({FaultKind::BridgeAnd, pair.first, pair.second});
+      visit({FaultKind::BridgeOr, pair.first, pair.second});
+    }
+  }
+  for (const SwitchId id : device.switches()) {
+    visit({FaultKind::StuckOff, id});
+    visit({FaultKind::StuckOnAnd, id});
+    visit({FaultKind::StuckOnOr, id});
+  }
+  std::map<const SiteKind*, std::vector<SiteFault>> by_kind;
+  for (const SiteId site : device.sites()) {
+    const auto [found, fresh] = by_kind.try_emplace(device[site].kind);
+    if (fresh) found->second = site_faults(*device[site].kind);
+    for (const SiteFault inside : found->second) visit({site, inside});
+  }
+}
+
 }  // namespace
 
 std::optional<std::pair<SegmentId, SegmentId>> bridge_site(const Device& device, WireId a,
@@ -82,37 +116,16 @@ std::vector<SiteFault> site_faults(const SiteKind& kind) {
 
 FaultList fault_universe(const Device& device, KindSet kinds) {
   FaultList faults;
-  const auto add = [&](FaultKind kind, auto... site) {
-    if (kinds[static_cast<std::size_t>(kind)]) faults.add(Fault(kind, site...));
-  };
-  for (const WireId wire : device.wires()) {
-    add(FaultKind::Sa0, wire);
-    add(FaultKind::Sa1, wire);
-    for (const SegmentId segment : device.segments_of(wire)) {
-      if (device[segment].previous.valid()) add(FaultKind::Open, segment);
-    }
-  }
-  for (const TileId tile : device.tiles()) {
-    const std::vector<SegmentId> segments = segments_by_track(device, tile);
-    for (std::size_t i = 1; i < segments.size(); ++i) {
-      const std::pair pair(segments[i - 1], segments[i]);
-      if (bridge_site(device, device.wire_of(pair.first), device.wire_of(pair.second)) != pair)
-        continue;
-      add(FaultKind::BridgeAnd, pair.first, pair.second);
-      add(FaultKind::BridgeOr, pair.first, pair.second);
-    }
-  }
-  for (const SwitchId id : device.switches()) {
-    add(FaultKind::StuckOff, id);
-    add(FaultKind::StuckOnAnd, id);
-    add(FaultKind::StuckOnOr, id);
-  }
-  for (const SiteId site : device.sites()) {
-    for (const SiteFault inside : site_faults(*device[site].kind)) {
-      if (kinds[static_cast<std::size_t>(inside.kind)]) faults.add(Fault(site, inside));
-    }
-  }
+  for_each_fault(device, [&](const Fault& fault) {
+    if (kinds[static_cast<std::size_t>(fault.kind())]) faults.add(fault);
+  });
   return faults;
+}
+
+std::uint64_t count_faults(const Device& device) {
+  std::uint64_t count = 0;
+  for_each_fault(device, [&](const Fault&) { ++count; });
+  return count;
 }
 
 Contradiction find_contradiction(const Device& device, FaultSet parts) {

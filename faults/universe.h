@@ -13,6 +13,9 @@ namespace fabfault {
 // and each site's.
 FaultList fault_universe(const Device& device, KindSet kinds = kDeviceKinds);
 
+// Their number, without the memory for a list.
+std::uint64_t count_faults(const Device& device);
+
 // Those of any one site of this kind.
 std::vector<SiteFault> site_faults(const SiteKind& kind);
 

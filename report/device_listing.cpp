@@ -1,6 +1,10 @@
 #include "report/device_listing.h"
 
 #include <fmt/format.h>
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+#include <atomic>
 
 #include <vector>
 
@@ -20,22 +24,18 @@ TableRow size_titles() {
   return {"Device", "family", "interior tiles", "wires", "switches", "sites", "faults"};
 }
 
-TableRow sizes(const Device& device, const FaultList& universe) {
-  int rows = 0;
+TableRow sizes(const Device& device) {
+  // A column of block RAM has no site in its first row.
   int columns = 0;
-  for (int row = 0; row < device.rows(); ++row) {
-    rows += device[device.tile_at(row, device.columns() / 2)].periphery ? 0 : 1;
-  }
-  for (int column = 0; column < device.columns(); ++column) {
-    columns += device[device.tile_at(device.rows() / 2, column)].periphery ? 0 : 1;
-  }
+  for (int column = 1; column + 1 < device.columns(); ++column)
+    columns += device.sites_in(device.tile_at(1, column)).empty() ? 0 : 1;
   return {device.name(),
           device.family(),
-          fmt::format("{} x {}", rows, columns),
+          fmt::format("{} x {}", device.rows() - 2, columns),
           grouped(device.wires().size()),
           grouped(device.switches().size()),
           grouped(device.sites().size()),
-          grouped(universe.size())};
+          grouped(count_faults(device))};
 }
 
 std::string totals_table(const std::string& title, const std::vector<Group>& groups) {
@@ -47,19 +47,28 @@ std::string totals_table(const std::string& title, const std::vector<Group>& gro
 }  // namespace
 
 std::string list_devices() {
-  std::vector<TableRow> rows = {size_titles()};
-  for (const std::string& name : device_names()) {
-    const Device device = make_device(name);
-    rows.push_back(sizes(device, fault_universe(device)));
-  }
-  return format_table(rows);
+  const std::vector<std::string> names = device_names();
+  std::vector<TableRow> rows(names.size() + 1, size_titles());
+  std::vector<std::string> notes(names.size());
+  // The largest come last, and are started first.
+  std::atomic<std::size_t> left = names.size();
+  tbb::parallel_for(std::size_t{0}, names.size(), [&](std::size_t) {
+    const std::size_t n = --left;
+    const Device device = make_device(names[n]);
+    rows[n + 1] = sizes(device);
+    if (!device.pattern().empty())
+      notes[n] = fmt::format("\nThe {} pattern is {}\n", device.family(), device.pattern());
+  });
+  notes.erase(std::unique(notes.begin(), notes.end()), notes.end());
+  return format_table(rows) + fmt::to_string(fmt::join(notes, ""));
 }
 
 std::string describe_device(const Device& device) {
   const FaultList universe = fault_universe(device);
   const Tally tally =
       tally_verdicts(DeviceFaults(device), universe, std::vector<Verdict>(universe.size()), 0);
-  return format_table({size_titles(), sizes(device, universe)}) +
+  return format_table({size_titles(), sizes(device)}) +
+         (device.pattern().empty() ? "" : "\nPattern: " + device.pattern()) +
          fmt::format("\nTiles: {} to {}, the I/O ring included\nSchemes: {}\n",
                      device[device.tiles().front()].name, device[device.tiles().back()].name,
                      fmt::join(scheme_names(device), ", ")) +
@@ -68,6 +77,7 @@ std::string describe_device(const Device& device) {
 
 std::string describe_tile(const Device& device, TileId tile) {
   std::string text = fmt::format("# Wires in {} of {}\n", device[tile].name, device.name());
+  if (!device.pattern().empty()) text += fmt::format("# Pattern: {}\n", device.pattern());
   for (const SegmentId id : device.segments_in(tile)) {
     append_segment_name(device, id, text);
     if (device[id].previous.valid()) text += " = " + wire_name(device, device.wire_of(id));

@@ -112,6 +112,9 @@ class Explainer {
 
     std::string text = field("Fault", space.name_of(inspection_.fault));
     for (const Fault& part : inspection_.fault) text += field("Site", subject_.locate(part));
+    if (const Device* device = subject_.fabric().device;
+        device != nullptr && !device->pattern().empty())
+      text += field("Pattern", device->pattern());
     const bool names_test = overall.status == Status::Detected && inspection_.request.run.fabric;
     text += field("Verdict", verdict_text(overall) +
                                  (names_test ? " of TC " + quote(tests_[overall.test].name) : ""));

@@ -19,7 +19,9 @@ namespace {
 class FabricSubject final : public Subject {
  public:
   FabricSubject(const FabricOptions& options, const RunListener& listener)
-      : options_(options), listener_(listener), device_(make_device(options.device)) {}
+      : options_(options),
+        listener_(listener),
+        device_(make_device(options.device, options.database, &hashes_)) {}
 
   [[nodiscard]] const FaultSpace& faults() const override { return faults_; }
 
@@ -35,6 +37,9 @@ class FabricSubject final : public Subject {
       tests_ = generate_tests(device_, options_.scheme.value_or(""), options_.generation);
       record.seconds.generate = watch.seconds();
     }
+    record.hashes.inputs.insert(hashes_.begin(), hashes_.end());
+    record.pattern = device_.pattern();
+    record.test_time = estimate_test_time(device_, tests_, options_.generation.recorder);
     for (const Test& test : tests_) {
       record.tests.push_back({test.name, test.cycles, test.has_harness()});
     }
@@ -96,6 +101,7 @@ class FabricSubject final : public Subject {
  private:
   const FabricOptions& options_;
   const RunListener& listener_;
+  InputHashes hashes_;
   Device device_;
   DeviceFaults faults_{device_};
   std::vector<Test> tests_;

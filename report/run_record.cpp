@@ -8,7 +8,11 @@ namespace fabfault {
 
 std::string RunRecord::subject_name() const {
   if (const std::optional<FabricOptions>& fabric = options.fabric)
-    return fabric->device + ' ' + fabric->scheme.value_or("own tests");
+    return fabric->device +
+           (fabric->database  ? " (--db) "
+            : pattern.empty() ? " "
+                              : " (own pattern) ") +
+           fabric->scheme.value_or("own tests");
   return design ? design->name : "";
 }
 

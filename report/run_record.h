@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "bist/scheme_options.h"
+#include "bist/test_time.h"
 #include "faults/selection.h"
 #include "faults/shard.h"
 #include "faults/tally.h"
@@ -24,6 +25,7 @@ struct FabricOptions {
   std::optional<std::string> scheme;
   std::optional<std::string> tests;
   SchemeOptions generation;
+  std::optional<std::string> database;
 };
 
 // What is done with a finished campaign. A shard leaves the gate and the store to the merge.
@@ -95,6 +97,8 @@ struct RunRecord {
   UtcTime time = 0;
   RunOptions options;
   std::optional<DesignRecord> design;
+  std::string pattern;  // As Device::pattern().
+  std::optional<TestTime> test_time;
   KindSet kinds;  // Those that the selection admitted.
   std::optional<CompiledRuns> compiled;
   WholeCampaign whole;

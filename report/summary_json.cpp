@@ -38,8 +38,19 @@ Value by_test(const RunRecord& record) {
   return value;
 }
 
+Value test_time_json(const TestTime& time) {
+  return {{"running", time.running},
+          {"reading", time.reading},
+          {"loading", time.loading},
+          {"partial_loading", or_null(time.partial_loading)},
+          {"full", time.with(time.loading)},
+          {"partial", time.partial_loading ? Value(time.with(*time.partial_loading)) : Value()}};
+}
+
 void add_fabric_options(const FabricOptions& fabric, Value& value) {
   value["device"] = fabric.device;
+  value["db"] = or_null(fabric.database);
+  value["record"] = recorder_name(fabric.generation.recorder);
   value["scheme"] = or_null(fabric.scheme);
   value["scheme_seed"] = fabric.scheme ? Value(fabric.generation.seed) : Value();
   value["harness_tmr"] = fabric.scheme ? Value(fabric.generation.harness_tmr) : Value();
@@ -92,6 +103,7 @@ void add_what_ran(const RunRecord& record, Value& summary) {
   summary["format"] = kSummaryFormat;
   summary["version"] = record.version;
   summary["device"] = options.fabric ? Value(options.fabric->device) : Value();
+  summary["pattern"] = record.pattern.empty() ? Value() : Value(record.pattern);
   summary["design"] = record.design ? Value(record.design->name) : Value();
   summary["scheme"] = options.fabric ? or_null(options.fabric->scheme) : Value();
   summary["harness"] = record.tests_with_harness() > 0;
@@ -113,6 +125,7 @@ void add_what_ran(const RunRecord& record, Value& summary) {
                        {"faults_csv", record.hashes.faults_csv}};
   summary["configurations"] = record.tests.size();
   summary["cycles"] = record.cycles();
+  summary["test_time"] = record.test_time ? test_time_json(*record.test_time) : Value();
   summary["harness_tcs"] = Value::array();
   for (const TestRecord& test : record.tests) {
     if (test.harness) summary["harness_tcs"].push_back(test.name);

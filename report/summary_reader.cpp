@@ -69,6 +69,12 @@ void read_subject(const Value& value, RunOptions& options) {
     read_if_given(value, "harness_tmr", fabric.generation.harness_tmr);
     read_if_given(value, "harness_tap", fabric.generation.harness_tap);
     read_if_given(value, "tests", fabric.tests);
+    // Older summaries lack these.
+    if (!value.contains("db")) return;
+    read_if_given(value, "db", fabric.database);
+    for (const Recorder recorder : {Recorder::Tiles, Recorder::AllResponses}) {
+      if (value.at("record") == recorder_name(recorder)) fabric.generation.recorder = recorder;
+    }
     return;
   }
   DesignOptions& design = options.design.emplace(DesignOptions{});
@@ -113,6 +119,12 @@ void read_options(const Value& value, RunRecord& record) {
 }
 
 void read_optional_parts(const Value& summary, RunRecord& record) {
+  if (summary.contains("pattern")) read_if_given(summary, "pattern", record.pattern);
+  if (const Value time = summary.value("test_time", Value()); !time.is_null()) {
+    TestTime& read = record.test_time.emplace(
+        TestTime{time.at("running"), time.at("reading"), time.at("loading")});
+    read_if_given(time, "partial_loading", read.partial_loading);
+  }
   if (const Value& shard = summary.at("shard"); !shard.is_null()) {
     const Shard place{shard.at("index"), shard.at("count")};
     if (place.index == 0 || place.index > place.count || place.count > kMostShards)

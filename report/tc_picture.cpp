@@ -76,7 +76,9 @@ class TestPainter {
     for (const Connection& read : test_.reads) add_connection(read, false);
     return svg_document(
         kLeft + tile_ * (device_.columns() + 1), kTop + tile_ * (device_.rows() + 1),
-        fmt::format("TC {} of {}", test_.name, device_.name()),
+        fmt::format(
+            "TC {} of {}{}", test_.name, device_.name(),
+            device_.pattern().empty() || device_.is_from_database() ? "" : " (own pattern)"),
         fmt::format("{} in use, {} on, {}; {}", counted(test_.configuration.sites.size(), "site"),
                     grouped(test_.configuration.switches.size()) + " switches",
                     counted(test_.cycles, "cycle"),

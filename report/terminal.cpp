@@ -54,9 +54,11 @@ std::string describe_repairs(const FabricOptions& options) {
 }
 
 std::string describe_fabric(const FabricOptions& options, const RunRecord& record) {
-  return field("Device", options.device) + field("Tests", describe_tests(options, record)) +
+  return describe_part(options, record.pattern) + field("Tests", describe_tests(options, record)) +
          describe_repairs(options) +
          field("Harness", describe_harness(options.generation, record)) +
+         (record.test_time ? describe_test_time(*record.test_time, options.generation.recorder)
+                           : "") +
          field("Faults", describe_faults(record)) +
          field("Undriven pins", fmt::format("read {}", to_char(record.options.undriven)));
 }
@@ -152,6 +154,22 @@ std::string describe_alarms(const Tally& tally) {
 }
 
 }  // namespace
+
+std::string describe_part(const FabricOptions& options, const std::string& pattern) {
+  if (pattern.empty()) return field("Device", options.device);
+  return field("Device", options.device) +
+         field("Pattern", pattern + (options.database ? ", from " + quote(*options.database) : ""));
+}
+
+std::string describe_test_time(const TestTime& time, Recorder recorder) {
+  const auto with = [&](double loading) {
+    return fmt::format("{:.1f} ms", 1000 * time.with(loading));
+  };
+  std::string text = with(time.loading) + " with full reconfiguration";
+  if (time.partial_loading) text += ", " + with(*time.partial_loading) + " with partial";
+  if (recorder != Recorder::None) text += fmt::format("; {} are recorded", recorder_name(recorder));
+  return field("Test time", text);
+}
 
 std::string what_ran(const RunRecord& record) {
   const RunOptions& options = record.options;

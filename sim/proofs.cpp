@@ -142,7 +142,7 @@ void mark_untestable(const Device& device, const FaultList& faults, std::span<Ve
   const auto for_each_single = [&](auto&& visit) {
     for (std::size_t n = 0; n < faults.size(); ++n) {
       const Fault& fault = faults[n].front();
-      if (faults[n].size() == 1 && fault.is_in_site())
+      if (faults[n].size() == 1 && fault.is_in_site() && !device[fault.site()].kind->has_contents())
         visit(n, device[fault.site()].kind, fault.inside());
     }
   };

@@ -5,6 +5,7 @@
 #include "bist/interconnect/clb_settings.h"
 #include "bist/interconnect/harness.h"
 #include "bist/interconnect/tile_wiring.h"
+#include "fabric/xc4000e/iob.h"
 
 namespace fabfault::interconnect {
 namespace {
@@ -18,7 +19,8 @@ class Layout {
  public:
   Layout(const Device& device, const TilePlan& plan, const Turn& turn, const GlobalBuffers& buffers,
          Test& test)
-      : grid_(device),
+      : device_(device),
+        grid_(device),
         plan_(plan),
         region_(turn.region),
         turn_(turn.number),
@@ -69,12 +71,26 @@ class Layout {
     signals_[clb::K] = test_.clock;
   }
 
-  void connect_bus(int row, int buffer) {
-    const int column = wiring_.near_column();
+  // These two lead a bus to an input of the edge decoder, and return its number.
+  std::size_t through_mux(int row, int buffer, SegmentId bus) {
     const std::size_t input = (turn_ / 2 + buffer) % xc4000e::kDecoderInputs + 1;
-    wiring_.turn_on(wiring_.complete_bus(row, buffer),
-                    grid_.segment(row, column, fmt::format("DI{}", input)));
-    Settings& settings = wiring_.use(row, column, fmt::format("DEC{}", input));
+    wiring_.turn_on(bus, grid_.segment(row, wiring_.near_column(), fmt::format("DI{}", input)));
+    return input;
+  }
+
+  // In the real ring, the first and last inputs are I1 of the two IOBs.
+  std::size_t through_iob(int row, int buffer, SegmentId bus) {
+    const SiteId iob = grid_.site(row, wiring_.near_column(), fmt::format("IOB{}", buffer + 1));
+    wiring_.turn_on(bus, device_.pins(iob)[xc4000e::iob::O1]);
+    change_settings(*device_[iob].kind, "T=ON", test_.configuration.use(device_, iob));
+    return buffer == 0 ? 1 : xc4000e::kDecoderInputs;
+  }
+
+  void connect_bus(int row, int buffer) {
+    const SegmentId bus = wiring_.complete_bus(row, buffer);
+    const std::size_t input =
+        device_.is_from_database() ? through_iob(row, buffer, bus) : through_mux(row, buffer, bus);
+    Settings& settings = wiring_.use(row, wiring_.near_column(), fmt::format("DEC{}", input));
     if (plan_.buffers[buffer].carries_parity()) {
       settings[decoder_line(0)] = decoder::True;
     } else {
@@ -89,7 +105,7 @@ class Layout {
     const int column = wiring_.near_column();
     const auto read = [&](std::uint32_t n, const char* name) {
       const std::string line = xc4000e::decoder_line_name(false, decoder_line(n));
-      wiring_.use(own_corner, column, "PULLUP_" + line)[xc4000e::pullup::Enable] = 1;
+      wiring_.use(own_corner, column, "PULLUP_" + line)[pullup::Enable] = 1;
       wiring_.broadcast().join_halves(0, column, false, line);
       test_.reads.push_back({test_.bench.add_input(name),
                              grid_.segment(grid_.size() + 1 - own_corner, column, line)});
@@ -98,6 +114,7 @@ class Layout {
     return {read(0, "all_parities_right"), read(1, "all_q_high"), read(2, "all_q_low")};
   }
 
+  const Device& device_;
   xc4000e::Grid grid_;
   const TilePlan& plan_;
   Region region_;

@@ -75,7 +75,7 @@ SegmentId TileWiring::complete_bus(int row, int buffer) {
   const auto [track, side] = xc4000e::mux_bus(buffer);
   broadcast_.join_halves(row + row_offset(side), 0, true, track.name());
   use(row, grid_.size() + 1 - near_column(),
-      "PULLUP_TBUF" + std::to_string(buffer + 1))[xc4000e::pullup::Enable] = 1;
+      "PULLUP_TBUF" + std::to_string(buffer + 1))[pullup::Enable] = 1;
   return grid_.beside(row, near_column(), side, track);
 }
 

@@ -52,7 +52,7 @@ class MarchController {
     states_.push_back(logic.add_register(std::string(kDoneOutput), false));
     const NetId at_end =
         during("element_ends", [](const Visit& visit) { return visit.ends_element; });
-    count_ = logic.counter("count", clb::kAddressBits + plan.settings[clb::Ram32x1],
+    count_ = logic.counter("count", lut_ram::kAddressBits + plan.settings[clb::Ram32x1],
                            logic.all_of("next_address", {advance, at_end}));
     std::vector<std::vector<Product>> next(states_.size());
     next.back() = {{done()}};
@@ -103,7 +103,7 @@ void add_march(NetlistBuilder& logic, const ClbPlan& plan, const Nets& steps, Ge
       march.during("writing", [](const Visit& visit) { return visit.writes.has_value(); });
   const NetId data = march.during("data", [](const Visit& visit) { return visit.writes == true; });
   const Nets address = march.add_address();
-  for (std::uint32_t bit = 0; bit < clb::kAddressBits; ++bit) {
+  for (std::uint32_t bit = 0; bit < lut_ram::kAddressBits; ++bit) {
     made.signals[clb::F1 + bit] = made.signals[clb::G1 + bit] = address[bit];
     if (plan.settings[clb::RamDualPort] != 0)
       made.signals[clb::G1 + bit] =

@@ -10,6 +10,7 @@ const SiteKind& kind() {
                                        {"PAD_IN", PinRole::Input},
                                        {"PAD_OUT", PinRole::PadOutput},
                                        {"PULL", PinRole::PadOutput}});
+    made.pins[Ik].is_clock = made.pins[Ok].is_clock = true;
     made.settings = {
         {"T", {"OFF", "ON", "PIN", "NOT_PIN"}}, {"O", {"O1", "NOT_O1", "O2", "NOT_O2", "OUT_FF"}},
         {"I1", {"PAD", "IN_FF", "LATCH"}},      {"I2", {"PAD", "IN_FF", "LATCH"}},

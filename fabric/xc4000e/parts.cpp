@@ -55,4 +55,16 @@ Device make_array(std::string name, int size) {
   return std::move(builder).finish();
 }
 
+// The data sheet's frames, loaded serially at 10 MHz. There is no block RAM, so a recorder takes
+// the tables of half the CLBs that are not under test.
+ConfigurationMemory configuration_memory(const Device& device) {
+  const std::uint64_t size = device.rows() - 2;
+  const std::uint64_t frame = 10 * size + 26;
+  ConfigurationMemory made{std::vector(device.columns(), 36 * frame), 10e6};
+  made.bits_by_column.front() = 26 * frame;
+  made.bits_by_column.back() = 42 * frame;
+  made.record_bits = size * size / 4 * 32;
+  return made;
+}
+
 }  // namespace fabfault::xc4000e

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "fabric/configuration_memory.h"
 #include "fabric/device.h"
 
 namespace fabfault::xc4000e {
@@ -17,5 +18,7 @@ Device make_part(std::string_view name);
 
 // An array of `size` x `size` CLBs in its I/O ring. The size must be even.
 Device make_array(std::string name, int size);
+
+ConfigurationMemory configuration_memory(const Device& device);
 
 }  // namespace fabfault::xc4000e

@@ -11,14 +11,7 @@ std::vector<Part> clb_nets() {
     for (const char* suffix : {"_K", "_D", "_EC", "_SR", ""}) nets.push_back({flip_flop + suffix});
   }
   nets.push_back({"RAM_K", kMemoryClass});
-  for (const std::string table : {"F", "G"}) {
-    nets.push_back({table + "_WE", kMemoryClass});
-    nets.push_back({table + "_WD", kMemoryClass});
-    for (std::uint32_t bit = 0; bit < clb::kAddressBits; ++bit)
-      nets.push_back({table + "_WA" + std::to_string(bit), kMemoryClass});
-    for (std::uint32_t cell = 0; cell < clb::kCells; ++cell)
-      nets.push_back({table + "_WS" + std::to_string(cell), kMemoryClass});
-  }
+  for (const char* table : {"F", "G"}) lut_ram::add_nets(table, nets);
   return nets;
 }
 
@@ -31,6 +24,7 @@ const SiteKind& clb::kind() {
          {"F1", "F2", "F3", "F4", "G1", "G2", "G3", "G4", "C1", "C2", "C3", "C4", "K"}) {
       made.pins.push_back({name, PinRole::Input});
     }
+    made.pins[K].is_clock = true;
     for (const char* name : {"X", "Y", "XQ", "YQ"}) made.pins.push_back({name, PinRole::Output});
     for (const char* name : {"H1", "DIN", "SR", "EC"}) {
       made.settings.push_back({name, {"C1", "C2", "C3", "C4"}});
@@ -56,8 +50,8 @@ const SiteKind& clb::kind() {
     made.list_parts("clb", clb_nets());
     for (std::size_t part = made.first_bits[RamF]; part < made.parts.size(); ++part)
       made.parts[part].resource_class = kMemoryClass;
-    made.add_memory("F", kAddressBits);
-    made.add_memory("G", kAddressBits);
+    made.add_memory("F", lut_ram::kAddressBits);
+    made.add_memory("G", lut_ram::kAddressBits);
     return made;
   }();
   return site;
@@ -81,12 +75,6 @@ const SiteKind& decoder::kind() {
     }
     return made;
   }();
-  return site;
-}
-
-const SiteKind& pullup::kind() {
-  static const SiteKind site{
-      "xc4000e-pullup", {{"O", PinRole::BusOutput, Enable}}, {{"ENABLE", {}, 1}}};
   return site;
 }
 

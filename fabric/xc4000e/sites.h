@@ -4,7 +4,7 @@
 
 #include <cstdint>
 
-#include "fabric/site_kind.h"
+#include "fabric/common_sites.h"
 
 namespace fabfault::xc4000e {
 
@@ -58,17 +58,12 @@ enum Net : std::uint32_t {
   FfxNets,
   FfyNets = FfxNets + 5,
   WriteClock = FfyNets + 5,
-  // And so has each table; add a RamNet.
+  // And so has each table; add a lut_ram::Net.
   RamFNets,
-  RamGNets = RamFNets + 22,
+  RamGNets = RamFNets + lut_ram::kNets,
 };
 
 enum FlipFlopNet : std::uint32_t { ClockNet, DataNet, EnableNet, SetResetNet, Q };
-// Four address bits and sixteen outputs of the write decoder follow from the last two.
-enum RamNet : std::uint32_t { WriteEnable, WriteData, WriteAddress, Strobe = WriteAddress + 4 };
-
-constexpr std::uint32_t kAddressBits = 4;
-constexpr std::uint32_t kCells = 1U << kAddressBits;
 
 enum FlipFlopSetting : std::uint32_t {
   Data,  // A DataSource.
@@ -105,14 +100,5 @@ enum Pin : std::uint32_t { I, FirstLine };
 enum Polarity : std::uint32_t { Off, True, Inverted };
 
 }  // namespace decoder
-
-namespace pullup {
-
-const SiteKind& kind();
-
-enum Pin : std::uint32_t { O };
-enum Setting : std::uint32_t { Enable };
-
-}  // namespace pullup
 
 }  // namespace fabfault::xc4000e

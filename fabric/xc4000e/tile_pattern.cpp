@@ -1,5 +1,7 @@
 #include "fabric/xc4000e/tile_pattern.h"
 
+#include <algorithm>
+
 #include "support/text.h"
 
 namespace fabfault::xc4000e {
@@ -34,6 +36,12 @@ const std::vector<Track>& channel_tracks(bool horizontal) {
   static const std::vector<Track> across = tracks("HL1-3 HD1-2 HS1-8 HD3-4 HL4-6");
   static const std::vector<Track> down = tracks("VL1-3 VD1-2 VS1-8 VD3-4 VL4-6 VG1-4");
   return horizontal ? across : down;
+}
+
+int track_position(Track track) {
+  const std::vector<Track>& channel = channel_tracks(track.horizontal);
+  const auto position = std::find(channel.begin(), channel.end(), track) - channel.begin();
+  return static_cast<int>(position) + (track.horizontal ? 0 : 100);
 }
 
 Track starting_track(Track track) {

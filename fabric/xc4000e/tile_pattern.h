@@ -31,6 +31,12 @@ Track track_named(std::string_view name);
 // The tracks of a channel, side by side: north to south, or east to west.
 const std::vector<Track>& channel_tracks(bool horizontal);
 
+// As Segment::track. Those of different channels are far apart, so that none are neighbours.
+int track_position(Track track);
+constexpr int decoder_track(bool horizontal, std::uint32_t line) {
+  return (horizontal ? 200 : 300) + static_cast<int>(line);
+}
+
 // A double line is track 2 or 3 in its first tile and track 1 or 4 in its second. This gives the
 // track on which a single or double line starts.
 Track starting_track(Track track);

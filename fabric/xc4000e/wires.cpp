@@ -1,6 +1,5 @@
 #include "fabric/xc4000e/wires.h"
 
-#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -10,17 +9,6 @@
 
 namespace fabfault::xc4000e {
 namespace {
-
-// Track numbers of different channels are far apart, so that none are neighbours.
-constexpr int kVerticalTracks = 100;
-constexpr int kHorizontalDecoderTracks = 200;
-constexpr int kVerticalDecoderTracks = 300;
-
-int track_position(Track track) {
-  const std::vector<Track>& channel = channel_tracks(track.horizontal);
-  const auto position = std::find(channel.begin(), channel.end(), track) - channel.begin();
-  return static_cast<int>(position) + (track.horizontal ? 0 : kVerticalTracks);
-}
 
 // Adds the wires whose first tile is the given one.
 class TileWires {
@@ -120,9 +108,8 @@ class TileWires {
 
   void add_decoder_lines(bool horizontal) {
     if (!starts_half(horizontal)) return;
-    const int first_track = horizontal ? kHorizontalDecoderTracks : kVerticalDecoderTracks;
     for (std::uint32_t line = 0; line < decoder::kLines; ++line) {
-      const Step step{decoder_line_name(horizontal, line), first_track + static_cast<int>(line)};
+      const Step step{decoder_line_name(horizontal, line), decoder_track(horizontal, line)};
       add("decoder-line", horizontal, std::vector<Step>(grid_.middle() + 1, step));
     }
   }

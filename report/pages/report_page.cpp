@@ -48,7 +48,10 @@ std::string explain_command_of(const RunOptions& options) {
   };
   if (const std::optional<FabricOptions>& fabric = options.fabric) {
     add("--device", fabric->device);
+    add("--db", fabric->database);
     add("--scheme", fabric->scheme);
+    if (fabric->generation.recorder != Recorder::None)
+      add("--record", std::string(recorder_name(fabric->generation.recorder)));
     add("--tests", fabric->tests);
     if (fabric->generation.seed != 1) add("--scheme-seed", std::to_string(fabric->generation.seed));
     if (fabric->generation.harness_tmr) words.emplace_back("--harness-tmr");

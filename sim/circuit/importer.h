@@ -23,6 +23,8 @@ class Importer {
       : from_(from), to_(to), earlier_(earlier), copies_(from.size()), open_(from.size()) {}
 
   Operand copy(Operand operand);
+  // Says that a signal of `from` is there already.
+  void equate(Signal signal, Signal copied) { copies_[signal] = copied; }
   // Whether a signal of `from` has been needed so far.
   [[nodiscard]] bool has_copied(Signal signal) const { return copies_[signal].has_value(); }
   KnownOps known() && { return std::move(known_); }

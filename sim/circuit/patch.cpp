@@ -41,7 +41,7 @@ void patch_several(const Device& device, const Circuit& circuit, FaultSet faults
   rebuild_nets(device, circuit, routing_parts(faults), patch);
   for (const auto& [id, inside] : parts_by_site(faults)) {
     const PlacedSite& site = circuit.sites[id];
-    if (site.of != nullptr) change_site(site, site.of->change(inside, kAllTaps), patch);
+    if (site.of != nullptr) change_site(site, site.of->change(inside, kAllOutputs), patch);
   }
 }
 

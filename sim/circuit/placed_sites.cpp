@@ -106,7 +106,8 @@ void PlacedSites::list_taps(const Device& device, Routing& routing) {
     for (std::uint32_t tap = 0; tap < site.taps.size(); ++tap) {
       site.tap_pins.push_back(routing.list_pin(site.taps[tap]));
       const SegmentId pin = device.pins(id)[site.of->outputs()[tap / 2].pin];
-      if (!routing.pins(routing[device.wire_of(pin)].reached).empty()) site.connected |= 1U << tap;
+      if (!routing.pins(routing[device.wire_of(pin)].reached).empty())
+        site.connected |= 1U << tap / 2;
     }
   }
 }

@@ -17,7 +17,7 @@ struct PlacedSite {
   // By tap: its Pin operation, and where Routing lists that.
   std::vector<Signal> taps;
   std::vector<PinRange> tap_pins;
-  TapMask connected = 0;  // The taps whose wires lead to a pin.
+  OutputMask connected = 0;  // The outputs whose wires lead to a pin.
 };
 
 class PlacedSites {

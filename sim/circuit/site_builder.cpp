@@ -36,14 +36,24 @@ SiteBuilder::SiteBuilder(const SiteRequest& request) : request_(request) {
   made_.activations.resize(request.faults.size(), kZero);
   for (std::size_t setting = 0; setting < kind.settings.size(); ++setting) {
     Operands& bits = bits_.emplace_back();
-    for (std::uint32_t n = 0; n < kind.settings[setting].width(); ++n) {
+    const std::uint32_t width = kind.settings[setting].width();
+    bits.reserve(width);
+    for (std::uint32_t n = 0; n < width; ++n) {
       const Operand sound =
           request.settings == nullptr
               ? request.bit_source(setting, n)
               : kind.settings[setting].code((*request.settings)[setting]) >> n & 1;
-      bits.push_back(kind.parts.empty() ? sound : net(kind.first_bits[setting] + n, sound));
+      bits.push_back(setting < kind.first_bits.size() ? net(kind.first_bits[setting] + n, sound)
+                                                      : sound);
     }
   }
+}
+
+Operand SiteBuilder::borrow(std::uint32_t number) {
+  const Operand sound = request_.sound_pieces->at(number);
+  if (is_constant(sound)) return plain(sound);
+  made_.borrowed.emplace_back(made_.ops.add({}), sound.signal());
+  return Operand(made_.borrowed.back().first).invert_if(sound.inverted() != 0);
 }
 
 Operand SiteBuilder::presence(std::size_t fault) const {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <span>
+#include <unordered_map>
 #include <vector>
 
 #include "fabric/configuration.h"
@@ -11,12 +12,17 @@
 
 namespace fabfault::circuit {
 
+// The pieces of a large model, by the numbers that the model gives them.
+using Pieces = std::unordered_map<std::uint32_t, Operand>;
+
 struct SiteRequest {
   const SiteKind& kind;
   const Settings* settings = nullptr;  // Null makes each configuration bit a source.
   std::span<const SiteFault> faults;   // In ascending order.
   // Each fault is present only while a source of its own is high.
   bool switchable = false;
+  // Those of the site without faults, if the result is only for what the faults change in it.
+  const Pieces* sound_pieces = nullptr;
 
   // The sources of the result: the pins, the faults' switches, and the configuration bits.
   [[nodiscard]] static Signal pin_source(std::size_t pin) {
@@ -52,6 +58,9 @@ struct SiteCircuit {
   std::vector<SiteOutput> outputs;
   // By fault: high whenever the fault, if it were alone, would change the part that it is in.
   std::vector<Operand> activations;
+  Pieces pieces;
+  // The sources that stand for sound pieces, each with its signal in the sound site.
+  std::vector<std::pair<Signal, Signal>> borrowed;
   std::vector<Selection> selections;  // Only if the settings are open.
 };
 
@@ -102,6 +111,19 @@ class SiteBuilder {
   void define(const State& state, const StateInputs& inputs);
   Operand add_register(Operand start, const StateInputs& inputs);
 
+  // What `make` builds, once. A piece that no fault can change is borrowed where that is possible,
+  // so that a defect in one cell does not cost a whole memory.
+  template <typename Make>
+  Operand piece(std::uint32_t number, bool is_sound, Make&& make) {
+    if (const auto found = made_.pieces.find(number); found != made_.pieces.end())
+      return found->second;
+    const Operand value = is_sound && request_.sound_pieces != nullptr ? borrow(number) : make();
+    return made_.pieces[number] = value;
+  }
+
+  [[nodiscard]] bool has_stuck_parts() const {
+    return !request_.faults.empty() && !request_.faults.front().is_in_ram();
+  }
   [[nodiscard]] std::vector<Defect> defects(std::uint32_t memory) const;
   void activates(const Defect& defect, Operand when) { made_.activations[defect.fault] = when; }
 
@@ -112,6 +134,7 @@ class SiteBuilder {
   SiteCircuit finish() && { return std::move(made_); }
 
  private:
+  Operand borrow(std::uint32_t number);
   [[nodiscard]] Operand presence(std::size_t fault) const;
   // The positions in the request of the faults of one part.
   [[nodiscard]] std::vector<std::size_t> faults_in(std::uint32_t part) const;

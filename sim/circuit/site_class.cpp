@@ -19,16 +19,27 @@ SiteClass::SiteClass(const SiteKind& kind, Settings settings, std::vector<SiteFa
   for (std::size_t pin = 0; pin < kind.pins.size(); ++pin)
     reads_.push_back(importer.has_copied(SiteRequest::pin_source(pin)));
   for (Signal signal = 0; signal < lowered.ops.end(); ++signal) importer.copy(signal);
+  for (const auto& [number, value] : lowered.pieces) pieces_.emplace(number, importer.copy(value));
   known_ = std::move(importer).known();
 }
 
-SiteChange SiteClass::change(std::span<const SiteFault> faults, TapMask wanted) const {
-  const SiteCircuit faulty = lower_site({kind_, &settings_, faults});
-  SiteChange made;
+SiteCircuit SiteClass::lower_with(std::span<const SiteFault> faults) const {
+  return lower_site({kind_, &settings_, faults, false, &pieces_});
+}
+
+Importer SiteClass::import_into(SiteChange& made, const SiteCircuit& faulty) const {
   made.ops.restart(ops_.end());
   Importer importer(faulty.ops, made.ops, &known_);
+  for (const auto& [source, sound] : faulty.borrowed) importer.equate(source, sound);
+  return importer;
+}
+
+SiteChange SiteClass::change(std::span<const SiteFault> faults, OutputMask wanted) const {
+  const SiteCircuit faulty = lower_with(faults);
+  SiteChange made;
+  Importer importer = import_into(made, faulty);
   for (std::uint32_t tap = 0; tap < 2 * outputs_.size(); ++tap) {
-    if ((wanted >> tap & 1) == 0) continue;
+    if ((wanted >> tap / 2 & 1) == 0) continue;
     const auto side = tap % 2 == 0 ? &SiteOutput::value : &SiteOutput::enable;
     const Operand value = importer.copy(faulty.outputs[tap / 2].*side);
     if (value != outputs_[tap / 2].*side) made.taps.push_back({tap, made.ops.signal_of(value)});
@@ -37,7 +48,7 @@ SiteChange SiteClass::change(std::span<const SiteFault> faults, TapMask wanted) 
 }
 
 template <typename Make>
-const SiteChange& SiteClass::cached(SiteFault fault, TapMask wanted, Make&& make) const {
+const SiteChange& SiteClass::cached(SiteFault fault, OutputMask wanted, Make&& make) const {
   // The table picks a bucket by the low bits, so the index goes there.
   const std::uint64_t key =
       std::uint64_t{wanted} << 32 | fault.index << 4 | static_cast<std::uint32_t>(fault.kind);
@@ -45,7 +56,7 @@ const SiteChange& SiteClass::cached(SiteFault fault, TapMask wanted, Make&& make
   return found != changes_.end() ? found->second : changes_.emplace(key, make()).first->second;
 }
 
-const SiteChange& SiteClass::cached_change(SiteFault fault, TapMask wanted) const {
+const SiteChange& SiteClass::cached_change(SiteFault fault, OutputMask wanted) const {
   static const SiteChange nothing;
   if (wanted == 0) return nothing;
   return cached(fault, wanted, [&] { return change({&fault, 1}, wanted); });
@@ -53,10 +64,9 @@ const SiteChange& SiteClass::cached_change(SiteFault fault, TapMask wanted) cons
 
 const SiteChange& SiteClass::activation(SiteFault fault) const {
   return cached(fault, 0, [&] {
-    const SiteCircuit faulty = lower_site({kind_, &settings_, {&fault, 1}});
+    const SiteCircuit faulty = lower_with({&fault, 1});
     SiteChange made;
-    made.ops.restart(ops_.end());
-    const Operand when = Importer(faulty.ops, made.ops, &known_).copy(faulty.activations[0]);
+    const Operand when = import_into(made, faulty).copy(faulty.activations[0]);
     if (when != kZero) made.taps.push_back({0, made.ops.signal_of(when)});
     return made;
   });

@@ -12,11 +12,12 @@
 
 namespace fabfault::circuit {
 
+// Bit n stands for output n.
+using OutputMask = std::uint32_t;
+constexpr OutputMask kAllOutputs = UINT32_MAX;
+
 // Each output of a site has two taps, at which a patch can put other values: output n has its value
 // at 2n, and its enable at 2n + 1.
-using TapMask = std::uint32_t;
-constexpr TapMask kAllTaps = UINT32_MAX;
-
 struct SiteChange {
   struct Tap {
     std::uint32_t number = 0;
@@ -41,14 +42,17 @@ class SiteClass {
   [[nodiscard]] bool reads(std::size_t pin) const { return reads_[pin]; }
 
   // Any thread may call these. The class has no switchable faults, and `faults` ascend.
-  [[nodiscard]] SiteChange change(std::span<const SiteFault> faults, TapMask wanted) const;
-  [[nodiscard]] const SiteChange& cached_change(SiteFault fault, TapMask wanted) const;
+  [[nodiscard]] SiteChange change(std::span<const SiteFault> faults, OutputMask wanted) const;
+  [[nodiscard]] const SiteChange& cached_change(SiteFault fault, OutputMask wanted) const;
   // Its one tap, if it has one, is high while the fault changes the part that it is in.
   [[nodiscard]] const SiteChange& activation(SiteFault fault) const;
 
  private:
+  [[nodiscard]] SiteCircuit lower_with(std::span<const SiteFault> faults) const;
+  // Starts `made`, and gives what copies from `faulty` into it.
+  Importer import_into(SiteChange& made, const SiteCircuit& faulty) const;
   template <typename Make>
-  const SiteChange& cached(SiteFault fault, TapMask wanted, Make&& make) const;
+  const SiteChange& cached(SiteFault fault, OutputMask wanted, Make&& make) const;
 
   const SiteKind& kind_;
   Settings settings_;
@@ -58,6 +62,7 @@ class SiteClass {
   std::vector<SiteOutput> outputs_;
   std::vector<bool> reads_;
   KnownOps known_;
+  Pieces pieces_;
   mutable tbb::concurrent_unordered_map<std::uint64_t, SiteChange> changes_;
 };
 

@@ -1,13 +1,42 @@
 #include "sim/circuit/site_model.h"
 
+#include <array>
+
+#include "fabric/common_sites.h"
+#include "sim/circuit/virtex/site_models.h"
 #include "sim/circuit/xc4000e/site_models.h"
 #include "support/error.h"
 
 namespace fabfault::circuit {
+namespace {
 
+void lower_pullup(SiteBuilder& site) {
+  site.drive_bus(pullup::O, Driver::Kind::Weak, site.select(pullup::Enable, {kZero, kOne}), kOne);
+}
+
+template <Signal Level>
+void lower_tie(SiteBuilder& site) {
+  if (site.bit(pullup::Enable) != kZero) site.drive(pullup::O, Level);
+}
+
+void lower_buffer(SiteBuilder& site) {
+  if (site.bit(buffer::Enable) != kZero) site.drive(buffer::O, site.input(buffer::I));
+}
+
+std::span<const SiteModel> common_site_models() {
+  static const std::array<SiteModel, 4> models = {{{&pullup::kind(), lower_pullup},
+                                                   {&tie::kind(false), lower_tie<kZero>},
+                                                   {&tie::kind(true), lower_tie<kOne>},
+                                                   {&buffer::kind(), lower_buffer}}};
+  return models;
+}
+
+}  // namespace
+
+// A family's kinds are made only when the search comes to them.
 SiteCircuit lower_site(const SiteRequest& request) {
-  for (const std::span<const SiteModel> family : {xc4000e_site_models()}) {
-    for (const SiteModel& model : family) {
+  for (const auto family : {common_site_models, xc4000e_site_models, virtex_site_models}) {
+    for (const SiteModel& model : family()) {
       if (model.kind != &request.kind) continue;
       SiteBuilder site(request);
       model.lower(site);

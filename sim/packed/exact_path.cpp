@@ -32,11 +32,8 @@ void ExactPath::run_word(const GoodWord& word, FaultyRun& run) {
   guess_registers(program_, good_slots, word, run, simulator_);
   for (bool finished = false; !finished;) {
     simulator_.run(word.trace);
-    Difference seen;
-    for (std::size_t n = 0; n < word.expected.size(); ++n) {
-      seen = earliest(seen, prepared_.kernels.compare(word.expected[n], simulator_.sampled(n)));
-    }
-    finished = run.conclude(word, seen, simulator_.reconcile());
+    finished = run.conclude(word, prepared_.kernels, simulator_.reconcile(),
+                            [&](std::size_t n) { return &simulator_.sampled(n); });
   }
 
   keep_own_registers(program_, simulator_, prepared_.circuit.ops.end(), run);

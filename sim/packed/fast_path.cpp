@@ -178,12 +178,9 @@ void FastPath::run(const Patch& patch, std::span<const GoodWord> words, FaultyRu
     for (const Deviation& deviation : run.registers) agenda_.add(analysis_.rank[deviation.signal]);
     for (bool finished = false; !finished;) {
       propagate(run);
-      Difference seen;
-      for (std::size_t n = 0; n < word.expected.size(); ++n) {
-        const Word* faulty = states_[circuit_.observed[n]].faulty;
-        if (faulty != nullptr) seen = earliest(seen, kernels_.compare(word.expected[n], *faulty));
-      }
-      finished = run.conclude(word, seen, reconcile(run));
+      // Reconciling leaves the exact lanes as they are.
+      finished = run.conclude(word, kernels_, reconcile(run),
+                              [&](std::size_t n) { return states_[circuit_.observed[n]].faulty; });
     }
     finish_word(run);
     if (run.detected()) return;

@@ -20,17 +20,49 @@ inline Logic value_in(const std::vector<Deviation>& deviations, Signal signal, L
   return otherwise;
 }
 
+// Where one observed output differs from the good run in one word.
+struct Deviance {
+  std::uint32_t word = 0;
+  std::uint32_t output = 0;
+  Rail wrong;
+  Rail unknown;
+};
+
+// Makes a run go on after a difference, and keeps them all.
+struct Watch {
+  // By word, then output: the lanes in which a wrong value ends the run after all. May be empty.
+  std::span<const Rail> forbidden;
+  std::vector<Deviance> seen;
+
+  // Only the first `exact` lanes count. Returns false if one is forbidden.
+  bool look_at(const GoodWord& word, std::size_t output, const Word& faulty, std::uint32_t exact);
+};
+
 // How far one fault's run has come. It is all that passes from one word to the next.
 struct FaultyRun {
   Outcome outcome;
   std::vector<Deviation> registers;  // The circuit's that differ from the good run.
   std::vector<Deviation> own;        // The patch's that differ from their start values.
+  Watch* watch = nullptr;
 
   [[nodiscard]] bool detected() const { return outcome.detected_in != 0; }
 
-  // Takes in how the outputs differ, of which only the first `exact` lanes can be trusted. Returns
-  // whether the word is finished.
-  bool conclude(const GoodWord& word, Difference seen, std::uint32_t exact) {
+  // Takes in the outputs, of which only the first `exact` lanes can be trusted. `faulty(n)` may be
+  // null for one that has its good value. Returns whether the word is finished.
+  template <typename Faulty>
+  bool conclude(const GoodWord& word, const Kernels& kernels, std::uint32_t exact,
+                Faulty&& faulty) {
+    Difference seen;
+    for (std::size_t n = 0; n < word.expected.size(); ++n) {
+      const Word* const value = faulty(n);
+      if (value == nullptr) continue;
+      if (watch == nullptr) {
+        const Difference here = kernels.compare(word.expected[n], *value);
+        seen = {std::min(seen.wrong, here.wrong), std::min(seen.unknown, here.unknown)};
+      } else if (!watch->look_at(word, n, *value, exact)) {
+        seen.wrong = 0;
+      }
+    }
     if (seen.wrong < exact) {
       outcome = {word.first_cycle + seen.wrong, false};
       return true;
@@ -40,9 +72,5 @@ struct FaultyRun {
     return true;
   }
 };
-
-inline Difference earliest(Difference a, Difference b) {
-  return {std::min(a.wrong, b.wrong), std::min(a.unknown, b.unknown)};
-}
 
 }  // namespace fabfault::packed

@@ -23,6 +23,13 @@ struct alignas(64) Rail {
     rail.limbs.fill(value ? UINT64_MAX : 0);
     return rail;
   }
+  // The lanes before this one.
+  static Rail below(std::size_t lane) {
+    Rail rail = all(false);
+    for (std::size_t i = 0; i * 64 < lane; ++i)
+      rail.limbs[i] = lane - i * 64 >= 64 ? UINT64_MAX : (std::uint64_t{1} << lane % 64) - 1;
+    return rail;
+  }
   [[nodiscard]] bool at(std::uint32_t lane) const {
     return (limbs[lane / 64] >> lane % 64 & 1) != 0;
   }
@@ -36,6 +43,26 @@ struct alignas(64) Rail {
       if (limbs[i] != 0) return i * 64 + std::countr_zero(limbs[i]);
     }
     return kLanes;
+  }
+  [[nodiscard]] bool any() const { return first() < kLanes; }
+  [[nodiscard]] std::size_t count() const {
+    std::size_t sum = 0;
+    for (const std::uint64_t limb : limbs) sum += std::popcount(limb);
+    return sum;
+  }
+
+  // For the code that no kernel serves.
+  friend Rail operator&(Rail a, const Rail& b) {
+    for (std::size_t i = 0; i < kLimbs; ++i) a.limbs[i] &= b.limbs[i];
+    return a;
+  }
+  friend Rail operator|(Rail a, const Rail& b) {
+    for (std::size_t i = 0; i < kLimbs; ++i) a.limbs[i] |= b.limbs[i];
+    return a;
+  }
+  friend Rail operator~(Rail a) {
+    for (std::uint64_t& limb : a.limbs) limb = ~limb;
+    return a;
   }
   friend bool operator==(const Rail&, const Rail&) = default;
 };

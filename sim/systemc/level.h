@@ -50,6 +50,10 @@ constexpr Logic both(Logic a, Logic b) {
   return choose(a, Logic::Zero, b);
 }
 
+constexpr Logic any(Logic a, Logic b) {
+  return choose(a, b, Logic::One);
+}
+
 constexpr Logic differ(Logic a, Logic b) {
   return choose(a, b, invert(b));
 }

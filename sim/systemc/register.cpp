@@ -1,18 +1,9 @@
 #include "sim/systemc/register.h"
 
 namespace fabfault::systemc {
-namespace {
-
-constexpr int kOscillation = 3;  // Changes in one settle.
-
-Logic rising_edge(Logic before, Logic now) {
-  if (before == Logic::One || now == Logic::Zero) return Logic::Zero;
-  return before == Logic::Zero && now == Logic::One ? Logic::One : Logic::X;
-}
-
-}  // namespace
 
 void RegisterBank::reset() {
+  for (Memory* memory : memories_) memory->restart();
   oscillating_.clear();
   for (Register* each : all_) {
     each->value_ = each->start_;
@@ -23,6 +14,7 @@ void RegisterBank::reset() {
 
 void RegisterBank::begin_settle() {
   ++settle_;
+  for (Memory* memory : memories_) memory->begin_settle();
   // They are free again, and their set or reset may still be active.
   for (Register* each : oscillating_) each->make_due();
   oscillating_.clear();
@@ -34,6 +26,9 @@ bool RegisterBank::end_round() {
   bool changed = false;
   for (Register* each : updating_) {
     if (each->update()) changed = true;
+  }
+  for (Memory* memory : memories_) {
+    if (memory->end_round()) changed = true;
   }
   return changed || !due_.empty();
 }

@@ -10,9 +10,27 @@ namespace fabfault::systemc {
 
 class Register;
 
+// State that is too large to be a Register for each bit. It keeps the same rules.
+class Memory {
+ public:
+  virtual ~Memory() = default;
+  virtual void restart() = 0;
+  virtual void begin_settle() = 0;
+  // Tells whether the settle needs another round.
+  virtual bool end_round() = 0;
+};
+
+// A bit that changes this often in one settle is X for the rest of it.
+constexpr int kOscillation = 3;
+
+constexpr Logic rising_edge(Logic before, Logic now) {
+  return both(invert(before), now);
+}
+
 // All the registers of a circuit. It visits only those that have something to react to.
 class RegisterBank {
  public:
+  void add(Memory& memory) { memories_.push_back(&memory); }
   // Puts every register back to its start value.
   void reset();
   void begin_settle();
@@ -22,6 +40,7 @@ class RegisterBank {
  private:
   friend class Register;
 
+  std::vector<Memory*> memories_;
   std::vector<Register*> all_;
   std::vector<Register*> due_;
   std::vector<Register*> updating_;

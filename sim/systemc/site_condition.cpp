@@ -23,12 +23,22 @@ void SiteCondition::inject(const std::vector<SiteFault>& faults) {
   codes_.clear();
   for (std::size_t index = 0; index < settings_.size(); ++index) {
     std::uint32_t& code = codes_.emplace_back(kind_.settings[index].code(settings_[index]));
-    for (std::uint32_t bit = 0; !is_sound_ && bit < kind_.settings[index].width(); ++bit) {
+    const bool has_parts = !is_sound_ && index < kind_.first_bits.size();
+    for (std::uint32_t bit = 0; has_parts && bit < kind_.settings[index].width(); ++bit) {
       const Logic stuck = stuck_[kind_.first_bits[index] + bit];
       if (stuck == Logic::One) code |= 1U << bit;
       if (stuck == Logic::Zero) code &= ~(1U << bit);
     }
   }
+}
+
+std::vector<const MemoryDefect*> SiteCondition::defects(std::uint32_t memory,
+                                                        MemoryDefect::Type type) const {
+  std::vector<const MemoryDefect*> found;
+  for (const MemoryDefect* defect : defects_) {
+    if (defect->memory == memory && defect->type == type) found.push_back(defect);
+  }
+  return found;
 }
 
 }  // namespace fabfault::systemc

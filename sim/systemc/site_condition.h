@@ -24,7 +24,8 @@ class SiteCondition {
     return is_sound_ || stuck_[part] == Logic::X ? sound : stuck_[part];
   }
   [[nodiscard]] bool is_stuck(std::uint32_t part) const { return net(part, Logic::X) != Logic::X; }
-  [[nodiscard]] const std::vector<const MemoryDefect*>& memory_defects() const { return defects_; }
+  [[nodiscard]] std::vector<const MemoryDefect*> defects(std::uint32_t memory,
+                                                         MemoryDefect::Type type) const;
 
  private:
   const SiteKind& kind_;

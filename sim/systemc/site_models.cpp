@@ -1,5 +1,7 @@
 #include "sim/systemc/site_models.h"
 
+#include "sim/systemc/common_models.h"
+#include "sim/systemc/virtex/models.h"
 #include "sim/systemc/xc4000e/models.h"
 #include "support/error.h"
 
@@ -8,7 +10,9 @@ namespace fabfault::systemc {
 SiteFactory find_site_model(const SiteKind& kind) {
   static const SiteModels models = [] {
     SiteModels all;
+    add_common_models(all);
     add_xc4000e_models(all);
+    add_virtex_models(all);
     return all;
   }();
   const auto found = models.find(kind.name);

@@ -58,6 +58,18 @@ class SiteModel : public Cell {
   }
   [[nodiscard]] Logic input(std::uint32_t index) const { return net(index, pin(index)); }
   void drive(std::uint32_t index, Logic value) { output(index).write(net(index, value)); }
+  // A stuck bus output drives at all times.
+  void drive_bus(std::uint32_t index, Logic enable, Logic value) {
+    output(index).write(
+        buffered(condition_.is_stuck(index) ? Logic::One : enable, net(index, value)));
+  }
+  // The choices of `mux` are none, up and down.
+  void pull(std::uint32_t index, std::size_t mux) {
+    const Logic to = net(index, select(mux, Logic::X, Logic::One, Logic::Zero));
+    output(index).write(to == Logic::X     ? Level::Undriven
+                        : to == Logic::One ? Level::PulledUp
+                                           : Level::PulledDown);
+  }
 
  private:
   SiteCondition condition_;

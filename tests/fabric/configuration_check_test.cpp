@@ -64,7 +64,7 @@ TEST_F(ConfigurationCheck, RefusesTwoOutputsJoinedThroughAMatrix) {
 TEST_F(ConfigurationCheck, LetsOnlyBusOutputsShareANet) {
   use("R2C1/TBUF1")[xc4000e::tbuf::Control] = xc4000e::tbuf::ByPin;
   use("R2C2/TBUF1")[xc4000e::tbuf::Control] = xc4000e::tbuf::AlwaysOn;
-  use("R2C0/PULLUP_TBUF1")[xc4000e::pullup::Enable] = 1;
+  use("R2C0/PULLUP_TBUF1")[pullup::Enable] = 1;
   EXPECT_EQ(problem(), "legal");
   drive("R2C0/HL6");
   EXPECT_THAT(problem(), HasSubstr("two drivers: signal in at R2C0/HL6"));

@@ -1,6 +1,5 @@
-#include <array>
-
 #include "fabric/xc4000e/sites.h"
+#include "sim/circuit/lut_ram.h"
 #include "sim/circuit/xc4000e/site_models.h"
 
 namespace fabfault::circuit {
@@ -8,153 +7,6 @@ namespace {
 
 namespace clb = xc4000e::clb;
 using Operands = SiteBuilder::Operands;
-
-Operand level(bool high) {
-  return high ? kOne : kZero;
-}
-
-// What the CLB gives to one of its two tables.
-struct TablePorts {
-  Operand is_ram;
-  Operands read_address;
-  Operands write_address;
-  Operand write_enable;
-  Operand write_data;
-  Operand clock;
-};
-
-// A table of sixteen cells, which a write port turns into RAM.
-class LutRamLowering {
- public:
-  LutRamLowering(SiteBuilder& site, std::uint32_t table, TablePorts ports)
-      : site_(site),
-        table_(table),
-        nets_(table == clb::TableF ? clb::RamFNets : clb::RamGNets),
-        ports_(std::move(ports)),
-        defects_(site.defects(table)) {}
-
-  Operand lower() {
-    stick_address();
-    decode_writes();
-    block_transitions();
-    declare_cells();
-    const Operands shown = stick_cells();
-    couple_cells();
-    for (const Cell& cell : cells_) {
-      if (!cell.is_written) continue;
-      site_.define(cell.state, {.clock = ports_.clock,
-                                .data = cell.data,
-                                .enable = site_.all_of({cell.enable, timed(true)}),
-                                .force = site_.all_of({cell.enable, timed(false)}),
-                                .forced = cell.data});
-    }
-    return site_.look_up(shown, ports_.read_address);
-  }
-
- private:
-  using Type = MemoryDefect::Type;
-
-  struct Cell {
-    Operand enable;
-    Operand data;
-    Operand is_stuck = kZero;
-    bool is_written = false;
-    SiteBuilder::State state;
-  };
-
-  template <typename Act>
-  void for_each_defect(Type type, Act&& act) {
-    for (const SiteBuilder::Defect& defect : defects_) {
-      if (defect.what.type == type) act(defect, defect.what);
-    }
-  }
-  [[nodiscard]] Operand timed(bool by_edge) const { return edge_.invert_if(!by_edge); }
-
-  void stick_address() {
-    for_each_defect(Type::Decoder, [&](const auto& defect, const MemoryDefect& what) {
-      Operand& read = ports_.read_address[what.position];
-      Operand& write = ports_.write_address[what.position];
-      const Operand differs =
-          site_.any_of({read.invert_if(what.value), write.invert_if(what.value)});
-      site_.activates(defect, site_.all_of({ports_.is_ram, differs}));
-      const Operand acts = site_.all_of({defect.present, ports_.is_ram});
-      read = site_.mux(acts, read, level(what.value));
-      write = site_.mux(acts, write, level(what.value));
-    });
-  }
-
-  void decode_writes() {
-    const Operand enable = site_.net(nets_ + clb::WriteEnable, ports_.write_enable);
-    const Operand data = site_.net(nets_ + clb::WriteData, ports_.write_data);
-    Operands address = ports_.write_address;
-    for (std::uint32_t bit = 0; bit < clb::kAddressBits; ++bit)
-      address[bit] = site_.net(nets_ + clb::WriteAddress + bit, address[bit]);
-    Operands literals(clb::kAddressBits + 1, enable);
-    for (std::uint32_t cell = 0; cell < clb::kCells; ++cell) {
-      for (std::uint32_t bit = 0; bit < clb::kAddressBits; ++bit)
-        literals[bit] = address[bit].invert_if((cell >> bit & 1) == 0);
-      cells_[cell] = {site_.net(nets_ + clb::Strobe + cell, site_.all_of(literals)), data};
-    }
-  }
-
-  void block_transitions() {
-    const std::array sound = cells_;
-    for_each_defect(Type::Transition, [&](const auto& defect, const MemoryDefect& what) {
-      Cell& cell = cells_[what.position];
-      const Operand blocked = sound[what.position].data.invert_if(!what.value);
-      site_.activates(defect, site_.all_of({sound[what.position].enable, blocked}));
-      cell.enable = site_.all_of({cell.enable, !site_.all_of({defect.present, blocked})});
-      cell.data = site_.mux(defect.present, cell.data, level(!what.value));
-    });
-  }
-
-  void declare_cells() {
-    for (Cell& cell : cells_) cell.is_written = cell.enable != kZero;
-    for_each_defect(Type::Coupling, [&](const auto&, const MemoryDefect& what) {
-      if (cells_[what.position].enable != kZero) cells_[what.victim].is_written = true;
-    });
-    for (std::uint32_t n = 0; n < clb::kCells; ++n) {
-      const Operand start = site_.bit(table_, n);
-      cells_[n].state = cells_[n].is_written ? site_.declare(start) : SiteBuilder::State{start};
-    }
-  }
-
-  Operands stick_cells() {
-    Operands shown;
-    for (const Cell& cell : cells_) shown.push_back(cell.state.value);
-    for_each_defect(Type::Stuck, [&](const auto& defect, const MemoryDefect& what) {
-      Cell& cell = cells_[what.position];
-      site_.activates(defect, site_.differ(cell.state.value, level(what.value)));
-      shown[what.position] = site_.mux(defect.present, shown[what.position], level(what.value));
-      cell.is_stuck = site_.any_of({cell.is_stuck, defect.present});
-    });
-    return shown;
-  }
-
-  // Only a write to a cell sets off its couplings, so none sets off another.
-  void couple_cells() {
-    const std::array uncoupled = cells_;
-    for_each_defect(Type::Coupling, [&](const auto& defect, const MemoryDefect& what) {
-      const Cell& aggressor = uncoupled[what.position];
-      const Operand moves = site_.all_of({aggressor.enable, !aggressor.is_stuck,
-                                          aggressor.data.invert_if(!what.rises),
-                                          aggressor.state.value.invert_if(what.rises)});
-      site_.activates(defect, moves);
-      const Operand acts = site_.all_of({defect.present, moves});
-      Cell& victim = cells_[what.victim];
-      victim.enable = site_.any_of({victim.enable, acts});
-      victim.data = site_.mux(acts, victim.data, level(what.value));
-    });
-  }
-
-  SiteBuilder& site_;
-  std::uint32_t table_;
-  std::uint32_t nets_;
-  TablePorts ports_;
-  std::vector<SiteBuilder::Defect> defects_;
-  Operand edge_ = site_.select(clb::RamEdge, {kZero, kOne});
-  std::array<Cell, clb::kCells> cells_;
-};
 
 class ClbLowering {
  public:
@@ -196,26 +48,25 @@ class ClbLowering {
                         {kZero, site_.all_of({sr_, site_.select(clb::Ram32x1, {kOne, picked})})});
   }
 
+  Operand by_edge() { return site_.select(clb::RamEdge, {kZero, kOne}); }
+
   Operand table_f() {
     const Operands address = four_from(clb::F1);
-    return LutRamLowering(site_, clb::TableF,
-                          {site_.bit(clb::RamF), address, address, write_enable(clb::RamF, h1_),
-                           din_, write_clock_})
-        .lower();
+    return lower_lut_ram(site_, {clb::TableF, clb::RamFNets, site_.bit(clb::RamF), address, address,
+                                 write_enable(clb::RamF, h1_), din_, write_clock_, by_edge()});
   }
 
   Operand table_g() {
     Operands write_address;
-    for (std::uint32_t bit = 0; bit < clb::kAddressBits; ++bit) {
+    for (std::uint32_t bit = 0; bit < lut_ram::kAddressBits; ++bit) {
       write_address.push_back(
           site_.select(clb::RamDualPort, {pins_[clb::G1 + bit], pins_[clb::F1 + bit]}));
     }
     const Operand data =
         site_.select(clb::RamDualPort, {site_.select(clb::Ram32x1, {h1_, din_}), din_});
-    return LutRamLowering(site_, clb::TableG,
-                          {site_.bit(clb::RamG), four_from(clb::G1), write_address,
-                           write_enable(clb::RamG, !h1_), data, write_clock_})
-        .lower();
+    return lower_lut_ram(
+        site_, {clb::TableG, clb::RamGNets, site_.bit(clb::RamG), four_from(clb::G1), write_address,
+                write_enable(clb::RamG, !h1_), data, write_clock_, by_edge()});
   }
 
   Operand flip_flop(std::uint32_t block, std::uint32_t nets, const Operands& sources) {

@@ -84,20 +84,14 @@ void lower_decoder(SiteBuilder& site) {
   }
 }
 
-void lower_pullup(SiteBuilder& site) {
-  namespace pullup = xc4000e::pullup;
-  site.drive_bus(pullup::O, Driver::Kind::Weak, site.select(pullup::Enable, {kZero, kOne}), kOne);
-}
-
 }  // namespace
 
 std::span<const SiteModel> xc4000e_site_models() {
-  static const std::array<SiteModel, 6> models = {{{&xc4000e::clb::kind(), lower_clb},
+  static const std::array<SiteModel, 5> models = {{{&xc4000e::clb::kind(), lower_clb},
                                                    {&xc4000e::clm::kind(), lower_clm},
                                                    {&xc4000e::iob::kind(), lower_iob},
                                                    {&xc4000e::tbuf::kind(), lower_tbuf},
-                                                   {&xc4000e::decoder::kind(), lower_decoder},
-                                                   {&xc4000e::pullup::kind(), lower_pullup}}};
+                                                   {&xc4000e::decoder::kind(), lower_decoder}}};
   return models;
 }
 

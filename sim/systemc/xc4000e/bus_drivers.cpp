@@ -6,7 +6,6 @@ namespace fabfault::systemc {
 
 namespace tbuf = xc4000e::tbuf;
 namespace decoder = xc4000e::decoder;
-namespace pullup = xc4000e::pullup;
 
 TriStateBuffer::TriStateBuffer(const sc_core::sc_module_name& name, const SiteSetup& setup)
     : SiteModel(name, setup) {
@@ -36,10 +35,6 @@ void DecoderInput::evaluate() {
     const Logic pulls_down = setting(line) == decoder::True ? invert(input) : input;
     output(decoder::FirstLine + line).write(buffered(pulls_down, Logic::Zero));
   }
-}
-
-void PullUp::evaluate() {
-  output(pullup::O).write(setting(pullup::Enable) != 0 ? Level::PulledUp : Level::Undriven);
 }
 
 }  // namespace fabfault::systemc

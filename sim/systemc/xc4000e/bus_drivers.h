@@ -22,12 +22,4 @@ class DecoderInput : public SiteModel {
   void evaluate() override;
 };
 
-class PullUp : public SiteModel {
- public:
-  PullUp(const sc_core::sc_module_name& name, const SiteSetup& setup) : SiteModel(name, setup) {}
-
- private:
-  void evaluate() override;
-};
-
 }  // namespace fabfault::systemc

@@ -79,15 +79,10 @@ void Clb::declare_paths() {
   const unsigned g = has_ram ? 2U << kRamPorts : 1U << G1 | 1U << G2 | 1U << G3 | 1U << G4;
   const unsigned h = select(SelectH0, g, control(SelectSr)) | control(SelectH1) |
                      select(SelectH2, f, control(SelectDin));
-  const auto declare = [&](Pin to, unsigned from) {
-    for (std::uint32_t each = 0; from >> each != 0; ++each) {
-      if ((from >> each & 1) != 0) add_path(each, to);
-    }
-  };
-  declare(X, select(SelectX, f, h));
-  declare(Y, select(SelectY, g, h));
-  declare(XQ, select(SelectXq, 0U, control(SelectDin)));
-  declare(YQ, select(SelectYq, 0U, control(SelectEc)));
+  add_paths(select(SelectX, f, h), X);
+  add_paths(select(SelectY, g, h), Y);
+  add_paths(select(SelectXq, 0U, control(SelectDin)), XQ);
+  add_paths(select(SelectYq, 0U, control(SelectEc)), YQ);
   for (std::uint32_t line = F1; has_ram && line <= G4; ++line) add_path(line, kRamPorts + line);
 }
 

@@ -33,14 +33,8 @@ void Iob::drive_pad() {
   const Logic value = net(iob::Out, select(iob::SelectOut, o1, invert(o1), o2, invert(o2), stored));
   const Logic driving =
       net(iob::Driving, select(iob::Control, Logic::Zero, Logic::One, invert(t), t));
-  output(iob::PadOut)
-      .write(buffered(condition().is_stuck(iob::PadOut) ? Logic::One : driving,
-                      net(iob::PadOut, value)));
-
-  const Logic pull = net(iob::Pull, select(iob::PullTo, Logic::X, Logic::One, Logic::Zero));
-  output(iob::Pull).write(pull == Logic::X     ? Level::Undriven
-                          : pull == Logic::One ? Level::PulledUp
-                                               : Level::PulledDown);
+  drive_bus(iob::PadOut, driving, value);
+  pull(iob::Pull, iob::PullTo);
 }
 
 void Iob::read_pad() {

@@ -2,11 +2,9 @@
 #pragma once
 
 #include <array>
-#include <deque>
 
 #include "fabric/xc4000e/sites.h"
-#include "sim/systemc/register.h"
-#include "sim/systemc/site_condition.h"
+#include "sim/systemc/lut_memory.h"
 
 namespace fabfault::systemc {
 
@@ -24,27 +22,14 @@ class LutRam : public Cell {
   void load();
 
  private:
-  using Address = std::array<Logic, xc4000e::clb::kAddressBits>;
-  struct Write {
-    Logic enable;
-    Logic data;
-  };
-  using Writes = std::array<Write, xc4000e::clb::kCells>;
-
   void evaluate() override;
   [[nodiscard]] bool is_set(std::uint32_t flag) const { return clb_.setting(flag) != 0; }
-  [[nodiscard]] Register& cell(std::uint32_t table, std::uint32_t n) {
-    return cells_[table * xc4000e::clb::kCells + n];
+  [[nodiscard]] LutMemory::Address address(Input port) const {
+    return {pin(port), pin(port + 1), pin(port + 2), pin(port + 3)};
   }
-  [[nodiscard]] std::vector<const MemoryDefect*> defects(std::uint32_t table,
-                                                         MemoryDefect::Type type) const;
-  [[nodiscard]] Address address(std::uint32_t table, Input port) const;
-  [[nodiscard]] Writes decode(std::uint32_t table) const;
-  void disturb(std::uint32_t table, Writes& writes);
-  Logic read(std::uint32_t table);
 
   const SiteCondition& clb_;
-  std::deque<Register> cells_;
+  std::array<LutMemory, kTables> tables_;
   bool is_needed_ = false;
 };
 

@@ -16,7 +16,6 @@ void add_xc4000e_models(SiteModels& models) {
   models[xc4000e::iob::kind().name] = make_model<Iob>;
   models[xc4000e::tbuf::kind().name] = make_model<TriStateBuffer>;
   models[xc4000e::decoder::kind().name] = make_model<DecoderInput>;
-  models[xc4000e::pullup::kind().name] = make_model<PullUp>;
 }
 
 }  // namespace fabfault::systemc

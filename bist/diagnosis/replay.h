@@ -1,0 +1,45 @@
+// Simulates one TC under any fault to its end, and gives every response that differs.
+#pragma once
+
+#include <tbb/enumerable_thread_specific.h>
+
+#include <functional>
+#include <mutex>
+#include <span>
+#include <vector>
+
+#include "faults/fault_list.h"
+#include "sim/packed/fault_runner.h"
+
+namespace fabfault::diagnosis {
+
+using packed::Deviance;
+using packed::Rail;
+using Deviances = std::vector<Deviance>;  // By word, then output.
+
+// Any thread may use it.
+class Replay {
+ public:
+  // Keeps references to both.
+  Replay(const Device& device, const Test& test, Logic undriven);
+
+  // Calls `visit` for each of `chosen` that is not wrong in a forbidden lane, in order.
+  void run(const FaultList& faults, std::span<const std::uint32_t> chosen,
+           std::span<const Rail> forbidden,
+           const std::function<void(std::uint32_t fault, const Deviances&)>& visit);
+  Deviances run(FaultSet faults);
+
+  // Tells whether a fault lies where it could reach one of these outputs.
+  [[nodiscard]] std::function<bool(const Fault&)> upstream_of(
+      std::span<const std::uint32_t> outputs) const;
+
+  // For one thread only.
+  packed::PreparedTest& prepared() { return prepared_; }
+
+ private:
+  packed::PreparedTest prepared_;
+  tbb::enumerable_thread_specific<packed::FaultRunner> runners_;
+  std::mutex windows_;  // A good run of several windows holds one at a time.
+};
+
+}  // namespace fabfault::diagnosis

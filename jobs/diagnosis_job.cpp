@@ -1,0 +1,148 @@
+#include "jobs/diagnosis_job.h"
+
+#include <algorithm>
+#include <filesystem>
+#include <utility>
+
+#include "bist/schemes.h"
+#include "faults/device_faults.h"
+#include "report/diagnosis/diagnosis_report.h"
+#include "report/diagnosis/readback_file.h"
+#include "sim/test_folder.h"
+
+namespace fabfault {
+namespace {
+
+constexpr std::string_view kFollowUpFolder = "follow-ups";
+// For one visit to the tester.
+constexpr std::size_t kMostFollowUps = 16;
+
+class DiagnosisJob {
+ public:
+  // All that can be wrong in the request comes to light before the slow steps.
+  DiagnosisJob(const Device& device, DiagnosisRequest request, const RunListener& listener)
+      : device_(device), request_(std::move(request)), listener_(listener) {
+    if (request_.injected) injected_ = parse_fault(device, *request_.injected);
+    if (request_.readback) file_.emplace(read_text_file(*request_.readback));
+    if (request_.out) folder_.emplace(*request_.out);
+    Recorder& recorder = request_.fabric.generation.recorder;
+    if (!request_.has_chosen_recorder)
+      recorder = (file_ ? file_->recorder() : std::nullopt).value_or(Recorder::AllResponses);
+    header_.recorder = recorder;
+    recorder_ = diagnosis::recorder_setup(device, recorder);
+  }
+
+  std::string run() && {
+    listener_.announce("preparing tests");
+    const FabricOptions& fabric = request_.fabric;
+    std::vector<Test> tests =
+        fabric.tests ? read_tests(*fabric.tests)
+                     : generate_tests(device_, fabric.scheme.value_or(""), fabric.generation);
+    const DiagnosisSetting setting{
+        device_, fabric, estimate_test_time(device_, tests, header_.recorder), tests.size()};
+    if (file_ || (folder_ && !request_.sample)) header_.tests_hash = hash_tests(device_, tests);
+    if (file_) {
+      file_->check_against(device_, header_);
+      add_earlier_follow_ups(*file_, tests);
+    }
+    result_.tests = diagnosis::watch_tests(device_, std::move(tests), request_.undriven);
+    if (request_.refines) refiner_.emplace(device_, request_.undriven);
+    return request_.sample ? study(setting, *request_.sample) : diagnose(setting);
+  }
+
+ private:
+  [[nodiscard]] std::vector<Test> read_tests(const std::filesystem::path& folder) const {
+    std::vector<Test> tests = read_test_folder(device_, folder).tests;
+    at_place({(folder / kTestIndexFile).string()},
+             [&] { check_fault_free(device_, tests, {.undriven = request_.undriven}); });
+    return tests;
+  }
+
+  // Those that the read-back does not cover are loaded too, so that writing them anew loses none.
+  void add_earlier_follow_ups(const ReadbackFile& file, std::vector<Test>& tests) const {
+    const std::filesystem::path beside =
+        std::filesystem::path(request_.readback.value_or("")).parent_path() / kFollowUpFolder;
+    const auto is_follow_up = [](const Test& test) {
+      return test.name.starts_with(diagnosis::kFollowUpPrefix);
+    };
+    if (!request_.follow_ups &&
+        (!file.has_follow_ups() || std::any_of(tests.begin(), tests.end(), is_follow_up)))
+      return;
+    for (Test& test : read_tests(request_.follow_ups.value_or(beside.string())))
+      tests.push_back(std::move(test));
+  }
+
+  std::string study(const DiagnosisSetting& setting, std::size_t count) {
+    diagnosis::Study study{device_, result_.tests, recorder_, refiner_ ? &*refiner_ : nullptr,
+                           request_.seed};
+    if (listener_.progress)
+      study.progress = [&](std::size_t done) {
+        listener_.progress("diagnosing", static_cast<double>(done) / static_cast<double>(count));
+      };
+    const std::vector<diagnosis::Trial> trials = measure_resolution(study, count);
+    if (folder_) {
+      folder_->add_file(std::string(kResolutionFile), resolution_json(setting, trials));
+      folder_->commit();
+    }
+    return format_resolution(setting, trials);
+  }
+
+  std::string diagnose(const DiagnosisSetting& setting) {
+    listener_.announce("diagnosing");
+    auto& [found, readback, tests, was_refined] = result_;
+    readback = file_ ? file_->read(device_, tests) : run_on_chip(tests, recorder_, injected_);
+    const diagnosis::Diagnoser diagnoser(device_);
+    found = diagnoser.diagnose(tests, readback);
+    if (refiner_) {
+      was_refined = true;
+      Random random(request_.seed + tests.size() - setting.tests);
+      if (file_) {
+        refiner_->add_follow_ups(found, kMostFollowUps, tests, random);
+      } else {
+        refiner_->refine(
+            diagnoser,
+            [&](const diagnosis::WatchedTest& test) {
+              return run_on_chip(test, recorder_, injected_);
+            },
+            found, tests, readback, random);
+      }
+    }
+    if (folder_) write_files(setting, *folder_);
+    return format_diagnosis(setting, result_);
+  }
+
+  void write_files(const DiagnosisSetting& setting, OutputFolder& folder) const {
+    if (!file_)
+      folder.add_file(std::string(kReadbackFile),
+                      format_readback(device_, header_, result_.tests, result_.readback));
+    folder.add_file(std::string(kDiagnosisFile), diagnosis_json(setting, result_));
+    if (refiner_ && result_.tests.size() > setting.tests) {
+      std::vector<Test> follow_ups;
+      for (std::size_t n = setting.tests; n < result_.tests.size(); ++n)
+        follow_ups.push_back(result_.tests[n]->test());
+      OutputFolder own(folder.path() / kFollowUpFolder);
+      write_test_folder(device_, follow_ups, own);
+    }
+    folder.commit();
+  }
+
+  const Device& device_;
+  DiagnosisRequest request_;
+  const RunListener& listener_;
+  std::vector<Fault> injected_;
+  std::optional<ReadbackFile> file_;
+  std::optional<OutputFolder> folder_;
+  ReadbackHeader header_;
+  diagnosis::RecorderSetup recorder_;
+  std::optional<diagnosis::Refiner> refiner_;
+  DiagnosisResult result_;
+};
+
+}  // namespace
+
+std::string run_diagnosis(const Device& device, const DiagnosisRequest& request,
+                          const RunListener& listener) {
+  return DiagnosisJob(device, request, listener).run();
+}
+
+}  // namespace fabfault

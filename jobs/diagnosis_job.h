@@ -1,0 +1,30 @@
+// A diagnosis from its options to its files.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "report/subject.h"
+
+namespace fabfault {
+
+struct DiagnosisRequest {
+  FabricOptions fabric;
+  Logic undriven = Logic::Zero;
+  // Otherwise it is that of the read-back, or else the one for responses.
+  bool has_chosen_recorder = false;
+  // Exactly one of the three.
+  std::optional<std::string> injected;
+  std::optional<std::string> readback;
+  std::optional<std::size_t> sample;
+  std::optional<std::string> follow_ups;
+  bool refines = false;
+  std::uint64_t seed = 1;
+  std::optional<std::string> out;
+};
+
+// Returns the text for people.
+std::string run_diagnosis(const Device& device, const DiagnosisRequest& request,
+                          const RunListener& listener);
+
+}  // namespace fabfault

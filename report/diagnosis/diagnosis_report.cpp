@@ -1,0 +1,289 @@
+#include "report/diagnosis/diagnosis_report.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+
+#include "faults/device_faults.h"
+#include "report/format.h"
+#include "report/json_values.h"
+#include "report/terminal.h"
+#include "support/text.h"
+
+namespace fabfault {
+namespace {
+
+using diagnosis::Candidate;
+using diagnosis::Diagnosis;
+using diagnosis::Narrowing;
+using diagnosis::Trial;
+
+constexpr std::array<std::string_view, 4> kFindingNames = {"no_failure", "one_fault", "pair",
+                                                           "unexplained"};
+
+std::string describe_setting(const DiagnosisSetting& setting) {
+  const FabricOptions& options = setting.options;
+  const std::string source =
+      options.scheme ? "of scheme " + *options.scheme : "from " + quote(options.tests.value_or(""));
+  return describe_part(options, setting.device.pattern()) +
+         field("Tests", counted(setting.tests, "TC") + ' ' + source) +
+         describe_test_time(setting.test_time, options.generation.recorder);
+}
+
+Value setting_json(const DiagnosisSetting& setting) {
+  const std::string& pattern = setting.device.pattern();
+  return {{"format", 1},
+          {"version", FABFAULT_VERSION},
+          {"device", setting.device.name()},
+          {"pattern", pattern.empty() ? Value() : Value(pattern)},
+          {"scheme", or_null(setting.options.scheme)},
+          {"record", recorder_name(setting.options.generation.recorder)}};
+}
+
+std::vector<std::string> tile_names(const Device& device, const std::set<TileId>& tiles) {
+  std::vector<std::string> names;
+  names.reserve(tiles.size());
+  for (const TileId tile : tiles) names.push_back(device[tile].name);
+  return names;
+}
+
+template <typename Predicate>
+std::vector<std::string> tests_that(const DiagnosisResult& result, Predicate&& holds) {
+  std::vector<std::string> names;
+  for (std::size_t n = 0; n < result.readback.size(); ++n) {
+    const std::optional<diagnosis::TestReadback>& read = result.readback[n];
+    if (read && holds(*read)) names.push_back(result.tests[n]->test().name);
+  }
+  return names;
+}
+
+bool has_failed(const diagnosis::TestReadback& read) {
+  return read.fail == Logic::One || read.done == Logic::Zero;
+}
+
+bool has_overflowed(const diagnosis::TestReadback& read) {
+  return std::any_of(read.records.begin(), read.records.end(),
+                     [](const diagnosis::Record& record) { return record.overflowed; });
+}
+
+std::string describe_readback(const DiagnosisSetting& setting, const DiagnosisResult& result) {
+  const std::size_t read = tests_that(result, [](const auto&) { return true; }).size();
+  std::string text =
+      fmt::format("{} of {} failed", tests_that(result, has_failed).size(), counted(read, "TC"));
+  const std::size_t unsure =
+      tests_that(result, [](const auto& each) { return each.fail == Logic::X; }).size();
+  if (unsure > 0) text += fmt::format("; fail is X in {}", unsure);
+  if (const std::size_t full = tests_that(result, has_overflowed).size(); full > 0)
+    text += fmt::format("; the record overflowed in {}", full);
+  if (read < result.readback.size())
+    text += fmt::format("; {} more are not in it", result.readback.size() - read);
+  text = field("Read-back", text);
+  if (result.readback.size() > setting.tests)
+    text +=
+        field("Follow-ups", counted(result.readback.size() - setting.tests, "TC") + " among those");
+  if (const std::size_t fresh = result.tests.size() - result.readback.size(); fresh > 0)
+    text +=
+        field("To run next", counted(fresh, "follow-up TC") + "; add the results to the read-back");
+  return text;
+}
+
+std::string describe_finding(const Device& device, const DiagnosisResult& result) {
+  const Diagnosis& found = result.diagnosis;
+  switch (found.finding) {
+    case Diagnosis::Finding::NoFailure:
+      return "nothing failed for certain, so there is nothing to locate";
+    case Diagnosis::Finding::Pair:
+      return "no single fault explains the evidence; each of these pairs does";
+    case Diagnosis::Finding::Unexplained:
+      return found.suspects.empty() ? "no single fault explains the evidence, nor any part of it"
+                                    : "no single fault explains the evidence, nor any pair that "
+                                      "was tried; these fit best";
+    default:
+      break;
+  }
+  const std::vector<Fault> faults = found.single_faults();
+  const std::string count =
+      faults.size() == 1 ? "one fault explains the evidence"
+                         : fmt::format("{} explain the evidence, and cannot be told apart by it",
+                                       counted(faults.size(), "fault"));
+  if (const auto resource = diagnosis::common_resource(device, faults))
+    return fmt::format("{}; the defect is {}{}", count,
+                       resource->sort == diagnosis::Resource::Sort::WirePair ? "" : "in ",
+                       describe(device, *resource));
+  if (result.tests.size() > result.readback.size()) return count;
+  return count + (result.was_refined ? "; no further TC was found that splits them"
+                                     : "; --refine makes TCs that split them");
+}
+
+std::string describe_candidates(const Device& device, const Diagnosis& found) {
+  constexpr std::size_t kMostGroupsShown = 8;
+  constexpr std::size_t kMostFaultsShown = 12;
+  const std::vector<Candidate> groups = found.candidates();
+  std::string text;
+  for (std::size_t rank = 0; rank < std::min(groups.size(), kMostGroupsShown); ++rank) {
+    const auto& [faults, fit] = groups[rank];
+    text += fmt::format(
+        "\nCandidate {}: {}", rank + 1,
+        fit.errors() == 0 ? "exact"
+                          : fmt::format("misses {} and predicts {} too many",
+                                        counted(fit.missed, "failure"), grouped(fit.contradicted)));
+    text += fit.unknown > 0
+                ? fmt::format(", but gives X for {}\n", counted(fit.unknown, "known response"))
+                : "\n";
+    for (std::size_t n = 0; n < std::min(faults.size(), kMostFaultsShown); ++n)
+      text += fmt::format("  {}\n", fault_name(device, faults[n]));
+    if (faults.size() > kMostFaultsShown)
+      text += fmt::format("  and {} more\n", grouped(faults.size() - kMostFaultsShown));
+  }
+  if (groups.size() > kMostGroupsShown)
+    text += fmt::format("\nand {} more\n", counted(groups.size() - kMostGroupsShown, "candidate"));
+  return text;
+}
+
+// What a study found, before or after the follow-ups.
+struct ResolutionTotals {
+  std::size_t has_the_fault = 0;
+  std::size_t one_resource = 0;
+  std::size_t one_wire_or_switch = 0;
+  std::size_t one_fault = 0;
+  std::size_t median_faults = 0;
+  std::size_t median_tiles = 0;
+};
+
+template <typename Number>
+Number median_of(std::vector<Number> values) {
+  std::sort(values.begin(), values.end());
+  return values.empty() ? Number() : values[values.size() / 2];
+}
+
+ResolutionTotals add_up(std::span<const Trial> trials, bool after_refining) {
+  ResolutionTotals sum;
+  std::vector<std::size_t> faults;
+  std::vector<std::size_t> tiles;
+  for (const Trial& trial : trials) {
+    const Narrowing each = after_refining ? trial.refined.value_or(trial.first) : trial.first;
+    faults.push_back(each.faults);
+    tiles.push_back(each.tiles);
+    if (!each.has_the_fault) continue;
+    ++sum.has_the_fault;
+    sum.one_resource += each.resource ? 1 : 0;
+    sum.one_wire_or_switch +=
+        each.resource && each.resource->sort != diagnosis::Resource::Sort::Site ? 1 : 0;
+    sum.one_fault += each.faults == 1 ? 1 : 0;
+  }
+  sum.median_faults = median_of(faults);
+  sum.median_tiles = median_of(tiles);
+  return sum;
+}
+
+Value totals_json(const ResolutionTotals& sum) {
+  return {{"among_candidates", sum.has_the_fault},        {"one_resource", sum.one_resource},
+          {"one_wire_or_switch", sum.one_wire_or_switch}, {"one_fault", sum.one_fault},
+          {"median_faults", sum.median_faults},           {"median_tiles", sum.median_tiles}};
+}
+
+bool were_refined(std::span<const Trial> trials) {
+  return !trials.empty() && trials.front().refined.has_value();
+}
+
+}  // namespace
+
+std::string format_diagnosis(const DiagnosisSetting& setting, const DiagnosisResult& result) {
+  constexpr std::size_t kMostTilesShown = 16;
+  std::vector<std::string> tiles =
+      tile_names(setting.device, result.diagnosis.tiles_to_avoid(setting.device));
+  if (const std::size_t all = tiles.size(); all > kMostTilesShown) {
+    tiles.resize(kMostTilesShown);
+    tiles.push_back(fmt::format("and {} more", all - kMostTilesShown));
+  }
+  return describe_setting(setting) + describe_readback(setting, result) +
+         field("Tiles to avoid", tiles.empty() ? "none" : fmt::to_string(fmt::join(tiles, " "))) +
+         field("Finding", describe_finding(setting.device, result)) +
+         describe_candidates(setting.device, result.diagnosis);
+}
+
+std::string diagnosis_json(const DiagnosisSetting& setting, const DiagnosisResult& result) {
+  const Device& device = setting.device;
+  const Diagnosis& found = result.diagnosis;
+  Value root = setting_json(setting);
+  root["finding"] = kFindingNames[static_cast<std::size_t>(found.finding)];
+  const auto resource = diagnosis::common_resource(device, found.single_faults());
+  root["resource"] = resource ? Value(describe(device, *resource)) : Value();
+  root["tiles"] = tile_names(device, found.tiles_to_avoid(device));
+  root["failing_tiles"] = tile_names(device, found.failing_tiles);
+  root["failing_tcs"] = tests_that(result, has_failed);
+  root["overflowed_tcs"] = tests_that(result, has_overflowed);
+  root["follow_ups"] = {{"run", result.readback.size() - setting.tests},
+                        {"to_run", result.tests.size() - result.readback.size()}};
+  Value& candidates = root["candidates"] = Value::array();
+  for (const Candidate& group : found.candidates()) {
+    Value names = Value::array();
+    for (const std::vector<Fault>& parts : group.faults) names.push_back(fault_name(device, parts));
+    candidates.push_back({{"faults", names},
+                          {"exact", group.is_exact()},
+                          {"missed", group.fit.missed},
+                          {"contradicted", group.fit.contradicted},
+                          {"unknown", group.fit.unknown}});
+  }
+  return json_file_text(root);
+}
+
+std::string format_resolution(const DiagnosisSetting& setting, std::span<const Trial> trials) {
+  std::vector<TableRow> rows = {{"Diagnoses"},
+                                {"with the injected fault among the candidates"},
+                                {"that end as one resource"},
+                                {"  of which a wire, a switch or a short"},
+                                {"that end as one fault"},
+                                {"Median faults left"},
+                                {"Median tiles to avoid"}};
+  for (const bool after_refining : {false, true}) {
+    if (after_refining && !were_refined(trials)) continue;
+    const ResolutionTotals sum = add_up(trials, after_refining);
+    const auto share = [&](std::size_t count) { return percent_down(count, trials.size()); };
+    const TableRow column = {after_refining ? "refined" : "first",
+                             share(sum.has_the_fault),
+                             share(sum.one_resource),
+                             share(sum.one_wire_or_switch),
+                             share(sum.one_fault),
+                             grouped(sum.median_faults),
+                             grouped(sum.median_tiles)};
+    for (std::size_t n = 0; n < rows.size(); ++n) rows[n].push_back(column[n]);
+  }
+  std::vector<double> seconds;
+  std::size_t follow_ups = 0;
+  double longest = 0;
+  for (const Trial& trial : trials) {
+    seconds.push_back(trial.seconds);
+    follow_ups += trial.follow_ups;
+    longest = std::max(longest, trial.seconds);
+  }
+  return describe_setting(setting) + field("Sample", counted(trials.size(), "detected fault")) +
+         (were_refined(trials) ? field("Follow-ups", counted(follow_ups, "TC") + " in all") : "") +
+         field("Time",
+               fmt::format("{:.2f} s in the median and {:.2f} s at most, on one thread each",
+                           median_of(seconds), longest)) +
+         '\n' + format_table(rows);
+}
+
+std::string resolution_json(const DiagnosisSetting& setting, std::span<const Trial> trials) {
+  Value root = setting_json(setting);
+  root["sample"] = trials.size();
+  root["first"] = totals_json(add_up(trials, false));
+  root["refined"] = were_refined(trials) ? totals_json(add_up(trials, true)) : Value();
+  Value& list = root["trials"] = Value::array();
+  for (const Trial& trial : trials) {
+    const Narrowing last = trial.refined.value_or(trial.first);
+    list.push_back(
+        {{"fault", fault_name(setting.device, {&trial.injected, 1})},
+         {"among_candidates", last.has_the_fault},
+         {"faults_first", trial.first.faults},
+         {"faults", last.faults},
+         {"resource", last.resource ? Value(describe(setting.device, *last.resource)) : Value()},
+         {"follow_ups", trial.follow_ups},
+         {"seconds", trial.seconds}});
+  }
+  return json_file_text(root);
+}
+
+}  // namespace fabfault

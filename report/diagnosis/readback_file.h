@@ -1,0 +1,42 @@
+// readback.json. docs/diagnosis.md describes it.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "bist/diagnosis/readback.h"
+#include "bist/diagnosis/watched_test.h"
+#include "bist/scheme_options.h"
+#include "support/json.h"
+
+namespace fabfault {
+
+constexpr std::string_view kReadbackFile = "readback.json";
+
+// What a read-back says of the run that it comes from.
+struct ReadbackHeader {
+  Recorder recorder = Recorder::None;
+  std::string tests_hash;  // Of the TCs without the follow-ups.
+};
+
+std::string format_readback(const Device& device, const ReadbackHeader& header,
+                            const diagnosis::WatchedTests& tests,
+                            const diagnosis::Readback& readback);
+
+// Each function throws an InputError with file and line.
+class ReadbackFile {
+ public:
+  explicit ReadbackFile(const TextFile& file);
+
+  // Empty if the file does not say.
+  [[nodiscard]] std::optional<Recorder> recorder() const;
+  [[nodiscard]] bool has_follow_ups() const;
+  void check_against(const Device& device, const ReadbackHeader& header) const;
+  [[nodiscard]] diagnosis::Readback read(const Device& device,
+                                         const diagnosis::WatchedTests& tests) const;
+
+ private:
+  Json root_;
+};
+
+}  // namespace fabfault
