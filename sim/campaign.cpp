@@ -108,7 +108,8 @@ std::vector<Verdict> run_campaign(const Device& device, std::span<const Test> te
       }
       state.next_fault = tried.back() + 1;
     };
-    slicer.run(pending.size(), prepared.test.cycles, state, run_slice);
+    slicer.run(pending.size(), prepared.test.cycles, state, run_slice,
+               prepared.good.seconds_to_repeat());
     ++state.test;
     state.next_fault = 0;
   };

@@ -10,6 +10,7 @@ namespace fabfault {
 namespace {
 
 constexpr double kSliceSeconds = 5;
+constexpr double kGoodRunsPerSlice = 20;
 // Each slice may repeat the good run, and smaller ones would leave the packed engine's words empty.
 constexpr double kPackedFaultCycles = 1 << 30;
 constexpr double kPackedFaultsPerThread = 4096;
@@ -26,7 +27,8 @@ CampaignState starting_state(Checkpoints* checkpoints, std::size_t faults) {
 }
 
 void Slicer::run(std::size_t faults, std::uint32_t cycles, const CampaignState& state,
-                 const std::function<void(std::size_t, std::size_t)>& run_slice) {
+                 const std::function<void(std::size_t, std::size_t)>& run_slice,
+                 double repeated_seconds) {
   if (checkpoints_ == nullptr) {
     if (faults > 0) run_slice(0, faults);
     return;
@@ -40,7 +42,9 @@ void Slicer::run(std::size_t faults, std::uint32_t cycles, const CampaignState& 
     const std::size_t count = std::min(wanted, faults - first);
     const Stopwatch watch;
     run_slice(first, count);
-    const double factor = std::clamp(kSliceSeconds / (watch.seconds() + 1e-9), 0.25, 4.0);
+    const double factor = std::clamp(
+        std::max(kSliceSeconds, kGoodRunsPerSlice * repeated_seconds) / (watch.seconds() + 1e-9),
+        0.25, 4.0);
     // A short last slice that was quick says nothing of a full one.
     if (count == wanted || factor < 1) growth_ = std::max(1.0, growth_ * factor);
     first += count;

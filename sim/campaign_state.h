@@ -34,9 +34,11 @@ class Slicer {
   Slicer(Checkpoints* checkpoints, bool is_packed)
       : checkpoints_(checkpoints), is_packed_(is_packed) {}
 
-  // `run_slice` brings `state` up to date.
+  // `run_slice` brings `state` up to date. Slices are longer if each repeats a good run that takes
+  // `repeated_seconds`.
   void run(std::size_t faults, std::uint32_t cycles, const CampaignState& state,
-           const std::function<void(std::size_t first, std::size_t count)>& run_slice);
+           const std::function<void(std::size_t first, std::size_t count)>& run_slice,
+           double repeated_seconds = 0);
 
  private:
   Checkpoints* checkpoints_;

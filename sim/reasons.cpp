@@ -5,6 +5,7 @@
 #include <tbb/parallel_for.h>
 
 #include <algorithm>
+#include <atomic>
 #include <functional>
 
 #include "sim/packed/patch_probe.h"
@@ -78,17 +79,25 @@ void revise_escapes(PreparedTest& prepared, const FaultList& faults,
                     std::span<const std::uint32_t> tried, std::span<const Outcome> outcomes,
                     std::span<Verdict> verdicts) {
   tbb::enumerable_thread_specific<Examiner> examiners(std::cref(prepared));
-  for (std::size_t window = 0; window < prepared.good.windows(); ++window) {
+  // Only a fault that nothing has activated yet can learn from a later window.
+  std::atomic<bool> has_open_case = true;
+  for (std::size_t window = 0; window < prepared.good.windows() && has_open_case.exchange(false);
+       ++window) {
     const std::span<const GoodWord> words = prepared.good.window(window);
     tbb::parallel_for(tbb::blocked_range<std::size_t>(0, tried.size()), [&](const auto& range) {
       Examiner& examiner = examiners.local();
+      bool is_open = false;
       for (std::size_t i = range.begin(); i != range.end(); ++i) {
         if (outcomes[i].detected_in != 0 || (outcomes[i].unknown && window > 0)) continue;
         Verdict& verdict = verdicts[tried[i]];
         verdict.reason =
             examiner.revise(verdict.reason, faults[tried[i]], outcomes[i].unknown, words);
         if (outcomes[i].unknown) verdict.status = Status::PossiblyDetected;
+        is_open = is_open ||
+                  (verdict.reason == Reason::NotActivated &&
+                   circuit::touches_used_part(prepared.device, prepared.circuit, faults[tried[i]]));
       }
+      if (is_open) has_open_case = true;
     });
   }
 }

@@ -4,6 +4,7 @@
 #include <tbb/parallel_for.h>
 
 #include <array>
+#include <bit>
 
 #include "bist/block_ram/pin_router.h"
 #include "bist/harness/harness.h"
@@ -17,7 +18,8 @@ namespace {
 namespace ram = virtex::ram;
 using Literal = NetlistBuilder::Literal;
 
-// Van de Goor's March C-, which finds every coupling between two cells.
+// Van de Goor's March C-, which finds every coupling between two cells. The configuration does the
+// first element's writes, so that most faults show in the first cycles.
 constexpr std::string_view kMarchCMinus = "uw0 ur0w1 ur1w0 dr0w1 dr1w0 ur0";
 
 // One port writes, and both read.
@@ -27,8 +29,15 @@ struct RamMode {
   bool inverts = false;  // Every control pin, the clocks included.
 };
 
+// The shortest come first.
 constexpr std::array<RamMode, 4> kModes = {
-    {{0, 0}, {1, 3, true}, {1, ram::kColumnBits}, {0, ram::kColumnBits, true}}};
+    {{1, ram::kColumnBits}, {0, ram::kColumnBits, true}, {1, 3, true}, {0, 0}}};
+
+// Each bit of a word has a background of its own, so that the data pins differ from one another:
+// the parity of these bits of the address. A march's 0 is the background, and its 1 the inverse.
+constexpr std::uint32_t background_mask(std::uint32_t bit) {
+  return bit + 1;
+}
 
 // A pass over all addresses. At each, the first cycle reads and the second writes and compares.
 struct Element {
@@ -47,6 +56,7 @@ std::vector<Element> elements_of(RamMode mode) {
     elements.push_back({visit.descends, visit.reads ? stored : std::nullopt, visit.writes});
     if (visit.writes) stored = visit.writes;
   }
+  elements.erase(elements.begin());
   if (mode.k == ram::kColumnBits)
     elements.insert(elements.end(),
                     {{.writes = true, .is_disabled = true}, {.expects = false}, {.resets = true}});
@@ -69,6 +79,7 @@ class RamLayout {
     for (int row = virtex::kRamRows; row <= virtex::clb_rows(device_); row += virtex::kRamRows) {
       const SiteId site = device_.find_site(device_.tile_at(row, column_), "BRAM");
       for (std::uint32_t port = 0; port < ram::kPorts; ++port) connect(site, port);
+      load_background(test_.configuration.use(device_, site));
     }
     route_pins(device_, column_, pins_, test_);
     finish_harness(test_, logic_, {logic_.any("wrong", mismatches_), is_compared_}, phases_.done,
@@ -101,7 +112,6 @@ class RamLayout {
     return logic_.all_of(name, {mode_.inverts ? !active : active});
   }
 
-  // Each bit of a word has its own background, so that the data pins differ from one another.
   void add_signals() {
     const NetId descends = during("descends", [](const Element& each) { return each.descends; });
     for (std::size_t bit = 0; bit < count_.size(); ++bit)
@@ -113,8 +123,8 @@ class RamLayout {
     const NetId resets = during("resets", [](const Element& each) { return each.resets; });
     for (std::uint32_t bit = 0; bit >> mode_.k == 0; ++bit) {
       Nets summands;
-      for (std::size_t n = 0; (bit + 1) >> n != 0; ++n) {
-        if (((bit + 1) >> n & 1) != 0) summands.push_back(address_[n]);
+      for (std::size_t n = 0; background_mask(bit) >> n != 0; ++n) {
+        if ((background_mask(bit) >> n & 1) != 0) summands.push_back(address_[n]);
       }
       const NetId background = logic_.parity(fmt::format("background{}", bit), summands);
       data_.push_back(logic_.differ(fmt::format("data{}", bit), background, writes_one));
@@ -134,6 +144,14 @@ class RamLayout {
     clock_ = mode_.inverts ? pin_level("clock_n", test_.clock) : test_.clock;
   }
 
+  void load_background(Settings& settings) const {
+    for (std::uint32_t cell = 0; cell < ram::kCells; ++cell) {
+      const std::uint32_t value =
+          std::popcount(cell >> mode_.k & background_mask(cell % (1U << mode_.k))) % 2;
+      settings[ram::kFirstContent + cell / ram::kContentBits] |= value << cell % ram::kContentBits;
+    }
+  }
+
   void connect(SiteId site, std::uint32_t port) {
     Settings& settings = test_.configuration.use(device_, site);
     settings[ram::setting_of(port, ram::Width)] = mode_.k;
@@ -145,11 +163,11 @@ class RamLayout {
     for (std::size_t bit = 0; bit < address_.size(); ++bit)
       add(address_[bit], ram::Address, mode_.k + bit);
     add(enable_, ram::Enable);
+    add(write_enable_, ram::WriteEnable);  // The other port must ignore it.
     add(reset_, ram::Reset);
     add(clock_, ram::Clock);
     if (port == mode_.writer) {
       settings[ram::setting_of(port, ram::Writes)] = mode_.inverts ? 2 : 1;
-      add(write_enable_, ram::WriteEnable);
       for (std::size_t bit = 0; bit < data_.size(); ++bit) add(data_[bit], ram::DataIn, bit);
     }
     for (std::size_t bit = 0; bit < expected_.size(); ++bit) {

@@ -55,9 +55,8 @@ class Sieve {
   }
 
   template <typename Keeps>
-  void pass(Replay& replay, const Evidence& evidence, bool forbids, Keeps&& keeps) {
-    replay.run(faults_, std::exchange(alive_, {}),
-               forbids ? evidence.passed() : std::span<const Rail>(),
+  void pass(Replay& replay, const Evidence& evidence, bool screens, Keeps&& keeps) {
+    replay.run(faults_, std::exchange(alive_, {}), screens ? evidence.screen() : Screen(),
                [&](std::uint32_t n, const Deviances& seen) {
                  const Fit fit = evidence.fit(seen);
                  if (!keeps(fit)) return;

@@ -125,6 +125,13 @@ std::set<TileId> Evidence::tiles_without_failure(const Deviances& seen) const {
   return left;
 }
 
+Screen Evidence::screen() const {
+  const auto first =
+      std::find_if(failed_.begin(), failed_.end(), [](const Rail& lanes) { return lanes.any(); });
+  return {passed_,
+          first == failed_.end() ? SIZE_MAX : (first - failed_.begin()) / test_.outputs() + 1};
+}
+
 Fit Evidence::fit(const Deviances& seen) const {
   Fit fit{failed_count_ + (needs_a_failure_ && seen.empty() ? 1 : 0)};
   for (const Deviance& each : seen) {
@@ -140,7 +147,8 @@ Fit Evidence::fit(const Deviances& seen) const {
   return fit;
 }
 
-// A line says more than a flag, which every line can raise.
+// A line says more than a flag, which every line can raise. The last lines are the recorder's own
+// taps, which say more than the harness's sums of them.
 std::vector<std::uint32_t> Evidence::unexplained(const Deviances& seen) const {
   std::vector<Rail> misfits = failed_;
   for (const Deviance& each : seen) {
@@ -149,11 +157,12 @@ std::vector<std::uint32_t> Evidence::unexplained(const Deviances& seen) const {
         (misfits[place] & ~(each.wrong | each.unknown)) | (each.wrong & passed_[place]);
   }
   std::vector<std::uint32_t> flags;
-  for (std::size_t place = 0; place < misfits.size(); ++place) {
-    if (!misfits[place].any()) continue;
-    const auto output = static_cast<std::uint32_t>(place % test_.outputs());
-    if (lines_[output] != nullptr) return {output};
-    flags = {output};
+  for (auto output = static_cast<std::uint32_t>(test_.outputs()); output-- > 0;) {
+    for (std::size_t word = 0; word < test_.words(); ++word) {
+      if (!misfits[place_of(word, output)].any()) continue;
+      if (lines_[output] != nullptr) return {output};
+      flags = {output};
+    }
   }
   const std::set<TileId> tiles = tiles_without_failure(seen);
   if (tiles.empty() && !flags.empty()) return flags;

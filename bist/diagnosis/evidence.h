@@ -24,8 +24,8 @@ class Evidence {
   // Keeps a reference to the test. Throws an InputError if the records are not of its shape.
   Evidence(const WatchedTest& test, const TestReadback& read);
 
-  // By word, then output: the responses that are known to have passed.
-  [[nodiscard]] std::span<const Rail> passed() const { return passed_; }
+  // It keeps out no fault that fits exactly.
+  [[nodiscard]] Screen screen() const;
   // Of responses, tiles and flags.
   [[nodiscard]] std::uint64_t failures() const {
     return failed_count_ + failed_tiles_.size() + (needs_a_failure_ ? 1 : 0);
@@ -49,7 +49,7 @@ class Evidence {
 
   const WatchedTest& test_;
   std::vector<const WatchedTest::Line*> lines_;  // By output. Null for a flag.
-  std::vector<Rail> passed_;
+  std::vector<Rail> passed_;                     // By word, then output, as is the next.
   std::vector<Rail> failed_;
   std::uint64_t failed_count_ = 0;
   std::set<TileId> failed_tiles_;

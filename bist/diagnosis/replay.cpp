@@ -13,7 +13,7 @@ Replay::Replay(const Device& device, const Test& test, Logic undriven)
 }
 
 void Replay::run(const FaultList& faults, std::span<const std::uint32_t> chosen,
-                 std::span<const Rail> forbidden,
+                 const Screen& screen,
                  const std::function<void(std::uint32_t, const Deviances&)>& visit) {
   struct Running {
     packed::FaultyRun run;
@@ -34,13 +34,19 @@ void Replay::run(const FaultList& faults, std::span<const std::uint32_t> chosen,
   std::vector<Running> all(windows > 1 ? chosen.size() : 1);
   for (std::size_t window = 0; window < windows; ++window) {
     const std::span<const packed::GoodWord> words = prepared_.good.window(window);
+    const std::size_t done = words.front().first_cycle / packed::kLanes;
+    const std::size_t early =
+        std::min(words.size(), screen.silent_words - std::min(done, screen.silent_words));
     for (std::size_t n = 0; n < chosen.size(); ++n) {
       auto& [run, watch] = all[windows > 1 ? n : 0];
       if (window == 0) {
-        watch = {forbidden};
+        watch = {screen.forbidden};
         run = {.watch = &watch};
       }
-      if (!run.detected()) runner.run(faults[chosen[n]], words, run);
+      if (!run.detected() && early > 0) runner.run(faults[chosen[n]], words.first(early), run);
+      if (done + early >= screen.silent_words && watch.seen.empty()) continue;
+      if (!run.detected() && early < words.size())
+        runner.run(faults[chosen[n]], words.subspan(early), run);
       if (!run.detected() && window + 1 == windows) visit(chosen[n], watch.seen);
     }
   }

@@ -17,15 +17,21 @@ using packed::Deviance;
 using packed::Rail;
 using Deviances = std::vector<Deviance>;  // By word, then output.
 
+// What lets a run end early.
+struct Screen {
+  std::span<const Rail> forbidden;  // As in packed::Watch.
+  // A fault that has changed no response in so many words is out.
+  std::size_t silent_words = SIZE_MAX;
+};
+
 // Any thread may use it.
 class Replay {
  public:
   // Keeps references to both.
   Replay(const Device& device, const Test& test, Logic undriven);
 
-  // Calls `visit` for each of `chosen` that is not wrong in a forbidden lane, in order.
-  void run(const FaultList& faults, std::span<const std::uint32_t> chosen,
-           std::span<const Rail> forbidden,
+  // Calls `visit` for each of `chosen` that passes the screen, in order.
+  void run(const FaultList& faults, std::span<const std::uint32_t> chosen, const Screen& screen,
            const std::function<void(std::uint32_t fault, const Deviances&)>& visit);
   Deviances run(FaultSet faults);
 

@@ -13,8 +13,8 @@ using Kind = TileGraph::Sort;
 constexpr int kPerWorth = 1000;
 constexpr int kPerLine = 60;
 constexpr int kNoise = 300;
-// An output mux and up to three singles.
-constexpr std::size_t kMostLinesPerWay = 4;
+// An output mux and up to four singles.
+constexpr std::size_t kMostLinesPerWay = 5;
 
 constexpr int kTablePins = 4;
 
@@ -112,7 +112,9 @@ void ColourMaker::weigh_lines(int for_output) {
     const Node& from = graph_.source(hop);
     const Node& to = graph_.target(hop);
     if (to.sort == Kind::OutputMux) {
-      if (from.number != for_output) pressure_[to.number] += share(hop);
+      // Only one of them could have had the mux.
+      if (from.number != for_output)
+        pressure_[to.number] = std::max(pressure_[to.number], share(hop));
     } else if (from.sort != Kind::Output && !made_.sources[to.number]) {
       pressure_[from.number] += share(hop);
     }

@@ -36,6 +36,7 @@ SiteBuilder::SiteBuilder(const SiteRequest& request) : request_(request) {
   made_.activations.resize(request.faults.size(), kZero);
   for (std::size_t setting = 0; setting < kind.settings.size(); ++setting) {
     Operands& bits = bits_.emplace_back();
+    if (kind.settings[setting].is_content && request.settings != nullptr) continue;
     const std::uint32_t width = kind.settings[setting].width();
     bits.reserve(width);
     for (std::uint32_t n = 0; n < width; ++n) {

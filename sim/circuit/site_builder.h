@@ -93,6 +93,7 @@ class SiteBuilder {
   Operand input(std::uint32_t pin) { return net(pin, SiteRequest::pin_source(pin)); }
   Operand net(std::uint32_t part, Operand value);
   [[nodiscard]] Operand bit(std::uint32_t setting, std::uint32_t n = 0) const {
+    if (bits_[setting].empty()) return (*request_.settings)[setting] >> n & 1;
     return bits_[setting][n];
   }
 
@@ -142,7 +143,7 @@ class SiteBuilder {
 
   const SiteRequest& request_;
   SiteCircuit made_;
-  std::vector<Operands> bits_;  // By setting.
+  std::vector<Operands> bits_;  // By setting. Empty for contents that are given.
 };
 
 }  // namespace fabfault::circuit

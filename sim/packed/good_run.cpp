@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "support/stopwatch.h"
+
 namespace fabfault::packed {
 namespace {
 
@@ -69,7 +71,9 @@ std::span<const GoodWord> GoodRun::window(std::size_t index) {
   for (; next_window_ <= index; ++next_window_) {
     const std::size_t first = next_window_ * window_words_;
     words_.resize(std::min(window_words_, total_words_ - first));
+    const Stopwatch watch;
     for (std::size_t i = 0; i < words_.size(); ++i) simulate(first + i, words_[i]);
+    if (first == 0) window_seconds_ = watch.seconds();
   }
   return words_;
 }
