@@ -60,6 +60,12 @@ def run_campaign(program: Path, arguments: Sequence[str], keep_csv: bool = False
         return Campaign(process, summary, rows)
 
 
+def coverage(counts: dict[str, int]) -> str:
+    """Test coverage, rounded down as the program prints it."""
+    hundredths = 10_000 * counts["detected"] // (counts["total"] - counts["untestable"])
+    return f"{hundredths / 100:.2f}"
+
+
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     """In Markdown, as docs/performance.md shows it."""
     print("| " + " | ".join(header) + " |")

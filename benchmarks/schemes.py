@@ -5,15 +5,9 @@ of the default scheme."""
 import argparse
 from pathlib import Path
 
-from harness import DEFAULT_PROGRAM, Campaign, measure, print_table, run_campaign
+from harness import DEFAULT_PROGRAM, Campaign, coverage, measure, print_table, run_campaign
 
 LOGIC_CLASSES = ["clb", "clm", "ram", "iob"]
-
-
-def coverage(counts: dict[str, int]) -> str:
-    """Test coverage, rounded down as the program prints it."""
-    hundredths = 10_000 * counts["detected"] // (counts["total"] - counts["untestable"])
-    return f"{hundredths / 100:.2f}"
 
 
 def main() -> None:

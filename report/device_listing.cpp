@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 #include <tbb/parallel_for.h>
 
-#include <algorithm>
 #include <atomic>
 
 #include <vector>
@@ -49,18 +48,13 @@ std::string totals_table(const std::string& title, const std::vector<Group>& gro
 std::string list_devices() {
   const std::vector<std::string> names = device_names();
   std::vector<TableRow> rows(names.size() + 1, size_titles());
-  std::vector<std::string> notes(names.size());
   // The largest come last, and are started first.
   std::atomic<std::size_t> left = names.size();
   tbb::parallel_for(std::size_t{0}, names.size(), [&](std::size_t) {
     const std::size_t n = --left;
-    const Device device = make_device(names[n]);
-    rows[n + 1] = sizes(device);
-    if (!device.pattern().empty())
-      notes[n] = fmt::format("\nThe {} pattern is {}\n", device.family(), device.pattern());
+    rows[n + 1] = sizes(make_device(names[n]));
   });
-  notes.erase(std::unique(notes.begin(), notes.end()), notes.end());
-  return format_table(rows) + fmt::to_string(fmt::join(notes, ""));
+  return format_table(rows);
 }
 
 std::string describe_device(const Device& device) {

@@ -70,7 +70,7 @@ void expect_legal_and_passing(const Device& device, const std::vector<fabfault::
 
 TEST(Interconnect, EveryTcOfEveryPartIsLegalAndPasses) {
   const std::vector<TilePlan> plans = plan_tiles(1);
-  for (const std::string& name : device_names()) {
+  for (const std::string& name : xc4000e::part_names()) {
     const Device device = make_device(name);
     expect_legal_and_passing(device, lay_out(device, plans));
   }

@@ -7,6 +7,7 @@
 
 #include "fabric/catalog.h"
 #include "fabric/names.h"
+#include "fabric/xc4000e/parts.h"
 #include "support/text.h"
 #include "tests/errors.h"
 #include "tests/shared_data.h"
@@ -35,7 +36,7 @@ TEST(Xc4000e, PartsHaveTheClbCountsOfTheDataSheet) {
   const std::map<std::string, int> clbs = {{"xc4003e", 100}, {"xc4005e", 196}, {"xc4006e", 256},
                                            {"xc4008e", 324}, {"xc4010e", 400}, {"xc4013e", 576},
                                            {"xc4020e", 784}, {"xc4025e", 1024}};
-  ASSERT_EQ(device_names().size(), clbs.size());
+  ASSERT_EQ(xc4000e::part_names().size(), clbs.size());
   for (const auto& [name, expected] : clbs) {
     const Device device = make_device(name);
     std::map<std::string, int> sites;

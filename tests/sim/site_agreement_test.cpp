@@ -18,27 +18,31 @@ namespace fabfault {
 namespace {
 
 struct SiteTrial {
+  const Device& device;
   fabfault::Test test;
   FaultList faults;
 };
 
+constexpr int kBusyAddressBits = 5;
+
 // With `wild`, clocks are data like any other, and some values are X.
-Test drive_site(SiteId site, std::string_view fixed, bool wild, Random& random) {
-  const Device& device = small_array(2);
+Test drive_site(const Device& device, SiteId site, std::string_view fixed, bool wild, Random& random) {
   const SiteKind& kind = *device[site].kind;
   TestBench bench(device);
-  const std::size_t cycles = random.one_in(4) ? 530 : 150;
+  const std::size_t cycles = random.one_in(4) && !kind.has_contents() ? 530 : 150;
   for (std::size_t pin = 0; pin < kind.pins.size(); ++pin) {
     const std::string wire = segment_name(device, device.pins(site)[pin]);
     const std::string& name = kind.pins[pin].name;
-    if (kind.pins[pin].role == PinRole::Output || name == "PAD_IN") {
+    if (kind.pins[pin].role == PinRole::Output || kind.pins[pin].role == PinRole::BusOutput || name == "PAD_IN") {
       bench.watch(wire);
-    } else if (name.ends_with('K') && !wild) {
+    } else if (kind.pins[pin].is_clock && !wild) {
       bench.drive(wire, "clock");
     } else if (kind.pins[pin].role == PinRole::Input) {
+      // A block RAM stays in its first cells, so that what is written is soon read.
+      const bool stays_low = name.starts_with("ADDR") && std::stoi(name.substr(5)) >= kBusyAddressBits;
       std::string values;
       while (values.size() < cycles)
-        values += wild && random.one_in(200) ? 'x' : "01"[random.below(2)];
+        values += wild && random.one_in(200) ? 'x' : "01"[stays_low ? 0 : random.below(2)];
       bench.apply(wire, values);
     }
   }
@@ -47,7 +51,7 @@ Test drive_site(SiteId site, std::string_view fixed, bool wild, Random& random) 
   for (std::size_t n = 0; n < settings.size(); ++n) {
     const SettingKind& setting = kind.settings[n];
     settings[n] = static_cast<std::uint32_t>(
-        random.below(setting.choices.empty() ? 1U << setting.bits : setting.choices.size()));
+        random.below(setting.choices.empty() ? std::uint64_t{1} << setting.bits : setting.choices.size()));
   }
   change_settings(kind, fixed, settings);
   return test;
@@ -55,10 +59,17 @@ Test drive_site(SiteId site, std::string_view fixed, bool wild, Random& random) 
 
 SiteTrial make_site_trial(std::string_view name, std::string_view fixed, bool wild,
                           Random& random) {
-  const Device& device = small_array(2);
+  const bool is_virtex = !name.ends_with("CLB") && !name.ends_with("CLM") && !name.starts_with("R0C1/");
+  const Device& device = is_virtex ? small_virtex() : small_array(2);
   const SiteId site = parse_site(device, name);
-  SiteTrial trial{drive_site(site, fixed, wild, random)};
-  const std::vector<SiteFault> all = site_faults(*device[site].kind);
+  const SiteKind& kind = *device[site].kind;
+  SiteTrial trial{device, drive_site(device, site, fixed, wild, random)};
+  std::vector<SiteFault> all = site_faults(kind);
+  std::erase_if(all, [&](SiteFault fault) {
+    if (!kind.has_contents()) return false;
+    if (!fault.is_in_ram() || fault.kind == FaultKind::RamDecoder) return !random.one_in(20);
+    return kind.memory_defects[fault.index].position >> kBusyAddressBits != 0 || random.one_in(2);
+  });
   for (const SiteFault fault : all) trial.faults.add(Fault(site, fault));
   // Neighbours in the list are the likeliest to interact.
   for (std::size_t n = 0; n < all.size() / 2; ++n) {
@@ -86,24 +97,39 @@ constexpr std::array<SiteCase, 8> kSiteCases = {{
     {"R0C1/IOB1", ""},
 }};
 
+constexpr std::array<SiteCase, 12> kVirtexCases = {{
+    {"R1C2/SLICE0", "RAM=SHIFT16X2 FXMUX=F GYMUX=G FF_LATCH=0 FF_SR_SYNC"},
+    {"R0C2/IOB1", "T=T_FF PULL=UP"},
+    {"R1C2/SLICE0", "RAM=ROM FF_LATCH"},
+    {"R1C2/TBUF0", ""},
+    {"R4C1/BRAM", "A_WE=PIN B_WE=OFF"},
+    {"R4C1/BRAM", "A_WE=NOT_PIN B_WE=PIN"},
+    {"R4C1/BRAM", "A_WE=OFF"},
+    {"R1C2/SLICE0", "RAM=RAM32X1 FXMUX=F5"},
+    {"R1C2/SLICE0", "RAM=DUAL_PORT FF_REV_ENABLE"},
+    {"R1C2/SLICE0", "RAM=RAM16X2"},
+    {"R1C2/SLICE0", ""},
+    {"R0C2/IOB1", ""},
+}};
+
 std::vector<Outcome> site_outcomes(const SiteTrial& trial, const CampaignOptions& options) {
-  return run_all(*make_strict_engine(small_array(2), options), trial.test, trial.faults);
+  return run_all(*make_strict_engine(trial.device, options), trial.test, trial.faults);
 }
 
 void expect_site_outcomes(const SiteTrial& trial, const std::vector<Outcome>& found,
                           const std::vector<Outcome>& expected) {
   for (std::size_t n = 0; n < found.size(); ++n)
-    ASSERT_EQ(found[n], expected[n]) << fault_name(small_array(2), trial.faults[n]);
+    ASSERT_EQ(found[n], expected[n]) << fault_name(trial.device, trial.faults[n]);
 }
 
-TEST(SiteAgreement, PackedEqualsTheReference) {
+void expect_packed_equals_reference(std::span<const SiteCase> cases) {
   std::set<std::string_view> detected;
   for (std::uint64_t seed = 0; seed < property_cases(24); ++seed) {
     SCOPED_TRACE(seed);
     Random random(seed);
-    const auto [site, fixed] = kSiteCases[seed % kSiteCases.size()];
-    const SiteTrial trial = make_site_trial(site, fixed, seed / kSiteCases.size() % 2 == 1, random);
-    const auto undriven = static_cast<Logic>(seed % 3);
+    const auto [site, fixed] = cases[seed % cases.size()];
+    const SiteTrial trial = make_site_trial(site, fixed, seed / cases.size() % 2 == 1, random);
+    const auto undriven = static_cast<Logic>(random.below(3));
     const std::vector<Outcome> expected =
         site_outcomes(trial, {.engine = "systemc", .undriven = undriven});
     expect_site_outcomes(trial, site_outcomes(trial, {.undriven = undriven}), expected);
@@ -114,11 +140,19 @@ TEST(SiteAgreement, PackedEqualsTheReference) {
   EXPECT_THAT(detected, testing::IsSupersetOf(kind_names(kSiteKinds)));
 }
 
+TEST(SiteAgreement, PackedEqualsTheReference) {
+  expect_packed_equals_reference(kSiteCases);
+}
+
+TEST(SiteAgreement, PackedEqualsTheReferenceInAVirtex) {
+  expect_packed_equals_reference(kVirtexCases);
+}
+
 TEST(SiteAgreement, VerilatorRunsTheFaultySitesItself) {
-  for (std::uint64_t seed = 0; seed < property_cases(4); ++seed) {
+  for (std::uint64_t seed = 0; seed < property_cases(6); ++seed) {
     SCOPED_TRACE(seed);
     Random random(seed);
-    const auto [site, fixed] = kSiteCases[seed % kSiteCases.size()];
+    const auto [site, fixed] = seed % 6 < 4 ? kSiteCases[(seed / 6 * 4 + seed % 6) % kSiteCases.size()] : kVirtexCases[(seed / 6 * 2 + seed % 2) % 4];
     const SiteTrial trial = make_site_trial(site, fixed, false, random);
     CompiledRuns counts;
     expect_site_outcomes(trial, site_outcomes(trial, {.engine = "verilator", .compiled = &counts}),

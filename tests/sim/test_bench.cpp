@@ -6,6 +6,7 @@
 
 #include "fabric/configuration_check.h"
 #include "fabric/names.h"
+#include "fabric/virtex/parts.h"
 #include "fabric/xc4000e/parts.h"
 #include "support/error.h"
 #include "support/text.h"
@@ -16,6 +17,11 @@ const Device& small_array(int size) {
   static std::map<int, Device> made;
   if (!made.contains(size)) made.emplace(size, xc4000e::make_array("array", size));
   return made.at(size);
+}
+
+const Device& small_virtex() {
+  static const Device made = virtex::make_array("array", 4, 4);
+  return made;
 }
 
 std::string configuration_problem(const Device& device, const Test& test) {

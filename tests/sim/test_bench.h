@@ -12,6 +12,9 @@ namespace fabfault {
 // An XC4000E array of `size` x `size` CLBs, made once.
 const Device& small_array(int size);
 
+// A Virtex of 4 x 4 CLBs with the built-in pattern, made once.
+const Device& small_virtex();
+
 // The cause for which check_configuration refuses the TC, or an empty string.
 std::string configuration_problem(const Device& device, const Test& test);
 

@@ -1,0 +1,119 @@
+#include <gmock/gmock.h>
+
+#include <nlohmann/json.hpp>
+
+#include "tests/cli/program.h"
+#include "tests/files.h"
+
+namespace fabfault {
+namespace {
+
+// Cheap TCs, which leave many faults alike.
+Words diagnose_global(const Words& options) {
+  return Words{"diagnose", "--device", "xc4003e", "--scheme", "global"} + options;
+}
+
+constexpr const char* kCutWire = "sa0:R3C4/HS2";
+
+nlohmann::json diagnosis_in(const ScratchFolder& folder) {
+  return nlohmann::json::parse(folder.read("diagnosis.json"));
+}
+
+TEST(Diagnose, TheReadBackAloneGivesTheSameDiagnosis) {
+  for (const char* recorder : {"responses", "tiles", "none"}) {
+    const ScratchFolder chip;
+    const ScratchFolder again;
+    const std::string text = succeed(diagnose_global({"--inject", kCutWire, "--record", recorder, "--refine", "--out", chip.path()}));
+    EXPECT_THAT(text, testing::HasSubstr("the defect is in the wire R3C4/HS2"));
+    EXPECT_THAT(chip.read("readback.json"), testing::Not(testing::HasSubstr("HS2")));
+    succeed(diagnose_global({"--readback", chip / "readback.json", "--out", again.path()}));
+    const nlohmann::json found = diagnosis_in(again);
+    EXPECT_EQ(found, diagnosis_in(chip));
+    EXPECT_THAT(found["tiles"], testing::Contains("R3C4"));
+    EXPECT_THAT(found["candidates"][0]["faults"], testing::Contains(kCutWire));
+    EXPECT_EQ(found["candidates"][0]["exact"], true);
+  }
+}
+
+// The follow-ups are run as a user would run them, here on a simulated chip.
+TEST(Diagnose, FollowUpsForARealChipGoThroughTheTester) {
+  const ScratchFolder lab;
+  EXPECT_THAT(succeed(diagnose_global({"--inject", kCutWire, "--out", lab.path()})), testing::HasSubstr("cannot be told apart by it; --refine"));
+  const Words refine = diagnose_global({"--readback", lab / "readback.json", "--refine", "--out", lab.path()});
+  const std::size_t before = diagnosis_in(lab)["candidates"][0]["faults"].size();
+  EXPECT_THAT(succeed(refine), testing::HasSubstr("To run next"));
+
+  const ScratchFolder tester;
+  succeed({"diagnose", "--device", "xc4003e", "--tests", lab / "follow-ups", "--inject", kCutWire, "--out", tester.path()});
+  nlohmann::json readback = nlohmann::json::parse(lab.read("readback.json"));
+  const nlohmann::json results = nlohmann::json::parse(tester.read("readback.json"));
+  for (const nlohmann::json& entry : results["tests"]) readback["tests"].push_back(entry);
+  lab.write("readback.json", readback.dump());
+  succeed(refine);
+  const nlohmann::json after = diagnosis_in(lab)["candidates"][0]["faults"];
+  EXPECT_LT(after.size(), before);
+  EXPECT_THAT(after, testing::Contains(kCutWire));
+}
+
+TEST(Diagnose, AnXInTheReadBackFitsEitherValue) {
+  const ScratchFolder lab;
+  lab.write("r.json", R"({"format": 1, "device": "xc4003e", "tests": [
+      {"name": "inverter", "fail": 1, "done": 1}, {"name": "xor", "fail": "x", "done": 1}]})");
+  const auto candidates = [&] {
+    succeed({"diagnose", "--device", "xc4003e", "--tests", example_folder(), "--readback", lab / "r.json", "--out", lab.path()});
+    return diagnosis_in(lab)["candidates"][0]["faults"].size();
+  };
+  const std::size_t either = candidates();
+  lab.edit("r.json", "\"x\"", "0");
+  const std::size_t passing = candidates();
+  lab.edit("r.json", "\"fail\": 0", "\"fail\": 1");
+  EXPECT_GT(passing, 0);
+  EXPECT_EQ(either, passing + candidates());
+}
+
+TEST(Diagnose, RefusesAReadBackThatIsNotOfTheseTests) {
+  const ScratchFolder lab;
+  succeed(diagnose_global({"--inject", kCutWire, "--out", lab.path()}));
+  const std::string sound = lab.read("readback.json");
+  const auto refusal = [&](std::string_view from, std::string_view to, const Words& options = {}) {
+    lab.write("r.json", sound);
+    lab.edit("r.json", from, to);
+    const Result result = program(diagnose_global({"--readback", lab / "r.json"}) + options);
+    EXPECT_EQ(result.status, 2);
+    return result.err;
+  };
+  using testing::HasSubstr;
+  EXPECT_THAT(refusal("xc4003e", "xcv50"), HasSubstr("r.json:3: this read-back is of device 'xcv50'"));
+  EXPECT_THAT(refusal("{", "{", {"--record", "tiles"}), HasSubstr("r.json:4: this read-back was not made with --record tiles"));
+  EXPECT_THAT(refusal("{", "{", {"--harness-tmr"}), HasSubstr("r.json:5: this read-back is of other TCs"));
+  EXPECT_THAT(refusal("upper-01", "uper-01"), HasSubstr("r.json:7: unknown TC 'uper-01'"));
+  EXPECT_THAT(refusal("upper-02", "upper-01"), HasSubstr("listed twice"));
+  EXPECT_THAT(refusal("[[", "[[1, 1], ["), HasSubstr("r.json:7: the runs add up to"));
+  EXPECT_THAT(refusal("\"done\": 1", "\"done\": \"yes\""), HasSubstr("r.json:7: 'yes' is not 0, 1"));
+}
+
+TEST(Diagnose, ASampleIsTheSameOnAnyNumberOfThreads) {
+  const auto table = [](const char* threads) {
+    const std::string text = succeed(diagnose_global({"--sample", "6", "--refine", "--threads", threads}));
+    return text.substr(text.find("Diagnoses"));
+  };
+  EXPECT_THAT(table("1"), testing::ContainsRegex("among the candidates +100.00% +100.00%"));
+  EXPECT_EQ(table("1"), table("3"));
+}
+
+TEST(Diagnose, EveryReportOfABuiltInVirtexSaysThatThePatternIsOurs) {
+  const ScratchFolder out;
+  const Words part = {"--device", "xcv50"};
+  out.write("one.txt", "sa0:R8C8/OMUX_1\n");
+  const auto says_so = testing::HasSubstr("our own, with a Virtex's mux sizes");
+  EXPECT_THAT(succeed(Words{"run", "--faults", out / "one.txt", "--record", "tiles", "--out", out.path()} + part),
+              testing::AllOf(says_so, testing::HasSubstr("ms with partial; tiles are recorded")));
+  EXPECT_THAT(out.read("summary.json"), says_so);
+  EXPECT_THAT(out.read("report.html"), testing::HasSubstr("our own, with a Virtex"));
+  EXPECT_THAT(succeed(Words{"diagnose", "--inject", "sa0:R8C8/OMUX_1", "--out", out.path()} + part), says_so);
+  EXPECT_THAT(out.read("diagnosis.json"), says_so);
+  EXPECT_THAT(succeed({"devices", "xcv50"}), says_so);
+}
+
+}  // namespace
+}  // namespace fabfault
