@@ -1,5 +1,8 @@
 #include "bist/schemes.h"
 
+#include <fmt/format.h>
+#include <tbb/parallel_for_each.h>
+
 #include <array>
 
 #include "bist/block_ram/scheme.h"
@@ -12,6 +15,7 @@
 #include "bist/published/scheme.h"
 #include "fabric/virtex/parts.h"
 #include "fabric/xc4000e/parts.h"
+#include "sim/test_check.h"
 #include "support/error.h"
 #include "support/text.h"
 
@@ -63,6 +67,21 @@ const Scheme& find_scheme(const Device& device, std::string_view name) {
   throw InputError(unknown_name("scheme", name, scheme_names(device)));
 }
 
+// What would be a bug on a built-in part may be a database that differs from the real one.
+std::vector<Test> generate_checked(const Device& device, const Scheme& scheme,
+                                   const SchemeOptions& options) {
+  try {
+    std::vector<Test> tests = scheme.generate(device, options);
+    tbb::parallel_for_each(tests, [&](const Test& test) {
+      if (const auto problem = check_test(device, test)) throw InternalError(problem->cause);
+    });
+    return tests;
+  } catch (const InternalError& error) {
+    throw InputError(fmt::format("the scheme {} does not fit the fabric of this database: {}",
+                                 scheme.name, error.what()));
+  }
+}
+
 }  // namespace
 
 std::vector<std::string> scheme_names(const Device& device) {
@@ -75,7 +94,9 @@ std::vector<std::string> scheme_names(const Device& device) {
 
 std::vector<Test> generate_tests(const Device& device, std::string_view scheme,
                                  const SchemeOptions& options) {
-  std::vector<Test> tests = find_scheme(device, scheme).generate(device, options);
+  const Scheme& found = find_scheme(device, scheme);
+  std::vector<Test> tests = device.is_from_database() ? generate_checked(device, found, options)
+                                                      : found.generate(device, options);
   for (Test& test : tests) {
     if (options.harness_tmr) triplicate_harness(test);
     if (options.harness_tap) add_test_access_port(test);

@@ -9,7 +9,8 @@ namespace {
 
 DiagnosisRequest parse_diagnosis(const Arguments& arguments, const Device& device) {
   constexpr std::uint64_t kLargestSample = 1'000'000;
-  DiagnosisRequest request{parse_fabric_options(arguments, device), parse_undriven(arguments)};
+  DiagnosisRequest request{parse_fabric_options(arguments, device)};
+  if (arguments.has("--undriven")) request.undriven = parse_undriven(arguments);
   request.has_chosen_recorder = arguments.has("--record");
   request.injected = arguments.text("--inject");
   request.readback = arguments.text("--readback");

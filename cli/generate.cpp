@@ -40,6 +40,7 @@ ExitStatus generate(const Arguments& arguments) {
   std::string repairs;
   for (const std::string& repair : scheme_repairs(scheme)) repairs += repair + '\n';
   if (!repairs.empty()) folder.add_file("repairs.txt", repairs);
+  if (!device.pattern().empty()) folder.add_file("pattern.txt", field("Pattern", device.pattern()));
   write_test_folder(device, tests, folder);
   print_result(fmt::format("Wrote {} of scheme {} for {} to {}\n", counted(tests.size(), "TC"),
                            scheme, device.name(), quote(out)));

@@ -9,6 +9,7 @@
 #include "report/diagnosis/diagnosis_report.h"
 #include "report/diagnosis/readback_file.h"
 #include "sim/test_folder.h"
+#include "support/text.h"
 
 namespace fabfault {
 namespace {
@@ -29,6 +30,12 @@ class DiagnosisJob {
     if (!request_.has_chosen_recorder)
       recorder = (file_ ? file_->recorder() : std::nullopt).value_or(Recorder::AllResponses);
     header_.recorder = recorder;
+    header_.undriven = request_.undriven.value_or(
+        (file_ ? file_->undriven() : std::nullopt).value_or(Logic::Zero));
+    if (folder_ && request_.injected) spare_real_readback(folder_->path() / kReadbackFile);
+    if (folder_ && request_.refines && !request_.sample &&
+        std::filesystem::exists(folder_->path() / kFollowUpFolder / kTestIndexFile))
+      kept_follow_ups_ = read_tests(folder_->path() / kFollowUpFolder);
     recorder_ = diagnosis::recorder_setup(device, recorder);
   }
 
@@ -38,15 +45,16 @@ class DiagnosisJob {
     std::vector<Test> tests =
         fabric.tests ? read_tests(*fabric.tests)
                      : generate_tests(device_, fabric.scheme.value_or(""), fabric.generation);
-    const DiagnosisSetting setting{
-        device_, fabric, estimate_test_time(device_, tests, header_.recorder), tests.size()};
+    const DiagnosisSetting setting{device_, fabric, header_.undriven,
+                                   estimate_test_time(device_, tests, header_.recorder),
+                                   tests.size()};
     if (file_ || (folder_ && !request_.sample)) header_.tests_hash = hash_tests(device_, tests);
     if (file_) {
       file_->check_against(device_, header_);
       add_earlier_follow_ups(*file_, tests);
     }
-    result_.tests = diagnosis::watch_tests(device_, std::move(tests), request_.undriven);
-    if (request_.refines) refiner_.emplace(device_, request_.undriven);
+    result_.tests = diagnosis::watch_tests(device_, std::move(tests), header_.undriven);
+    if (request_.refines) refiner_.emplace(device_, header_.undriven);
     return request_.sample ? study(setting, *request_.sample) : diagnose(setting);
   }
 
@@ -54,22 +62,29 @@ class DiagnosisJob {
   [[nodiscard]] std::vector<Test> read_tests(const std::filesystem::path& folder) const {
     std::vector<Test> tests = read_test_folder(device_, folder).tests;
     at_place({(folder / kTestIndexFile).string()},
-             [&] { check_fault_free(device_, tests, {.undriven = request_.undriven}); });
+             [&] { check_fault_free(device_, tests, {.undriven = header_.undriven}); });
     return tests;
   }
 
-  // Those that the read-back does not cover are loaded too, so that writing them anew loses none.
+  static void spare_real_readback(const std::filesystem::path& path) {
+    if (std::filesystem::exists(path) && !ReadbackFile(read_text_file(path)).is_simulated())
+      throw InputError(
+          {path.string()},
+          "is not from a simulated chip, and so is not replaced; choose another --out");
+  }
+
   void add_earlier_follow_ups(const ReadbackFile& file, std::vector<Test>& tests) const {
+    std::set<std::string> wanted = file.names();
+    for (const Test& test : tests) wanted.erase(to_lower(test.name));
+    const auto is_follow_up = [](const std::string& name) {
+      return name.starts_with(diagnosis::kFollowUpPrefix);
+    };
+    if (!request_.follow_ups && std::none_of(wanted.begin(), wanted.end(), is_follow_up)) return;
     const std::filesystem::path beside =
         std::filesystem::path(request_.readback.value_or("")).parent_path() / kFollowUpFolder;
-    const auto is_follow_up = [](const Test& test) {
-      return test.name.starts_with(diagnosis::kFollowUpPrefix);
-    };
-    if (!request_.follow_ups &&
-        (!file.has_follow_ups() || std::any_of(tests.begin(), tests.end(), is_follow_up)))
-      return;
-    for (Test& test : read_tests(request_.follow_ups.value_or(beside.string())))
-      tests.push_back(std::move(test));
+    for (Test& test : read_tests(request_.follow_ups.value_or(beside.string()))) {
+      if (wanted.contains(to_lower(test.name))) tests.push_back(std::move(test));
+    }
   }
 
   std::string study(const DiagnosisSetting& setting, std::size_t count) {
@@ -117,9 +132,13 @@ class DiagnosisJob {
                       format_readback(device_, header_, result_.tests, result_.readback));
     folder.add_file(std::string(kDiagnosisFile), diagnosis_json(setting, result_));
     if (refiner_ && result_.tests.size() > setting.tests) {
-      std::vector<Test> follow_ups;
-      for (std::size_t n = setting.tests; n < result_.tests.size(); ++n)
-        follow_ups.push_back(result_.tests[n]->test());
+      // Other read-backs may cover those that are there.
+      std::vector<Test> follow_ups = kept_follow_ups_;
+      for (const auto& made : std::span(result_.tests).subspan(setting.tests)) {
+        const auto is_it = [&](const Test& test) { return test.name == made->test().name; };
+        if (std::none_of(follow_ups.begin(), follow_ups.end(), is_it))
+          follow_ups.push_back(made->test());
+      }
       OutputFolder own(folder.path() / kFollowUpFolder);
       write_test_folder(device_, follow_ups, own);
     }
@@ -132,6 +151,7 @@ class DiagnosisJob {
   std::vector<Fault> injected_;
   std::optional<ReadbackFile> file_;
   std::optional<OutputFolder> folder_;
+  std::vector<Test> kept_follow_ups_;
   ReadbackHeader header_;
   diagnosis::RecorderSetup recorder_;
   std::optional<diagnosis::Refiner> refiner_;

@@ -10,8 +10,8 @@ namespace fabfault {
 
 struct DiagnosisRequest {
   FabricOptions fabric;
-  Logic undriven = Logic::Zero;
-  // Otherwise it is that of the read-back, or else the one for responses.
+  // Without these two, the read-back decides. Where it does not, they are 0 and responses.
+  std::optional<Logic> undriven;
   bool has_chosen_recorder = false;
   // Exactly one of the three.
   std::optional<std::string> injected;

@@ -47,6 +47,9 @@ Evidence::Evidence(const WatchedTest& test, const TestReadback& read)
     if (runs) take_runs(test.lines()[n], *runs, overflowed);
     if (tiles) take_tiles(test.lines()[n], *tiles, overflowed);
   }
+  if (!test.done() && read.done != Logic::One)
+    throw InputError(
+        "done must be 1, since this TC has no such output; leave out a TC that did not finish");
   if (const auto done = test.done()) take_flag(*done, Logic::One, read.done);
   if (const auto fail = test.fail()) take_flag(*fail, Logic::Zero, read.fail);
   for (const Rail& lanes : failed_) failed_count_ += lanes.count();

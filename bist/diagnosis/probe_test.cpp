@@ -19,11 +19,14 @@ class ProbeMaker::Draw {
     test_.cycles = kCycles;
   }
 
-  std::optional<Test> around(const Fault& target) && {
-    if (target.is_in_site()) {
-      use(target.site());
-    } else {
-      cross(target);
+  std::optional<Test> around(FaultSet targets) && {
+    most_sites_ += targets.size();
+    for (const Fault& target : targets) {
+      if (target.is_in_site()) {
+        use(target.site());
+      } else {
+        cross(target);
+      }
     }
     // Connecting a site may bring further ones into use.
     for (std::size_t done = 0; done < sites_.size();) connect(sites_[done++]);
@@ -35,7 +38,6 @@ class ProbeMaker::Draw {
 
  private:
   static constexpr std::uint32_t kCycles = 256;
-  static constexpr std::size_t kMostSites = 4;
 
   // Sends a signal through the wire or the switch, or different ones along both sides of a short.
   void cross(const Fault& target) {
@@ -44,7 +46,8 @@ class ProbeMaker::Draw {
     WireId to = device_.wire_of(second);
     const bool is_one_way = target.is_on_switch() && !device_[target.switch_id()].two_way();
     if (!is_one_way && random_.one_in(2)) std::swap(from, to);
-    taken_ = {from, to};
+    if (taken_.contains(from) || taken_.contains(to)) return;
+    taken_.insert({from, to});
     const bool is_clock = observe(to);
     if (target.kind() == FaultKind::StuckOff)
       test_.configuration.switches.insert(target.switch_id());
@@ -100,7 +103,7 @@ class ProbeMaker::Draw {
     const auto fits = [&](PinRole role) {
       return (role == PinRole::Input) == (direction == Direction::Downstream);
     };
-    if (sites_.size() >= kMostSites) return std::nullopt;
+    if (sites_.size() >= most_sites_) return std::nullopt;
     const std::optional<WireId> end = reach(
         start, direction, [&](WireId wire) { return !pins_on(wire, fits).empty(); }, false);
     if (!end) return std::nullopt;
@@ -184,6 +187,7 @@ class ProbeMaker::Draw {
   std::set<WireId> taken_;
   std::set<WireId> ported_;
   std::vector<SiteId> sites_;
+  std::size_t most_sites_ = 3;
 };
 
 ProbeMaker::ProbeMaker(const Device& device)
@@ -212,8 +216,8 @@ ProbeMaker::ProbeMaker(const Device& device)
   }
 }
 
-std::optional<Test> ProbeMaker::make(const Fault& target, Random& random) const {
-  return Draw(*this, random).around(target);
+std::optional<Test> ProbeMaker::make(FaultSet targets, Random& random) const {
+  return Draw(*this, random).around(targets);
 }
 
 }  // namespace fabfault::diagnosis

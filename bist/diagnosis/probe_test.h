@@ -1,4 +1,4 @@
-// A small random TC around one fault, without a harness: the tester drives and reads wires of the
+// A small random TC around some faults, without a harness: the tester drives and reads wires of the
 // I/O ring, and the few sites on the way get random settings.
 #pragma once
 
@@ -17,7 +17,7 @@ class ProbeMaker {
   explicit ProbeMaker(const Device& device);
 
   // Empty if this draw gave no legal TC. Any thread may call it.
-  [[nodiscard]] std::optional<Test> make(const Fault& target, Random& random) const;
+  [[nodiscard]] std::optional<Test> make(FaultSet targets, Random& random) const;
 
  private:
   class Draw;

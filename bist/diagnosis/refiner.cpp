@@ -7,6 +7,8 @@
 #include <numeric>
 #include <utility>
 
+#include "sim/test_folder.h"
+
 namespace fabfault::diagnosis {
 namespace {
 
@@ -38,13 +40,25 @@ std::vector<Group> split_by(Replay& replay, const Group& group) {
   return made;
 }
 
-std::string next_name(const WatchedTests& tests) {
-  for (std::size_t number = 1;; ++number) {
-    std::string name = fmt::format("{}{:02}", kFollowUpPrefix, number);
-    if (std::none_of(tests.begin(), tests.end(),
-                     [&](const auto& test) { return test->test().name == name; }))
-      return name;
-  }
+// A large group needs many at once. They may get in each other's way, so each idle draw takes
+// fewer.
+Group draw_targets(Group group, int idle, Random& random) {
+  constexpr std::size_t kMostTargets = 256;
+  random.shuffle(group);
+  group.resize(
+      std::max<std::size_t>(1, std::min(group.size() / 4, kMostTargets) >> std::min(idle, 8)));
+  return group;
+}
+
+// The digest keeps a result from being taken for that of another chip's follow-up.
+std::string name_for(const Device& device, const Test& probe, const WatchedTests& earlier) {
+  constexpr std::size_t kDigits = 8;
+  const auto is_follow_up = [](const auto& test) {
+    return test->test().name.starts_with(kFollowUpPrefix);
+  };
+  return fmt::format("{}{:02}-{}", kFollowUpPrefix,
+                     1 + std::count_if(earlier.begin(), earlier.end(), is_follow_up),
+                     hash_tests(device, {&probe, 1}).substr(0, kDigits));
 }
 
 }  // namespace
@@ -57,9 +71,11 @@ void Refiner::add_follow_ups(const Diagnosis& diagnosis, std::size_t most, Watch
   };
   std::erase_if(groups, is_settled);
   for (int idle = 0; idle < kMostIdleDraws && most > 0 && !groups.empty(); ++idle) {
-    std::optional<Test> probe = probes_.make(random.pick(random.pick(groups)), random);
+    std::optional<Test> probe =
+        probes_.make(draw_targets(random.pick(groups), idle, random), random);
     if (!probe) continue;
-    probe->name = next_name(tests);
+    probe->name = kFollowUpPrefix;
+    probe->name = name_for(device_, *probe, tests);
     const auto watched = std::make_shared<WatchedTest>(device_, std::move(*probe), undriven_, true);
     std::vector<Group> finer;
     for (const Group& group : groups) {

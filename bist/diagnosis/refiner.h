@@ -21,7 +21,8 @@ class Refiner {
   // Appends up to `most` TCs, each of which splits some suspects that do not lie in one resource.
   void add_follow_ups(const Diagnosis& diagnosis, std::size_t most, WatchedTests& tests,
                       Random& random) const;
-  // Lets each result steer the next TC, until one resource is left or nothing splits the rest.
+  // Lets each result steer the next TC, until one resource is left, nothing splits the rest, or
+  // 48 have been run.
   void refine(const Diagnoser& diagnoser, const Tester& tester, Diagnosis& diagnosis,
               WatchedTests& tests, Readback& readback, Random& random) const;
 

@@ -11,6 +11,7 @@ namespace fabfault::interconnect {
 using xc4000e::Line;
 
 SwitchId switch_between(const Device& device, SegmentId from, SegmentId to) {
+  if (!from.valid() || !to.valid()) throw InternalError("a wire is missing");
   const SwitchId found = device.find_switch(device.wire_of(from), device.wire_of(to));
   if (found.valid()) return found;
   throw InternalError("no switch from " + segment_name(device, from) + " to " +
@@ -29,6 +30,7 @@ Broadcast::Broadcast(const Device& device, Region region, MatrixModes modes, boo
       carried_(device.wires().size()) {}
 
 bool Broadcast::claim(SegmentId segment, NetId signal) {
+  if (!segment.valid()) throw InternalError("a wire is missing");
   NetId& carried = carried_[device_.wire_of(segment).index()];
   if (carried.valid() && carried != signal) {
     throw InternalError("TC " + test_.name + " needs two signals on " +

@@ -4,8 +4,6 @@
 
 #include <map>
 
-#include "support/error.h"
-
 namespace fabfault::local {
 namespace {
 
@@ -64,8 +62,6 @@ TileGraph::TileGraph(const Device& device) : first_switches(device.tiles().size(
   for (int n = 0; n < 2; ++n) {
     const SiteId slice = device.find_site(tile, fmt::format("SLICE{}", n));
     const SiteId buffer = device.find_site(tile, fmt::format("TBUF{}", n));
-    if (!slice.valid() || !buffer.valid())
-      throw InputError("the scheme local needs two slices and two buffers in a tile");
     for (std::uint32_t pin = 0; pin < kSlicePins; ++pin)
       pins[slice_pin(n, pin)] = add(device.pins(slice)[pin], {Sort::Pin, slice_pin(n, pin)});
     for (const auto pin : {virtex::tbuf::I, virtex::tbuf::T})

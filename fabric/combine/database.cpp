@@ -22,6 +22,18 @@ WireRef Bel::pin(std::string_view pin_name) const {
   throw InputError(place, fmt::format("bel {} has no pin {}", quote(name), pin_name));
 }
 
+bool TileClass::has_bel(std::string_view bel_name) const {
+  return std::any_of(bels.begin(), bels.end(),
+                     [&](const Bel& bel) { return bel.name == bel_name; });
+}
+
+void TileClass::require_bels(std::string_view names) const {
+  for (const std::string_view wanted : split_words(names)) {
+    if (!has_bel(wanted))
+      throw InputError(place, fmt::format("tile class {} has no bel {}", name, wanted));
+  }
+}
+
 std::uint8_t TileClass::cell(std::string_view cell_name) {
   const auto position = std::find(cells.begin(), cells.end(), cell_name) - cells.begin();
   if (position == std::ssize(cells)) cells.emplace_back(cell_name);

@@ -54,6 +54,9 @@ struct TileClass {
   std::vector<Pip> pips;
   std::vector<Bel> bels;
 
+  [[nodiscard]] bool has_bel(std::string_view bel_name) const;
+  // Takes names that blanks separate, and throws an InputError if one is missing.
+  void require_bels(std::string_view names) const;
   // Adds the cell if it is new.
   std::uint8_t cell(std::string_view cell_name);
 };

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <set>
 #include <utility>
 
 #include "fabric/combine/database.h"
@@ -106,6 +107,7 @@ class DatabaseReader {
     if (inside() == Block::Routing && keyword.ends_with("_slot")) return Block::Slot;
     if (inside() == Block::Slot && keyword == "tile_class") {
       tile_ = &add_named(made_.tile_classes, name, TileClass{name, place()});
+      pips_.clear();
       return Block::Tile;
     }
     if (inside() == Block::Slot && keyword == "connector_class") {
@@ -114,6 +116,7 @@ class DatabaseReader {
     }
     if (inside() == Block::Tile && keyword == "switchbox") return Block::Switchbox;
     if (inside() == Block::Tile && keyword == "bel") {
+      if (tile_->has_bel(name)) throw InputError("bel " + quote(name) + " is defined twice");
       tile_->bels.push_back({name, place()});
       return Block::Bel;
     }
@@ -160,8 +163,7 @@ class DatabaseReader {
       case Block::Switchbox:
         return add_pips(words);
       case Block::Mux:
-        if (words[0] != "off")
-          tile_->pips.push_back({Pip::Kind::Mux, reference(words[0]), mux_output_});
+        if (words[0] != "off") add_pip({Pip::Kind::Mux, reference(words[0]), mux_output_});
         return;
       case Block::Bel:
         return add_pin(words);
@@ -243,6 +245,13 @@ class DatabaseReader {
     return {static_cast<std::uint8_t>(cell - cells.begin()), declared(text.substr(dot + 1))};
   }
 
+  void add_pip(const Pip& pip) {
+    if (pip.from == pip.to) throw InputError("a switch leads from a wire to itself");
+    if (!pips_.emplace(pip.from, pip.to).second)
+      throw InputError("the switch from " + quote(made_.name_of(pip.from)) + " is listed twice");
+    tile_->pips.push_back(pip);
+  }
+
   void add_pips(const Words& words) {
     static const std::map<std::string_view, Pip::Kind> kinds = {{"mux", Pip::Kind::Mux},
                                                                 {"pass", Pip::Kind::OneWay},
@@ -252,7 +261,7 @@ class DatabaseReader {
     expect(kinds.contains(words[0]) && words.size() >= 4 && words.size() % 2 == 0);
     for (std::size_t n = 3; n < words.size(); n += 2) {
       expect(words[n - 1] == (n == 3 ? "=" : "|"));
-      tile_->pips.push_back({kinds.at(words[0]), reference(words[n]), reference(words[1])});
+      add_pip({kinds.at(words[0]), reference(words[n]), reference(words[1])});
     }
   }
 
@@ -275,6 +284,7 @@ class DatabaseReader {
   TileClass* tile_ = nullptr;
   Connector* connector_ = nullptr;
   WireRef mux_output_;
+  std::set<std::pair<WireRef, WireRef>> pips_;
 };
 
 }  // namespace

@@ -94,6 +94,9 @@ class VirtexPlan final : public combine::Floorplan {
 
   std::vector<SitePlan> complete(TileClass& tile) const override {
     std::vector<SitePlan> sites;
+    if (tile.name == "CLB") tile.require_bels("SLICE[0] SLICE[1] TBUF[0] TBUF[1] TBUS");
+    if (tile.name == "IO_W" || tile.name == "IO_E") tile.require_bels("TBUS");
+    if (tile.name == "BRAM_W" || tile.name == "BRAM_E") tile.require_bels("BRAM");
     // The global clocks are not split into regions here, so their buffers are nothing.
     std::erase_if(tile.bels, [](const Bel& bel) { return bel.name.starts_with("CLKV"); });
     for (Bel& bel : tile.bels) {

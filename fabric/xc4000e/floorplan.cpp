@@ -62,6 +62,7 @@ class DatabasePlan final : public combine::Floorplan {
 
   std::vector<SitePlan> complete(TileClass& tile) const override {
     std::vector<SitePlan> sites;
+    require_bels(tile);
     move_carry_inputs(tile);
     for (const Bel& bel : tile.bels) add_sites(tile, bel, sites);
     for (const bool level : {false, true}) {
@@ -143,6 +144,15 @@ class DatabasePlan final : public combine::Floorplan {
     const std::string border =
         fmt::format("{}{}", edge(y, 1, last_ - 1, "S", "N"), edge(x, 1, last_ - 1, "W", "E"));
     return border.empty() ? "CLB" : "CLB_" + border;
+  }
+
+  static void require_bels(const TileClass& tile) {
+    if (tile.name.starts_with("CLB")) tile.require_bels("CLB TBUF[0] TBUF[1]");
+    if (tile.name.starts_with("IO")) tile.require_bels("IO[0] IO[1] DEC[0] DEC[1] DEC[2]");
+    if (tile.name.starts_with("IO_W") || tile.name.starts_with("IO_E"))
+      tile.require_bels("PULLUP_TBUF[0] PULLUP_TBUF[1]");
+    for (std::uint32_t line = 0; line < decoder::kLines && tile.name.starts_with("CNR"); ++line)
+      tile.require_bels(fmt::format("PULLUP_DEC_H[{0}] PULLUP_DEC_V[{0}]", line));
   }
 
   // The muxes of G2 and G3 lie in the next tile, and there the database names their CLB's carry.

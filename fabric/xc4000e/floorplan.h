@@ -1,5 +1,5 @@
-// An XC4000E from Project Combine's database. What the built-in parts also have keeps its name and
-// its tile, so that schemes and fault lists carry over.
+// An XC4000E from Project Combine's database. What the built-in parts also have keeps its name, so
+// that schemes and fault lists carry over.
 #pragma once
 
 #include "fabric/combine/floorplan.h"

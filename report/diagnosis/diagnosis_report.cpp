@@ -28,7 +28,8 @@ std::string describe_setting(const DiagnosisSetting& setting) {
       options.scheme ? "of scheme " + *options.scheme : "from " + quote(options.tests.value_or(""));
   return describe_part(options, setting.device.pattern()) +
          field("Tests", counted(setting.tests, "TC") + ' ' + source) +
-         describe_test_time(setting.test_time, options.generation.recorder);
+         describe_test_time(setting.test_time, options.generation.recorder) +
+         field("Undriven pins", fmt::format("read {}", to_char(setting.undriven)));
 }
 
 Value setting_json(const DiagnosisSetting& setting) {
@@ -38,7 +39,8 @@ Value setting_json(const DiagnosisSetting& setting) {
           {"device", setting.device.name()},
           {"pattern", pattern.empty() ? Value() : Value(pattern)},
           {"scheme", or_null(setting.options.scheme)},
-          {"record", recorder_name(setting.options.generation.recorder)}};
+          {"record", recorder_name(setting.options.generation.recorder)},
+          {"undriven", std::string(1, to_char(setting.undriven))}};
 }
 
 std::vector<std::string> tile_names(const Device& device, const std::set<TileId>& tiles) {
@@ -55,6 +57,13 @@ std::vector<std::string> tests_that(const DiagnosisResult& result, Predicate&& h
     const std::optional<diagnosis::TestReadback>& read = result.readback[n];
     if (read && holds(*read)) names.push_back(result.tests[n]->test().name);
   }
+  return names;
+}
+
+std::vector<std::string> tests_to_run(const DiagnosisResult& result) {
+  std::vector<std::string> names;
+  for (std::size_t n = result.readback.size(); n < result.tests.size(); ++n)
+    names.push_back(result.tests[n]->test().name);
   return names;
 }
 
@@ -82,9 +91,9 @@ std::string describe_readback(const DiagnosisSetting& setting, const DiagnosisRe
   if (result.readback.size() > setting.tests)
     text +=
         field("Follow-ups", counted(result.readback.size() - setting.tests, "TC") + " among those");
-  if (const std::size_t fresh = result.tests.size() - result.readback.size(); fresh > 0)
-    text +=
-        field("To run next", counted(fresh, "follow-up TC") + "; add the results to the read-back");
+  if (const std::vector<std::string> names = tests_to_run(result); !names.empty())
+    text += field("To run next",
+                  fmt::format("{}; add the results to the read-back", fmt::join(names, " ")));
   return text;
 }
 
@@ -112,7 +121,7 @@ std::string describe_finding(const Device& device, const DiagnosisResult& result
                        resource->sort == diagnosis::Resource::Sort::WirePair ? "" : "in ",
                        describe(device, *resource));
   if (result.tests.size() > result.readback.size()) return count;
-  return count + (result.was_refined ? "; no further TC was found that splits them"
+  return count + (result.was_refined ? "; refining did not split them"
                                      : "; --refine makes TCs that split them");
 }
 
@@ -215,7 +224,7 @@ std::string diagnosis_json(const DiagnosisSetting& setting, const DiagnosisResul
   root["failing_tcs"] = tests_that(result, has_failed);
   root["overflowed_tcs"] = tests_that(result, has_overflowed);
   root["follow_ups"] = {{"run", result.readback.size() - setting.tests},
-                        {"to_run", result.tests.size() - result.readback.size()}};
+                        {"to_run", tests_to_run(result)}};
   Value& candidates = root["candidates"] = Value::array();
   for (const Candidate& group : found.candidates()) {
     Value names = Value::array();

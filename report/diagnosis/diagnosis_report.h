@@ -15,6 +15,7 @@ constexpr std::string_view kResolutionFile = "resolution.json";
 struct DiagnosisSetting {
   const Device& device;
   const FabricOptions& options;
+  Logic undriven = Logic::Zero;
   TestTime test_time;
   std::size_t tests = 0;  // Without follow-ups.
 };

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "bist/diagnosis/evidence.h"
-#include "bist/diagnosis/refiner.h"
 #include "fabric/names.h"
 #include "support/text.h"
 
@@ -94,18 +93,25 @@ std::string format_readback(const Device& device, const ReadbackHeader& header,
                                   json_string(tests[n]->test().name), bit_text(read->fail),
                                   bit_text(read->done), fmt::join(records, ",")));
   }
-  return fmt::format(
-      "{{\n  \"format\": {},\n  \"device\": {},\n  \"record\": \"{}\",\n  \"hash\": \"{}\",\n  "
-      "\"tests\": [\n{}\n  ]\n}}\n",
-      kReadbackFormat, json_string(device.name()), recorder_name(header.recorder),
-      header.tests_hash, fmt::join(entries, ",\n"));
+  return fmt::format(R"({{
+  "format": {},
+  "device": {},
+  "record": "{}",
+  "hash": "{}",
+  "undriven": {}, "simulated": 1, "tests": [
+{}
+  ]
+}}
+)",
+                     kReadbackFormat, json_string(device.name()), recorder_name(header.recorder),
+                     header.tests_hash, bit_text(header.undriven), fmt::join(entries, ",\n"));
 }
 
 ReadbackFile::ReadbackFile(const TextFile& file) : root_(Json::parse(file)) {
   const Json& format = root_.required("format");
   if (format.whole_number(1, UINT32_MAX) > kReadbackFormat)
     format.refuse("this format is from a newer fabfault");
-  root_.allow_only({"format", "device", "record", "hash", "tests"});
+  root_.allow_only({"format", "device", "record", "hash", "undriven", "simulated", "tests"});
   if (root_.required("tests").list().empty()) root_.required("tests").refuse("no TC is listed");
 }
 
@@ -120,11 +126,16 @@ std::optional<Recorder> ReadbackFile::recorder() const {
                    std::vector<std::string>(kRecorderNames.begin(), kRecorderNames.end())));
 }
 
-bool ReadbackFile::has_follow_ups() const {
-  const std::vector<Json>& entries = root_.required("tests").list();
-  return std::any_of(entries.begin(), entries.end(), [](const Json& entry) {
-    return to_lower(trim(entry.required("name").text())).starts_with(diagnosis::kFollowUpPrefix);
-  });
+std::optional<Logic> ReadbackFile::undriven() const {
+  const Json* const value = root_.optional("undriven");
+  return value == nullptr ? std::nullopt : std::optional(read_bit(*value));
+}
+
+std::set<std::string> ReadbackFile::names() const {
+  std::set<std::string> names;
+  for (const Json& entry : root_.required("tests").list())
+    names.insert(to_lower(trim(entry.required("name").text())));
+  return names;
 }
 
 void ReadbackFile::check_against(const Device& device, const ReadbackHeader& header) const {
@@ -135,6 +146,10 @@ void ReadbackFile::check_against(const Device& device, const ReadbackHeader& hea
   if (recorder().value_or(header.recorder) != header.recorder)
     root_.required("record").refuse(fmt::format("this read-back was not made with --record {}",
                                                 recorder_name(header.recorder)));
+  if (undriven().value_or(header.undriven) != header.undriven)
+    root_.required("undriven")
+        .refuse(fmt::format("this read-back was not made with --undriven {}",
+                            to_char(header.undriven)));
   const Json* const hash = root_.optional("hash");
   if (hash != nullptr && !equal_ignoring_case(trim(hash->text()), header.tests_hash))
     hash->refuse(

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <string>
 
 #include "bist/diagnosis/readback.h"
@@ -16,9 +17,11 @@ constexpr std::string_view kReadbackFile = "readback.json";
 // What a read-back says of the run that it comes from.
 struct ReadbackHeader {
   Recorder recorder = Recorder::None;
+  Logic undriven = Logic::Zero;
   std::string tests_hash;  // Of the TCs without the follow-ups.
 };
 
+// Of a simulated chip.
 std::string format_readback(const Device& device, const ReadbackHeader& header,
                             const diagnosis::WatchedTests& tests,
                             const diagnosis::Readback& readback);
@@ -28,9 +31,12 @@ class ReadbackFile {
  public:
   explicit ReadbackFile(const TextFile& file);
 
-  // Empty if the file does not say.
+  // These two are empty if the file does not say.
   [[nodiscard]] std::optional<Recorder> recorder() const;
-  [[nodiscard]] bool has_follow_ups() const;
+  [[nodiscard]] std::optional<Logic> undriven() const;
+  [[nodiscard]] bool is_simulated() const { return root_.optional("simulated") != nullptr; }
+  // Of its TCs, in lower case.
+  [[nodiscard]] std::set<std::string> names() const;
   void check_against(const Device& device, const ReadbackHeader& header) const;
   [[nodiscard]] diagnosis::Readback read(const Device& device,
                                          const diagnosis::WatchedTests& tests) const;

@@ -23,7 +23,8 @@ TEST(Diagnose, TheReadBackAloneGivesTheSameDiagnosis) {
   for (const char* recorder : {"responses", "tiles", "none"}) {
     const ScratchFolder chip;
     const ScratchFolder again;
-    const std::string text = succeed(diagnose_global({"--inject", kCutWire, "--record", recorder, "--refine", "--out", chip.path()}));
+    const std::string text = succeed(diagnose_global(
+        {"--inject", kCutWire, "--record", recorder, "--refine", "--out", chip.path()}));
     EXPECT_THAT(text, testing::HasSubstr("the defect is in the wire R3C4/HS2"));
     EXPECT_THAT(chip.read("readback.json"), testing::Not(testing::HasSubstr("HS2")));
     succeed(diagnose_global({"--readback", chip / "readback.json", "--out", again.path()}));
@@ -38,13 +39,17 @@ TEST(Diagnose, TheReadBackAloneGivesTheSameDiagnosis) {
 // The follow-ups are run as a user would run them, here on a simulated chip.
 TEST(Diagnose, FollowUpsForARealChipGoThroughTheTester) {
   const ScratchFolder lab;
-  EXPECT_THAT(succeed(diagnose_global({"--inject", kCutWire, "--out", lab.path()})), testing::HasSubstr("cannot be told apart by it; --refine"));
-  const Words refine = diagnose_global({"--readback", lab / "readback.json", "--refine", "--out", lab.path()});
+  EXPECT_THAT(
+      succeed(diagnose_global({"--inject", kCutWire, "--record", "tiles", "--out", lab.path()})),
+      testing::HasSubstr("cannot be told apart by it; --refine"));
+  const Words refine =
+      diagnose_global({"--readback", lab / "readback.json", "--refine", "--out", lab.path()});
   const std::size_t before = diagnosis_in(lab)["candidates"][0]["faults"].size();
   EXPECT_THAT(succeed(refine), testing::HasSubstr("To run next"));
 
   const ScratchFolder tester;
-  succeed({"diagnose", "--device", "xc4003e", "--tests", lab / "follow-ups", "--inject", kCutWire, "--out", tester.path()});
+  succeed({"diagnose", "--device", "xc4003e", "--tests", lab / "follow-ups", "--inject", kCutWire,
+           "--out", tester.path()});
   nlohmann::json readback = nlohmann::json::parse(lab.read("readback.json"));
   const nlohmann::json results = nlohmann::json::parse(tester.read("readback.json"));
   for (const nlohmann::json& entry : results["tests"]) readback["tests"].push_back(entry);
@@ -55,12 +60,42 @@ TEST(Diagnose, FollowUpsForARealChipGoThroughTheTester) {
   EXPECT_THAT(after, testing::Contains(kCutWire));
 }
 
+TEST(Diagnose, NoFollowUpOrRealReadBackIsLostToAnotherRun) {
+  const ScratchFolder lab;
+  const auto inject = [&](const char* fault) {
+    return program(
+        diagnose_global({"--inject", fault, "--record", "tiles", "--refine", "--out", lab.path()}));
+  };
+  ASSERT_EQ(inject(kCutWire).status, 0);
+  const nlohmann::json first = diagnosis_in(lab);
+  lab.write("first.json", lab.read("readback.json"));
+  ASSERT_EQ(inject("sa1:R7C7/VS3").status, 0);
+  succeed(diagnose_global({"--readback", lab / "first.json", "--out", lab.path()}));
+  EXPECT_EQ(diagnosis_in(lab), first);
+
+  lab.edit("readback.json", R"("simulated": 1,)", "");
+  EXPECT_THAT(inject(kCutWire).err, testing::HasSubstr("is not from a simulated chip"));
+}
+
+TEST(Diagnose, AReadBackKeepsWhatAnUndrivenPinRead) {
+  const ScratchFolder lab;
+  succeed(
+      diagnose_global({"--inject", "open:R3C0/HL2@R3C4", "--undriven", "1", "--out", lab.path()}));
+  const nlohmann::json first = diagnosis_in(lab);
+  const Words again = diagnose_global({"--readback", lab / "readback.json", "--out", lab.path()});
+  succeed(again);
+  EXPECT_EQ(diagnosis_in(lab), first);
+  EXPECT_THAT(program(again + Words{"--undriven", "0"}).err,
+              testing::HasSubstr("not made with --undriven 0"));
+}
+
 TEST(Diagnose, AnXInTheReadBackFitsEitherValue) {
   const ScratchFolder lab;
   lab.write("r.json", R"({"format": 1, "device": "xc4003e", "tests": [
       {"name": "inverter", "fail": 1, "done": 1}, {"name": "xor", "fail": "x", "done": 1}]})");
   const auto candidates = [&] {
-    succeed({"diagnose", "--device", "xc4003e", "--tests", example_folder(), "--readback", lab / "r.json", "--out", lab.path()});
+    succeed({"diagnose", "--device", "xc4003e", "--tests", example_folder(), "--readback",
+             lab / "r.json", "--out", lab.path()});
     return diagnosis_in(lab)["candidates"][0]["faults"].size();
   };
   const std::size_t either = candidates();
@@ -69,6 +104,11 @@ TEST(Diagnose, AnXInTheReadBackFitsEitherValue) {
   lab.edit("r.json", "\"fail\": 0", "\"fail\": 1");
   EXPECT_GT(passing, 0);
   EXPECT_EQ(either, passing + candidates());
+  lab.edit("r.json", "1}]", "0}]");
+  EXPECT_THAT(program({"diagnose", "--device", "xc4003e", "--tests", example_folder(), "--readback",
+                       lab / "r.json"})
+                  .err,
+              testing::HasSubstr("r.json:2: done must be 1"));
 }
 
 TEST(Diagnose, RefusesAReadBackThatIsNotOfTheseTests) {
@@ -83,18 +123,24 @@ TEST(Diagnose, RefusesAReadBackThatIsNotOfTheseTests) {
     return result.err;
   };
   using testing::HasSubstr;
-  EXPECT_THAT(refusal("xc4003e", "xcv50"), HasSubstr("r.json:3: this read-back is of device 'xcv50'"));
-  EXPECT_THAT(refusal("{", "{", {"--record", "tiles"}), HasSubstr("r.json:4: this read-back was not made with --record tiles"));
-  EXPECT_THAT(refusal("{", "{", {"--harness-tmr"}), HasSubstr("r.json:5: this read-back is of other TCs"));
+  EXPECT_THAT(refusal("xc4003e", "xcv50"),
+              HasSubstr("r.json:3: this read-back is of device 'xcv50'"));
+  EXPECT_THAT(refusal("{", "{", {"--record", "tiles"}),
+              HasSubstr("r.json:4: this read-back was not made with --record tiles"));
+  EXPECT_THAT(refusal("{", "{", {"--harness-tmr"}),
+              HasSubstr("r.json:5: this read-back is of other TCs"));
   EXPECT_THAT(refusal("upper-01", "uper-01"), HasSubstr("r.json:7: unknown TC 'uper-01'"));
   EXPECT_THAT(refusal("upper-02", "upper-01"), HasSubstr("listed twice"));
-  EXPECT_THAT(refusal("[[", "[[1, 1], ["), HasSubstr("r.json:7: the runs add up to"));
-  EXPECT_THAT(refusal("\"done\": 1", "\"done\": \"yes\""), HasSubstr("r.json:7: 'yes' is not 0, 1"));
+  EXPECT_THAT(refusal("[[", "[[1, 32767], [1, 32767], [1, 32767], [1, 32767], [1, 32767], ["),
+              HasSubstr("r.json:7: the runs add up to"));
+  EXPECT_THAT(refusal("\"done\": 1", "\"done\": \"yes\""),
+              HasSubstr("r.json:7: 'yes' is not 0, 1"));
 }
 
 TEST(Diagnose, ASampleIsTheSameOnAnyNumberOfThreads) {
   const auto table = [](const char* threads) {
-    const std::string text = succeed(diagnose_global({"--sample", "6", "--refine", "--threads", threads}));
+    const std::string text =
+        succeed(diagnose_global({"--sample", "6", "--refine", "--threads", threads}));
     return text.substr(text.find("Diagnoses"));
   };
   EXPECT_THAT(table("1"), testing::ContainsRegex("among the candidates +100.00% +100.00%"));
@@ -106,11 +152,14 @@ TEST(Diagnose, EveryReportOfABuiltInVirtexSaysThatThePatternIsOurs) {
   const Words part = {"--device", "xcv50"};
   out.write("one.txt", "sa0:R8C8/OMUX_1\n");
   const auto says_so = testing::HasSubstr("our own, with a Virtex's mux sizes");
-  EXPECT_THAT(succeed(Words{"run", "--faults", out / "one.txt", "--record", "tiles", "--out", out.path()} + part),
-              testing::AllOf(says_so, testing::HasSubstr("ms with partial; tiles are recorded")));
+  EXPECT_THAT(
+      succeed(Words{"run", "--faults", out / "one.txt", "--record", "tiles", "--out", out.path()} +
+              part),
+      testing::AllOf(says_so, testing::HasSubstr("ms with partial; tiles are recorded")));
   EXPECT_THAT(out.read("summary.json"), says_so);
   EXPECT_THAT(out.read("report.html"), testing::HasSubstr("our own, with a Virtex"));
-  EXPECT_THAT(succeed(Words{"diagnose", "--inject", "sa0:R8C8/OMUX_1", "--out", out.path()} + part), says_so);
+  EXPECT_THAT(succeed(Words{"diagnose", "--inject", "sa0:R8C8/OMUX_1", "--out", out.path()} + part),
+              says_so);
   EXPECT_THAT(out.read("diagnosis.json"), says_so);
   EXPECT_THAT(succeed({"devices", "xcv50"}), says_so);
 }

@@ -1,7 +1,6 @@
 #include <gmock/gmock.h>
 
-#include <set>
-
+#include "bist/schemes.h"
 #include "fabric/fasm.h"
 #include "fabric/names.h"
 #include "faults/device_faults.h"
@@ -20,9 +19,14 @@ TEST(Database, EveryXc4000eHasThePublishedNodesAndSwitches) {
   const auto path = shared_data("prjcombine/xc4000e.txt");
   SKIP_WITHOUT(path);
   const TextFile file = read_text_file(path);
-  for (const auto& [name, size, nodes, switches] : {std::tuple("xc4003e", 10, 6626, 46612), {"xc4005e", 14, 11710, 84176},
-        {"xc4006e", 16, 14792, 107074}, {"xc4008e", 18, 18234, 132716}, {"xc4010e", 20, 22036, 161102},
-        {"xc4013e", 24, 30720, 226106}, {"xc4020e", 28, 40844, 302086}, {"xc4025e", 32, 52408, 389042}}) {
+  for (const auto& [name, size, nodes, switches] : {std::tuple("xc4003e", 10, 6626, 46612),
+                                                    {"xc4005e", 14, 11710, 84176},
+                                                    {"xc4006e", 16, 14792, 107074},
+                                                    {"xc4008e", 18, 18234, 132716},
+                                                    {"xc4010e", 20, 22036, 161102},
+                                                    {"xc4013e", 24, 30720, 226106},
+                                                    {"xc4020e", 28, 40844, 302086},
+                                                    {"xc4025e", 32, 52408, 389042}}) {
     const Device device = read_device(name, file);
     const int pads = 8 * size;
     EXPECT_EQ(device.wires().size(), nodes + pads + size * size - size) << name;
@@ -30,38 +34,43 @@ TEST(Database, EveryXc4000eHasThePublishedNodesAndSwitches) {
   }
 }
 
-std::set<std::string> inner_faults(const Device& device) {
+// Parsing throws if the other device lacks a fault.
+void expect_inner_faults_in(const Device& device, const Device& other) {
   const FaultList universe = fault_universe(device);
   const DeviceFaults space(device);
-  std::set<std::string> names;
+  const DeviceFaults other_space(other);
+  std::size_t compared = 0;
   for (std::size_t n = 0; n < universe.size(); ++n) {
     const Tile& tile = device[fault_tile(device, universe[n])];
     if (tile.row < 4 || tile.row > 7 || tile.column < 4 || tile.column > 7) continue;
-    const std::string name = space.name_of(universe[n]) + ' ' + std::string(space.class_name(universe[n]));
-    if (name.find("TIE") == std::string::npos && name.find("/GB") == std::string::npos) names.insert(name);
+    const std::string name = space.name_of(universe[n]);
+    if (name.find("TIE") != std::string::npos) continue;
+    ASSERT_EQ(other_space.class_name(other_space.parse(name)), space.class_name(universe[n])) << name;
+    ++compared;
   }
-  return names;
+  EXPECT_GT(compared, 16 * 1900);
 }
 
 TEST(Database, TheInsideOfAnXc4000eIsThatOfTheBuiltInPart) {
   const auto path = shared_data("prjcombine/xc4000e.txt");
   SKIP_WITHOUT(path);
-  const std::set<std::string> real = inner_faults(read_device("XC4003E", read_text_file(path)));
-  const std::set<std::string> own = inner_faults(smallest_device());
-  std::vector<std::string> different;
-  std::set_symmetric_difference(real.begin(), real.end(), own.begin(), own.end(), std::back_inserter(different));
-  EXPECT_THAT(different, testing::IsEmpty());
-  EXPECT_GT(real.size(), 16 * 1900);
+  const Device real = read_device("XC4003E", read_text_file(path));
+  expect_inner_faults_in(real, smallest_device());
+  expect_inner_faults_in(smallest_device(), real);
 }
 
 // Every tile of the ring, and one inside it.
 void expect_names_lead_back(const Device& device) {
-  const FaultList universe = fault_universe(device, kinds_of({FaultKind::Sa0, FaultKind::Open, FaultKind::BridgeOr, FaultKind::StuckOff}));
+  const FaultList universe = fault_universe(
+      device,
+      kinds_of({FaultKind::Sa0, FaultKind::Open, FaultKind::BridgeOr, FaultKind::StuckOff}));
   Configuration all_on;
   for (std::size_t n = 0; n < universe.size(); ++n) {
     const Fault& fault = universe[n].front();
     const Tile& tile = device[fault_tile(device, universe[n])];
-    if (!tile.periphery && tile.column > 2 && !(fault.is_on_switch() && device[fault.switch_id()].has_twin)) continue;
+    if (!tile.periphery && tile.column > 2 &&
+        !(fault.is_on_switch() && device[fault.switch_id()].has_twin))
+      continue;
     const std::string name = fault_name(device, universe[n]);
     ASSERT_TRUE(parse_fault(device, name).front() == fault) << name;
     if (fault.is_on_switch()) all_on.switches.insert(fault.switch_id());
@@ -71,7 +80,8 @@ void expect_names_lead_back(const Device& device) {
 
 TEST(Database, EveryFaultAndFeatureHasANameOfItsOwn) {
   expect_names_lead_back(small_virtex());
-  for (const auto& [name, file] : {std::pair("xc4003e", "prjcombine/xc4000e.txt"), {"xc2s15", "prjcombine/virtex.txt"}}) {
+  for (const auto& [name, file] :
+       {std::pair("xc4003e", "prjcombine/xc4000e.txt"), {"xc2s15", "prjcombine/virtex.txt"}}) {
     SKIP_WITHOUT(shared_data(file));
     expect_names_lead_back(read_device(name, read_text_file(shared_data(file))));
   }
@@ -99,7 +109,8 @@ intdb {
 }
 )";
 
-std::string database_refusal(std::string_view from, std::string_view to, const char* device = "tiny") {
+std::string database_refusal(std::string_view from, std::string_view to,
+                             const char* device = "tiny") {
   std::string text(kTinyDatabase);
   text.replace(text.find(from), to.empty() ? std::string::npos : from.size(), to);
   return refusal_of([&] { read_device(device, text_file(text)); });
@@ -107,24 +118,58 @@ std::string database_refusal(std::string_view from, std::string_view to, const c
 
 TEST(Database, ABrokenFileIsRefusedWithItsLine) {
   using testing::StartsWith;
-  EXPECT_THAT(database_refusal("      }\n", ""), StartsWith("in:16: the file ends inside the block that line 15 opens"));
+  EXPECT_THAT(database_refusal("      }\n", ""),
+              StartsWith("in:16: the file ends inside the block that line 15 opens"));
   EXPECT_THAT(database_refusal(" = B;", ""), StartsWith("in:16: 'mux A' is not a whole statement"));
-  EXPECT_THAT(database_refusal("intdb", ""), StartsWith("in:8: the file ends without devices and their tiles"));
+  EXPECT_THAT(database_refusal("intdb", ""),
+              StartsWith("in:8: the file ends without devices and their tiles"));
   EXPECT_THAT(database_refusal("= B", "= C"), StartsWith("in:16: wire 'C' is not declared"));
   EXPECT_THAT(database_refusal("= B", "= CELL_N.B"), StartsWith("in:16: 'CELL_N.B' names no cell"));
-  EXPECT_THAT(database_refusal("mux A", "proginv A"), StartsWith("in:16: 'proginv A = B;' does not belong here"));
+  EXPECT_THAT(database_refusal("mux A", "proginv A"),
+              StartsWith("in:16: 'proginv A = B;' does not belong here"));
+  EXPECT_THAT(database_refusal("= B", "= B | B"),
+              StartsWith("in:16: the switch from 'B' is listed twice"));
+  EXPECT_THAT(database_refusal("= B", "= A"),
+              StartsWith("in:16: a switch leads from a wire to itself"));
+  EXPECT_THAT(database_refusal("cell CELL;", "bel X {\n}\nbel X {\n}"),
+              StartsWith("in:16: bel 'X' is defined twice"));
   EXPECT_THAT(database_refusal("branch W", "branch Q"), StartsWith("in:11: "));
-  EXPECT_THAT(database_refusal("rows 6", "rows 60000"), StartsWith("in:4: '60000' is not a number up to"));
+  EXPECT_THAT(database_refusal("rows 6", "rows 60000"),
+              StartsWith("in:4: '60000' is not a number up to"));
   EXPECT_THAT(database_refusal("rows 6", "rows 8"), StartsWith("in:1: an XC4000E is a square"));
-  EXPECT_THAT(database_refusal("tiny", "tiny"), StartsWith("in:20: the database ends without the connector class"));
+  EXPECT_THAT(database_refusal("tiny", "tiny"),
+              StartsWith("in:20: the database ends without the connector class"));
 }
 
 TEST(Database, AForeignFileIsRefusedWithItsLine) {
   using testing::StartsWith;
-  EXPECT_THAT(database_refusal("chip CHIP0 {", ".device 1k"), StartsWith("in:1: '.device 1k' does not belong here"));
-  EXPECT_THAT(database_refusal("chip CHIP0 {", "module top;"), StartsWith("in:1: 'module top;' does not belong here"));
-  EXPECT_THAT(database_refusal("xc4000e", "spartan3"), StartsWith("in:1: 'tiny' is of the family 'spartan3'"));
-  EXPECT_THAT(database_refusal("tiny", "tiny", "xcv50"), StartsWith("in:1: this database is for the family 'xc4000e': unknown device 'xcv50'"));
+  EXPECT_THAT(database_refusal("chip CHIP0 {", ".device 1k"),
+              StartsWith("in:1: '.device 1k' does not belong here"));
+  EXPECT_THAT(database_refusal("chip CHIP0 {", "module top;"),
+              StartsWith("in:1: 'module top;' does not belong here"));
+  EXPECT_THAT(database_refusal("xc4000e", "spartan3"),
+              StartsWith("in:1: 'tiny' is of the family 'spartan3'"));
+  EXPECT_THAT(
+      database_refusal("tiny", "tiny", "xcv50"),
+      StartsWith("in:1: this database is for the family 'xc4000e': unknown device 'xcv50'"));
+}
+
+TEST(Database, ASchemeRefusesAFabricThatLacksWhatItNeeds) {
+  const auto refusal = [](const char* file, const char* part, const char* scheme,
+                          std::string_view from, std::string_view to) {
+    std::string text = read_text_file(shared_data(file)).text;
+    text.replace(text.find(from), from.size(), to);
+    return refusal_of([&] { generate_tests(read_device(part, text_file(text)), scheme); });
+  };
+  SKIP_WITHOUT(shared_data("prjcombine"));
+  using testing::HasSubstr;
+  EXPECT_THAT(refusal("prjcombine/virtex.txt", "xc2s15", "ram", "bel BRAM {", "bel RAM {"),
+              HasSubstr("tile class BRAM_W has no bel BRAM"));
+  EXPECT_THAT(refusal("prjcombine/xc4000e.txt", "xc4003e", "logic", "bel TBUF[1]", "bel TBUF[9]"),
+              HasSubstr("tile class CLB has no bel TBUF[1]"));
+  EXPECT_THAT(
+      refusal("prjcombine/xc4000e.txt", "xc4003e", "interconnect", "bipass CELL.SINGLE_H[0]", "//"),
+      HasSubstr("does not fit the fabric of this database: no switch"));
 }
 
 TEST(Database, TheRealFileIsRefusedWhereverItIsCut) {
@@ -132,7 +177,9 @@ TEST(Database, TheRealFileIsRefusedWhereverItIsCut) {
   SKIP_WITHOUT(path);
   const std::string whole = read_text_file(path).text;
   for (std::size_t end = 1; end < whole.size() - 2; end += whole.size() / 41)
-    EXPECT_THAT(refusal_of([&] { read_device("xc4003e", text_file(whole.substr(0, end))); }), testing::ContainsRegex("^in:[0-9]+: ")) << end;
+    EXPECT_THAT(refusal_of([&] { read_device("xc4003e", text_file(whole.substr(0, end))); }),
+                testing::ContainsRegex("^in:[0-9]+: "))
+        << end;
 }
 
 }  // namespace
