@@ -13,7 +13,8 @@ MATRICES = ["input-matrix", "output-matrix"]
 
 def small_part(program: Path, database: Optional[Path]) -> None:
     rows = []
-    for pattern in [[]] + ([["--db", str(database)]] if database else []):
+    patterns: list[list[str]] = [[], ["--db", str(database)]] if database else [[]]
+    for pattern in patterns:
         run = ["run", "--device", "xcv50", *pattern]
         cuts = run_campaign(program, [*run, "--kinds", "stuck-off"]).summary["by_class"]
         both = {key: sum(cuts[name][key] for name in MATRICES) for key in cuts[MATRICES[0]]}

@@ -112,10 +112,10 @@ std::string describe_finding(const Device& device, const DiagnosisResult& result
       break;
   }
   const std::vector<Fault> faults = found.single_faults();
-  const std::string count =
-      faults.size() == 1 ? "one fault explains the evidence"
-                         : fmt::format("{} explain the evidence, and cannot be told apart by it",
-                                       counted(faults.size(), "fault"));
+  std::string count = faults.size() == 1
+                          ? "one fault explains the evidence"
+                          : fmt::format("{} explain the evidence, and cannot be told apart by it",
+                                        counted(faults.size(), "fault"));
   if (const auto resource = diagnosis::common_resource(device, faults))
     return fmt::format("{}; the defect is {}{}", count,
                        resource->sort == diagnosis::Resource::Sort::WirePair ? "" : "in ",

@@ -13,9 +13,11 @@
 namespace fabfault {
 namespace {
 
-std::vector<Test> legal_tests(const Device& device, const char* scheme, const SchemeOptions& options = {}) {
+std::vector<Test> legal_tests(const Device& device, const char* scheme,
+                              const SchemeOptions& options = {}) {
   std::vector<Test> tests = generate_tests(device, scheme, options);
-  for (const Test& test : tests) EXPECT_EQ(check_test(device, test).value_or(TestProblem()).cause, "") << test.name;
+  for (const Test& test : tests)
+    EXPECT_EQ(check_test(device, test).value_or(TestProblem()).cause, "") << test.name;
   return tests;
 }
 
@@ -50,8 +52,10 @@ TEST(Local, PlaysTheVectorsOfTables31And32) {
   }
   EXPECT_EQ(enables, "00110011" + std::string(128, '1') + "01010101010101");
   EXPECT_EQ(resets, "01010101" + std::string(128, '0') + "10101010101010");
-  EXPECT_THAT(std::span(data).first(11), testing::ElementsAre(0, 0, 0, 0, 127, 127, 127, 127, 0, 1, 2));
-  EXPECT_THAT(std::span(data).last(15), testing::ElementsAre(127, 1, 1, 2, 2, 4, 4, 8, 8, 16, 16, 32, 32, 64, 64));
+  EXPECT_THAT(std::span(data).first(11),
+              testing::ElementsAre(0, 0, 0, 0, 127, 127, 127, 127, 0, 1, 2));
+  EXPECT_THAT(std::span(data).last(15),
+              testing::ElementsAre(127, 1, 1, 2, 2, 4, 4, 8, 8, 16, 16, 32, 32, 64, 64));
 }
 
 TEST(Local, TwentySixColoursTakeEverySwitchWhateverTheSeed) {
@@ -85,20 +89,24 @@ TEST(Local, DoesSoOnTheRealPattern) {
 
 TEST(Local, TwoBistsHalveTheSelects) {
   const Device device = virtex::make_array("array", 4, 38);
-  const std::vector<fabfault::Test> tests = legal_tests(device, "local", {.recorder = Recorder::AllResponses});
+  const std::vector<fabfault::Test> tests =
+      legal_tests(device, "local", {.recorder = Recorder::AllResponses});
   EXPECT_EQ(tests[0].cycles, 150 * (5 + 2) + 1);
-  EXPECT_EQ(generate_tests(device, "local", {.recorder = Recorder::Tiles})[0].cycles, 150 * (10 + 2) + 1);
+  EXPECT_EQ(generate_tests(device, "local", {.recorder = Recorder::Tiles})[0].cycles,
+            150 * (10 + 2) + 1);
   expect_matrices_covered(device, tests);
 }
 
 // Its register starts at 0, which it puts on a bus that should be idle and high.
 TEST(Local, ABufferThatIsAlwaysOnShowsWhileNoColumnIsSelected) {
-  const auto verdicts = verdicts_at(small_virtex(), generate_tests(small_virtex(), "local"), "sa0:R2C2/IMUX_TBUF_T_0", kRoutingKinds);
+  const auto verdicts = verdicts_at(small_virtex(), generate_tests(small_virtex(), "local"),
+                                    "sa0:R2C2/IMUX_TBUF_T_0", kRoutingKinds);
   EXPECT_EQ(verdicts.begin()->second, (Verdict{Status::Detected, Reason::None, 0, 2}));
 }
 
 TEST(Local, TakesTheHarnessOptionsAndSurvivesAFolder) {
-  const std::vector<fabfault::Test> guarded = legal_tests(small_virtex(), "local", {.harness_tmr = true, .harness_tap = true});
+  const std::vector<fabfault::Test> guarded =
+      legal_tests(small_virtex(), "local", {.harness_tmr = true, .harness_tap = true});
   check_fault_free(small_virtex(), std::span(guarded).first(3), {});
   std::vector<fabfault::Test> tests = legal_tests(small_virtex(), "ram");
   tests.push_back(generate_tests(small_virtex(), "local").back());
@@ -106,7 +114,8 @@ TEST(Local, TakesTheHarnessOptionsAndSurvivesAFolder) {
   OutputFolder out(folder.path());
   write_test_folder(small_virtex(), tests, out);
   const std::vector<fabfault::Test> read = read_test_folder(small_virtex(), folder.path()).tests;
-  for (std::size_t n = 0; n < tests.size(); ++n) EXPECT_TRUE(read.at(n).configuration == tests[n].configuration);
+  for (std::size_t n = 0; n < tests.size(); ++n)
+    EXPECT_TRUE(read.at(n).configuration == tests[n].configuration);
   EXPECT_EQ(hash_tests(small_virtex(), read), hash_tests(small_virtex(), tests));
 }
 
@@ -118,7 +127,8 @@ TEST(Local, TheReferenceAgrees) {
     if (small_virtex()[fault_tile(small_virtex(), all[n])].name == "R2C3") faults.add(all[n]);
   }
   const auto some = std::span(tests).first(3);
-  EXPECT_EQ(run_campaign(small_virtex(), some, faults, {}), run_campaign(small_virtex(), some, faults, {.engine = "systemc"}));
+  EXPECT_EQ(run_campaign(small_virtex(), some, faults, {}),
+            run_campaign(small_virtex(), some, faults, {.engine = "systemc"}));
 }
 
 // March C- finds every such fault. The cells whose numbers begin with 25 lie at both ends of words.
@@ -131,7 +141,8 @@ TEST(BlockRam, TheMarchFindsEveryDefectOfTheCells) {
   for (const std::string& name : left) faults.add(parse_fault(small_virtex(), name));
   for (const char* bit : {"A0:at-0", "A3:at-1", "A11:at-0"})
     faults.add(parse_fault(small_virtex(), std::string("ram-decoder:R4C1/BRAM.MEM:") + bit));
-  for (const Verdict& verdict : run_campaign(small_virtex(), std::span(tests).subspan(3, 1), faults, {}))
+  for (const Verdict& verdict :
+       run_campaign(small_virtex(), std::span(tests).subspan(3, 1), faults, {}))
     EXPECT_EQ(verdict.status, Status::Detected);
 }
 
@@ -140,12 +151,15 @@ TEST(Interconnect, RunsOnTheRealRingAndFindsWhatItDoesOnOurs) {
   SKIP_WITHOUT(file);
   const Device device = read_device("xc4003e", read_text_file(file));
   const auto cuts_in = [](const Device& part) {
-    std::vector<std::string> names = escapes_of(verdicts_at(part, legal_tests(part, "interconnect"), "~R4C4/", kinds_of({FaultKind::StuckOff})));
-    std::erase_if(names, [](const std::string& name) { return name.find("TIE") != std::string::npos; });
+    std::vector<std::string> names = escapes_of(verdicts_at(
+        part, legal_tests(part, "interconnect"), "~R4C4/", kinds_of({FaultKind::StuckOff})));
+    std::erase_if(names,
+                  [](const std::string& name) { return name.find("TIE") != std::string::npos; });
     return names;
   };
   EXPECT_EQ(cuts_in(device), cuts_in(smallest_device()));
-  for (const std::string& scheme : scheme_names(device)) check_fault_free(device, legal_tests(device, scheme.c_str()), {});
+  for (const std::string& scheme : scheme_names(device))
+    check_fault_free(device, legal_tests(device, scheme.c_str()), {});
 }
 
 }  // namespace

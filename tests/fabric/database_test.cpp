@@ -45,7 +45,8 @@ void expect_inner_faults_in(const Device& device, const Device& other) {
     if (tile.row < 4 || tile.row > 7 || tile.column < 4 || tile.column > 7) continue;
     const std::string name = space.name_of(universe[n]);
     if (name.find("TIE") != std::string::npos) continue;
-    ASSERT_EQ(other_space.class_name(other_space.parse(name)), space.class_name(universe[n])) << name;
+    ASSERT_EQ(other_space.class_name(other_space.parse(name)), space.class_name(universe[n]))
+        << name;
     ++compared;
   }
   EXPECT_GT(compared, 16 * 1900);

@@ -37,7 +37,9 @@ void expect_real_tile(const Device& device) {
     if (each.two_way()) ++drivers[each.from];
     if (name == "input-matrix") ++pins_fed[each.from];
   }
-  EXPECT_EQ(kinds, (std::map<SwitchKind, int>{{SwitchKind::MuxInput, 928}, {SwitchKind::OneWay, 160}, {SwitchKind::TwoWay, 144}}));
+  EXPECT_EQ(kinds, (std::map<SwitchKind, int>{{SwitchKind::MuxInput, 928},
+                                              {SwitchKind::OneWay, 160},
+                                              {SwitchKind::TwoWay, 144}}));
   EXPECT_EQ(histogram_of(muxes["input-matrix"]), (Histogram{{8, 2}, {16, 12}, {25, 4}, {26, 12}}));
   EXPECT_EQ(histogram_of(muxes["output-matrix"]), (Histogram{{12, 8}}));
   EXPECT_EQ(histogram_of(muxes["hex-mux"]), (Histogram{{6, 32}}));
@@ -73,7 +75,8 @@ TEST(Virtex, TheDatabasesTileHasThemToo) {
 }
 
 TEST(Virtex, PartsHaveTheirPublishedSizes) {
-  for (const auto& [name, rows, columns, blocks] : {std::tuple("xcv50", 16, 24, 8), {"xcv200", 28, 42, 14}}) {
+  for (const auto& [name, rows, columns, blocks] :
+       {std::tuple("xcv50", 16, 24, 8), {"xcv200", 28, 42, 14}}) {
     const Device device = make_device(name);
     std::map<const SiteKind*, int> sites;
     for (const SiteId id : device.sites()) ++sites[device[id].kind];

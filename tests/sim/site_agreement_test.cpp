@@ -26,20 +26,23 @@ struct SiteTrial {
 constexpr int kBusyAddressBits = 5;
 
 // With `wild`, clocks are data like any other, and some values are X.
-Test drive_site(const Device& device, SiteId site, std::string_view fixed, bool wild, Random& random) {
+Test drive_site(const Device& device, SiteId site, std::string_view fixed, bool wild,
+                Random& random) {
   const SiteKind& kind = *device[site].kind;
   TestBench bench(device);
   const std::size_t cycles = random.one_in(4) && !kind.has_contents() ? 530 : 150;
   for (std::size_t pin = 0; pin < kind.pins.size(); ++pin) {
     const std::string wire = segment_name(device, device.pins(site)[pin]);
     const std::string& name = kind.pins[pin].name;
-    if (kind.pins[pin].role == PinRole::Output || kind.pins[pin].role == PinRole::BusOutput || name == "PAD_IN") {
+    if (kind.pins[pin].role == PinRole::Output || kind.pins[pin].role == PinRole::BusOutput ||
+        name == "PAD_IN") {
       bench.watch(wire);
     } else if (kind.pins[pin].is_clock && !wild) {
       bench.drive(wire, "clock");
     } else if (kind.pins[pin].role == PinRole::Input) {
       // A block RAM stays in its first cells, so that what is written is soon read.
-      const bool stays_low = name.starts_with("ADDR") && std::stoi(name.substr(5)) >= kBusyAddressBits;
+      const bool stays_low =
+          name.starts_with("ADDR") && std::stoi(name.substr(5)) >= kBusyAddressBits;
       std::string values;
       while (values.size() < cycles)
         values += wild && random.one_in(200) ? 'x' : "01"[stays_low ? 0 : random.below(2)];
@@ -50,8 +53,8 @@ Test drive_site(const Device& device, SiteId site, std::string_view fixed, bool 
   Settings& settings = test.configuration.use(device, site);
   for (std::size_t n = 0; n < settings.size(); ++n) {
     const SettingKind& setting = kind.settings[n];
-    settings[n] = static_cast<std::uint32_t>(
-        random.below(setting.choices.empty() ? std::uint64_t{1} << setting.bits : setting.choices.size()));
+    settings[n] = static_cast<std::uint32_t>(random.below(
+        setting.choices.empty() ? std::uint64_t{1} << setting.bits : setting.choices.size()));
   }
   change_settings(kind, fixed, settings);
   return test;
@@ -59,7 +62,8 @@ Test drive_site(const Device& device, SiteId site, std::string_view fixed, bool 
 
 SiteTrial make_site_trial(std::string_view name, std::string_view fixed, bool wild,
                           Random& random) {
-  const bool is_virtex = !name.ends_with("CLB") && !name.ends_with("CLM") && !name.starts_with("R0C1/");
+  const bool is_virtex =
+      !name.ends_with("CLB") && !name.ends_with("CLM") && !name.starts_with("R0C1/");
   const Device& device = is_virtex ? small_virtex() : small_array(2);
   const SiteId site = parse_site(device, name);
   const SiteKind& kind = *device[site].kind;
@@ -152,7 +156,9 @@ TEST(SiteAgreement, VerilatorRunsTheFaultySitesItself) {
   for (std::uint64_t seed = 0; seed < property_cases(6); ++seed) {
     SCOPED_TRACE(seed);
     Random random(seed);
-    const auto [site, fixed] = seed % 6 < 4 ? kSiteCases[(seed / 6 * 4 + seed % 6) % kSiteCases.size()] : kVirtexCases[(seed / 6 * 2 + seed % 2) % 4];
+    const auto [site, fixed] = seed % 6 < 4
+                                   ? kSiteCases[(seed / 6 * 4 + seed % 6) % kSiteCases.size()]
+                                   : kVirtexCases[(seed / 6 * 2 + seed % 2) % 4];
     const SiteTrial trial = make_site_trial(site, fixed, false, random);
     CompiledRuns counts;
     expect_site_outcomes(trial, site_outcomes(trial, {.engine = "verilator", .compiled = &counts}),
