@@ -52,18 +52,17 @@ struct alignas(64) Rail {
   }
 
   // For the code that no kernel serves.
-  friend Rail operator&(Rail a, const Rail& b) {
-    for (std::size_t i = 0; i < kLimbs; ++i) a.limbs[i] &= b.limbs[i];
-    return a;
+  friend Rail operator&(const Rail& a, const Rail& b) {
+    Rail both = a;
+    for (std::size_t i = 0; i < kLimbs; ++i) both.limbs[i] &= b.limbs[i];
+    return both;
   }
-  friend Rail operator|(Rail a, const Rail& b) {
-    for (std::size_t i = 0; i < kLimbs; ++i) a.limbs[i] |= b.limbs[i];
-    return a;
+  friend Rail operator~(const Rail& a) {
+    Rail others = a;
+    for (std::uint64_t& limb : others.limbs) limb = ~limb;
+    return others;
   }
-  friend Rail operator~(Rail a) {
-    for (std::uint64_t& limb : a.limbs) limb = ~limb;
-    return a;
-  }
+  friend Rail operator|(const Rail& a, const Rail& b) { return ~(~a & ~b); }
   friend bool operator==(const Rail&, const Rail&) = default;
 };
 

@@ -44,7 +44,9 @@ void expect_inner_faults_in(const Device& device, const Device& other) {
     const Tile& tile = device[fault_tile(device, universe[n])];
     if (tile.row < 4 || tile.row > 7 || tile.column < 4 || tile.column > 7) continue;
     const std::string name = space.name_of(universe[n]);
-    if (name.find("TIE") != std::string::npos) continue;
+    // The built-in parts have no constants, and their global buffers do not start in the corners.
+    const auto has = [&](const char* part) { return name.find(part) != std::string::npos; };
+    if (device.is_from_database() && (has("TIE") || has("/GB"))) continue;
     ASSERT_EQ(other_space.class_name(other_space.parse(name)), space.class_name(universe[n]))
         << name;
     ++compared;
