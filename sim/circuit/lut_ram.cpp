@@ -15,6 +15,7 @@ class LutRamLowering {
       : site_(site), ports_(std::move(ports)), defects_(site.defects(ports_.table)) {}
 
   Operand lower() {
+    if (ports_.is_ram == kZero && ports_.write_enable == kZero) site_.mark_read_only(ports_.table);
     stick_address();
     decode_writes();
     declare_cells();

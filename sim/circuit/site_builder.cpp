@@ -74,6 +74,11 @@ std::vector<std::size_t> SiteBuilder::faults_in(std::uint32_t part) const {
 
 Operand SiteBuilder::net(std::uint32_t part, Operand value) {
   Operand result = plain(value);
+  const std::vector<PinKind>& pins = request_.kind.pins;
+  // A stuck bus output also drives when it should not.
+  if (request_.faults.empty() && is_constant(result) &&
+      (part >= pins.size() || pins[part].role == PinRole::Output))
+    made_.idle_faults.push_back({result == kOne ? FaultKind::CellSa1 : FaultKind::CellSa0, part});
   for (const std::size_t fault : faults_in(part)) {
     const bool high = request_.faults[fault].kind == FaultKind::CellSa1;
     made_.activations[fault] = plain(value.invert_if(high));

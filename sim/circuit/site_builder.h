@@ -62,6 +62,10 @@ struct SiteCircuit {
   // The sources that stand for sound pieces, each with its signal in the sound site.
   std::vector<std::pair<Signal, Signal>> borrowed;
   std::vector<Selection> selections;  // Only if the settings are open.
+  // Only without faults: the stuck parts that change nothing, since they are constant at that
+  // value, and the memories that are read-only.
+  std::vector<SiteFault> idle_faults;
+  std::vector<std::uint32_t> read_only;
 };
 
 class SiteBuilder {
@@ -126,6 +130,8 @@ class SiteBuilder {
     return !request_.faults.empty() && !request_.faults.front().is_in_ram();
   }
   [[nodiscard]] std::vector<Defect> defects(std::uint32_t memory) const;
+  // No transition, coupling or decoder fault can act on it.
+  void mark_read_only(std::uint32_t memory) { made_.read_only.push_back(memory); }
   void activates(const Defect& defect, Operand when) { made_.activations[defect.fault] = when; }
 
   void drive(std::uint32_t pin, Operand value);

@@ -1,10 +1,19 @@
 #include "sim/circuit/site_class.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "sim/circuit/site_model.h"
 
 namespace fabfault::circuit {
+namespace {
+
+const SiteChange& no_change() {
+  static const SiteChange nothing;
+  return nothing;
+}
+
+}  // namespace
 
 SiteClass::SiteClass(const SiteKind& kind, Settings settings, std::vector<SiteFault> switchable)
     : kind_(kind), settings_(std::move(settings)), switchable_(std::move(switchable)) {
@@ -21,6 +30,17 @@ SiteClass::SiteClass(const SiteKind& kind, Settings settings, std::vector<SiteFa
   for (Signal signal = 0; signal < lowered.ops.end(); ++signal) importer.copy(signal);
   for (const auto& [number, value] : lowered.pieces) pieces_.emplace(number, importer.copy(value));
   known_ = std::move(importer).known();
+  idle_faults_ = lowered.idle_faults;
+  std::sort(idle_faults_.begin(), idle_faults_.end());
+  read_only_ = lowered.read_only;
+}
+
+bool SiteClass::is_idle(SiteFault fault) const {
+  if (!fault.is_in_ram())
+    return std::binary_search(idle_faults_.begin(), idle_faults_.end(), fault);
+  const std::uint32_t memory = kind_.memory_defects[fault.index].memory;
+  return fault.kind != FaultKind::RamStuck &&
+         std::find(read_only_.begin(), read_only_.end(), memory) != read_only_.end();
 }
 
 SiteCircuit SiteClass::lower_with(std::span<const SiteFault> faults) const {
@@ -57,12 +77,12 @@ const SiteChange& SiteClass::cached(SiteFault fault, OutputMask wanted, Make&& m
 }
 
 const SiteChange& SiteClass::cached_change(SiteFault fault, OutputMask wanted) const {
-  static const SiteChange nothing;
-  if (wanted == 0) return nothing;
+  if (wanted == 0 || is_idle(fault)) return no_change();
   return cached(fault, wanted, [&] { return change({&fault, 1}, wanted); });
 }
 
 const SiteChange& SiteClass::activation(SiteFault fault) const {
+  if (is_idle(fault)) return no_change();
   return cached(fault, 0, [&] {
     const SiteCircuit faulty = lower_with({&fault, 1});
     SiteChange made;

@@ -48,6 +48,9 @@ class SiteClass {
   [[nodiscard]] const SiteChange& activation(SiteFault fault) const;
 
  private:
+  // Whether the sound site already shows that the fault changes nothing. It saves lowering it
+  // again.
+  [[nodiscard]] bool is_idle(SiteFault fault) const;
   [[nodiscard]] SiteCircuit lower_with(std::span<const SiteFault> faults) const;
   // Starts `made`, and gives what copies from `faulty` into it.
   Importer import_into(SiteChange& made, const SiteCircuit& faulty) const;
@@ -63,6 +66,8 @@ class SiteClass {
   std::vector<bool> reads_;
   KnownOps known_;
   Pieces pieces_;
+  std::vector<SiteFault> idle_faults_;  // In ascending order.
+  std::vector<std::uint32_t> read_only_;
   mutable tbb::concurrent_unordered_map<std::uint64_t, SiteChange> changes_;
 };
 

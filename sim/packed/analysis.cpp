@@ -42,14 +42,59 @@ std::uint8_t set_reset_timing(const Op& op, const std::vector<SignalFacts>& fact
          facts[op.in[circuit::SetResetValue].signal()].timing;
 }
 
-std::optional<bool> clock_sense(const Op& op, Signal signal,
-                                const std::vector<SignalFacts>& facts) {
-  if (signal == circuit::kClock) return false;
-  const bool copies = op.kind == OpKind::Pin || (op.kind == OpKind::And && op.count == 1);
-  const std::optional<bool> source = facts[op.in[0].signal()].clock_inverted;
-  if (!copies || !source) return std::nullopt;
-  return *source != (op.in[0].inverted() != 0);
-}
+// Sees through pins, and through pads and buses whose other drivers are off. Give it the signals in
+// order.
+class CopyFinder {
+ public:
+  explicit CopyFinder(const OpList& ops) : ops_(ops), originals_(ops.size()) {
+    for (Signal signal = 0; signal < ops.end(); ++signal) originals_[signal] = signal;
+  }
+
+  // What the signal always equals, which may be itself.
+  Operand find(Signal signal) { return originals_[signal] = simplify(signal); }
+
+ private:
+  [[nodiscard]] Operand original(Operand operand) const {
+    const Operand found = originals_[operand.signal()].invert_if(operand.inverted() != 0);
+    return found.signal() <= circuit::kOne ? Operand(found.signal() ^ found.inverted()) : found;
+  }
+
+  // For an operation in which `neutral` counts for nothing, and `decisive` for everything.
+  [[nodiscard]] Operand fold(Signal signal, Operand neutral, Operand decisive) const {
+    Operand left = neutral;
+    for (const Operand operand : ops_[signal].operands()) {
+      const Operand value = original(operand);
+      if (value == decisive) return decisive;
+      if (value != neutral) left = left == neutral ? value : signal;
+    }
+    return left;
+  }
+
+  [[nodiscard]] Operand simplify(Signal signal) const {
+    const Op& op = ops_[signal];
+    const Operand first = original(op.in[0]);
+    const bool is_driven = first.signal() <= circuit::kOne || first.signal() == circuit::kClock;
+    switch (op.kind) {
+      case OpKind::Pin:
+        return is_driven ? first : signal;
+      case OpKind::And:
+        return fold(signal, circuit::kOne, circuit::kZero);
+      case OpKind::Or:
+        return fold(signal, circuit::kZero, circuit::kOne);
+      case OpKind::Offer:
+        return first == circuit::kZero ? circuit::kUndriven : signal;
+      case OpKind::Merge:
+        return fold(signal, circuit::kUndriven, circuit::kUnknown);
+      case OpKind::FloatingBus:
+        return is_driven && original(op.in[1]) == circuit::kOne ? first : signal;
+      default:
+        return signal;
+    }
+  }
+
+  const OpList& ops_;
+  std::vector<Operand> originals_;
+};
 
 std::uint8_t own_timing(const OpList& ops, const std::vector<SignalFacts>& facts, Signal signal) {
   const Op& op = ops[signal];
@@ -67,8 +112,12 @@ bool can_be_undriven(const OpList& ops, Signal signal) {
 std::vector<Signal> find_timing(const OpList& ops, std::vector<SignalFacts>& facts) {
   const StrongComponents sorted =
       sort_signals(ops, [&](Signal signal) { return ops[signal].combinational_operands(); });
-  for (const Signal signal : sorted.order)
-    facts[signal].clock_inverted = clock_sense(ops[signal], signal, facts);
+  CopyFinder copies(ops);
+  for (const Signal signal : sorted.order) {
+    const Operand original = copies.find(signal);
+    if (original.signal() == circuit::kClock)
+      facts[signal].clock_inverted = original.inverted() != 0;
+  }
   std::vector<Signal> on_loops;
   for (const Signal signal : sorted.order) {
     const Op& op = ops[signal];

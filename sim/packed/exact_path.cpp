@@ -1,35 +1,79 @@
 #include "sim/packed/exact_path.h"
 
+#include <algorithm>
+#include <utility>
+
 #include "sim/packed/patch_machine.h"
 
 namespace fabfault::packed {
 
+bool ExactPath::closes_loop(const circuit::Patch& patch) {
+  builder_.build_alone(patch, true, changed_, loop_);
+  return loop_.patch_on_loop;
+}
+
+bool ExactPath::rehearse(const circuit::Patch& patch, const GoodWord& word, const FaultyRun& run) {
+  const std::span<const std::uint32_t> good_slots = prepared_.good.slots();
+  guess_registers(alone_, good_slots, word, run, rehearsal_);
+  do {
+    rehearsal_.run(word.trace, &rehearsed_);
+  } while (rehearsal_.reconcile() < word.lanes);
+  for (const Phase phase : {Phase::Before, Phase::Apply, Phase::Rise, Phase::Fall}) {
+    // The rehearsal has at least as many rounds as the good run.
+    for (std::uint32_t round = 0;
+         rehearsed_.plane(phase, 0) + round <= rehearsed_.last_plane(phase); ++round) {
+      for (std::size_t n = 0; n < patch.effects.size(); ++n) {
+        if (differ_before(
+                word.trace.at(word.trace.plane(phase, round), good_slots[patch.effects[n].good]),
+                rehearsed_.at(rehearsed_.plane(phase, round), alone_.wanted[n]), word.lanes))
+          return true;
+      }
+    }
+  }
+  return false;
+}
+
 void ExactPath::run(const circuit::Patch& patch, bool may_loop, std::span<const GoodWord> words,
                     FaultyRun& run) {
-  bool built = false;
-  const auto program = [&]() -> const Program& {
-    if (!built) {
+  changed_.clear();
+  for (const circuit::Patch::Effect& effect : patch.effects) changed_.push_back(effect.faulty);
+  if (patch.has_registers) {
+    builder_.build_alone(patch, false, changed_, alone_);
+    rehearsal_.load(alone_, prepared_.good.slots());
+  }
+  bool is_built = false;
+  for (const GoodWord& word : words) {
+    const bool is_rehearsed = patch.has_registers && run.registers.empty();
+    const bool is_quiet =
+        run.registers.empty() &&
+        !(is_rehearsed ? rehearse(patch, word, run) : probe_.changes_a_wire(patch, word));
+    // The good values can satisfy a new loop and still not be its least fixed point.
+    if (is_quiet && may_loop) may_loop = closes_loop(patch);
+    if (is_quiet && !may_loop) {
+      if (is_rehearsed) keep_own_registers(alone_, rehearsal_, prepared_.circuit.ops.end(), run);
+      continue;
+    }
+    if (!std::exchange(is_built, true)) {
       builder_.build(patch, prepared_.circuit.observed, program_);
       simulator_.load(program_, prepared_.good.slots());
-      built = true;
     }
-    return program_;
-  };
-  for (const GoodWord& word : words) {
-    // The good values can satisfy a new loop and still not be its least fixed point.
-    const bool quiet = run.registers.empty() && !patch.has_registers &&
-                       !probe_.changes_a_wire(patch, word) &&
-                       !(may_loop && program().patch_on_loop);
-    if (quiet) continue;
-    program();
-    run_word(word, run);
+    run_word(word, is_rehearsed, run);
     if (run.detected()) return;
   }
 }
 
-void ExactPath::run_word(const GoodWord& word, FaultyRun& run) {
+void ExactPath::run_word(const GoodWord& word, bool is_rehearsed, FaultyRun& run) {
   const std::span<const std::uint32_t> good_slots = prepared_.good.slots();
   guess_registers(program_, good_slots, word, run, simulator_);
+  // What the patch's registers held in the rehearsal is right until the fault comes back to them.
+  for (std::size_t n = 0; is_rehearsed && n < program_.registers.size(); ++n) {
+    const Signal signal = program_.signals[program_.registers[n]];
+    if (signal < good_slots.size()) continue;
+    const auto slot = std::find(alone_.signals.begin(), alone_.signals.end(), signal);
+    const Word& start =
+        rehearsed_.at_start(static_cast<std::uint32_t>(slot - alone_.signals.begin()));
+    simulator_.guess(n, start.at(0), start);
+  }
   for (bool finished = false; !finished;) {
     simulator_.run(word.trace);
     finished = run.conclude(word, prepared_.kernels, simulator_.reconcile(),

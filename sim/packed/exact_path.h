@@ -12,20 +12,29 @@ class ExactPath {
       : prepared_(prepared),
         builder_(builder),
         probe_(prepared),
-        simulator_(prepared.kernels, prepared.analysis) {}
+        simulator_(prepared.kernels, prepared.analysis),
+        rehearsal_(prepared.kernels, prepared.analysis) {}
 
   // `may_loop` is false if the patch is known to close no combinational loop.
   void run(const circuit::Patch& patch, bool may_loop, std::span<const GoodWord> words,
            FaultyRun& run);
 
  private:
-  void run_word(const GoodWord& word, FaultyRun& run);
+  [[nodiscard]] bool closes_loop(const circuit::Patch& patch);
+  // Runs a patch that has registers on the good values alone. Returns whether it changes a wire.
+  bool rehearse(const circuit::Patch& patch, const GoodWord& word, const FaultyRun& run);
+  void run_word(const GoodWord& word, bool is_rehearsed, FaultyRun& run);
 
   const PreparedTest& prepared_;
   ProgramBuilder& builder_;
   PatchProbe probe_;
   RoundSimulator simulator_;
   Program program_;
+  std::vector<Signal> changed_;  // The patch's faulty values.
+  Program loop_;
+  Program alone_;
+  RoundSimulator rehearsal_;
+  Trace rehearsed_;
 };
 
 }  // namespace fabfault::packed

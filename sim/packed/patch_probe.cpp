@@ -3,7 +3,6 @@
 #include <algorithm>
 
 namespace fabfault::packed {
-namespace {
 
 bool differ_before(const Word& a, const Word& b, std::uint32_t lanes) {
   Rail unequal;
@@ -13,8 +12,6 @@ bool differ_before(const Word& a, const Word& b, std::uint32_t lanes) {
   }
   return unequal.first() < lanes;
 }
-
-}  // namespace
 
 void PatchProbe::apply(const circuit::Patch& patch, const Trace& good, std::uint32_t plane) {
   good_ = &good;

@@ -8,6 +8,8 @@
 
 namespace fabfault::packed {
 
+bool differ_before(const Word& a, const Word& b, std::uint32_t lanes);
+
 class PatchProbe {
  public:
   explicit PatchProbe(const PreparedTest& prepared)
