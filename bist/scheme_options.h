@@ -2,7 +2,12 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
 #include <string_view>
+
+#include "fabric/logic.h"
 
 namespace fabfault {
 
@@ -20,6 +25,16 @@ struct SchemeOptions {
   bool harness_tmr = false;  // Triplicate each harness.
   bool harness_tap = false;  // Start it, and read its result, through a test access port.
   Recorder recorder = Recorder::None;
+  // Only for a scheme that simulates faults to make its TCs.
+  std::optional<std::uint64_t> max_tcs;
+  std::optional<double> target_coverage;  // A percentage of the whole universe.
+  Logic undriven = Logic::Zero;
+};
+
+// Both may be empty.
+struct SchemeListener {
+  std::function<void(double fraction)> progress;
+  std::function<void(const std::string& message)> warn;
 };
 
 }  // namespace fabfault

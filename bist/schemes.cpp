@@ -6,6 +6,7 @@
 #include <array>
 
 #include "bist/block_ram/scheme.h"
+#include "bist/complete/scheme.h"
 #include "bist/global/scheme.h"
 #include "bist/harness/extras.h"
 #include "bist/interconnect/scheme.h"
@@ -24,13 +25,14 @@ namespace {
 
 struct Scheme {
   std::string_view name;
-  std::string_view family;
+  std::string_view family;  // Empty for all.
   std::vector<Test> (*generate)(const Device& device, const SchemeOptions& options);
   std::vector<std::string> (*repairs)() = nullptr;
   bool needs_own_ring = false;  // It relies on the I/O ring of the built-in parts.
 
   [[nodiscard]] bool fits(const Device& device) const {
-    return family == device.family() && !(needs_own_ring && device.is_from_database());
+    return (family.empty() || family == device.family()) &&
+           !(needs_own_ring && device.is_from_database());
   }
 };
 
@@ -58,6 +60,7 @@ constexpr std::array kSchemes = {
     Scheme{"as-published", xc4000e::kFamily, unseeded<published::generate>, published::repairs},
     Scheme{"local", virtex::kFamily, local::generate},
     Scheme{"ram", virtex::kFamily, unseeded<block_ram::generate>},
+    Scheme{complete::kName, {}, nullptr},  // It also takes a listener.
 };
 
 const Scheme& find_scheme(const Device& device, std::string_view name) {
@@ -93,8 +96,14 @@ std::vector<std::string> scheme_names(const Device& device) {
 }
 
 std::vector<Test> generate_tests(const Device& device, std::string_view scheme,
-                                 const SchemeOptions& options) {
+                                 const SchemeOptions& options, const SchemeListener& listener) {
   const Scheme& found = find_scheme(device, scheme);
+  if (found.name == complete::kName) return complete::generate(device, options, listener);
+  if (options.max_tcs || options.target_coverage) {
+    throw InputError(
+        fmt::format("--max-tcs and --target-coverage need --scheme {}; the TCs of {} are fixed",
+                    complete::kName, found.name));
+  }
   std::vector<Test> tests = device.is_from_database() ? generate_checked(device, found, options)
                                                       : found.generate(device, options);
   for (Test& test : tests) {
@@ -102,6 +111,11 @@ std::vector<Test> generate_tests(const Device& device, std::string_view scheme,
     if (options.harness_tap) add_test_access_port(test);
   }
   return tests;
+}
+
+std::optional<std::size_t> scheme_lower_bound(const Device& device, std::string_view scheme) {
+  if (scheme != complete::kName) return std::nullopt;
+  return complete::lower_bound(device);
 }
 
 std::vector<std::string> scheme_repairs(std::string_view scheme) {

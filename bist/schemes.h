@@ -1,6 +1,7 @@
 // The test schemes, by name.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -16,9 +17,14 @@ std::vector<std::string> scheme_names(const Device& device);
 // Legal TCs in running order, the same for the same options. Throws an InputError for a scheme that
 // is not one of scheme_names().
 std::vector<Test> generate_tests(const Device& device, std::string_view scheme,
-                                 const SchemeOptions& options = {});
+                                 const SchemeOptions& options = {},
+                                 const SchemeListener& listener = {});
 
 // Where the scheme's TCs differ from those that were published, a line each.
 std::vector<std::string> scheme_repairs(std::string_view scheme);
+
+// For a scheme that aims at every fault: fewer TCs than this cannot turn on all the switches that a
+// self-test can use.
+std::optional<std::size_t> scheme_lower_bound(const Device& device, std::string_view scheme);
 
 }  // namespace fabfault

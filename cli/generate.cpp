@@ -11,10 +11,25 @@
 #include "sim/campaign.h"
 #include "sim/test_check.h"
 #include "sim/test_folder.h"
+#include "sim/threads.h"
 #include "support/text.h"
 
 namespace fabfault {
 namespace {
+
+std::vector<Test> make_tests(const Device& device, const std::string& scheme,
+                             const SchemeOptions& generation) {
+  const auto progress = [](double fraction) { show_progress("generating tests", fraction); };
+  progress(0);
+  std::vector<Test> tests = generate_tests(device, scheme, generation, {progress, print_warning});
+  for (const Test& test : tests) {
+    if (const auto problem = check_test(device, test)) {
+      throw InternalError(fmt::format("TC {} is illegal: {}", quote(test.name), problem->cause));
+    }
+  }
+  check_fault_free(device, tests, {.undriven = generation.undriven, .warn = print_warning});
+  return tests;
+}
 
 ExitStatus generate(const Arguments& arguments) {
   const Device device = make_device(arguments.required("--device"), arguments.text("--db"));
@@ -27,16 +42,8 @@ ExitStatus generate(const Arguments& arguments) {
     throw InputError({out}, "is not empty; --force replaces the tests in it");
   }
 
-  show_progress("generating tests", 0);
-  const std::vector<Test> tests = generate_tests(device, scheme, generation);
-  for (const Test& test : tests) {
-    if (const auto problem = check_test(device, test)) {
-      throw InternalError(fmt::format("TC {} is illegal: {}", quote(test.name), problem->cause));
-    }
-  }
-  CampaignOptions options;
-  options.warn = print_warning;
-  check_fault_free(device, tests, options);
+  std::vector<Test> tests;
+  on_threads(parse_threads(arguments), [&] { tests = make_tests(device, scheme, generation); });
   std::string repairs;
   for (const std::string& repair : scheme_repairs(scheme)) repairs += repair + '\n';
   if (!repairs.empty()) folder.add_file("repairs.txt", repairs);
@@ -45,6 +52,9 @@ ExitStatus generate(const Arguments& arguments) {
   print_result(fmt::format("Wrote {} of scheme {} for {} to {}\n", counted(tests.size(), "TC"),
                            scheme, device.name(), quote(out)));
   if (!device.pattern().empty()) print_result(field("Pattern", device.pattern()));
+  if (const std::optional<std::size_t> bound = scheme_lower_bound(device, scheme))
+    print_result(
+        field("Lower bound", counted(*bound, "TC") + ", to turn on every switch within reach"));
   print_result(repairs);
   return ExitStatus::Success;
 }
@@ -56,6 +66,8 @@ Command generate_command() {
                          database_option(),
                          {"--scheme", "NAME", "The test scheme (default: the device's first)"}};
   const Options last = {recorder_option(),
+                        undriven_option(),
+                        threads_option(),
                         {"--out", "DIR", "The folder to write (required); it must be empty or new"},
                         {"--force", "", "Replace the tests in a folder that is not empty"}};
   return {"generate", "Write a scheme's test configurations (TCs) to a folder",

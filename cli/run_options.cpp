@@ -65,17 +65,27 @@ Options scheme_option_list() {
       {"--scheme-seed", "S", "The seed for generation (default: 1)"},
       {"--harness-tmr", "", "Triplicate the scheme's harness, with a voter on each output"},
       {"--harness-tap", "", "Start the harness and read its result through an IEEE 1149.1 port"},
+      {"--max-tcs", "N", "With the scheme complete: make at most N TCs"},
+      {"--target-coverage", "P", "With the scheme complete: stop at a test coverage of P percent"},
   };
 }
 
 SchemeOptions parse_scheme_options(const Arguments& arguments) {
   return {arguments.number("--scheme-seed", 0).value_or(SchemeOptions().seed),
-          arguments.has("--harness-tmr"), arguments.has("--harness-tap"),
-          static_cast<Recorder>(arguments.position("--record", "recorder", kRecorderNames))};
+          arguments.has("--harness-tmr"),
+          arguments.has("--harness-tap"),
+          static_cast<Recorder>(arguments.position("--record", "recorder", kRecorderNames)),
+          arguments.number("--max-tcs", 1),
+          arguments.percentage("--target-coverage"),
+          parse_undriven(arguments)};
 }
 
 Option database_option() {
   return {"--db", "FILE", "Build the exact fabric from this Project Combine database"};
+}
+
+Option undriven_option() {
+  return {"--undriven", "0|1|x", "What a pin reads from an undriven wire (default: 0)"};
 }
 
 Option recorder_option() {
@@ -91,7 +101,7 @@ Options fabric_option_list() {
   const Options last = {
       recorder_option(),
       {"--tests", "DIR", "Read the tests from this folder instead"},
-      {"--undriven", "0|1|x", "What a pin reads from an undriven wire (default: 0)"},
+      undriven_option(),
   };
   return first + scheme_option_list() + last;
 }

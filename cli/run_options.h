@@ -15,6 +15,7 @@ FabricOptions parse_fabric_options(const Arguments& arguments);
 FabricOptions parse_fabric_options(const Arguments& arguments, const Device& device);
 Option database_option();
 Option recorder_option();
+Option undriven_option();
 Logic parse_undriven(const Arguments& arguments);
 
 // Which design runs which vectors.

@@ -42,9 +42,10 @@ class DiagnosisJob {
   std::string run() && {
     listener_.announce("preparing tests");
     const FabricOptions& fabric = request_.fabric;
-    std::vector<Test> tests =
-        fabric.tests ? read_tests(*fabric.tests)
-                     : generate_tests(device_, fabric.scheme.value_or(""), fabric.generation);
+    std::vector<Test> tests = fabric.tests
+                                  ? read_tests(*fabric.tests)
+                                  : generate_tests(device_, fabric.scheme.value_or(""),
+                                                   fabric.generation, listener_.of_scheme());
     const DiagnosisSetting setting{device_, fabric, header_.undriven,
                                    estimate_test_time(device_, tests, header_.recorder),
                                    tests.size()};

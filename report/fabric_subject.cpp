@@ -34,7 +34,8 @@ class FabricSubject final : public Subject {
     } else {
       listener_.announce("generating tests");
       const Stopwatch watch;
-      tests_ = generate_tests(device_, options_.scheme.value_or(""), options_.generation);
+      tests_ = generate_tests(device_, options_.scheme.value_or(""), options_.generation,
+                              listener_.of_scheme());
       record.seconds.generate = watch.seconds();
     }
     record.hashes.inputs.insert(hashes_.begin(), hashes_.end());

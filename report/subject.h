@@ -24,6 +24,12 @@ struct RunListener {
   void announce(std::string_view activity) const {
     if (progress) progress(activity, 0);
   }
+  [[nodiscard]] SchemeListener of_scheme() const {
+    return {[this](double fraction) {
+              if (progress) progress("generating tests", fraction);
+            },
+            warn};
+  }
 };
 
 constexpr std::string_view kResponsesFile = "responses.txt";

@@ -55,6 +55,8 @@ void add_fabric_options(const FabricOptions& fabric, Value& value) {
   value["scheme_seed"] = fabric.scheme ? Value(fabric.generation.seed) : Value();
   value["harness_tmr"] = fabric.scheme ? Value(fabric.generation.harness_tmr) : Value();
   value["harness_tap"] = fabric.scheme ? Value(fabric.generation.harness_tap) : Value();
+  value["max_tcs"] = or_null(fabric.generation.max_tcs);
+  value["target_coverage"] = or_null(fabric.generation.target_coverage);
   value["tests"] = or_null(fabric.tests);
 }
 

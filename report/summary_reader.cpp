@@ -70,6 +70,10 @@ void read_subject(const Value& value, RunOptions& options) {
     read_if_given(value, "harness_tap", fabric.generation.harness_tap);
     read_if_given(value, "tests", fabric.tests);
     // Older summaries lack these.
+    if (value.contains("max_tcs")) {
+      read_if_given(value, "max_tcs", fabric.generation.max_tcs);
+      read_if_given(value, "target_coverage", fabric.generation.target_coverage);
+    }
     if (!value.contains("db")) return;
     read_if_given(value, "db", fabric.database);
     for (const Recorder recorder : {Recorder::Tiles, Recorder::AllResponses}) {

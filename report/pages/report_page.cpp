@@ -54,6 +54,9 @@ std::string explain_command_of(const RunOptions& options) {
       add("--record", std::string(recorder_name(fabric->generation.recorder)));
     add("--tests", fabric->tests);
     if (fabric->generation.seed != 1) add("--scheme-seed", std::to_string(fabric->generation.seed));
+    if (const auto most = fabric->generation.max_tcs) add("--max-tcs", std::to_string(*most));
+    if (const auto target = fabric->generation.target_coverage)
+      add("--target-coverage", fmt::to_string(*target));
     if (fabric->generation.harness_tmr) words.emplace_back("--harness-tmr");
     if (fabric->generation.harness_tap) words.emplace_back("--harness-tap");
     if (options.undriven != Logic::Zero)

@@ -101,6 +101,9 @@ std::vector<std::string> changed_inputs(const RunRecord& before, const RunRecord
     const SchemeOptions& old_way = was.fabric->generation;
     const SchemeOptions& new_way = is.fabric->generation;
     note("--scheme-seed", old_way.seed, new_way.seed);
+    const auto spelled = [](const auto& limit) { return limit ? fmt::to_string(*limit) : "none"; };
+    note("--max-tcs", spelled(old_way.max_tcs), spelled(new_way.max_tcs));
+    note("--target-coverage", spelled(old_way.target_coverage), spelled(new_way.target_coverage));
     note("--record", recorder_name(old_way.recorder), recorder_name(new_way.recorder));
     note("--harness-tmr", old_way.harness_tmr, new_way.harness_tmr);
     note("--harness-tap", old_way.harness_tap, new_way.harness_tap);

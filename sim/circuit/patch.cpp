@@ -47,6 +47,18 @@ void patch_several(const Device& device, const Circuit& circuit, FaultSet faults
 
 }  // namespace
 
+std::vector<bool> cone_of(const OpList& ops, std::vector<Signal> signals) {
+  std::vector<bool> is_in_cone(ops.size());
+  while (!signals.empty()) {
+    const Signal signal = signals.back();
+    signals.pop_back();
+    if (is_in_cone[signal]) continue;
+    is_in_cone[signal] = true;
+    for (const Operand operand : ops[signal].operands()) signals.push_back(operand.signal());
+  }
+  return is_in_cone;
+}
+
 void make_activation_patch(const Circuit& circuit, const Fault& fault, Patch& patch) {
   patch.clear(circuit);
   const PlacedSite& site = circuit.sites[fault.site()];

@@ -42,6 +42,9 @@ void make_activation_patch(const Circuit& circuit, const Fault& fault, Patch& pa
 // faults and cut buses to this, and looks the rest up.
 void rebuild_nets(const Device& device, const Circuit& circuit, FaultSet faults, Patch& patch);
 
+// By signal: whether one of these depends on it, through registers too.
+std::vector<bool> cone_of(const OpList& ops, std::vector<Signal> signals);
+
 // The segments at which a routing fault sits; twice the same for a stuck wire.
 inline std::pair<SegmentId, SegmentId> ends_of(const Device& device, const Fault& fault) {
   if (fault.is_on_switch()) return {device[fault.switch_id()].from, device[fault.switch_id()].to};

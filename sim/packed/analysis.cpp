@@ -167,7 +167,9 @@ std::vector<Signal> find_state_machines(const OpList& ops, const std::vector<Sig
   std::vector<bool> feeds_register(ops.size());
   for (Signal signal = 0; signal < ops.end(); ++signal) {
     std::uint8_t& count = registers[sorted.component[signal]];
-    if (ops[signal].is_register() && count < 2) ++count;
+    if (ops[signal].is_register() && (facts[signal].observable || facts[signal].looped) &&
+        count < 2)
+      ++count;
   }
   for (auto signal = sorted.order.rbegin(); signal != sorted.order.rend(); ++signal) {
     const std::uint32_t own = sorted.component[*signal];

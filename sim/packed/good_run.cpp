@@ -50,6 +50,9 @@ GoodRun::GoodRun(const Test& test, const circuit::Circuit& circuit, const Analys
   needs_all_machines_ =
       std::erase_if(own, [&](Signal signal) { return analysis.facts[signal].after_pin; }) == 0;
   builder.build(own, own_machines_);
+  // A small forecast costs less than the trial that could spare it.
+  needs_all_machines_ =
+      needs_all_machines_ || machines_.ops.size() * kLanes <= whole_.ops.size() * kTrialPasses;
 
   std::iota(source_slots_.begin(), source_slots_.end(), 0U);
   simulator_.load(whole_, source_slots_);

@@ -1,0 +1,297 @@
+#include "bist/complete/controller.h"
+
+#include <algorithm>
+#include <bit>
+#include <functional>
+#include <utility>
+
+namespace fabfault::complete {
+namespace {
+
+// Shift registers of the longest period, by the stages that are fed back. Xilinx's XAPP052 lists
+// such taps.
+constexpr std::array<std::uint32_t, kTableInputs> kShortTaps = {11, 5, 3, 0};
+constexpr std::array<std::uint32_t, kTableInputs> kLongTaps = {15, 14, 12, 3};
+constexpr std::uint32_t kTurnBits = 3;
+constexpr std::size_t kNearestPads = 12;
+
+bool send(Canvas& canvas, Router& router, SourceId source, SiteId pad, std::string_view name) {
+  const WireGraph& graph = canvas.graph();
+  const PadRole& role = graph.roles().pad;
+  Settings settings;
+  change_settings(*role.kind, role.as_output, settings);
+  canvas.occupy(pad, settings);
+  add_output(canvas.test(), name, graph.device().pins(pad)[role.pad]);
+  return router.feed_from(source, graph.wire_at(pad, role.sent));
+}
+
+class ControllerBuilder {
+ public:
+  ControllerBuilder(Canvas& canvas, Router& router, const ControllerRequest& request)
+      : canvas_(canvas),
+        graph_(canvas.graph()),
+        device_(graph_.device()),
+        logic_(graph_.roles().logic),
+        router_(router),
+        random_(request.seed),
+        request_(request) {}
+
+  std::optional<Controller> build() && {
+    std::vector<SiteId> sites = graph_.sites_of(logic_.kind);
+    made_.tile = device_[request_.site].tile;
+    sort_by_distance(sites);
+    describe_cells();
+    if (sites.size() * logic_.tables.size() < 2 * cells_.size() || !add_tester()) return {};
+    place(sites);
+    made_.done = cells_[done_].source;
+    if (!route() || !send(canvas_, router_, cells_[fail_].source, fail_pad_, kFailOutput))
+      return {};
+    return made_;
+  }
+
+ private:
+  // Stands for `reset` among the inputs of a cell.
+  static constexpr std::size_t kReset = SIZE_MAX;
+
+  struct Cell {
+    Sort sort = Sort::Private;
+    bool is_stored = false;
+    std::vector<std::size_t> inputs;
+    std::function<bool(std::uint32_t)> function;  // Bit n of its argument is input n.
+    TableAt table;
+    SourceId source;
+  };
+
+  void sort_by_distance(std::vector<SiteId>& sites) {
+    random_.shuffle(sites);
+    std::stable_sort(sites.begin(), sites.end(), [&](SiteId a, SiteId b) {
+      return graph_.distance(device_[a].tile, made_.tile) <
+             graph_.distance(device_[b].tile, made_.tile);
+    });
+  }
+
+  std::size_t add_cell(Cell cell) {
+    cells_.push_back(std::move(cell));
+    return cells_.size() - 1;
+  }
+
+  // All registers start at 0. Random inversions between them take the place of a seed. Returns
+  // the state in the last cycle that is checked.
+  std::uint32_t describe_generator() {
+    const auto& taps = request_.cycles >> (kShortTaps[0] + 1) == 0 ? kShortTaps : kLongTaps;
+    width_ = taps[0] + 1;
+    const auto inversions = static_cast<std::uint32_t>(1 + random_.below((1U << width_) - 1));
+    std::uint32_t tap_mask = 0;
+    for (const std::uint32_t tap : taps) tap_mask |= 1U << tap;
+    for (std::size_t n = 0; n < request_.generators * width_; ++n) {
+      const bool inverts = (inversions >> n % width_ & 1) != 0;
+      Cell cell{Sort::Pattern, true, {n - 1}, [inverts](std::uint32_t in) {
+                  return (std::popcount(in) % 2 == 1) != inverts;
+                }};
+      if (n % width_ == 0) cell.inputs = {n + taps[0], n + taps[1], n + taps[2], n + taps[3]};
+      add_cell(cell);
+    }
+    std::uint32_t state = 0;
+    for (std::uint32_t cycle = 1; cycle + 1 < request_.cycles; ++cycle)
+      state = ((state << 1 | std::popcount(state & tap_mask) % 2) ^ inversions) % (1U << width_);
+    return state;
+  }
+
+  // A chain of tables, each of which compares a few more bits.
+  void describe_done(std::uint32_t last_state) {
+    std::vector<std::size_t> inputs;
+    std::uint32_t wanted = 0;
+    for (std::size_t bit = 0; bit < width_; ++bit) {
+      wanted |= (last_state >> bit & 1) << inputs.size();
+      inputs.push_back(bit);
+      if (inputs.size() < kTableInputs) continue;
+      inputs = {
+          add_cell({.inputs = inputs, .function = [wanted](auto in) { return in == wanted; }})};
+      wanted = 1;
+    }
+    const std::uint32_t own = 1U << inputs.size();
+    inputs.push_back(cells_.size());
+    done_ = add_cell({Sort::Private, true, inputs,
+                      [own, wanted](std::uint32_t in) { return in >= own || in == wanted; }});
+  }
+
+  void describe_cells() {
+    describe_done(describe_generator());
+    started_ = add_cell({Sort::Private, true, {}, [](std::uint32_t) { return true; }});
+    root_ = add_cell({.inputs = {started_}, .function = [](auto in) { return in == 0; }});
+    fail_ = add_cell({Sort::Private, true, {root_, done_, root_ + 1, kReset}, [](std::uint32_t in) {
+                        const bool is_wrong = (in & 3) == 1;
+                        const bool is_held = in >> 2 == 3;
+                        return is_wrong || is_held;
+                      }});
+    for (std::uint32_t turn = 0; turn < request_.turns; ++turn) {
+      Cell cell{.sort = Sort::Turn, .function = [turn](auto in) { return in != turn + 1; }};
+      for (std::size_t bit = 0; bit < kTurnBits; ++bit) cell.inputs.push_back(4 * bit + 1);
+      add_cell(cell);
+    }
+    first_high_ = cells_.size();
+    for (std::size_t n = 0; !logic_.held_high.empty() && n < request_.generators; ++n)
+      add_cell({.function = [](std::uint32_t) { return true; }});
+  }
+
+  void place(const std::vector<SiteId>& sites) {
+    Settings settings;
+    change_settings(*logic_.kind, logic_.as_checker, settings);
+    change_settings(*logic_.kind, logic_.as_source, settings);
+    const std::size_t per_site = logic_.tables.size();
+    for (std::size_t n = 0; n < cells_.size(); ++n) {
+      Cell& cell = cells_[n];
+      const auto [site, role] = cell.table = {sites[n / per_site], &logic_.tables[n % per_site]};
+      if (n % per_site == 0) canvas_.occupy(site, settings);
+      const WireId output =
+          graph_.wire_at(site, cell.is_stored ? role->stored_output : role->output);
+      cell.source = canvas_.add(
+          {cell.sort, output, cell.sort == Sort::Pattern ? Spread::Even : Spread::Steady});
+      if (cell.sort == Sort::Turn) made_.turns.push_back(cell.source);
+    }
+    for (std::size_t n = 0; n < request_.generators; ++n) {
+      Generator& generator = made_.generators.emplace_back();
+      for (std::size_t bit = 0; bit < width_; ++bit)
+        generator.patterns.push_back(cells_[n * width_ + bit].source);
+      if (first_high_ < cells_.size()) generator.high = cells_[first_high_ + n].source;
+    }
+    made_.root = cells_[root_].table;
+  }
+
+  bool feed_reset(WireId pin) {
+    const auto price = [&](SourceId id) { return canvas_[id].sort == Sort::Reset ? 0 : Price(); };
+    return canvas_.is_free(pin) && router_.feed(pin, price, kAnywhere);
+  }
+
+  // Each input takes any free pin, and the table is written to suit.
+  bool connect(const Cell& cell) {
+    const auto [site, role] = cell.table;
+    Pins free = {0, 1, 2, 3};
+    random_.shuffle(free);
+    Pins taken;
+    for (const std::size_t input : cell.inputs) {
+      const auto pin = std::find_if(free.begin(), free.end(), [&](std::uint32_t n) {
+        const WireId wire = graph_.wire_at(site, role->first_input + n);
+        return input == kReset ? feed_reset(wire) : router_.feed_from(cells_[input].source, wire);
+      });
+      if (pin == free.end()) return false;
+      taken.push_back(*pin);
+      if (&cell == &cells_[root_]) made_.started = graph_.wire_at(site, role->first_input + *pin);
+    }
+    std::uint32_t& table = canvas_.test().configuration.sites.at(site)[role->setting];
+    for (std::uint32_t entry = 0; entry < kTableEntries; ++entry) {
+      std::uint32_t in = 0;
+      for (std::size_t n = 0; n < taken.size(); ++n) in |= (entry >> taken[n] & 1) << n;
+      table |= (cell.function(in) ? 1U : 0U) << entry;
+    }
+    return true;
+  }
+
+  bool route() {
+    for (const Cell& cell : cells_) {
+      if (!connect(cell)) return false;
+      const WireId clock = graph_.wire_at(cell.table.site, logic_.clock);
+      if (!cell.is_stored || !canvas_.is_free(clock)) continue;
+      if (!feed_clock(canvas_, router_, clock)) return false;
+      for (const std::uint32_t pin : logic_.held_high) {
+        if (!router_.feed_from(made_.generators[0].high, graph_.wire_at(cell.table.site, pin)))
+          return false;
+      }
+    }
+    return true;
+  }
+
+  // The clock and the reset enter by an ordinary pad each, and share the dedicated inputs.
+  bool add_tester() {
+    const PadRole& role = graph_.roles().pad;
+    std::vector<SiteId> pads = graph_.sites_of(role.kind);
+    if (pads.size() < 4) return false;
+    sort_by_distance(pads);
+    pads.resize(std::min(pads.size(), kNearestPads));
+    random_.shuffle(pads);
+
+    Test& test = canvas_.test();
+    test.cycles = request_.cycles;
+    test.clock = test.bench.add_input(std::string(kClockInput));
+    const NetId reset = test.bench.add_input(std::string(kResetInput));
+    test.vectors = {{reset}, {Logic::Zero, Logic::Zero, Logic::One}};
+    const auto connect = [&](bool is_clock, SegmentId at) {
+      test.drives.push_back({is_clock ? test.clock : reset, at});
+    };
+    const auto enter = [&](bool is_clock, WireId inside) {
+      return canvas_.add({is_clock ? Sort::Clock : Sort::Reset, inside, Spread::Steady});
+    };
+    for (const bool is_clock : {true, false}) {
+      const SiteId pad = pads[is_clock ? 0 : 1];
+      canvas_.occupy(pad, Settings(role.kind->settings.size()));
+      connect(is_clock, device_.pins(pad)[role.pad]);
+      for (const std::uint32_t pin : role.received) {
+        const SourceId source = enter(is_clock, graph_.wire_at(pad, pin));
+        if (is_clock) made_.pad_clocks.push_back(source);
+      }
+    }
+    fail_pad_ = pads[2];
+    made_.spare_pad = pads[3];
+    for (const SiteId pad : {fail_pad_, made_.spare_pad})
+      canvas_.reserve_outputs(pad, Settings(role.kind->settings.size()));
+
+    std::vector<WireId> globals = graph_.global_inputs();
+    random_.shuffle(globals);
+    bool is_clock = true;
+    for (const WireId wire : globals) {
+      // The site on such a pad needs TCs in which the tester leaves it alone.
+      if (!canvas_.is_free(wire) || (!graph_.pins_on(wire).empty() && random_.one_in(3))) continue;
+      connect(is_clock, device_[wire].first_segment);
+      enter(std::exchange(is_clock, !is_clock), wire);
+    }
+    return true;
+  }
+
+  Canvas& canvas_;
+  const WireGraph& graph_;
+  const Device& device_;
+  const LogicRole& logic_;
+  Router& router_;
+  Random random_;
+  const ControllerRequest& request_;
+  Controller made_;
+  std::vector<Cell> cells_;  // The generator's come first.
+  std::size_t width_ = 0;
+  std::size_t done_ = 0;
+  std::size_t started_ = 0;
+  std::size_t root_ = 0;
+  std::size_t fail_ = 0;
+  std::size_t first_high_ = 0;
+  SiteId fail_pad_;
+};
+
+}  // namespace
+
+std::optional<Controller> add_controller(Canvas& canvas, Router& router,
+                                         const ControllerRequest& request) {
+  return ControllerBuilder(canvas, router, request).build();
+}
+
+bool send_done(Canvas& canvas, Router& router, const Controller& controller) {
+  return send(canvas, router, controller.done, controller.spare_pad, kDoneOutput);
+}
+
+void add_output(Test& test, std::string_view name, SegmentId at) {
+  test.reads.push_back({test.bench.add_input(std::string(name)), at});
+  test.observed.push_back({test.reads.back().net});
+}
+
+bool feed_clock(Canvas& canvas, Router& router, WireId pin) {
+  const auto price = [&](SourceId id) { return canvas[id].sort == Sort::Clock ? 0 : Price(); };
+  return canvas.is_free(pin) && router.feed(pin, price, kAnywhere);
+}
+
+std::vector<std::vector<Logic>> expected_responses(std::uint32_t cycles) {
+  std::vector<Logic> fail(cycles, Logic::Zero);
+  std::vector<Logic> done = fail;
+  fail.at(1) = Logic::One;
+  done.at(cycles - 1) = Logic::One;
+  return {fail, done};
+}
+
+}  // namespace fabfault::complete

@@ -1,0 +1,108 @@
+#include "bist/complete/family.h"
+
+#include <numeric>
+
+#include "fabric/virtex/parts.h"
+#include "fabric/virtex/sites.h"
+#include "fabric/xc4000e/iob.h"
+#include "fabric/xc4000e/parts.h"
+#include "fabric/xc4000e/sites.h"
+#include "support/error.h"
+
+namespace fabfault::complete {
+namespace {
+
+FamilyRoles xc4000e_roles() {
+  namespace clb = xc4000e::clb;
+  namespace decoder = xc4000e::decoder;
+  namespace iob = xc4000e::iob;
+  namespace tbuf = xc4000e::tbuf;
+  const SiteKind* const logic = &clb::kind();
+  return {
+      .logic = {logic,
+                {{clb::TableF, clb::F1, clb::X, clb::XQ}, {clb::TableG, clb::G1, clb::Y, clb::YQ}},
+                "X=F Y=G RAM_F=0 RAM_G=0",
+                "FFX_D=F FFY_D=G",
+                clb::K},
+      .pad = {&iob::kind(), iob::PadIn, {iob::I1, iob::I2}, iob::O1, "T=ON"},
+      .bus = BusRole{&tbuf::kind(), "T=PIN", tbuf::I, tbuf::T, tbuf::O},
+      .decoder =
+          DecoderRole{
+              &decoder::kind(), decoder::I, decoder::FirstLine, {decoder::Inverted, decoder::True}},
+      .recipes = {{logic, "RAM_F RAM_G RAM_EDGE SR=C1 DIN=C2 H1=C2 EC=C4", {clb::C1}},
+                  {logic, "RAM_F RAM_G RAM_EDGE SR=C3 DIN=C4 H1=C4 EC=C2", {clb::C3}}},
+      .leanings = {
+          {logic,
+           {"", "H1=C1 DIN=C2 SR=C3 EC=C4", "H1=C4 DIN=C3 SR=C2 EC=C1", "H1=C2 DIN=C4 SR=C1 EC=C3",
+            "H1=C3 DIN=C1 SR=C4 EC=C2"}},
+          {logic, {"", "", "RAM_F=0 RAM_G=0", "RAM_F RAM_G RAM_EDGE RAM_32X1=0 RAM_DUAL_PORT=0"}},
+          {logic,
+           {"", "", "H0=G H2=F", "H0=SR H2=DIN FFX_D=H XQ=FFX FFX_USE_EC FFX_USE_SR=0",
+            "H0=SR H2=DIN FFY_D=H YQ=FFY FFY_USE_EC FFY_USE_SR=0"}},
+          {logic, {"", "FFX_INVERT_K=0 FFY_INVERT_K=0 RAM_INVERT_K=0"}},
+          {&iob::kind(), {"", "O=OUT_FF I1=IN_FF T=PIN PULL=UP", "O=OUT_FF I2=IN_FF T=NOT_PIN"}}}};
+}
+
+Pins pin_run(std::uint32_t first, std::uint32_t count) {
+  Pins pins(count);
+  std::iota(pins.begin(), pins.end(), first);
+  return pins;
+}
+
+MemoryRole virtex_port(std::uint32_t port, std::string_view settings) {
+  using namespace virtex::ram;
+  Pins controls = pin_run(pin_of(port, Address, kColumnBits), kAddressBits - kColumnBits);
+  controls.push_back(pin_of(port, WriteEnable));
+  return {&kind(),
+          settings,
+          controls,
+          pin_run(pin_of(port, DataIn), kColumns),
+          {pin_of(port, Enable), pin_of(port, Reset)},
+          pin_of(port, Clock),
+          pin_run(pin_of(port, DataOut), kColumns)};
+}
+
+FamilyRoles virtex_roles() {
+  namespace slice = virtex::slice;
+  namespace iob = virtex::iob;
+  const SiteKind* const logic = &slice::kind();
+  const SiteKind* const ram = &virtex::ram::kind();
+  return {.logic = {logic,
+                    {{slice::TableF, slice::F1, slice::X, slice::Xq},
+                     {slice::TableG, slice::G1, slice::Y, slice::Yq}},
+                    "FXMUX=F GYMUX=G RAM=ROM",
+                    "INVERT_SR FF_SR_SYNC",
+                    slice::Clk,
+                    {slice::Ce, slice::Sr}},
+          .pad = {&iob::kind(), iob::PadIn, {iob::I}, iob::O, "T=ON"},
+          .memories = {virtex_port(0, "A_WIDTH=X16 A_WE=PIN A_INVERT_RST"),
+                       virtex_port(1, "B_WIDTH=X16 B_WE=PIN B_INVERT_RST")},
+          .recipes = {{logic, "RAM=RAM16X2 FF_SR_SYNC", {slice::Sr}}},
+          .leanings = {{logic, {"", "DXMUX=BX DYMUX=BY"}},
+                       {logic, {"", "", "RAM=ROM", "RAM=RAM16X2"}},
+                       {logic,
+                        {"", "FF_LATCH=0 INVERT_CLK=0 FF_REV_ENABLE=0",
+                         "FF_LATCH=0 INVERT_CLK=0 FF_SR_SYNC"}},
+                       {logic, {"", "", "CYINIT=BX", "CYINIT=BX CYSELF=ONE CYSELG=ONE"}},
+                       {&iob::kind(), {"", "O=OUT_FF T=T_FF IN_FF_USE_SR PULL=UP"}},
+                       // A block whose ports can both write is very slow to simulate.
+                       {ram,
+                        {"A_WE=OFF", "B_WE=OFF", "A_WE=OFF B_WE=PIN B_WIDTH=X16",
+                         "B_WE=OFF A_WE=NOT_PIN A_WIDTH=X16"}}}};
+}
+
+}  // namespace
+
+const FamilyRoles& roles_of(const Device& device) {
+  if (device.family() == xc4000e::kFamily) {
+    static const FamilyRoles roles = xc4000e_roles();
+    return roles;
+  }
+  if (device.family() == virtex::kFamily) {
+    static const FamilyRoles roles = virtex_roles();
+    return roles;
+  }
+  throw InternalError("the roles of the sites of " + device.family() + " are not described");
+}
+
+}  // namespace fabfault::complete

@@ -1,0 +1,110 @@
+// All that the scheme `complete` knows about a family, besides its graph and its site models.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "fabric/device.h"
+
+namespace fabfault::complete {
+
+// Positions among the pins of a site kind. Settings are spelled as for change_settings().
+using Pins = std::vector<std::uint32_t>;
+
+constexpr std::uint32_t kTableInputs = 4;
+constexpr std::uint32_t kTableEntries = 1U << kTableInputs;
+
+struct TableRole {
+  std::uint32_t setting = 0;
+  std::uint32_t first_input = 0;  // The lowest address bit. The others follow it.
+  std::uint32_t output = 0;
+  std::uint32_t stored_output = 0;
+};
+
+// The site whose tables make patterns and check responses.
+struct LogicRole {
+  const SiteKind* kind = nullptr;
+  std::vector<TableRole> tables;
+  std::string_view as_checker;  // Each table is read-only, and shows at its `output`.
+  // On top of that, each is stored at the rising clock edge and shows at its `stored_output`,
+  // provided that the pins of `held_high` are.
+  std::string_view as_source;
+  std::uint32_t clock = 0;
+  Pins held_high;
+
+  [[nodiscard]] std::optional<std::size_t> table_with(std::uint32_t input) const {
+    for (std::size_t n = 0; n < tables.size(); ++n) {
+      if (input - tables[n].first_input < kTableInputs) return n;
+    }
+    return std::nullopt;
+  }
+};
+
+// The site that feeds a signal through, between a pad and the fabric. Its defaults make an input.
+struct PadRole {
+  const SiteKind* kind = nullptr;
+  std::uint32_t pad = 0;
+  Pins received;
+  std::uint32_t sent = 0;
+  std::string_view as_output;
+};
+
+// A buffer of which so many share one wire that they must take turns within a TC.
+struct BusRole {
+  const SiteKind* kind = nullptr;
+  std::string_view settings;
+  std::uint32_t data = 0;
+  std::uint32_t enable = 0;  // Active low.
+  std::uint32_t output = 0;
+};
+
+// The inputs of a wired AND. Output pin `first_output` + n is an open drain, which setting n turns
+// on.
+struct DecoderRole {
+  const SiteKind* kind = nullptr;
+  std::uint32_t input = 0;
+  std::uint32_t first_output = 0;
+  std::array<std::uint32_t, 2> releases_at{};  // By input value: the choice that then lets go.
+};
+
+// One way to read and write all of a memory that is too large for an ordinary TC.
+struct MemoryRole {
+  const SiteKind* kind = nullptr;
+  std::string_view settings;
+  Pins controls;  // The address and the write enable.
+  Pins data;
+  Pins held_high;
+  std::uint32_t clock = 0;
+  Pins outputs;
+};
+
+// Random settings seldom make a useful site, so one of these is laid over them.
+struct Leaning {
+  const SiteKind* kind = nullptr;
+  std::vector<std::string_view> choices;
+};
+
+// A mode that random settings and inputs would not find, such as RAM that is written in every
+// cycle.
+struct Recipe {
+  const SiteKind* kind = nullptr;
+  std::string_view settings;
+  Pins held_high;
+};
+
+struct FamilyRoles {
+  LogicRole logic;
+  PadRole pad;
+  std::optional<BusRole> bus;
+  std::optional<DecoderRole> decoder;
+  std::vector<MemoryRole> memories;
+  std::vector<Recipe> recipes;
+  std::vector<Leaning> leanings;
+};
+
+const FamilyRoles& roles_of(const Device& device);
+
+}  // namespace fabfault::complete

@@ -1,0 +1,47 @@
+// What the wires of a routed TC carry without a fault.
+#pragma once
+
+#include <optional>
+
+#include "bist/complete/canvas.h"
+#include "sim/packed/prepared_test.h"
+
+namespace fabfault::complete {
+
+class GoodValues {
+ public:
+  // The TC has at most 512 cycles. What depends on a checker is of no use, since its table is not
+  // written yet.
+  GoodValues(Canvas& canvas, Logic undriven)
+      : undriven_(undriven),
+        prepared_(canvas.graph().device(), canvas.test(), undriven, packed::kernels_for("")),
+        trace_(prepared_.good.window(0).front().trace),
+        cycles_(canvas.test().cycles) {}
+
+  // All but the last.
+  [[nodiscard]] std::uint32_t checked_cycles() const { return cycles_ - 1; }
+
+  // The cycles in which a pin on the wire reads 1. Empty if it ever reads X.
+  [[nodiscard]] std::optional<packed::Rail> high_cycles(WireId wire) const {
+    const auto& [low, high] = word_of(wire).can_be;
+    const packed::Rail all = packed::Rail::below(cycles_);
+    const packed::Rail floating = ~(low | high) & all;
+    if ((low & high & all).any() || (undriven_ == Logic::X && floating.any())) return std::nullopt;
+    return undriven_ == Logic::One ? high | floating : high;
+  }
+
+  // In the last cycle. X if the wire is undriven then.
+  [[nodiscard]] Logic final_value(WireId wire) const { return word_of(wire).at(cycles_ - 1); }
+
+ private:
+  [[nodiscard]] const packed::Word& word_of(WireId wire) const {
+    return trace_.sampled(prepared_.good.slots()[prepared_.circuit.routing[wire].value]);
+  }
+
+  Logic undriven_;
+  packed::PreparedTest prepared_;
+  const packed::Trace& trace_;
+  std::uint32_t cycles_;
+};
+
+}  // namespace fabfault::complete

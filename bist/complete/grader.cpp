@@ -1,0 +1,89 @@
+#include "bist/complete/grader.h"
+
+#include <algorithm>
+#include <iterator>
+
+#include "bist/complete/controller.h"
+#include "faults/universe.h"
+#include "sim/circuit/patch.h"
+#include "sim/packed/packed_engine.h"
+#include "support/error.h"
+
+namespace fabfault::complete {
+namespace {
+
+// In a TC of fewer operations, no fault is slow enough to leave out.
+constexpr std::size_t kLargeTest = 16'000;
+constexpr std::size_t kMostLocalPins = 24;
+
+bool is_local(const packed::PreparedTest& prepared, const std::vector<bool>& feeds_generator,
+              const Fault& fault) {
+  const circuit::Circuit& circuit = prepared.circuit;
+  const auto has_few_readers = [&](SegmentId segment) {
+    const std::span<const circuit::Signal> pins =
+        circuit.routing.pins(circuit.routing[prepared.device.wire_of(segment)].reached);
+    return pins.size() <= kMostLocalPins &&
+           std::none_of(pins.begin(), pins.end(), [&](auto pin) { return feeds_generator[pin]; });
+  };
+  if (fault.is_in_site()) {
+    const std::vector<circuit::Signal>& taps = circuit.sites[fault.site()].taps;
+    return std::none_of(taps.begin(), taps.end(), [&](circuit::Signal tap) {
+      return tap >= circuit.source_count && feeds_generator[tap];
+    });
+  }
+  const auto [from, to] = circuit::ends_of(prepared.device, fault);
+  if (!fault.is_bridge() && !fault.is_stuck_on()) return true;
+  return has_few_readers(to) &&
+         (!circuit::shorts_both_ways(prepared.device, fault) || has_few_readers(from));
+}
+
+}  // namespace
+
+Faults without(const Faults& all, const Faults& some) {
+  Faults rest;
+  std::set_difference(all.begin(), all.end(), some.begin(), some.end(), std::back_inserter(rest));
+  return rest;
+}
+
+Faults together(const Faults& a, const Faults& b) {
+  Faults both;
+  std::set_union(a.begin(), a.end(), b.begin(), b.end(), std::back_inserter(both));
+  return both;
+}
+
+Grader::Grader(const Device& device, Logic undriven)
+    : device_(device), undriven_(undriven), universe_(fault_universe(device)) {}
+
+Faults Grader::within(Scope scope, const packed::PreparedTest& prepared,
+                      const Faults& candidates) const {
+  if (scope == Scope::All || (scope == Scope::Local && prepared.circuit.ops.size() < kLargeTest))
+    return candidates;
+  const std::vector<bool> feeds_generator =
+      circuit::cone_of(prepared.circuit.ops, prepared.analysis.state_machines);
+  Faults kept;
+  std::copy_if(candidates.begin(), candidates.end(), std::back_inserter(kept), [&](auto position) {
+    const Fault& fault = universe_[position].front();
+    if (scope == Scope::Local) return is_local(prepared, feeds_generator, fault);
+    return is_in_large_memory(device_, fault);
+  });
+  return kept;
+}
+
+Faults Grader::detect(const GradedTest& graded, const Faults& candidates) const {
+  const packed::Kernels& kernels = packed::kernels_for("");
+  packed::PreparedTest prepared(device_, graded.test, undriven_, kernels);
+  // A long TC would have to run twice for this.
+  if (prepared.good.windows() == 1 &&
+      prepared.good.responses() != expected_responses(graded.test.cycles))
+    throw InternalError("a TC of the scheme complete fails without a fault");
+  const Faults tried = within(graded.scope, prepared, candidates);
+  const std::vector<Outcome> outcomes =
+      packed::PackedEngine(device_, undriven_, kernels).run(prepared, universe_, tried, {});
+  Faults found;
+  for (std::size_t n = 0; n < tried.size(); ++n) {
+    if (outcomes[n].detected_in != 0) found.push_back(tried[n]);
+  }
+  return found;
+}
+
+}  // namespace fabfault::complete

@@ -1,0 +1,122 @@
+#include <algorithm>
+
+#include "bist/complete/checker_tree.h"
+#include "bist/complete/fabric_test.h"
+
+namespace fabfault::complete {
+namespace {
+
+// A visit to a word shows a given coupling with odds of 1 in 32, so this misses 1 in 3,000.
+constexpr std::uint32_t kVisitsPerWord = 256;
+constexpr std::uint32_t kLongestTest = 65'535;
+// The wires next to a memory are needed for its pins.
+constexpr int kLeastCheckerDistance = 3;
+
+class MemoryWeaver {
+ public:
+  MemoryWeaver(const TestOrder& order, const MemoryRole& role, Random& random)
+      : order_(order),
+        graph_(order.graph),
+        device_(graph_.device()),
+        role_(role),
+        random_(random),
+        canvas_(graph_),
+        router_(canvas_, order.wishes, random),
+        memories_(graph_.sites_of(role.kind)) {}
+
+  std::optional<Test> make() && {
+    const std::uint32_t words = 1U << (role_.controls.size() - 1);
+    const std::optional<Controller> controller = add_controller(
+        canvas_, router_,
+        {std::min(words * kVisitsPerWord, kLongestTest), 0, order_.site, order_.seed, 2});
+    if (!controller || !send_done(canvas_, router_, *controller)) return std::nullopt;
+    std::stable_sort(memories_.begin(), memories_.end(), [&](SiteId a, SiteId b) {
+      return device_[device_[a].tile].column < device_[device_[b].tile].column;
+    });
+    const Settings settings = draw_settings();
+    for (std::size_t n = 0; n < memories_.size(); ++n) {
+      canvas_.occupy(memories_[n], settings);
+      if (!connect_inputs(memories_[n], controller->generators[n % 2])) return std::nullopt;
+    }
+    CheckerTree tree(canvas_, router_, *controller);
+    tree.grow(place_checkers());
+    for (const std::uint32_t output : role_.outputs) {
+      for (std::size_t n = 1; n < memories_.size(); ++n) {
+        if (n % 2 == 1 || n + 1 == memories_.size())
+          tree.compare(graph_.wire_at(memories_[n - 1], output),
+                       graph_.wire_at(memories_[n], output));
+      }
+    }
+    tree.write_tables(CheckerTree::Join::Or);
+    return std::move(canvas_.test());
+  }
+
+ private:
+  Settings draw_settings() {
+    Settings settings = random_settings(*role_.kind, random_);
+    for (std::size_t n = 0; n < settings.size(); ++n) {
+      if (!role_.kind->settings[n].is_content) settings[n] = 0;
+    }
+    change_settings(*role_.kind, role_.settings, settings);
+    return settings;
+  }
+
+  bool connect_inputs(SiteId memory, const Generator& generator) {
+    const auto connect = [&](SourceId source, std::uint32_t pin) {
+      return router_.feed_from(source, graph_.wire_at(memory, pin));
+    };
+    const std::size_t controls = role_.controls.size();
+    bool is_routed = feed_clock(canvas_, router_, graph_.wire_at(memory, role_.clock));
+    for (std::size_t n = 0; n < controls; ++n)
+      is_routed = is_routed && connect(generator.patterns[n], role_.controls[n]);
+    for (const std::uint32_t pin : role_.held_high)
+      is_routed = is_routed && connect(generator.high, pin);
+    // It is enough that neighbouring bits differ.
+    for (std::size_t n = 0; n < role_.data.size(); ++n)
+      is_routed = is_routed && connect(generator.patterns[controls + n % 2], role_.data[n]);
+    return is_routed;
+  }
+
+  std::vector<SiteId> place_checkers() {
+    const LogicRole& logic = graph_.roles().logic;
+    Settings settings;
+    change_settings(*logic.kind, logic.as_checker, settings);
+    std::vector<SiteId> sites = graph_.sites_of(logic.kind);
+    std::vector<SiteId> checkers;
+    for (const SiteId memory : memories_) {
+      const auto distance = [&](SiteId site) {
+        return graph_.distance(device_[site].tile, device_[memory].tile);
+      };
+      std::stable_sort(sites.begin(), sites.end(),
+                       [&](SiteId a, SiteId b) { return distance(a) < distance(b); });
+      std::size_t tables = 0;
+      for (const SiteId site : sites) {
+        if (tables >= role_.outputs.size()) break;
+        if (distance(site) < kLeastCheckerDistance || !canvas_.are_outputs_free(site, settings))
+          continue;
+        canvas_.occupy(site, settings);
+        checkers.push_back(site);
+        tables += logic.tables.size();
+      }
+    }
+    return checkers;
+  }
+
+  const TestOrder& order_;
+  const WireGraph& graph_;
+  const Device& device_;
+  const MemoryRole& role_;
+  Random& random_;
+  Canvas canvas_;
+  Router router_;
+  std::vector<SiteId> memories_;
+};
+
+}  // namespace
+
+std::optional<Test> make_memory_test(const TestOrder& order, const MemoryRole& role,
+                                     Random& random) {
+  return MemoryWeaver(order, role, random).make();
+}
+
+}  // namespace fabfault::complete

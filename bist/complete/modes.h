@@ -1,0 +1,63 @@
+// A stock of settings for each kind of site, with what fault simulation of one such site shows.
+#pragma once
+
+#include <bitset>
+#include <map>
+#include <vector>
+
+#include "bist/complete/wire_graph.h"
+#include "support/random.h"
+
+namespace fabfault::complete {
+
+// By position in site_faults(). Only the cells of a large memory lie beyond it.
+using SiteFaultSet = std::bitset<1024>;
+
+// How much an output slows the simulation of the faults upstream of it.
+enum class Burden : std::uint8_t {
+  Plain,
+  Memory,
+  Asynchronous,
+  Greatest,  // A large memory, or where sampled values do not tell all, as with a latch.
+};
+
+enum class PinUse : std::uint8_t {
+  None,
+  Data,
+  Control,  // It acts at once, so its signal must not glitch.
+  High,
+  Clock,
+};
+
+// How well a signal serves as a pattern for another site.
+enum class Spread : std::uint8_t { Even, Biased, Steady };
+
+struct ModeInput {
+  std::uint32_t pin = 0;
+  PinUse use = PinUse::Data;
+};
+
+struct ModeOutput {
+  std::uint32_t pin = 0;
+  std::vector<ModeInput> inputs;  // Those that it depends on, in this cycle or a later one.
+  SiteFaultSet shows;
+  Spread spread = Spread::Steady;
+  Burden burden = Burden::Plain;
+};
+
+struct Mode {
+  Settings settings;
+  Pins held_high;
+  // Those that are never X. A checker's depend on none of its tables.
+  std::vector<ModeOutput> outputs;
+  bool is_checker = false;
+};
+
+using ModeStock = std::map<const SiteKind*, std::vector<Mode>>;
+
+// Pull-ups and buffers have no modes.
+ModeStock make_modes(const WireGraph& graph, Logic undriven, Random& random);
+
+Settings random_settings(const SiteKind& kind, Random& random);
+
+}  // namespace fabfault::complete

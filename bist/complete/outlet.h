@@ -1,0 +1,44 @@
+// Tests decoders whose lines lead nowhere but to the tester, by sending `done` along one of them.
+//
+// The line is the AND of all its inputs. One is `done`, and each of the others is set to let go at
+// the value that it has in the last cycle. A fault that changes such a value keeps `done` low.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "bist/complete/controller.h"
+#include "bist/complete/good_values.h"
+
+namespace fabfault::complete {
+
+class Outlet {
+ public:
+  // The line with the most left to test, if there is any.
+  static std::optional<Outlet> choose(Canvas& canvas, const Wishes& wishes, Random& random);
+
+  // Returns false if `done` finds no way to it.
+  bool send_done(Router& router, const Controller& controller, Random& random);
+  // The wires that should carry a signal.
+  [[nodiscard]] std::vector<WireId> feeders() const;
+  // Connects the other decoders. This comes after all routing.
+  void finish(const GoodValues& good, Logic undriven);
+
+ private:
+  Outlet(Canvas& canvas, const Wishes& wishes, WireId start);
+
+  [[nodiscard]] int count_waiting(FaultKind kind, const Hop& hop) const;
+  [[nodiscard]] int count_waiting() const;
+  void release_at(PinAt output, bool value);
+
+  Canvas* canvas_;
+  const WireGraph* graph_;
+  const Wishes* wishes_;
+  const DecoderRole* role_;
+  std::vector<WireId> wires_;
+  std::vector<std::uint32_t> joints_;  // The edges between them.
+  std::vector<PinAt> outputs_;         // Of the decoders that are still unused.
+  std::vector<SiteId> pullups_;
+};
+
+}  // namespace fabfault::complete

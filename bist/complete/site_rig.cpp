@@ -1,0 +1,144 @@
+#include "bist/complete/site_rig.h"
+
+#include <algorithm>
+#include <map>
+
+#include "fabric/common_sites.h"
+#include "fabric/device_builder.h"
+#include "faults/universe.h"
+#include "sim/packed/fault_runner.h"
+
+namespace fabfault::complete {
+namespace {
+
+constexpr SiteId kRigSite(0);
+// Fewer than a TC has, so that a mode that finds faults sooner is seen to find more.
+constexpr std::uint32_t kRigCycles = 160;
+
+Device make_rig(const WireGraph& graph, SiteId sample) {
+  const SiteKind& kind = *graph.device()[sample].kind;
+  DeviceBuilder builder("rig", "", 1, 1, [](int, int) { return Tile{"R0C0"}; });
+  const TileId tile(0);
+  std::map<WireId, SegmentId> segments;
+  std::vector<SegmentId> pins;
+  for (std::uint32_t pin = 0; pin < kind.pins.size(); ++pin) {
+    const auto [found, is_new] = segments.emplace(graph.wire_at(sample, pin), segments.size());
+    if (is_new) builder.add_wire("pin", std::array{DeviceBuilder::Stop{tile, kind.pins[pin].name}});
+    pins.push_back(found->second);
+  }
+  builder.finish_wires();
+  builder.add_site(kind, tile, "SITE", pins);
+  for (std::size_t pin = 0; pin < pins.size(); ++pin) {
+    if (kind.pins[pin].role == PinRole::BusOutput)
+      builder.add_site(pullup::kind(), tile, "PULLUP", std::array{pins[pin]});
+  }
+  return std::move(builder).finish();
+}
+
+Burden burden_of(const packed::PreparedTest& prepared, const std::vector<bool>& cone) {
+  const std::vector<packed::SignalFacts>& facts = prepared.analysis.facts;
+  Burden burden = Burden::Plain;
+  std::size_t registers = 0;
+  for (const circuit::Signal signal : prepared.analysis.registers) {
+    if (!cone[signal] || !facts[signal].after_pin) continue;
+    const auto& in = prepared.circuit.ops[signal].in;
+    const auto timing = [&](std::size_t n) { return facts[in[n].signal()].timing; };
+    if (!packed::is_tester_clock(in[circuit::Clock], facts) ||
+        !packed::is_glitch_free(timing(circuit::SetReset) | timing(circuit::SetResetValue)))
+      return Burden::Greatest;
+    if (in[circuit::SetReset] != circuit::kZero) burden = Burden::Asynchronous;
+    if (++registers >= kTableEntries) burden = std::max(burden, Burden::Memory);
+  }
+  return burden;
+}
+
+}  // namespace
+
+SiteRig::SiteRig(const WireGraph& graph, SiteId sample, Logic undriven, std::uint64_t seed)
+    : device_(make_rig(graph, sample)), undriven_(undriven) {
+  const SiteKind& kind = *device_[kRigSite].kind;
+  if (!kind.has_contents()) faults_ = site_faults(kind);
+  const std::span<const SegmentId> segments = device_.pins(kRigSite);
+  Netlist& bench = test_.bench;
+  test_.clock = bench.add_input(std::string(kClockInput));
+  for (std::uint32_t pin = 0; pin < kind.pins.size(); ++pin) {
+    const PinKind& each = kind.pins[pin];
+    if (std::count(segments.begin(), segments.end(), segments[pin]) > 1) continue;  // A pad.
+    if (each.role != PinRole::Input) {
+      test_.reads.push_back({bench.add_input(each.name), segments[pin]});
+      test_.observed.push_back({test_.reads.back().net});
+      observed_.push_back(pin);
+    } else if (each.is_clock) {
+      test_.drives.push_back({test_.clock, segments[pin]});
+    } else {
+      // Through a register, since the patterns of a TC change after the rising edge too.
+      test_.vectors.inputs.push_back(bench.add_input(each.name));
+      test_.drives.push_back({bench.add_net(each.name), segments[pin]});
+      bench.flip_flops.push_back(
+          {test_.vectors.inputs.back(), test_.drives.back().net, test_.clock, false, Logic::Zero});
+    }
+  }
+  test_.cycles = kRigCycles;
+  Random random(seed);
+  test_.vectors.values.resize(test_.cycles * test_.vectors.inputs.size());
+  for (Logic& value : test_.vectors.values) value = random.one_in(2) ? Logic::One : Logic::Zero;
+  for (const SiteId site : device_.sites()) {
+    if (site != kRigSite) test_.configuration.use(device_, site)[pullup::Enable] = 1;
+  }
+}
+
+void SiteRig::examine(Mode& mode, const SiteFaultSet& faults) const {
+  const SiteKind& kind = *device_[kRigSite].kind;
+  const std::span<const SegmentId> segments = device_.pins(kRigSite);
+  Test test = test_;
+  test.configuration.sites[kRigSite] = mode.settings;
+  const std::vector<NetId>& columns = test.vectors.inputs;
+  for (const std::uint32_t pin : mode.held_high) {
+    for (std::size_t n = 0; n < test.vectors.values.size(); ++n) {
+      if (test.bench.name_of(columns[n % columns.size()]) == kind.pins[pin].name)
+        test.vectors.values[n] = Logic::One;
+    }
+  }
+  packed::PreparedTest prepared(device_, test, undriven_, packed::kernels_for(""));
+  const std::span<const packed::GoodWord> words = prepared.good.window(0);
+
+  std::vector<ModeOutput> outputs(observed_.size());
+  packed::FaultRunner runner(prepared, true);
+  for (std::size_t n = 0; n < faults_.size() && n < faults.size(); ++n) {
+    if (!faults[n]) continue;
+    packed::Watch watch;
+    packed::FaultyRun run{.watch = &watch};
+    runner.run(std::array{Fault(kRigSite, faults_[n])}, words, run);
+    for (const packed::Deviance& seen : watch.seen)
+      outputs[seen.output].shows[n] = seen.wrong.any();
+  }
+
+  for (std::size_t n = 0; n < outputs.size(); ++n) {
+    const auto& [low, high] = words[0].expected[n].can_be;
+    if ((low | high).count() < kRigCycles || !pin_drives(kind.pins[observed_[n]], mode.settings))
+      continue;
+    ModeOutput& output = mode.outputs.emplace_back(outputs[n]);
+    output.pin = observed_[n];
+    const std::size_t rarer = std::min(low.count(), high.count());
+    output.spread = rarer > kRigCycles * 3 / 8 ? Spread::Even
+                    : rarer > kRigCycles / 16  ? Spread::Biased
+                                               : Spread::Steady;
+    const std::vector<bool> cone =
+        circuit::cone_of(prepared.circuit.ops, {prepared.circuit.observed[n]});
+    output.burden = kind.has_contents() ? Burden::Greatest : burden_of(prepared, cone);
+    for (const circuit::Sink& sink : prepared.circuit.sinks) {
+      const auto is_here = [&](const Connection& drive) { return drive.segment == sink.segment; };
+      if (!cone[sink.pin] || std::none_of(test.drives.begin(), test.drives.end(), is_here))
+        continue;
+      const auto pin = std::find(segments.begin(), segments.end(), sink.segment) - segments.begin();
+      ModeInput& input = output.inputs.emplace_back(ModeInput{static_cast<std::uint32_t>(pin)});
+      if (output.burden >= Burden::Asynchronous && prepared.analysis.facts[sink.pin].feeds_reset)
+        input.use = PinUse::Control;
+      if (std::count(mode.held_high.begin(), mode.held_high.end(), pin) != 0)
+        input.use = PinUse::High;
+      if (kind.pins[pin].is_clock) input.use = PinUse::Clock;
+    }
+  }
+}
+
+}  // namespace fabfault::complete

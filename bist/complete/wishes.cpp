@@ -1,0 +1,77 @@
+#include "bist/complete/wishes.h"
+
+#include <utility>
+
+#include "sim/circuit/patch.h"
+
+namespace fabfault::complete {
+namespace {
+
+// Of the two directions, one that a test can use.
+Hop oriented(const WireGraph& graph, Hop hop, bool may_turn, Random& random) {
+  const Hop back{hop.to, hop.from, hop.edge};
+  return may_turn && graph.can_use(back) && (!graph.can_use(hop) || random.one_in(2)) ? back : hop;
+}
+
+bool lies_below(const Device& device, SegmentId segment, SegmentId top) {
+  while (segment.valid() && segment != top) segment = device[segment].previous;
+  return segment.valid();
+}
+
+}  // namespace
+
+void Wishes::add_hop(const WireGraph& graph, SwitchId id, Random& random) {
+  if (is_wanted[id.index()]) return;
+  const Device& device = graph.device();
+  const Hop hop =
+      oriented(graph, {device.wire_of(device[id].from), device.wire_of(device[id].to), id.index()},
+               device[id].two_way(), random);
+  if (!graph.can_use(hop)) return;
+  is_wanted[id.index()] = true;
+  hops.push_back(hop);
+  ++wanted_into[hop.to];
+  to_observe[hop.to] = true;
+  to_drive[hop.from] = true;
+}
+
+// A signal that takes a switch on the side with fewer of them is likely to cross the border.
+void Wishes::add_open(const WireGraph& graph, SegmentId below, Random& random) {
+  const Device& device = graph.device();
+  const WireId wire = device.wire_of(below);
+  std::array<std::vector<SwitchId>, 2> sides;
+  for (const SwitchId id : device.switches_at(wire)) {
+    const SegmentId end = device.wire_of(device[id].from) == wire ? device[id].from : device[id].to;
+    sides[lies_below(device, end, below) ? 1 : 0].push_back(id);
+  }
+  const std::vector<SwitchId>& fewer = sides[sides[1].size() <= sides[0].size() ? 1 : 0];
+  if (!fewer.empty()) add_hop(graph, random.pick(fewer), random);
+}
+
+void Wishes::add(const WireGraph& graph, const Fault& fault, Random& random) {
+  const Device& device = graph.device();
+  if (fault.is_in_site()) {
+    const SiteKind& kind = *device[fault.site()].kind;
+    const SiteFault inside = fault.inside();
+    if (is_in_large_memory(device, fault)) return;
+    const std::size_t position =
+        inside.is_in_ram() ? 2 * kind.parts.size() + inside.index
+                           : 2 * inside.index + (inside.kind == FaultKind::CellSa1 ? 1 : 0);
+    if (position < SiteFaultSet().size()) in_site[fault.site().index()].set(position);
+  } else if (graph.leads_to_outlet(device.wire_of(circuit::ends_of(device, fault).second))) {
+    at_outlets.insert(fault);
+  } else if (fault.kind() == FaultKind::StuckOff) {
+    add_hop(graph, fault.switch_id(), random);
+  } else if (fault.kind() == FaultKind::Open) {
+    add_open(graph, fault.segment(), random);
+  } else if (fault.is_stuck_at()) {
+    to_observe[fault.wire()] = to_drive[fault.wire()] = true;
+  } else {
+    const auto [from, to] = circuit::ends_of(device, fault);
+    const Hop hop = oriented(graph, {device.wire_of(from), device.wire_of(to)},
+                             circuit::shorts_both_ways(device, fault), random);
+    shorts.push_back({hop.to, hop.from});
+    to_observe[hop.to] = to_drive[hop.from] = true;
+  }
+}
+
+}  // namespace fabfault::complete
