@@ -86,7 +86,9 @@ void balance(const Canvas& canvas, const GoodValues& good, std::span<Checker> ch
   const std::uint32_t cycles = good.checked_cycles();
   const Rail checked = Rail::below(cycles);
   const auto high_cycles = [&](WireId pin) {
-    return canvas.use_of(pin) == PinUse::None ? std::nullopt : good.high_cycles(pin);
+    // A register without its clock would make every fault upstream of it slow to simulate.
+    const bool is_ignored = canvas.use_of(pin) == PinUse::None || canvas.lacks_clock(pin);
+    return is_ignored ? std::nullopt : good.high_cycles(pin);
   };
 
   Rail parity = Rail::all(false);

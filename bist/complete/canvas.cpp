@@ -76,6 +76,13 @@ bool Canvas::may_drive(SourceId id, std::span<const WireId> wires) const {
          is_independent(source, wires, kMostSitesInARow);
 }
 
+bool Canvas::lacks_clock(WireId wire) const {
+  if (is_free(wire)) return use_of(wire) == PinUse::Clock;
+  const auto& inputs = (*this)[source_on(wire)].inputs;
+  return std::any_of(inputs.begin(), inputs.end(),
+                     [&](const auto& input) { return lacks_clock(input.first); });
+}
+
 void Canvas::lay(const Way& way) {
   const SourceId id = source_on(way.front().from);
   for (const Hop& hop : way) {

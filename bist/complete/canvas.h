@@ -67,6 +67,8 @@ class Canvas {
   // Whether the source may drive these wires: it suits the pins on them, and depends on none of
   // them, on nothing private, and on no long chain of sites.
   [[nodiscard]] bool may_drive(SourceId id, std::span<const WireId> wires) const;
+  // Whether its signal depends on a register to which the clock has found no way.
+  [[nodiscard]] bool lacks_clock(WireId wire) const;
   void lay(const Way& way);
   void bring_to_life(SourceId id);
   void mark_observed(WireId wire);

@@ -10,12 +10,11 @@
 namespace fabfault::complete {
 namespace {
 
-// While most faults are left, TCs are kept quick to simulate. These are the first TCs, counted from
-// 0, that may have each burden.
-constexpr std::array<std::size_t, 4> kFirstTestWith = {0, 1, 6, 12};
+// While many faults are left, TCs are kept quick to simulate. Each burden must wait until less
+// than this percentage of the universe is.
+constexpr std::array<std::size_t, 4> kMostLeftFor = {100, 90, 20, 6};
 // A fault in the controller upsets the whole chip, so it meets no new ones in this many TCs.
 constexpr std::size_t kTestsAtFirstHome = 8;
-constexpr std::size_t kTestsWithLocalScope = 16;
 // By then, opens that are left need a switch of their own.
 constexpr std::size_t kFirstTestForOpens = 6;
 
@@ -76,8 +75,9 @@ GradedTest Drafter::attempt(const Faults& left, std::size_t made, const MemoryRo
                             std::uint64_t seed) const {
   Random random(seed);
   const Wishes wishes = wishes_for(left, made, random);
-  const auto burdens =
-      std::upper_bound(kFirstTestWith.begin(), kFirstTestWith.end(), made) - kFirstTestWith.begin();
+  const auto burdens = std::count_if(kMostLeftFor.begin(), kMostLeftFor.end(), [&](auto percent) {
+    return 100 * left.size() <= percent * grader_.universe().size();
+  });
   TestOrder order{graph_,      stock_,     wishes, undriven_, static_cast<Burden>(burdens - 1),
                   first_home_, first_seed_};
   for (int layout = 0; layout < kMostLayouts; ++layout, ++order.seed) {
@@ -88,9 +88,9 @@ GradedTest Drafter::attempt(const Faults& left, std::size_t made, const MemoryRo
     std::optional<Test> test = memory != nullptr ? make_memory_test(order, *memory, random)
                                                  : make_fabric_test(order, random);
     if (!test) continue;
-    GradedTest graded{std::move(*test), memory != nullptr             ? Scope::MemoryCells
-                                        : made < kTestsWithLocalScope ? Scope::Local
-                                                                      : Scope::All};
+    GradedTest graded{std::move(*test), memory != nullptr                   ? Scope::MemoryCells
+                                        : order.heaviest < Burden::Greatest ? Scope::Local
+                                                                            : Scope::All};
     graded.found = grader_.detect(graded, left);
     return graded;
   }

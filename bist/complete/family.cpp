@@ -88,7 +88,8 @@ FamilyRoles virtex_roles() {
                        // A block whose ports can both write is very slow to simulate.
                        {ram,
                         {"A_WE=OFF", "B_WE=OFF", "A_WE=OFF B_WE=PIN B_WIDTH=X16",
-                         "B_WE=OFF A_WE=NOT_PIN A_WIDTH=X16"}}}};
+                         "B_WE=OFF A_WE=NOT_PIN A_WIDTH=X16"}},
+                       {ram, {"A_INVERT_CLK=0 B_INVERT_CLK=0"}}}};
 }
 
 }  // namespace

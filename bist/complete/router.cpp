@@ -154,9 +154,10 @@ Price Router::price_at(WireId pin, SourceId id) const {
 }
 
 bool Router::fill(WireId pin, const Way& onward) {
+  const PinUse use = canvas_.use_of(pin);
   return feed(
       onward.empty() ? pin : onward.front().from, [&](SourceId id) { return price_at(pin, id); },
-      canvas_.use_of(pin) >= PinUse::High ? 4 * kNearby : kNearby, onward);
+      use >= PinUse::High && onward.empty() ? kAnywhere : kNearby, onward);
 }
 
 std::optional<Way> Router::find_pin(WireId start, SourceId id, WireId avoided) {

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <fstream>
+#include "faults/device_faults.h"
 
 #include "bist/complete/compaction.h"
 #include "sim/proofs.h"
@@ -89,6 +91,10 @@ class Search {
       detected_ += found.size();
       meagre = found.size() < least_gain ? meagre + 1 : 0;
       log("tc");
+      if (getenv("LOG") && left.size() < 150000) {
+        std::ofstream o("/tmp/left.txt");
+        for (auto i : left) o << fault_name(graph_.device(), universe[i]) << "\n";
+      }
       if (listener_.progress) listener_.progress(percent(detected_) / 100);
     } while (meagre < kPatience && tests_.size() < options_.max_tcs.value_or(SIZE_MAX) &&
              !is_enough(detected_));

@@ -23,9 +23,9 @@ bool ExactPath::rehearse(const circuit::Patch& patch, const GoodWord& word, cons
     for (std::uint32_t round = 0;
          rehearsed_.plane(phase, 0) + round <= rehearsed_.last_plane(phase); ++round) {
       for (std::size_t n = 0; n < patch.effects.size(); ++n) {
-        if (differ_before(
+        if (first_difference(
                 word.trace.at(word.trace.plane(phase, round), good_slots[patch.effects[n].good]),
-                rehearsed_.at(rehearsed_.plane(phase, round), alone_.wanted[n]), word.lanes))
+                rehearsed_.at(rehearsed_.plane(phase, round), alone_.wanted[n])) < word.lanes)
           return true;
       }
     }

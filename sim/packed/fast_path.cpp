@@ -41,7 +41,54 @@ bool FastPath::load(const Patch& patch, bool feeds_back) {
         return false;
     }
   }
-  return !needs_machine_ || machine_.load(patch, feeds_back);
+  refeeds_ = false;
+  if (!needs_machine_ || machine_.load(patch, feeds_back)) return true;
+  needs_machine_ = false;
+  refeeds_ = true;
+  return is_one_short(patch) && !machine_.closes_loop();
+}
+
+// Propagation skips what reaches no output, so all that the short reads must reach one.
+bool FastPath::is_one_short(const Patch& patch) const {
+  const Signal shorted = patch.effects.front().faulty;
+  const auto is_kept_up = [&](Operand operand) {
+    return operand.signal() < patch.ops.first() && analysis_.facts[operand.signal()].observable;
+  };
+  const auto is_shorted = [&](const Patch::Effect& effect) { return effect.faulty == shorted; };
+  if (patch.has_registers || !std::all_of(patch.effects.begin(), patch.effects.end(), is_shorted))
+    return false;
+  if (shorted < patch.ops.first()) return is_kept_up(shorted);
+  const std::span<const Operand> operands = patch.ops[shorted].operands();
+  return std::all_of(operands.begin(), operands.end(), is_kept_up);
+}
+
+bool FastPath::reroute(const Patch::Effect& effect, const Word& faulty,
+                       std::uint32_t& first_change) {
+  const std::span<const Signal> pins = circuit_.routing.pins(effect.pins);
+  if (pins.empty()) return false;
+  const Op& op = circuit_.ops[pins.front()];
+  const Word& before = value(pins.front());
+  if (!kernels_.evaluate(op, {&faulty, &good(op.in[1].signal())}, before, pool_[used_]))
+    return false;
+  if (refeeds_) first_change = std::min(first_change, first_difference(before, pool_[used_]));
+  keep_candidate(pins.front());
+  for (const Signal pin : pins.subspan(1)) change(pin, states_[pins.front()].own);
+  return true;
+}
+
+// Evaluates the short again, on the values that it has led to. Returns how many lanes stay the
+// same.
+std::uint32_t FastPath::refeed(const Patch& patch) {
+  const Signal shorted = patch.effects.front().faulty;
+  Word faulty = Word::undriven();
+  if (shorted < patch.ops.first()) {
+    faulty = value(shorted);
+  } else {
+    kernels_.evaluate(patch.ops[shorted], inputs_of(patch.ops[shorted]), faulty, faulty);
+  }
+  std::uint32_t exact = kLanes;
+  for (const Patch::Effect& effect : patch.effects) reroute(effect, faulty, exact);
+  return exact;
 }
 
 Inputs FastPath::inputs_of(const Op& op) const {
@@ -87,15 +134,8 @@ bool FastPath::inject(const Patch& patch, FaultyRun& run) {
   bool differs = !run.registers.empty();
   for (std::size_t n = 0; n < patch.effects.size(); ++n) {
     const Patch::Effect& effect = patch.effects[n];
-    const std::span<const Signal> pins = circuit_.routing.pins(effect.pins);
-    if (pins.empty()) continue;
-    const Op& op = circuit_.ops[pins.front()];
     const Word& faulty = needs_machine_ ? machine_.sampled(n) : probe_.value(effect.faulty);
-    const Inputs in = {&faulty, &good(op.in[1].signal())};
-    if (!kernels_.evaluate(op, in, good(pins.front()), pool_[used_])) continue;
-    differs = true;
-    keep_candidate(pins.front());
-    for (const Signal pin : pins.subspan(1)) change(pin, states_[pins.front()].own);
+    if (std::uint32_t lane = kLanes; reroute(effect, faulty, lane)) differs = true;
   }
   if (!differs) return false;
   for (const Patch::Effect& effect : patch.effects) {
@@ -179,7 +219,9 @@ void FastPath::run(const Patch& patch, std::span<const GoodWord> words, FaultyRu
     for (bool finished = false; !finished;) {
       propagate(run);
       // Reconciling leaves the exact lanes as they are.
-      finished = run.conclude(word, kernels_, reconcile(run),
+      std::uint32_t exact = reconcile(run);
+      if (refeeds_) exact = std::min(exact, refeed(patch));
+      finished = run.conclude(word, kernels_, exact,
                               [&](std::size_t n) { return states_[circuit_.observed[n]].faulty; });
     }
     finish_word(run);

@@ -44,6 +44,11 @@ class FastPath {
   State& touch(Signal signal);
   void change(Signal signal, const Word* faulty);
   void keep_candidate(Signal signal);
+  [[nodiscard]] bool is_one_short(const circuit::Patch& patch) const;
+  // Returns whether the effect's pins change. Only a refeed asks in which lane they first do.
+  bool reroute(const circuit::Patch::Effect& effect, const Word& faulty,
+               std::uint32_t& first_change);
+  std::uint32_t refeed(const circuit::Patch& patch);
   bool inject(const circuit::Patch& patch, FaultyRun& run);
   void propagate(const FaultyRun& run);
   void evaluate_register(Signal signal, const FaultyRun& run);
@@ -57,6 +62,7 @@ class FastPath {
   PatchProbe probe_;
   PatchMachine machine_;
   bool needs_machine_ = false;
+  bool refeeds_ = false;  // The patch is a short that comes back to itself through registers.
   Agenda agenda_;
 
   const GoodWord* word_ = nullptr;

@@ -4,13 +4,13 @@
 
 namespace fabfault::packed {
 
-bool differ_before(const Word& a, const Word& b, std::uint32_t lanes) {
+std::uint32_t first_difference(const Word& a, const Word& b) {
   Rail unequal;
   for (std::size_t i = 0; i < kLimbs; ++i) {
     unequal.limbs[i] = (a.can_be[0].limbs[i] ^ b.can_be[0].limbs[i]) |
                        (a.can_be[1].limbs[i] ^ b.can_be[1].limbs[i]);
   }
-  return unequal.first() < lanes;
+  return unequal.first();
 }
 
 void PatchProbe::apply(const circuit::Patch& patch, const Trace& good, std::uint32_t plane) {
@@ -36,7 +36,7 @@ bool PatchProbe::changes_a_wire(const circuit::Patch& patch, const GoodWord& wor
     for (const circuit::Patch::Effect& effect : patch.effects) {
       const Word& good = value(effect.good);
       const Word& faulty = value(effect.faulty);
-      if (kernels_.differ(good, faulty) && differ_before(good, faulty, word.lanes)) return true;
+      if (kernels_.differ(good, faulty) && first_difference(good, faulty) < word.lanes) return true;
     }
   }
   return false;

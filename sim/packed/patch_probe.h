@@ -8,7 +8,8 @@
 
 namespace fabfault::packed {
 
-bool differ_before(const Word& a, const Word& b, std::uint32_t lanes);
+// The lane, or kLanes if there is none.
+std::uint32_t first_difference(const Word& a, const Word& b);
 
 class PatchProbe {
  public:

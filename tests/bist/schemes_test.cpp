@@ -27,7 +27,14 @@ using testing::Not;
 
 class EveryScheme : public testing::TestWithParam<std::string> {};
 
-INSTANTIATE_TEST_SUITE_P(Schemes, EveryScheme, testing::ValuesIn(scheme_names(small_array(2))),
+// complete_test.cpp has the one without.
+std::vector<std::string> schemes_with_a_harness() {
+  std::vector<std::string> names = scheme_names(small_array(2));
+  std::erase(names, "complete");
+  return names;
+}
+
+INSTANTIATE_TEST_SUITE_P(Schemes, EveryScheme, testing::ValuesIn(schemes_with_a_harness()),
                          [](const auto& instance) {
                            std::string name = instance.param;
                            std::erase(name, '-');

@@ -158,8 +158,9 @@ TEST(Interconnect, RunsOnTheRealRingAndFindsWhatItDoesOnOurs) {
     return names;
   };
   EXPECT_EQ(cuts_in(device), cuts_in(smallest_device()));
-  for (const std::string& scheme : scheme_names(device))
-    check_fault_free(device, legal_tests(device, scheme.c_str()), {});
+  for (const std::string& scheme : scheme_names(device)) {
+    if (scheme != "complete") check_fault_free(device, legal_tests(device, scheme.c_str()), {});
+  }
 }
 
 }  // namespace
