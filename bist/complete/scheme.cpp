@@ -4,13 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <fstream>
-#include "faults/device_faults.h"
 
 #include "bist/complete/compaction.h"
 #include "sim/proofs.h"
 #include "support/error.h"
-#include "support/stopwatch.h"
 
 namespace fabfault::complete {
 namespace {
@@ -35,18 +32,14 @@ class Search {
         graph_(device),
         // If an undriven pin reads X, no open is ever detected, and the search would be blind.
         grader_(device, options.undriven == Logic::One ? Logic::One : Logic::Zero),
-        drafter_(graph_, grader_, getenv("ROBUST") ? Logic::X : options.undriven, options.seed),
+        drafter_(graph_, grader_, options.undriven, options.seed),
         testable_(count_testable(device, grader_.universe())) {}
 
   std::vector<GradedTest> run() && {
     add_tests();
-    log("added");
     merge_last_tests(tests_, drafter_);
-    log("merged");
     remove_spare_tests(tests_, grader_);
-    log("removed");
     sort_by_gain(tests_, grader_);
-    log("sorted");
     while (tests_.size() > 1 && is_enough(detected_ - tests_.back().found.size())) drop_last();
     if (options_.target_coverage && !is_enough(detected_) && listener_.warn) {
       listener_.warn(
@@ -57,12 +50,6 @@ class Search {
   }
 
  private:
-  Stopwatch watch_;
-  void log(const char* what) {
-    if (getenv("LOG"))
-      fmt::print(stderr, "{} {} +{} {:.3f}% {:.0f}s\n", what, tests_.size(),
-                 tests_.back().found.size(), percent(detected_), watch_.seconds());
-  }
   [[nodiscard]] double percent(std::size_t faults) const {
     return 100.0 * static_cast<double>(faults) / static_cast<double>(testable_);
   }
@@ -90,11 +77,6 @@ class Search {
       left = without(left, found);
       detected_ += found.size();
       meagre = found.size() < least_gain ? meagre + 1 : 0;
-      log("tc");
-      if (getenv("LOG") && left.size() < 150000) {
-        std::ofstream o("/tmp/left.txt");
-        for (auto i : left) o << fault_name(graph_.device(), universe[i]) << "\n";
-      }
       if (listener_.progress) listener_.progress(percent(detected_) / 100);
     } while (meagre < kPatience && tests_.size() < options_.max_tcs.value_or(SIZE_MAX) &&
              !is_enough(detected_));
