@@ -27,6 +27,7 @@ fabfault_layer(faults PUBLIC fabfault_fabric PRIVATE Boost::headers)
 fabfault_layer(sim PUBLIC fabfault_faults TBB::tbb
                PRIVATE hwy::hwy SystemC::SystemC ${CMAKE_DL_LIBS} nlohmann_json::nlohmann_json)
 fabfault_layer(bist PUBLIC fabfault_sim)
+fabfault_embed(fabfault_bist board_script=bist/board/run_on_board.py)
 fabfault_layer(synthesis PUBLIC fabfault_bist PRIVATE ${LEMON_LIBRARY})
 # LEMON uses parts of std::allocator that C++20 removed.
 set_source_files_properties(synthesis/matching.cpp PROPERTIES COMPILE_OPTIONS -std=c++17)
@@ -39,7 +40,8 @@ fabfault_embed(fabfault_claims published_tables=${PROJECT_BINARY_DIR}/published_
 fabfault_layer(report PUBLIC fabfault_claims PRIVATE SQLiteCpp nlohmann_json::nlohmann_json)
 fabfault_embed(fabfault_report chart_js=${CHART_JS} page_html=report/pages/page.html
                page_css=report/pages/page.css page_js=report/pages/page.js
-               report_js=report/pages/report.js dashboard_js=report/pages/dashboard.js)
+               report_js=report/pages/report.js dashboard_js=report/pages/dashboard.js
+               upsets_js=report/pages/upsets.js)
 fabfault_layer(jobs PUBLIC fabfault_report)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)

@@ -29,6 +29,9 @@ struct SchemeOptions {
   std::optional<std::uint64_t> max_tcs;
   std::optional<double> target_coverage;  // A percentage of the whole universe.
   Logic undriven = Logic::Zero;
+  // Only for a family whose packages are known.
+  std::optional<std::string> pcf;
+  std::optional<std::string> package;
 };
 
 // Both may be empty.

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "bist/block_ram/scheme.h"
+#include "bist/board/pinout.h"
 #include "bist/complete/scheme.h"
 #include "bist/global/scheme.h"
 #include "bist/harness/extras.h"
@@ -98,7 +99,8 @@ std::vector<std::string> scheme_names(const Device& device) {
 std::vector<Test> generate_tests(const Device& device, std::string_view scheme,
                                  const SchemeOptions& options, const SchemeListener& listener) {
   const Scheme& found = find_scheme(device, scheme);
-  if (found.name == complete::kName) return complete::generate(device, options, listener);
+  const Pinout pinout = read_pinout(device, options);
+  if (found.name == complete::kName) return complete::generate(device, pinout, options, listener);
   if (options.max_tcs || options.target_coverage) {
     throw InputError(
         fmt::format("--max-tcs and --target-coverage need --scheme {}; the TCs of {} are fixed",

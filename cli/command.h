@@ -22,8 +22,15 @@ struct Option {
 };
 using Options = std::vector<Option>;
 
+inline Options operator-(Options options, const Options& others) {
+  for (const Option& other : others)
+    std::erase_if(options, [&](const Option& each) { return each.name == other.name; });
+  return options;
+}
+
+// One that is in both is taken once.
 inline Options operator+(Options first, const Options& second) {
-  first.insert(first.end(), second.begin(), second.end());
+  for (const Option& option : second - first) first.push_back(option);
   return first;
 }
 

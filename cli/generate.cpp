@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <system_error>
 
+#include "bist/board/board_files.h"
 #include "bist/schemes.h"
 #include "cli/console.h"
 #include "cli/run_options.h"
@@ -48,6 +49,7 @@ ExitStatus generate(const Arguments& arguments) {
   for (const std::string& repair : scheme_repairs(scheme)) repairs += repair + '\n';
   if (!repairs.empty()) folder.add_file("repairs.txt", repairs);
   if (!device.pattern().empty()) folder.add_file("pattern.txt", field("Pattern", device.pattern()));
+  if (generation.pcf) write_board_files(device, tests, generation, folder);
   write_test_folder(device, tests, folder);
   print_result(fmt::format("Wrote {} of scheme {} for {} to {}\n", counted(tests.size(), "TC"),
                            scheme, device.name(), quote(out)));
@@ -55,6 +57,13 @@ ExitStatus generate(const Arguments& arguments) {
   if (const std::optional<std::size_t> bound = scheme_lower_bound(device, scheme))
     print_result(
         field("Lower bound", counted(*bound, "TC") + ", to turn on every switch within reach"));
+  if (has_board_files(device)) {
+    print_result(field(
+        "Bitstreams",
+        generation.pcf ? fmt::format("a .asc and a .bin for each; 'python3 {}' there tests a board",
+                                     kBoardScript)
+                       : "none, since these TCs drive any pin; --pcf says which they may"));
+  }
   print_result(repairs);
   return ExitStatus::Success;
 }

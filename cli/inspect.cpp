@@ -26,7 +26,8 @@ InspectionRequest parse_inspection(const Arguments& arguments) {
   const bool is_design = arguments.has("DESIGN");
   if (!is_design && !arguments.has("--device"))
     throw InputError("name a design file, or a --device");
-  for (const Option& option : is_design ? fabric_option_list() : design_option_list()) {
+  for (const Option& option : is_design ? fabric_option_list() - design_option_list()
+                                        : design_option_list() - fabric_option_list()) {
     arguments.refuse_together(option.name, is_design ? "DESIGN" : "--device");
   }
   InspectionRequest request = request_without_subject(arguments);

@@ -7,6 +7,7 @@
 
 #include "bist/schemes.h"
 #include "fabric/catalog.h"
+#include "fabric/ice40/asc.h"
 #include "faults/sampling.h"
 #include "sim/campaign.h"
 #include "support/text.h"
@@ -16,6 +17,7 @@ namespace {
 
 // TBB provides this many workers on any machine.
 constexpr int kMostThreadsAnywhere = 256;
+constexpr std::uint64_t kMostRegisterUpsets = 10'000'000;
 
 FaultRequest parse_fault_request(const Arguments& arguments) {
   arguments.refuse_without("--multiple", "--sample");
@@ -45,7 +47,7 @@ Logic parse_logic(const Arguments& arguments, const std::string& name, Logic oth
 std::optional<Shard> parse_shard(const Arguments& arguments) {
   const std::optional<std::string> text = arguments.text("--shard");
   if (!text) return std::nullopt;
-  for (const std::string name : {"--min-coverage", "--store"}) {
+  for (const std::string name : {"--min-coverage", "--max-failing", "--store"}) {
     if (arguments.has(name)) throw InputError("a --shard takes no " + name + "; give it to merge");
   }
   const std::vector<std::string_view> parts = split(*text, '/');
@@ -58,6 +60,39 @@ std::optional<Shard> parse_shard(const Arguments& arguments) {
                                kMostShards, quote(*text)));
 }
 
+Option package_option() {
+  return {"--package", "NAME", "The iCE40's package (default: the one that nextpnr assumes)"};
+}
+
+Options bitstream_option_list() {
+  return {{"--pcf", "FILE", "For a bitstream: the pin file that names its ports"},
+          package_option(),
+          database_option(),
+          undriven_option(),
+          {"--register-upsets", "N",
+           "With --kinds flip: draw N of flip-flops and N of RAM cells (default: 1000)"}};
+}
+
+void parse_bitstream_options(const Arguments& arguments, DesignOptions& options) {
+  if (std::none_of(options.files.begin(), options.files.end(), ice40::is_bitstream_file)) {
+    for (const Option& option : bitstream_option_list()) {
+      if (arguments.has(option.name))
+        throw InputError(option.name + " is only for a .asc or .bin bitstream");
+    }
+    return;
+  }
+  if (options.files.size() > 1)
+    throw InputError("a bitstream is graded alone, without other design files");
+  for (const std::string name : {"--top", "--init", "--alarm"}) {
+    if (arguments.has(name)) throw InputError("a bitstream takes no " + name);
+  }
+  options.pcf = arguments.required("--pcf");
+  options.package = arguments.text("--package");
+  options.database = arguments.text("--db");
+  options.register_upsets = arguments.number("--register-upsets", 0, kMostRegisterUpsets)
+                                .value_or(options.register_upsets);
+}
+
 }  // namespace
 
 Options scheme_option_list() {
@@ -67,6 +102,8 @@ Options scheme_option_list() {
       {"--harness-tap", "", "Start the harness and read its result through an IEEE 1149.1 port"},
       {"--max-tcs", "N", "With the scheme complete: make at most N TCs"},
       {"--target-coverage", "P", "With the scheme complete: stop at a test coverage of P percent"},
+      {"--pcf", "FILE", "For an iCE40: the tester's four pins, and spare ones that may be driven"},
+      package_option(),
   };
 }
 
@@ -77,11 +114,13 @@ SchemeOptions parse_scheme_options(const Arguments& arguments) {
           static_cast<Recorder>(arguments.position("--record", "recorder", kRecorderNames)),
           arguments.number("--max-tcs", 1),
           arguments.percentage("--target-coverage"),
-          parse_undriven(arguments)};
+          parse_undriven(arguments),
+          arguments.text("--pcf"),
+          arguments.text("--package")};
 }
 
 Option database_option() {
-  return {"--db", "FILE", "Build the exact fabric from this Project Combine database"};
+  return {"--db", "FILE", "Build the fabric from this database of Project Combine or IceStorm"};
 }
 
 Option undriven_option() {
@@ -129,8 +168,8 @@ Logic parse_undriven(const Arguments& arguments) {
 }
 
 Options design_option_list() {
-  return {
-      {"DESIGN", "FILE", "One .bench or .blif file, or Verilog files", true},
+  const Options options = {
+      {"DESIGN", "FILE", "One .bench, .blif, .asc or .bin file, or Verilog files", true},
       {"--vectors", "FILE", "One vector a line, or a VCD or FST dump"},
       {"--top", "NAME", "The top module or model (default: the one that nothing uses)"},
       {"--clock", "NAME", "The clock: a dump is sampled before each of its rising edges"},
@@ -139,6 +178,7 @@ Options design_option_list() {
       {"--observe", "A,B", "The functional outputs (default: all that are no alarms)", true},
       {"--alarm", "A,B", "The outputs of checkers, which never count as a detection", true},
   };
+  return options + bitstream_option_list();
 }
 
 DesignOptions parse_design_options(const Arguments& arguments) {
@@ -159,11 +199,13 @@ DesignOptions parse_design_options(const Arguments& arguments) {
     }
     options.flip_at.push_back(static_cast<std::uint32_t>(*cycle));
   }
+  parse_bitstream_options(arguments, options);
   return options;
 }
 
 Option flip_option() {
-  return {"--flip-at", "A,B", "With --kinds flip: the cycles of the upsets (default: all)", true};
+  return {"--flip-at", "A,B",
+          "With --kinds flip: the cycles of the upsets (default: all; 1 for bits)", true};
 }
 
 Option threads_option() {
@@ -179,6 +221,7 @@ std::size_t parse_threads(const Arguments& arguments) {
 Options recording_option_list() {
   return {
       {"--min-coverage", "P", "Exit with status 1 if test coverage is below P percent"},
+      {"--max-failing", "N", "Exit with status 1 if more than N bits fail or possibly fail"},
       {"--out", "DIR", "Write the results to this folder, where a stopped campaign also resumes"},
       {"--store", "FILE", "Add the campaign to this history"},
       {"--label", "L", "The series that it belongs to"},
@@ -193,7 +236,8 @@ Recording parse_recording(const Arguments& arguments) {
           arguments.text("--store"),
           arguments.text("--label"),
           arguments.text("--revision"),
-          parse_date(arguments)};
+          parse_date(arguments),
+          arguments.number("--max-failing", 0)};
 }
 
 std::optional<UtcTime> parse_date(const Arguments& arguments) {
@@ -253,8 +297,9 @@ RunOptions parse_grade(const Arguments& arguments) {
   options.design = design;
   const bool makes_flips = options.faults.kinds && !options.faults.file &&
                            (*options.faults.kinds & kinds_of({FaultKind::Flip})).any();
-  if (!design.flip_at.empty() && !makes_flips) {
-    throw InputError("--flip-at needs --kinds flip, and no --faults");
+  for (const std::string name : {"--flip-at", "--register-upsets"}) {
+    if (arguments.has(name) && !makes_flips)
+      throw InputError(name + " needs --kinds flip, and no --faults");
   }
   return options;
 }

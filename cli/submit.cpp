@@ -59,8 +59,9 @@ SlurmRequest parse_slurm_request(const Arguments& arguments, const Command& camp
 Command campaign_to_submit(const Arguments& arguments) {
   const std::string name = arguments.text("COMMAND").value_or("");
   if (name != "run" && name != "grade") throw InputError("name run or grade, with its arguments");
+  const Options of_grade = design_option_list() + Options{flip_option()};
   for (const Option& option :
-       name == "run" ? design_option_list() + Options{flip_option()} : fabric_option_list()) {
+       name == "run" ? of_grade - fabric_option_list() : fabric_option_list() - of_grade) {
     if (arguments.has(option.name)) throw InputError(name + " does not take " + option.name);
   }
   arguments.refuse_together("--shard", "--shards");

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "fabric/ice40/parts.h"
 #include "fabric/virtex/parts.h"
 #include "fabric/xc4000e/floorplan.h"
 #include "fabric/xc4000e/parts.h"
@@ -25,9 +26,20 @@ constexpr std::array kFamilies = {
            xc4000e::configuration_memory},
     Family{virtex::kFamily, virtex::part_names, virtex::make_part, virtex::expand_chip,
            virtex::configuration_memory},
+    Family{ice40::kFamily, ice40::part_names, ice40::make_part, nullptr,
+           ice40::configuration_memory},
 };
 
+bool is_ice40(const std::string& name) {
+  const std::vector<std::string> names = ice40::part_names();
+  return std::find(names.begin(), names.end(), name) != names.end();
+}
+
 }  // namespace
+
+bool is_available(const std::string& name) {
+  return !is_ice40(name) || ice40::find_database(name).has_value();
+}
 
 std::vector<std::string> device_names() {
   std::vector<std::string> names;
@@ -53,10 +65,11 @@ Device make_device(std::string_view name) {
 
 Device read_device(std::string_view name, const TextFile& database) {
   const std::string wanted = to_lower(name);
+  if (is_ice40(wanted)) return ice40::read_part(wanted, database);
   combine::Database tiles = combine::read_database(database);
   const combine::Chip& chip = tiles.chip_of(wanted);
   for (const Family& family : kFamilies) {
-    if (family.name == chip.kind)
+    if (family.name == chip.kind && family.expand_chip != nullptr)
       return family.expand_chip({wanted, family.name, "Project Combine's", true}, chip, tiles);
   }
   throw InputError(chip.place, quote(name) + " is of the family " + quote(chip.kind) +

@@ -10,6 +10,24 @@
 
 namespace fabfault {
 
+bool Configuration::connects(const Device& device, WireId wire) const {
+  const std::span<const SwitchId> near = device.switches_at(wire);
+  return std::any_of(near.begin(), near.end(), [&](SwitchId id) { return switches.contains(id); });
+}
+
+std::vector<Logic> Configuration::undriven_readings(const Device& device, SiteId site,
+                                                    Logic undriven) const {
+  const std::vector<PinKind>& pins = device[site].kind->pins;
+  std::vector<Logic> readings(pins.size(), undriven);
+  for (std::size_t pin = 0; pin < pins.size(); ++pin) {
+    const std::optional<Logic> tied = pins[pin].tied_to;
+    if (tied &&
+        (undriven == Logic::Zero || !connects(device, device.wire_of(device.pins(site)[pin]))))
+      readings[pin] = *tied;
+  }
+  return readings;
+}
+
 void change_settings(const SiteKind& kind, std::string_view text, Settings& settings) {
   settings.resize(kind.settings.size());
   for (const std::string_view word : split_words(text)) {

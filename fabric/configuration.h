@@ -24,6 +24,13 @@ struct Configuration {
     return sites.try_emplace(site, device[site].kind->settings.size(), 0U).first->second;
   }
 
+  // Whether a switch at the wire is on.
+  [[nodiscard]] bool connects(const Device& device, WireId wire) const;
+  // What each pin reads while its wire is undriven. Where the chip ties the pin off, another
+  // `undriven` than 0 counts only if the configuration connects it.
+  [[nodiscard]] std::vector<Logic> undriven_readings(const Device& device, SiteId site,
+                                                     Logic undriven) const;
+
   friend bool operator==(const Configuration&, const Configuration&) = default;
 };
 

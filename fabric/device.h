@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
@@ -75,6 +76,11 @@ struct Site {
   std::uint32_t first_pin = 0;
 };
 
+// What only one family knows about its devices.
+struct FamilyDetails {
+  virtual ~FamilyDetails() = default;
+};
+
 class Device {
  public:
   [[nodiscard]] const std::string& name() const { return name_; }
@@ -82,6 +88,7 @@ class Device {
   // Where the pattern of switches comes from, if reports must say so. Otherwise empty.
   [[nodiscard]] const std::string& pattern() const { return pattern_; }
   [[nodiscard]] bool is_from_database() const { return is_from_database_; }
+  [[nodiscard]] const FamilyDetails* details() const { return details_.get(); }
   // The size of the tile grid, I/O ring included.
   [[nodiscard]] int rows() const { return rows_; }
   [[nodiscard]] int columns() const { return columns_; }
@@ -144,6 +151,7 @@ class Device {
   std::string family_;
   std::string pattern_;
   bool is_from_database_ = false;
+  std::shared_ptr<const FamilyDetails> details_;
   int rows_ = 0;
   int columns_ = 0;
   std::vector<Tile> tiles_;  // Row by row.

@@ -45,6 +45,10 @@ class DeviceBuilder {
   void add_site(const SiteKind& kind, TileId tile, std::string_view name,
                 std::span<const SegmentId> pins);
   void describe_pattern(std::string pattern, bool is_from_database);
+  void attach(std::shared_ptr<const FamilyDetails> details) {
+    device_.details_ = std::move(details);
+  }
+
   Device finish() &&;
 
   LocalName intern_name(std::string_view name);

@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "fabric/logic.h"
+
 namespace fabfault {
 
 enum class PinRole : std::uint8_t {
@@ -23,6 +25,7 @@ struct PinKind {
   // An output with this set drives only while that setting is not 0.
   std::optional<std::uint32_t> enabled_by;
   bool is_clock = false;
+  std::optional<Logic> tied_to;  // What an input reads while it is undriven, if the chip says so.
 };
 
 // Either one of `choices`, stored as its position, or a number of `bits` bits. The default is 0.
@@ -83,6 +86,13 @@ struct MemoryDefect {
   std::uint32_t victim = 0;
 };
 
+// A bit of state that an upset can invert.
+struct RegisterKind {
+  std::string name;
+  std::uint32_t enabled_by = 0;  // It is of no use while this setting is 0.
+  bool is_memory_cell = false;
+};
+
 constexpr std::string_view kMemoryClass = "ram";
 
 struct SiteKind {
@@ -96,6 +106,7 @@ struct SiteKind {
   std::vector<MemoryDefect> memory_defects;
   // By setting: the part that is its lowest bit. Contents come last, and are not listed.
   std::vector<std::uint32_t> first_bits;
+  std::vector<RegisterKind> registers;  // Only for a family whose bitstreams can be graded.
 
   // It is then too large for proofs and for searches over its settings.
   [[nodiscard]] bool has_contents() const {

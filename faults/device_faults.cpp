@@ -95,6 +95,7 @@ Fault parse_inside(const Device& device, FaultKind kind, std::string_view text) 
 }  // namespace
 
 const std::string& part_name(const SiteKind& kind, SiteFault fault) {
+  if (fault.kind == FaultKind::StateFlip) return kind.registers[fault.index].name;
   return fault.is_in_ram() ? kind.memory_defects[fault.index].name : kind.parts[fault.index].name;
 }
 
@@ -103,7 +104,9 @@ FaultList DeviceFaults::universe(KindSet kinds) const {
 }
 
 void DeviceFaults::append_site(const Fault& fault, std::string& text) const {
-  if (fault.is_stuck_at()) {
+  if (fault.is_onset()) {
+    text += fmt::format("@{}", fault.cycle());
+  } else if (fault.is_stuck_at()) {
     append_wire_name(device_, fault.wire(), text);
   } else if (fault.is_in_site()) {
     text += site_name(device_, fault.site());

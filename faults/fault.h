@@ -31,6 +31,8 @@ enum class FaultKind : std::uint8_t {
   RamTransition,
   RamDecoder,
   RamCoupling,
+  // What engines are given for the upset of a register in a site. Users know it as a flip.
+  StateFlip,
 };
 
 constexpr std::array<std::string_view, 15> kFaultKindNames = {
@@ -39,7 +41,8 @@ constexpr std::array<std::string_view, 15> kFaultKindNames = {
     "cell-sa1",  "ram-stuck",    "ram-transition", "ram-decoder", "ram-coupling"};
 
 constexpr std::string_view kind_name(FaultKind kind) {
-  return kFaultKindNames[static_cast<std::size_t>(kind)];
+  return kFaultKindNames[static_cast<std::size_t>(kind == FaultKind::StateFlip ? FaultKind::Flip
+                                                                               : kind)];
 }
 
 // Indexed by FaultKind.
@@ -68,9 +71,11 @@ constexpr FaultKind kind_of(const MemoryDefect& defect) {
 // A fault inside a site, without saying which site.
 struct SiteFault {
   FaultKind kind = FaultKind::CellSa0;
-  std::uint32_t index = 0;  // Into the parts of the site's kind, or for RAM its memory defects.
+  std::uint32_t index = 0;  // Into the parts, memory defects or registers of the site's kind.
 
-  [[nodiscard]] bool is_in_ram() const { return kind >= FaultKind::RamStuck; }
+  [[nodiscard]] bool is_in_ram() const {
+    return kind >= FaultKind::RamStuck && kind != FaultKind::StateFlip;
+  }
   friend auto operator<=>(const SiteFault&, const SiteFault&) = default;
 };
 
@@ -98,6 +103,11 @@ class Fault {
   Fault(FaultKind kind, NetId net, std::uint32_t cycle)
       : kind_(kind), first_(net.index()), second_(cycle) {}
 
+  // For the engines of a device: as the last part of a set, it keeps the others from acting before
+  // this cycle.
+  static Fault onset(std::uint32_t cycle) { return {FaultKind::Flip, NetId(), cycle}; }
+
+  [[nodiscard]] bool is_onset() const { return kind_ == FaultKind::Flip && !net().valid(); }
   [[nodiscard]] FaultKind kind() const { return kind_; }
   [[nodiscard]] bool is_stuck_at() const { return kind_ <= FaultKind::Sa1; }
   [[nodiscard]] bool is_bridge() const {
@@ -135,5 +145,13 @@ class Fault {
 
 // Faults that are present together: one, or the parts of a multiple fault.
 using FaultSet = std::span<const Fault>;
+
+inline std::uint32_t onset_of(FaultSet faults) {
+  return !faults.empty() && faults.back().is_onset() ? faults.back().cycle() : 1;
+}
+
+inline FaultSet without_onset(FaultSet faults) {
+  return !faults.empty() && faults.back().is_onset() ? faults.first(faults.size() - 1) : faults;
+}
 
 }  // namespace fabfault

@@ -42,11 +42,14 @@ std::vector<Fault> FaultSpace::parse(std::string_view name) const {
     parts.push_back(part);
   }
   if (const Contradiction pair = find_contradiction(parts)) {
-    throw InputError(fmt::format("{} and {} cannot be present together: they {}",
-                                 name_of({&pair->first, 1}), name_of({&pair->second, 1}),
-                                 pair->first.is_stuck_at()  ? "give one wire two values"
-                                 : pair->first.is_in_site() ? "give one part two values"
-                                                            : "mix AND and OR in one group"));
+    throw InputError(
+        fmt::format("{} and {} cannot be present together: they {}", name_of({&pair->first, 1}),
+                    name_of({&pair->second, 1}),
+                    pair->second.kind() == FaultKind::Flip || pair->first.kind() == FaultKind::Flip
+                        ? "are not flips of one cycle"
+                    : pair->first.is_stuck_at() ? "give one wire two values"
+                    : pair->first.is_in_site()  ? "give one part two values"
+                                                : "mix AND and OR in one group"));
   }
   return parts;
 }

@@ -58,6 +58,10 @@ class FaultSpace {
   [[nodiscard]] virtual std::string_view tile_of(const Fault& /*fault*/) const { return {}; }
   [[nodiscard]] virtual bool is_interior(const Fault& /*fault*/) const { return false; }
 
+  // Further columns of faults.csv, each with the comma before it.
+  [[nodiscard]] virtual std::string_view extra_titles() const { return {}; }
+  virtual void append_extra_fields(const Fault& /*fault*/, std::string& /*row*/) const {}
+
   void append_name(FaultSet parts, std::string& text) const;
   [[nodiscard]] std::string name_of(FaultSet parts) const;
   [[nodiscard]] std::vector<Fault> parse(std::string_view name) const;

@@ -232,6 +232,7 @@ RunRecord merge_shards(std::span<const std::string> folders, const Recording& re
   Recording& merged = record.options.recording = recording;
   if (!merged.label) merged.label = common_text(shards, &Recording::label, "--label");
   if (!merged.revision) merged.revision = common_text(shards, &Recording::revision, "--revision");
+  check_gates(record);
   if (OutputFolder* const out = writer.folder(); out != nullptr && record.design)
     copy_responses(shards, *out);
   writer.start_faults(record);

@@ -38,6 +38,8 @@ class Run {
     record_.kinds = selection_.kinds;
     record_.hashes.inputs = selection_.hashes;
     subject_->prepare(campaign_options("checking"), record_);
+    subject_->take_note_of(selection_.list.faults, record_);
+    check_gates(record_);
     subject_->check(campaign_options("checking"), record_);
   }
 

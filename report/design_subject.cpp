@@ -117,16 +117,7 @@ class DesignSubject final : public Subject {
   }
 
   void write_files(const CampaignOptions& options, OutputFolder& folder) override {
-    const LogicTable& table = good_run(options);
-    folder.start_file(std::string(kResponsesFile));
-    std::string text;
-    for (std::uint32_t done = 0; done < table.cycles; ++done) {
-      for (const Logic value : table.row(done + 1)) text += to_char(value);
-      text += '\n';
-      if (text.size() < kWriteBytes && done + 1 < table.cycles) continue;
-      folder.write(text);
-      text.clear();
-    }
+    write_responses(good_run(options), folder);
   }
 
  private:
@@ -151,6 +142,18 @@ class DesignSubject final : public Subject {
 };
 
 }  // namespace
+
+void write_responses(const LogicTable& table, OutputFolder& folder) {
+  folder.start_file(std::string(kResponsesFile));
+  std::string text;
+  for (std::uint32_t done = 0; done < table.cycles; ++done) {
+    for (const Logic value : table.row(done + 1)) text += to_char(value);
+    text += '\n';
+    if (text.size() < kWriteBytes && done + 1 < table.cycles) continue;
+    folder.write(text);
+    text.clear();
+  }
+}
 
 std::unique_ptr<Subject> make_design_subject(const DesignOptions& options,
                                              const RunListener& listener, bool with_hashes) {

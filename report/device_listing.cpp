@@ -46,7 +46,8 @@ std::string totals_table(const std::string& title, const std::vector<Group>& gro
 }  // namespace
 
 std::string list_devices() {
-  const std::vector<std::string> names = device_names();
+  std::vector<std::string> names = device_names();
+  std::erase_if(names, [](const std::string& name) { return !is_available(name); });
   std::vector<TableRow> rows(names.size() + 1, size_titles());
   // The largest come last, and are started first.
   std::atomic<std::size_t> left = names.size();

@@ -75,24 +75,7 @@ class FabricSubject final : public Subject {
   [[nodiscard]] Fabric fabric() const override { return {&device_, tests_}; }
 
   [[nodiscard]] std::string locate(const Fault& fault) const override {
-    const std::string place =
-        fmt::format("class {}, tile {}", faults_.class_name({&fault, 1}), faults_.tile_of(fault));
-    if (fault.is_in_site()) {
-      return fmt::format("{} inside {}; {}", part_name(*device_[fault.site()].kind, fault.inside()),
-                         site_name(device_, fault.site()), place);
-    }
-    const auto [from, to] = circuit::ends_of(device_, fault);
-    if (fault.is_on_switch()) {
-      return fmt::format("the {} switch from {} to {}; {}",
-                         device_[fault.switch_id()].two_way() ? "two-way" : "one-way",
-                         segment_name(device_, from), segment_name(device_, to), place);
-    }
-    if (!fault.is_stuck_at()) {
-      return fmt::format("between {} and {}; {}", segment_name(device_, from),
-                         segment_name(device_, to), place);
-    }
-    return fmt::format("the wire from {} to {}; {}", segment_name(device_, from),
-                       segment_name(device_, device_.segments_of(fault.wire()).back()), place);
+    return locate_defect(device_, fault);
   }
 
   [[nodiscard]] std::string hash_tests() const override {
@@ -109,6 +92,28 @@ class FabricSubject final : public Subject {
 };
 
 }  // namespace
+
+std::string locate_defect(const Device& device, const Fault& fault) {
+  const DeviceFaults faults(device);
+  const std::string place =
+      fmt::format("class {}, tile {}", faults.class_name({&fault, 1}), faults.tile_of(fault));
+  if (fault.is_in_site()) {
+    return fmt::format("{} inside {}; {}", part_name(*device[fault.site()].kind, fault.inside()),
+                       site_name(device, fault.site()), place);
+  }
+  const auto [from, to] = circuit::ends_of(device, fault);
+  if (fault.is_on_switch()) {
+    return fmt::format("the {} switch from {} to {}; {}",
+                       device[fault.switch_id()].two_way() ? "two-way" : "one-way",
+                       segment_name(device, from), segment_name(device, to), place);
+  }
+  if (!fault.is_stuck_at()) {
+    return fmt::format("between {} and {}; {}", segment_name(device, from),
+                       segment_name(device, to), place);
+  }
+  return fmt::format("the wire from {} to {}; {}", segment_name(device, from),
+                     segment_name(device, device.segments_of(fault.wire()).back()), place);
+}
 
 std::unique_ptr<Subject> make_fabric_subject(const FabricOptions& options,
                                              const RunListener& listener) {

@@ -52,6 +52,7 @@ Chunk format_chunk(const FaultSpace& space, const NamedFaults& list,
     if (detected) rows += fmt::format_int(verdict.cycle).c_str();
     if (with_alarms) rows += ',';
     if (verdict.alarm_cycle != 0) rows += fmt::format_int(verdict.alarm_cycle).c_str();
+    space.append_extra_fields(parts.front(), rows);
     rows += '\n';
   }
   return chunk;
@@ -78,7 +79,8 @@ FaultHashes write_faults_csv(const FaultSpace& space, const NamedFaults& list,
   for (const std::string& name : test_names) test_fields.push_back(csv_field(name));
   Sha256 names;
   Sha256 rows;
-  const std::string header = std::string(kHeader) + (with_alarms ? ",alarm_cycle\n" : "\n");
+  const std::string header = std::string(kHeader) + (with_alarms ? ",alarm_cycle" : "") +
+                             std::string(space.extra_titles()) + '\n';
   rows.add(header);
   write(header);
 

@@ -24,6 +24,7 @@ void Inspection::protect_inputs(const std::filesystem::path& output) const {
   if (!request.run.design) return;
   std::vector<std::string> inputs = request.run.design->files;
   inputs.push_back(request.run.design->vectors);
+  if (request.run.design->pcf) inputs.push_back(*request.run.design->pcf);
   for (const std::string& input : inputs) {
     std::error_code missing;
     if (std::filesystem::equivalent(input, output, missing)) {

@@ -4,6 +4,9 @@
 
 #include <algorithm>
 
+#include "report/upset_report.h"
+#include "support/error.h"
+
 namespace fabfault {
 
 std::string RunRecord::subject_name() const {
@@ -13,7 +16,9 @@ std::string RunRecord::subject_name() const {
             : pattern.empty() ? " "
                               : " (own pattern) ") +
            fabric->scheme.value_or("own tests");
-  return design ? design->name : "";
+  if (!design) return "";
+  if (!is_of_bitstream()) return design->name;
+  return fmt::format("{} on {}{}", design->name, design->device, has_upsets() ? " (upsets)" : "");
 }
 
 std::string RunRecord::title() const {
@@ -39,7 +44,22 @@ std::size_t RunRecord::tests_with_harness() const {
                        [](const TestRecord& test) { return test.harness; });
 }
 
+void check_gates(const RunRecord& record) {
+  const Recording& recording = record.options.recording;
+  if (record.has_upsets() && recording.min_coverage)
+    throw InputError("upsets have no coverage; their gate is --max-failing");
+  if (recording.max_failing && !record.has_upsets())
+    throw InputError("--max-failing needs a bitstream and --kinds flip");
+  if (recording.max_failing && record.options.faults.sample)
+    throw InputError("--max-failing counts all failing bits, so it takes no --sample");
+}
+
 std::optional<std::string> missed_gate(const RunRecord& record) {
+  if (const std::optional<std::uint64_t>& most = record.options.recording.max_failing) {
+    const std::uint64_t count = upsets_in(record.tally, false).at_risk();
+    if (count <= *most) return std::nullopt;
+    return fmt::format("{} bits fail or possibly fail, more than the {} allowed", count, *most);
+  }
   const std::optional<double>& least = record.options.recording.min_coverage;
   if (!least) return std::nullopt;
   const std::optional<double> reached =

@@ -36,6 +36,7 @@ struct Recording {
   std::optional<std::string> label;
   std::optional<std::string> revision;
   std::optional<UtcTime> date;
+  std::optional<std::uint64_t> max_failing;
 
   [[nodiscard]] bool keeps_rows() const { return out || store; }
 };
@@ -83,6 +84,9 @@ struct DesignRecord {
   std::size_t alarms = 0;
   std::uint64_t compared = 0;  // Output values that the vector file had recorded.
   Counts collapsed;            // One fault of each class of equivalent ones.
+  // Only for a bitstream, whose gates are logic cells and whose faults are not collapsed.
+  std::string device;
+  bool has_upsets = false;  // Then a detection is a failure of the design.
 };
 
 // What a shard tells the merge about the whole campaign.
@@ -118,11 +122,16 @@ struct RunRecord {
   }
   [[nodiscard]] std::vector<std::string> test_names() const;
   [[nodiscard]] bool has_alarms() const { return design && design->alarms > 0; }
+  [[nodiscard]] bool is_of_bitstream() const { return design && !design->device.empty(); }
+  [[nodiscard]] bool has_upsets() const { return design && design->has_upsets; }
   [[nodiscard]] std::uint64_t cycles() const;
   [[nodiscard]] std::size_t tests_with_harness() const;
 };
 
-// Why the campaign misses `min_coverage`; empty if it does not, or if there is no gate.
+// Throws an InputError for a gate that does not fit the campaign.
+void check_gates(const RunRecord& record);
+// Why the campaign misses `min_coverage` or `max_failing`; empty if it does not, or if there is no
+// gate.
 std::optional<std::string> missed_gate(const RunRecord& record);
 
 }  // namespace fabfault

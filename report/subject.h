@@ -42,6 +42,8 @@ class Subject {
 
   // Obtains the tests, and says in `record` what they are.
   virtual void prepare(const CampaignOptions& options, RunRecord& record) = 0;
+  // Says in `record` what only the choice of faults decides. Throws if they do not go together.
+  virtual void take_note_of(const FaultList& /*faults*/, RunRecord& /*record*/) const {}
   // Throws unless a user's tests do without faults what they claim.
   virtual void check(const CampaignOptions& options, RunRecord& record) = 0;
   // One verdict per fault.
@@ -74,14 +76,21 @@ class Subject {
   virtual void write_files(const CampaignOptions& /*options*/, OutputFolder& /*folder*/) {}
 };
 
-// Both keep their references. The second reads the design and its vectors.
+std::string locate_defect(const Device& device, const Fault& fault);
+void write_responses(const LogicTable& table, OutputFolder& folder);
+
+// All keep their references. The last two read the design and its vectors.
 std::unique_ptr<Subject> make_fabric_subject(const FabricOptions& options,
                                              const RunListener& listener);
 std::unique_ptr<Subject> make_design_subject(const DesignOptions& options,
                                              const RunListener& listener, bool with_hashes);
 
+std::unique_ptr<Subject> make_bitstream_subject(const RunOptions& options,
+                                                const RunListener& listener);
+
 inline std::unique_ptr<Subject> make_subject(const RunOptions& options,
                                              const RunListener& listener) {
+  if (options.design && options.design->pcf) return make_bitstream_subject(options, listener);
   return options.design
              ? make_design_subject(*options.design, listener, options.recording.keeps_rows())
              : make_fabric_subject(options.fabric.value(), listener);

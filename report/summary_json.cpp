@@ -1,6 +1,7 @@
 #include "report/summary_json.h"
 
 #include "report/json_values.h"
+#include "report/upset_report.h"
 
 namespace fabfault {
 namespace {
@@ -38,6 +39,19 @@ Value by_test(const RunRecord& record) {
   return value;
 }
 
+Value upsets_json(const Tally& tally) {
+  const auto four_counts = [&](const char* title, bool of_state) -> Value {
+    const UpsetCounts counts = upsets_in(tally, of_state);
+    return {{title, counts.total},
+            {"relevant", counts.relevant},
+            {"failing", counts.failing},
+            {"possibly_failing", counts.possibly_failing}};
+  };
+  Value value = four_counts("bits", false);
+  value["registers"] = four_counts("upsets", true);
+  return value;
+}
+
 Value test_time_json(const TestTime& time) {
   return {{"running", time.running},
           {"reading", time.reading},
@@ -57,6 +71,8 @@ void add_fabric_options(const FabricOptions& fabric, Value& value) {
   value["harness_tap"] = fabric.scheme ? Value(fabric.generation.harness_tap) : Value();
   value["max_tcs"] = or_null(fabric.generation.max_tcs);
   value["target_coverage"] = or_null(fabric.generation.target_coverage);
+  value["pcf"] = or_null(fabric.generation.pcf);
+  value["package"] = or_null(fabric.generation.package);
   value["tests"] = or_null(fabric.tests);
 }
 
@@ -70,6 +86,10 @@ void add_design_options(const DesignOptions& design, Value& value) {
   value["observe"] = design.observe.empty() ? Value() : Value(design.observe);
   value["alarm"] = design.alarm.empty() ? Value() : Value(design.alarm);
   value["flip_at"] = design.flip_at.empty() ? Value() : Value(design.flip_at);
+  value["pcf"] = or_null(design.pcf);
+  value["package"] = or_null(design.package);
+  value["db"] = or_null(design.database);
+  value["register_upsets"] = design.pcf ? Value(design.register_upsets) : Value();
 }
 
 Value effective_options(const RunRecord& record) {
@@ -92,6 +112,7 @@ Value effective_options(const RunRecord& record) {
   value["cross_check"] = options.cross_check;
   const Recording& recording = options.recording;
   value["min_coverage"] = or_null(recording.min_coverage);
+  value["max_failing"] = or_null(recording.max_failing);
   value["out"] = or_null(recording.out);
   value["store"] = or_null(recording.store);
   value["label"] = or_null(recording.label);
@@ -105,6 +126,7 @@ void add_what_ran(const RunRecord& record, Value& summary) {
   summary["format"] = kSummaryFormat;
   summary["version"] = record.version;
   summary["device"] = options.fabric ? Value(options.fabric->device) : Value();
+  if (record.design && record.is_of_bitstream()) summary["device"] = record.design->device;
   summary["pattern"] = record.pattern.empty() ? Value() : Value(record.pattern);
   summary["design"] = record.design ? Value(record.design->name) : Value();
   summary["scheme"] = options.fabric ? or_null(options.fabric->scheme) : Value();
@@ -150,7 +172,9 @@ void add_results(const RunRecord& record, Value& summary) {
   Value& escapes = summary["escapes_by_class"] = Value::object();
   for (const Group& group : tally.by_class) escapes[group.name] = by_reason(group.counts);
   summary["interior"] = record.design ? Value() : by_name(tally.interior_by_kind);
-  summary["collapsed"] = record.design ? five_counts(record.design->collapsed) : Value();
+  summary["upsets"] = record.has_upsets() ? upsets_json(tally) : Value();
+  summary["collapsed"] =
+      record.design && !record.is_of_bitstream() ? five_counts(record.design->collapsed) : Value();
   summary["by_tc"] = by_test(record);
   summary["fault_coverage"] = or_null(tally.all.fault_coverage());
   summary["test_coverage"] = or_null(tally.all.test_coverage());

@@ -74,6 +74,10 @@ void read_subject(const Value& value, RunOptions& options) {
       read_if_given(value, "max_tcs", fabric.generation.max_tcs);
       read_if_given(value, "target_coverage", fabric.generation.target_coverage);
     }
+    if (value.contains("pcf")) {
+      read_if_given(value, "pcf", fabric.generation.pcf);
+      read_if_given(value, "package", fabric.generation.package);
+    }
     if (!value.contains("db")) return;
     read_if_given(value, "db", fabric.database);
     for (const Recorder recorder : {Recorder::Tiles, Recorder::AllResponses}) {
@@ -91,6 +95,11 @@ void read_subject(const Value& value, RunOptions& options) {
   read_if_given(value, "alarm", design.alarm);
   read_if_given(value, "flip_at", design.flip_at);
   design.init = read_logic(value.at("init"));
+  if (!value.contains("pcf")) return;
+  read_if_given(value, "pcf", design.pcf);
+  read_if_given(value, "package", design.package);
+  read_if_given(value, "db", design.database);
+  read_if_given(value, "register_upsets", design.register_upsets);
 }
 
 void read_options(const Value& value, RunRecord& record) {
@@ -114,6 +123,7 @@ void read_options(const Value& value, RunRecord& record) {
 
   Recording& recording = options.recording;
   read_if_given(value, "min_coverage", recording.min_coverage);
+  if (value.contains("max_failing")) read_if_given(value, "max_failing", recording.max_failing);
   read_if_given(value, "out", recording.out);
   read_if_given(value, "store", recording.store);
   read_if_given(value, "label", recording.label);
@@ -141,6 +151,8 @@ void read_optional_parts(const Value& summary, RunRecord& record) {
                      size.at("outputs"),         size.at("gates"),
                      size.at("registers"),       size.at("alarms"),
                      size.at("recorded_values"), read_counts(summary.at("collapsed"))};
+    read_if_given(summary, "device", record.design->device);
+    record.design->has_upsets = !summary.value("upsets", Value()).is_null();
   }
   if (const Value& runs = summary.at("verilator"); !runs.is_null()) {
     record.compiled = {runs.at("runs"), runs.at("referred"), runs.at("compile_seconds"),

@@ -6,6 +6,7 @@
 
 #include "bist/schemes.h"
 #include "report/format.h"
+#include "report/upset_report.h"
 #include "support/text.h"
 
 namespace fabfault {
@@ -68,13 +69,20 @@ std::string describe_design(const DesignOptions& options, const DesignRecord& de
   std::string text = field(
       "Design", fmt::format("{}: {}, {}, {}, {}", quote(design.name),
                             counted(design.inputs, "input"), counted(design.outputs, "output"),
-                            counted(design.gates, "gate"), counted(design.registers, "register")));
+                            counted(design.gates, record.is_of_bitstream() ? "logic cell" : "gate"),
+                            counted(design.registers, "register")));
   const std::string compared =
       design.compared == 0
           ? ""
           : fmt::format("; {} as recorded", counted(design.compared, "output value"));
   text += field("Vectors", fmt::format("{}: {}{}", quote(options.vectors),
                                        counted(record.cycles(), "cycle"), compared));
+  if (record.is_of_bitstream()) {
+    return text +
+           field("Device",
+                 fmt::format("{}, package {}", design.device, options.package.value_or(""))) +
+           field(record.has_upsets() ? "Upsets" : "Faults", describe_faults(record));
+  }
   if (design.registers > 0) {
     text += field("Registers", fmt::format("start at {} unless the design says otherwise",
                                            to_char(options.init)));
@@ -197,8 +205,9 @@ std::string format_headline(const RunRecord& record) {
   std::string text;
   if (record.cross_check) text += field("Cross-check", describe_cross_check(*record.cross_check));
   if (record.estimate) text += describe_sample(record.options.faults, *record.estimate);
+  if (record.has_upsets()) return text + upset_headline(record.tally);
   const Counts& all = record.tally.all;
-  if (record.design) {
+  if (record.design && !record.is_of_bitstream()) {
     const Counts& collapsed = record.design->collapsed;
     text += coverage_line("Collapsed", "detected / total, counting equivalent faults once",
                           collapsed.detected(), collapsed.total);
@@ -213,6 +222,8 @@ std::string format_headline(const RunRecord& record) {
 std::string format_result(const RunRecord& record) {
   const Tally& tally = record.tally;
   std::string text = what_ran(record);
+  if (record.has_upsets())
+    return text + '\n' + format_table(upset_rows(tally)) + '\n' + format_headline(record);
   text += status_table("By kind", tally.by_kind, tally.all);
   text += status_table("By class", tally.by_class, tally.all);
   if (tally.interior.total > 0) {

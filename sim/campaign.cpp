@@ -30,6 +30,7 @@ struct ReadyTest {
 };
 
 void check_ending(const Test& test, std::span<const Logic> final_response) {
+  if (test.is_users_design()) return;
   for (std::size_t n = 0; n < test.observed.size(); ++n) {
     const std::string& output = test.bench.name_of(test.observed[n].net);
     if (output != kFailOutput && output != kDoneOutput) continue;

@@ -38,10 +38,10 @@ class Examiner {
     for (const Fault& part : faults) {
       if (!part.is_in_site()) continue;
       ++in_sites;
-      circuit::make_activation_patch(prepared_.circuit, part, patch_);
+      circuit::make_activation_patch(prepared_.circuit, part, onset_of(faults), patch_);
       if (has_effect(words)) return true;
     }
-    if (in_sites == faults.size()) return false;
+    if (in_sites == without_onset(faults).size()) return false;
     if (in_sites == 0) {
       circuit::make_patch(prepared_.device, prepared_.circuit, faults, patch_);
     } else {
@@ -100,6 +100,22 @@ void revise_escapes(PreparedTest& prepared, const FaultList& faults,
       if (is_open) has_open_case = true;
     });
   }
+}
+
+void mark_unused_unless_shown(const Device& device, const Test& test, Logic undriven,
+                              const FaultList& faults, std::span<Verdict> verdicts) {
+  const circuit::Circuit lowered = circuit::lower(device, test, undriven);
+  const std::vector<bool> is_shown = circuit::cone_of(lowered.ops, lowered.observed);
+  tbb::parallel_for(tbb::blocked_range<std::size_t>(0, faults.size()), [&](const auto& range) {
+    circuit::Patch patch;
+    for (std::size_t n = range.begin(); n != range.end(); ++n) {
+      if (verdicts[n].status != Status::Undetected || verdicts[n].reason == Reason::Unused)
+        continue;
+      circuit::make_patch(device, lowered, faults[n], patch);
+      if (!patch.changes_a_pin(lowered, [&](circuit::Signal pin) { return is_shown[pin]; }))
+        verdicts[n].reason = Reason::Unused;
+    }
+  });
 }
 
 }  // namespace fabfault

@@ -1,6 +1,7 @@
 // One test configuration (TC), with all that surrounds it while it runs.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -49,6 +50,12 @@ struct CycleRange {
 struct Observation {
   NetId net;
   std::vector<CycleRange> cycles;  // Empty for every cycle.
+
+  [[nodiscard]] bool is_read_in(std::uint32_t cycle) const {
+    return cycles.empty() || std::any_of(cycles.begin(), cycles.end(), [&](CycleRange range) {
+             return range.first <= cycle && cycle <= range.last;
+           });
+  }
   friend bool operator==(const Observation&, const Observation&) = default;
 };
 
@@ -67,6 +74,11 @@ struct Test {
   std::uint32_t cycles = 0;
   std::vector<Observation> observed;
 
+  // A user's design is run as a test too. Its last so many vector columns hold the number of the
+  // cycle, the lowest bit first, from which a fault with an onset knows when to act.
+  std::uint32_t cycle_columns = 0;
+
+  [[nodiscard]] bool is_users_design() const { return cycle_columns > 0; }
   [[nodiscard]] bool has_harness() const {
     return !bench.gates.empty() || !bench.flip_flops.empty();
   }

@@ -141,7 +141,15 @@ class Caster {
       canvas_.add(std::move(source));
     }
     canvas_.reserve_outputs(plan.site, plan.mode->settings);
-    if (!plan.outputs.empty()) outputs_.emplace_back(plan.worth, plan.outputs);
+    if (plan.outputs.empty()) return;
+    // One that leads only to a pin of its own site needs that pin to be in use first.
+    std::vector<WireId>& outputs = outputs_.emplace_back(plan.worth, plan.outputs).second;
+    std::stable_partition(outputs.begin(), outputs.end(), [&](WireId wire) {
+      const std::span<const Hop> hops = graph_.out_of(wire);
+      const std::span<const PinAt> pins =
+          hops.size() == 1 ? graph_.pins_on(hops[0].to) : std::span<const PinAt>();
+      return pins.empty() || pins[0].site != plan.site;
+    });
   }
 
   [[nodiscard]] bool is_taken(SiteId site) const {
@@ -220,8 +228,8 @@ class Caster {
   void cast_others() {
     std::vector<Plan> plans;
     for (const SiteId site : device_.sites()) {
-      if (device_[site].kind == roles_.logic.kind || is_taken(site) ||
-          graph_.leads_to_outlet(graph_.wire_at(site, 0)))
+      if (device_[site].kind == roles_.logic.kind || is_taken(site) || !graph_.may_test(site) ||
+          graph_.pinout().is_testers(site) || graph_.leads_to_outlet(graph_.wire_at(site, 0)))
         continue;
       if (Plan plan = best_plan(site, false); plan.mode != nullptr)
         plans.push_back(std::move(plan));

@@ -21,7 +21,9 @@ bool send(Canvas& canvas, Router& router, SourceId source, SiteId pad, std::stri
   Settings settings;
   change_settings(*role.kind, role.as_output, settings);
   canvas.occupy(pad, settings);
-  add_output(canvas.test(), name, graph.device().pins(pad)[role.pad]);
+  Test& test = canvas.test();
+  add_output(test, name, graph.device().pins(pad)[role.pad]);
+  if (graph.roles().runs_on_boards) test.observed.back().cycles = {{test.cycles, test.cycles}};
   return router.feed_from(source, graph.wire_at(pad, role.sent));
 }
 
@@ -130,7 +132,8 @@ class ControllerBuilder {
       add_cell(cell);
     }
     first_high_ = cells_.size();
-    for (std::size_t n = 0; !logic_.held_high.empty() && n < request_.generators; ++n)
+    const bool needs_high = !logic_.held_high.empty() || request_.generators > 1;
+    for (std::size_t n = 0; needs_high && n < request_.generators; ++n)
       add_cell({.function = [](std::uint32_t) { return true; }});
   }
 
@@ -143,6 +146,8 @@ class ControllerBuilder {
       Cell& cell = cells_[n];
       const auto [site, role] = cell.table = {sites[n / per_site], &logic_.tables[n % per_site]};
       if (n % per_site == 0) canvas_.occupy(site, settings);
+      if (cell.is_stored && role->stored_by)
+        canvas_.test().configuration.sites.at(site)[*role->stored_by] = 1;
       const WireId output =
           graph_.wire_at(site, cell.is_stored ? role->stored_output : role->output);
       cell.source = canvas_.add(
@@ -187,7 +192,18 @@ class ControllerBuilder {
     return true;
   }
 
+  // From the trunk on, the clock can reach registers only by global lines.
+  bool take_clock_to_trunk() {
+    const std::vector<WireId> trunks = graph_.trunks();
+    if (trunks.empty()) return false;
+    const WireId trunk = random_.pick(trunks);
+    if (!router_.feed_from(raw_clock_, trunk)) return false;
+    canvas_.add({Sort::Clock, trunk, Spread::Steady});
+    return true;
+  }
+
   bool route() {
+    if (raw_clock_.valid() && !take_clock_to_trunk()) return false;
     for (const Cell& cell : cells_) {
       if (!connect(cell)) return false;
       const WireId clock = graph_.wire_at(cell.table.site, logic_.clock);
@@ -205,10 +221,13 @@ class ControllerBuilder {
   bool add_tester() {
     const PadRole& role = graph_.roles().pad;
     std::vector<SiteId> pads = graph_.sites_of(role.kind);
-    if (pads.size() < 4) return false;
     sort_by_distance(pads);
     pads.resize(std::min(pads.size(), kNearestPads));
     random_.shuffle(pads);
+    if (const auto& fixed = graph_.pinout().tester) pads.assign(fixed->begin(), fixed->end());
+    if (pads.size() < kTesterSignals.size()) return false;
+    Settings as_input;
+    change_settings(*role.kind, role.as_input, as_input);
 
     Test& test = canvas_.test();
     test.cycles = request_.cycles;
@@ -223,9 +242,13 @@ class ControllerBuilder {
     };
     for (const bool is_clock : {true, false}) {
       const SiteId pad = pads[is_clock ? 0 : 1];
-      canvas_.occupy(pad, Settings(role.kind->settings.size()));
+      canvas_.occupy(pad, as_input);
       connect(is_clock, device_.pins(pad)[role.pad]);
       for (const std::uint32_t pin : role.received) {
+        if (is_clock && graph_.roles().runs_on_boards) {
+          raw_clock_ = canvas_.source_on(graph_.wire_at(pad, pin));
+          continue;
+        }
         const SourceId source = enter(is_clock, graph_.wire_at(pad, pin));
         if (is_clock) made_.pad_clocks.push_back(source);
       }
@@ -263,6 +286,7 @@ class ControllerBuilder {
   std::size_t fail_ = 0;
   std::size_t first_high_ = 0;
   SiteId fail_pad_;
+  SourceId raw_clock_;  // On its way to a trunk, if it must take one.
 };
 
 }  // namespace

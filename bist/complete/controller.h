@@ -20,7 +20,6 @@ struct ControllerRequest {
   std::size_t generators = 1;  // They are alike.
 };
 
-constexpr std::string_view kResetInput = "reset";
 constexpr std::size_t kMostTurns = 6;
 
 // One of the tables of a logic site.

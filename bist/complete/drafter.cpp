@@ -3,16 +3,12 @@
 #include <tbb/parallel_for.h>
 
 #include <algorithm>
-#include <array>
 
 #include "support/error.h"
 
 namespace fabfault::complete {
 namespace {
 
-// While many faults are left, TCs are kept quick to simulate. Each burden must wait until less
-// than this percentage of the universe is.
-constexpr std::array<std::size_t, 4> kMostLeftFor = {100, 90, 20, 6};
 // A fault in the controller upsets the whole chip, so it meets no new ones in this many TCs.
 constexpr std::size_t kTestsAtFirstHome = 8;
 // By then, opens that are left need a switch of their own.
@@ -75,7 +71,8 @@ GradedTest Drafter::attempt(const Faults& left, std::size_t made, const MemoryRo
                             std::uint64_t seed) const {
   Random random(seed);
   const Wishes wishes = wishes_for(left, made, random);
-  const auto burdens = std::count_if(kMostLeftFor.begin(), kMostLeftFor.end(), [&](auto percent) {
+  const auto& limits = graph_.roles().most_left_for;
+  const auto burdens = std::count_if(limits.begin(), limits.end(), [&](auto percent) {
     return 100 * left.size() <= percent * grader_.universe().size();
   });
   TestOrder order{graph_,      stock_,     wishes, undriven_, static_cast<Burden>(burdens - 1),

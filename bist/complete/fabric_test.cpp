@@ -94,7 +94,11 @@ class Weaver {
 
   void lay_trunks(const Controller& controller) {
     std::vector<SourceId> sources = controller.generators[0].patterns;
-    sources.push_back(random_.pick(controller.pad_clocks));
+    if (graph_.roles().runs_on_boards) {
+      for (const WireId trunk : graph_.trunks()) router_.feed_from(random_.pick(sources), trunk);
+    } else {
+      sources.push_back(random_.pick(controller.pad_clocks));
+    }
     std::vector<std::pair<TileId, SourceId>> stops;
     const auto somewhere = [&](int first) {
       return first + static_cast<int>(random_.below(kTrunkSpacing));

@@ -1,7 +1,11 @@
 #include "bist/complete/family.h"
 
+#include <fmt/format.h>
+
 #include <numeric>
 
+#include "fabric/ice40/parts.h"
+#include "fabric/ice40/sites.h"
 #include "fabric/virtex/parts.h"
 #include "fabric/virtex/sites.h"
 #include "fabric/xc4000e/iob.h"
@@ -58,7 +62,7 @@ MemoryRole virtex_port(std::uint32_t port, std::string_view settings) {
           controls,
           pin_run(pin_of(port, DataIn), kColumns),
           {pin_of(port, Enable), pin_of(port, Reset)},
-          pin_of(port, Clock),
+          {pin_of(port, Clock)},
           pin_run(pin_of(port, DataOut), kColumns)};
 }
 
@@ -92,9 +96,67 @@ FamilyRoles virtex_roles() {
                        {ram, {"A_INVERT_CLK=0 B_INVERT_CLK=0"}}}};
 }
 
+std::string in_all_cells(std::string_view setting) {
+  std::string text;
+  for (std::uint32_t cell = 0; cell < ice40::plb::kCells; ++cell)
+    text += fmt::format("LC{}_{} ", cell, setting);
+  return text;
+}
+
+FamilyRoles ice40_roles() {
+  namespace plb = ice40::plb;
+  namespace io = ice40::io;
+  namespace ram = ice40::ram;
+  static const std::string unstored = in_all_cells("DFF_ENABLE=0");
+  static const std::string stored = in_all_cells("DFF_ENABLE");
+  static const std::string carried = in_all_cells("CARRY_ENABLE");
+  static const std::string synchronous = in_all_cells("ASYNC_SR=0");
+  std::vector<TableRole> tables;
+  tables.reserve(plb::kCells);
+  for (std::uint32_t cell = 0; cell < plb::kCells; ++cell) {
+    tables.push_back({plb::setting_of(cell, plb::Init), cell * plb::kInputs, plb::Out + cell,
+                      plb::Out + cell, plb::setting_of(cell, plb::DffEnable)});
+  }
+  Pins controls = pin_run(ram::Waddr, ram::kRowBits);
+  controls.push_back(ram::We);
+  const MemoryRole memory{&ram::kind(),
+                          "POWER",
+                          controls,
+                          pin_run(ram::Wdata, ram::kColumns),
+                          {ram::Re},
+                          {ram::Rclk, ram::Wclk},
+                          pin_run(ram::Rdata, ram::kColumns),
+                          pin_run(ram::Raddr, ram::kRowBits)};
+  return {.logic = {&plb::kind(), tables, unstored, "", plb::Clk},
+          .pad = {&io::kind(),
+                  io::PadIn,
+                  {io::DIn0},
+                  io::DOut0,
+                  "ENABLE=ALWAYS OUTPUT=DIRECT",
+                  "INPUT=DIRECT INPUT_ENABLE"},
+          .memories = {memory, memory},
+          .leanings = {{&plb::kind(), {"", carried, carried, carried}},
+                       {&plb::kind(), {"", "", stored, unstored}},
+                       {&plb::kind(), {"", synchronous}},
+                       {&plb::kind(), {"", "NEG_CLK=0", "NEG_CLK=0"}},
+                       // What a board does to a pad that is let go is not known, and the two cells
+                       // of a tile share an edge.
+                       {&io::kind(), {"ENABLE=ALWAYS INPUT_ENABLE NEG_CLK=0"}},
+                       {&ram::kind(), {"POWER NEG_WCLK=0 NEG_RCLK=0"}},
+                       {&ram::kind(),
+                        {"", "WRITE_MODE=X16 READ_MODE=X16", "WRITE_MODE=X16 READ_MODE=X2",
+                         "WRITE_MODE=X2 READ_MODE=X16"}}},
+          .most_left_for = {100, 100, 30, 20},
+          .runs_on_boards = true};
+}
+
 }  // namespace
 
 const FamilyRoles& roles_of(const Device& device) {
+  if (device.family() == ice40::kFamily) {
+    static const FamilyRoles roles = ice40_roles();
+    return roles;
+  }
   if (device.family() == xc4000e::kFamily) {
     static const FamilyRoles roles = xc4000e_roles();
     return roles;

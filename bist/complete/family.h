@@ -22,6 +22,7 @@ struct TableRole {
   std::uint32_t first_input = 0;  // The lowest address bit. The others follow it.
   std::uint32_t output = 0;
   std::uint32_t stored_output = 0;
+  std::optional<std::uint32_t> stored_by;  // The flag that chooses, if those two are one pin.
 };
 
 // The site whose tables make patterns and check responses.
@@ -43,13 +44,14 @@ struct LogicRole {
   }
 };
 
-// The site that feeds a signal through, between a pad and the fabric. Its defaults make an input.
+// The site that feeds a signal through, between a pad and the fabric.
 struct PadRole {
   const SiteKind* kind = nullptr;
   std::uint32_t pad = 0;
   Pins received;
   std::uint32_t sent = 0;
   std::string_view as_output;
+  std::string_view as_input;
 };
 
 // A buffer of which so many share one wire that they must take turns within a TC.
@@ -77,8 +79,9 @@ struct MemoryRole {
   Pins controls;  // The address and the write enable.
   Pins data;
   Pins held_high;
-  std::uint32_t clock = 0;
+  Pins clocks;
   Pins outputs;
+  Pins second_address;  // Of a port that only reads.
 };
 
 // Random settings seldom make a useful site, so one of these is laid over them.
@@ -103,6 +106,12 @@ struct FamilyRoles {
   std::vector<MemoryRole> memories;
   std::vector<Recipe> recipes;
   std::vector<Leaning> leanings;
+  // While many faults are left, TCs are kept quick to simulate. Each Burden must wait until less
+  // than this percentage of the universe is.
+  std::array<std::size_t, 4> most_left_for = {100, 90, 20, 6};
+  // The TCs are meant for real chips. Their clock then takes one global net, so that it has little
+  // skew, and only their last cycle is read.
+  bool runs_on_boards = false;
 };
 
 const FamilyRoles& roles_of(const Device& device);

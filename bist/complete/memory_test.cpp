@@ -66,7 +66,11 @@ class MemoryWeaver {
       return router_.feed_from(source, graph_.wire_at(memory, pin));
     };
     const std::size_t controls = role_.controls.size();
-    bool is_routed = feed_clock(canvas_, router_, graph_.wire_at(memory, role_.clock));
+    bool is_routed = true;
+    for (const std::uint32_t pin : role_.clocks)
+      is_routed = is_routed && feed_clock(canvas_, router_, graph_.wire_at(memory, pin));
+    for (std::size_t n = 0; n < role_.second_address.size(); ++n)
+      is_routed = is_routed && connect(generator.patterns[n], role_.second_address[n]);
     for (std::size_t n = 0; n < controls; ++n)
       is_routed = is_routed && connect(generator.patterns[n], role_.controls[n]);
     for (const std::uint32_t pin : role_.held_high)

@@ -5,9 +5,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include <fstream>  //DEBUG
 #include "bist/complete/compaction.h"
+#include "faults/device_faults.h"  //DEBUG
 #include "sim/proofs.h"
 #include "support/error.h"
+#include "support/stopwatch.h"  //DEBUG
 
 namespace fabfault::complete {
 namespace {
@@ -26,10 +29,11 @@ std::size_t count_testable(const Device& device, const FaultList& universe) {
 
 class Search {
  public:
-  Search(const Device& device, const SchemeOptions& options, const SchemeListener& listener)
+  Search(const Device& device, const Pinout& pinout, const SchemeOptions& options,
+         const SchemeListener& listener)
       : options_(options),
         listener_(listener),
-        graph_(device),
+        graph_(device, pinout),
         // If an undriven pin reads X, no open is ever detected, and the search would be blind.
         grader_(device, options.undriven == Logic::One ? Logic::One : Logic::Zero),
         drafter_(graph_, grader_, options.undriven, options.seed),
@@ -77,6 +81,14 @@ class Search {
       left = without(left, found);
       detected_ += found.size();
       meagre = found.size() < least_gain ? meagre + 1 : 0;
+      if (getenv("LOG")) {       // DEBUG
+        static Stopwatch watch;  // DEBUG
+        fmt::print(stderr, "{} +{} {:.3f}% {:.0f}s\n", tests_.size(), found.size(),
+                   percent(detected_), watch.seconds());  // DEBUG
+        std::ofstream o("/tmp/left.txt");                 // DEBUG
+        if (left.size() < 200000)
+          for (auto i : left) o << fault_name(graph_.device(), universe[i]) << "\n";  // DEBUG
+      }                                                                               // DEBUG
       if (listener_.progress) listener_.progress(percent(detected_) / 100);
     } while (meagre < kPatience && tests_.size() < options_.max_tcs.value_or(SIZE_MAX) &&
              !is_enough(detected_));
@@ -95,7 +107,7 @@ class Search {
 
 }  // namespace
 
-std::vector<Test> generate(const Device& device, const SchemeOptions& options,
+std::vector<Test> generate(const Device& device, const Pinout& pinout, const SchemeOptions& options,
                            const SchemeListener& listener) {
   if (options.harness_tmr || options.harness_tap || options.recorder != Recorder::None) {
     throw InputError(
@@ -103,7 +115,7 @@ std::vector<Test> generate(const Device& device, const SchemeOptions& options,
         "--record");
   }
   std::vector<Test> tests;
-  for (GradedTest& graded : Search(device, options, listener).run()) {
+  for (GradedTest& graded : Search(device, pinout, options, listener).run()) {
     graded.test.name = fmt::format(
         "{}-{:02}", graded.scope == Scope::MemoryCells ? "memory" : "fabric", tests.size() + 1);
     tests.push_back(std::move(graded.test));

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "bist/scheme_options.h"
+#include "bist/board/pinout.h"
 #include "sim/test.h"
 
 namespace fabfault::complete {
@@ -15,7 +15,7 @@ constexpr std::string_view kName = "complete";
 // The most useful come first. It works on the threads of the calling TBB arena, whose number
 // changes nothing. Throws an InputError for an option that needs a harness, or a device that is too
 // small.
-std::vector<Test> generate(const Device& device, const SchemeOptions& options,
+std::vector<Test> generate(const Device& device, const Pinout& pinout, const SchemeOptions& options,
                            const SchemeListener& listener);
 
 // A wire has one driver in a TC, so this is the most one-way switches into one wire, of those that

@@ -45,9 +45,10 @@ void flood(ByWire<bool>& marks, std::vector<WireId> seeds, Next&& next) {
 
 }  // namespace
 
-WireGraph::WireGraph(const Device& device)
+WireGraph::WireGraph(const Device& device, Pinout pinout)
     : device_(device),
       roles_(roles_of(device)),
+      pinout_(std::move(pinout)),
       into_(hops_by(device, &Hop::to)),
       out_of_(hops_by(device, &Hop::from)),
       pins_(device.wires().size(),
@@ -60,7 +61,7 @@ WireGraph::WireGraph(const Device& device)
       can_drive_(device),
       can_observe_(device),
       leads_to_outlet_(device) {
-  find_global_inputs();
+  if (!roles_.runs_on_boards) find_global_inputs();
   find_drivable();
   find_observable();
   find_outlets();
@@ -77,7 +78,7 @@ void WireGraph::turn_on(std::uint32_t edge, Configuration& configuration) const 
 std::vector<SiteId> WireGraph::sites_of(const SiteKind* kind) const {
   std::vector<SiteId> found;
   for (const SiteId site : device_.sites()) {
-    if (device_[site].kind == kind) found.push_back(site);
+    if (device_[site].kind == kind && may_test(site)) found.push_back(site);
   }
   return found;
 }
@@ -85,6 +86,18 @@ std::vector<SiteId> WireGraph::sites_of(const SiteKind* kind) const {
 int WireGraph::distance(TileId a, TileId b) const {
   return std::abs(device_[a].row - device_[b].row) +
          std::abs(device_[a].column - device_[b].column);
+}
+
+std::vector<WireId> WireGraph::trunks() const {
+  const auto is_global = [&](WireId wire) {
+    return device_.resource_classes()[device_[wire].resource_class] == "global";
+  };
+  std::vector<WireId> found;
+  for (const WireId wire : device_.wires()) {
+    if (is_global(wire) && !into(wire).empty() && !is_global(into(wire).front().from))
+      found.push_back(wire);
+  }
+  return found;
 }
 
 void WireGraph::find_global_inputs() {
@@ -106,7 +119,7 @@ void WireGraph::find_drivable() {
   std::vector<WireId> seeds = global_inputs_;
   for (const SiteId site : device_.sites()) {
     const SiteKind& kind = *device_[site].kind;
-    if (&kind == &buffer::kind()) continue;
+    if (&kind == &buffer::kind() || (!may_test(site) && !pinout_.is_testers(site))) continue;
     for (std::uint32_t pin = 0; pin < kind.pins.size(); ++pin) {
       if (kind.pins[pin].role != PinRole::Input) seeds.push_back(wire_at(site, pin));
     }
@@ -128,7 +141,8 @@ void WireGraph::find_observable() {
     for (const Hop& hop : into(wire)) next.push_back(hop.from);
     for (const auto [site, output] : pins_on(wire)) {
       const std::vector<PinKind>& pins = device_[site].kind->pins;
-      if (pins[output].role == PinRole::Input) continue;
+      if (pins[output].role == PinRole::Input || (!may_test(site) && !pinout_.is_testers(site)))
+        continue;
       for (std::uint32_t pin = 0; pin < pins.size(); ++pin) {
         if (pins[pin].role == PinRole::Input) next.push_back(wire_at(site, pin));
       }

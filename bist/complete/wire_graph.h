@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "bist/board/pinout.h"
 #include "bist/complete/family.h"
 #include "fabric/configuration.h"
 #include "faults/fault.h"
@@ -42,10 +43,16 @@ inline bool is_in_large_memory(const Device& device, const Fault& fault) {
 class WireGraph {
  public:
   // Keeps a reference to the device.
-  explicit WireGraph(const Device& device);
+  explicit WireGraph(const Device& device, Pinout pinout = {});
 
   [[nodiscard]] const Device& device() const { return device_; }
   [[nodiscard]] const FamilyRoles& roles() const { return roles_; }
+
+  [[nodiscard]] const Pinout& pinout() const { return pinout_; }
+  // False for a pad that a TC must leave alone.
+  [[nodiscard]] bool may_test(SiteId site) const {
+    return device_[site].kind != roles_.pad.kind || pinout_.is_free(site);
+  }
 
   [[nodiscard]] std::size_t edges() const {
     return device_.switches().size() + device_.sites().size();
@@ -64,6 +71,9 @@ class WireGraph {
   // The chip's dedicated inputs: global lines that nothing inside drives, and pads that lead to
   // one.
   [[nodiscard]] const std::vector<WireId>& global_inputs() const { return global_inputs_; }
+
+  // The global lines that the fabric can drive.
+  [[nodiscard]] std::vector<WireId> trunks() const;
 
   // Whether a site or a dedicated input leads to the wire, and whether it leads to a table.
   [[nodiscard]] bool can_drive(WireId wire) const { return can_drive_[wire]; }
@@ -84,6 +94,7 @@ class WireGraph {
 
   const Device& device_;
   const FamilyRoles& roles_;
+  Pinout pinout_;
   Adjacency<Hop> into_;
   Adjacency<Hop> out_of_;
   Adjacency<PinAt> pins_;

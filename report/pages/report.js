@@ -6,12 +6,6 @@ const escapes = data.escapes.map(([name, faultClass, tile, status, reason]) =>
 const reasonCounts = Object.entries(summary.by_reason).filter(([, count]) => count > 0);
 const ROWS_AT_ONCE = 25;
 
-function failures() {
-  const lines = [...data.failures, ...summary.disagreements ?? []];
-  return lines.length > 0 &&
-    make("section.card.bad#failures", make("h2", "Failed"), lines.map(line => make("p", line)));
-}
-
 function figures() {
   const testable = all.total - all.untestable;
   const share = whole => `${grouped(all.detected)} / ${grouped(whole)}`;
@@ -25,10 +19,8 @@ function figures() {
       `${grouped(all.undetected)} undetected, ${grouped(all.possibly_detected)} possibly detected, ` +
       `${grouped(all.untestable)} untestable`),
     figure("test-length", "Cycles", grouped(summary.cycles),
-      summary.device ? "in " + counted(summary.configurations, "test configuration") : "of the vectors"));
+      !summary.design ? "in " + counted(summary.configurations, "test configuration") : "of the vectors"));
 }
-
-const definitions = pairs => make("dl", pairs.map(([term, text]) => [make("dt", term), make("dd", text)]));
 
 function furtherFigures() {
   const pairs = data.headline.filter(([label]) => !label.endsWith(" coverage"));
@@ -69,7 +61,7 @@ function curves() {
   let detected = 0;
   const byTest = summary.by_tc.map((test, n) => [n + 1, detected += test.newly_detected]);
   return [
-    summary.device && growth("by-tc", "Fault coverage against TCs", "Test configurations", byTest,
+    !summary.design && growth("by-tc", "Fault coverage against TCs", "Test configurations", byTest,
       n => summary.by_tc[n].name, {pointRadius: byTest.length > 60 ? 0 : 2}),
     growth("by-cycle", "Fault coverage against cycles", "Cycles", data.curve,
       n => "Cycle " + grouped(data.curve[n][0]), {pointRadius: 0})];
@@ -127,8 +119,7 @@ class EscapeList {
 }
 
 function heatMap(list) {
-  const tiles = data.tiles.map(tile => ({...tile, place: tile.name.match(/^R(\d+)C(\d+)$/)?.slice(1).map(Number)}))
-    .filter(tile => tile.place).sort((a, b) => a.place[0] - b.place[0] || a.place[1] - b.place[1]);
+  const tiles = placedTiles();
   if (tiles.length === 0) return false;
   const ratio = tile => tile.detected / tile.total;
   // A few corner tiles would otherwise take the whole scale.
@@ -136,30 +127,22 @@ function heatMap(list) {
   const [low, high] = [ranked[Math.floor(ranked.length / 50)], ranked.at(-1)];
   const heat = tile => ratio(high) > ratio(low) ?
     Math.min(1, (ratio(high) - ratio(tile)) / (ratio(high) - ratio(low))) : 1 - ratio(tile);
-  const side = 1 + tiles.reduce((most, tile) => Math.max(most, ...tile.place), 0);
-  const die = make("div.die", tiles.map(tile => {
-    const text = `${tile.name}: ${percent(tile.detected, tile.total)}, ${counted(tile.total - tile.detected, "escape")}`;
-    const button = make("button", {title: text, "aria-label": text, "data-tile": tile.name});
-    button.style.gridArea = `${tile.place[0] + 1} / ${tile.place[1] + 1}`;
-    button.style.background = `color-mix(in srgb, var(--heat-high) ${Math.round(100 * heat(tile))}%, var(--heat-low))`;
-    button.onclick = () => {
+  const die = dieOf(tiles, heat,
+    tile => `${percent(tile.detected, tile.total)}, ${counted(tile.total - tile.detected, "escape")}`,
+    (tile, button) => {
       list.choose(tile, button);
       list.element.scrollIntoView({block: "nearest"});
-    };
-    return button;
-  }));
-  die.style.gridTemplate = `repeat(${side}, 1fr) / repeat(${side}, 1fr)`;
+    });
   const ends = ratio(high) > ratio(low) ?
     [percent(low.detected, low.total) + " or less", percent(high.detected, high.total)] : ["0%", "100%"];
   return card("die", "Fault coverage by tile", die, make("p.legend.muted", ends[0], make("i"), ends[1]),
-    note("Click a tile to list its escapes. Row 0 is at the top."));
+    note(`Click a tile to list its escapes. Row 0 is at the ${tiles[0].name[0] === "X" ? "bottom" : "top"}.`));
 }
 
 const list = new EscapeList();
 const map = heatMap(list);
 show(
-  heading(data.title, [minuteOf(data.time), summary.options.revision && "revision " + summary.options.revision,
-    "seed " + summary.options.seed, "version " + summary.version].filter(Boolean).join(" · ")),
+  campaignHeading(),
   failures(), figures(), furtherFigures(),
   make("div.columns", map, make("div.stack", curves())),
   make("div.columns", make("div.stack", groups("by-kind", "Kind", summary.by_kind), reasons()),

@@ -8,8 +8,8 @@ namespace fabfault {
 
 constexpr std::uint64_t kCurveSteps = 200;
 
-Survey::Survey(std::span<const TestRecord> tests, std::size_t most_listed)
-    : most_listed_(most_listed) {
+Survey::Survey(std::span<const TestRecord> tests, std::size_t most_listed, bool of_upsets)
+    : most_listed_(most_listed), of_upsets_(of_upsets) {
   std::uint64_t cycles = 0;
   for (const TestRecord& test : tests) {
     cycles_before_[csv_field(test.name)] = cycles;
@@ -27,7 +27,9 @@ void Survey::add(const ResultRow& row) {
   if (last_tile_ == nullptr || last_tile_->first != row.tile)
     last_tile_ = &*tiles_.try_emplace(std::string(row.tile)).first;
   last_tile_->second.add({row.status, row.reason});
-  if (!row.is_detected()) return add_escape(row, last_tile_->second);
+  if (of_upsets_ ? row.status <= Status::PossiblyDetected : !row.is_detected())
+    add_escape(row, last_tile_->second);
+  if (!row.is_detected()) return;
 
   const auto test = cycles_before_.find(row.test);
   const std::uint64_t cycle = row.cycle + (test == cycles_before_.end() ? 0 : test->second);
@@ -39,8 +41,9 @@ void Survey::add(const ResultRow& row) {
 void Survey::add_escape(const ResultRow& row, const Counts& of_tile) {
   const bool is_unused = row.reason == Reason::Unused;
   const std::uint64_t unused = of_tile.by_reason[static_cast<std::size_t>(Reason::Unused)];
-  Escape escape{is_unused, is_unused ? unused : of_tile.total - of_tile.detected() - unused,
-                position_};
+  const std::uint64_t others = of_upsets_ ? of_tile.detected() + of_tile[Status::PossiblyDetected]
+                                          : of_tile.total - of_tile.detected() - unused;
+  Escape escape{is_unused, is_unused ? unused : others, position_};
   if (escapes_.size() == most_listed_) {
     if (escapes_.front() < escape) return;
     std::pop_heap(escapes_.begin(), escapes_.end());

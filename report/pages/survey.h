@@ -22,7 +22,9 @@ class Survey {
     std::uint64_t detected = 0;  // After the point before, and up to this cycle.
   };
 
-  explicit Survey(std::span<const TestRecord> tests, std::size_t most_listed = kMostEscapesListed);
+  // Of upsets, it lists those that may fail the design in place of the escapes.
+  explicit Survey(std::span<const TestRecord> tests, std::size_t most_listed = kMostEscapesListed,
+                  bool of_upsets = false);
 
   void add(const ResultRow& row);
 
@@ -49,6 +51,7 @@ class Survey {
   void add_escape(const ResultRow& row, const Counts& of_tile);
 
   std::size_t most_listed_;
+  bool of_upsets_;
   std::map<std::string, Counts, std::less<>> tiles_;
   std::pair<const std::string, Counts>* last_tile_ = nullptr;
   std::map<std::string, std::uint64_t, std::less<>> cycles_before_;  // By a test's field.

@@ -6,6 +6,7 @@
 
 #include "report/svg_document.h"
 #include "report/terminal.h"
+#include "report/upset_report.h"
 
 namespace fabfault {
 namespace {
@@ -36,7 +37,8 @@ std::string markdown_groups(const std::string& title, const std::vector<Group>& 
 }  // namespace
 
 std::vector<Check> checks_of(const RunRecord& record) {
-  std::vector<Check> checks = {{"coverage", missed_gate(record), format_headline(record)}};
+  std::vector<Check> checks = {
+      {record.has_upsets() ? "upsets" : "coverage", missed_gate(record), format_headline(record)}};
   if (!record.cross_check) return checks;
   const std::vector<std::string>& mismatches = record.cross_check->mismatches;
   Check& check = checks.emplace_back(Check{"cross-check"});
@@ -90,21 +92,26 @@ std::string markdown_fields(std::string_view lines) {
 std::string format_markdown(const RunRecord& record) {
   return markdown_heading(record.title(), checks_of(record)) +
          markdown_fields(format_headline(record) + what_ran(record)) +
-         markdown_groups("Kind", record.tally.by_kind) +
-         markdown_groups("Class", record.tally.by_class);
+         (record.has_upsets() ? '\n' + markdown_table(upset_rows(record.tally), true)
+                              : markdown_groups("Kind", record.tally.by_kind) +
+                                    markdown_groups("Class", record.tally.by_class));
 }
 
 std::string format_badge(const RunRecord& record) {
   const Counts& all = record.tally.all;
-  const std::string_view label = record.options.shard ? "test coverage of a shard"
-                                 : record.estimate    ? "sampled test coverage"
-                                                      : "test coverage";
-  const std::string value =
-      record.engines_disagree() ? "engines disagree" : percent_down(all.detected(), all.testable());
+  const std::string figure = record.has_upsets() ? "failing bits" : "test coverage";
+  const std::string label = record.options.shard ? figure + " of a shard"
+                            : record.estimate    ? "sampled " + figure
+                                                 : figure;
+  const std::string value = record.engines_disagree() ? "engines disagree"
+                            : record.has_upsets()
+                                ? grouped(upsets_in(record.tally, false).at_risk())
+                                : percent_down(all.detected(), all.testable());
+  const Recording& gates = record.options.recording;
   // What counts as good is for the gate to say.
-  const std::string_view colour = count_failures(checks_of(record)) > 0   ? "#c62f3b"
-                                  : record.options.recording.min_coverage ? "#1a7f4b"
-                                                                          : "#0b66c3";
+  const std::string_view colour = count_failures(checks_of(record)) > 0     ? "#c62f3b"
+                                  : gates.min_coverage || gates.max_failing ? "#1a7f4b"
+                                                                            : "#0b66c3";
   const double left = svg_text_width(label, 11) + 8;
   const double right = svg_text_width(value, 12) + 14;
   return fmt::format(

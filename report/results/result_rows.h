@@ -1,6 +1,7 @@
 // Reads the rows of our own faults.csv back, without copying them.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -18,6 +19,7 @@ struct ResultRow {
   std::string_view fault_class;
   std::string_view tile;
   std::string_view test;
+  std::array<std::string_view, 2> last_fields;  // Of a bitstream: the resource and the net.
   Status status = Status::Undetected;
   Reason reason = Reason::None;
   std::uint32_t cycle = 0;

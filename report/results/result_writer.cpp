@@ -43,7 +43,7 @@ ResultWriter::ResultWriter(const Recording& recording, std::span<const std::stri
 
 void ResultWriter::start_faults(const RunRecord& record) {
   if (!folder_) return;
-  survey_.emplace(record.tests);
+  survey_.emplace(record.tests, kMostEscapesListed, record.has_upsets());
   folder_->start_file(std::string(kFaultsFile));
 }
 

@@ -78,6 +78,7 @@ Circuit lower(const Device& device, const Test& test, Logic undriven,
   if (test.clock.valid()) values[test.clock.index()] = kClock;
   for (const NetId input : test.vectors.inputs) values[input.index()] = ops.add({});
   circuit.source_count = ops.end();
+  circuit.cycle_bits = test.cycle_columns;
 
   std::vector<Sink> sinks;
   for (const Connection& read : test.reads) {

@@ -14,6 +14,7 @@ struct Circuit {
   OpList ops;                    // In no particular order, but sources first.
   Signal source_count = 0;       // The constants, the clock and the columns of the vectors.
   Logic undriven = Logic::Zero;  // What a pin reads from an undriven wire.
+  Signal cycle_bits = 0;         // The last so many sources count the cycles, the lowest bit first.
   std::vector<Signal> observed;  // In the order of the test's observations.
   Routing routing;
   PlacedSites sites;

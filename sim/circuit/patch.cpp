@@ -1,6 +1,7 @@
 #include "sim/circuit/patch.h"
 
 #include "faults/site_parts.h"
+#include "support/error.h"
 
 namespace fabfault::circuit {
 namespace {
@@ -9,11 +10,32 @@ void replace(Patch& patch, Signal good, Signal faulty, PinRange pins) {
   if (good != faulty) patch.effects.push_back({good, faulty, pins});
 }
 
+Signal add_op(Patch& patch, const Op& op) {
+  return patch.order.emplace_back(patch.ops.add(op));
+}
+
 Signal shorted(Patch& patch, bool wired_and, Signal a, Signal b) {
   if (a == b || b == kUndriven) return a;
   if (a == kUndriven) return b;
-  patch.order.push_back(patch.ops.add({wired_and ? OpKind::WiredAnd : OpKind::WiredOr, {a, b}}));
-  return patch.order.back();
+  return add_op(patch, {wired_and ? OpKind::WiredAnd : OpKind::WiredOr, {a, b}});
+}
+
+// Compares the number of the cycle with the onset, from the lowest bit up.
+void add_onset(const Circuit& circuit, std::uint32_t onset, Patch& patch) {
+  if (circuit.cycle_bits < 32 && onset >> circuit.cycle_bits != 0)
+    throw InternalError("a fault starts in a cycle that its test cannot count to");
+  for (Signal bit = 0; bit < circuit.cycle_bits; ++bit) {
+    const Signal source = circuit.source_count - circuit.cycle_bits + bit;
+    patch.present = add_op(
+        patch, {(onset >> bit & 1) != 0 ? OpKind::And : OpKind::Or, {source, patch.present}});
+  }
+}
+
+// Two buffers on a bus choose between values that may be undriven.
+void wait_for_onset(Patch& patch, Patch::Effect& effect) {
+  const Signal before = add_op(patch, {OpKind::Offer, {!Operand(patch.present), effect.good}});
+  const Signal after = add_op(patch, {OpKind::Offer, {patch.present, effect.faulty}});
+  effect.faulty = add_op(patch, {OpKind::Merge, {before, after}});
 }
 
 // Copies the change's operations, and returns what turns a signal of the change into the patch's.
@@ -25,7 +47,7 @@ auto add_ops(const PlacedSite& site, const SiteChange& change, Patch& patch) {
     Op op = change.ops[signal];
     for (std::size_t n = 0; n < op.count; ++n)
       op.in[n] = Operand(placed(op.in[n].signal())).invert_if(op.in[n].inverted() != 0);
-    patch.order.push_back(patch.ops.add(op));
+    add_op(patch, op);
     patch.has_registers = patch.has_registers || op.is_register();
   }
   return placed;
@@ -37,11 +59,21 @@ void change_site(const PlacedSite& site, const SiteChange& change, Patch& patch)
     replace(patch, site.taps[tap.number], placed(tap.value), site.tap_pins[tap.number]);
 }
 
-void patch_several(const Device& device, const Circuit& circuit, FaultSet faults, Patch& patch) {
+void patch_several(const Device& device, const Circuit& circuit, FaultSet faults,
+                   std::uint32_t onset, Patch& patch) {
   rebuild_nets(device, circuit, routing_parts(faults), patch);
+  if (onset > 1) {
+    add_onset(circuit, onset, patch);
+    for (Patch::Effect& effect : patch.effects) wait_for_onset(patch, effect);
+  }
   for (const auto& [id, inside] : parts_by_site(faults)) {
     const PlacedSite& site = circuit.sites[id];
-    if (site.of != nullptr) change_site(site, site.of->change(inside, kAllOutputs), patch);
+    if (site.of == nullptr) continue;
+    const Signal gate = patch.ops.end();
+    change_site(site,
+                onset > 1 ? site.of->gated_change(inside) : site.of->change(inside, kAllOutputs),
+                patch);
+    if (onset > 1) patch.ops[gate].in[0] = patch.present;
   }
 }
 
@@ -59,18 +91,27 @@ std::vector<bool> cone_of(const OpList& ops, std::vector<Signal> signals) {
   return is_in_cone;
 }
 
-void make_activation_patch(const Circuit& circuit, const Fault& fault, Patch& patch) {
+void make_activation_patch(const Circuit& circuit, const Fault& fault, std::uint32_t onset,
+                           Patch& patch) {
   patch.clear(circuit);
   const PlacedSite& site = circuit.sites[fault.site()];
   if (site.of == nullptr) return;
   const SiteChange& change = site.of->activation(fault.inside());
   const auto placed = add_ops(site, change, patch);
-  for (const SiteChange::Tap tap : change.taps) replace(patch, kZero, placed(tap.value), {});
+  if (change.taps.empty()) return;
+  Signal acts = placed(change.taps.front().value);
+  if (onset > 1) {
+    add_onset(circuit, onset, patch);
+    acts = add_op(patch, {OpKind::And, {acts, patch.present}});
+  }
+  replace(patch, kZero, acts, {});
 }
 
 void make_patch(const Device& device, const Circuit& circuit, FaultSet faults, Patch& patch) {
-  if (faults.size() != 1) {
-    patch_several(device, circuit, faults, patch);
+  const std::uint32_t onset = onset_of(faults);
+  faults = without_onset(faults);
+  if (faults.size() != 1 || onset > 1) {
+    patch_several(device, circuit, faults, onset, patch);
     return;
   }
   patch.clear(circuit);

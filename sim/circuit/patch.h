@@ -1,6 +1,7 @@
 // A fault as a change to a circuit: some new operations, and the pins that read them instead.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "faults/fault.h"
@@ -21,13 +22,23 @@ struct Patch {
   std::vector<Signal> order;  // Those signals, each after its operands unless `cyclic`.
   bool cyclic = false;
   bool has_registers = false;   // Then only a simulation can tell its values.
+  Signal present = kOne;        // High from the onset of the faults.
   std::vector<Effect> effects;  // No pin is in two of them.
+
+  template <typename Predicate>
+  [[nodiscard]] bool changes_a_pin(const Circuit& circuit, Predicate&& counts) const {
+    return std::any_of(effects.begin(), effects.end(), [&](const Effect& effect) {
+      const std::span<const Signal> pins = circuit.routing.pins(effect.pins);
+      return std::any_of(pins.begin(), pins.end(), counts);
+    });
+  }
 
   void clear(const Circuit& circuit) {
     ops.restart(circuit.ops.end());
     order.clear();
     cyclic = false;
     has_registers = false;
+    present = kOne;
     effects.clear();
   }
 };
@@ -36,7 +47,8 @@ struct Patch {
 void make_patch(const Device& device, const Circuit& circuit, FaultSet faults, Patch& patch);
 
 // A patch without pins or registers, whose effect shows when a fault changes its part of a site.
-void make_activation_patch(const Circuit& circuit, const Fault& fault, Patch& patch);
+void make_activation_patch(const Circuit& circuit, const Fault& fault, std::uint32_t onset,
+                           Patch& patch);
 
 // A patch for routing faults, by rebuilding each net that they touch. make_patch() leaves multiple
 // faults and cut buses to this, and looks the rest up.
@@ -57,7 +69,7 @@ inline std::pair<SegmentId, SegmentId> ends_of(const Device& device, const Fault
 // Whether the faults touch a site in use, or a wire of a net that is driven or read. If not, the TC
 // shows nothing of them.
 inline bool touches_used_part(const Device& device, const Circuit& circuit, FaultSet faults) {
-  for (const Fault& fault : faults) {
+  for (const Fault& fault : without_onset(faults)) {
     if (fault.is_in_site()) {
       if (circuit.sites[fault.site()].of != nullptr) return true;
       continue;

@@ -9,11 +9,12 @@ namespace {
 
 class Placer {
  public:
-  Placer(const PlacedSites::Target& target, std::span<const SegmentId> pins, bool for_patches,
-         PlacedSite& site)
+  Placer(const PlacedSites::Target& target, std::span<const SegmentId> pins,
+         std::span<const Logic> readings, bool for_patches, PlacedSite& site)
       : target_(target),
         ops_(target.ops),
         pins_(pins),
+        readings_(readings),
         for_patches_(for_patches),
         site_(site),
         class_(*site.of) {}
@@ -44,7 +45,7 @@ class Placer {
     for (std::size_t pin = 0; pin < pins_.size(); ++pin) {
       if (request.kind.pins[pin].role != PinRole::Input || !(for_patches_ || class_.reads(pin)))
         continue;
-      const Signal read = ops_.add({OpKind::Pin, {kUndriven, constant(target_.undriven)}});
+      const Signal read = ops_.add({OpKind::Pin, {kUndriven, constant(readings_[pin])}});
       site_.signals[SiteRequest::pin_source(pin)] = read;
       target_.sinks.push_back({pins_[pin], read, !class_.reads(pin)});
     }
@@ -75,6 +76,7 @@ class Placer {
   const PlacedSites::Target& target_;
   OpList& ops_;
   std::span<const SegmentId> pins_;
+  std::span<const Logic> readings_;
   bool for_patches_;
   PlacedSite& site_;
   const SiteClass& class_;
@@ -94,8 +96,9 @@ PlacedSites::PlacedSites(const Device& device, const Configuration& configuratio
     if (of == nullptr)
       of = classes_.emplace_back(std::make_unique<SiteClass>(kind, settings, faults)).get();
     sites_[site.index()].of = of;
-    Placer(target, device.pins(site), switchable == nullptr && !kind.parts.empty(),
-           sites_[site.index()])
+    Placer(target, device.pins(site),
+           configuration.undriven_readings(device, site, target.undriven),
+           switchable == nullptr && !kind.parts.empty(), sites_[site.index()])
         .place();
   }
 }

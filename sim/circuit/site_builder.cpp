@@ -154,15 +154,32 @@ Operand SiteBuilder::look_up(Operands entries, const Operands& address) {
   return lower_table(made_.ops, table, [&](std::size_t n) { return open[n]; });
 }
 
-SiteBuilder::State SiteBuilder::declare(Operand start) {
+SiteBuilder::State SiteBuilder::declare(Operand start, std::optional<std::uint32_t> number) {
   Op op(OpKind::Register, {});
   op.start = plain(start) == kOne ? Logic::One : Logic::Zero;
   const Signal signal = made_.ops.add(op);
   const Operand offset = is_constant(start) ? kZero : start;
-  return {differ(signal, offset), signal, offset};
+  State state{differ(signal, offset), signal, offset};
+  const std::span<const SiteFault> faults = request_.faults;
+  const SiteFault flip{FaultKind::StateFlip, number.value_or(UINT32_MAX)};
+  const auto at = std::lower_bound(faults.begin(), faults.end(), flip);
+  if (at == faults.end() || *at != flip) return state;
+  made_.activations[at - faults.begin()] = kOne;
+  state.upset = presence(at - faults.begin());
+  state.taken = declare(kZero).signal;
+  state.value = differ(state.value, differ(state.upset, state.taken));
+  return state;
 }
 
 void SiteBuilder::define(const State& state, const StateInputs& inputs) {
+  if (state.upset != kZero) {
+    define({.signal = state.signal, .offset = state.offset},
+           {inputs.clock, mux(inputs.enable, state.value, inputs.data), kOne, inputs.force,
+            inputs.forced});
+    define({.signal = state.taken, .offset = kZero},
+           {inputs.clock, state.upset, kOne, inputs.force, state.upset});
+    return;
+  }
   // What is never clocked is put on the tester's clock, which the engines handle best.
   const bool is_clocked = !is_constant(inputs.clock) && plain(inputs.enable) != kZero;
   const bool is_forced = plain(inputs.force) != kZero;
@@ -174,8 +191,17 @@ void SiteBuilder::define(const State& state, const StateInputs& inputs) {
   made_.ops[state.signal] = op;
 }
 
-Operand SiteBuilder::add_register(Operand start, const StateInputs& inputs) {
-  const State state = declare(start);
+std::vector<std::uint32_t> SiteBuilder::upset_registers() const {
+  std::vector<std::uint32_t> found;
+  for (const SiteFault fault : request_.faults) {
+    if (fault.kind == FaultKind::StateFlip) found.push_back(fault.index);
+  }
+  return found;
+}
+
+Operand SiteBuilder::add_register(Operand start, const StateInputs& inputs,
+                                  std::optional<std::uint32_t> number) {
+  const State state = declare(start, number);
   define(state, inputs);
   return state.value;
 }

@@ -2,6 +2,7 @@
 // one, and a site whose settings are left open, since all that is constant is folded away.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <unordered_map>
 #include <vector>
@@ -77,6 +78,9 @@ class SiteBuilder {
     Operand value;
     Signal signal = 0;
     Operand offset;  // What it holds is its value XOR this, so that it can start at 0.
+    // With an upset, the value is inverted from when `upset` rises until `taken` has followed it.
+    Operand upset = kZero;
+    Signal taken = 0;
   };
   struct StateInputs {
     Operand clock = kZero;
@@ -112,9 +116,11 @@ class SiteBuilder {
   // The lowest address bit comes first.
   Operand look_up(Operands entries, const Operands& address);
 
-  State declare(Operand start);
+  // `number` is its place among the registers of the site's kind, if it has one.
+  State declare(Operand start, std::optional<std::uint32_t> number = {});
   void define(const State& state, const StateInputs& inputs);
-  Operand add_register(Operand start, const StateInputs& inputs);
+  Operand add_register(Operand start, const StateInputs& inputs,
+                       std::optional<std::uint32_t> number = {});
 
   // What `make` builds, once. A piece that no fault can change is borrowed where that is possible,
   // so that a defect in one cell does not cost a whole memory.
@@ -127,8 +133,9 @@ class SiteBuilder {
   }
 
   [[nodiscard]] bool has_stuck_parts() const {
-    return !request_.faults.empty() && !request_.faults.front().is_in_ram();
+    return !request_.faults.empty() && request_.faults.front().kind <= FaultKind::CellSa1;
   }
+  [[nodiscard]] std::vector<std::uint32_t> upset_registers() const;
   [[nodiscard]] std::vector<Defect> defects(std::uint32_t memory) const;
   // No transition, coupling or decoder fault can act on it.
   void mark_read_only(std::uint32_t memory) { made_.read_only.push_back(memory); }

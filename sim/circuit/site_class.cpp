@@ -54,16 +54,32 @@ Importer SiteClass::import_into(SiteChange& made, const SiteCircuit& faulty) con
   return importer;
 }
 
-SiteChange SiteClass::change(std::span<const SiteFault> faults, OutputMask wanted) const {
-  const SiteCircuit faulty = lower_with(faults);
-  SiteChange made;
-  Importer importer = import_into(made, faulty);
+void SiteClass::add_taps(const SiteCircuit& faulty, OutputMask wanted, Importer& importer,
+                         SiteChange& made) const {
   for (std::uint32_t tap = 0; tap < 2 * outputs_.size(); ++tap) {
     if ((wanted >> tap / 2 & 1) == 0) continue;
     const auto side = tap % 2 == 0 ? &SiteOutput::value : &SiteOutput::enable;
     const Operand value = importer.copy(faulty.outputs[tap / 2].*side);
     if (value != outputs_[tap / 2].*side) made.taps.push_back({tap, made.ops.signal_of(value)});
   }
+}
+
+SiteChange SiteClass::change(std::span<const SiteFault> faults, OutputMask wanted) const {
+  const SiteCircuit faulty = lower_with(faults);
+  SiteChange made;
+  Importer importer = import_into(made, faulty);
+  add_taps(faulty, wanted, importer, made);
+  return made;
+}
+
+SiteChange SiteClass::gated_change(std::span<const SiteFault> faults) const {
+  const SiteRequest gated{kind_, &settings_, faults, true, &pieces_};
+  const SiteCircuit faulty = lower_site(gated);
+  SiteChange made;
+  Importer importer = import_into(made, faulty);
+  const Signal gate = made.ops.add({OpKind::And, {kOne}});
+  for (std::size_t n = 0; n < faults.size(); ++n) importer.equate(gated.switch_source(n), gate);
+  add_taps(faulty, kAllOutputs, importer, made);
   return made;
 }
 

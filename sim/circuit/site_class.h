@@ -43,6 +43,8 @@ class SiteClass {
 
   // Any thread may call these. The class has no switchable faults, and `faults` ascend.
   [[nodiscard]] SiteChange change(std::span<const SiteFault> faults, OutputMask wanted) const;
+  // The faults are present only while the first operation, a buffer, is high.
+  [[nodiscard]] SiteChange gated_change(std::span<const SiteFault> faults) const;
   [[nodiscard]] const SiteChange& cached_change(SiteFault fault, OutputMask wanted) const;
   // Its one tap, if it has one, is high while the fault changes the part that it is in.
   [[nodiscard]] const SiteChange& activation(SiteFault fault) const;
@@ -54,6 +56,8 @@ class SiteClass {
   [[nodiscard]] SiteCircuit lower_with(std::span<const SiteFault> faults) const;
   // Starts `made`, and gives what copies from `faulty` into it.
   Importer import_into(SiteChange& made, const SiteCircuit& faulty) const;
+  void add_taps(const SiteCircuit& faulty, OutputMask wanted, Importer& importer,
+                SiteChange& made) const;
   template <typename Make>
   const SiteChange& cached(SiteFault fault, OutputMask wanted, Make&& make) const;
 

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "fabric/common_sites.h"
+#include "sim/circuit/ice40/site_models.h"
 #include "sim/circuit/virtex/site_models.h"
 #include "sim/circuit/xc4000e/site_models.h"
 #include "support/error.h"
@@ -35,7 +36,8 @@ std::span<const SiteModel> common_site_models() {
 
 // A family's kinds are made only when the search comes to them.
 SiteCircuit lower_site(const SiteRequest& request) {
-  for (const auto family : {common_site_models, xc4000e_site_models, virtex_site_models}) {
+  for (const auto family :
+       {common_site_models, xc4000e_site_models, virtex_site_models, ice40_site_models}) {
     for (const SiteModel& model : family()) {
       if (model.kind != &request.kind) continue;
       SiteBuilder site(request);

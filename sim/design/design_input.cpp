@@ -158,6 +158,14 @@ DesignInput read_design_input(const DesignOptions& options, const Warn& warn, bo
   return input;
 }
 
+DesignInput read_vectors_for(Design ports, const DesignOptions& options, const Warn& warn,
+                             bool with_hashes) {
+  DesignInput input{{std::move(ports)}};
+  input.test.roles = assign_roles(options, input.test.design, BusOrder::HighestIndex);
+  read_stimulus(options, BusOrder::HighestIndex, warn, with_hashes, input);
+  return input;
+}
+
 std::uint64_t compare_recorded(const DesignOptions& options, const DesignInput& input,
                                const LogicTable& responses, const Warn& warn) {
   if (!input.recorded) return 0;

@@ -21,6 +21,10 @@ struct DesignInput {
 // `hashes` stays empty unless `with_hashes` is set.
 DesignInput read_design_input(const DesignOptions& options, const Warn& warn, bool with_hashes);
 
+// The same for a design of which only the ports are known.
+DesignInput read_vectors_for(Design ports, const DesignOptions& options, const Warn& warn,
+                             bool with_hashes);
+
 // Returns the number of values compared. Throws a MismatchError that names the output and the cycle
 // of the first that the fault-free `responses` contradict.
 std::uint64_t compare_recorded(const DesignOptions& options, const DesignInput& input,

@@ -21,6 +21,12 @@ struct DesignOptions {
   std::vector<std::string> observe;
   std::vector<std::string> alarm;
   std::vector<std::uint32_t> flip_at;  // The cycles of the universe's flips; empty for all.
+
+  // Only for a bitstream, which always has a pin file.
+  std::optional<std::string> pcf;
+  std::optional<std::string> package;
+  std::optional<std::string> database;
+  std::uint64_t register_upsets = 1000;  // How many are drawn of flip-flops, and of RAM cells.
 };
 
 }  // namespace fabfault

@@ -3,6 +3,7 @@
 
 #include "fabric/names.h"
 #include "sim/circuit/patch.h"
+#include "sim/circuit/site_model.h"
 #include "sim/flat/flat_test.h"
 
 namespace fabfault::flat {
@@ -14,7 +15,7 @@ class FlatFabric : public Flattened {
       : device_(device), circuit_(std::move(lowered)) {
     test_.name = test.name;
     test_.ops = circuit_.ops;
-    test_.clock_name = kClockInput;
+    test_.clock_name = test.clock.valid() ? test.bench.name_of(test.clock) : kClockInput;
     for (const NetId input : test.vectors.inputs) test_.inputs.push_back(test.bench.name_of(input));
     for (std::size_t n = 0; n < test.observed.size(); ++n) {
       test_.outputs.push_back({test.bench.name_of(test.observed[n].net), circuit_.observed[n],
@@ -32,6 +33,11 @@ class FlatFabric : public Flattened {
 
   [[nodiscard]] Injection inject(FaultSet faults) const override {
     circuit::Patch patch;
+    return inject_with(faults, patch);
+  }
+
+ protected:
+  [[nodiscard]] Injection inject_with(FaultSet faults, circuit::Patch& patch) const {
     circuit::make_patch(device_, circuit_, faults, patch);
     Injection injection{std::move(patch.ops), std::move(patch.order)};
     for (const circuit::Patch::Effect& effect : patch.effects) {
@@ -42,7 +48,6 @@ class FlatFabric : public Flattened {
     return injection;
   }
 
- protected:
   [[nodiscard]] const circuit::PlacedSites& sites() const { return circuit_.sites; }
 
  private:
@@ -64,6 +69,8 @@ class FlatFabric : public Flattened {
                             {routing[wire].value, driver.value, driver.enable.signal()});
     }
     std::vector<Signal>& readable = test_.readable;
+    for (Signal bit = 1; bit <= circuit_.cycle_bits; ++bit)
+      readable.push_back(circuit_.source_count - bit);
     std::sort(readable.begin(), readable.end());
     readable.erase(std::unique(readable.begin(), readable.end()), readable.end());
     std::erase_if(readable, [](Signal signal) { return signal < circuit::kClock; });
@@ -84,11 +91,12 @@ class SwitchableFabric final : public FlatFabric {
   }
 
   [[nodiscard]] Injection inject(FaultSet faults) const override {
-    Injection injection = FlatFabric::inject(routing_parts(faults));
+    circuit::Patch patch;
+    Injection injection = inject_with(routing_parts(faults), patch);
     for (const Fault& part : faults) {
       if (!part.is_in_site()) continue;
       if (const std::optional<Signal> pin = switch_of(part))
-        injection.pins.push_back({*pin, circuit::kOne});
+        injection.pins.push_back({*pin, patch.present});
     }
     return injection;
   }
@@ -104,6 +112,32 @@ class SwitchableFabric final : public FlatFabric {
   }
 };
 
+std::size_t count_unknowns(const SiteKind& kind, const Settings& settings,
+                           std::span<const SiteFault> faults) {
+  const circuit::OpList ops = circuit::lower_site({kind, &settings, faults, true}).ops;
+  std::size_t count = 0;
+  for (Signal signal = 0; signal < ops.end(); ++signal) {
+    for (const Operand operand : ops[signal].operands())
+      count += operand.signal() == circuit::kUnknown ? 1 : 0;
+  }
+  return count;
+}
+
+// One such fault would make X of the whole test.
+void leave_out_sources_of_unknown(const Device& device, const Configuration& configuration,
+                                  FaultsBySite& built_in) {
+  for (auto& [site, faults] : built_in) {
+    const auto settings = configuration.sites.find(site);
+    if (settings == configuration.sites.end()) continue;
+    const SiteKind& kind = *device[site].kind;
+    const std::size_t sound = count_unknowns(kind, settings->second, {});
+    if (count_unknowns(kind, settings->second, faults) == sound) continue;
+    std::erase_if(faults, [&](const SiteFault& fault) {
+      return !fault.is_in_ram() && count_unknowns(kind, settings->second, {&fault, 1}) > sound;
+    });
+  }
+}
+
 }  // namespace
 
 std::unique_ptr<Flattened> flatten(const Device& device, const Test& test, Logic undriven) {
@@ -112,6 +146,7 @@ std::unique_ptr<Flattened> flatten(const Device& device, const Test& test, Logic
 
 std::unique_ptr<Flattened> flatten(const Device& device, const Test& test, Logic undriven,
                                    FaultsBySite built_in) {
+  leave_out_sources_of_unknown(device, test.configuration, built_in);
   circuit::Circuit lowered = circuit::lower(device, test, undriven, &built_in);
   const std::vector<bool> on_loop = find_loops(lowered.ops);
   const auto lies_on_loop = [&](const auto& entry) {

@@ -93,7 +93,8 @@ class Flattened {
 std::unique_ptr<Flattened> flatten(const Device& device, const Test& test, Logic undriven);
 std::unique_ptr<Flattened> flatten(const DesignTest& test);
 // With these faults built into their sites, so that injecting one only turns it on. No other fault
-// inside a site can be injected, and none of a site whose faults would put it on a loop.
+// inside a site can be injected, none that brings in an X, and none of a site whose faults would
+// put it on a loop.
 std::unique_ptr<Flattened> flatten(const Device& device, const Test& test, Logic undriven,
                                    FaultsBySite built_in);
 

@@ -85,6 +85,7 @@ class CopyFinder {
         return first == circuit::kZero ? circuit::kUndriven : signal;
       case OpKind::Merge:
         return fold(signal, circuit::kUndriven, circuit::kUnknown);
+      case OpKind::PulledBus:
       case OpKind::FloatingBus:
         return is_driven && original(op.in[1]) == circuit::kOne ? first : signal;
       default:
@@ -127,6 +128,7 @@ std::vector<Signal> find_timing(const OpList& ops, std::vector<SignalFacts>& fac
       own.timing |= facts[operand.signal()].timing;
     if (sorted.on_cycle[signal]) {
       own.timing = AnyRound;
+      own.on_loop = true;
       on_loops.push_back(signal);
     } else {
       own.transparent = op.kind == OpKind::Pin && !can_be_undriven(ops, op.in[0].signal());

@@ -34,6 +34,7 @@ struct SignalFacts {
   bool needs_rounds = false;           // It reaches something that sampled values cannot describe.
   bool after_pin = false;              // It depends on a pin, so a fault could change it.
   bool looped = false;                 // A register that depends on itself.
+  bool on_loop = false;                // A combinational one.
   bool transparent = false;            // A pin whose wire is never undriven.
 };
 

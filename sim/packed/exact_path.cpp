@@ -53,6 +53,8 @@ void ExactPath::run(const circuit::Patch& patch, bool may_loop, std::span<const 
       if (is_rehearsed) keep_own_registers(alone_, rehearsal_, prepared_.circuit.ops.end(), run);
       continue;
     }
+    run.is_given_up = run.most_steps != SIZE_MAX;
+    if (run.is_given_up) return;
     if (!std::exchange(is_built, true)) {
       builder_.build(patch, prepared_.circuit.observed, program_);
       simulator_.load(program_, prepared_.good.slots());

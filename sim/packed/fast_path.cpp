@@ -64,16 +64,26 @@ bool FastPath::is_one_short(const Patch& patch) const {
 
 bool FastPath::reroute(const Patch::Effect& effect, const Word& faulty,
                        std::uint32_t& first_change) {
-  const std::span<const Signal> pins = circuit_.routing.pins(effect.pins);
-  if (pins.empty()) return false;
-  const Op& op = circuit_.ops[pins.front()];
-  const Word& before = value(pins.front());
-  if (!kernels_.evaluate(op, {&faulty, &good(op.in[1].signal())}, before, pool_[used_]))
-    return false;
-  if (refeeds_) first_change = std::min(first_change, first_difference(before, pool_[used_]));
-  keep_candidate(pins.front());
-  for (const Signal pin : pins.subspan(1)) change(pin, states_[pins.front()].own);
-  return true;
+  bool differs = false;
+  // Neighbours in the list share a word, unless they read an undriven wire differently.
+  const circuit::Op* leader = nullptr;
+  const Word* shared = nullptr;
+  for (const Signal pin : circuit_.routing.pins(effect.pins)) {
+    const Op& op = circuit_.ops[pin];
+    if (leader != nullptr && op.in[1] == leader->in[1]) {
+      if (shared != nullptr) change(pin, shared);
+      continue;
+    }
+    leader = &op;
+    shared = nullptr;
+    if (!kernels_.evaluate(op, {&faulty, &good(op.in[1].signal())}, value(pin), pool_[used_]))
+      continue;
+    if (refeeds_) first_change = std::min(first_change, first_difference(value(pin), pool_[used_]));
+    keep_candidate(pin);
+    shared = states_[pin].own;
+    differs = true;
+  }
+  return differs;
 }
 
 // Evaluates the short again, on the values that it has led to. Returns how many lanes stay the
@@ -159,6 +169,7 @@ void FastPath::evaluate_register(Signal signal, const FaultyRun& run) {
 
 void FastPath::propagate(const FaultyRun& run) {
   for (std::uint32_t rank = 0; agenda_.take_least(rank);) {
+    ++steps_;
     const Signal signal = analysis_.by_rank[rank];
     const Op& op = circuit_.ops[signal];
     if (op.is_register()) {
@@ -211,6 +222,7 @@ void FastPath::finish_word(FaultyRun& run) {
 }
 
 void FastPath::run(const Patch& patch, std::span<const GoodWord> words, FaultyRun& run) {
+  steps_ = 0;
   for (const GoodWord& word : words) {
     word_ = &word;
     plane_ = word.trace.last_plane(Phase::Apply);
@@ -223,9 +235,11 @@ void FastPath::run(const Patch& patch, std::span<const GoodWord> words, FaultyRu
       if (refeeds_) exact = std::min(exact, refeed(patch));
       finished = run.conclude(word, kernels_, exact,
                               [&](std::size_t n) { return states_[circuit_.observed[n]].faulty; });
+      run.is_given_up = !finished && steps_ > run.most_steps;
+      finished = finished || run.is_given_up;
     }
     finish_word(run);
-    if (run.detected()) return;
+    if (run.is_over()) return;
   }
 }
 

@@ -64,6 +64,7 @@ class FastPath {
   bool needs_machine_ = false;
   bool refeeds_ = false;  // The patch is a short that comes back to itself through registers.
   Agenda agenda_;
+  std::size_t steps_ = 0;  // Signals evaluated in this run.
 
   const GoodWord* word_ = nullptr;
   std::uint32_t plane_ = 0;

@@ -8,18 +8,23 @@ namespace fabfault::packed {
 
 class FaultRunner {
  public:
-  FaultRunner(const PreparedTest& prepared, bool use_fast_path)
+  FaultRunner(const PreparedTest& prepared, bool use_fast_path, const StickyFlag* flag = nullptr)
       : prepared_(prepared),
         use_fast_path_(use_fast_path),
+        flag_(flag),
         builder_(prepared.circuit, prepared.analysis),
         fast_(prepared, builder_),
         exact_(prepared, builder_) {}
 
   // Returns false if the faults can change no output, in these words or any others.
   bool run(FaultSet faults, std::span<const GoodWord> words, FaultyRun& run) {
-    if (!circuit::touches_used_part(prepared_.device, prepared_.circuit, faults)) return false;
-    circuit::make_patch(prepared_.device, prepared_.circuit, faults, patch_);
-    if (!reaches_an_output()) return false;
+    const circuit::Circuit& circuit = prepared_.circuit;
+    if (!circuit::touches_used_part(prepared_.device, circuit, faults)) return false;
+    circuit::make_patch(prepared_.device, circuit, faults, patch_);
+    if (!patch_.changes_a_pin(circuit,
+                              [&](Signal pin) { return prepared_.analysis.facts[pin].observable; }))
+      return false;
+    run.flag = flag_ != nullptr && flag_->survives(circuit, patch_) ? flag_ : nullptr;
     const bool feeds_back = builder_.feeds_back(patch_);
     if (use_fast_path_ && fast_.load(patch_, feeds_back)) {
       fast_.run(patch_, words, run);
@@ -30,17 +35,9 @@ class FaultRunner {
   }
 
  private:
-  [[nodiscard]] bool reaches_an_output() const {
-    for (const circuit::Patch::Effect& effect : patch_.effects) {
-      for (const Signal pin : prepared_.circuit.routing.pins(effect.pins)) {
-        if (prepared_.analysis.facts[pin].observable) return true;
-      }
-    }
-    return false;
-  }
-
   const PreparedTest& prepared_;
   bool use_fast_path_;
+  const StickyFlag* flag_;
   circuit::Patch patch_;
   ProgramBuilder builder_;
   FastPath fast_;

@@ -5,6 +5,7 @@
 
 #include "sim/engine.h"
 #include "sim/packed/good_run.h"
+#include "sim/packed/sticky_flag.h"
 
 namespace fabfault::packed {
 
@@ -44,14 +45,25 @@ struct FaultyRun {
   std::vector<Deviation> registers;  // The circuit's that differ from the good run.
   std::vector<Deviation> own;        // The patch's that differ from their start values.
   Watch* watch = nullptr;
+  const StickyFlag* flag = nullptr;  // One that the fault leaves whole.
+  // With a limit, the run is given up rather than take more steps or go round by round.
+  std::size_t most_steps = SIZE_MAX;
+  bool is_given_up = false;
 
   [[nodiscard]] bool detected() const { return outcome.detected_in != 0; }
+
+  [[nodiscard]] bool is_over() const { return detected() || is_given_up; }
 
   // Takes in the outputs, of which only the first `exact` lanes can be trusted. `faulty(n)` may be
   // null for one that has its good value. Returns whether the word is finished.
   template <typename Faulty>
   bool conclude(const GoodWord& word, const Kernels& kernels, std::uint32_t exact,
                 Faulty&& faulty) {
+    if (flag != nullptr &&
+        flag->is_raised(faulty(flag->output), word.first_cycle, std::min(exact, word.lanes))) {
+      outcome = {flag->read_in, false};
+      return true;
+    }
     Difference seen;
     for (std::size_t n = 0; n < word.expected.size(); ++n) {
       const Word* const value = faulty(n);

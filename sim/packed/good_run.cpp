@@ -203,13 +203,12 @@ Responses GoodRun::responses() {
   return result;
 }
 
-std::vector<Logic> GoodRun::final_response() {
+const std::vector<Logic>& GoodRun::final_response() {
+  if (!final_response_.empty()) return final_response_;
   const GoodWord& word = window(windows() - 1).back();
-  std::vector<Logic> result;
-  result.reserve(circuit_.observed.size());
   for (const Signal output : circuit_.observed)
-    result.push_back(word.trace.sampled(slots_[output]).at(word.lanes - 1));
-  return result;
+    final_response_.push_back(word.trace.sampled(slots_[output]).at(word.lanes - 1));
+  return final_response_;
 }
 
 }  // namespace fabfault::packed

@@ -47,7 +47,7 @@ class GoodRun {
 
   Responses responses();
   // The observed outputs in the last cycle.
-  std::vector<Logic> final_response();
+  const std::vector<Logic>& final_response();
 
  private:
   void restart();
@@ -77,6 +77,7 @@ class GoodRun {
   std::size_t next_window_ = 0;
   double window_seconds_ = 0;  // Of the first.
   std::vector<GoodWord> words_;
+  std::vector<Logic> final_response_;
   Trace stimulus_;
   // By slot of `whole_`; only those of registers are used.
   std::vector<Logic> state_;

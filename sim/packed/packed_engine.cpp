@@ -8,9 +8,12 @@
 #include <algorithm>
 #include <functional>
 
+#include "sim/packed/crowd.h"
 #include "sim/packed/fault_runner.h"
 
 namespace fabfault::packed {
+
+constexpr std::size_t kOpsPerStep = 4;
 
 Responses PackedEngine::run_fault_free(const Test& test) {
   return PreparedTest(device_, test, undriven_, kernels_, tuning_.window_bytes).good.responses();
@@ -27,7 +30,15 @@ std::vector<Outcome> PackedEngine::run(PreparedTest& prepared, const FaultList& 
                                        const Tick& tick) const {
   const std::size_t windows = prepared.good.windows();
   std::vector<Outcome> outcomes(pending.size());
-  tbb::enumerable_thread_specific<FaultRunner> runners(std::cref(prepared), tuning_.use_fast_path);
+  const std::optional<StickyFlag> flag =
+      tuning_.use_sticky_flag ? StickyFlag::find(prepared) : std::nullopt;
+  tbb::enumerable_thread_specific<FaultRunner> runners(std::cref(prepared), tuning_.use_fast_path,
+                                                       flag ? &*flag : nullptr);
+  // This is about what a place in a crowd costs.
+  const std::size_t most_steps = tuning_.use_crowds.value_or(prepared.test.is_users_design())
+                                     ? prepared.circuit.ops.size() / kOpsPerStep
+                                     : SIZE_MAX;
+  tbb::concurrent_vector<std::size_t> slow;
 
   // With several windows, most faults are out of the way after the first.
   struct Unfinished {
@@ -38,17 +49,22 @@ std::vector<Outcome> PackedEngine::run(PreparedTest& prepared, const FaultList& 
   std::span<const GoodWord> words = prepared.good.window(0);
   tbb::parallel_for(tbb::blocked_range<std::size_t>(0, pending.size()), [&](const auto& range) {
     FaultRunner& runner = runners.local();
-    FaultyRun run;
+    FaultyRun run{.most_steps = most_steps};
     std::size_t finished = range.size();
     for (std::size_t i = range.begin(); i != range.end(); ++i) {
       run.outcome = {};
       run.registers.clear();
       run.own.clear();
+      run.is_given_up = false;
       const bool matters = runner.run(faults[pending[i]], words, run);
       outcomes[i] = run.outcome;
-      if (windows == 1 || !matters || run.detected()) continue;
-      unfinished.push_back({i, run});
-      --finished;
+      if (run.is_given_up) {
+        slow.push_back(i);
+        --finished;
+      } else if (windows > 1 && matters && !run.detected()) {
+        unfinished.push_back({i, run});
+        --finished;
+      }
     }
     if (tick) tick(finished);
   });
@@ -57,13 +73,26 @@ std::vector<Outcome> PackedEngine::run(PreparedTest& prepared, const FaultList& 
     words = prepared.good.window(window);
     tbb::parallel_for(unfinished.range(), [&](const auto& range) {
       FaultRunner& runner = runners.local();
+      std::size_t finished = 0;
       for (Unfinished& each : range) {
-        if (!each.run.detected()) runner.run(faults[pending[each.position]], words, each.run);
+        if (each.run.is_over()) continue;
+        runner.run(faults[pending[each.position]], words, each.run);
         outcomes[each.position] = each.run.outcome;
+        if (each.run.is_given_up) {
+          slow.push_back(each.position);
+        } else if (each.run.detected() || window + 1 == windows) {
+          ++finished;
+        }
       }
-      if (tick && window + 1 == windows) tick(range.size());
+      if (tick) tick(finished);
     });
   }
+
+  std::sort(slow.begin(), slow.end());
+  std::vector<CrowdMember> members;
+  members.reserve(slow.size());
+  for (const std::size_t i : slow) members.push_back({faults[pending[i]], &outcomes[i]});
+  run_in_crowds(prepared, std::move(members), tick);
   return outcomes;
 }
 

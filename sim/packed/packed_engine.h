@@ -6,10 +6,13 @@
 
 namespace fabfault::packed {
 
-// Neither changes an outcome.
+// None changes an outcome.
 struct Tuning {
   std::size_t window_bytes = GoodRun::kDefaultWindowBytes;
   bool use_fast_path = true;
+  // Whether slow faults share words in a crowd. By default only those of a user's design do.
+  std::optional<bool> use_crowds;
+  bool use_sticky_flag = true;
 };
 
 class PackedEngine final : public Engine {

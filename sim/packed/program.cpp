@@ -25,7 +25,7 @@ void ProgramBuilder::begin(const Patch* patch) {
   if (patch != nullptr && marks_.size() < patch->ops.end()) marks_.resize(patch->ops.end());
 }
 
-void ProgramBuilder::mark_changed(std::uint32_t last_component) {
+void ProgramBuilder::mark_changed(std::uint32_t last_component, bool passes_registers) {
   const auto mark = [&](Signal signal) {
     if (marks_[signal].changed == build_ || analysis_.facts[signal].component > last_component)
       return;
@@ -42,7 +42,9 @@ void ProgramBuilder::mark_changed(std::uint32_t last_component) {
     }
   }
   for (std::size_t done = 0; done < changed_.size();) {
-    for (const Signal reader : analysis_.readers[changed_[done++]]) mark(reader);
+    for (const Signal reader : analysis_.readers[changed_[done++]]) {
+      if (passes_registers || !circuit_.ops[reader].is_register()) mark(reader);
+    }
   }
 }
 
@@ -104,6 +106,27 @@ bool ProgramBuilder::feeds_back(const Patch& patch) {
   begin(&patch);
   mark_changed(last_component);
   return any_read(patch, [&](Signal signal) { return marks_[signal].changed == build_; });
+}
+
+bool ProgramBuilder::closes_loop(const Patch& patch) {
+  begin(&patch);
+  mark_changed(last_component_read(patch), false);
+  std::vector<Signal> read;
+  read.reserve(patch.effects.size());
+  for (const Patch::Effect& effect : patch.effects) read.push_back(effect.faulty);
+  std::vector<bool> is_met(patch.ops.size());
+  while (!read.empty()) {
+    const Signal signal = read.back();
+    read.pop_back();
+    if (signal < patch.ops.first()) {
+      if (marks_[signal].changed == build_) return true;
+    } else if (!is_met[signal - patch.ops.first()]) {
+      is_met[signal - patch.ops.first()] = true;
+      for (const Operand operand : patch.ops[signal].combinational_operands())
+        read.push_back(operand.signal());
+    }
+  }
+  return false;
 }
 
 bool ProgramBuilder::is_computed(Signal signal) const {

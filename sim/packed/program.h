@@ -44,6 +44,8 @@ class ProgramBuilder {
 
   // Whether a pin that the patch changes leads, in any number of cycles, to something it reads.
   bool feeds_back(const circuit::Patch& patch);
+  // The same within one round. It may also say so of a patch that closes none.
+  bool closes_loop(const circuit::Patch& patch);
 
  private:
   struct Mark {
@@ -60,7 +62,7 @@ class ProgramBuilder {
   template <typename Predicate>
   bool any_read(const circuit::Patch& patch, Predicate&& holds) const;
   [[nodiscard]] std::uint32_t last_component_read(const circuit::Patch& patch) const;
-  void mark_changed(std::uint32_t last_component);
+  void mark_changed(std::uint32_t last_component, bool passes_registers = true);
   void find_changed_twins();
   [[nodiscard]] bool is_computed(Signal signal) const;
   std::uint32_t place(Signal signal, Program& program);

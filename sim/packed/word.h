@@ -44,7 +44,11 @@ struct alignas(64) Rail {
     }
     return kLanes;
   }
-  [[nodiscard]] bool any() const { return first() < kLanes; }
+  [[nodiscard]] bool any() const {
+    std::uint64_t bits = 0;
+    for (const std::uint64_t limb : limbs) bits |= limb;
+    return bits != 0;
+  }
   [[nodiscard]] std::size_t count() const {
     std::size_t sum = 0;
     for (const std::uint64_t limb : limbs) sum += std::popcount(limb);

@@ -20,6 +20,11 @@ void Board::end_elaboration() {
 }
 
 void Board::restart() {
+  rewire();
+  registers_.reset();
+}
+
+void Board::rewire() {
   for (const std::unique_ptr<Cell>& cell : cells_) {
     for (Signal& output : cell->outputs()) output.forget_readers();
   }
@@ -30,7 +35,6 @@ void Board::restart() {
     cell->wake();
   }
   loop_cuts_ = find_loop_cuts(cells_);
-  registers_.reset();
 }
 
 void Board::settle() {

@@ -31,6 +31,8 @@ class Board {
 
   // Goes back to before cycle 1, with the connections that the cells have now.
   void restart();
+  // Takes in those connections, and keeps the state.
+  void rewire();
   void settle();
 
  private:

@@ -67,8 +67,11 @@ class Cell : public sc_core::sc_module {
   // The input as a pin sees it.
   [[nodiscard]] Logic pin(std::size_t input) const {
     const Level seen = level(input);
-    return seen == Level::Undriven ? undriven_ : static_cast<Logic>(seen);
+    if (seen != Level::Undriven) return static_cast<Logic>(seen);
+    return input < readings_.size() ? readings_[input] : undriven_;
   }
+  // For the first inputs, one by one.
+  void read_undriven_as(std::vector<Logic> readings) { readings_ = std::move(readings); }
 
   // Every path must be declared, or a loop through it would go unnoticed.
   void add_path(std::size_t input, std::size_t output) { paths_.push_back({input, output}); }
@@ -88,6 +91,7 @@ class Cell : public sc_core::sc_module {
 
   bool awake_ = false;
   Logic undriven_;
+  std::vector<Logic> readings_;
   std::vector<Signal*> inputs_;
   std::vector<Signal> outputs_;
   std::vector<Path> paths_;

@@ -50,8 +50,9 @@ void Circuit::add_bench(Logic undriven) {
 void Circuit::add_fabric(Logic undriven) {
   for (const auto& [site, settings] : test_.configuration.sites) {
     const SiteKind& kind = *device_[site].kind;
-    sites_[site] = &board_.adopt(
-        find_site_model(kind)(board_.next_name("site"), {kind, settings, undriven, board_}));
+    sites_[site] = &board_.adopt(find_site_model(kind)(
+        board_.next_name("site"),
+        {kind, settings, test_.configuration.undriven_readings(device_, site, undriven), board_}));
   }
 
   std::vector<SwitchMatrix::Driver> drivers;
@@ -73,12 +74,23 @@ void Circuit::add_fabric(Logic undriven) {
   matrix_ = &board_.add<SwitchMatrix>("matrix", std::move(drivers), std::move(readers));
 }
 
-void Circuit::restart(FaultSet faults) {
+void Circuit::inject(FaultSet faults) {
   matrix_->program(trace_routes(device_, test_.configuration, terminals_, faults));
   FaultsBySite inside = parts_by_site(faults);
   for (const auto& [site, model] : sites_) model->inject(inside[site]);
+}
+
+void Circuit::restart(FaultSet faults) {
+  inject(faults);
   board_.restart();
+  for (const auto& [site, model] : sites_) model->upset_registers();
   clock_->apply(Logic::Zero);
+}
+
+void Circuit::go_on_with(FaultSet faults) {
+  inject(faults);
+  board_.rewire();
+  for (const auto& [site, model] : sites_) model->upset_registers();
 }
 
 void Circuit::apply_inputs(std::uint32_t cycle) {

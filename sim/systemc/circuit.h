@@ -18,6 +18,8 @@ class Circuit {
 
   // Goes back to before cycle 1, with these faults in place of any earlier ones.
   void restart(FaultSet faults);
+  // The same between two cycles, with the state as it is.
+  void go_on_with(FaultSet faults);
   void apply_inputs(std::uint32_t cycle);
   void pulse_clock();
   [[nodiscard]] Logic value_of(NetId net) const {
@@ -28,6 +30,7 @@ class Circuit {
   TesterPin& add_tester_pin(NetId net);
   void add_bench(Logic undriven);
   void add_fabric(Logic undriven);
+  void inject(FaultSet faults);
 
   const Device& device_;
   const Test& test_;

@@ -24,6 +24,7 @@ FaultFilter::FaultFilter(const Device& device, const Test& test)
 
 // However the parts combine, a net that is read stays as it is unless some part acts on it.
 bool FaultFilter::may_show(FaultSet faults) const {
+  faults = without_onset(faults);
   return std::any_of(faults.begin(), faults.end(),
                      [&](const Fault& part) { return may_show(part, faults.size() == 1); });
 }

@@ -5,15 +5,6 @@
 #include "sim/systemc/circuit.h"
 
 namespace fabfault::systemc {
-namespace {
-
-bool is_read_in(const Observation& observation, std::uint32_t cycle) {
-  return observation.cycles.empty() ||
-         std::any_of(observation.cycles.begin(), observation.cycles.end(),
-                     [&](CycleRange range) { return range.first <= cycle && cycle <= range.last; });
-}
-
-}  // namespace
 
 Simulation::Simulation(const Device& device, const Test& test, Logic undriven)
     : test_(test), circuit_(std::make_unique<Circuit>(device, test, undriven)) {}
@@ -35,15 +26,17 @@ Responses Simulation::run_fault_free() {
 
 Outcome Simulation::run(FaultSet faults, const Responses& good) {
   bool unknown = false;
-  circuit_->restart(faults);
+  const std::uint32_t onset = onset_of(faults);
+  circuit_->restart(onset > 1 ? FaultSet() : without_onset(faults));
   for (std::uint32_t done = 0; done < test_.cycles; ++done) {
     const std::uint32_t cycle = done + 1;
+    if (cycle == onset && onset > 1) circuit_->go_on_with(without_onset(faults));
     circuit_->apply_inputs(cycle);
     for (std::size_t i = 0; i < good.size(); ++i) {
       const Logic expected = good[i][done];
       const Logic seen = circuit_->value_of(test_.observed[i].net);
       if (seen == expected || expected == Logic::X) continue;
-      if (!is_read_in(test_.observed[i], cycle)) continue;
+      if (!test_.observed[i].is_read_in(cycle)) continue;
       if (seen != Logic::X) return {.detected_in = cycle};
       unknown = true;
     }

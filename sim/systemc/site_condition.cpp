@@ -16,7 +16,7 @@ void SiteCondition::inject(const std::vector<SiteFault>& faults) {
   for (const SiteFault fault : faults) {
     if (fault.is_in_ram()) {
       defects_.push_back(&kind_.memory_defects[fault.index]);
-    } else {
+    } else if (fault.kind != FaultKind::StateFlip) {
       stuck_[fault.index] = to_logic(fault.kind == FaultKind::CellSa1);
     }
   }

@@ -1,6 +1,7 @@
 #include "sim/systemc/site_models.h"
 
 #include "sim/systemc/common_models.h"
+#include "sim/systemc/ice40/models.h"
 #include "sim/systemc/virtex/models.h"
 #include "sim/systemc/xc4000e/models.h"
 #include "support/error.h"
@@ -13,6 +14,7 @@ SiteFactory find_site_model(const SiteKind& kind) {
     add_common_models(all);
     add_xc4000e_models(all);
     add_virtex_models(all);
+    add_ice40_models(all);
     return all;
   }();
   const auto found = models.find(kind.name);

@@ -17,7 +17,7 @@ namespace fabfault::systemc {
 struct SiteSetup {
   const SiteKind& kind;
   const Settings& settings;
-  Logic undriven;
+  std::vector<Logic> undriven;  // What each pin then reads.
   Board& board;
 };
 
@@ -30,15 +30,26 @@ class SiteModel : public Cell {
     if (std::exchange(is_configured_, true) && faults.empty() && condition_.is_sound()) return;
     condition_.inject(faults);
     configure();
+    for (const SiteFault fault : faults) {
+      if (fault.kind == FaultKind::StateFlip) upsets_.push_back(fault.index);
+    }
+  }
+  // Inverts the registers that the last faults named.
+  void upset_registers() {
+    for (const std::uint32_t number : std::exchange(upsets_, {})) upset(number);
   }
 
  protected:
   SiteModel(const sc_core::sc_module_name& name, const SiteSetup& setup, std::size_t ports = 0)
-      : Cell(name, setup.kind.pins.size() + ports, setup.kind.pins.size() + ports, setup.undriven),
-        condition_(setup.kind, setup.settings) {}
+      : Cell(name, setup.kind.pins.size() + ports, setup.kind.pins.size() + ports),
+
+        condition_(setup.kind, setup.settings) {
+    read_undriven_as(setup.undriven);
+  }
 
   // Takes in settings that a fault may have changed.
   virtual void configure() {}
+  virtual void upset(std::uint32_t /*number*/) {}
 
   [[nodiscard]] const SiteCondition& condition() const { return condition_; }
   [[nodiscard]] std::uint32_t setting(std::size_t index) const { return condition_.setting(index); }
@@ -65,7 +76,11 @@ class SiteModel : public Cell {
   }
   // The choices of `mux` are none, up and down.
   void pull(std::uint32_t index, std::size_t mux) {
-    const Logic to = net(index, select(mux, Logic::X, Logic::One, Logic::Zero));
+    pull_to(index, select(mux, Logic::X, Logic::One, Logic::Zero));
+  }
+  // X stands for no pull.
+  void pull_to(std::uint32_t index, Logic sound) {
+    const Logic to = net(index, sound);
     output(index).write(to == Logic::X     ? Level::Undriven
                         : to == Logic::One ? Level::PulledUp
                                            : Level::PulledDown);
@@ -74,6 +89,7 @@ class SiteModel : public Cell {
  private:
   SiteCondition condition_;
   bool is_configured_ = false;
+  std::vector<std::uint32_t> upsets_;
 };
 
 using SiteFactory = std::unique_ptr<SiteModel> (*)(const std::string& name, const SiteSetup& setup);

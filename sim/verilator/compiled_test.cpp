@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "sim/flat/levels.h"
+#include "support/adjacency.h"
 #include "support/error.h"
 
 namespace fabfault::verilator {
@@ -124,27 +125,58 @@ class ModelRun {
   bool injects_unknown_ = false;
 };
 
+// By signal: whether it depends on a constant X, or on a register that starts as one.
+std::vector<bool> find_unknowns(const circuit::OpList& ops) {
+  const Adjacency<Signal> readers(ops.size(), [&](auto&& add) {
+    for (Signal signal = 0; signal < ops.end(); ++signal) {
+      const circuit::Op& op = ops[signal];
+      if (op.is_register() && op.start == Logic::X) add(circuit::kUnknown, signal);
+      // What a pin reads while undriven counts only once it is.
+      for (const circuit::Operand operand :
+           op.operands().first(op.kind == circuit::OpKind::Pin ? 1 : op.count))
+        add(operand.signal(), signal);
+    }
+  });
+  std::vector<bool> is_unknown(ops.size());
+  for (std::vector<Signal> next = {circuit::kUnknown}; !next.empty();) {
+    const Signal signal = next.back();
+    next.pop_back();
+    if (!is_unknown[signal])
+      next.insert(next.end(), readers[signal].begin(), readers[signal].end());
+    is_unknown[signal] = true;
+  }
+  return is_unknown;
+}
+
 }  // namespace
 
 bool has_source_of_unknown(const flat::FlatTest& test) {
-  for (Signal signal = 0; signal < test.ops.end(); ++signal) {
-    const circuit::Op& op = test.ops[signal];
-    if (op.is_register() && op.start == Logic::X) return true;
-    // What a pin reads while undriven counts only once it is.
-    for (const circuit::Operand operand :
-         op.operands().first(op.kind == circuit::OpKind::Pin ? 1 : op.count)) {
-      if (operand.signal() == circuit::kUnknown) return true;
-    }
-  }
+  const std::vector<bool> is_unknown = find_unknowns(test.ops);
   const std::vector<Logic>& vectors = test.vectors.values;
   return std::find(vectors.begin(), vectors.end(), Logic::X) != vectors.end() ||
          flat::has_loop(test.ops) ||
          std::any_of(test.outputs.begin(), test.outputs.end(),
-                     [](const flat::Output& output) { return output.signal == circuit::kUnknown; });
+                     [&](const flat::Output& output) { return is_unknown[output.signal]; });
 }
 
 CompiledTest::CompiledTest(const flat::FlatTest& test)
-    : test_(test), model_(write_model(test)), library_(model_.verilog) {}
+    : test_(test),
+      model_(write_model(test)),
+      library_(model_.verilog),
+      is_unknown_(find_unknowns(test.ops)) {}
+
+bool CompiledTest::reads_unknown(const flat::Injection& injection) const {
+  const auto is_unknown = [&](Signal signal) {
+    return signal < is_unknown_.size() && is_unknown_[signal];
+  };
+  for (const Signal signal : injection.order) {
+    for (const circuit::Operand operand : injection.ops[signal].operands()) {
+      if (is_unknown(operand.signal())) return true;
+    }
+  }
+  return std::any_of(injection.pins.begin(), injection.pins.end(),
+                     [&](auto reroute) { return is_unknown(reroute.value); });
+}
 
 std::optional<LogicTable> CompiledTest::run_fault_free() const {
   const flat::Injection nothing;
@@ -160,6 +192,7 @@ std::optional<LogicTable> CompiledTest::run_fault_free() const {
 
 std::optional<Outcome> CompiledTest::run(const flat::Injection& injection,
                                          const LogicTable& good) const {
+  if (reads_unknown(injection)) return {};
   if (ModelRun::reads_signals(injection) && flat::has_loop(flat::injected_ops(test_, injection)))
     return {};
   const bool has_alarms = test_.has_alarms();

@@ -8,7 +8,7 @@
 
 namespace fabfault::verilator {
 
-// A register or an input that is X, a constant X, or a loop.
+// An input that is X, a loop, or an output that depends on a register or a constant that is X.
 bool has_source_of_unknown(const flat::FlatTest& test);
 
 // Each run gives nothing if it meets what may be X: a loop, buffers that disagree, or a settle so
@@ -23,9 +23,12 @@ class CompiledTest {
                                            const LogicTable& good) const;
 
  private:
+  [[nodiscard]] bool reads_unknown(const flat::Injection& injection) const;
+
   const flat::FlatTest& test_;
   ModelText model_;
   ModelLibrary library_;
+  std::vector<bool> is_unknown_;  // By signal.
 };
 
 }  // namespace fabfault::verilator

@@ -179,6 +179,27 @@ TEST(Complete, GetsTheSameVerdictsFromEveryEngineAndPath) {
   EXPECT_TRUE(run_all(fast, tests.back(), faults) == run_all(exact, tests.back(), faults));
 }
 
+TEST(Complete, OnAnIce40CountsOnlyWhatTheLastCycleShows) {
+  const Device device = make_device("lp384");
+  const std::vector<fabfault::Test> tests = complete_tests(device, {.max_tcs = 2});
+  const FaultList universe = fault_universe(device);
+  FaultList faults;
+  for (std::size_t n = 0; n < universe.size(); n += 61) faults.add(universe[n]);
+  packed::PackedEngine to_the_end(device, Logic::Zero, packed::kernels_for(""),
+                                  {.use_crowds = true, .use_sticky_flag = false});
+  const std::vector<Outcome> outcomes = run_all(*make_strict_engine(device, {}), tests[0], faults);
+  EXPECT_TRUE(outcomes == run_all(to_the_end, tests[0], faults));
+  std::set<std::uint32_t> cycles;
+  for (const Outcome& outcome : outcomes) cycles.insert(outcome.detected_in);
+  EXPECT_THAT(cycles, testing::ElementsAre(0, tests[0].cycles));
+  expect_confirmed(device, tests, "systemc", 40);
+}
+
+// A vertical span-4 wire has up to 19 drivers.
+TEST(Complete, NeedsATcForEachDriverOfAWireOnAnIce40) {
+  EXPECT_EQ(scheme_lower_bound(hx1k(), "complete"), 19U);
+}
+
 TEST(Complete, TestsTheBlockRamOfAVirtex) {
   const Device& device = small_virtex();
   const std::vector<fabfault::Test> tests = complete_tests(device, {.max_tcs = 4});

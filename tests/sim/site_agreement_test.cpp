@@ -42,7 +42,8 @@ Test drive_site(const Device& device, SiteId site, std::string_view fixed, bool 
     } else if (kind.pins[pin].role == PinRole::Input) {
       // A block RAM stays in its first cells, so that what is written is soon read.
       const bool stays_low =
-          name.starts_with("ADDR") && std::stoi(name.substr(5)) >= kBusyAddressBits;
+          (name.starts_with("ADDR") && std::stoi(name.substr(5)) >= kBusyAddressBits) ||
+          (name.find("ADDR_") == 1 && name.size() == 7 && name[6] > '0' && name[6] < '8');
       std::string values;
       while (values.size() < cycles)
         values += wild && random.one_in(200) ? 'x' : "01"[stays_low ? 0 : random.below(2)];
@@ -64,7 +65,9 @@ SiteTrial make_site_trial(std::string_view name, std::string_view fixed, bool wi
                           Random& random) {
   const bool is_virtex =
       !name.ends_with("CLB") && !name.ends_with("CLM") && !name.starts_with("R0C1/");
-  const Device& device = is_virtex ? small_virtex() : small_array(2);
+  const Device& device = name.starts_with("X") ? hx1k()
+                         : is_virtex           ? small_virtex()
+                                               : small_array(2);
   const SiteId site = parse_site(device, name);
   const SiteKind& kind = *device[site].kind;
   SiteTrial trial{device, drive_site(device, site, fixed, wild, random)};
@@ -116,6 +119,15 @@ constexpr std::array<SiteCase, 12> kVirtexCases = {{
     {"R0C2/IOB1", ""},
 }};
 
+constexpr std::array<SiteCase, 6> kIce40Cases = {{
+    {"X2Y2/PLB", "LC0_CARRY_ENABLE LC1_CARRY_ENABLE LC2_CARRY_ENABLE"},
+    {"X0Y4/IO1", "INPUT_ENABLE NEG_CLK=0 ENABLE=FF"},
+    {"X3Y1/RAM", "POWER WRITE_MODE=X16 READ_MODE=X16"},
+    {"X0Y4/IO1", "INPUT_ENABLE NEG_CLK=3 ENABLE=PIN"},
+    {"X3Y1/RAM", "POWER"},
+    {"X0Y4/IO1", ""},
+}};
+
 std::vector<Outcome> site_outcomes(const SiteTrial& trial, const CampaignOptions& options) {
   return run_all(*make_strict_engine(trial.device, options), trial.test, trial.faults);
 }
@@ -150,6 +162,10 @@ TEST(SiteAgreement, PackedEqualsTheReference) {
 
 TEST(SiteAgreement, PackedEqualsTheReferenceInAVirtex) {
   expect_packed_equals_reference(kVirtexCases);
+}
+
+TEST(SiteAgreement, PackedEqualsTheReferenceInAnIce40) {
+  expect_packed_equals_reference(kIce40Cases);
 }
 
 TEST(SiteAgreement, VerilatorRunsTheFaultySitesItself) {

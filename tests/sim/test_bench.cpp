@@ -4,6 +4,7 @@
 #include <map>
 #include <utility>
 
+#include "fabric/catalog.h"
 #include "fabric/configuration_check.h"
 #include "fabric/names.h"
 #include "fabric/virtex/parts.h"
@@ -22,6 +23,11 @@ const Device& small_array(int size) {
 const Device& small_virtex() {
   static const Device made = virtex::make_array("array", 4, 4);
   return made;
+}
+
+const Device& hx1k() {
+  static const Device device = make_device("hx1k");
+  return device;
 }
 
 std::string configuration_problem(const Device& device, const Test& test) {

@@ -15,6 +15,9 @@ const Device& small_array(int size);
 // A Virtex of 4 x 4 CLBs with the built-in pattern, made once.
 const Device& small_virtex();
 
+// From the installed chip database, made once.
+const Device& hx1k();
+
 // The cause for which check_configuration refuses the TC, or an empty string.
 std::string configuration_problem(const Device& device, const Test& test);
 

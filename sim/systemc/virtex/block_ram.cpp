@@ -15,10 +15,7 @@ BlockRam::BlockRam(const sc_core::sc_module_name& name, const SiteSetup& setup)
 }
 
 void BlockRam::restart() {
-  for (std::uint32_t cell = 0; cell < ram::kCells; ++cell) {
-    const std::uint32_t content = setting(ram::kFirstContent + cell / ram::kContentBits);
-    cells_[cell] = to_logic((content >> cell % ram::kContentBits & 1) != 0);
-  }
+  cells_.load(ram::kFirstContent);
   is_first_round_ = true;
 }
 
@@ -60,13 +57,6 @@ std::vector<std::uint32_t> BlockRam::words_at(const Port& pins, std::uint32_t po
   return words;
 }
 
-Logic BlockRam::shown(std::uint32_t cell) const {
-  for (const MemoryDefect* defect : condition().defects(0, MemoryDefect::Type::Stuck)) {
-    if (defect->position == cell) return to_logic(defect->value);
-  }
-  return cells_[cell];
-}
-
 void BlockRam::evaluate() {
   for (std::uint32_t port = 0; port < ram::kPorts; ++port) {
     const Port& pins = now_[port] = pins_of(port);
@@ -76,8 +66,8 @@ void BlockRam::evaluate() {
     for (std::uint32_t bit = 0; bit < ram::kColumns; ++bit) {
       Logic next = Logic::Zero;
       if (bit >> k_of(port) == 0) {
-        Logic stored = shown(words.front() + bit);
-        for (const std::uint32_t word : words) stored = either(stored, shown(word + bit));
+        Logic stored = cells_.shown(words.front() + bit);
+        for (const std::uint32_t word : words) stored = either(stored, cells_.shown(word + bit));
         next = choose(pins.writes, stored, pins.data[bit]);
       }
       Register& latched = outputs_[port * ram::kColumns + bit];
@@ -105,17 +95,10 @@ CellWrite BlockRam::write_to(std::uint32_t cell, std::uint32_t port, Logic edge)
   return {enable, pins.data[cell % (1U << k_of(port))]};
 }
 
-bool BlockRam::change(std::uint32_t cell, Logic value) {
-  if (value == cells_[cell] || changes_[cell] == kOscillation) return false;
-  cells_[cell] = ++changes_[cell] == kOscillation ? Logic::X : value;
-  wake();
-  return true;
-}
-
 bool BlockRam::end_round() {
   if (std::exchange(is_first_round_, false)) before_ = now_;
   std::array<Logic, ram::kPorts> edges{};
-  Writes writes;
+  CellStore::Writes writes;
   bool needs_round = false;
   for (std::uint32_t port = 0; port < ram::kPorts; ++port) {
     edges[port] =
@@ -138,11 +121,9 @@ bool BlockRam::end_round() {
     write = {any(a.enable, b.enable),
              choose(a.enable, b.data, choose(b.enable, a.data, either(a.data, b.data)))};
   }
-  disturb_writes(condition(), 0, writes, [&](std::uint32_t cell) { return cells_[cell]; });
-  const Logic edge = has_two_clocks ? Logic::One : any(edges[0], edges[1]);
-  for (const auto& [cell, write] : writes) {
-    if (change(cell, choose(both(edge, write.enable), cells_[cell], write.data)))
-      needs_round = true;
+  if (cells_.write(std::move(writes), has_two_clocks ? Logic::One : any(edges[0], edges[1]))) {
+    wake();
+    needs_round = true;
   }
   before_ = now_;
   return needs_round;

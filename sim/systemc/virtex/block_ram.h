@@ -4,10 +4,9 @@
 
 #include <array>
 #include <deque>
-#include <map>
 
 #include "fabric/virtex/sites.h"
-#include "sim/systemc/cell_writes.h"
+#include "sim/systemc/cell_store.h"
 #include "sim/systemc/site_models.h"
 
 namespace fabfault::systemc {
@@ -26,11 +25,10 @@ class BlockRam : public SiteModel, private Memory {
     friend bool operator==(const Port&, const Port&) = default;
   };
   using Ports = std::array<Port, virtex::ram::kPorts>;
-  using Writes = std::map<std::uint32_t, CellWrite>;
 
   void evaluate() override;
   void restart() override;
-  void begin_settle() override { changes_.clear(); }
+  void begin_settle() override { cells_.begin_settle(); }
   bool end_round() override;
 
   [[nodiscard]] bool can_write(std::uint32_t port) const;
@@ -39,18 +37,15 @@ class BlockRam : public SiteModel, private Memory {
   [[nodiscard]] Port pins_of(std::uint32_t port) const;
   // The first cell of each word that the address could mean.
   [[nodiscard]] std::vector<std::uint32_t> words_at(const Port& pins, std::uint32_t port) const;
-  [[nodiscard]] Logic shown(std::uint32_t cell) const;
   // Each cell that the port may write, or whose write a coupling may mix with another value.
   [[nodiscard]] std::vector<std::uint32_t> cells_at_stake(std::uint32_t port) const;
   [[nodiscard]] CellWrite write_to(std::uint32_t cell, std::uint32_t port, Logic edge) const;
-  bool change(std::uint32_t cell, Logic value);
 
-  std::array<Logic, virtex::ram::kCells> cells_{};
+  CellStore cells_{condition()};
   std::deque<Register> outputs_;  // By port, then bit.
   Ports now_{};
   Ports before_{};  // In the previous round.
   bool is_first_round_ = true;
-  std::map<std::uint32_t, int> changes_;  // Of each cell, in this settle.
 };
 
 }  // namespace fabfault::systemc

@@ -16,7 +16,7 @@
 namespace fabfault::packed {
 namespace {
 
-TEST(PackedPaths, NeitherTheFastPathNorTheWindowChangesAnOutcome) {
+TEST(PackedPaths, NoPathAndNoWindowChangesAnOutcome) {
   int detected_in_a_later_window = 0;
   for (std::uint64_t seed = 1001; seed <= 1000 + property_cases(60); ++seed) {
     const RandomCase made = make_random_case(seed);
@@ -28,7 +28,9 @@ TEST(PackedPaths, NeitherTheFastPathNorTheWindowChangesAnOutcome) {
     };
     const std::vector<Outcome> exact = outcomes_with({.use_fast_path = false});
     for (const Tuning tuning :
-         {Tuning{}, Tuning{.window_bytes = 1}, Tuning{.window_bytes = 1, .use_fast_path = false}}) {
+         {Tuning{}, Tuning{.window_bytes = 1}, Tuning{.window_bytes = 1, .use_fast_path = false},
+          Tuning{.window_bytes = 1, .use_crowds = true},
+          Tuning{.use_fast_path = false, .use_crowds = true}}) {
       const std::vector<Outcome> outcomes = outcomes_with(tuning);
       for (std::size_t i = 0; i < faults.size(); ++i) {
         ASSERT_EQ(outcomes[i], exact[i])

@@ -1,0 +1,54 @@
+#include "bist/board/board_files.h"
+
+#include <fmt/format.h>
+
+#include "fabric/ice40/asc.h"
+#include "fabric/ice40/sites.h"
+#include "fabric/names.h"
+#include "support/error.h"
+
+namespace fabfault {
+
+namespace embedded {
+std::string_view board_script();
+}  // namespace embedded
+
+namespace {
+
+void check_bitstream(const Device& device, const Pinout& pinout, const TextFile& file) {
+  try {
+    for (const auto& [site, settings] :
+         ice40::decode(device, ice40::parse_asc(device, file)).sites) {
+      if (device[site].kind != &ice40::io::kind() ||
+          settings[ice40::io::Enable] == ice40::io::Never)
+        continue;
+      const bool is_output =
+          pinout.tester && (site == (*pinout.tester)[2] || site == (*pinout.tester)[3]);
+      if (!is_output && !pinout.is_free(site))
+        throw InputError("it drives " + site_name(device, site));
+    }
+  } catch (const InputError& error) {
+    throw InternalError(fmt::format("{} is not safe to load: {}", file.name, error.what()));
+  }
+}
+
+}  // namespace
+
+bool has_board_files(const Device& device) {
+  return ice40::layout_of(device) != nullptr;
+}
+
+void write_board_files(const Device& device, std::span<const Test> tests,
+                       const SchemeOptions& options, OutputFolder& folder) {
+  const Pinout pinout = read_pinout(device, options);
+  for (const Test& test : tests) {
+    const TextFile file{test.name + ".asc",
+                        ice40::format_asc(device, ice40::encode(device, test.configuration))};
+    check_bitstream(device, pinout, file);
+    folder.add_file(file.name, file.text);
+    folder.add_file(test.name + ".bin", ice40::pack_asc(file.text));
+  }
+  folder.add_file(std::string(kBoardScript), embedded::board_script());
+}
+
+}  // namespace fabfault

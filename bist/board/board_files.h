@@ -1,0 +1,18 @@
+// What it takes to run TCs on a chip: bitstreams, and a script that loads them.
+#pragma once
+
+#include "bist/board/pinout.h"
+#include "support/output_folder.h"
+
+namespace fabfault {
+
+constexpr std::string_view kBoardScript = "run_on_board.py";
+
+bool has_board_files(const Device& device);
+
+// For TCs that were generated with these options, which have a pin file. Each bitstream is read
+// back first, and an InternalError stops one that drives a pad that it may not, or a wire twice.
+void write_board_files(const Device& device, std::span<const Test> tests,
+                       const SchemeOptions& options, OutputFolder& folder);
+
+}  // namespace fabfault

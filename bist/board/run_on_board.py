@@ -1,0 +1,96 @@
+#!/usr/bin/env python3
+"""Loads each test configuration (TC) of this folder with iceprog, runs it, and says if it passed.
+
+The board's serial port is the tester: RTS is the clock and DTR the reset, and CTS reads `fail` and
+DSR `done`. The exit status is 0 if all TCs pass, 1 if one fails, and 3 if they could not all run.
+This script has never run on silicon."""
+
+import argparse
+import fcntl
+import json
+import os
+import struct
+import subprocess
+import sys
+import termios
+from pathlib import Path
+from typing import Optional, Sequence
+
+# In this many cycles `reset` is low. In the last of them, `fail` shows that it can rise.
+RESET_CYCLES = 2
+
+
+class Port:
+    """Levels are those at the chip's pins, where an asserted modem line is low."""
+
+    def __init__(self, path: str) -> None:
+        self.descriptor = os.open(path, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
+        settings = termios.tcgetattr(self.descriptor)
+        settings[2] = settings[2] & ~termios.CRTSCTS | termios.CLOCAL
+        termios.tcsetattr(self.descriptor, termios.TCSANOW, settings)
+
+    def drive(self, line: int, high: bool) -> None:
+        request = termios.TIOCMBIC if high else termios.TIOCMBIS
+        fcntl.ioctl(self.descriptor, request, struct.pack("I", line))
+
+    def is_high(self, line: int) -> bool:
+        asserted = fcntl.ioctl(self.descriptor, termios.TIOCMGET, struct.pack("I", 0))
+        return not struct.unpack("I", asserted)[0] & line
+
+
+def run_test(port: Port, load: Sequence[str], cycles: int) -> Optional[str]:
+    """Returns why the TC fails, or None. The clock stands still whenever an output is read."""
+    port.drive(termios.TIOCM_RTS, False)
+    port.drive(termios.TIOCM_DTR, False)
+    subprocess.run(load, check=True, capture_output=True, text=True)
+    for cycle in range(1, cycles):
+        if cycle == RESET_CYCLES and not port.is_high(termios.TIOCM_CTS):
+            return "fail cannot rise"
+        if cycle == RESET_CYCLES and port.is_high(termios.TIOCM_DSR):
+            return "done is high from the start"
+        if cycle == RESET_CYCLES + 1:
+            port.drive(termios.TIOCM_DTR, True)
+        port.drive(termios.TIOCM_RTS, True)
+        port.drive(termios.TIOCM_RTS, False)
+    if port.is_high(termios.TIOCM_CTS):
+        return "fail is high"
+    return None if port.is_high(termios.TIOCM_DSR) else "done is low"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--port", required=True, help="the serial port, such as /dev/ttyUSB1")
+    target = parser.add_mutually_exclusive_group(required=True)
+    target.add_argument("--sram", action="store_true", help="load the chip itself")
+    target.add_argument("--flash", action="store_true",
+                        help="overwrite the board's flash, as an iCEstick needs")
+    parser.add_argument("--usb", help="the programmer, as for iceprog -d")
+    parser.add_argument("--results", type=Path, help="write the results to this JSON file")
+    options = parser.parse_args()
+    folder = Path(__file__).resolve().parent
+    iceprog = ["iceprog", *(["-S"] if options.sram else []),
+               *(["-d", options.usb] if options.usb else [])]
+
+    results = []
+    try:
+        tests = json.loads((folder / "tests.json").read_text())["tests"]
+        port = Port(options.port)
+        for test in tests:
+            cause = run_test(port, [*iceprog, str(folder / f"{test['name']}.bin")], test["cycles"])
+            results.append({"name": test["name"], "passed": cause is None, "cause": cause})
+            print(f"{test['name']}: {f'FAILED, {cause}' if cause else 'passed'}", flush=True)
+        if options.results:
+            options.results.write_text(json.dumps({"format": 1, "tests": results}, indent=1))
+    except subprocess.CalledProcessError as error:
+        print(f"iceprog could not load the TC: {error.stderr.strip()}", file=sys.stderr)
+        return 3
+    except (OSError, termios.error) as error:
+        print(f"the TCs could not run: {error}", file=sys.stderr)
+        return 3
+    passed = sum(result["passed"] for result in results)
+    print(f"{passed} of {len(results)} TCs passed")
+    return 0 if passed == len(results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

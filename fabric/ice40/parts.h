@@ -1,0 +1,30 @@
+// The iCE40 parts, which are built from Project IceStorm's chip databases.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "fabric/configuration_memory.h"
+#include "fabric/device.h"
+#include "support/text_file.h"
+
+namespace fabfault::ice40 {
+
+constexpr std::string_view kFamily = "ice40";
+
+std::vector<std::string> part_names();
+// The part on a die as a bitstream names it, such as "1k". Throws an InputError for another.
+std::string part_on_die(std::string_view die);
+
+// In the folder that FABFAULT_CHIPDB names, or else where Debian or IceStorm installs it. Empty if
+// it is not there.
+std::optional<std::string> find_database(std::string_view part);
+// Throws a ResourceError if there is no database.
+Device make_part(std::string_view part);
+Device read_part(std::string_view part, const TextFile& database);
+
+ConfigurationMemory configuration_memory(const Device& device);
+
+}  // namespace fabfault::ice40

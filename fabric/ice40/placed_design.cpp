@@ -1,0 +1,115 @@
+#include "fabric/ice40/placed_design.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "fabric/ice40/sites.h"
+#include "fabric/names.h"
+#include "support/error.h"
+#include "support/text.h"
+
+namespace fabfault::ice40 {
+
+PlacedDesign::PlacedDesign(const Device& device, Bitstream bitstream)
+    : device_(device),
+      bitstream_(std::move(bitstream)),
+      configuration_(decode(device, bitstream_)),
+      feeders_(device.wires().size()),
+      feeds_(device.wires().size()) {
+  for (const SwitchId id : configuration_.switches) {
+    const WireId from = device.wire_of(device[id].from);
+    feeders_[device.wire_of(device[id].to).index()] = from;
+    feeds_[from.index()] = true;
+  }
+  // A net may have another name beyond a global buffer. That of its source goes first.
+  names_ = bitstream_.symbols;
+  for (const auto& [wire, name] : bitstream_.symbols) names_.emplace(source_of(wire), name);
+  for (const auto& [site, settings] : configuration_.sites) {
+    const std::vector<PinKind>& pins = device[site].kind->pins;
+    for (std::uint32_t pin = 0; pin < pins.size(); ++pin) {
+      if (pins[pin].is_clock && feeders_[wire_at(site, pin).index()].valid())
+        clock_sources_.insert(source_of(wire_at(site, pin)));
+    }
+  }
+}
+
+WireId PlacedDesign::source_of(WireId wire) const {
+  while (feeders_[wire.index()].valid()) wire = feeders_[wire.index()];
+  return wire;
+}
+
+std::optional<PlacedDesign::Port> PlacedDesign::port_at(SiteId site) const {
+  const Settings& settings = configuration_.sites.at(site);
+  Port port{.pad = device_.pins(site)[io::PadIn], .is_output = settings[io::Enable] != io::Never};
+  bool is_read = false;
+  for (const io::Pin pin : {io::PadIn, io::DIn0, io::DIn1}) {
+    is_read = is_read || feeds_[wire_at(site, pin).index()];
+    port.is_clock = port.is_clock || clock_sources_.contains(wire_at(site, pin));
+  }
+  port.is_clock = port.is_clock && !port.is_output;
+  port.is_two_way = is_read && settings[io::Enable] > io::Always;
+  if (!is_read && !port.is_output && settings[io::Input] == 0) return std::nullopt;
+  return port;
+}
+
+void PlacedDesign::name_ports(std::span<const NamedPin> pins, const std::string& package) {
+  std::map<SiteId, std::string> named;
+  for (const NamedPin& pin : pins) {
+    std::optional<Port> port = port_at(pin.site);
+    if (!port) continue;
+    if (!named.emplace(pin.site, pin.name).second) {
+      throw InputError(fmt::format("the design uses pin {}, which has the two names {} and {}",
+                                   pin.pin, quote(named[pin.site]), quote(pin.name)));
+    }
+    port->name = pin.name;
+    ports_.push_back(*port);
+    for (const io::Pin end : {io::PadIn, io::DIn0})
+      names_.emplace(wire_at(pin.site, end), pin.name);
+  }
+  for (const auto& [site, settings] : configuration_.sites) {
+    if (device_[site].kind != &io::kind() || named.contains(site) || !port_at(site)) continue;
+    for (const auto& [pin, bonded] : layout_of(device_)->packages.at(package)) {
+      if (bonded == site)
+        throw InputError(fmt::format(
+            "gives no name to pin {} of the package {}, which the design uses", pin, package));
+    }
+    throw InputError(
+        fmt::format("the design uses {}, which has no pin in the package {}; see --package",
+                    site_name(device_, site), package));
+  }
+}
+
+bool PlacedDesign::uses_register(SiteId site, const RegisterKind& kind) const {
+  const auto settings = configuration_.sites.find(site);
+  if (settings == configuration_.sites.end() || settings->second[kind.enabled_by] == 0)
+    return false;
+  const std::vector<PinKind>& pins = device_[site].kind->pins;
+  for (std::uint32_t pin = 0; pin < pins.size(); ++pin) {
+    if (pins[pin].is_clock && feeders_[wire_at(site, pin).index()].valid()) return true;
+  }
+  return false;
+}
+
+std::size_t PlacedDesign::cells_in_use() const {
+  std::size_t count = 0;
+  for (const auto& [site, settings] : configuration_.sites) {
+    for (std::uint32_t cell = 0; device_[site].kind == &plb::kind() && cell < plb::kCells; ++cell) {
+      const bool cascades =
+          plb::Lout + cell < plb::CarryIn && feeds_[wire_at(site, plb::Lout + cell).index()];
+      const bool carries = settings[plb::setting_of(cell, plb::CarryEnable)] != 0;
+      count += cascades || carries || feeds_[wire_at(site, plb::Out + cell).index()] ? 1 : 0;
+    }
+  }
+  return count;
+}
+
+std::string PlacedDesign::net_on(WireId wire) const {
+  const WireId source = source_of(wire);
+  if (const auto name = names_.find(source); name != names_.end()) return name->second;
+  // A trunk is always connected to something, even if that carries nothing.
+  const bool is_driven = device_.resource_classes()[device_[source].resource_class] != "pin";
+  return is_driven && feeds_[source.index()] ? wire_name(device_, source) : "";
+}
+
+}  // namespace fabfault::ice40

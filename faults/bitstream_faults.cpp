@@ -1,0 +1,277 @@
+#include "faults/bitstream_faults.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "fabric/ice40/sites.h"
+#include "fabric/names.h"
+#include "support/csv.h"
+#include "support/error.h"
+#include "support/random.h"
+#include "support/text.h"
+
+namespace fabfault {
+namespace {
+
+using ice40::BitId;
+using ice40::Layout;
+
+// In the order of kUpsetClasses.
+enum UpsetClass : std::uint8_t {
+  RoutingBit,
+  LutBit,
+  LogicBit,
+  IoBit,
+  RamBit,
+  OtherBit,
+  FlipFlopState,
+  RamCellState
+};
+
+bool is_flip(const Fault& fault) {
+  return fault.kind() == FaultKind::Flip;
+}
+
+BitId bit_of(const Fault& flip) {
+  return BitId(flip.net().index());
+}
+
+void check_flip_cycle(std::uint64_t cycle, std::uint32_t cycles) {
+  if (cycle < 1 || cycle > cycles)
+    throw InputError(
+        fmt::format("no bit can flip in cycle {}: the vectors have 1 to {}", cycle, cycles));
+}
+
+}  // namespace
+
+BitstreamFaults::BitstreamFaults(const ice40::PlacedDesign& design, UpsetPlan plan)
+    : design_(design),
+      device_(design.device()),
+      layout_(*ice40::layout_of(device_)),
+      plan_(std::move(plan)),
+      defects_(device_),
+      classes_(device_.resource_classes()) {
+  std::vector<std::uint32_t>& cycles = plan_.flip_at;
+  std::sort(cycles.begin(), cycles.end());
+  cycles.erase(std::unique(cycles.begin(), cycles.end()), cycles.end());
+  for (const std::uint32_t cycle : cycles) check_flip_cycle(cycle, plan_.cycles);
+  classes_.insert(classes_.end(), kUpsetClasses.begin(), kUpsetClasses.end());
+  for (const SiteId site : device_.sites()) {
+    const std::vector<RegisterKind>& registers = device_[site].kind->registers;
+    for (std::uint32_t n = 0; n < registers.size(); ++n) {
+      if (design.uses_register(site, registers[n])) states_.push_back({site, n});
+    }
+  }
+}
+
+const BitstreamFaults::State* BitstreamFaults::state_of(const Fault& flip) const {
+  const std::size_t number = flip.net().index();
+  return number < layout_.bit_count() ? nullptr : &states_[number - layout_.bit_count()];
+}
+
+std::size_t BitstreamFaults::flip_flops() const {
+  return std::count_if(states_.begin(), states_.end(),
+                       [&](const State& state) { return !kind_of(state).is_memory_cell; });
+}
+
+// Floyd's way to draw without putting back.
+void BitstreamFaults::draw_states(bool memory_cells, FaultList& faults) const {
+  std::vector<NetId> numbers;
+  for (std::size_t n = 0; n < states_.size(); ++n) {
+    if (kind_of(states_[n]).is_memory_cell == memory_cells)
+      numbers.emplace_back(layout_.bit_count() + n);
+  }
+  const std::uint64_t cycles = plan_.flip_at.empty() ? plan_.cycles : plan_.flip_at.size();
+  const std::uint64_t all = numbers.size() * cycles;
+  Random random(plan_.seed);
+  std::set<std::uint64_t> drawn;
+  for (std::uint64_t last = all - std::min(all, plan_.drawn); last < all; ++last) {
+    if (!drawn.insert(random.below(last + 1)).second) drawn.insert(last);
+  }
+  for (const std::uint64_t each : drawn) {
+    const auto when = static_cast<std::uint32_t>(each % cycles);
+    faults.add({FaultKind::Flip, numbers[each / cycles],
+                plan_.flip_at.empty() ? when + 1 : plan_.flip_at[when]});
+  }
+}
+
+FaultList BitstreamFaults::universe(KindSet kinds) const {
+  FaultList faults = (kinds & kDeviceKinds).any() ? defects_.universe(kinds) : FaultList();
+  if ((kinds & ~kDeviceKinds).none()) return faults;
+  for (const std::uint32_t cycle : plan_.flip_at.empty() ? std::vector{1U} : plan_.flip_at) {
+    for (std::size_t bit = 0; bit < layout_.bit_count(); ++bit)
+      faults.add({FaultKind::Flip, NetId(bit), cycle});
+  }
+  for (const bool memory_cells : {false, true}) draw_states(memory_cells, faults);
+  return faults;
+}
+
+void BitstreamFaults::append_site(const Fault& fault, std::string& text) const {
+  if (!is_flip(fault)) return defects_.append_site(fault, text);
+  const State* const state = state_of(fault);
+  fmt::format_to(std::back_inserter(text), "{}.{}@{}",
+                 state != nullptr ? site_name(device_, state->site) : std::string(tile_of(fault)),
+                 state != nullptr ? kind_of(*state).name : layout_.name_of(bit_of(fault)),
+                 fault.cycle());
+}
+
+std::size_t BitstreamFaults::parse_target(std::string_view text) const {
+  const auto [place, spelled] = split_once(text, '.', "TILE.BIT or SITE.REGISTER");
+  std::string part = to_upper(spelled);
+  // IceStorm writes a bit as B3[41].
+  std::replace(part.begin(), part.end(), '[', ':');
+  std::erase(part, ']');
+  if (place.find('/') != std::string_view::npos) {
+    const SiteId site = fabfault::parse_site(device_, place);
+    std::vector<std::string> names;
+    for (auto at = std::lower_bound(states_.begin(), states_.end(), State{site});
+         at != states_.end() && at->site == site; ++at) {
+      if (kind_of(*at).name == part) return layout_.bit_count() + (at - states_.begin());
+      names.push_back(kind_of(*at).name);
+    }
+    throw InputError(names.empty() ? "the design uses no register of " + quote(place)
+                                   : unknown_name("register in use", spelled, names));
+  }
+  const TileId tile = parse_tile(device_, place);
+  for (std::size_t n = 0; n < layout_.extra_bits.size(); ++n) {
+    if (layout_.extra_bits[n].name == part && layout_.extra_bits[n].tile == tile)
+      return layout_.first_extra.index() + n;
+  }
+  std::replace(part.begin(), part.end(), ':', '[');
+  const std::optional<ice40::TileBit> bit = ice40::parse_tile_bit(part + ']');
+  const int columns = layout_.tiles[tile.index()].columns;
+  if (bit && bit->column < columns) return layout_.bit_at(tile, *bit).index();
+  throw InputError(columns == 0
+                       ? quote(place) + " has no bits"
+                       : fmt::format("{} has no bit {}; its bits are B0:0 to B{}:{}", quote(place),
+                                     quote(spelled), ice40::kTileRows - 1, columns - 1));
+}
+
+Fault BitstreamFaults::parse_site(FaultKind kind, std::string_view site) const {
+  if (kind != FaultKind::Flip) return defects_.parse_site(kind, site);
+  const auto [target, when] = split_once(site, '@', "TILE.BIT@CYCLE");
+  const std::optional<std::uint64_t> cycle = parse_unsigned(when);
+  if (!cycle) throw InputError(quote(when) + " is not a cycle");
+  check_flip_cycle(*cycle, plan_.cycles);
+  return {kind, NetId(parse_target(target)), static_cast<std::uint32_t>(*cycle)};
+}
+
+Contradiction BitstreamFaults::find_contradiction(FaultSet parts) const {
+  if (std::none_of(parts.begin(), parts.end(), is_flip)) return defects_.find_contradiction(parts);
+  return first_contradiction(parts, [](const Fault& a, const Fault& b) {
+    return is_flip(a) != is_flip(b) || (is_flip(a) && a.cycle() != b.cycle());
+  });
+}
+
+std::size_t BitstreamFaults::class_of(const Fault& fault) const {
+  if (!is_flip(fault)) return defects_.class_of(fault);
+  const std::size_t first = defects_.classes().size();
+  if (const State* const state = state_of(fault))
+    return first + (kind_of(*state).is_memory_cell ? RamCellState : FlipFlopState);
+  if (layout_.mux_of_bit[bit_of(fault).index()].valid()) return first + RoutingBit;
+  const auto use = layout_.site_bits.find(bit_of(fault));
+  if (use == layout_.site_bits.end()) return first + OtherBit;
+  const SiteKind& kind = *device_[use->second.site].kind;
+  if (&kind != &ice40::plb::kind()) return first + (kind.has_contents() ? RamBit : IoBit);
+  return first + (kind.settings[use->second.setting].bits > 1 ? LutBit : LogicBit);
+}
+
+std::string_view BitstreamFaults::tile_of(const Fault& fault) const {
+  if (!is_flip(fault)) return defects_.tile_of(fault);
+  const State* const state = state_of(fault);
+  return device_[state != nullptr ? device_[state->site].tile : layout_.tile_of(bit_of(fault))]
+      .name;
+}
+
+// That on an output of the same logic cell, or else of the site.
+std::string BitstreamFaults::net_at(SiteId site, std::string_view part) const {
+  const std::vector<PinKind>& pins = device_[site].kind->pins;
+  const std::string_view cell = part.starts_with("LC") ? part.substr(0, part.find('_')) : "";
+  for (std::size_t pin = 0; pin < pins.size(); ++pin) {
+    if (pins[pin].role == PinRole::Input || !pins[pin].name.starts_with(cell)) continue;
+    std::string net = design_.net_on(device_.wire_of(device_.pins(site)[pin]));
+    if (!net.empty()) return net;
+  }
+  return "";
+}
+
+BitstreamFaults::Whereabouts BitstreamFaults::whereabouts(const Fault& fault) const {
+  const auto in_site = [&](SiteId site, const std::string& part) {
+    return Whereabouts{fmt::format("{}.{}", site_name(device_, site), part), net_at(site, part)};
+  };
+  const auto on_wire = [&](SegmentId segment, SegmentId other = {}) {
+    Whereabouts found{segment_name(device_, segment), design_.net_on(device_.wire_of(segment))};
+    if (found.net.empty() && other.valid()) found.net = design_.net_on(device_.wire_of(other));
+    return found;
+  };
+  if (fault.is_in_site())
+    return in_site(fault.site(), part_name(*device_[fault.site()].kind, fault.inside()));
+  if (fault.is_stuck_at()) return on_wire(device_[fault.wire()].first_segment);
+  if (fault.is_on_switch()) return on_wire(device_[fault.switch_id()].to);
+  if (fault.is_bridge()) return on_wire(fault.segment(), fault.other_segment());
+  if (!is_flip(fault)) return on_wire(fault.segment());
+  if (const State* const state = state_of(fault)) return in_site(state->site, kind_of(*state).name);
+
+  if (const auto mux = layout_.mux_of_bit[bit_of(fault).index()]; mux.valid()) {
+    const IdRange<SwitchId> inputs = layout_.muxes[mux.index()].inputs;
+    return inputs.size() == 0 ? Whereabouts() : on_wire(device_[inputs.front()].to);
+  }
+  Whereabouts found;
+  for (auto [at, end] = layout_.site_bits.equal_range(bit_of(fault));
+       at != end && found.net.empty(); ++at) {
+    const Layout::SiteBit& use = at->second;
+    const SiteKind& kind = *device_[use.site].kind;
+    found = in_site(use.site, kind.parts[kind.first_bits[use.setting] + use.position].name);
+    if (!use.hands_over_to.empty()) found.resource = use.hands_over_to;
+  }
+  return found;
+}
+
+void BitstreamFaults::append_extra_fields(const Fault& fault, std::string& row) const {
+  const auto [resource, net] = whereabouts(fault);
+  fmt::format_to(std::back_inserter(row), ",{},{}", resource, net.empty() ? net : csv_field(net));
+}
+
+void BitstreamFaults::add_site_effects(BitId bit, std::vector<Fault>& effects) const {
+  for (auto [at, end] = layout_.site_bits.equal_range(bit); at != end; ++at) {
+    const Layout::SiteBit& use = at->second;
+    const bool rises =
+        use.hands_over_to.empty() && design_.bitstream().bits[bit.index()] == use.is_inverted;
+    const std::uint32_t part = device_[use.site].kind->first_bits[use.setting] + use.position;
+    effects.emplace_back(use.site,
+                         SiteFault{rises ? FaultKind::CellSa1 : FaultKind::CellSa0, part});
+  }
+}
+
+std::vector<Fault> BitstreamFaults::effects_of(FaultSet faults) const {
+  if (faults.empty() || !is_flip(faults.front())) return {faults.begin(), faults.end()};
+  std::vector<Fault> effects;
+  std::map<std::uint32_t, std::uint32_t> flipped;  // By mux: the bits of its code.
+  for (const Fault& flip : faults) {
+    if (const State* const state = state_of(flip)) {
+      effects.emplace_back(state->site, SiteFault{FaultKind::StateFlip, state->index});
+    } else if (const auto mux = layout_.mux_of_bit[bit_of(flip).index()]; mux.valid()) {
+      const std::vector<BitId>& bits = layout_.muxes[mux.index()].bits;
+      flipped[mux.index()] |=
+          1U << (std::find(bits.begin(), bits.end(), bit_of(flip)) - bits.begin());
+    } else {
+      add_site_effects(bit_of(flip), effects);
+    }
+  }
+  for (const auto& [number, change] : flipped) {
+    const Layout::Mux& mux = layout_.muxes[number];
+    const std::uint32_t code = design_.bitstream().code_of(mux);
+    if (const SwitchId before = layout_.input_at(mux, code); before.valid())
+      effects.emplace_back(FaultKind::StuckOff, before);
+    // Together these two give X exactly where the wire has another driver that disagrees.
+    if (const SwitchId after = layout_.input_at(mux, code ^ change); after.valid())
+      effects.insert(effects.end(),
+                     {{FaultKind::StuckOnAnd, after}, {FaultKind::StuckOnOr, after}});
+  }
+  effects.push_back(Fault::onset(faults.front().cycle()));
+  return effects;
+}
+
+}  // namespace fabfault

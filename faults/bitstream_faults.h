@@ -1,0 +1,85 @@
+// The faults of a design on an iCE40: the defects of the fabric, and upsets of its bits.
+#pragma once
+
+#include <array>
+
+#include "fabric/ice40/placed_design.h"
+#include "faults/device_faults.h"
+
+namespace fabfault {
+
+// The classes of upsets. The last two hold state, and the others configuration.
+constexpr std::array<std::string_view, 8> kUpsetClasses = {"routing-bit", "lut-bit", "logic-bit",
+                                                           "io-bit",      "ram-bit", "other-bit",
+                                                           "flip-flop",   "ram-cell"};
+
+constexpr bool is_class_of_state(std::string_view name) {
+  return name == kUpsetClasses[6] || name == kUpsetClasses[7];
+}
+
+// Which upsets make up the universe.
+struct UpsetPlan {
+  std::uint32_t cycles = 0;
+  std::vector<std::uint32_t> flip_at;  // If empty, cycle 1 for bits and any cycle for state.
+  std::uint64_t drawn = 0;             // Of each class of state.
+  std::uint64_t seed = 0;
+};
+
+class BitstreamFaults final : public FaultSpace {
+ public:
+  // Keeps a reference to the design. Throws an InputError for a cycle beyond the last.
+  BitstreamFaults(const ice40::PlacedDesign& design, UpsetPlan plan);
+
+  [[nodiscard]] std::string name() const override { return "the design on " + defects_.name(); }
+  [[nodiscard]] KindSet kinds() const override { return KindSet().set(); }
+  [[nodiscard]] KindSet default_kinds() const override { return kDeviceKinds; }
+  [[nodiscard]] FaultList universe(KindSet kinds) const override;
+  void append_site(const Fault& fault, std::string& text) const override;
+  [[nodiscard]] Fault parse_site(FaultKind kind, std::string_view site) const override;
+  [[nodiscard]] Contradiction find_contradiction(FaultSet parts) const override;
+  [[nodiscard]] std::span<const std::string> classes() const override { return classes_; }
+  [[nodiscard]] std::size_t class_of(const Fault& fault) const override;
+  [[nodiscard]] std::string_view tile_of(const Fault& fault) const override;
+  [[nodiscard]] std::string_view extra_titles() const override { return ",resource,net"; }
+  void append_extra_fields(const Fault& fault, std::string& row) const override;
+
+  // Those in use.
+  [[nodiscard]] std::size_t flip_flops() const;
+
+  // What a fault is in, and the design's net there. Each is empty if there is none.
+  struct Whereabouts {
+    std::string resource;
+    std::string net;
+  };
+  [[nodiscard]] Whereabouts whereabouts(const Fault& fault) const;
+
+  // The same faults as an engine takes them: each flip as what it does to switches and sites.
+  [[nodiscard]] std::vector<Fault> effects_of(FaultSet faults) const;
+
+ private:
+  struct State {
+    SiteId site;
+    std::uint32_t index = 0;
+    friend auto operator<=>(const State&, const State&) = default;
+  };
+
+  // A flip's number is that of its bit, or comes after those for one of `states_`.
+  [[nodiscard]] const State* state_of(const Fault& flip) const;
+  [[nodiscard]] const RegisterKind& kind_of(const State& state) const {
+    return device_[state.site].kind->registers[state.index];
+  }
+  [[nodiscard]] std::size_t parse_target(std::string_view text) const;
+  void draw_states(bool memory_cells, FaultList& faults) const;
+  [[nodiscard]] std::string net_at(SiteId site, std::string_view part) const;
+  void add_site_effects(ice40::BitId bit, std::vector<Fault>& effects) const;
+
+  const ice40::PlacedDesign& design_;
+  const Device& device_;
+  const ice40::Layout& layout_;
+  UpsetPlan plan_;
+  DeviceFaults defects_;
+  std::vector<std::string> classes_;
+  std::vector<State> states_;  // Those in use, in ascending order.
+};
+
+}  // namespace fabfault

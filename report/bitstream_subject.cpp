@@ -1,0 +1,158 @@
+// A design on an iCE40, under its vectors.
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "fabric/fasm.h"
+#include "faults/bitstream_faults.h"
+#include "report/subject.h"
+#include "sim/design/bitstream_input.h"
+#include "sim/engines.h"
+#include "sim/reasons.h"
+#include "support/error.h"
+#include "support/sha256.h"
+#include "support/text.h"
+
+namespace fabfault {
+namespace {
+
+bool is_upset(FaultSet faults) {
+  return faults.front().kind() == FaultKind::Flip;
+}
+
+FaultList effects_of(const BitstreamFaults& space, const FaultList& faults) {
+  FaultList effects;
+  for (std::size_t n = 0; n < faults.size(); ++n) effects.add(space.effects_of(faults[n]));
+  return effects;
+}
+
+class FlatBitstream final : public flat::Flattened {
+ public:
+  FlatBitstream(const BitstreamFaults& space, std::unique_ptr<flat::Flattened> fabric)
+      : space_(space), fabric_(std::move(fabric)) {
+    test_ = fabric_->test();
+  }
+
+  [[nodiscard]] flat::Injection inject(FaultSet faults) const override {
+    return fabric_->inject(space_.effects_of(faults));
+  }
+
+ private:
+  const BitstreamFaults& space_;
+  std::unique_ptr<flat::Flattened> fabric_;
+};
+
+class BitstreamSubject final : public Subject {
+ public:
+  BitstreamSubject(const RunOptions& options, const DesignOptions& design,
+                   const RunListener& listener)
+      : options_(design),
+        input_(design, listener.warn, options.recording.keeps_rows()),
+        faults_(*input_.placed,
+                {input_.test.cycles, design.flip_at, design.register_upsets, options.faults.seed}) {
+  }
+
+  [[nodiscard]] const FaultSpace& faults() const override { return faults_; }
+
+  void prepare(const CampaignOptions& /*options*/, RunRecord& record) override {
+    const Design& ports = input_.ports.test.design;
+    record.hashes.inputs.merge(input_.ports.hashes);
+    record.tests.push_back({input_.test.name, input_.test.cycles, false});
+    record.design = {.name = ports.name,
+                     .inputs = ports.inputs.size(),
+                     .outputs = ports.outputs.size(),
+                     .gates = input_.placed->cells_in_use(),
+                     .registers = faults_.flip_flops(),
+                     .device = input_.device.name()};
+    if (record.options.design) record.options.design->package = input_.package;
+  }
+
+  void take_note_of(const FaultList& faults, RunRecord& record) const override {
+    for (std::size_t n = 0; n < faults.size(); ++n) {
+      if (is_upset(faults[n]) != is_upset(faults[0]))
+        throw InputError(
+            "to detect a defect is good and to fail from a flip is bad, so grade them apart");
+    }
+    if (record.design) record.design->has_upsets = is_upset(faults[0]);
+  }
+
+  void check(const CampaignOptions& options, RunRecord& record) override {
+    if (input_.ports.recorded && record.design)
+      record.design->compared =
+          compare_recorded(options_, input_.ports, all_responses(options), options.warn);
+  }
+
+  std::vector<Verdict> run(const FaultList& faults, const CampaignOptions& options) override {
+    const std::span<const Test> tests(&input_.test, 1);
+    if (faults.empty() || !is_upset(faults[0]))
+      return run_campaign(input_.device, tests, faults, options);
+    const FaultList effects = effects_of(faults_, faults);
+    std::vector<Verdict> verdicts = run_campaign(input_.device, tests, effects, options);
+    // Every logic cell of a chip drives its output, so nearly any bit touches something in use.
+    mark_unused_unless_shown(input_.device, input_.test, options.undriven, effects, verdicts);
+    return verdicts;
+  }
+
+  LogicTable responses(std::size_t /*test*/, const CampaignOptions& options) override {
+    return responses_of(input_.test, options);
+  }
+
+  [[nodiscard]] std::unique_ptr<flat::Flattened> flatten(
+      std::size_t /*test*/, const CampaignOptions& options) const override {
+    return std::make_unique<FlatBitstream>(
+        faults_, flat::flatten(input_.device, input_.test, options.undriven));
+  }
+
+  [[nodiscard]] Fabric fabric() const override { return {&input_.device, {&input_.test, 1}}; }
+
+  [[nodiscard]] std::string locate(const Fault& fault) const override {
+    const auto [resource, net] = faults_.whereabouts(fault);
+    const std::string in_net = net.empty() ? "" : "; net " + quote(net);
+    if (!is_upset({&fault, 1})) return locate_defect(input_.device, fault) + in_net;
+    return fmt::format("{}, before cycle {}; class {}, tile {}{}",
+                       resource.empty() ? "a bit that does nothing here" : resource, fault.cycle(),
+                       faults_.class_name({&fault, 1}), faults_.tile_of(fault), in_net);
+  }
+
+  [[nodiscard]] std::string hash_tests() const override {
+    const Test& test = input_.test;
+    Sha256 hash;
+    hash.add(write_fasm(input_.device, test.configuration));
+    for (const std::vector<Connection>* connections : {&test.drives, &test.reads}) {
+      for (const auto [net, pad] : *connections)
+        hash.add(fmt::format("{} {}\n", test.bench.name_of(net), pad.index()));
+    }
+    for (const Observation& output : test.observed)
+      hash.add(fmt::format("{}\n", output.net.index()));
+    hash.add(
+        {reinterpret_cast<const char*>(test.vectors.values.data()), test.vectors.values.size()});
+    return hash.finish();
+  }
+
+  void write_files(const CampaignOptions& options, OutputFolder& folder) override {
+    write_responses(all_responses(options), folder);
+  }
+
+ private:
+  [[nodiscard]] LogicTable responses_of(const Test& test, const CampaignOptions& options) const {
+    return table_of(make_engine(input_.device, options)->run_fault_free(test), test.cycles);
+  }
+  [[nodiscard]] LogicTable all_responses(const CampaignOptions& options) const {
+    return responses_of(input_.with_all_outputs(), options);
+  }
+
+  const DesignOptions& options_;
+  BitstreamInput input_;
+  BitstreamFaults faults_;
+};
+
+}  // namespace
+
+std::unique_ptr<Subject> make_bitstream_subject(const RunOptions& options,
+                                                const RunListener& listener) {
+  listener.announce("reading the design");
+  if (!options.design) throw InternalError("a bitstream is graded without its options");
+  return std::make_unique<BitstreamSubject>(options, *options.design, listener);
+}
+
+}  // namespace fabfault

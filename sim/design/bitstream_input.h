@@ -1,0 +1,29 @@
+// From a bitstream, its pin file and its vectors to a test of the fabric.
+#pragma once
+
+#include <memory>
+
+#include "fabric/ice40/placed_design.h"
+#include "sim/design/design_input.h"
+#include "sim/test.h"
+
+namespace fabfault {
+
+// Its members refer to one another.
+struct BitstreamInput {
+  // Throws as read_design_input() does.
+  BitstreamInput(const DesignOptions& options, const Warn& warn, bool with_hashes);
+  BitstreamInput(const BitstreamInput&) = delete;
+  BitstreamInput& operator=(const BitstreamInput&) = delete;
+
+  // The same with every output observed.
+  [[nodiscard]] Test with_all_outputs() const;
+
+  Device device;
+  std::string package;
+  std::unique_ptr<ice40::PlacedDesign> placed;
+  DesignInput ports;  // Its design has no gates.
+  Test test;
+};
+
+}  // namespace fabfault

@@ -1,0 +1,110 @@
+#include "sim/packed/crowd_circuit.h"
+
+#include <algorithm>
+#include <map>
+
+namespace fabfault::packed {
+
+using circuit::Op;
+using circuit::Operand;
+using circuit::OpKind;
+
+CrowdCircuit::Builder::Builder(const PreparedTest& prepared)
+    : prepared_(prepared), ops_(prepared.circuit.ops), hold_(ops_.end()) {
+  for (Signal signal = 0; signal < hold_; ++signal) {
+    places_.push_back(2 * prepared.analysis.rank[signal] + 1);
+    is_skipped_.push_back(prepared.analysis.facts[signal].transparent);
+  }
+  for (std::uint32_t n = 0; n <= kGoodLane; ++n) add_op({}, 0);
+}
+
+Signal CrowdCircuit::Builder::add_op(const Op& op, std::uint32_t place) {
+  places_.push_back(place);
+  return ops_.add(op);
+}
+
+void CrowdCircuit::Builder::cut(Signal signal) {
+  const Signal moved = add_op(Op(ops_[signal]), places_[signal] - places_[signal] % 2);
+  ops_[signal] = Op(OpKind::Mux, {hold_, moved, circuit::kUnknown});
+}
+
+void CrowdCircuit::Builder::add(FaultSet faults, bool closes_loop) {
+  const circuit::Circuit& circuit = prepared_.circuit;
+  circuit::make_patch(prepared_.device, circuit, faults, patch_);
+  const Signal lane = hold_ + 1 + lanes_++;
+  const auto place_of = [&](const circuit::Patch::Effect& effect) {
+    std::uint32_t place = UINT32_MAX - 1;
+    for (const Signal pin : circuit.routing.pins(effect.pins))
+      place = std::min(place, places_[pin] - 1);
+    return place;
+  };
+  std::uint32_t place = UINT32_MAX - 1;
+  for (const circuit::Patch::Effect& effect : patch_.effects)
+    place = std::min(place, place_of(effect));
+
+  const Signal first = ops_.end();
+  const auto moved = [&](Signal signal) {
+    return signal < hold_ ? signal : signal - hold_ + first;
+  };
+  for (Signal signal = patch_.ops.first(); signal < patch_.ops.end(); ++signal) {
+    Op op = patch_.ops[signal];
+    for (std::size_t n = 0; n < op.count; ++n)
+      op.in[n] = Operand(moved(op.in[n].signal())).invert_if(op.in[n].inverted() != 0);
+    add_op(op, place);
+  }
+  for (Signal signal = first, end = ops_.end(); patch_.cyclic && signal < end; ++signal) {
+    if (!ops_[signal].is_register()) cut(signal);
+  }
+
+  for (const circuit::Patch::Effect& effect : patch_.effects) {
+    Signal faulty = moved(effect.faulty);
+    if (closes_loop) faulty = add_op({OpKind::Mux, {hold_, faulty, circuit::kUnknown}}, place);
+    // Pins that read the same so far go on doing so.
+    std::map<Signal, Signal> chosen;
+    const std::uint32_t own_place = place_of(effect);
+    for (const Signal pin : circuit.routing.pins(effect.pins)) {
+      const Signal before = ops_[pin].in[0].signal();
+      if (!chosen.contains(before))
+        chosen[before] = add_op({OpKind::Mux, {lane, before, faulty}}, own_place);
+      ops_[pin].in[0] = chosen[before];
+      is_skipped_[pin] = false;
+    }
+  }
+}
+
+Signal CrowdCircuit::Builder::past_pins(Signal signal) const {
+  while (signal < hold_ && is_skipped_[signal]) signal = ops_[signal].in[0].signal();
+  return signal;
+}
+
+CrowdCircuit CrowdCircuit::Builder::finish() && {
+  for (Signal signal = 0; signal < hold_; ++signal) {
+    if (prepared_.analysis.facts[signal].on_loop) cut(signal);
+  }
+  const std::vector<bool> is_needed = circuit::cone_of(ops_, prepared_.circuit.observed);
+  std::vector<Signal> order;
+  for (Signal signal = 0; signal < ops_.end(); ++signal) {
+    if (ops_[signal].kind == OpKind::Source) order.push_back(signal);
+  }
+  const std::ptrdiff_t sources = std::ssize(order);
+  for (Signal signal = 0; signal < ops_.end(); ++signal) {
+    if (is_needed[signal] && ops_[signal].kind != OpKind::Source && past_pins(signal) == signal)
+      order.push_back(signal);
+  }
+  std::stable_sort(order.begin() + sources, order.end(),
+                   [&](Signal a, Signal b) { return places_[a] < places_[b]; });
+  std::vector<Signal> numbers(ops_.size());
+  for (Signal n = 0; n < order.size(); ++n) numbers[order[n]] = n;
+
+  CrowdCircuit made{.hold = numbers[hold_], .has_loops = is_needed[hold_]};
+  for (const Signal signal : order) {
+    Op& op = made.ops.emplace_back(ops_[signal]);
+    for (std::size_t n = 0; n < op.count; ++n)
+      op.in[n] = Operand(numbers[past_pins(op.in[n].signal())]).invert_if(op.in[n].inverted() != 0);
+  }
+  for (const Signal output : prepared_.circuit.observed)
+    made.outputs.push_back(numbers[past_pins(output)]);
+  return made;
+}
+
+}  // namespace fabfault::packed

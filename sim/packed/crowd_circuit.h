@@ -1,0 +1,47 @@
+// A circuit with up to 511 patches, each of which counts only in a lane of its own.
+#pragma once
+
+#include "sim/circuit/patch.h"
+#include "sim/packed/prepared_test.h"
+
+namespace fabfault::packed {
+
+// It has only what the outputs depend on. Its sources are those of the circuit, then `hold`, and
+// then one for each lane, which is high only there. Logic follows its operands, except where
+// patches lead backwards.
+struct CrowdCircuit {
+  static constexpr std::uint32_t kGoodLane = kLanes - 1;
+
+  std::vector<circuit::Op> ops;
+  Signal hold = 0;  // While it is high, every loop is cut and carries X.
+  bool has_loops = false;
+  std::vector<Signal> outputs;
+
+  [[nodiscard]] Signal lane_source(std::uint32_t lane) const { return hold + 1 + lane; }
+
+  class Builder;
+};
+
+class CrowdCircuit::Builder {
+ public:
+  explicit Builder(const PreparedTest& prepared);
+
+  // In the next lane.
+  void add(FaultSet faults, bool closes_loop);
+  CrowdCircuit finish() &&;
+
+ private:
+  Signal add_op(const circuit::Op& op, std::uint32_t place);
+  void cut(Signal signal);
+  [[nodiscard]] Signal past_pins(Signal signal) const;
+
+  const PreparedTest& prepared_;
+  circuit::Patch patch_;
+  circuit::OpList ops_;
+  std::vector<std::uint32_t> places_;  // By signal: where it comes in the order of evaluation.
+  std::vector<bool> is_skipped_;       // By signal of the circuit.
+  Signal hold_;
+  std::uint32_t lanes_ = 0;
+};
+
+}  // namespace fabfault::packed

@@ -1,0 +1,71 @@
+// Runs a crowd cycle by cycle and round by round. It evaluates only what has a changed operand.
+#pragma once
+
+#include "sim/packed/agenda.h"
+#include "sim/packed/crowd_circuit.h"
+
+namespace fabfault::packed {
+
+class CrowdSimulator {
+ public:
+  // Keeps references to all its arguments.
+  CrowdSimulator(const CrowdCircuit& crowd, const Kernels& kernels, const Vectors& vectors);
+
+  // For the cycles in order.
+  void apply_inputs(std::uint32_t cycle);
+  void pulse_clock();
+  [[nodiscard]] const Word& output(std::size_t n) const { return values_[crowd_.outputs[n]]; }
+
+ private:
+  static constexpr std::uint32_t kAbsent = UINT32_MAX;
+
+  // The registers that one operand clocks.
+  struct Domain {
+    circuit::Operand clock;
+    std::vector<Signal> registers;
+  };
+  struct Facts {
+    std::uint32_t earlier = kAbsent;  // Its place in `earlier_`, if a register samples it.
+    std::uint32_t changes = kAbsent;  // Its place in `changes_`, if it has changed in this settle.
+    std::uint64_t changed_in = 0;     // These are rounds.
+    std::uint64_t due_in = 0;
+  };
+  struct Changes {
+    std::array<Rail, 3> lanes;
+    Signal signal = 0;
+  };
+
+  void find_domains();
+  // As at the end of the previous round.
+  [[nodiscard]] const Word& earlier(Signal signal) const {
+    const Facts& facts = facts_[signal];
+    return facts.changed_in == round_ ? earlier_[facts.earlier] : values_[signal];
+  }
+  void set(Signal signal, const Word& value);
+  void wake_readers(Signal signal);
+  void make_due(Signal signal);
+  void propagate();
+  void evaluate_logic();
+  bool find_clocked();
+  bool update_registers();
+  void settle();
+
+  const CrowdCircuit& crowd_;
+  const Kernels& kernels_;
+  const Vectors& vectors_;
+  Adjacency<Signal> readers_;  // Logic, and the registers that the signal sets or resets.
+  std::vector<Domain> domains_;
+  std::vector<Word> values_;
+  std::vector<Word> earlier_;
+  std::vector<Facts> facts_;
+  std::vector<Changes> changes_;
+  Agenda agenda_;
+  std::vector<Signal> behind_;  // Woken after their turn in this sweep.
+  Signal sweep_ = 0;
+  std::vector<Signal> due_;
+  std::vector<std::pair<Signal, Word>> updates_;
+  std::uint64_t round_ = 1;
+  bool has_changed_ = false;  // Something that a register samples, in this round.
+};
+
+}  // namespace fabfault::packed
