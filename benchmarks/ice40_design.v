@@ -1,5 +1,5 @@
-// Fills an HX1K: a small processor with its registers and data in block RAM, a filter, a checksum
-// and timers. The outputs show one of them at a time, so many errors stay hidden for long or for ever.
+// Fills an HX1K: a small processor with its registers and data in block RAM, a filter, a checksum,
+// a scrambler and timers. The outputs show one of them at a time, so many errors stay hidden for long or for ever.
 module top(input clk, input rst, input en, input [7:0] d, output reg [7:0] q = 0);
   reg [15:0] instruction = 0, acc = 0, operand = 0, loaded = 0;
   reg [15:0] registers[0:255], data[0:255];
@@ -40,6 +40,14 @@ module top(input clk, input rst, input en, input [7:0] d, output reg [7:0] q = 0
   end
   always @(posedge clk) check <= rst ? 32'hffffffff : next_check;
 
+  reg [127:0] cipher = 0;
+  always @(posedge clk)
+    cipher <= rst ? 0 : {cipher[95:32] ^ cipher[127:64] & cipher[63:0], cipher[31:0] + cipher[127:96],
+                         {cipher[123:96], cipher[127:124]} + {4{d}}};
+
+  reg [31:0] sum = 0;
+  always @(posedge clk) sum <= rst ? 0 : sum + taps[23:16] * taps[7:0];
+
   reg [23:0] uptime = 0;
   reg [15:0] limit = 0, timer = 0;
   always @(posedge clk) begin
@@ -52,8 +60,8 @@ module top(input clk, input rst, input en, input [7:0] d, output reg [7:0] q = 0
     0: q <= acc[7:0];
     1: q <= acc[15:8];
     2: q <= filtered[7:0];
-    3: q <= filtered[15:8];
-    4: q <= check[7:0];
+    3: q <= filtered[15:8] ^ sum[31:24];
+    4: q <= check[7:0] ^ cipher[127:120];
     5: q <= timer[7:0] ^ timer[15:8];
     6: q <= uptime[15:8];
     7: q <= uptime[23:16];

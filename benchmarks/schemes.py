@@ -22,6 +22,8 @@ def main() -> None:
     runs: dict[str, list[Campaign]] = {scheme: [] for scheme in schemes}
     for _ in range(options.repeats):
         for scheme in schemes:
+            if scheme == "complete" and runs[scheme]:
+                continue  # It takes minutes.
             arguments = ["run", "--device", options.device, "--scheme", scheme]
             runs[scheme].append(run_campaign(options.program, arguments))
 

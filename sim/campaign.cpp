@@ -23,6 +23,9 @@ using packed::PreparedTest;
 // Each TC in flight holds a window of its good run, so their number bounds the memory.
 constexpr int kMostTestsInFlight = 6;
 
+// A design is one test, whose good run is slow to repeat.
+constexpr std::size_t kDesignWindowBytes = std::size_t{1} << 30;
+
 struct ReadyTest {
   std::size_t index = 0;
   std::shared_ptr<PreparedTest> prepared;
@@ -56,7 +59,9 @@ void for_each_checked(const Device& device, std::span<const Test> tests,
     return next++;
   };
   const auto prepare = [&](std::size_t index) {
-    auto prepared = std::make_shared<PreparedTest>(device, tests[index], options.undriven, kernels);
+    auto prepared = std::make_shared<PreparedTest>(
+        device, tests[index], options.undriven, kernels,
+        tests[index].is_users_design() ? kDesignWindowBytes : packed::GoodRun::kDefaultWindowBytes);
     return ReadyTest{index, prepared, prepared->good.final_response()};
   };
   const auto consume = [&](const ReadyTest& ready) {

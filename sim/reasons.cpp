@@ -59,7 +59,7 @@ class Examiner {
   bool closes_loop(FaultSet faults) {
     circuit::make_patch(prepared_.device, prepared_.circuit, faults, patch_);
     if (patch_.cyclic) return true;
-    if (!builder_.feeds_back(patch_)) return false;
+    if (!builder_.closes_loop(patch_)) return false;
     std::vector<circuit::Signal> changed;
     for (const circuit::Patch::Effect& effect : patch_.effects) changed.push_back(effect.faulty);
     builder_.build(patch_, changed, program_);

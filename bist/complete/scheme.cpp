@@ -5,12 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fstream>  //DEBUG
 #include "bist/complete/compaction.h"
-#include "faults/device_faults.h"  //DEBUG
 #include "sim/proofs.h"
 #include "support/error.h"
-#include "support/stopwatch.h"  //DEBUG
 
 namespace fabfault::complete {
 namespace {
@@ -81,14 +78,6 @@ class Search {
       left = without(left, found);
       detected_ += found.size();
       meagre = found.size() < least_gain ? meagre + 1 : 0;
-      if (getenv("LOG")) {       // DEBUG
-        static Stopwatch watch;  // DEBUG
-        fmt::print(stderr, "{} +{} {:.3f}% {:.0f}s\n", tests_.size(), found.size(),
-                   percent(detected_), watch.seconds());  // DEBUG
-        std::ofstream o("/tmp/left.txt");                 // DEBUG
-        if (left.size() < 200000)
-          for (auto i : left) o << fault_name(graph_.device(), universe[i]) << "\n";  // DEBUG
-      }                                                                               // DEBUG
       if (listener_.progress) listener_.progress(percent(detected_) / 100);
     } while (meagre < kPatience && tests_.size() < options_.max_tcs.value_or(SIZE_MAX) &&
              !is_enough(detected_));

@@ -26,6 +26,35 @@ CellArray::CellArray(SiteBuilder& site, std::uint32_t first_content,
   }
 }
 
+std::optional<CellArray::Ports> CellArray::ports_of(const Pieces& pieces, const OpList& ops) {
+  const bool is_second = pieces.contains(number_of(RowStrobe, 1, 0));
+  if (is_second == pieces.contains(number_of(RowStrobe, 0, 0))) return std::nullopt;
+  const auto piece = [&](Sort sort, std::uint32_t index) {
+    return pieces.at(number_of(sort, is_second ? 1 : 0, index));
+  };
+  const auto cell_at = [&](std::uint32_t cell) -> const Op& {
+    return ops[pieces.at(number_of(Held, 0, cell)).signal()];
+  };
+  if (cell_at(0).in[Enable] == kZero) return std::nullopt;
+  Ports ports{cell_at(0).in[Clock]};
+  for (std::uint32_t cell = 0; cell < kCells; ++cell) ports.start.push_back(cell_at(cell).start);
+  for (std::uint32_t row = 0; row < ports.rows.size(); ++row)
+    ports.rows[row] = piece(RowStrobe, row);
+  for (std::uint32_t column = 0; column < kColumns; ++column) {
+    ports.columns[column] = piece(ColumnStrobe, column);
+    ports.data[column] = piece(ColumnData, column);
+  }
+  for (std::uint32_t port = 0; port < 2 && pieces.contains(number_of(Read, port, kColumns));
+       ++port) {
+    Ports::Reader& reader = ports.readers.emplace_back();
+    for (std::uint32_t column = 0; column < kColumns; ++column)
+      reader.outputs[column] = pieces.at(number_of(Read, port, column + kCells / 2));
+    for (std::uint32_t bit = 0; bit < kRowBits; ++bit)
+      reader.address[bit] = ops[pieces.at(number_of(Read, port, kColumns << bit)).signal()].in[0];
+  }
+  return ports;
+}
+
 void CellArray::stick_addresses(SiteBuilder::Operands& first, SiteBuilder::Operands& second) {
   for (const SiteBuilder::Defect& defect : defects_) {
     if (defect.what.type == Type::Decoder)

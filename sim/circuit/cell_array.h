@@ -23,6 +23,32 @@ class CellArray {
   // What a model may build only once for each port and row or column.
   enum Sort : std::uint8_t { RowStrobe, ColumnStrobe, ColumnData, Held, Shown, Read };
 
+  // An array with one clock, as seen from outside. A cell is written while the strobes of its row
+  // and of its column are high.
+  struct Ports {
+    struct Reader {
+      std::array<Operand, kRowBits> address;
+      std::array<Operand, kColumns> outputs;
+    };
+    Operand clock;
+    std::array<Operand, kCells / kColumns> rows;
+    std::array<Operand, kColumns> columns;
+    std::array<Operand, kColumns> data;
+    std::vector<Reader> readers;
+    std::vector<Logic> start;  // By cell.
+
+    // All that a write depends on.
+    template <typename Self, typename Visit>
+    static void for_each_input(Self& ports, Visit&& visit) {
+      visit(ports.clock);
+      for (auto& row : ports.rows) visit(row);
+      for (auto& column : ports.columns) visit(column);
+      for (auto& line : ports.data) visit(line);
+    }
+  };
+  // Empty unless the sound site with these pieces has such an array.
+  static std::optional<Ports> ports_of(const Pieces& pieces, const OpList& ops);
+
   // The contents are the settings from `first_content` on, of 32 bits each. If upsets can reach the
   // cells, they are the last registers of the site's kind.
   CellArray(SiteBuilder& site, std::uint32_t first_content,

@@ -120,8 +120,14 @@ void make_patch(const Device& device, const Circuit& circuit, FaultSet faults, P
 
   if (fault.is_in_site()) {
     const PlacedSite& site = circuit.sites[fault.site()];
-    if (site.of != nullptr)
+    const auto [kind, part] = fault.inside();
+    const bool is_on_pin = kind <= FaultKind::CellSa1 && part < site.input_pins.size();
+    if (is_on_pin && !routing.pins(site.input_pins[part]).empty()) {
+      const Signal wire = circuit.ops[site.signals[SiteRequest::pin_source(part)]].in[0].signal();
+      replace(patch, wire, kind == FaultKind::CellSa0 ? kZero : kOne, site.input_pins[part]);
+    } else if (site.of != nullptr) {
       change_site(site, site.of->cached_change(fault.inside(), site.connected), patch);
+    }
   } else if (fault.is_stuck_at()) {
     const Routing::WireView& wire = routing[fault.wire()];
     replace(patch, wire.value, fault.kind() == FaultKind::Sa0 ? kZero : kOne, wire.reached);

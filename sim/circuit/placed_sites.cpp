@@ -112,6 +112,13 @@ void PlacedSites::list_taps(const Device& device, Routing& routing) {
       if (!routing.pins(routing[device.wire_of(pin)].reached).empty())
         site.connected |= 1U << tap / 2;
     }
+    const SiteKind& kind = *device[id].kind;
+    if (site.taps.empty() || !kind.has_contents()) continue;
+    site.input_pins.resize(kind.pins.size());
+    for (std::size_t pin = 0; pin < kind.pins.size(); ++pin) {
+      if (kind.pins[pin].role == PinRole::Input)
+        site.input_pins[pin] = routing.list_pin(site.signals[SiteRequest::pin_source(pin)]);
+    }
   }
 }
 

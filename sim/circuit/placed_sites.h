@@ -17,6 +17,8 @@ struct PlacedSite {
   // By tap: its Pin operation, and where Routing lists that.
   std::vector<Signal> taps;
   std::vector<PinRange> tap_pins;
+  // By pin, for the inputs of a large memory. To stick one there saves a copy of the memory.
+  std::vector<PinRange> input_pins;
   OutputMask connected = 0;  // The outputs whose wires lead to a pin.
 };
 

@@ -38,6 +38,7 @@ class SiteClass {
   [[nodiscard]] const OpList& ops() const { return ops_; }
   [[nodiscard]] Signal live_end() const { return live_end_; }
   [[nodiscard]] std::span<const SiteOutput> outputs() const { return outputs_; }
+  [[nodiscard]] const Pieces& pieces() const { return pieces_; }
   // Whether an output depends on this pin.
   [[nodiscard]] bool reads(std::size_t pin) const { return reads_[pin]; }
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "sim/engine.h"
-#include "sim/packed/prepared_test.h"
+#include "sim/packed/sticky_flag.h"
 
 namespace fabfault::packed {
 
@@ -12,8 +12,8 @@ struct CrowdMember {
   Outcome* outcome = nullptr;
 };
 
-// It works on the threads of the calling TBB arena.
-void run_in_crowds(const PreparedTest& prepared, std::vector<CrowdMember> members,
-                   const Tick& tick);
+// It works on the threads of the calling TBB arena. The flag may be null.
+void run_in_crowds(const PreparedTest& prepared, const StickyFlag* flag,
+                   std::span<const CrowdMember> members, const Tick& tick);
 
 }  // namespace fabfault::packed

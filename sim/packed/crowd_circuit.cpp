@@ -5,6 +5,7 @@
 
 namespace fabfault::packed {
 
+using circuit::CellArray;
 using circuit::Op;
 using circuit::Operand;
 using circuit::OpKind;
@@ -77,11 +78,56 @@ Signal CrowdCircuit::Builder::past_pins(Signal signal) const {
   return signal;
 }
 
-CrowdCircuit CrowdCircuit::Builder::finish() && {
+template <typename Change>
+void for_each_port(CellArray::Ports& ports, Change&& change) {
+  CellArray::Ports::for_each_input(ports, change);
+  for (CellArray::Ports::Reader& reader : ports.readers) {
+    for (Operand& line : reader.address) change(line);
+    for (Operand& line : reader.outputs) change(line);
+  }
+}
+
+// A patch that reads single cells still finds them among the operations.
+void CrowdCircuit::Builder::take_out_arrays() {
+  for (const auto& [id, settings] : prepared_.test.configuration.sites) {
+    const circuit::PlacedSite& site = prepared_.circuit.sites[id];
+    std::optional<CellArray::Ports> ports = CellArray::ports_of(site.of->pieces(), site.of->ops());
+    if (!ports) continue;
+    for_each_port(*ports, [&](Operand& port) {
+      port = Operand(site.signals[port.signal()]).invert_if(port.inverted() != 0);
+    });
+    for (const CellArray::Ports::Reader& reader : ports->readers) {
+      for (const Operand output : reader.outputs) ops_[output.signal()] = Op(OpKind::Merge, {});
+    }
+    arrays_.push_back(std::move(*ports));
+  }
+}
+
+std::vector<bool> CrowdCircuit::Builder::find_needed() {
+  std::vector<Signal> wanted = prepared_.circuit.observed;
+  for (auto unread = arrays_.begin();;) {
+    std::vector<bool> is_needed = circuit::cone_of(ops_, wanted);
+    const auto end = std::partition(unread, arrays_.end(), [&](CellArray::Ports& ports) {
+      return std::any_of(ports.readers.begin(), ports.readers.end(), [&](const auto& reader) {
+        return std::any_of(reader.outputs.begin(), reader.outputs.end(),
+                           [&](Operand output) { return is_needed[output.signal()]; });
+      });
+    });
+    if (end == unread) {
+      arrays_.erase(end, arrays_.end());
+      return is_needed;
+    }
+    for (; unread != end; ++unread)
+      for_each_port(*unread, [&](Operand port) { wanted.push_back(port.signal()); });
+  }
+}
+
+CrowdCircuit CrowdCircuit::Builder::finish(bool with_arrays) && {
+  if (with_arrays) take_out_arrays();
   for (Signal signal = 0; signal < hold_; ++signal) {
     if (prepared_.analysis.facts[signal].on_loop) cut(signal);
   }
-  const std::vector<bool> is_needed = circuit::cone_of(ops_, prepared_.circuit.observed);
+  const std::vector<bool> is_needed = find_needed();
   std::vector<Signal> order;
   for (Signal signal = 0; signal < ops_.end(); ++signal) {
     if (ops_[signal].kind == OpKind::Source) order.push_back(signal);
@@ -97,11 +143,15 @@ CrowdCircuit CrowdCircuit::Builder::finish() && {
   for (Signal n = 0; n < order.size(); ++n) numbers[order[n]] = n;
 
   CrowdCircuit made{.hold = numbers[hold_], .has_loops = is_needed[hold_]};
+  const auto renumber = [&](Operand& operand) {
+    operand = Operand(numbers[past_pins(operand.signal())]).invert_if(operand.inverted() != 0);
+  };
   for (const Signal signal : order) {
     Op& op = made.ops.emplace_back(ops_[signal]);
-    for (std::size_t n = 0; n < op.count; ++n)
-      op.in[n] = Operand(numbers[past_pins(op.in[n].signal())]).invert_if(op.in[n].inverted() != 0);
+    for (std::size_t n = 0; n < op.count; ++n) renumber(op.in[n]);
   }
+  made.arrays = std::move(arrays_);
+  for (CellArray::Ports& ports : made.arrays) for_each_port(ports, renumber);
   for (const Signal output : prepared_.circuit.observed)
     made.outputs.push_back(numbers[past_pins(output)]);
   return made;

@@ -1,6 +1,7 @@
 // A circuit with up to 511 patches, each of which counts only in a lane of its own.
 #pragma once
 
+#include "sim/circuit/cell_array.h"
 #include "sim/circuit/patch.h"
 #include "sim/packed/prepared_test.h"
 
@@ -16,6 +17,8 @@ struct CrowdCircuit {
   Signal hold = 0;  // While it is high, every loop is cut and carries X.
   bool has_loops = false;
   std::vector<Signal> outputs;
+  // Block RAMs that are run as a whole. Their outputs have no operands among `ops`.
+  std::vector<circuit::CellArray::Ports> arrays;
 
   [[nodiscard]] Signal lane_source(std::uint32_t lane) const { return hold + 1 + lane; }
 
@@ -28,11 +31,14 @@ class CrowdCircuit::Builder {
 
   // In the next lane.
   void add(FaultSet faults, bool closes_loop);
-  CrowdCircuit finish() &&;
+  CrowdCircuit finish(bool with_arrays) &&;
 
  private:
   Signal add_op(const circuit::Op& op, std::uint32_t place);
   void cut(Signal signal);
+  void take_out_arrays();
+  // Also drops the arrays that are not.
+  std::vector<bool> find_needed();
   [[nodiscard]] Signal past_pins(Signal signal) const;
 
   const PreparedTest& prepared_;
@@ -40,6 +46,7 @@ class CrowdCircuit::Builder {
   circuit::OpList ops_;
   std::vector<std::uint32_t> places_;  // By signal: where it comes in the order of evaluation.
   std::vector<bool> is_skipped_;       // By signal of the circuit.
+  std::vector<circuit::CellArray::Ports> arrays_;
   Signal hold_;
   std::uint32_t lanes_ = 0;
 };

@@ -7,24 +7,25 @@ namespace fabfault::packed {
 using circuit::Op;
 using circuit::Operand;
 
+namespace {
+
+Word inverted_if(const Word& word, Operand operand) {
+  return {{word.can_be[operand.inverted()], word.can_be[1 ^ operand.inverted()]}};
+}
+
+}  // namespace
+
 CrowdSimulator::CrowdSimulator(const CrowdCircuit& crowd, const Kernels& kernels,
                                const Vectors& vectors)
     : crowd_(crowd),
       kernels_(kernels),
       vectors_(vectors),
-      readers_(crowd.ops.size(),
-               [&](auto&& add) {
-                 for (Signal signal = 0; signal < crowd.ops.size(); ++signal) {
-                   const Op& op = crowd.ops[signal];
-                   for (const Operand operand :
-                        op.operands().subspan(op.is_register() ? circuit::SetReset : 0))
-                     add(operand.signal(), signal);
-                 }
-               }),
+      readers_(find_readers()),
       values_(crowd.ops.size(), Word::all(Logic::X)),
       facts_(crowd.ops.size()),
       agenda_(crowd.ops.size()) {
   find_domains();
+  add_arrays();
   for (const Signal low : {circuit::kZero, circuit::kClock, crowd.hold})
     values_[low] = Word::all(Logic::Zero);
   values_[circuit::kOne] = Word::all(Logic::One);
@@ -54,13 +55,92 @@ void CrowdSimulator::find_domains() {
         by_clock.try_emplace({clock.signal(), clock.inverted()}, domains_.size());
     if (is_new) domains_.push_back({clock});
     domains_[found->second].registers.push_back(signal);
-    for (const Operand operand : op.operands().first(circuit::SetReset)) {
-      std::uint32_t& place = facts_[operand.signal()].earlier;
-      if (place != kAbsent) continue;
-      place = static_cast<std::uint32_t>(earlier_.size());
-      earlier_.emplace_back();
+    for (const Operand operand : op.operands().first(circuit::SetReset)) keep_earlier(operand);
+  }
+}
+
+// The first output of an array's reader stands for them all.
+Adjacency<Signal> CrowdSimulator::find_readers() const {
+  return {crowd_.ops.size(), [&](auto&& add) {
+            for (Signal signal = 0; signal < crowd_.ops.size(); ++signal) {
+              const Op& op = crowd_.ops[signal];
+              for (const Operand operand :
+                   op.operands().subspan(op.is_register() ? circuit::SetReset : 0))
+                add(operand.signal(), signal);
+            }
+            for (const circuit::CellArray::Ports& ports : crowd_.arrays) {
+              for (const auto& [address, outputs] : ports.readers) {
+                for (const Operand line : address) add(line.signal(), outputs[0].signal());
+              }
+            }
+          }};
+}
+
+void CrowdSimulator::keep_earlier(Operand operand) {
+  std::uint32_t& place = facts_[operand.signal()].earlier;
+  if (place != kAbsent) return;
+  place = static_cast<std::uint32_t>(earlier_.size());
+  earlier_.emplace_back();
+}
+
+void CrowdSimulator::add_arrays() {
+  for (const circuit::CellArray::Ports& ports : crowd_.arrays) {
+    circuit::CellArray::Ports::for_each_input(ports, [&](Operand input) { keep_earlier(input); });
+    Array& array = arrays_.emplace_back(Array{&ports, std::vector<Row>(ports.rows.size())});
+    for (std::size_t cell = 0; cell < ports.start.size(); ++cell)
+      array.rows[cell / ports.columns.size()][cell % ports.columns.size()] =
+          Word::all(ports.start[cell]);
+  }
+}
+
+void CrowdSimulator::read_array(Signal first_output) {
+  for (const Array& array : arrays_) {
+    for (const auto& [address, outputs] : array.ports->readers) {
+      if (outputs[0].signal() != first_output) continue;
+      std::array<Word, circuit::CellArray::kRowBits> lines;
+      for (std::size_t n = 0; n < lines.size(); ++n)
+        lines[n] = inverted_if(values_[address[n].signal()], address[n]);
+      Row row;
+      kernels_.read_rows(lines, array.rows, row);
+      for (std::size_t n = 0; n < row.size(); ++n) {
+        if (kernels_.differ(row[n], values_[outputs[n].signal()])) set(outputs[n].signal(), row[n]);
+      }
     }
   }
+}
+
+Word CrowdSimulator::earlier_value(Operand operand) const {
+  return inverted_if(earlier(operand.signal()), operand);
+}
+
+void CrowdSimulator::write_array(Array& array, const Word& before, const Word& now) {
+  const circuit::CellArray::Ports& ports = *array.ports;
+  const Rail rises = before.can_be[0] & now.can_be[1];
+  if (!rises.any()) return;
+  const Rail stays = before.can_be[1] | now.can_be[0];
+  Row strobes;
+  Row data;
+  for (std::size_t n = 0; n < data.size(); ++n) {
+    strobes[n] = earlier_value(ports.columns[n]);
+    data[n] = earlier_value(ports.data[n]);
+  }
+  Rail changed = Rail::all(false);
+  for (std::size_t n = 0; n < ports.rows.size(); ++n) {
+    const Word& strobe = earlier(ports.rows[n].signal());
+    const unsigned low = ports.rows[n].inverted();
+    const Rail loads = rises & strobe.can_be[1 ^ low];
+    if (loads.any())
+      kernels_.write_row(loads, stays | strobe.can_be[low], strobes, data, array.rows[n], changed);
+  }
+  if (!changed.any()) return;
+  for (const auto& reader : ports.readers) rewritten_.push_back(reader.outputs[0].signal());
+  // An uncertain edge can only make X of a cell, so three changes need a certain one among them.
+  auto& [once, twice, thrice] = array.changes;
+  thrice = thrice | (twice & changed);
+  twice = twice | (once & changed);
+  once = once | changed;
+  array.was_written = array.was_written | (changed & ~stays);
+  is_spoilt_ = is_spoilt_ || (thrice & array.was_written).any();
 }
 
 void CrowdSimulator::wake_readers(Signal signal) {
@@ -91,6 +171,10 @@ void CrowdSimulator::propagate() {
       const Op& op = crowd_.ops[sweep_];
       if (op.is_register()) {
         make_due(sweep_);
+        continue;
+      }
+      if (op.count == 0) {
+        read_array(sweep_);
         continue;
       }
       Inputs in;
@@ -131,6 +215,12 @@ bool CrowdSimulator::find_clocked() {
       if ((rises & earlier(enable.signal()).can_be[1 ^ enable.inverted()]).any()) make_due(signal);
     }
   }
+  for (Array& array : arrays_) {
+    const Operand clock = array.ports->clock;
+    const Word now = inverted_if(values_[clock.signal()], clock);
+    is_uncertain = is_uncertain || (now.can_be[0] & now.can_be[1]).any();
+    write_array(array, earlier_value(clock), now);
+  }
   return is_uncertain;
 }
 
@@ -160,7 +250,8 @@ bool CrowdSimulator::update_registers() {
   ++round_;
   has_changed_ = false;
   for (const auto& [signal, value] : updates_) set(signal, value);
-  return !updates_.empty();
+  for (const Signal output : rewritten_) agenda_.add(output);
+  return !std::exchange(rewritten_, {}).empty() || !updates_.empty();
 }
 
 void CrowdSimulator::settle() {
@@ -175,6 +266,7 @@ void CrowdSimulator::settle() {
     if (each.lanes[2].any()) make_due(each.signal);
   }
   changes_.clear();
+  for (Array& array : arrays_) array.changes.fill(array.was_written = Rail::all(false));
 }
 
 void CrowdSimulator::apply_inputs(std::uint32_t cycle) {

@@ -14,6 +14,9 @@ class CrowdSimulator {
   // For the cycles in order.
   void apply_inputs(std::uint32_t cycle);
   void pulse_clock();
+  // Whether an array changed so often in one settle that a cell might have oscillated. The
+  // outputs then mean nothing.
+  [[nodiscard]] bool is_spoilt() const { return is_spoilt_; }
   [[nodiscard]] const Word& output(std::size_t n) const { return values_[crowd_.outputs[n]]; }
 
  private:
@@ -35,7 +38,21 @@ class CrowdSimulator {
     Signal signal = 0;
   };
 
+  struct Array {
+    const circuit::CellArray::Ports* ports = nullptr;
+    std::vector<Row> rows;
+    // The lanes in which it has changed once, twice and three times in this settle.
+    std::array<Rail, 3> changes;
+    Rail was_written;  // At a certain edge.
+  };
+
+  [[nodiscard]] Adjacency<Signal> find_readers() const;
+  void keep_earlier(circuit::Operand operand);
   void find_domains();
+  void add_arrays();
+  void read_array(Signal first_output);
+  void write_array(Array& array, const Word& before, const Word& now);
+  [[nodiscard]] Word earlier_value(circuit::Operand operand) const;
   // As at the end of the previous round.
   [[nodiscard]] const Word& earlier(Signal signal) const {
     const Facts& facts = facts_[signal];
@@ -55,6 +72,9 @@ class CrowdSimulator {
   const Vectors& vectors_;
   Adjacency<Signal> readers_;  // Logic, and the registers that the signal sets or resets.
   std::vector<Domain> domains_;
+  std::vector<Array> arrays_;
+  std::vector<Signal>
+      rewritten_;  // The first output of each reader whose array changed in this round.
   std::vector<Word> values_;
   std::vector<Word> earlier_;
   std::vector<Facts> facts_;
@@ -65,6 +85,7 @@ class CrowdSimulator {
   std::vector<Signal> due_;
   std::vector<std::pair<Signal, Word>> updates_;
   std::uint64_t round_ = 1;
+  bool is_spoilt_ = false;
   bool has_changed_ = false;  // Something that a register samples, in this round.
 };
 

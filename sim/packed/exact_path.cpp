@@ -7,9 +7,11 @@
 
 namespace fabfault::packed {
 
+// What an operation costs in one pass, in steps of the fast path.
+constexpr std::size_t kStepsPerOp = 4;
+
 bool ExactPath::closes_loop(const circuit::Patch& patch) {
-  builder_.build_alone(patch, true, changed_, loop_);
-  return loop_.patch_on_loop;
+  return patch.cyclic || builder_.closes_loop(patch);
 }
 
 bool ExactPath::rehearse(const circuit::Patch& patch, const GoodWord& word, const FaultyRun& run) {
@@ -53,14 +55,15 @@ void ExactPath::run(const circuit::Patch& patch, bool may_loop, std::span<const 
       if (is_rehearsed) keep_own_registers(alone_, rehearsal_, prepared_.circuit.ops.end(), run);
       continue;
     }
-    run.is_given_up = run.most_steps != SIZE_MAX;
-    if (run.is_given_up) return;
     if (!std::exchange(is_built, true)) {
+      run.is_given_up = run.most_steps != SIZE_MAX &&
+                        builder_.changes_more_than(patch, run.most_steps / kStepsPerOp);
+      if (run.is_given_up) return;
       builder_.build(patch, prepared_.circuit.observed, program_);
       simulator_.load(program_, prepared_.good.slots());
     }
     run_word(word, is_rehearsed, run);
-    if (run.detected()) return;
+    if (run.is_over()) return;
   }
 }
 
@@ -76,7 +79,10 @@ void ExactPath::run_word(const GoodWord& word, bool is_rehearsed, FaultyRun& run
         rehearsed_.at_start(static_cast<std::uint32_t>(slot - alone_.signals.begin()));
     simulator_.guess(n, start.at(0), start);
   }
-  for (bool finished = false; !finished;) {
+  std::size_t steps = 0;
+  for (bool finished = false; !finished; steps += program_.ops.size() * kStepsPerOp) {
+    run.is_given_up = steps > run.most_steps;
+    if (run.is_given_up) return;
     simulator_.run(word.trace);
     finished = run.conclude(word, prepared_.kernels, simulator_.reconcile(),
                             [&](std::size_t n) { return &simulator_.sampled(n); });

@@ -31,7 +31,6 @@ class ExactPath {
   RoundSimulator simulator_;
   Program program_;
   std::vector<Signal> changed_;  // The patch's faulty values.
-  Program loop_;
   Program alone_;
   RoundSimulator rehearsal_;
   Trace rehearsed_;

@@ -14,6 +14,7 @@ FastPath::FastPath(const PreparedTest& prepared, ProgramBuilder& builder)
       analysis_(prepared.analysis),
       kernels_(prepared.kernels),
       slots_(prepared.good.slots()),
+      builder_(builder),
       probe_(prepared),
       machine_(prepared, builder),
       agenda_(circuit_.ops.size()),
@@ -23,7 +24,7 @@ FastPath::FastPath(const PreparedTest& prepared, ProgramBuilder& builder)
   pool_.emplace_back();
 }
 
-bool FastPath::load(const Patch& patch, bool feeds_back) {
+bool FastPath::load(const Patch& patch, bool feeds_back, std::size_t most_steps) {
   needs_machine_ = patch.has_registers || feeds_back;
   std::uint8_t timing = needs_machine_ ? AnyRound : 0;
   const auto reads = [&](Signal signal) {
@@ -42,10 +43,15 @@ bool FastPath::load(const Patch& patch, bool feeds_back) {
     }
   }
   refeeds_ = false;
-  if (!needs_machine_ || machine_.load(patch, feeds_back)) return true;
+  if (!needs_machine_) return true;
+  if (!feeds_back) return machine_.load(patch, false);
+  if (patch.has_registers) return false;
+  if (patch.cyclic || builder_.closes_loop(patch))
+    return (most_steps == SIZE_MAX || !builder_.changes_more_than(patch, most_steps)) &&
+           machine_.load(patch, true);
   needs_machine_ = false;
   refeeds_ = true;
-  return is_one_short(patch) && !machine_.closes_loop();
+  return is_one_short(patch);
 }
 
 // Propagation skips what reaches no output, so all that the short reads must reach one.
@@ -222,8 +228,8 @@ void FastPath::finish_word(FaultyRun& run) {
 }
 
 void FastPath::run(const Patch& patch, std::span<const GoodWord> words, FaultyRun& run) {
-  steps_ = 0;
   for (const GoodWord& word : words) {
+    steps_ = 0;
     word_ = &word;
     plane_ = word.trace.last_plane(Phase::Apply);
     if (!inject(patch, run)) continue;

@@ -19,7 +19,7 @@ class FastPath {
   FastPath(const PreparedTest& prepared, ProgramBuilder& builder);
 
   // Returns whether this path is exact for the patch. If so, it is ready to run it.
-  bool load(const circuit::Patch& patch, bool feeds_back);
+  bool load(const circuit::Patch& patch, bool feeds_back, std::size_t most_steps);
   void run(const circuit::Patch& patch, std::span<const GoodWord> words, FaultyRun& run);
 
  private:
@@ -59,12 +59,13 @@ class FastPath {
   const Analysis& analysis_;
   const Kernels& kernels_;
   std::span<const std::uint32_t> slots_;
+  ProgramBuilder& builder_;
   PatchProbe probe_;
   PatchMachine machine_;
   bool needs_machine_ = false;
   bool refeeds_ = false;  // The patch is a short that comes back to itself through registers.
   Agenda agenda_;
-  std::size_t steps_ = 0;  // Signals evaluated in this run.
+  std::size_t steps_ = 0;  // Signals evaluated in this word.
 
   const GoodWord* word_ = nullptr;
   std::uint32_t plane_ = 0;

@@ -26,7 +26,9 @@ class FaultRunner {
       return false;
     run.flag = flag_ != nullptr && flag_->survives(circuit, patch_) ? flag_ : nullptr;
     const bool feeds_back = builder_.feeds_back(patch_);
-    if (use_fast_path_ && fast_.load(patch_, feeds_back)) {
+    // A copy of a whole memory shares nothing with the rest of a crowd.
+    if (!feeds_back && patch_.ops.size() > kMostOpsInACrowd) run.most_steps = SIZE_MAX;
+    if (use_fast_path_ && fast_.load(patch_, feeds_back, run.most_steps)) {
       fast_.run(patch_, words, run);
     } else {
       exact_.run(patch_, feeds_back, words, run);
@@ -35,6 +37,8 @@ class FaultRunner {
   }
 
  private:
+  static constexpr std::size_t kMostOpsInACrowd = 2000;
+
   const PreparedTest& prepared_;
   bool use_fast_path_;
   const StickyFlag* flag_;

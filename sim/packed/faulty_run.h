@@ -46,7 +46,7 @@ struct FaultyRun {
   std::vector<Deviation> own;        // The patch's that differ from their start values.
   Watch* watch = nullptr;
   const StickyFlag* flag = nullptr;  // One that the fault leaves whole.
-  // With a limit, the run is given up rather than take more steps or go round by round.
+  // The run is given up rather than go over a word again after so many steps.
   std::size_t most_steps = SIZE_MAX;
   bool is_given_up = false;
 

@@ -187,6 +187,49 @@ bool clock_round(const Op& op, const Inputs& in, RegisterMemory& memory, Word& v
   return any(changed);
 }
 
+void write_row(const Rail& loads, const Rail& holds, const Row& strobes, const Row& data,
+               Row& cells, Rail& changed) {
+  for (std::size_t at = 0; at < kLimbs; at += hn::Lanes(Tag())) {
+    Bits moves = load(changed, at);
+    for (std::size_t n = 0; n < cells.size(); ++n) {
+      const Bits may_load = hn::And(load(loads, at), load(strobes[n].can_be[1], at));
+      const Bits may_hold = hn::Or(load(holds, at), load(strobes[n].can_be[0], at));
+      for (const unsigned level : {0U, 1U}) {
+        const Bits before = load(cells[n].can_be[level], at);
+        const Bits after =
+            hn::OrAnd(hn::And(may_hold, before), may_load, load(data[n].can_be[level], at));
+        moves = hn::Or(moves, hn::Xor(before, after));
+        store(after, cells[n].can_be[level], at);
+      }
+    }
+    store(moves, changed, at);
+  }
+}
+
+void read_selected(Bits lanes, std::size_t at, std::span<const Word> address,
+                   std::span<const Row> rows, Row& out) {
+  if (!any(lanes)) return;
+  if (address.empty()) {
+    for (std::size_t n = 0; n < out.size(); ++n) {
+      for (const unsigned level : {0U, 1U})
+        store(hn::OrAnd(load(out[n].can_be[level], at), lanes, load(rows[0][n].can_be[level], at)),
+              out[n].can_be[level], at);
+    }
+    return;
+  }
+  for (const unsigned level : {0U, 1U}) {
+    read_selected(hn::And(lanes, load(address.back().can_be[level], at)), at,
+                  address.first(address.size() - 1),
+                  rows.subspan(level * rows.size() / 2, rows.size() / 2), out);
+  }
+}
+
+void read_rows(std::span<const Word> address, std::span<const Row> rows, Row& out) {
+  out.fill(Word::undriven());
+  for (std::size_t at = 0; at < kLimbs; at += hn::Lanes(Tag()))
+    read_selected(hn::Not(hn::Zero(Tag())), at, address, rows, out);
+}
+
 // Solves out[t + 1] = set[t] | (keep[t] & out[t]) from out[0] = carry, and returns out[kLanes].
 // These are the carries of an addition, so the processor's adder does the scan.
 HWY_INLINE bool scan(const Rail& set, const Rail& keep, bool carry, Rail& out) {
@@ -273,8 +316,8 @@ bool differ(const Word& a, const Word& b) {
 }  // namespace
 
 const Kernels* target_kernels() {
-  static constexpr Kernels kKernels = {evaluate,  remember, clock_round, clock_cycles,
-                                       reconcile, compare,  differ};
+  static constexpr Kernels kKernels = {evaluate, remember, clock_round, clock_cycles, reconcile,
+                                       compare,  differ,   write_row,   read_rows};
   return &kKernels;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <string_view>
 
 #include "sim/circuit/op.h"
@@ -29,6 +30,8 @@ struct Difference {
   std::uint32_t unknown = kLanes;
 };
 
+using Row = std::array<Word, 16>;
+
 struct Kernels {
   // A combinational operation. Returns whether the result differs from `before`, which may be
   // `out`.
@@ -51,6 +54,14 @@ struct Kernels {
   // `expected` is undriven in the lanes that are not compared.
   Difference (*compare)(const Word& expected, const Word& actual);
   bool (*differ)(const Word& a, const Word& b);
+
+  // For a row of a block RAM. A cell may take its `data` where both `loads` and its column's strobe
+  // can be high, and may keep its value where `holds` is or that strobe can be low. It adds the
+  // lanes in which one changes to `changed`.
+  void (*write_row)(const Rail& loads, const Rail& holds, const Row& strobes, const Row& data,
+                    Row& cells, Rail& changed);
+  // All that the address, which has a line for each halving of the rows, may select.
+  void (*read_rows)(std::span<const Word> address, std::span<const Row> rows, Row& out);
 };
 
 // See for_target().

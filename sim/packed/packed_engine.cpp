@@ -32,10 +32,11 @@ std::vector<Outcome> PackedEngine::run(PreparedTest& prepared, const FaultList& 
   std::vector<Outcome> outcomes(pending.size());
   const std::optional<StickyFlag> flag =
       tuning_.use_sticky_flag ? StickyFlag::find(prepared) : std::nullopt;
+  const StickyFlag* const sticky = flag ? &*flag : nullptr;
   tbb::enumerable_thread_specific<FaultRunner> runners(std::cref(prepared), tuning_.use_fast_path,
-                                                       flag ? &*flag : nullptr);
+                                                       sticky);
   // This is about what a place in a crowd costs.
-  const std::size_t most_steps = tuning_.use_crowds.value_or(prepared.test.is_users_design())
+  const std::size_t most_steps = tuning_.use_crowds.value_or(!prepared.test.has_harness())
                                      ? prepared.circuit.ops.size() / kOpsPerStep
                                      : SIZE_MAX;
   tbb::concurrent_vector<std::size_t> slow;
@@ -49,12 +50,13 @@ std::vector<Outcome> PackedEngine::run(PreparedTest& prepared, const FaultList& 
   std::span<const GoodWord> words = prepared.good.window(0);
   tbb::parallel_for(tbb::blocked_range<std::size_t>(0, pending.size()), [&](const auto& range) {
     FaultRunner& runner = runners.local();
-    FaultyRun run{.most_steps = most_steps};
+    FaultyRun run;
     std::size_t finished = range.size();
     for (std::size_t i = range.begin(); i != range.end(); ++i) {
       run.outcome = {};
       run.registers.clear();
       run.own.clear();
+      run.most_steps = most_steps;
       run.is_given_up = false;
       const bool matters = runner.run(faults[pending[i]], words, run);
       outcomes[i] = run.outcome;
@@ -92,7 +94,7 @@ std::vector<Outcome> PackedEngine::run(PreparedTest& prepared, const FaultList& 
   std::vector<CrowdMember> members;
   members.reserve(slow.size());
   for (const std::size_t i : slow) members.push_back({faults[pending[i]], &outcomes[i]});
-  run_in_crowds(prepared, std::move(members), tick);
+  run_in_crowds(prepared, sticky, members, tick);
   return outcomes;
 }
 

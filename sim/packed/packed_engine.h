@@ -10,7 +10,8 @@ namespace fabfault::packed {
 struct Tuning {
   std::size_t window_bytes = GoodRun::kDefaultWindowBytes;
   bool use_fast_path = true;
-  // Whether slow faults share words in a crowd. By default only those of a user's design do.
+  // Whether slow faults share words in a crowd. By default they do unless the test has a harness,
+  // whose tiles are so alike that no fault is slow.
   std::optional<bool> use_crowds;
   bool use_sticky_flag = true;
 };

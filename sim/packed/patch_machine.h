@@ -28,9 +28,6 @@ class PatchMachine {
     return by_rounds_ ? simulator_.sampled(effect) : value(patch_->effects[effect].faulty);
   }
 
-  // After a load() of a patch that feeds back.
-  [[nodiscard]] bool closes_loop() const { return program_.patch_on_loop; }
-
  private:
   [[nodiscard]] bool needs_rounds();
   [[nodiscard]] const Word& value(Signal signal) const;

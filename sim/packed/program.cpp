@@ -25,7 +25,8 @@ void ProgramBuilder::begin(const Patch* patch) {
   if (patch != nullptr && marks_.size() < patch->ops.end()) marks_.resize(patch->ops.end());
 }
 
-void ProgramBuilder::mark_changed(std::uint32_t last_component, bool passes_registers) {
+void ProgramBuilder::mark_changed(std::uint32_t last_component, bool passes_registers,
+                                  std::size_t most) {
   const auto mark = [&](Signal signal) {
     if (marks_[signal].changed == build_ || analysis_.facts[signal].component > last_component)
       return;
@@ -41,7 +42,7 @@ void ProgramBuilder::mark_changed(std::uint32_t last_component, bool passes_regi
       mark(pin);
     }
   }
-  for (std::size_t done = 0; done < changed_.size();) {
+  for (std::size_t done = 0; done < changed_.size() && changed_.size() <= most;) {
     for (const Signal reader : analysis_.readers[changed_[done++]]) {
       if (passes_registers || !circuit_.ops[reader].is_register()) mark(reader);
     }
@@ -103,6 +104,12 @@ std::uint32_t ProgramBuilder::last_component_read(const Patch& patch) const {
 bool ProgramBuilder::feeds_back(const Patch& patch) {
   const std::uint32_t last_component = last_component_read(patch);
   if (last_component == 0) return false;  // Component 0 is the constant 0, which follows no pin.
+  // Within one component, everything leads to everything.
+  for (const Patch::Effect& effect : patch.effects) {
+    for (const Signal pin : circuit_.routing.pins(effect.pins)) {
+      if (analysis_.facts[pin].component == last_component) return true;
+    }
+  }
   begin(&patch);
   mark_changed(last_component);
   return any_read(patch, [&](Signal signal) { return marks_[signal].changed == build_; });
@@ -127,6 +134,12 @@ bool ProgramBuilder::closes_loop(const Patch& patch) {
     }
   }
   return false;
+}
+
+bool ProgramBuilder::changes_more_than(const Patch& patch, std::size_t count) {
+  begin(&patch);
+  mark_changed(UINT32_MAX, true, count);
+  return changed_.size() > count;
 }
 
 bool ProgramBuilder::is_computed(Signal signal) const {

@@ -46,6 +46,8 @@ class ProgramBuilder {
   bool feeds_back(const circuit::Patch& patch);
   // The same within one round. It may also say so of a patch that closes none.
   bool closes_loop(const circuit::Patch& patch);
+  // Whether more signals than this depend on the patch.
+  bool changes_more_than(const circuit::Patch& patch, std::size_t count);
 
  private:
   struct Mark {
@@ -62,7 +64,8 @@ class ProgramBuilder {
   template <typename Predicate>
   bool any_read(const circuit::Patch& patch, Predicate&& holds) const;
   [[nodiscard]] std::uint32_t last_component_read(const circuit::Patch& patch) const;
-  void mark_changed(std::uint32_t last_component, bool passes_registers = true);
+  void mark_changed(std::uint32_t last_component, bool passes_registers = true,
+                    std::size_t most = SIZE_MAX);
   void find_changed_twins();
   [[nodiscard]] bool is_computed(Signal signal) const;
   std::uint32_t place(Signal signal, Program& program);
