@@ -5,12 +5,6 @@
 #include "fabric/common_sites.h"
 
 namespace fabfault::complete {
-namespace {
-
-// Each further site in a row hides more of a fault, and slows its simulation.
-constexpr int kMostSitesInARow = 3;
-
-}  // namespace
 
 bool suits(Sort sort, PinUse use) {
   switch (use) {
@@ -73,7 +67,7 @@ bool Canvas::may_drive(SourceId id, std::span<const WireId> wires) const {
   const Source& source = (*this)[id];
   return std::all_of(wires.begin(), wires.end(),
                      [&](WireId wire) { return suits(source.sort, use_of(wire)); }) &&
-         is_independent(source, wires, kMostSitesInARow);
+         is_independent(source, wires, graph_.roles().most_sites_in_a_row);
 }
 
 bool Canvas::lacks_clock(WireId wire) const {

@@ -60,8 +60,12 @@ void CheckerTree::grow(std::vector<SiteId> sites) {
     const int inputs = std::popcount(checker.tree_inputs);
     return kCrowding * inputs * inputs + checker.depth / kLevelsPerCost;
   };
+  const std::vector<TableRole>& tables = graph_.roles().logic.tables;
   for (const SiteId site : sites) {
-    for (const TableRole& role : graph_.roles().logic.tables) {
+    for (std::size_t n = 0; n < tables.size(); ++n) {
+      // The first cannot lead to a table of its own site, so where a site has many they take turns.
+      const TableRole& role =
+          tables[(n + (tables.size() > 2 ? centre_.index() : 0)) % tables.size()];
       const std::optional<Slot> slot = lead(graph_.wire_at(site, role.output), price);
       if (!slot) continue;
       checkers_[slot->checker].tree_inputs |= 1U << slot->input;

@@ -147,6 +147,9 @@ FamilyRoles ice40_roles() {
                         {"", "WRITE_MODE=X16 READ_MODE=X16", "WRITE_MODE=X16 READ_MODE=X2",
                          "WRITE_MODE=X2 READ_MODE=X16"}}},
           .most_left_for = {100, 100, 30, 20},
+          // Only logic cells drive the long wires, so the checkers must take detours over them.
+          .untested_hop = 0,
+          .most_sites_in_a_row = 6,
           .runs_on_boards = true};
 }
 

@@ -6,7 +6,6 @@
 namespace fabfault::complete {
 namespace {
 
-constexpr int kUntestedHop = 4;
 constexpr int kTestedHop = 6;
 // A wire has one driver in a TC, so a tested switch takes the turn of one that is waiting.
 constexpr int kWastedTurn = 3;
@@ -40,7 +39,7 @@ Router::Router(Canvas& canvas, const Wishes& wishes, Random& random)
 int Router::cost_of(const Hop& hop) const {
   // Without it, every TC would break ties in the same way.
   const auto noise = static_cast<int>((hop.edge ^ salt_) * 0x9E3779B1U >> 31);
-  if (wishes_.is_wanted[hop.edge]) return kUntestedHop + noise;
+  if (wishes_.is_wanted[hop.edge]) return graph_.roles().untested_hop + noise;
   if (wishes_.wanted_into[hop.to] == 0) return kTestedHop + noise;
   return kTestedHop + noise + (graph_.out_of(hop.to).empty() ? kWastedPinTurn : kWastedTurn);
 }

@@ -11,8 +11,7 @@
 
 namespace fabfault::complete {
 
-// What it costs to end a way there, or nothing if it may not end there. A wire costs 4 by an
-// untested switch, and 6 by another.
+// What it costs to end a way there, or nothing if it may not end there. A wire costs up to 6.
 using Price = std::optional<int>;
 
 // How many wires a search may visit.

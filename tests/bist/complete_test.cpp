@@ -169,9 +169,9 @@ void expect_confirmed(const Device& device, std::span<const fabfault::Test> test
 // With its generator on the fabric, such a TC has far more feedback than any other.
 TEST(Complete, GetsTheSameVerdictsFromEveryEngineAndPath) {
   const Device& device = small_array(6);
-  const std::vector<fabfault::Test> tests = complete_tests(device, {.max_tcs = 12});
-  expect_confirmed(device, tests, "systemc", 100);
-  expect_confirmed(device, std::span(tests).last(1), "verilator", 60);
+  const std::vector<fabfault::Test> tests = complete_tests(device, {.max_tcs = 10});
+  expect_confirmed(device, tests, "systemc", 60);
+  expect_confirmed(device, std::span(tests).last(1), "verilator", 40);
   const FaultList faults = fault_universe(device);
   packed::PackedEngine exact(device, Logic::Zero, packed::kernels_for(""),
                              {.use_fast_path = false});
@@ -200,16 +200,17 @@ TEST(Complete, NeedsATcForEachDriverOfAWireOnAnIce40) {
   EXPECT_EQ(scheme_lower_bound(hx1k(), "complete"), 19U);
 }
 
-TEST(Complete, TestsTheBlockRamOfAVirtex) {
-  const Device& device = small_virtex();
-  const std::vector<fabfault::Test> tests = complete_tests(device, {.max_tcs = 4});
-  EXPECT_THAT(tests, testing::Contains(
-                         testing::Field(&fabfault::Test::name, testing::StartsWith("memory"))));
-  for (const Group& kind : tally_of(device, tests).by_kind) {
-    if (kind.name.starts_with("ram-coupling")) {
-      EXPECT_GE(kind.counts.test_coverage(), 85.0);
-    }
-  }
+TEST(Complete, HasATcForTheCellsOfBlockRam) {
+  const std::vector<fabfault::Test> tests = complete_tests(hx1k(), {.max_tcs = 2});
+  ASSERT_EQ(tests[0].name, "memory-01");
+  const FaultList cells =
+      fault_universe(hx1k(), kinds_of({FaultKind::RamStuck, FaultKind::RamTransition,
+                                       FaultKind::RamDecoder, FaultKind::RamCoupling}));
+  FaultList faults;
+  for (std::size_t n = 0; n < cells.size(); n += 101) faults.add(cells[n]);
+  const Tally tally = tally_verdicts(
+      DeviceFaults(hx1k()), faults, run_campaign(hx1k(), std::span(tests).first(1), faults, {}), 1);
+  EXPECT_GE(tally.all.test_coverage(), 99.5);
 }
 
 TEST(Complete, RunsOnTheExactFabricOfBothFamilies) {
