@@ -168,6 +168,11 @@ class Weaver {
     std::copy_if(wishes_.hops.begin(), wishes_.hops.end(), std::back_inserter(hops),
                  [&](const Hop& hop) { return !graph_.out_of(hop.to).empty(); });
     random_.shuffle(hops);
+    // A wire with one way on needs that way for each of its inputs in turn.
+    std::stable_partition(hops.begin(), hops.end(), [&](const Hop& hop) {
+      return graph_.roles().runs_on_boards && graph_.out_of(hop.to).size() == 1 &&
+             graph_.into(hop.to).size() > 1;
+    });
     ByWire<bool> has_failed(device_);
     for (const Hop& hop : hops) {
       if (!has_failed[hop.to] && !router_.cross(hop)) has_failed[hop.to] = true;
