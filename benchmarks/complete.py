@@ -34,7 +34,8 @@ def print_logic_tiles(rows: list[dict[str, str]]) -> None:
     for kinds in [routing, [*routing, "cell-sa0", "cell-sa1"]] if tiles else []:
         counts = Counter(row["status"] for row in rows
                          if row["tile"] in tiles and row["kind"] in kinds)
-        table.append([", ".join(kinds), coverage(Counter(counts, total=counts.total()))])
+        table.append([", ".join(kinds),
+                      coverage(counts + Counter(total=counts.total()))])
     if table:
         print_table(["In logic tiles", "Test coverage, %"], table)
 

@@ -50,7 +50,8 @@ def main() -> None:
             for n in range(options.cycles)))
         for part in options.parts:
             words = ["grade", *place(part, folder), "--vectors", str(folder / "vectors.csv")]
-            for kinds in [["--kinds", "flip"], *([[]] if options.defects else [])]:
+            campaigns: list[list[str]] = [["--kinds", "flip"], []]
+            for kinds in campaigns[:2 if options.defects else 1]:
                 run = run_campaign(options.program, words + kinds)
                 faults = run.summary["faults"]
                 rows.append([f"{part}, {'upsets' if kinds else 'defects'}",

@@ -170,7 +170,8 @@ class ControllerBuilder {
 
   // Each input takes any free pin, and the table is written to suit.
   bool connect(const Cell& cell) {
-    const auto [site, role] = cell.table;
+    const SiteId site = cell.table.site;
+    const TableRole* const role = cell.table.role;
     Pins free = {0, 1, 2, 3};
     random_.shuffle(free);
     Pins taken;

@@ -31,7 +31,7 @@ class Weaver {
         wishes_(order.wishes),
         random_(random),
         canvas_(graph_),
-        router_(canvas_, wishes_, random) {}
+        router_(canvas_, wishes_, random, graph_.roles().untested_hop) {}
 
   // Only the controller must succeed. Whatever else finds no way waits for a later TC.
   std::optional<Test> make() && {

@@ -61,7 +61,7 @@ MemoryRole virtex_port(std::uint32_t port, std::string_view settings) {
           settings,
           controls,
           pin_run(pin_of(port, DataIn), kColumns),
-          {pin_of(port, Enable), pin_of(port, Reset)},
+          {pin_of(port, Enable), pin_of(port, virtex::ram::Reset)},
           {pin_of(port, Clock)},
           pin_run(pin_of(port, DataOut), kColumns)};
 }

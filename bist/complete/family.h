@@ -98,6 +98,8 @@ struct Recipe {
   Pins held_high;
 };
 
+constexpr int kUntestedHop = 4;
+
 struct FamilyRoles {
   LogicRole logic;
   PadRole pad;
@@ -110,7 +112,7 @@ struct FamilyRoles {
   // than this percentage of the universe is.
   std::array<std::size_t, 4> most_left_for = {100, 90, 20, 6};
   // What a switch that is still untested costs a route, where another costs 6.
-  int untested_hop = 4;
+  int untested_hop = kUntestedHop;
   // Each further site in a row hides more of a fault, and slows its simulation.
   int most_sites_in_a_row = 3;
   // The TCs are meant for real chips. Their clock then takes one global net, so that it has little

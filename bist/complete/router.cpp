@@ -27,10 +27,11 @@ constexpr std::uint64_t kIsPassing = std::uint64_t{1} << 31;
 
 }  // namespace
 
-Router::Router(Canvas& canvas, const Wishes& wishes, Random& random)
+Router::Router(Canvas& canvas, const Wishes& wishes, Random& random, int untested_hop)
     : canvas_(canvas),
       graph_(canvas.graph()),
       wishes_(wishes),
+      untested_hop_(untested_hop),
       salt_(static_cast<std::uint32_t>(random.bits())),
       is_checker_pin_(graph_.device()),
       is_far_from_pins_(graph_.device()),
@@ -39,7 +40,7 @@ Router::Router(Canvas& canvas, const Wishes& wishes, Random& random)
 int Router::cost_of(const Hop& hop) const {
   // Without it, every TC would break ties in the same way.
   const auto noise = static_cast<int>((hop.edge ^ salt_) * 0x9E3779B1U >> 31);
-  if (wishes_.is_wanted[hop.edge]) return graph_.roles().untested_hop + noise;
+  if (wishes_.is_wanted[hop.edge]) return untested_hop_ + noise;
   if (wishes_.wanted_into[hop.to] == 0) return kTestedHop + noise;
   return kTestedHop + noise + (graph_.out_of(hop.to).empty() ? kWastedPinTurn : kWastedTurn);
 }

@@ -20,7 +20,8 @@ constexpr int kAnywhere = 1'000'000;
 
 class Router {
  public:
-  Router(Canvas& canvas, const Wishes& wishes, Random& random);
+  // A switch that is still untested costs `untested_hop`, where another costs 6.
+  Router(Canvas& canvas, const Wishes& wishes, Random& random, int untested_hop = kUntestedHop);
 
   // Each of these lays a way and returns true, or changes nothing.
 
@@ -62,6 +63,7 @@ class Router {
   Canvas& canvas_;
   const WireGraph& graph_;
   const Wishes& wishes_;
+  int untested_hop_;
   std::uint32_t salt_;
   ByWire<bool> is_checker_pin_;
   ByWire<bool> is_far_from_pins_;

@@ -1,7 +1,7 @@
 """The self-tests of an iCE40 as bitstreams, and the script that runs them on a board.
 
-FABFAULT_BOARD_TCS may name a folder of TCs for the HX1K to check in full, with the pin file that they
-were made for in it as pins.pcf."""
+FABFAULT_BOARD_TCS may name a folder of TCs for the HX1K to check in full, with the pin file
+that they were made for in it as pins.pcf."""
 import contextlib
 import importlib.util
 import io
