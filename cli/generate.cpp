@@ -49,8 +49,13 @@ ExitStatus generate(const Arguments& arguments) {
   for (const std::string& repair : scheme_repairs(scheme)) repairs += repair + '\n';
   if (!repairs.empty()) folder.add_file("repairs.txt", repairs);
   if (!device.pattern().empty()) folder.add_file("pattern.txt", field("Pattern", device.pattern()));
-  if (generation.pcf) write_board_files(device, tests, generation, folder);
+  std::set<std::string> stale = board_files_in(folder.path());
+  if (generation.pcf) {
+    for (const std::string& name : write_board_files(device, tests, generation, folder))
+      stale.erase(name);
+  }
   write_test_folder(device, tests, folder);
+  for (const std::string& name : stale) std::filesystem::remove(folder.path() / name, error);
   print_result(fmt::format("Wrote {} of scheme {} for {} to {}\n", counted(tests.size(), "TC"),
                            scheme, device.name(), quote(out)));
   if (!device.pattern().empty()) print_result(field("Pattern", device.pattern()));

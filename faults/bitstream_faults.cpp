@@ -160,8 +160,11 @@ Fault BitstreamFaults::parse_site(FaultKind kind, std::string_view site) const {
 
 Contradiction BitstreamFaults::find_contradiction(FaultSet parts) const {
   if (std::none_of(parts.begin(), parts.end(), is_flip)) return defects_.find_contradiction(parts);
-  return first_contradiction(parts, [](const Fault& a, const Fault& b) {
-    return is_flip(a) != is_flip(b) || (is_flip(a) && a.cycle() != b.cycle());
+  return first_contradiction(parts, [&](const Fault& a, const Fault& b) {
+    if (!is_flip(a) || !is_flip(b)) return is_flip(a) != is_flip(b);
+    // A set is counted either with the bits or with one class of state.
+    const bool has_state = state_of(a) != nullptr || state_of(b) != nullptr;
+    return a.cycle() != b.cycle() || (has_state && class_of(a) != class_of(b));
   });
 }
 

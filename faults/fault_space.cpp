@@ -46,7 +46,7 @@ std::vector<Fault> FaultSpace::parse(std::string_view name) const {
         fmt::format("{} and {} cannot be present together: they {}", name_of({&pair->first, 1}),
                     name_of({&pair->second, 1}),
                     pair->second.kind() == FaultKind::Flip || pair->first.kind() == FaultKind::Flip
-                        ? "are not flips of one cycle"
+                        ? "are not flips of one cycle and one sort"
                     : pair->first.is_stuck_at() ? "give one wire two values"
                     : pair->first.is_in_site()  ? "give one part two values"
                                                 : "mix AND and OR in one group"));

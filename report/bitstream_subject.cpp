@@ -68,11 +68,13 @@ class BitstreamSubject final : public Subject {
   }
 
   void take_note_of(const FaultList& faults, RunRecord& record) const override {
-    for (std::size_t n = 0; n < faults.size(); ++n) {
-      if (is_upset(faults[n]) != is_upset(faults[0]))
-        throw InputError(
-            "to detect a defect is good and to fail from a flip is bad, so grade them apart");
-    }
+    bool is_mixed = !record.options.faults.file && (record.kinds & kDeviceKinds).any() &&
+                    (record.kinds & ~kDeviceKinds).any();
+    for (std::size_t n = 0; n < faults.size(); ++n)
+      is_mixed = is_mixed || is_upset(faults[n]) != is_upset(faults[0]);
+    if (is_mixed)
+      throw InputError(
+          "to detect a defect is good and to fail from a flip is bad, so grade them apart");
     if (record.design) record.design->has_upsets = is_upset(faults[0]);
   }
 

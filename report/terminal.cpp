@@ -205,7 +205,11 @@ std::string format_headline(const RunRecord& record) {
   std::string text;
   if (record.cross_check) text += field("Cross-check", describe_cross_check(*record.cross_check));
   if (record.estimate) text += describe_sample(record.options.faults, *record.estimate);
-  if (record.has_upsets()) return text + upset_headline(record.tally);
+  if (record.has_upsets()) {
+    if (record.estimate)
+      text += field("Interval of", "the share that fails, of bits and state together");
+    return text + upset_headline(record.tally);
+  }
   const Counts& all = record.tally.all;
   if (record.design && !record.is_of_bitstream()) {
     const Counts& collapsed = record.design->collapsed;

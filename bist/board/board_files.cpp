@@ -38,17 +38,32 @@ bool has_board_files(const Device& device) {
   return ice40::layout_of(device) != nullptr;
 }
 
-void write_board_files(const Device& device, std::span<const Test> tests,
-                       const SchemeOptions& options, OutputFolder& folder) {
+std::set<std::string> board_files_in(const std::filesystem::path& folder) {
+  std::error_code ignored;
+  if (!std::filesystem::exists(folder / kBoardScript, ignored)) return {};
+  std::set<std::string> names = {std::string(kBoardScript)};
+  for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
+    if (entry.path().extension() != ".fasm") continue;
+    for (const char* extension : {".asc", ".bin"})
+      names.insert(entry.path().stem().string() + extension);
+  }
+  return names;
+}
+
+std::set<std::string> write_board_files(const Device& device, std::span<const Test> tests,
+                                        const SchemeOptions& options, OutputFolder& folder) {
   const Pinout pinout = read_pinout(device, options);
+  std::set<std::string> names = {std::string(kBoardScript)};
   for (const Test& test : tests) {
     const TextFile file{test.name + ".asc",
                         ice40::format_asc(device, ice40::encode(device, test.configuration))};
     check_bitstream(device, pinout, file);
     folder.add_file(file.name, file.text);
     folder.add_file(test.name + ".bin", ice40::pack_asc(file.text));
+    names.insert({file.name, test.name + ".bin"});
   }
   folder.add_file(std::string(kBoardScript), embedded::board_script());
+  return names;
 }
 
 }  // namespace fabfault

@@ -73,7 +73,11 @@ def main() -> int:
 
     results = []
     try:
+        if options.results:
+            options.results.unlink(missing_ok=True)
         tests = json.loads((folder / "tests.json").read_text())["tests"]
+        if not tests:
+            raise ValueError("tests.json lists none")
         port = Port(options.port)
         for test in tests:
             cause = run_test(port, [*iceprog, str(folder / f"{test['name']}.bin")], test["cycles"])
@@ -84,7 +88,7 @@ def main() -> int:
     except subprocess.CalledProcessError as error:
         print(f"iceprog could not load the TC: {error.stderr.strip()}", file=sys.stderr)
         return 3
-    except (OSError, termios.error) as error:
+    except (OSError, KeyError, ValueError, termios.error) as error:
         print(f"the TCs could not run: {error}", file=sys.stderr)
         return 3
     passed = sum(result["passed"] for result in results)

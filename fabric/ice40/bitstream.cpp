@@ -26,9 +26,6 @@ void decode_sites(const Device& device, const Bitstream& bitstream, Configuratio
     std::copy(contents.begin(), contents.end(),
               configuration.sites.at(site).begin() + ram::FirstContent);
   }
-  std::erase_if(configuration.sites, [&](const auto& entry) {
-    return device[entry.first].kind == &ram::kind() && entry.second[ram::Power] == 0;
-  });
 }
 
 }  // namespace

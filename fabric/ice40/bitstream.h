@@ -18,7 +18,7 @@ struct Bitstream {
   [[nodiscard]] std::uint32_t code_of(const Layout::Mux& mux) const;
 };
 
-// Every logic tile and I/O cell is in use, as on the chip, and each block RAM that has power.
+// Every site is in use, as on the chip.
 // Throws an InputError that names the block if the bits use one that is not modelled, and if they
 // give a wire two drivers.
 Configuration decode(const Device& device, const Bitstream& bitstream);

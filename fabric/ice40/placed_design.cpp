@@ -80,10 +80,24 @@ void PlacedDesign::name_ports(std::span<const NamedPin> pins, const std::string&
   }
 }
 
+bool PlacedDesign::uses_io_register(SiteId site, std::size_t number) const {
+  const auto mode = [&](io::Setting setting) -> const std::string& {
+    return io::kind().settings[setting].choices[configuration_.sites.at(site)[setting]];
+  };
+  const std::array is_chosen = {
+      mode(io::Input).starts_with("FF") && feeds_[wire_at(site, io::DIn0).index()],
+      bool{feeds_[wire_at(site, io::DIn1).index()]}, mode(io::Output) != "DIRECT",
+      mode(io::Output) == "DDR", mode(io::Enable) == "FF"};
+  return is_chosen[number] &&
+         feeders_[wire_at(site, number <= io::InFf1 ? io::InClk : io::OutClk).index()].valid();
+}
+
 bool PlacedDesign::uses_register(SiteId site, const RegisterKind& kind) const {
   const auto settings = configuration_.sites.find(site);
   if (settings == configuration_.sites.end() || settings->second[kind.enabled_by] == 0)
     return false;
+  if (device_[site].kind == &io::kind())
+    return uses_io_register(site, &kind - io::kind().registers.data());
   const std::vector<PinKind>& pins = device_[site].kind->pins;
   for (std::uint32_t pin = 0; pin < pins.size(); ++pin) {
     if (pins[pin].is_clock && feeders_[wire_at(site, pin).index()].valid()) return true;

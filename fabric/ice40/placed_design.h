@@ -43,6 +43,7 @@ class PlacedDesign {
   [[nodiscard]] WireId wire_at(SiteId site, std::uint32_t pin) const {
     return device_.wire_of(device_.pins(site)[pin]);
   }
+  [[nodiscard]] bool uses_io_register(SiteId site, std::size_t number) const;
   [[nodiscard]] WireId source_of(WireId wire) const;
   [[nodiscard]] std::optional<Port> port_at(SiteId site) const;
 

@@ -16,7 +16,7 @@ namespace {
 
 TEST(Harness, NeitherTriplicationNorThePortChangesWhatIsDetected) {
   const Device& device = small_array(2);
-  const auto verdicts_with = [&](SchemeOptions options) {
+  const auto verdicts_with = [&](const SchemeOptions& options) {
     return verdicts_at(device, generate_tests(device, "logic", options), "R1C1", kDeviceKinds);
   };
   const auto plain = verdicts_with({});

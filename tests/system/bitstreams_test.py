@@ -116,6 +116,8 @@ class Upsets(BitstreamTest):
                 late = [int(row["cycle"]) for row in rows
                         if row["fault"].endswith("@23") and row["cycle"]]
                 self.assertEqual(min(late), 23)
+        # Two in each input, 2 + 1 + 0 + 1 in four outputs, and ten in the fabric.
+        self.assertEqual(self.summary("all")["design_size"]["registers"], 16 + 8 + 10)
         compiled = self.summary("verilator")["verilator"]
         self.assertLess(compiled["referred"], compiled["runs"] * 2 / 3)
 
@@ -131,6 +133,9 @@ class Upsets(BitstreamTest):
                          (bits["detected"], bits["possibly_detected"]))
         self.assertEqual(upsets["registers"]["upsets"], 1000)
         self.assertIn("sum[7]", {row["net"] for row in rows if row["class"] == "flip-flop"})
+        # A second driver from a RAM without power gives X.
+        self.assertIn("possibly_detected", {row["status"] for row in rows if re.match(
+            r"flip:X(3|10)Y\d+\.B\d+:(3[6-9]|4[01])@", row["fault"])})
         at_risk = upsets["failing"] + upsets["possibly_failing"]
         self.assertLess(at_risk, upsets["relevant"])
 
@@ -194,7 +199,7 @@ class Refusals(BitstreamTest):
         self.assertIn("short.pcf: gives no name to pin 45",
                       self.grade(pins="short.pcf", status=2).stderr)
         for words, cause in [(["--package", "vq100"], "pins.pcf:3: the package vq100"),
-                             (["--kinds", "flip,sa0"], "grade them apart"),
+                             (["--kinds", "flip,sa0", "--sample", "1"], "grade them apart"),
                              (["--max-failing", "1"], "needs a bitstream and --kinds flip"),
                              ([*FLIPS, "--min-coverage", "1"], "their gate is --max-failing"),
                              ([*FLIPS, "--flip-at", "101"], "the vectors have 1 to 100"),

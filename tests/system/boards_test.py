@@ -79,7 +79,11 @@ class Bitstreams(ProductTest):
             self.check_folder(self.folder / part, part, pcf, package)
 
     def test_there_are_no_bitstreams_without_a_pin_file(self):
-        result = self.fabfault("generate", "--device", "lp384", "--max-tcs", "1", "--out", "tcs")
+        words = ["generate", "--device", "lp384", "--max-tcs", "1", "--out", "tcs", "--force"]
+        self.write("four.pcf", "set_io clock 1\nset_io reset 2\nset_io fail 5\nset_io done 6\n")
+        self.fabfault(*words, "--pcf", "four.pcf")
+        self.assertTrue((self.folder / "tcs/fabric-01.bin").exists())
+        result = self.fabfault(*words)
         self.assertIn("--pcf says which", result.stdout)
         self.assertEqual({file.suffix for file in (self.folder / "tcs").iterdir()},
                          {".json", ".fasm"})
@@ -111,7 +115,7 @@ class Board:
     def is_high(self, line):
         if line == termios.TIOCM_CTS:
             return self.fail and not self.fail_is_stuck
-        return self.cycle == 10
+        return self.cycle >= 10
 
 
 class Script(ProductTest):
@@ -134,6 +138,9 @@ class Script(ProductTest):
         self.assertEqual(board.loaded, [["iceprog", "-S", str(self.folder / "first.bin")]])
         for cycle in (2, 9):
             self.assertEqual(self.run_on(Board(wrong_in=cycle)), (1, "fail is high"))
+        stale = Board()
+        stale.load = lambda words, **options: vars(stale).update(cycle=10, fail=False)
+        self.assertEqual(self.run_on(stale)[0], 1)
         self.assertEqual(self.run_on(Board(has_clock=False)), (1, "fail cannot rise"))
         self.assertEqual(self.run_on(Board(fail_is_stuck=True)), (1, "fail cannot rise"))
 

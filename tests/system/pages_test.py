@@ -6,6 +6,7 @@ import unittest
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.select import Select
 
+import icestorm
 from browser import emulate, requests_made, start_browser
 from product import HOSTILE, PROGRAM, SMALL_DEVICE, SOURCE, ProductTest
 
@@ -171,6 +172,27 @@ class Dashboard(PageTest):
         self.assertEqual(attention("2026-03-03T02:00:00Z", "11 10"), ["1 still escaping"])
         self.assertEqual(attention("2026-03-04T02:00:00Z", "11 10 01"), ["ok"])
         self.assertEqual(self.texts("#missing .warn"), ["2026-03-02"])
+
+
+class UpsetPage(PageTest):
+    def test_it_maps_and_lists_the_bits_that_break_the_design(self):
+        example = SOURCE / "examples/ice40"
+        icestorm.place([example / "step.v", example / "plain.v"], example / "pins.pcf",
+                       self.folder / "plain.asc")
+        self.fabfault("grade", "plain.asc", "--pcf", example / "pins.pcf", "--vectors",
+                      example / "vectors.csv", "--kinds", "flip", "--out", "out")
+        self.open("out/report.html")
+        self.assertEqual(self.texts("#failing strong"),
+                         [f"{self.summary('out')['upsets']['failing']:,}"])
+        self.assertEqual(len(self.texts(".die button")), 14 * 18 - 4)
+        failing = [row for row in self.rows("out/faults.csv") if row["status"] != "undetected"]
+        row = next(row for row in failing if row["class"] == "lut-bit")
+        self.find(f'[data-tile="{row["tile"]}"]').click()
+        count = sum(each["tile"] == row["tile"] for each in failing)
+        self.assertEqual(self.texts("#listed"), [f"{count:,} upsets in tile {row['tile']}."])
+        self.find("#search").send_keys(row["fault"])
+        self.assertEqual(self.texts("#upsets td")[1:3], [row["resource"], row["net"]])
+        self.assert_fits_a_phone_and_follows_the_theme()
 
 
 if __name__ == "__main__":

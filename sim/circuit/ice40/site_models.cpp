@@ -145,7 +145,9 @@ class Ice40RamLowering {
 };
 
 void lower_ice40_ram(SiteBuilder& site) {
-  Ice40RamLowering(site).lower();
+  using namespace ice40::ram;
+  if (site.bit(Power) != kZero) return Ice40RamLowering(site).lower();
+  for (std::uint32_t pin = 0; pin < kColumns; ++pin) site.drive(Rdata + pin, kUnknown);
 }
 
 }  // namespace
