@@ -43,9 +43,11 @@ std::set<std::string> board_files_in(const std::filesystem::path& folder) {
   if (!std::filesystem::exists(folder / kBoardScript, ignored)) return {};
   std::set<std::string> names = {std::string(kBoardScript)};
   for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
+    // A FASM file has the name of its TC after a number.
+    const std::string stem = entry.path().stem();
     if (entry.path().extension() != ".fasm") continue;
     for (const char* extension : {".asc", ".bin"})
-      names.insert(entry.path().stem().string() + extension);
+      names.insert(stem.substr(stem.find('-') + 1) + extension);
   }
   return names;
 }

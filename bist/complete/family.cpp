@@ -133,7 +133,8 @@ FamilyRoles ice40_roles() {
                   {io::DIn0},
                   io::DOut0,
                   "ENABLE=ALWAYS OUTPUT=DIRECT",
-                  "INPUT=DIRECT INPUT_ENABLE"},
+                  "INPUT=DIRECT INPUT_ENABLE",
+                  io::Cen},
           .memories = {memory, memory},
           .leanings = {{&plb::kind(), {"", carried, carried, carried}},
                        {&plb::kind(), {"", "", stored, unstored}},
@@ -142,6 +143,10 @@ FamilyRoles ice40_roles() {
                        // What a board does to a pad that is let go is not known, and the two cells
                        // of a tile share an edge.
                        {&io::kind(), {"ENABLE=ALWAYS INPUT_ENABLE NEG_CLK=0"}},
+                       // A latch, or an output on both edges, would change just as it is read.
+                       // Accounts differ on how an inverted register starts.
+                       {&io::kind(), {"INPUT=FF", "INPUT=DIRECT"}},
+                       {&io::kind(), {"OUTPUT=FF", "OUTPUT=DIRECT"}},
                        {&ram::kind(), {"POWER NEG_WCLK=0 NEG_RCLK=0"}},
                        {&ram::kind(),
                         {"", "WRITE_MODE=X16 READ_MODE=X16", "WRITE_MODE=X16 READ_MODE=X2",

@@ -52,6 +52,8 @@ struct PadRole {
   std::uint32_t sent = 0;
   std::string_view as_output;
   std::string_view as_input;
+  // Accounts differ on when a falling edge reads this enable, so it is held high for those.
+  std::optional<std::uint32_t> enable;
 };
 
 // A buffer of which so many share one wire that they must take turns within a TC.

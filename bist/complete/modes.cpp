@@ -91,9 +91,19 @@ class Stocker {
     });
   }
 
+  void hold_enable_high(Mode& mode) const {
+    for (ModeOutput& output : mode.outputs) {
+      for (ModeInput& input : output.inputs) {
+        if (output.burden == Burden::Greatest && input.pin == roles_.pad.enable)
+          input.use = PinUse::High;
+      }
+    }
+  }
+
   void examine(std::vector<Mode>& modes, const SiteFaultSet& faults) const {
     tbb::parallel_for(std::size_t{0}, modes.size(), [&](std::size_t n) {
       rig_.examine(modes[n], faults);
+      if (&kind_ == roles_.pad.kind) hold_enable_high(modes[n]);
       if (modes[n].is_checker)
         std::erase_if(modes[n].outputs, [&](const auto& each) { return reads_a_table(each); });
     });

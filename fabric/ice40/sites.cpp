@@ -26,7 +26,7 @@ SiteKind make_plb() {
   add_clock(made, "CLK");
   add_input(made, "CEN", Logic::One);
   add_input(made, "SR");
-  add_input(made, "CIN");
+  add_input(made, "CIN", Logic::X);
   for (const char* name : {"OUT", "COUT", "LOUT"}) {
     for (std::uint32_t cell = 0; cell < kCells; ++cell)
       made.pins.push_back({in_cell(cell, name), PinRole::Output});

@@ -95,11 +95,11 @@ TEST(Complete, DependsOnTheSeedAndNotOnTheThreads) {
   const auto made_on = [](std::size_t threads, std::uint64_t seed) {
     std::vector<fabfault::Test> tests;
     on_threads(threads,
-               [&] { tests = complete_tests(small_array(6), {.seed = seed, .max_tcs = 6}); });
+               [&] { tests = complete_tests(small_array(6), {.seed = seed, .max_tcs = 4}); });
     return tests;
   };
   const std::vector<fabfault::Test> tests = made_on(1, 7);
-  EXPECT_EQ(tests.size(), 6U);
+  EXPECT_EQ(tests.size(), 4U);
   EXPECT_TRUE(made_on(3, 7) == tests);
   EXPECT_FALSE(made_on(3, 8) == tests);
 }

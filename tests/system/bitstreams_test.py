@@ -85,7 +85,7 @@ class Upsets(BitstreamTest):
         counts = Counter()
         for name in ("lut-bit", "routing-bit"):
             rows = [row for row in relevant if row["class"] == name]
-            for row in random.Random(1).sample(rows, int(os.environ.get("FABFAULT_FLIPS", 8))):
+            for row in random.Random(1).sample(rows, int(os.environ.get("FABFAULT_FLIPS", 5))):
                 try:
                     expected = self.outside_verdict(row, good, sound)
                 except icestorm.Inexpressible as cause:

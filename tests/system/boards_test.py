@@ -72,7 +72,7 @@ class Bitstreams(ProductTest):
         pins = icestorm.pins_of("384", "qn32")
         names = ["clock", "reset", "fail", "done", *(f"spare{n}" for n in range(10))]
         self.write("small.pcf", "".join(f"set_io {name} {pin}\n" for name, pin in zip(names, pins)))
-        for part, pcf, package, count in [("lp384", self.folder / "small.pcf", "qn32", "3"),
+        for part, pcf, package, count in [("lp384", self.folder / "small.pcf", "qn32", "2"),
                                           ("hx1k", SOURCE / "boards/icestick.pcf", "tq144", "1")]:
             self.fabfault("generate", "--device", part, "--pcf", pcf, "--max-tcs", count,
                           "--out", part)

@@ -71,7 +71,14 @@ def flipped(text, x, y, row, column):
 
 
 def netlist(asc, pcf, package="tq144"):
-    return tool("icebox_vlog", "-c", "-d", package, "-p", pcf, asc)
+    """icebox_vlog gives a tile's carry input its constant only if the first cell has a carry."""
+    text = tool("icebox_vlog", "-c", "-d", package, "-p", pcf, asc)
+    lines = Path(asc).read_text().splitlines()
+    for net, x, y in re.findall(r"wire (\w+);\n// \((\d+), (\d+), 'carry_in_mux'\)", text):
+        if f"assign {net} = " not in text:
+            value = lines[lines.index(f".logic_tile {x} {y}") + 2][50]
+            text = text.replace("endmodule", f"assign {net} = 1'b{value};\nendmodule")
+    return text
 
 
 def with_tied_wires(text):
@@ -106,7 +113,7 @@ def run_self_test(folder, text, cycles):
     """`fail` and `done` in the second cycle and in the last, as run_on_board.py reads them."""
     (folder / "chip.v").write_text(text)
     return icarus(folder, f"""module bench;
-        reg clock = 0, reset = 0;
+        reg clock, reset = 0;  // A change from X to 0 would be a falling edge.
         wire fail, done;
         integer cycle;
         chip dut(.clock(clock), .reset(reset), .fail(fail), .done(done));
