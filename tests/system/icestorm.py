@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 CELLS = "/usr/share/yosys/ice40/cells_sim.v"
-DRIVER = re.compile(r"lutff_\d/(out|lout|cout)|D_IN_\d|RDATA_|io_\d/PAD")
+DRIVER = re.compile(r"lutff_\d/(out|lout|cout)|D_IN_\d|RDATA_")
 
 
 class Inexpressible(Exception):
@@ -86,17 +86,17 @@ def with_tied_wires(text):
     def tie(match):
         segments = match[2]
         drivers = len(DRIVER.findall(segments))
-        is_direct_pad = "PAD" in segments and drivers == 2
-        if drivers > 1 and not is_direct_pad:
+        if drivers > 1:
             raise Inexpressible("two drivers, whose nets it joins in both directions")
-        if drivers > 0 or "carry_in_mux" in segments:
+        is_own_pad = "PAD" in segments and "D_OUT" not in segments
+        if drivers > 0 or is_own_pad or "carry_in_mux" in segments:
             return match[0]
         tied = {"1" if re.search("cen|CLKE", pin) else "0"
                 for pin in re.findall(r"lutff_\w+/\w+|ram/\w+|io_\w+/\w+", segments)}
         if len(tied) > 1:
             raise Inexpressible("an undriven wire whose pins are tied differently")
-        return f"wire {match[1]} = 1'b{min(tied, default='0')};\n{segments}"
-    return re.sub(r"(?:wire|reg) (\S+)(?: = 0)?;\n((?:// \(.*\n)+)", tie, text)
+        return f"{match[0]}assign {match[1]} = 1'b{min(tied, default='0')};\n"
+    return re.sub(r"(?:wire|reg) (\S+) ?(?: = 0)?;\n((?:// \(.*\n)+)", tie, text)
 
 
 def verdict(good, faulty):
