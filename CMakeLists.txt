@@ -12,13 +12,14 @@ endif()
 option(FABFAULT_TESTS "Build the tests" ON)
 option(FABFAULT_UNITY "Compile each folder as one file: faster from scratch, slower after an edit" ON)
 option(FABFAULT_WERROR "Treat compiler warnings as errors" OFF)
+option(FABFAULT_FUZZ "Instrument for libFuzzer, which needs clang" OFF)
 set(FABFAULT_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize")
 
 include(cmake/dependencies.cmake)
 include(cmake/embed.cmake)
 include(cmake/layers.cmake)
 
-# Each layer may include only the layers before it.
+# Each layer may include only itself and the layers before it, or else the build fails.
 fabfault_layer(support PUBLIC fmt::fmt
                PRIVATE CaDiCaL::CaDiCaL OpenSSL::Crypto PkgConfig::zstd
                        nlohmann_json::nlohmann_json)
@@ -45,11 +46,12 @@ fabfault_embed(fabfault_report chart_js=${CHART_JS} page_html=report/pages/page.
 fabfault_layer(jobs PUBLIC fabfault_report)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
-if(cli_sources)
-  add_executable(fabfault ${cli_sources})
-  target_link_libraries(fabfault PRIVATE fabfault_jobs CLI11::CLI11)
-  fabfault_join_folders(fabfault ${cli_sources})
-endif()
+add_executable(fabfault ${cli_sources})
+target_link_libraries(fabfault PRIVATE fabfault_jobs CLI11::CLI11)
+fabfault_join_folders(fabfault ${cli_sources})
+fabfault_check_includes(fabfault cli)
+
+include(cmake/packaging.cmake)
 
 if(FABFAULT_TESTS)
   enable_testing()

@@ -10,6 +10,11 @@ namespace {
 ExitStatus devices(const Arguments& arguments) {
   arguments.refuse_without("--tile", "NAME");
   arguments.refuse_without("--db", "NAME");
+  arguments.refuse_together("--names", "NAME");
+  if (arguments.has("--names")) {
+    for (const std::string& name : device_names()) print_result(name + '\n');
+    return ExitStatus::Success;
+  }
   if (!arguments.has("NAME")) {
     print_result(list_devices());
     return ExitStatus::Success;
@@ -27,7 +32,8 @@ Command devices_command() {
           "List the parts, or describe one part or tile",
           {{"NAME", "DEVICE", "The part to describe"},
            database_option(),
-           {"--tile", "TILE", "List this tile's wires, FASM features and fault names"}},
+           {"--tile", "TILE", "List this tile's wires, FASM features and fault names"},
+           {"--names", "", "List only the names of the parts, which is quick"}},
           devices};
 }
 

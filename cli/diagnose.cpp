@@ -1,15 +1,14 @@
 #include "cli/console.h"
 #include "cli/run_options.h"
-#include "fabric/catalog.h"
 #include "jobs/diagnosis_job.h"
 #include "sim/threads.h"
 
 namespace fabfault {
 namespace {
 
-DiagnosisRequest parse_diagnosis(const Arguments& arguments, const Device& device) {
+DiagnosisRequest parse_diagnosis(const Arguments& arguments) {
   constexpr std::uint64_t kLargestSample = 1'000'000;
-  DiagnosisRequest request{parse_fabric_options(arguments, device)};
+  DiagnosisRequest request{parse_fabric_options(arguments)};
   if (arguments.has("--undriven")) request.undriven = parse_undriven(arguments);
   request.has_chosen_recorder = arguments.has("--record");
   request.injected = arguments.text("--inject");
@@ -30,10 +29,9 @@ ExitStatus diagnose(const Arguments& arguments) {
   arguments.refuse_without("--follow-ups", "--readback");
   if (arguments.has("--readback") && arguments.has("--refine") && !arguments.has("--out"))
     throw InputError("--refine on a --readback needs --out, for the follow-up TCs");
-  const Device device = make_device(arguments.required("--device"), arguments.text("--db"));
-  const DiagnosisRequest request = parse_diagnosis(arguments, device);
+  const DiagnosisRequest request = parse_diagnosis(arguments);
   on_threads(parse_threads(arguments), [&] {
-    print_result(run_diagnosis(device, request, {print_warning, show_progress}));
+    print_result(run_diagnosis(request, {print_warning, show_progress}));
   });
   return ExitStatus::Success;
 }

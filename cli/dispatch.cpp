@@ -4,6 +4,7 @@
 
 #include "cli/command.h"
 #include "cli/console.h"
+#include "cli/manual_page.h"
 #include "sim/campaign.h"
 #include "support/error.h"
 #include "support/text.h"
@@ -65,6 +66,8 @@ ExitStatus dispatch(std::span<const Command> commands, int argc, const char* con
   app.allow_extras()->require_subcommand(0, 1)->footer(kFooter);
   app.set_help_flag("-h,--help", "Print this help");
   app.set_version_flag("--version", "", "Print the version and the vector targets");
+  const CLI::Option* const manual =
+      app.add_flag("--manual-page")->description("Print the manual page, in roff");
   std::vector<std::string> names;
   for (const Command& command : commands) {
     declare(command, app);
@@ -83,6 +86,10 @@ ExitStatus dispatch(std::span<const Command> commands, int argc, const char* con
     throw InputError(error.what());
   }
   refuse_extras(app, "command", names);
+  if (manual->count() > 0) {
+    print_result(manual_page(commands));
+    return ExitStatus::Success;
+  }
   for (const Command& command : commands) {
     const CLI::App* const parser = app.get_subcommand(command.name);
     if (parser->parsed()) return command.execute(collect(command, *parser));

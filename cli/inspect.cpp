@@ -6,7 +6,7 @@
 #include "cli/console.h"
 #include "cli/run_options.h"
 #include "cli/verify.h"
-#include "report/exports.h"
+#include "jobs/inspection/exports.h"
 #include "report/format.h"
 #include "sim/threads.h"
 #include "support/temporary_folder.h"

@@ -146,17 +146,15 @@ Options fabric_option_list() {
 }
 
 FabricOptions parse_fabric_options(const Arguments& arguments) {
-  return parse_fabric_options(arguments,
-                              make_device(arguments.required("--device"), arguments.text("--db")));
-}
-
-FabricOptions parse_fabric_options(const Arguments& arguments, const Device& device) {
   arguments.refuse_together("--scheme", "--tests");
   for (const Option& option : scheme_option_list())
     arguments.refuse_together(option.name, "--tests");
   FabricOptions options;
-  options.device = device.name();
   options.database = arguments.text("--db");
+  options.built = std::make_shared<const Device>(
+      make_device(arguments.required("--device"), options.database, &options.database_hash));
+  const Device& device = *options.built;
+  options.device = device.name();
   options.tests = arguments.text("--tests");
   if (!options.tests) options.scheme = arguments.choice("--scheme", "scheme", scheme_names(device));
   options.generation = parse_scheme_options(arguments);

@@ -11,8 +11,6 @@ Options scheme_option_list();
 SchemeOptions parse_scheme_options(const Arguments& arguments);
 Options fabric_option_list();
 FabricOptions parse_fabric_options(const Arguments& arguments);
-// For a caller that has made the device already.
-FabricOptions parse_fabric_options(const Arguments& arguments, const Device& device);
 Option database_option();
 Option recorder_option();
 Option undriven_option();

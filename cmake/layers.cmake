@@ -17,6 +17,9 @@ if(FABFAULT_SANITIZE)
                          -fno-sanitize-recover=all -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
   target_link_options(fabfault_options INTERFACE -fsanitize=${FABFAULT_SANITIZE})
 endif()
+if(FABFAULT_FUZZ)
+  target_compile_options(fabfault_options INTERFACE -fsanitize=fuzzer-no-link)
+endif()
 
 # Most of the time goes into headers and templates, which the files of a folder then share. A file
 # with macros of its own stays apart.
@@ -33,15 +36,27 @@ function(fabfault_join_folders target)
   endforeach()
 endfunction()
 
+# The folder may include itself, and the folders of earlier calls.
+function(fabfault_check_includes target folder)
+  set_property(GLOBAL APPEND PROPERTY FABFAULT_LAYERS ${folder})
+  get_property(allowed GLOBAL PROPERTY FABFAULT_LAYERS)
+  list(JOIN allowed "," allowed)
+  file(GLOB_RECURSE files CONFIGURE_DEPENDS ${folder}/*.cpp ${folder}/*.h)
+  set(script ${PROJECT_SOURCE_DIR}/cmake/check_includes.cmake)
+  add_custom_command(OUTPUT ${folder}.checked
+                     COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DLAYER=${folder}
+                             -DALLOWED=${allowed} -P ${script}
+                     COMMAND ${CMAKE_COMMAND} -E touch ${folder}.checked
+                     DEPENDS ${files} ${script} COMMENT "Checking the includes of ${folder}/" VERBATIM)
+  target_sources(${target} PRIVATE ${PROJECT_BINARY_DIR}/${folder}.checked)
+endfunction()
+
 # Makes the library fabfault_<folder> from every source in the folder. Further arguments are
 # passed to target_link_libraries.
 function(fabfault_layer folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
-  if(NOT sources)
-    set(sources ${PROJECT_BINARY_DIR}/empty.cpp)
-    file(TOUCH ${sources})
-  endif()
   add_library(fabfault_${folder} STATIC ${sources})
   target_link_libraries(fabfault_${folder} PUBLIC fabfault_options ${ARGN})
   fabfault_join_folders(fabfault_${folder} ${sources})
+  fabfault_check_includes(fabfault_${folder} ${folder})
 endfunction()

@@ -28,10 +28,15 @@ std::vector<Fault> FaultSpace::parse(std::string_view name) const {
   if (const std::vector<Fault> meant = parse_foreign(name); !meant.empty()) return {meant.front()};
   std::vector<Fault> parts;
   for (const std::string_view text : split(name, '+')) {
+    // Each part is compared with every other.
+    constexpr std::size_t kMostNamedParts = 1000;
+    if (parts.size() == kMostNamedParts)
+      throw InputError(fmt::format("a multiple fault has at most {} parts", kMostNamedParts));
     const std::size_t colon = text.find(':');
     if (colon == std::string_view::npos) {
-      throw InputError(fmt::format("{} does not have the form KIND:SITE, as in {}",
-                                   quote(trim(text)), name_of(universe(default_kinds())[0])));
+      const FaultList stuck = universe(kinds_of({FaultKind::Sa0}));
+      throw InputError(fmt::format("{} does not have the form KIND:SITE{}", quote(trim(text)),
+                                   stuck.empty() ? "" : ", as in " + name_of(stuck[0])));
     }
     const FaultKind kind = parse_kind(trim(text.substr(0, colon)));
     check_kinds(kinds_of({kind}));

@@ -161,9 +161,8 @@ class DiagnosisJob {
 
 }  // namespace
 
-std::string run_diagnosis(const Device& device, const DiagnosisRequest& request,
-                          const RunListener& listener) {
-  return DiagnosisJob(device, request, listener).run();
+std::string run_diagnosis(const DiagnosisRequest& request, const RunListener& listener) {
+  return DiagnosisJob(*request.fabric.built, request, listener).run();
 }
 
 }  // namespace fabfault

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "report/subject.h"
+#include "jobs/subjects/subject.h"
 
 namespace fabfault {
 
@@ -24,7 +24,6 @@ struct DiagnosisRequest {
 };
 
 // Returns the text for people.
-std::string run_diagnosis(const Device& device, const DiagnosisRequest& request,
-                          const RunListener& listener);
+std::string run_diagnosis(const DiagnosisRequest& request, const RunListener& listener);
 
 }  // namespace fabfault

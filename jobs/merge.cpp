@@ -11,7 +11,6 @@
 #include "report/format.h"
 #include "report/results/result_folder.h"
 #include "report/results/result_writer.h"
-#include "report/subject.h"
 #include "support/error.h"
 #include "support/file_bytes.h"
 #include "support/sha256.h"

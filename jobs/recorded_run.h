@@ -1,7 +1,7 @@
 // A campaign from its options to its result files.
 #pragma once
 
-#include "report/subject.h"
+#include "jobs/subjects/subject.h"
 
 namespace fabfault {
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -26,6 +27,9 @@ struct FabricOptions {
   std::optional<std::string> tests;
   SchemeOptions generation;
   std::optional<std::string> database;
+  // What the name and the database give. Null in a record that was read back.
+  std::shared_ptr<const Device> built;
+  InputHashes database_hash;
 };
 
 // What is done with a finished campaign. A shard leaves the gate and the store to the merge.

@@ -235,6 +235,9 @@ TestFolder read_test_folder(const Device& device, const fs::path& folder) {
   check_header(device, index);
   const Json& entries = index.required("tests");
   if (entries.list().empty()) entries.refuse("'tests' is empty");
+  constexpr std::size_t kMostTests = 100'000;
+  if (entries.list().size() > kMostTests)
+    entries.refuse(fmt::format("the limit is {} TCs", kMostTests));
 
   TestFolder result{{}, {{file.name, file.sha256}}};
   std::map<std::string, std::size_t> name_lines;

@@ -21,6 +21,7 @@ struct JsonPosition {
 namespace {
 
 constexpr std::size_t kDeepestNesting = 64;
+constexpr std::size_t kMostJsonValues = 20'000'000;
 
 // Tells how far the parser has read, which its callbacks do not.
 class CountingIterator {
@@ -119,6 +120,8 @@ class JsonBuilder : public nlohmann::json_sax<nlohmann::json> {
   }
 
   bool add(Json value) {
+    if (++values_ > kMostJsonValues)
+      throw InputError(here(), fmt::format("the limit is {} values", kMostJsonValues));
     if (open_.empty()) {
       root_ = std::move(value);
     } else {
@@ -143,6 +146,7 @@ class JsonBuilder : public nlohmann::json_sax<nlohmann::json> {
 
   std::shared_ptr<const std::string> file_;
   const JsonPosition& position_;
+  std::size_t values_ = 0;
   std::string key_;
   std::vector<Open> open_;
   Json root_;

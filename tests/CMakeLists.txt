@@ -4,7 +4,7 @@ include(GoogleTest)
 file(GLOB_RECURSE helpers CONFIGURE_DEPENDS *.cpp)
 set(cases ${helpers})
 list(FILTER cases INCLUDE REGEX "_test\\.cpp$")
-list(FILTER helpers EXCLUDE REGEX "_test\\.cpp$")
+list(FILTER helpers EXCLUDE REGEX "(_test|/fuzzer)\\.cpp$")
 add_library(fabfault_test_helpers STATIC ${helpers})
 target_link_libraries(fabfault_test_helpers PUBLIC fabfault_jobs GTest::gmock
                       nlohmann_json::nlohmann_json)
@@ -21,6 +21,16 @@ fabfault_join_folders(fabfault_tests ${cases})
 add_dependencies(fabfault_tests fabfault)
 gtest_discover_tests(fabfault_tests DISCOVERY_TIMEOUT 60
                      PROPERTIES ENVIRONMENT FABFAULT_CACHE=${CMAKE_CURRENT_BINARY_DIR}/cache)
+
+# Every build compiles the fuzzer, so that it cannot rot. Only one with libFuzzer can link it.
+if(FABFAULT_FUZZ)
+  add_executable(fabfault_fuzzer readers/fuzzer.cpp readers/readers.cpp)
+  target_link_options(fabfault_fuzzer PRIVATE -fsanitize=fuzzer)
+else()
+  add_library(fabfault_fuzzer OBJECT readers/fuzzer.cpp)
+endif()
+target_link_libraries(fabfault_fuzzer PRIVATE fabfault_report)
+target_compile_definitions(fabfault_fuzzer PRIVATE FABFAULT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 # These drive the program from outside. Debian's Python is the one that has Debian's Selenium.
 find_program(SYSTEM_PYTHON python3 HINTS /usr/bin REQUIRED)

@@ -267,6 +267,8 @@ class BlifDesignReader {
     if (instance_->depth >= models_.size()) {
       builder_.refuse(fmt::format("model {} contains itself", quote(model.name)));
     }
+    if (instance_->depth == kDeepestInstance)
+      builder_.refuse(fmt::format("models nest more than {} deep", kDeepestInstance));
     if (++all_instances_ > kMostInstances) {
       builder_.refuse(fmt::format("the design has more than {} instances", kMostInstances));
     }
@@ -284,6 +286,7 @@ class BlifDesignReader {
   }
 
   static constexpr std::size_t kMostInstances = 5'000'000;
+  static constexpr std::size_t kDeepestInstance = 1000;
 
   std::set<std::string> keywords_;
   std::deque<Model> models_;

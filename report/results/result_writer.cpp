@@ -5,7 +5,6 @@
 #include "report/faults_csv.h"
 #include "report/pages/report_page.h"
 #include "report/results/ci_files.h"
-#include "report/subject.h"
 #include "report/summary_json.h"
 #include "support/error.h"
 

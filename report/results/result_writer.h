@@ -13,6 +13,8 @@
 
 namespace fabfault {
 
+constexpr std::string_view kResponsesFile = "responses.txt";
+
 class ResultWriter {
  public:
   // Proves that both can be written, and that no result would replace one of `inputs`.

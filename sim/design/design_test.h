@@ -12,6 +12,14 @@
 namespace fabfault {
 
 constexpr std::uint32_t kMostVectors = 100'000'000;
+constexpr std::uint64_t kMostPortValues = 4'000'000'000;
+
+// Every input and output is kept for every cycle, so a design with many gets fewer.
+inline std::uint32_t most_vectors(const Design& design) {
+  const std::uint64_t ports =
+      std::max<std::size_t>(design.inputs.size() + design.outputs.size(), 1);
+  return static_cast<std::uint32_t>(std::min<std::uint64_t>(kMostVectors, kMostPortValues / ports));
+}
 
 // The values of some signals, one row a cycle.
 struct LogicTable {

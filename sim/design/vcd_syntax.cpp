@@ -8,6 +8,8 @@
 
 namespace fabfault {
 
+constexpr std::size_t kDeepestScope = 1000;
+
 void VcdParser::refuse(const std::string& cause) const {
   throw InputError(stream_.place(), cause);
 }
@@ -35,7 +37,8 @@ std::vector<std::string> VcdParser::words_to_end(const std::string& keyword) {
     if (token.empty())
       refuse(fmt::format("{} has no $end; is the file cut short?", quote(keyword)));
     // The third word of a variable is its code, which can be anything.
-    if (token == "$end" && (keyword != "$var" || words.size() != 2)) return words;
+    if (equal_ignoring_case(token, "$end") && (keyword != "$var" || words.size() != 2))
+      return words;
     words.emplace_back(token);
   }
 }
@@ -46,7 +49,8 @@ void VcdParser::read_variable(const std::vector<std::string>& scopes,
   const std::optional<std::uint64_t> width =
       words.size() < 4 ? std::nullopt : parse_unsigned(words[1]);
   if (!width) refuse("$var needs a type, a width, a code and a name");
-  if (words[0].starts_with("real") || words[0] == "string" || words[0] == "event") return;
+  const std::string type = to_lower(words[0]);
+  if (type.starts_with("real") || type == "string" || type == "event") return;
   std::string name = fmt::format("{}", fmt::join(words.begin() + 3, words.end(), ""));
   if (name.starts_with('\\')) name.erase(0, 1);
   variables.push_back({fmt::format("{}", fmt::join(scopes, ".")), name, words[2], *width});
@@ -56,7 +60,7 @@ std::vector<VcdVariable> VcdParser::read_declarations() {
   std::vector<VcdVariable> variables;
   std::vector<std::string> scopes;
   for (;;) {
-    const std::string keyword(next_token());
+    const std::string keyword = to_lower(next_token());
     if (keyword.empty()) refuse("the dump ends before $enddefinitions");
     if (!keyword.starts_with('$')) {
       refuse(fmt::format("expected a declaration such as $var, not {}", quote(keyword)));
@@ -68,6 +72,8 @@ std::vector<VcdVariable> VcdParser::read_declarations() {
     const std::vector<std::string> words = words_to_end(keyword);
     if (keyword == "$enddefinitions") return variables;
     if (keyword == "$scope") {
+      if (scopes.size() == kDeepestScope)
+        refuse(fmt::format("scopes nest more than {} deep", kDeepestScope));
       const std::string name = words.size() < 2 ? "" : words[1];
       scopes.push_back(name.substr(name.starts_with('\\') ? 1 : 0));
     } else if (keyword == "$upscope" && !scopes.empty()) {
@@ -97,11 +103,11 @@ VcdEvent VcdParser::next_event() {
     if (first == '#') {
       if (moves_time(token)) return {VcdEvent::Kind::Time};
     } else if (first == '$') {
-      if (token == "$dumpoff") return {VcdEvent::Kind::DumpOff};
-      if (token == "$dumpon") return {VcdEvent::Kind::DumpOn};
-      if (token != "$end" && token != "$dumpvars" && token != "$dumpall") {
-        words_to_end(std::string(token));
-      }
+      const std::string keyword = to_lower(token);
+      if (keyword == "$dumpoff") return {VcdEvent::Kind::DumpOff};
+      if (keyword == "$dumpon") return {VcdEvent::Kind::DumpOn};
+      if (keyword != "$end" && keyword != "$dumpvars" && keyword != "$dumpall")
+        words_to_end(keyword);
     } else if (std::string_view("bBrRsS").find(first) != std::string_view::npos ||
                token.size() == 1) {
       value_ = token.substr(token.size() == 1 ? 0 : 1);

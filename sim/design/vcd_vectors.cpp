@@ -152,8 +152,8 @@ class DumpSampler {
   }
 
   void sample(SampledInstance& instance) {
-    if (instance.cycles == kMostVectors)
-      parser_.refuse(fmt::format("the limit is {} cycles", kMostVectors));
+    if (instance.cycles == most_vectors(design_))
+      parser_.refuse(fmt::format("the limit for this design is {} cycles", instance.cycles));
     ++instance.cycles;
     for (const auto& [table, numbers] :
          {std::pair(&samples_.vectors, &instance.inputs), {&samples_.outputs, &instance.outputs}}) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cctype>
 #include <cstring>
+#include <optional>
 
 #include "support/csv.h"
 #include "support/text.h"
@@ -13,6 +14,8 @@ namespace fabfault {
 namespace {
 
 constexpr std::string_view kCellSeparators = " \t,;";
+constexpr std::string_view kVectorCharacters = "01xX_ \t,;\"'";
+constexpr std::size_t kMostTitleRows = 20;
 constexpr std::string_view kDigits = "0123456789";
 
 // Most files are nothing but 0 and 1, which are checked and converted eight at a time.
@@ -40,23 +43,29 @@ class VectorReader {
       : stream_(stream), design_(design), order_(order), table_{design.inputs.size()} {}
 
   LogicTable read() && {
-    table_.values.reserve(stream_.size_hint());
+    const std::uint32_t most = most_vectors(design_);
+    table_.values.reserve(std::min<std::size_t>(stream_.size_hint(), most * table_.columns));
     for (std::string_view line; stream_.next_line(line);) {
       line = trim(line);
       if (line.find_first_not_of(" \t,;\"") == std::string_view::npos || line.front() == '*' ||
           line.front() == '#' || line.starts_with("//")) {
         continue;
       }
-      if (table_.cycles == 0 && columns_.empty() && is_header(line)) {
-        read_header(line);
-        continue;
+      if (table_.cycles == 0 && columns_.empty()) {
+        if (!is_plain_vector(line)) {
+          try_header(line);
+          continue;
+        }
+        refuse_title();
       }
-      if (table_.cycles == kMostVectors)
-        refuse(fmt::format("the limit is {} vectors", kMostVectors));
+      if (line == header_) continue;
+      if (table_.cycles == most)
+        refuse(fmt::format("the limit for this design is {} vectors", most));
       table_.values.resize(++table_.cycles * table_.columns);
       row_ = table_.values.data() + table_.values.size() - table_.columns;
       columns_.empty() ? read_bits(without_number(line)) : read_cells(without_number(line));
     }
+    refuse_title();
     if (table_.cycles == 0) throw InputError({stream_.name()}, "holds no vectors");
     return std::move(table_);
   }
@@ -97,45 +106,76 @@ class VectorReader {
   }
 
   // An input may be named x, or by a number, so a row of values wins where both would fit.
-  [[nodiscard]] bool is_header(std::string_view line) const {
-    line = without_comment(without_number(line));
-    if (line.find_first_not_of("01xX_ \t,;\"'") == std::string_view::npos) return false;
+  static bool is_plain_vector(std::string_view line) {
+    return without_comment(without_number(line)).find_first_not_of(kVectorCharacters) ==
+           std::string_view::npos;
+  }
+
+  // A row that is no header counts as a title only once a header follows.
+  void try_header(std::string_view line) {
+    if (++title_rows_ > kMostTitleRows) refuse_title();
     const Ports inputs = Ports::inputs_of(design_, order_);
-    const std::vector<std::string> cells =
-        at_place(stream_.place(), [&] { return cells_of(line); });
-    return std::any_of(cells.begin(), cells.end(), [&](const std::string& cell) {
-      return !inputs.find(cell).empty() || (cell.size() > 1 && std::isalpha(cell[0] & 0xff) != 0 &&
-                                            std::tolower(cell[0] & 0xff) != 'x');
+    std::vector<std::string> cells;
+    try {
+      cells = at_place(stream_.place(), [&] { return cells_of(without_comment(line)); });
+      columns_ = columns_of(cells, inputs);
+      header_ = line;
+      title_error_.reset();
+    } catch (const InputError& error) {
+      const std::size_t named =
+          std::count_if(cells.begin(), cells.end(),
+                        [&](const std::string& cell) { return !inputs.find(cell).empty(); });
+      if (title_error_ && named <= most_named_) return;
+      most_named_ = named;
+      const std::string_view values = without_comment(without_number(line));
+      title_error_ = named > 0 || has_word(cells)
+                         ? error
+                         : not_a_value(values, values.find_first_not_of(kVectorCharacters));
+    }
+  }
+
+  static bool has_word(const std::vector<std::string>& cells) {
+    return std::any_of(cells.begin(), cells.end(), [](const std::string& cell) {
+      return cell.size() > 1 && std::isalpha(cell[0] & 0xff) != 0 &&
+             std::tolower(cell[0] & 0xff) != 'x';
     });
   }
 
-  void read_header(std::string_view line) {
-    const Ports inputs = Ports::inputs_of(design_, order_);
+  void refuse_title() const {
+    if (title_error_) throw InputError(*title_error_);
+  }
+
+  [[nodiscard]] std::vector<Column> columns_of(const std::vector<std::string>& names,
+                                               const Ports& inputs) const {
+    std::vector<Column> columns;
     std::vector<bool> given(table_.columns);
-    for (std::string& name : cells_of(without_comment(line))) {
-      Column column{std::move(name)};
-      column.inputs = inputs.find(column.name);
-      if (column.inputs.empty() && !equal_ignoring_case(column.name, "cycle")) {
-        refuse(design_.clock.valid() && column.name == design_.name_of(design_.clock)
-                   ? quote(column.name) + " is the clock, which has no column: a row is a cycle"
-                   : "in the header: " + unknown_name("input", column.name, inputs.choices()));
+    for (const std::string& name : names) {
+      const Column& column = columns.emplace_back(Column{name, inputs.find(name)});
+      if (column.inputs.empty() && !name.empty() && !equal_ignoring_case(name, "cycle")) {
+        refuse(design_.clock.valid() && name == design_.name_of(design_.clock)
+                   ? quote(name) + " is the clock, which has no column: a row is a cycle"
+                   : "in the header: " + unknown_name("input", name, inputs.choices()));
       }
       for (const std::uint32_t input : column.inputs) {
         if (given[input]) refuse(quote(inputs.names()[input]) + " has two columns");
         given[input] = true;
       }
-      columns_.push_back(std::move(column));
     }
     const std::size_t missing = std::find(given.begin(), given.end(), false) - given.begin();
     if (missing < given.size()) {
       refuse(fmt::format("the header has no column for input {}", quote(inputs.names()[missing])));
     }
+    return columns;
+  }
+
+  [[nodiscard]] InputError not_a_value(std::string_view text, std::size_t at) const {
+    return {stream_.place(), fmt::format("expected 0, 1 or x at {}", quote(text.substr(at)))};
   }
 
   [[nodiscard]] Logic value_of(std::string_view text, std::size_t at) const {
     if (text[at] == '0' || text[at] == '1') return static_cast<Logic>(text[at] == '1');
     if (text[at] == 'x' || text[at] == 'X') return Logic::X;
-    refuse(fmt::format("expected 0, 1 or x at {}", quote(text.substr(at))));
+    throw not_a_value(text, at);
   }
 
   void read_bits(std::string_view line) {
@@ -199,6 +239,11 @@ class VectorReader {
   BusOrder order_;
   LogicTable table_;
   std::vector<Column> columns_;
+  std::string header_;
+  // Of the rows so far, the one that names the most inputs is most likely meant as the header.
+  std::optional<InputError> title_error_;
+  std::size_t most_named_ = 0;
+  std::size_t title_rows_ = 0;
   Logic* row_ = nullptr;
 };
 

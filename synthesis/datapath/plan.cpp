@@ -13,6 +13,19 @@ namespace {
 
 constexpr std::uint64_t kHeaviestWeight = 1'000'000;
 
+// What stands above a header is a title. Returns 0 if no header comes before the first part.
+std::size_t header_line(const TextFile& file) {
+  CsvReader reader(file);
+  for (CsvRow row; reader.next(row);) {
+    const std::string line = to_lower(fmt::to_string(fmt::join(row.cells, " ")));
+    const std::vector<std::string_view> words = split_words(line);
+    if (words.size() != 2) continue;
+    if (words[0] == "part") return row.line;
+    if (std::find(kPartNames.begin(), kPartNames.end(), words[0]) != kPartNames.end()) break;
+  }
+  return 0;
+}
+
 void check_order(const TextFile& file, const PerPart& weights) {
   for (const auto& [lesser, greater] : {std::pair(Part::Register, Part::Tpg),
                                         {Part::Register, Part::Sr},
@@ -90,13 +103,14 @@ std::int64_t cost_of(const PerPart& counts, const PerPart& weights) {
 PerPart read_weights(const TextFile& file, PerPart weights) {
   const std::vector<std::string> names(kPartNames.begin(), kPartNames.end());
   std::set<std::size_t> given;
+  const std::size_t header = header_line(file);
   CsvReader reader(file);
   for (CsvRow row; reader.next(row);) {
+    if (row.line <= header) continue;
     const std::string line = fmt::to_string(fmt::join(row.cells, " "));
     const std::vector<std::string_view> words = split_words(line);
     if (words.size() != 2) throw InputError(file.line(row.line), "expected a part and its weight");
     const std::string name = to_lower(words[0]);
-    if (name == "part" && given.empty()) continue;
     const std::size_t part = std::find(names.begin(), names.end(), name) - names.begin();
     if (part == names.size())
       throw InputError(file.line(row.line), unknown_name("part", words[0], names));

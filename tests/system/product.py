@@ -46,6 +46,12 @@ class ProductTest(unittest.TestCase):
         self.assertEqual(result.returncode, status, result.stderr)
         return result
 
+    def install(self):
+        prefix = self.folder / "prefix"
+        subprocess.run(["cmake", "--install", Path(PROGRAM).parent, "--prefix", prefix], check=True,
+                       stdout=subprocess.DEVNULL)
+        return prefix
+
     def read(self, name):
         return (self.folder / name).read_bytes()
 

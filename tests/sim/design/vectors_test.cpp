@@ -35,6 +35,16 @@ TEST_F(VectorFiles, TakeAHeaderOfInputsAndBuses) {
   EXPECT_EQ(vectors("d[1] en d[0]\n1 0 0\n"), "001");
 }
 
+TEST_F(VectorFiles, TakeATitleAboveTheHeader) {
+  for (const std::string title : {"Night run,,\n", "sep=,\n", "2026-03-31\n\n", "Test of en\nen\n",
+                                  "\"Two\nlines\",,\n", "Écrit à 12:30\n", "xor test\n"})
+    EXPECT_EQ(vectors(title + "d,en\n10,0\n"), "001") << title;
+}
+
+TEST_F(VectorFiles, TakeAColumnWithoutANameAndARepeatedHeader) {
+  EXPECT_EQ(vectors(",en,d\n0,1,10\n1,0,00\n,en,d\n2,1,11\n"), "101 000 111");
+}
+
 TEST_F(VectorFiles, AreRefusedWithLineAndCause) {
   for (const auto& [text, cause] :
        {std::pair("000\n0000",
@@ -44,6 +54,11 @@ TEST_F(VectorFiles, AreRefusedWithLineAndCause) {
         {"en,d[0]\n0,0", "vectors:1: the header has no column for input 'd[1]'"},
         {"en,dd\n0,00", "vectors:1: in the header: unknown input 'dd'"},
         {"clk,en,d\n0,0,00", "vectors:1: 'clk' is the clock"},
+        {"Title\nen,dd\n0,00\n0,0x3", "vectors:2: in the header: unknown input 'dd'"},
+        {"Title\n000", "vectors:1: in the header: unknown input 'Title'"},
+        {"020\n000", "vectors:1: expected 0, 1 or x at '20'"},
+        {"000\nen,d\n0,00", "vectors:2: expected 0, 1 or x at 'en,d'"},
+        {"en,d\n0,01\nd,en\n01,0", "vectors:3: 'en' takes 1 of"},
         {"en,d\n0,1", "vectors:2: 'd' takes 2 of 0, 1 and x"},
         {"en,d\n0,0x4", "vectors:2: 'd' takes 2 of 0, 1 and x"},
         {"en,d\n0", "vectors:2: the row has 1 cells"}}) {

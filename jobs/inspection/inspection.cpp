@@ -1,4 +1,4 @@
-#include "report/inspection.h"
+#include "jobs/inspection/inspection.h"
 
 #include <algorithm>
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <array>
 
+#include "jobs/inspection/inspection.h"
+#include "jobs/inspection/run_story.h"
 #include "report/format.h"
-#include "report/inspection.h"
-#include "report/run_story.h"
 #include "sim/flat/story.h"
 #include "support/text.h"
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "report/subject.h"
+#include "jobs/subjects/subject.h"
 
 namespace fabfault {
 

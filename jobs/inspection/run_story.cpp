@@ -1,4 +1,4 @@
-#include "report/run_story.h"
+#include "jobs/inspection/run_story.h"
 
 #include <fmt/format.h>
 

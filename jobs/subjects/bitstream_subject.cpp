@@ -5,7 +5,7 @@
 
 #include "fabric/fasm.h"
 #include "faults/bitstream_faults.h"
-#include "report/subject.h"
+#include "jobs/subjects/subject.h"
 #include "sim/design/bitstream_input.h"
 #include "sim/engines.h"
 #include "sim/reasons.h"

@@ -32,8 +32,6 @@ struct RunListener {
   }
 };
 
-constexpr std::string_view kResponsesFile = "responses.txt";
-
 class Subject {
  public:
   virtual ~Subject() = default;

@@ -4,10 +4,9 @@
 #include <utility>
 
 #include "bist/schemes.h"
-#include "fabric/catalog.h"
 #include "fabric/names.h"
 #include "faults/device_faults.h"
-#include "report/subject.h"
+#include "jobs/subjects/subject.h"
 #include "sim/circuit/patch.h"
 #include "sim/engines.h"
 #include "sim/test_folder.h"
@@ -19,9 +18,7 @@ namespace {
 class FabricSubject final : public Subject {
  public:
   FabricSubject(const FabricOptions& options, const RunListener& listener)
-      : options_(options),
-        listener_(listener),
-        device_(make_device(options.device, options.database, &hashes_)) {}
+      : options_(options), listener_(listener), device_(*options.built) {}
 
   [[nodiscard]] const FaultSpace& faults() const override { return faults_; }
 
@@ -38,7 +35,7 @@ class FabricSubject final : public Subject {
                               listener_.of_scheme());
       record.seconds.generate = watch.seconds();
     }
-    record.hashes.inputs.insert(hashes_.begin(), hashes_.end());
+    record.hashes.inputs.insert(options_.database_hash.begin(), options_.database_hash.end());
     record.pattern = device_.pattern();
     record.test_time = estimate_test_time(device_, tests_, options_.generation.recorder);
     for (const Test& test : tests_) {
@@ -85,8 +82,7 @@ class FabricSubject final : public Subject {
  private:
   const FabricOptions& options_;
   const RunListener& listener_;
-  InputHashes hashes_;
-  Device device_;
+  const Device& device_;
   DeviceFaults faults_{device_};
   std::vector<Test> tests_;
 };

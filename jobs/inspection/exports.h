@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "report/inspection.h"
+#include "jobs/inspection/inspection.h"
 
 namespace fabfault {
 

@@ -5,8 +5,9 @@
 
 #include "faults/collapse.h"
 #include "faults/design_faults.h"
+#include "jobs/subjects/subject.h"
 #include "report/format.h"
-#include "report/subject.h"
+#include "report/results/result_writer.h"
 #include "sim/design/design_campaign.h"
 #include "sim/design/design_input.h"
 #include "sim/engines.h"

@@ -1,4 +1,4 @@
-#include "report/exports.h"
+#include "jobs/inspection/exports.h"
 
 #include <algorithm>
 #include <cctype>
