@@ -5,6 +5,8 @@
 
 #include <algorithm>
 #include <atomic>
+#include <map>
+#include <utility>
 
 #include "sim/packed/crowd_circuit.h"
 #include "sim/packed/crowd_simulator.h"
@@ -20,7 +22,26 @@ struct Entrant {
   bool closes_loop = false;
   bool keeps_flag = false;
   bool is_in_memory = false;
+  std::vector<std::uint32_t> change;  // The same for the same patch. Empty if that is large.
 };
+
+std::vector<std::uint32_t> describe(const circuit::Patch& patch, std::uint32_t onset) {
+  constexpr std::size_t kMostOps = 16;
+  if (patch.ops.size() > kMostOps) return {};
+  std::vector<std::uint32_t> words = {onset, static_cast<std::uint32_t>(patch.ops.size())};
+  for (Signal signal = patch.ops.first(); signal < patch.ops.end(); ++signal) {
+    const circuit::Op& op = patch.ops[signal];
+    words.insert(words.end(), {static_cast<std::uint32_t>(op.kind),
+                               static_cast<std::uint32_t>(op.start), op.count});
+    for (const circuit::Operand operand : op.operands())
+      words.push_back(2 * operand.signal() + operand.inverted());
+  }
+  for (const circuit::Patch::Effect& effect : patch.effects) {
+    if (effect.pins.first != effect.pins.end)
+      words.insert(words.end(), {effect.faulty, effect.pins.first, effect.pins.end});
+  }
+  return words;
+}
 
 void examine_entrants(const PreparedTest& prepared, const StickyFlag* flag,
                       std::vector<Entrant>& entrants) {
@@ -35,7 +56,30 @@ void examine_entrants(const PreparedTest& prepared, const StickyFlag* flag,
       return part.is_in_site() && prepared.device[part.site()].kind->has_contents();
     });
     entrants[n].keeps_flag = flag != nullptr && flag->survives(prepared.circuit, patch);
+    entrants[n].change = describe(patch, onset_of(parts));
   });
+}
+
+// Many faults do the same, as all that cut one branch do. The first of them runs for the others.
+struct Follower {
+  Outcome* outcome;
+  const Outcome* leader;
+};
+
+std::vector<Follower> take_out_followers(std::vector<Entrant>& entrants) {
+  std::map<std::vector<std::uint32_t>, const Outcome*> leaders;
+  std::vector<Follower> followers;
+  std::vector<Entrant> rest;
+  for (Entrant& each : entrants) {
+    Outcome* const own = each.member.outcome;
+    const Outcome* const leader =
+        each.change.empty()
+            ? own
+            : leaders.try_emplace(std::exchange(each.change, {}), own).first->second;
+    leader == own ? rest.push_back(std::move(each)) : followers.push_back({own, leader});
+  }
+  entrants = std::move(rest);
+  return followers;
 }
 
 void run_crowd(const PreparedTest& prepared, const StickyFlag* flag, std::span<Entrant> entrants,
@@ -97,6 +141,7 @@ void run_in_crowds(const PreparedTest& prepared, const StickyFlag* flag,
   std::vector<Entrant> entrants(members.size());
   for (std::size_t n = 0; n < members.size(); ++n) entrants[n].member = members[n];
   examine_entrants(prepared, flag, entrants);
+  const std::vector<Follower> followers = take_out_followers(entrants);
   // Each of these slows its whole crowd.
   std::stable_sort(entrants.begin(), entrants.end(), [](const Entrant& a, const Entrant& b) {
     return std::tuple(a.is_in_memory, a.closes_loop, onset_of(a.member.faults)) <
@@ -120,6 +165,8 @@ void run_in_crowds(const PreparedTest& prepared, const StickyFlag* flag,
     });
     if (tick) tick(finished);
   }
+  for (const auto& [outcome, leader] : followers) *outcome = *leader;
+  if (tick) tick(followers.size());
 }
 
 }  // namespace fabfault::packed
