@@ -7,6 +7,7 @@
 
 #include "fabric/ice40/sites.h"
 #include "fabric/names.h"
+#include "faults/design_faults.h"
 #include "support/csv.h"
 #include "support/error.h"
 #include "support/random.h"
@@ -100,6 +101,11 @@ void BitstreamFaults::draw_states(bool memory_cells, FaultList& faults) const {
 FaultList BitstreamFaults::universe(KindSet kinds) const {
   FaultList faults = (kinds & kDeviceKinds).any() ? defects_.universe(kinds) : FaultList();
   if ((kinds & ~kDeviceKinds).none()) return faults;
+  if (plan_.flip_at.size() * layout_.bit_count() > kMostFlips) {
+    throw InputError(
+        fmt::format("{} bits in {} cycles make more than {} flips; name fewer with --flip-at",
+                    layout_.bit_count(), plan_.flip_at.size(), kMostFlips));
+  }
   for (const std::uint32_t cycle : plan_.flip_at.empty() ? std::vector{1U} : plan_.flip_at) {
     for (std::size_t bit = 0; bit < layout_.bit_count(); ++bit)
       faults.add({FaultKind::Flip, NetId(bit), cycle});

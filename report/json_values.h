@@ -1,14 +1,14 @@
 // What the writers of JSON results share. Include it only in sources, since it is slow to compile.
 #pragma once
 
-#include <nlohmann/json.hpp>
-
 #include <optional>
 #include <string>
 
+#include "support/exact_json.h"
+
 namespace fabfault {
 
-using Value = nlohmann::ordered_json;
+using Value = ExactJson<nlohmann::ordered_map>;
 
 template <typename Type>
 Value or_null(const std::optional<Type>& value) {

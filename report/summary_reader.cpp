@@ -194,9 +194,7 @@ RunRecord parse_summary(std::string_view text, const std::string& file) {
   try {
     return at_place({file}, [&] { return read_record(Value::parse(text)); });
   } catch (const Value::exception& error) {
-    const std::string_view cause = error.what();
-    throw InputError({file}, fmt::format("is not a summary as fabfault writes it: {}",
-                                         cause.substr(cause.find(' ') + 1)));
+    throw InputError({file}, "is not a summary as fabfault writes it: " + cause_of(error));
   }
 }
 

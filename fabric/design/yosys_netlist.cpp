@@ -1,5 +1,4 @@
 #include <fmt/format.h>
-#include <nlohmann/json.hpp>
 
 #include <algorithm>
 #include <array>
@@ -10,12 +9,13 @@
 #include "fabric/design/cells.h"
 #include "fabric/design/ports.h"
 #include "fabric/design/verilog.h"
+#include "support/exact_json.h"
 #include "support/text.h"
 
 namespace fabfault {
 namespace {
 
-using YosysValue = nlohmann::json;
+using YosysValue = ExactJson<std::map>;
 
 // Yosys splits `nand (y, a, b, c)` into two ANDs and a NOT. This is the gate put together again.
 struct FusedGate {
@@ -257,9 +257,13 @@ Design read_yosys_netlist(const std::string& file, std::string_view json, std::s
   if (netlist.is_discarded()) {
     throw InputError({file}, "Yosys wrote a netlist that cannot be read; is a name not ASCII?");
   }
-  for (const auto& [name, module] : netlist.at("modules").items()) {
-    if (module.at("attributes").contains("top"))
-      return YosysReader(file, module).read(name, ports, clock);
+  try {
+    for (const auto& [name, module] : netlist.at("modules").items()) {
+      if (module.at("attributes").contains("top"))
+        return YosysReader(file, module).read(name, ports, clock);
+    }
+  } catch (const YosysValue::exception& error) {
+    throw InputError({file}, "Yosys wrote a netlist of an unknown form: " + cause_of(error));
   }
   throw InputError({file}, "holds no module with a body");
 }

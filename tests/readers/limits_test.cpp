@@ -1,6 +1,10 @@
 // The limits of docs/limits.md that a small input can reach.
 #include <fmt/format.h>
 
+#include <numeric>
+
+#include "fabric/ice40/asc.h"
+#include "faults/bitstream_faults.h"
 #include "tests/design_files.h"
 #include "tests/errors.h"
 #include "tests/readers/readers.h"
@@ -57,6 +61,18 @@ TEST(Limits, AMultipleFaultHasAThousandParts) {
   EXPECT_EQ(faults.parse("sa0:n0" + repeated(999, "+sa0:n{1}")).size(), 1000U);
   EXPECT_EQ(refusal_of([&] { return faults.parse("sa0:n0" + repeated(1000, "+sa0:n{1}")); }),
             "a multiple fault has at most 1000 parts");
+}
+
+TEST(Limits, ABitstreamHasAHundredMillionFlips) {
+  const Device device = make_device("lp384");
+  const TextFile file = read_text_file(readers::find_reader("bitstream")->sample_path());
+  const ice40::PlacedDesign design(device, ice40::parse_asc(device, file));
+  UpsetPlan plan{.cycles = 3000, .flip_at = std::vector<std::uint32_t>(3000)};
+  std::iota(plan.flip_at.begin(), plan.flip_at.end(), 1U);
+  EXPECT_THAT(refusal_of([&] {
+                return BitstreamFaults(design, plan).universe(kinds_of({FaultKind::Flip}));
+              }),
+              HasSubstr("in 3000 cycles make more than 100000000 flips"));
 }
 
 TEST(Limits, AFolderHasAHundredThousandTests) {

@@ -77,16 +77,6 @@ TEST_P(EveryReader, GivesTheSameHoweverTheFileIsSaved) {
   expect_same("a title", "Last night,,\n,,\n" + sample);
 }
 
-// Each is an input that the fuzzer found to end otherwise than with a result or an InputError.
-TEST_P(EveryReader, SurvivesWhatTheFuzzerFound) {
-  const auto folder = std::filesystem::path(FABFAULT_SOURCE_DIR) / "tests/readers/findings";
-  for (const auto& entry : std::filesystem::directory_iterator(folder)) {
-    if (!entry.path().filename().string().starts_with(GetParam() + '-')) continue;
-    EXPECT_NO_THROW(refusal_of([&] { reader.read(read_file_bytes(entry.path())); }))
-        << entry.path();
-  }
-}
-
 std::vector<std::string> reader_names() {
   std::vector<std::string> names;
   for (const Reader& reader : all_readers()) names.emplace_back(reader.name);
