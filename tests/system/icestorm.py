@@ -96,7 +96,7 @@ def with_tied_wires(text):
         if len(tied) > 1:
             raise Inexpressible("an undriven wire whose pins are tied differently")
         return f"{match[0]}assign {match[1]} = 1'b{min(tied, default='0')};\n"
-    return re.sub(r"(?:wire|reg) (\S+) ?(?: = 0)?;\n((?:// \(.*\n)+)", tie, text)
+    return re.sub(r"(?:wire|reg) (\S+) *(?:= 0)? *;\n((?:// \(.*\n)+)", tie, text)
 
 
 def verdict(good, faulty):
