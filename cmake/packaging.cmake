@@ -14,6 +14,12 @@ install(FILES packaging/completion.bash RENAME fabfault
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
+# The notices of the libraries that are compiled in.
+foreach(package libboost1.74-dev libcadical-dev libcli11-dev libjs-chart.js liblemon-dev
+                libsqlitecpp-dev nlohmann-json3-dev)
+  install(FILES /usr/share/doc/${package}/copyright RENAME ${package}
+          DESTINATION ${CMAKE_INSTALL_DOCDIR}/notices OPTIONAL)
+endforeach()
 # Not under doc, which slim systems do not unpack.
 install(DIRECTORY boards examples DESTINATION ${CMAKE_INSTALL_DATADIR}/fabfault)
 install(PROGRAMS examples/ice40/run DESTINATION ${CMAKE_INSTALL_DATADIR}/fabfault/examples/ice40)

@@ -50,6 +50,22 @@ std::optional<Header> find_header(const TextFile& file) {
   return header;
 }
 
+// Left of the faults, "#12" may be a ticket's number as well as a row that was commented out.
+void refuse_doubtful_comments(const TextFile& file, const Header& header) {
+  if (header.column == 0) return;
+  const std::vector<std::string_view> lines = split(file.text, '\n');
+  for (std::size_t n = header.line; n < lines.size(); ++n) {
+    if (!lines[n].starts_with('#') || lines[n].find_first_of(" \t#", 1) == 1) continue;
+    const TextFile rest{file.name, std::string(lines[n].substr(1)), ""};
+    CsvRow row;
+    if (std::count(rest.text.begin(), rest.text.end(), '"') % 2 == 0 && CsvReader(rest).next(row) &&
+        header.column < row.cells.size() && looks_like_fault(row.cells[header.column])) {
+      throw InputError(file.line(n + 1),
+                       "this could be a row or a comment; take out the #, or put a blank after it");
+    }
+  }
+}
+
 std::string_view without_comment(std::string_view cell) {
   return trim(cell.substr(0, cell.find('#')));
 }
@@ -103,6 +119,7 @@ void refuse_repeats(const TextFile& file, const NamedFaults& list, const FaultLi
 
 NamedFaults read_fault_file(const FaultSpace& space, const TextFile& file) {
   const std::optional<Header> header = find_header(file);
+  if (header) refuse_doubtful_comments(file, *header);
   NamedFaults list;
   FaultList sorted_parts;
   std::vector<std::size_t> lines;

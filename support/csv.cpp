@@ -16,7 +16,29 @@ std::string_view trim_cell(std::string_view text) {
   return text;
 }
 
+bool is_comment(std::string_view line) {
+  line = trim(line);
+  return line.starts_with('#') && !line.starts_with("#,") && !line.starts_with("#;");
+}
+
 }  // namespace
+
+bool is_separator_hint(std::string_view line) {
+  return line.size() <= 5 && equal_ignoring_case(line.substr(0, 4), "sep=");
+}
+
+void refuse_spreadsheet_error(std::string_view line) {
+  // Those of Excel and Calc, and the commonest in German, French, Spanish and Dutch.
+  static const std::vector<std::string_view> errors = split_words(
+      "#N/A #REF! #VALUE! #NAME? #DIV/0! #NUM! #NULL! #SPILL! #CALC! #NV #BEZUG! #WERT! #VALEUR! "
+      "#NOM? #N/D #¡REF! #¡VALOR! #N/B #VERW! #WAARDE!");
+  const std::string_view cell = line.substr(0, line.find_first_of(",;\t"));
+  const bool is_too_narrow = cell.size() >= 3 && cell.find_first_not_of('#') == std::string::npos &&
+                             line.find_first_of(",;") == cell.size() &&
+                             line.find_first_not_of("#,; ") != std::string::npos;
+  if (is_too_narrow || std::find(errors.begin(), errors.end(), cell) != errors.end())
+    throw InputError(quote(cell) + " is a spreadsheet's error, in place of a value");
+}
 
 std::string csv_field(std::string_view text) {
   const bool guarded = trim(text).find_first_of("=+-@'") == 0 || text.find_first_of("\t\r") == 0;
@@ -29,9 +51,10 @@ std::string csv_field(std::string_view text) {
 bool CsvReader::next(CsvRow& row) {
   while (!rest_.empty()) {
     read_row(row);
-    const auto first = std::find_if(row.cells.begin(), row.cells.end(),
-                                    [](const std::string& cell) { return !cell.empty(); });
-    if (first != row.cells.end() && !row.cells.front().starts_with('#')) return true;
+    const std::string& first = row.cells.front();
+    const bool has_more = std::any_of(row.cells.begin() + 1, row.cells.end(),
+                                      [](const std::string& cell) { return !cell.empty(); });
+    if (first.empty() || first == "#" ? has_more : !first.starts_with('#')) return true;
   }
   return false;
 }
@@ -46,7 +69,10 @@ void CsvReader::read_row(CsvRow& row) {
   last_separator_ = '\0';
   // A comment is free text, so its quotes mean nothing.
   const std::string_view line = rest_.substr(0, rest_.find('\n'));
-  if (trim(line).starts_with('#')) rest_.remove_prefix(line.size());
+  if (line.starts_with('#'))
+    at_place(file_.line(line_), [&] { refuse_spreadsheet_error(trim(line)); });
+  if (is_comment(line) || (line_ == 1 && is_separator_hint(trim(line))))
+    rest_.remove_prefix(line.size());
   for (;;) {
     row.cells.push_back(read_cell());
     if (rest_.empty()) return;

@@ -14,13 +14,19 @@ namespace fabfault {
 // apostrophe, and so does text that starts with one.
 std::string csv_field(std::string_view text);
 
+// Excel's first line, which names the separator.
+bool is_separator_hint(std::string_view line);
+// Throws an InputError for a line such as "#N/A,1", which would pass for a comment.
+void refuse_spreadsheet_error(std::string_view line);
+
 struct CsvRow {
   std::size_t line = 0;
   // Without quotes, surrounding blanks and a leading apostrophe.
   std::vector<std::string> cells;
 };
 
-// Reads row by row, and skips empty rows and `#` comments.
+// Reads row by row, and skips empty rows and `#` comments. A first cell of "#" alone is no comment,
+// since it heads the numbers of rows.
 class CsvReader {
  public:
   explicit CsvReader(const TextFile& file) : file_(file), rest_(file.text) {}

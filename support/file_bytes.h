@@ -5,7 +5,7 @@
 
 namespace fabfault {
 
-// A file that fabfault wrote, exactly as it is stored. Throws an InputError.
+// A file exactly as it is stored. Throws an InputError.
 std::string read_file_bytes(const std::filesystem::path& path);
 
 }  // namespace fabfault

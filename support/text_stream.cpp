@@ -28,10 +28,19 @@ constexpr std::size_t kBlockSize = std::size_t{1} << 16;
 }  // namespace
 
 TextStream::TextStream(const std::filesystem::path& path, bool with_hash) : name_(path.string()) {
-  file_.reset(std::fopen(name_.c_str(), "rbe"));
-  if (!file_) throw_unreadable(name_, errno);
   std::error_code no_size;
   if (const auto size = std::filesystem::file_size(path, no_size); !no_size) size_hint_ = size;
+  open(std::fopen(name_.c_str(), "rbe"), with_hash);
+}
+
+TextStream::TextStream(std::string name, std::span<const char> bytes)
+    : name_(std::move(name)), size_hint_(bytes.size()) {
+  open(fmemopen(const_cast<char*>(bytes.data()), bytes.size(), "r"), true);
+}
+
+void TextStream::open(std::FILE* file, bool with_hash) {
+  file_.reset(file);
+  if (!file_) throw_unreadable(name_, errno);
   if (with_hash) hash_.emplace();
   read_bytes();
   const Encoding encoding = encoding_of(name_, start());

@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -15,10 +16,12 @@
 
 namespace fabfault {
 
-// Takes the same encodings and line ends as decode_text_file(). UTF-16 is decoded as a whole.
+// Takes UTF-8 and UTF-16 with any line ends. UTF-16 is decoded as a whole.
 class TextStream {
  public:
   TextStream(const std::filesystem::path& path, bool with_hash);
+  // From the bytes of a file, which must outlive it.
+  TextStream(std::string name, std::span<const char> bytes);
   explicit TextStream(TextFile file);
 
   // Without its line end, and valid until the next call. Returns false at the end of the file.
@@ -39,6 +42,7 @@ class TextStream {
   std::string finish_hash();
 
  private:
+  void open(std::FILE* file, bool with_hash);
   void read_block();
   void read_bytes();
   void check_length() const;

@@ -6,6 +6,7 @@
 #include <cctype>
 #include <filesystem>
 
+#include "support/file_bytes.h"
 #include "support/subprocess.h"
 #include "support/temporary_folder.h"
 #include "support/text.h"
@@ -51,6 +52,18 @@ void replace_all(std::string& text, const std::string& from, const std::string& 
   }
 }
 
+// For the files that Yosys opens. It takes a byte-order mark for the end of the source, or for a
+// word of a memory.
+std::string hash_of_plain_file(const std::string& path) {
+  std::string bytes = read_file_bytes(path);
+  const TextFile file = decode_text_file(path, bytes);
+  std::erase(bytes, '\r');
+  if (bytes == file.text) return file.sha256;
+  throw InputError(
+      {path},
+      "Yosys reads this file itself; save it as UTF-8 without a byte-order mark, with LF or CRLF");
+}
+
 // Yosys gets decoded copies under plain names, and a link to each one's folder for its includes.
 class YosysRun {
  public:
@@ -80,8 +93,8 @@ class YosysRun {
   }
 
   void run(const std::function<void(const std::string&)>& warn) const {
-    const SubprocessResult result =
-        run_subprocess({{"yosys", "-q", "-s", "script.ys"}, "yosys", folder_.path()});
+    const SubprocessResult result = run_subprocess(
+        {{"yosys", "-q", "-E", "opened.txt", "-s", "script.ys"}, "yosys", folder_.path()});
     if (result.signal != 0) {
       throw ResourceError(fmt::format("yosys was killed by signal {}", result.signal));
     }
@@ -91,6 +104,8 @@ class YosysRun {
       if (error != std::string_view::npos) {
         const std::string place =
             error > 2 ? std::string(line.substr(0, error - 2)) : files_[0].name;
+        if (const std::string path = place.substr(0, place.rfind(':')); is_included(path))
+          hash_of_plain_file(path);
         throw InputError({place}, fmt::format("Yosys: {}", line.substr(error + 7)));
       }
       if (const std::size_t at = line.find("multiple conflicting drivers");
@@ -102,6 +117,21 @@ class YosysRun {
         warn(fmt::format("Yosys: {}", line));
     }
     if (!result.succeeded()) throw InputError({files_[0].name}, "Yosys failed: " + quote(messages));
+  }
+
+  void check_opened_files(InputHashes* hashes) const {
+    std::string rule = folder_.read("opened.txt");
+    replace_all(rule, "\\ ", std::string(1, '\0'));
+    for (const std::string_view word :
+         split_words(std::string_view(rule).substr(rule.find(':') + 1))) {
+      std::string path(word);
+      std::replace(path.begin(), path.end(), '\0', ' ');
+      if (path.find('/') == std::string::npos || path.find("/share/yosys/") != std::string::npos)
+        continue;
+      path = with_user_names(path);
+      const std::string hash = hash_of_plain_file(path);
+      if (hashes != nullptr) (*hashes)[path] = hash;
+    }
   }
 
   void check_one_top() const {
@@ -130,6 +160,13 @@ class YosysRun {
   }
 
  private:
+  [[nodiscard]] bool is_included(const std::string& path) const {
+    std::error_code missing;
+    return std::filesystem::is_regular_file(path, missing) &&
+           std::none_of(files_.begin(), files_.end(),
+                        [&](const TextFile& file) { return file.name == path; });
+  }
+
   static std::string copy_name(std::size_t n) { return fmt::format("fabfault_file_{}.v", n); }
   static std::string link_name(std::size_t n) { return fmt::format("fabfault_folder_{}", n); }
 
@@ -140,12 +177,13 @@ class YosysRun {
 }  // namespace
 
 Design read_verilog(std::span<const TextFile> files, std::string_view top, std::string_view clock,
-                    const std::function<void(const std::string&)>& warn) {
+                    const std::function<void(const std::string&)>& warn, InputHashes* hashes) {
   if (!is_simple_identifier(top)) {
     throw InputError(fmt::format("--top takes the plain name of a module, not {}", quote(top)));
   }
   const YosysRun yosys(files, top);
   yosys.run(warn);
+  yosys.check_opened_files(hashes);
   if (top.empty()) yosys.check_one_top();
   try {
     return read_yosys_netlist(files[0].name, yosys.netlist(), yosys.ports(), clock);

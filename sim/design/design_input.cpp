@@ -93,9 +93,11 @@ BusOrder read_design(const DesignOptions& options, const Warn& warn, bool with_h
   if (format == DesignFormat::Bench && options.top) {
     throw InputError({files[0].name}, "a .bench design has no modules for --top to choose from");
   }
-  input.test.design = format == DesignFormat::Bench  ? read_bench(files[0], clock_port)
-                      : format == DesignFormat::Blif ? read_blif_design(files, top, clock_port)
-                                                     : read_verilog(files, top, clock_port, warn);
+  input.test.design =
+      format == DesignFormat::Bench ? read_bench(files[0], clock_port)
+      : format == DesignFormat::Blif
+          ? read_blif_design(files, top, clock_port)
+          : read_verilog(files, top, clock_port, warn, with_hashes ? &input.hashes : nullptr);
   return format == DesignFormat::Verilog ? BusOrder::FirstDeclared : BusOrder::HighestIndex;
 }
 
@@ -141,7 +143,7 @@ void read_stimulus(const DesignOptions& options, BusOrder order, const Warn& war
     throw InputError("--clock: " + unknown_name("input", *options.clock,
                                                 Ports::inputs_of(design, order).choices()));
   } else {
-    input.test.vectors = read_vectors(stream, design, order);
+    input.test.vectors = read_vectors(stream, design, order, warn);
   }
   if (!with_hashes) return;
   input.hashes[options.vectors] = folder ? hash_binary_file(options.vectors) : stream.finish_hash();

@@ -5,11 +5,13 @@
 
 #include "fabric/design/ports.h"
 #include "sim/design/design_test.h"
+#include "sim/engine.h"
 #include "support/text_stream.h"
 
 namespace fabfault {
 
 // Gives a column for each input and at least one cycle, or throws an InputError.
-LogicTable read_vectors(TextStream& stream, const Design& design, BusOrder order);
+LogicTable read_vectors(TextStream& stream, const Design& design, BusOrder order,
+                        const Warn& warn = nullptr);
 
 }  // namespace fabfault

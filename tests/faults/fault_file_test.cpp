@@ -23,6 +23,8 @@ TEST(FaultFile, KeepsTheUsersOrderAndSpelling) {
 TEST(FaultFile, ReadsListsAndSpreadsheetsAlike) {
   for (const char* text : {
            "# it's \"mine\n\n  sa0:R1C1/X\t\r\n'sa1:R1C1/Y # not, sa0:R1C1/Y",
+           "sep=;\nsa0:R1C1/X\n#,,\nsa1:R1C1/Y",
+           "#,fault\n1,sa0:R1C1/X\n# 2,sa0:R1C1/Y\n3,sa1:R1C1/Y",
            "fault,kind,tc\nsa0:R1C1/X,sa0,\"two\nlines\"\nsa1:R1C1/Y,sa1,\n",
            "sa0:R1C1/X,sa0,output-pin\nsa1:R1C1/Y,sa1,output-pin\n",
            "sep=;\nEscapes: 3/4/2025;\n;\nNote;\"Fault\"\na, b;\"sa0:R1C1/X\"\n;\n;sa1:R1C1/Y\n",
@@ -43,6 +45,8 @@ TEST(FaultFile, NamesTheLineAndCauseOfAnError) {
       {"sa0:R1C1/X+sa0:R1C1/Y\nsa0:R1C1/Y+sa0:R1C1/X", "in:2: 'sa0:R1C1/Y+sa0:R1C1/X' is the same"},
       {"sa0:R1C1/X, sa0:R1C1/Y", "in:1: 'sa0:R1C1/Y' is a second fault on this line"},
       {"fault\nsa0:R1C1/X;sa0:R1C1/Y", "in:2: 'sa0:R1C1/Y' is a second fault on this line"},
+      {"fault\nsa0:R1C1/X\n#REF!", "in:3: '#REF!' is a spreadsheet's error"},
+      {"id,fault\n#1,sa0:R1C1/X\nok,sa0:R1C1/Y", "in:2: this could be a row or a comment"},
       {"fault,kind\n,sa0", "in:2: this row has nothing in the 'fault' column"},
       {"fault,fault\nsa0:R1C1/X,sa0:R1C1/Y", "in:1: two columns are called 'fault'"},
       {"sa0:R1C1/X,\"note\nsa0:R1C1/Y", "in:1: a double quote is never closed"},

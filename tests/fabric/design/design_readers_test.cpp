@@ -189,6 +189,26 @@ TEST(Verilog, ReadsMemoriesThatAreFilledAtTheStartOrHaveAnOddDepth) {
   EXPECT_EQ(files.responses("00 01 10 11 00"), "110 001 100 xx1 111");
 }
 
+TEST(Verilog, HashesTheFilesThatYosysOpensAndRefusesThoseThatItWouldMisread) {
+  DesignFiles files = verilog(
+      "module m(input a, output [1:0] y); reg [1:0] rom [0:1]; assign y = rom[a];\n"
+      "`include \"a b.vh\"\nendmodule");
+  files.folder.write("a b.vh", "initial $readmemh(\"rom.hex\", rom);\r\n");
+  files.folder.write("rom.hex", "// words\r\n1\r\n2\r\n");
+  EXPECT_EQ(files.responses("0 1"), "01 10");
+  const InputHashes hashes = read_design_input(files.options, nullptr, true).hashes;
+  EXPECT_EQ(hashes.size(), 4);
+  EXPECT_TRUE(hashes.contains(files.folder / "a b.vh"));
+
+  using namespace std::string_literals;
+  for (const std::string& words : {"\xef\xbb\xbf// words\n1\n2"s, "\xff\xfe\x31\0\n\0\x32\0"s}) {
+    files.folder.write("rom.hex", words);
+    EXPECT_THAT(files.refusal(), StartsWith("rom.hex: Yosys reads this file itself"));
+  }
+  files.folder.write("a b.vh", "\xef\xbb\xbf// nothing\n");
+  EXPECT_THAT(files.refusal(), StartsWith("a b.vh: Yosys reads this file itself"));
+}
+
 TEST(Verilog, LeavesOutAssertions) {
   DesignFiles files(
       "d.sv",

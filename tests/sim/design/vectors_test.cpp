@@ -45,6 +45,29 @@ TEST_F(VectorFiles, TakeAColumnWithoutANameAndARepeatedHeader) {
   EXPECT_EQ(vectors(",en,d\n0,1,10\n1,0,00\n,en,d\n2,1,11\n"), "101 000 111");
 }
 
+TEST_F(VectorFiles, TakeWhatSpreadsheetsAndScriptsAdd) {
+  for (const std::string text :
+       {"sep=;\n1;0;1", "en d\t# names\n1 10\t# reset", "\ten\td\n0\t1\t10", "\ten\td\n\t1\t10",
+        "\"# so, a comment\",\nen,d\n\"* and, this\",\n#0,00\n###\n1,10", "# en, d\n101",
+        "# d, en\nen,d\n1,10"})
+    EXPECT_EQ(vectors(text), "101") << text;
+}
+
+TEST_F(VectorFiles, TakeAHeaderOfNamesThatLookLikeValues) {
+  folder.write("d.blif", ".model m\n.inputs x0 x1\n.outputs x0\n.end\n");
+  EXPECT_EQ(vectors("x1,x0\n1,0"), "01");
+  folder.write("d.blif", ".model m\n.inputs x0[1] x0[0] x1[1] x1[0]\n.outputs x0[0]\n.end\n");
+  EXPECT_EQ(vectors("x1,x0\n00,10"), "1000");
+}
+
+TEST_F(VectorFiles, WarnOfCyclesThatAreOutOfOrder) {
+  vectors("cycle,en,d\n0,0,00\n1,0,00\ncycle,en,d\n1,0,00");
+  EXPECT_EQ(warnings, "");
+  vectors("cycle,en,d\n1,0,00\n10,0,00\n100,0,00");
+  EXPECT_THAT(warnings, testing::EndsWith(
+                            "vectors:3: cycle 10 follows cycle 1, but each row is the next cycle"));
+}
+
 TEST_F(VectorFiles, AreRefusedWithLineAndCause) {
   for (const auto& [text, cause] :
        {std::pair("000\n0000",
@@ -61,6 +84,11 @@ TEST_F(VectorFiles, AreRefusedWithLineAndCause) {
         {"en,d\n0,01\nd,en\n01,0", "vectors:3: 'en' takes 1 of"},
         {"en,d\n0,1", "vectors:2: 'd' takes 2 of 0, 1 and x"},
         {"en,d\n0,0x4", "vectors:2: 'd' takes 2 of 0, 1 and x"},
+        {"en,d\n0,00\n#N/A,01", "vectors:3: '#N/A' is a spreadsheet's error"},
+        {"000\n###;0;1", "vectors:2: '###' is a spreadsheet's error"},
+        {"# d,en\n0,0,1", "vectors:1: this comment names the inputs in another order"},
+        {"E,D\n0,00", "vectors:1: in the header: unknown input 'E'"},
+        {"en,d\n\"0,00", "vectors:2: a double quote is never closed"},
         {"en,d\n0", "vectors:2: the row has 1 cells"}}) {
     EXPECT_THAT(refusal(text), StartsWith(cause));
   }
