@@ -133,6 +133,9 @@ TEST(FaultNames, ContradictionsAreRefused) {
               HasSubstr("AND and OR"));
   EXPECT_THAT(refusal("stuck-on-and:R2C1/HS1~R2C2/HS1+bridge-or:R2C1/HS1~R2C1/HS2"),
               HasSubstr("AND and OR"));
+  const std::string coupling = "ram-coupling:R2C2/CLB.F:5:rise~";
+  EXPECT_NE(refusal(coupling + "6:to-0+" + coupling + "6:to-1"), "accepted");
+  EXPECT_EQ(refusal(coupling + "6:to-0+" + coupling + "4:to-1"), "accepted");
   // A one-way switch does not change its source, so these are two groups.
   EXPECT_EQ(refusal("stuck-on-and:R2C2/HS1~R2C2/F4+stuck-on-or:R2C2/HS1~R2C2/G4"), "accepted");
 }

@@ -62,6 +62,24 @@ TEST(Tally, CountsEachFaultOnceInEachView) {
   EXPECT_THAT(tally.newly_detected, ElementsAre(0, 2));
 }
 
+TEST(Tally, AnAlarmIsInTimeUpToTheCycleOfTheErrorAndShardsAddUp) {
+  const DeviceFaults space(smallest_device());
+  std::vector<Verdict> verdicts;
+  for (const std::uint32_t alarm_cycle : {4, 5, 6})
+    verdicts.push_back({Status::Detected, Reason::None, 0, 5, alarm_cycle});
+  const Tally shard = tally_verdicts(space, three_faults().faults, verdicts, 1);
+  EXPECT_EQ(shard.alarmed.total, 3);
+  EXPECT_EQ(shard.alarmed_in_time, 2);
+  EXPECT_EQ(sum_tallies(std::array{shard, shard}, space.classes()).alarmed_in_time, 4);
+}
+
+TEST(Tally, ASetIsMixedIfOnlyItsLastPartDiffers) {
+  const DeviceFaults space(smallest_device());
+  FaultList faults;
+  faults.add(space.parse("sa0:R1C1/X+sa0:R1C1/Y+sa0:R5C0/HL2"));
+  EXPECT_EQ(tally_verdicts(space, faults, std::array{Verdict{}}, 1).by_class.at(0).name, "mixed");
+}
+
 TEST(Tally, OnlyTestCoverageLeavesOutUntestableFaults) {
   Counts counts;
   counts.add({Status::Untestable});
