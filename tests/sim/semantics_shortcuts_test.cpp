@@ -37,7 +37,8 @@ TEST_P(Semantics, AFailThatFallsAgainBeforeItIsReadIsNoDetection) {
   drive("R1C1/K", "clock");
   drive("R1C1/F2", "pulse");
   route("R1C1/XQ R1C1/VS4 R1C1/F1");
-  apply("R1C1/F3", "0");
+  gate("never", "s1 s2", "01");
+  drive("R1C1/F3", "never");
   read("R1C1/XQ", "fail");
   observe("fail", {{6, 6}});
   run_for(6);
