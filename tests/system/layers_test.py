@@ -10,8 +10,8 @@ class Layers(ProductTest):
         for layer in ("support", "sim/packed", "cli"):
             (self.folder / layer).mkdir(parents=True, exist_ok=True)
         self.write("sim/packed/word.h", f"#pragma once\n{line}\n")
-        return subprocess.run(["cmake", f"-DROOT={self.folder}", "-DLAYER=sim",
-                               "-DALLOWED=support,sim", "-P", SOURCE / "cmake/check_includes.cmake"],
+        return subprocess.run(["cmake", f"-DROOT={self.folder}", "-DALLOWED=support,sim",
+                               "-DLAYER=sim", "-P", SOURCE / "cmake/check_includes.cmake"],
                               text=True, capture_output=True)
 
     def test_only_a_later_layer_is_refused(self):
