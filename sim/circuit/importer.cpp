@@ -4,8 +4,7 @@ namespace fabfault::circuit {
 
 std::size_t OpHash::operator()(const Op& op) const {
   auto hash = static_cast<std::size_t>(op.kind);
-  for (const Operand operand : op.operands())
-    hash = hash * 1000003 + std::size_t{operand.signal()} * 2 + operand.inverted();
+  for (const Operand operand : op.operands()) hash = hash * 1000003 + operand.code();
   return hash;
 }
 

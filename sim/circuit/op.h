@@ -36,6 +36,8 @@ class Operand {
 
   [[nodiscard]] constexpr Signal signal() const { return bits_ >> 1; }
   [[nodiscard]] constexpr unsigned inverted() const { return bits_ & 1; }
+  // Twice the signal, plus one if it is inverted.
+  [[nodiscard]] constexpr std::uint32_t code() const { return bits_; }
   [[nodiscard]] constexpr Operand invert_if(bool condition) const {
     Operand result = *this;
     result.bits_ ^= condition ? 1 : 0;

@@ -10,6 +10,7 @@
 
 #include "sim/packed/crowd_circuit.h"
 #include "sim/packed/crowd_simulator.h"
+#include "sim/packed/lockstep_simulator.h"
 
 namespace fabfault::packed {
 namespace {
@@ -22,7 +23,11 @@ struct Entrant {
   bool closes_loop = false;
   bool keeps_flag = false;
   bool is_in_memory = false;
+  bool needs_rounds = false;
   std::vector<std::uint32_t> change;  // The same for the same patch. Empty if that is large.
+
+  // One such fault would slow all the others in its crowd.
+  [[nodiscard]] auto sort() const { return std::tuple(needs_rounds, is_in_memory); }
 };
 
 std::vector<std::uint32_t> describe(const circuit::Patch& patch, std::uint32_t onset) {
@@ -33,8 +38,7 @@ std::vector<std::uint32_t> describe(const circuit::Patch& patch, std::uint32_t o
     const circuit::Op& op = patch.ops[signal];
     words.insert(words.end(), {static_cast<std::uint32_t>(op.kind),
                                static_cast<std::uint32_t>(op.start), op.count});
-    for (const circuit::Operand operand : op.operands())
-      words.push_back(2 * operand.signal() + operand.inverted());
+    for (const circuit::Operand operand : op.operands()) words.push_back(operand.code());
   }
   for (const circuit::Patch::Effect& effect : patch.effects) {
     if (effect.pins.first != effect.pins.end)
@@ -44,7 +48,7 @@ std::vector<std::uint32_t> describe(const circuit::Patch& patch, std::uint32_t o
 }
 
 void examine_entrants(const PreparedTest& prepared, const StickyFlag* flag,
-                      std::vector<Entrant>& entrants) {
+                      const SynchronousPart& synchronous, std::vector<Entrant>& entrants) {
   tbb::enumerable_thread_specific<ProgramBuilder> builders(std::cref(prepared.circuit),
                                                            std::cref(prepared.analysis));
   tbb::parallel_for(std::size_t{0}, entrants.size(), [&](std::size_t n) {
@@ -55,6 +59,7 @@ void examine_entrants(const PreparedTest& prepared, const StickyFlag* flag,
     entrants[n].is_in_memory = std::any_of(parts.begin(), parts.end(), [&](const Fault& part) {
       return part.is_in_site() && prepared.device[part.site()].kind->has_contents();
     });
+    entrants[n].needs_rounds = !synchronous.admits(patch);
     entrants[n].keeps_flag = flag != nullptr && flag->survives(prepared.circuit, patch);
     entrants[n].change = describe(patch, onset_of(parts));
   });
@@ -82,6 +87,7 @@ std::vector<Follower> take_out_followers(std::vector<Entrant>& entrants) {
   return followers;
 }
 
+template <typename Simulator>
 void run_crowd(const PreparedTest& prepared, const StickyFlag* flag, std::span<Entrant> entrants,
                std::uint32_t cycles, bool with_arrays = true) {
   const Test& test = prepared.test;
@@ -92,7 +98,7 @@ void run_crowd(const PreparedTest& prepared, const StickyFlag* flag, std::span<E
     keeps_flag.set(lane, entrants[lane].keeps_flag);
   }
   const CrowdCircuit crowd = std::move(builder).finish(with_arrays);
-  CrowdSimulator simulator(crowd, prepared.kernels, test.vectors);
+  Simulator simulator(crowd, prepared.kernels, test.vectors);
   Rail live = Rail::below(entrants.size());
   Rail unknown = Rail::all(false);
   const auto detect = [&](const Rail& wrong, std::uint32_t cycle) {
@@ -104,7 +110,7 @@ void run_crowd(const PreparedTest& prepared, const StickyFlag* flag, std::span<E
   };
   for (std::uint32_t cycle = 1; cycle <= cycles && live.any(); ++cycle) {
     simulator.apply_inputs(cycle);
-    if (simulator.is_spoilt()) return run_crowd(prepared, flag, entrants, cycles, false);
+    if (simulator.is_spoilt()) return run_crowd<Simulator>(prepared, flag, entrants, cycles, false);
     for (std::size_t n = 0; n < test.observed.size(); ++n) {
       const Word& word = simulator.output(n);
       const Logic good = word.at(CrowdCircuit::kGoodLane);
@@ -126,7 +132,7 @@ std::vector<std::span<Entrant>> form_crowds(std::span<Entrant> rest) {
   while (!rest.empty()) {
     std::size_t size = 1;
     while (size < std::min<std::size_t>(rest.size(), CrowdCircuit::kGoodLane) &&
-           rest[size].is_in_memory == rest[0].is_in_memory)
+           rest[size].sort() == rest[0].sort())
       ++size;
     crowds.push_back(rest.first(size));
     rest = rest.subspan(size);
@@ -137,15 +143,15 @@ std::vector<std::span<Entrant>> form_crowds(std::span<Entrant> rest) {
 }  // namespace
 
 void run_in_crowds(const PreparedTest& prepared, const StickyFlag* flag,
-                   std::span<const CrowdMember> members, const Tick& tick) {
+                   const SynchronousPart& part, std::span<const CrowdMember> members,
+                   const Tick& tick) {
   std::vector<Entrant> entrants(members.size());
   for (std::size_t n = 0; n < members.size(); ++n) entrants[n].member = members[n];
-  examine_entrants(prepared, flag, entrants);
+  examine_entrants(prepared, flag, part, entrants);
   const std::vector<Follower> followers = take_out_followers(entrants);
-  // Each of these slows its whole crowd.
   std::stable_sort(entrants.begin(), entrants.end(), [](const Entrant& a, const Entrant& b) {
-    return std::tuple(a.is_in_memory, a.closes_loop, onset_of(a.member.faults)) <
-           std::tuple(b.is_in_memory, b.closes_loop, onset_of(b.member.faults));
+    return std::tuple(a.sort(), a.closes_loop, onset_of(a.member.faults)) <
+           std::tuple(b.sort(), b.closes_loop, onset_of(b.member.faults));
   });
   const std::uint32_t all_cycles = prepared.test.cycles;
   for (std::uint32_t cycles : {kCrowdHorizons[0], kCrowdHorizons[1], all_cycles}) {
@@ -158,7 +164,11 @@ void run_in_crowds(const PreparedTest& prepared, const StickyFlag* flag,
     std::atomic<std::size_t> left = crowds.size();
     tbb::parallel_for(
         std::size_t{0}, crowds.size(),
-        [&](std::size_t) { run_crowd(prepared, flag, crowds[--left], cycles); },
+        [&](std::size_t) {
+          const std::span<Entrant> crowd = crowds[--left];
+          crowd.front().needs_rounds ? run_crowd<CrowdSimulator>(prepared, flag, crowd, cycles)
+                                     : run_crowd<LockstepSimulator>(prepared, flag, crowd, cycles);
+        },
         tbb::simple_partitioner());
     const std::size_t finished = std::erase_if(entrants, [&](const Entrant& each) {
       return cycles == all_cycles || each.member.outcome->detected_in != 0;

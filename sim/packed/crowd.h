@@ -4,6 +4,7 @@
 
 #include "sim/engine.h"
 #include "sim/packed/sticky_flag.h"
+#include "sim/packed/synchronous_part.h"
 
 namespace fabfault::packed {
 
@@ -14,6 +15,7 @@ struct CrowdMember {
 
 // It works on the threads of the calling TBB arena. The flag may be null.
 void run_in_crowds(const PreparedTest& prepared, const StickyFlag* flag,
-                   std::span<const CrowdMember> members, const Tick& tick);
+                   const SynchronousPart& part, std::span<const CrowdMember> members,
+                   const Tick& tick);
 
 }  // namespace fabfault::packed

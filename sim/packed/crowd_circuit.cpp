@@ -10,6 +10,18 @@ using circuit::Op;
 using circuit::Operand;
 using circuit::OpKind;
 
+void CrowdCircuit::start_sources(const Vectors& vectors, std::span<Word> values) const {
+  for (const Signal low : {circuit::kZero, circuit::kClock, hold})
+    values[low] = Word::all(Logic::Zero);
+  values[circuit::kOne] = Word::all(Logic::One);
+  values[circuit::kUnknown] = Word::all(Logic::X);
+  values[circuit::kUndriven] = Word::undriven();
+  for (std::size_t n = 0; n < vectors.inputs.size(); ++n)
+    values[circuit::kFirstInput + n] = Word::all(vectors.at(1, n));
+  for (std::uint32_t lane = 0; lane < kGoodLane; ++lane)
+    (values[lane_source(lane)] = Word::all(Logic::Zero)).set(lane, Logic::One);
+}
+
 CrowdCircuit::Builder::Builder(const PreparedTest& prepared)
     : prepared_(prepared), ops_(prepared.circuit.ops), hold_(ops_.end()) {
   for (Signal signal = 0; signal < hold_; ++signal) {
@@ -44,10 +56,12 @@ void CrowdCircuit::Builder::add(FaultSet faults, bool closes_loop) {
     place = std::min(place, place_of(effect));
 
   const Signal first = ops_.end();
+  std::vector<Signal> copies(patch_.ops.size());
+  for (Signal n = 0; n < copies.size(); ++n) copies[patch_.order[n] - hold_] = first + n;
   const auto moved = [&](Signal signal) {
-    return signal < hold_ ? signal : signal - hold_ + first;
+    return signal < hold_ ? signal : copies[signal - hold_];
   };
-  for (Signal signal = patch_.ops.first(); signal < patch_.ops.end(); ++signal) {
+  for (const Signal signal : patch_.order) {
     Op op = patch_.ops[signal];
     for (std::size_t n = 0; n < op.count; ++n)
       op.in[n] = Operand(moved(op.in[n].signal())).invert_if(op.in[n].inverted() != 0);

@@ -7,14 +7,6 @@ namespace fabfault::packed {
 using circuit::Op;
 using circuit::Operand;
 
-namespace {
-
-Word inverted_if(const Word& word, Operand operand) {
-  return {{word.can_be[operand.inverted()], word.can_be[1 ^ operand.inverted()]}};
-}
-
-}  // namespace
-
 CrowdSimulator::CrowdSimulator(const CrowdCircuit& crowd, const Kernels& kernels,
                                const Vectors& vectors)
     : crowd_(crowd),
@@ -26,16 +18,8 @@ CrowdSimulator::CrowdSimulator(const CrowdCircuit& crowd, const Kernels& kernels
       agenda_(crowd.ops.size()) {
   find_domains();
   add_arrays();
-  for (const Signal low : {circuit::kZero, circuit::kClock, crowd.hold})
-    values_[low] = Word::all(Logic::Zero);
-  values_[circuit::kOne] = Word::all(Logic::One);
-  values_[circuit::kUndriven] = Word::undriven();
-  for (std::size_t n = 0; n < vectors.inputs.size(); ++n)
-    values_[circuit::kFirstInput + n] = Word::all(vectors.at(1, n));
-  for (std::uint32_t lane = 0; lane < CrowdCircuit::kGoodLane; ++lane)
-    (values_[crowd.lane_source(lane)] = Word::all(Logic::Zero)).set(lane, Logic::One);
-  for (Signal signal = crowd.lane_source(CrowdCircuit::kGoodLane); signal < crowd.ops.size();
-       ++signal) {
+  crowd.start_sources(vectors, values_);
+  for (Signal signal = crowd.sources(); signal < crowd.ops.size(); ++signal) {
     if (crowd.ops[signal].is_register()) values_[signal] = Word::all(crowd.ops[signal].start);
     agenda_.add(signal);
   }
@@ -86,24 +70,19 @@ void CrowdSimulator::keep_earlier(Operand operand) {
 void CrowdSimulator::add_arrays() {
   for (const circuit::CellArray::Ports& ports : crowd_.arrays) {
     circuit::CellArray::Ports::for_each_input(ports, [&](Operand input) { keep_earlier(input); });
-    Array& array = arrays_.emplace_back(Array{&ports, std::vector<Row>(ports.rows.size())});
-    for (std::size_t cell = 0; cell < ports.start.size(); ++cell)
-      array.rows[cell / ports.columns.size()][cell % ports.columns.size()] =
-          Word::all(ports.start[cell]);
+    arrays_.push_back({{ports, kernels_}});
   }
 }
 
 void CrowdSimulator::read_array(Signal first_output) {
   for (const Array& array : arrays_) {
-    for (const auto& [address, outputs] : array.ports->readers) {
-      if (outputs[0].signal() != first_output) continue;
-      std::array<Word, circuit::CellArray::kRowBits> lines;
-      for (std::size_t n = 0; n < lines.size(); ++n)
-        lines[n] = inverted_if(values_[address[n].signal()], address[n]);
+    for (const CrowdArray::Ports::Reader& reader : array.cells.ports().readers) {
+      if (reader.outputs[0].signal() != first_output) continue;
       Row row;
-      kernels_.read_rows(lines, array.rows, row);
+      array.cells.read(reader, values_, row);
       for (std::size_t n = 0; n < row.size(); ++n) {
-        if (kernels_.differ(row[n], values_[outputs[n].signal()])) set(outputs[n].signal(), row[n]);
+        const Signal output = reader.outputs[n].signal();
+        if (kernels_.differ(row[n], values_[output])) set(output, row[n]);
       }
     }
   }
@@ -114,26 +93,15 @@ Word CrowdSimulator::earlier_value(Operand operand) const {
 }
 
 void CrowdSimulator::write_array(Array& array, const Word& before, const Word& now) {
-  const circuit::CellArray::Ports& ports = *array.ports;
   const Rail rises = before.can_be[0] & now.can_be[1];
   if (!rises.any()) return;
   const Rail stays = before.can_be[1] | now.can_be[0];
-  Row strobes;
-  Row data;
-  for (std::size_t n = 0; n < data.size(); ++n) {
-    strobes[n] = earlier_value(ports.columns[n]);
-    data[n] = earlier_value(ports.data[n]);
-  }
   Rail changed = Rail::all(false);
-  for (std::size_t n = 0; n < ports.rows.size(); ++n) {
-    const Word& strobe = earlier(ports.rows[n].signal());
-    const unsigned low = ports.rows[n].inverted();
-    const Rail loads = rises & strobe.can_be[1 ^ low];
-    if (loads.any())
-      kernels_.write_row(loads, stays | strobe.can_be[low], strobes, data, array.rows[n], changed);
-  }
+  array.cells.write(rises, stays, changed,
+                    [&](Signal signal) -> const Word& { return earlier(signal); });
   if (!changed.any()) return;
-  for (const auto& reader : ports.readers) rewritten_.push_back(reader.outputs[0].signal());
+  for (const auto& reader : array.cells.ports().readers)
+    rewritten_.push_back(reader.outputs[0].signal());
   // An uncertain edge can only make X of a cell, so three changes need a certain one among them.
   auto& [once, twice, thrice] = array.changes;
   thrice = thrice | (twice & changed);
@@ -216,7 +184,7 @@ bool CrowdSimulator::find_clocked() {
     }
   }
   for (Array& array : arrays_) {
-    const Operand clock = array.ports->clock;
+    const Operand clock = array.cells.ports().clock;
     const Word now = inverted_if(values_[clock.signal()], clock);
     is_uncertain = is_uncertain || (now.can_be[0] & now.can_be[1]).any();
     write_array(array, earlier_value(clock), now);

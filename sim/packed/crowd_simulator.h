@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sim/packed/agenda.h"
+#include "sim/packed/crowd_array.h"
 #include "sim/packed/crowd_circuit.h"
 
 namespace fabfault::packed {
@@ -39,8 +40,7 @@ class CrowdSimulator {
   };
 
   struct Array {
-    const circuit::CellArray::Ports* ports = nullptr;
-    std::vector<Row> rows;
+    CrowdArray cells;
     // The lanes in which it has changed once, twice and three times in this settle.
     std::array<Rail, 3> changes;
     Rail was_written;  // At a certain edge.

@@ -132,6 +132,24 @@ bool evaluate(const Op& op, const Inputs& in, const Word& before, Word& out) {
   return any(changed);
 }
 
+void run_muxes(std::span<const MuxStep> steps, Word* words) {
+  // An operand's code is the place of its first rail, which saves most of the arithmetic.
+  const auto* const rails = reinterpret_cast<const Rail*>(words);
+  for (const MuxStep& step : steps) {
+    for (std::size_t at = 0; at < kLimbs; at += hn::Lanes(Tag())) {
+      const auto can = [&](circuit::Operand operand, unsigned level)
+                           HWY_ATTR { return load(rails[operand.code() ^ level], at); };
+      const Bits low = can(step.select, 0);
+      const Bits high = can(step.select, 1);
+      const Bits zero = hn::OrAnd(hn::And(low, can(step.low, 0)), high, can(step.high, 0));
+      const Bits one = hn::OrAnd(hn::And(low, can(step.low, 1)), high, can(step.high, 1));
+      Word& result = words[step.result];
+      store(zero, result.can_be[0], at);
+      store(one, result.can_be[1], at);
+    }
+  }
+}
+
 void remember(const Op& op, const Inputs& in, RegisterMemory& memory) {
   for (std::size_t at = 0; at < kLimbs; at += hn::Lanes(Tag())) {
     const Operands can{op, in, at};
@@ -187,34 +205,56 @@ bool clock_round(const Op& op, const Inputs& in, RegisterMemory& memory, Word& v
   return any(changed);
 }
 
-void write_row(const Rail& loads, const Rail& holds, const Row& strobes, const Row& data,
-               Row& cells, Rail& changed) {
-  for (std::size_t at = 0; at < kLimbs; at += hn::Lanes(Tag())) {
-    Bits moves = load(changed, at);
-    for (std::size_t n = 0; n < cells.size(); ++n) {
-      const Bits may_load = hn::And(load(loads, at), load(strobes[n].can_be[1], at));
-      const Bits may_hold = hn::Or(load(holds, at), load(strobes[n].can_be[0], at));
-      for (const unsigned level : {0U, 1U}) {
-        const Bits before = load(cells[n].can_be[level], at);
-        const Bits after =
-            hn::OrAnd(hn::And(may_hold, before), may_load, load(data[n].can_be[level], at));
-        moves = hn::Or(moves, hn::Xor(before, after));
-        store(after, cells[n].can_be[level], at);
-      }
+// Returns the lanes in which a cell changes.
+HWY_INLINE Bits write_row(const RamWrite& write, Bits loads, Bits holds, std::size_t at,
+                          RamRow& row) {
+  Bits moves = hn::Zero(Tag());
+  Bits unknown = hn::Not(moves);
+  for (std::size_t n = 0; n < row.cells.size(); ++n) {
+    const Bits may_load = hn::And(loads, load(write.column_strobes[n].can_be[1], at));
+    const Bits may_hold = hn::Or(holds, load(write.column_strobes[n].can_be[0], at));
+    for (const unsigned level : {0U, 1U}) {
+      Rail& cell = row.cells[n].can_be[level];
+      const Bits before = load(cell, at);
+      const Bits after =
+          hn::OrAnd(hn::And(may_hold, before), may_load, load(write.data[n].can_be[level], at));
+      moves = hn::Or(moves, hn::Xor(before, after));
+      unknown = hn::And(unknown, after);
+      store(after, cell, at);
     }
-    store(moves, changed, at);
+  }
+  store(unknown, row.is_unknown, at);
+  return moves;
+}
+
+void write_rows(const RamWrite& write, std::span<RamRow> rows, Rail& changed) {
+  for (std::size_t n = 0; n < rows.size(); ++n) {
+    for (std::size_t at = 0; at < kLimbs; at += hn::Lanes(Tag())) {
+      const Bits loads = hn::And(load(write.may_rise, at), load(*write.row_strobes[n][1], at));
+      if (!any(loads)) continue;
+      const Bits holds = hn::Or(load(write.may_stay, at), load(*write.row_strobes[n][0], at));
+      if (any(hn::AndNot(hn::And(holds, load(rows[n].is_unknown, at)), loads)))
+        store(hn::Or(load(changed, at), write_row(write, loads, holds, at, rows[n])), changed, at);
+    }
   }
 }
 
+// A lane that has read X in every column so far needs no further rows.
 void read_selected(Bits lanes, std::size_t at, std::span<const Word> address,
-                   std::span<const Row> rows, Row& out) {
-  if (!any(lanes)) return;
+                   std::span<const RamRow> rows, RamRow& out) {
+  if (!any(hn::AndNot(load(out.is_unknown, at), lanes))) return;
   if (address.empty()) {
-    for (std::size_t n = 0; n < out.size(); ++n) {
-      for (const unsigned level : {0U, 1U})
-        store(hn::OrAnd(load(out[n].can_be[level], at), lanes, load(rows[0][n].can_be[level], at)),
-              out[n].can_be[level], at);
+    Bits unknown = hn::Not(hn::Zero(Tag()));
+    for (std::size_t n = 0; n < out.cells.size(); ++n) {
+      for (const unsigned level : {0U, 1U}) {
+        Rail& rail = out.cells[n].can_be[level];
+        const Bits read =
+            hn::OrAnd(load(rail, at), lanes, load(rows[0].cells[n].can_be[level], at));
+        unknown = hn::And(unknown, read);
+        store(read, rail, at);
+      }
     }
+    store(unknown, out.is_unknown, at);
     return;
   }
   for (const unsigned level : {0U, 1U}) {
@@ -224,10 +264,11 @@ void read_selected(Bits lanes, std::size_t at, std::span<const Word> address,
   }
 }
 
-void read_rows(std::span<const Word> address, std::span<const Row> rows, Row& out) {
-  out.fill(Word::undriven());
+void read_rows(std::span<const Word> address, std::span<const RamRow> rows, Row& out) {
+  RamRow read{};
   for (std::size_t at = 0; at < kLimbs; at += hn::Lanes(Tag()))
-    read_selected(hn::Not(hn::Zero(Tag())), at, address, rows, out);
+    read_selected(hn::Not(hn::Zero(Tag())), at, address, rows, read);
+  out = read.cells;
 }
 
 // Solves out[t + 1] = set[t] | (keep[t] & out[t]) from out[0] = carry, and returns out[kLanes].
@@ -316,8 +357,8 @@ bool differ(const Word& a, const Word& b) {
 }  // namespace
 
 const Kernels* target_kernels() {
-  static constexpr Kernels kKernels = {evaluate, remember, clock_round, clock_cycles, reconcile,
-                                       compare,  differ,   write_row,   read_rows};
+  static constexpr Kernels kKernels = {evaluate,  run_muxes, remember, clock_round, clock_cycles,
+                                       reconcile, compare,   differ,   write_rows,  read_rows};
   return &kKernels;
 }
 

@@ -32,10 +32,34 @@ struct Difference {
 
 using Row = std::array<Word, 16>;
 
+struct RamRow {
+  Row cells;
+  Rail is_unknown;  // Only lanes in which every cell is X, which an uncertain write cannot change.
+};
+
+// A cell takes its column's data if the clock rises while the strobes of its row and column are
+// high.
+struct RamWrite {
+  Rail may_rise;
+  Rail may_stay;
+  Row column_strobes;
+  Row data;
+  std::array<std::array<const Rail*, 2>, 256> row_strobes;  // Each as `can_be`.
+};
+
+// Its signals are places in an array of words.
+struct MuxStep {
+  circuit::Signal result = 0;
+  circuit::Operand select;
+  circuit::Operand low;
+  circuit::Operand high;
+};
+
 struct Kernels {
   // A combinational operation. Returns whether the result differs from `before`, which may be
   // `out`.
   bool (*evaluate)(const circuit::Op& op, const Inputs& in, const Word& before, Word& out);
+  void (*run_muxes)(std::span<const MuxStep> steps, Word* words);
 
   // Makes `memory` that of a register whose previous round had these inputs.
   void (*remember)(const circuit::Op& op, const Inputs& in, RegisterMemory& memory);
@@ -55,13 +79,10 @@ struct Kernels {
   Difference (*compare)(const Word& expected, const Word& actual);
   bool (*differ)(const Word& a, const Word& b);
 
-  // For a row of a block RAM. A cell may take its `data` where both `loads` and its column's strobe
-  // can be high, and may keep its value where `holds` is or that strobe can be low. It adds the
-  // lanes in which one changes to `changed`.
-  void (*write_row)(const Rail& loads, const Rail& holds, const Row& strobes, const Row& data,
-                    Row& cells, Rail& changed);
+  // Adds the lanes in which a cell changes to `changed`.
+  void (*write_rows)(const RamWrite& write, std::span<RamRow> rows, Rail& changed);
   // All that the address, which has a line for each halving of the rows, may select.
-  void (*read_rows)(std::span<const Word> address, std::span<const Row> rows, Row& out);
+  void (*read_rows)(std::span<const Word> address, std::span<const RamRow> rows, Row& out);
 };
 
 // See for_target().

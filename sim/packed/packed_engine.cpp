@@ -13,7 +13,9 @@
 
 namespace fabfault::packed {
 
+// A place in a crowd costs about as much as one step for so many of the circuit's operations.
 constexpr std::size_t kOpsPerStep = 4;
+constexpr std::size_t kOpsPerStepInLockstep = 16;
 
 Responses PackedEngine::run_fault_free(const Test& test) {
   return PreparedTest(device_, test, undriven_, kernels_, tuning_.window_bytes).good.responses();
@@ -33,12 +35,15 @@ std::vector<Outcome> PackedEngine::run(PreparedTest& prepared, const FaultList& 
   const std::optional<StickyFlag> flag =
       tuning_.use_sticky_flag ? StickyFlag::find(prepared) : std::nullopt;
   const StickyFlag* const sticky = flag ? &*flag : nullptr;
+  std::optional<SynchronousPart> part;
+  Patience patience;
+  if (tuning_.use_crowds.value_or(!prepared.test.has_harness())) {
+    const std::size_t ops = prepared.circuit.ops.size();
+    patience = {ops / kOpsPerStep, &part.emplace(prepared.circuit, prepared.analysis),
+                ops / kOpsPerStepInLockstep};
+  }
   tbb::enumerable_thread_specific<FaultRunner> runners(std::cref(prepared), tuning_.use_fast_path,
-                                                       sticky);
-  // This is about what a place in a crowd costs.
-  const std::size_t most_steps = tuning_.use_crowds.value_or(!prepared.test.has_harness())
-                                     ? prepared.circuit.ops.size() / kOpsPerStep
-                                     : SIZE_MAX;
+                                                       sticky, patience);
   tbb::concurrent_vector<std::size_t> slow;
 
   // With several windows, most faults are out of the way after the first.
@@ -56,7 +61,6 @@ std::vector<Outcome> PackedEngine::run(PreparedTest& prepared, const FaultList& 
       run.outcome = {};
       run.registers.clear();
       run.own.clear();
-      run.most_steps = most_steps;
       run.is_given_up = false;
       const bool matters = runner.run(faults[pending[i]], words, run);
       outcomes[i] = run.outcome;
@@ -94,7 +98,7 @@ std::vector<Outcome> PackedEngine::run(PreparedTest& prepared, const FaultList& 
   std::vector<CrowdMember> members;
   members.reserve(slow.size());
   for (const std::size_t i : slow) members.push_back({faults[pending[i]], &outcomes[i]});
-  run_in_crowds(prepared, sticky, members, tick);
+  if (part) run_in_crowds(prepared, sticky, *part, members, tick);
   return outcomes;
 }
 

@@ -66,7 +66,11 @@ struct alignas(64) Rail {
     for (std::uint64_t& limb : others.limbs) limb = ~limb;
     return others;
   }
-  friend Rail operator|(const Rail& a, const Rail& b) { return ~(~a & ~b); }
+  friend Rail operator|(const Rail& a, const Rail& b) {
+    Rail either = a;
+    for (std::size_t i = 0; i < kLimbs; ++i) either.limbs[i] |= b.limbs[i];
+    return either;
+  }
   friend bool operator==(const Rail&, const Rail&) = default;
 };
 

@@ -5,16 +5,48 @@
 #include <numeric>
 
 #include "sim/engines.h"
+#include "sim/packed/crowd.h"
+#include "sim/packed/packed_engine.h"
 #include "sim/systemc/systemc_engine.h"
 
 namespace fabfault {
 
+namespace {
+
+class CrowdEngine final : public Engine {
+ public:
+  CrowdEngine(const Device& device, Logic undriven) : device_(device), undriven_(undriven) {}
+
+  Responses run_fault_free(const Test& test) override {
+    return packed::PackedEngine(device_, undriven_, packed::kernels_for("")).run_fault_free(test);
+  }
+
+  std::vector<Outcome> run(const Test& test, const FaultList& faults,
+                           std::span<const std::uint32_t> pending, const Tick& tick) override {
+    const packed::PreparedTest prepared(device_, test, undriven_, packed::kernels_for(""));
+    const packed::SynchronousPart part(prepared.circuit, prepared.analysis);
+    std::vector<Outcome> outcomes(pending.size());
+    std::vector<packed::CrowdMember> members(pending.size());
+    for (std::size_t n = 0; n < pending.size(); ++n)
+      members[n] = {faults[pending[n]], &outcomes[n]};
+    packed::run_in_crowds(prepared, nullptr, part, members, tick);
+    return outcomes;
+  }
+
+ private:
+  const Device& device_;
+  Logic undriven_;
+};
+
+}  // namespace
+
 std::vector<std::string> engines_under_test() {
-  return {"packed", "systemc"};
+  return {"packed", "crowds", "systemc"};
 }
 
 std::unique_ptr<Engine> make_strict_engine(const Device& device, CampaignOptions options) {
   options.warn = [](const std::string& message) { ADD_FAILURE() << message; };
+  if (options.engine == "crowds") return std::make_unique<CrowdEngine>(device, options.undriven);
   if (options.engine != "systemc") return make_engine(device, options);
   return make_systemc_engine(device, options.undriven, options.warn);
 }

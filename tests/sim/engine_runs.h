@@ -10,6 +10,7 @@
 
 namespace fabfault {
 
+// "crowds" is the packed engine with every fault in a crowd, where only slow ones would go.
 std::vector<std::string> engines_under_test();
 // A warning fails the test, so that a crash cannot hide behind a retry.
 std::unique_ptr<Engine> make_strict_engine(const Device& device, CampaignOptions options);

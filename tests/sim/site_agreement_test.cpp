@@ -149,6 +149,8 @@ void expect_packed_equals_reference(std::span<const SiteCase> cases) {
     const std::vector<Outcome> expected =
         site_outcomes(trial, {.engine = "systemc", .undriven = undriven});
     expect_site_outcomes(trial, site_outcomes(trial, {.undriven = undriven}), expected);
+    expect_site_outcomes(trial, site_outcomes(trial, {.engine = "crowds", .undriven = undriven}),
+                         expected);
     for (std::size_t n = 0; n < expected.size(); ++n) {
       if (expected[n].detected_in != 0) detected.insert(kind_name(trial.faults[n]));
     }

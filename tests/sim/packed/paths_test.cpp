@@ -8,6 +8,7 @@
 #include "faults/universe.h"
 #include "sim/packed/packed_engine.h"
 #include "sim/packed/patch_probe.h"
+#include "sim/packed/synchronous_part.h"
 #include "tests/property.h"
 #include "tests/sim/engine_runs.h"
 #include "tests/sim/random_case.h"
@@ -41,6 +42,37 @@ TEST(PackedPaths, NoPathAndNoWindowChangesAnOutcome) {
       detected_in_a_later_window += outcome.detected_in > kLanes ? 1 : 0;
   }
   EXPECT_GT(detected_in_a_later_window, 0);
+}
+
+TEST(PackedPaths, ACrowdInLockstepGivesWhatTheRoundsGive) {
+  // Of the faults that run in lockstep.
+  std::size_t closing_a_loop = 0;
+  std::size_t with_set_reset = 0;
+  for (std::uint64_t seed = 2001; seed <= 2000 + property_cases(60); ++seed) {
+    const RandomCase made = make_random_case(seed);
+    Random random(seed);
+    const FaultList faults = make_random_faults(*made.device, made.test, random, 300, 150);
+    PackedEngine engine(*made.device, made.undriven, kernels_for(""),
+                        {.use_fast_path = false, .use_crowds = false});
+    const std::vector<Outcome> exact = run_all(engine, made.test, faults);
+    const std::vector<Outcome> crowded =
+        run_all(*make_strict_engine(*made.device, {.engine = "crowds", .undriven = made.undriven}),
+                made.test, faults);
+    const PreparedTest prepared(*made.device, made.test, made.undriven, kernels_for(""));
+    const SynchronousPart part(prepared.circuit, prepared.analysis);
+    ProgramBuilder builder(prepared.circuit, prepared.analysis);
+    circuit::Patch patch;
+    for (std::size_t i = 0; i < faults.size(); ++i) {
+      ASSERT_EQ(crowded[i], exact[i])
+          << "seed " << seed << ": " << fault_name(*made.device, faults[i]);
+      circuit::make_patch(*made.device, prepared.circuit, faults[i], patch);
+      if (!part.admits(patch)) continue;
+      closing_a_loop += builder.closes_loop(patch) ? 1 : 0;
+      with_set_reset += made.traits.set_reset ? 1 : 0;
+    }
+  }
+  EXPECT_GT(closing_a_loop, 100U);
+  EXPECT_GT(with_set_reset, 100U);
 }
 
 // What each pin reads, where that is not its good value.

@@ -1,0 +1,34 @@
+// The part of a circuit in which one evaluation a cycle gives what the rounds give: every register
+// takes the tester's clock or none, and no set/reset can glitch.
+#pragma once
+
+#include "sim/circuit/patch.h"
+#include "sim/packed/analysis.h"
+
+namespace fabfault::packed {
+
+class SynchronousPart {
+ public:
+  // Keeps references to its arguments.
+  SynchronousPart(const circuit::Circuit& circuit, const Analysis& analysis);
+
+  // Whether all that the outputs depend on is still synchronous with this patch.
+  [[nodiscard]] bool admits(const circuit::Patch& patch) const;
+
+ private:
+  [[nodiscard]] bool is_steady(const circuit::Op& op) const;
+  [[nodiscard]] bool admits(const circuit::Op& op) const;
+  [[nodiscard]] bool is_inside(Signal signal) const {
+    return signal >= is_outside_.size() || !is_outside_[signal];
+  }
+
+  const circuit::Circuit& circuit_;
+  const Analysis& analysis_;
+  // By signal. It depends on another kind of register; it reaches a clock or a set/reset in a
+  // round.
+  std::vector<bool> is_outside_;
+  std::vector<bool> steers_;
+  bool has_outputs_ = false;
+};
+
+}  // namespace fabfault::packed
