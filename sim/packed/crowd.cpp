@@ -26,8 +26,8 @@ struct Entrant {
   bool needs_rounds = false;
   std::vector<std::uint32_t> change;  // The same for the same patch. Empty if that is large.
 
-  // One such fault would slow all the others in its crowd.
-  [[nodiscard]] auto sort() const { return std::tuple(needs_rounds, is_in_memory); }
+  // A crowd has one kind only: the first picks its simulator, and the second slows all its lanes.
+  [[nodiscard]] auto crowd_kind() const { return std::tuple(needs_rounds, is_in_memory); }
 };
 
 std::vector<std::uint32_t> describe(const circuit::Patch& patch, std::uint32_t onset) {
@@ -132,7 +132,7 @@ std::vector<std::span<Entrant>> form_crowds(std::span<Entrant> rest) {
   while (!rest.empty()) {
     std::size_t size = 1;
     while (size < std::min<std::size_t>(rest.size(), CrowdCircuit::kGoodLane) &&
-           rest[size].sort() == rest[0].sort())
+           rest[size].crowd_kind() == rest[0].crowd_kind())
       ++size;
     crowds.push_back(rest.first(size));
     rest = rest.subspan(size);
@@ -150,8 +150,8 @@ void run_in_crowds(const PreparedTest& prepared, const StickyFlag* flag,
   examine_entrants(prepared, flag, part, entrants);
   const std::vector<Follower> followers = take_out_followers(entrants);
   std::stable_sort(entrants.begin(), entrants.end(), [](const Entrant& a, const Entrant& b) {
-    return std::tuple(a.sort(), a.closes_loop, onset_of(a.member.faults)) <
-           std::tuple(b.sort(), b.closes_loop, onset_of(b.member.faults));
+    return std::tuple(a.crowd_kind(), a.closes_loop, onset_of(a.member.faults)) <
+           std::tuple(b.crowd_kind(), b.closes_loop, onset_of(b.member.faults));
   });
   const std::uint32_t all_cycles = prepared.test.cycles;
   for (std::uint32_t cycles : {kCrowdHorizons[0], kCrowdHorizons[1], all_cycles}) {

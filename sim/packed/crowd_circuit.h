@@ -22,7 +22,7 @@ struct CrowdCircuit {
 
   [[nodiscard]] Signal lane_source(std::uint32_t lane) const { return hold + 1 + lane; }
   [[nodiscard]] Signal sources() const { return lane_source(kGoodLane); }
-  // Gives the first of these, which are by signal, the values of the sources in cycle 1.
+  // Sets the sources in `values`, which are by signal, as they are in cycle 1.
   void start_sources(const Vectors& vectors, std::span<Word> values) const;
 
   class Builder;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "sim/packed/forecast.h"
 #include "support/stopwatch.h"
 
 namespace fabfault::packed {
@@ -106,41 +107,19 @@ void GoodRun::make_stimulus(std::uint32_t first_cycle) {
   stimulus_.set(circuit::kClock, Word::all(Logic::Zero));
 }
 
-// Guesses the states of counters and the like one cycle after another, as if all were clocked by
-// the tester. Without it they would gain one exact lane per run of the whole circuit. A wrong guess
-// costs only that time.
-void GoodRun::forecast(const Program& program, std::uint32_t lanes) {
-  if (program.registers.empty()) return;
-  std::vector<Word> values(program.ops.size(), Word::all(Logic::X));
-  for (const std::uint32_t slot : program.given)
-    values[slot] = stimulus_.sampled(program.signals[slot]);
-  std::vector<Inputs> inputs(program.ops.size());
-  for (const std::uint32_t slot : program.logic) {
-    const Op& op = program.ops[slot];
-    for (std::size_t n = 0; n < op.count; ++n) inputs[slot][n] = &values[op.in[n].signal()];
-  }
-  std::vector<Logic> state;
-  state.reserve(program.registers.size());
-  for (const std::uint32_t slot : program.registers)
-    state.push_back(state_[slots_[program.signals[slot]]]);
-
-  for (std::uint32_t lane = 0; lane < lanes; ++lane) {
-    for (std::size_t n = 0; n < state.size(); ++n) values[program.registers[n]].set(lane, state[n]);
-    for (const std::uint32_t slot : program.logic) {
-      kernels_.evaluate(program.ops[slot], inputs[slot], values[slot], values[slot]);
-    }
-    for (std::size_t n = 0; n < state.size(); ++n) {
-      state[n] = after_edge(program.ops[program.registers[n]], state[n], lane,
-                            [&](std::uint32_t slot) -> const Word& { return values[slot]; });
-    }
-  }
-  for (const std::uint32_t slot : program.registers)
-    guesses_[slots_[program.signals[slot]]] = values[slot];
+void GoodRun::guess_states(const Program& machines, std::uint32_t lanes) {
+  for (const std::uint32_t slot : whole_.registers) guesses_[slot] = Word::all(state_[slot]);
+  std::vector<Word> states;
+  states.reserve(machines.registers.size());
+  for (const std::uint32_t slot : machines.registers)
+    states.push_back(guesses_[slots_[machines.signals[slot]]]);
+  forecast(machines, stimulus_, lanes, states);
+  for (std::size_t n = 0; n < states.size(); ++n)
+    guesses_[slots_[machines.signals[machines.registers[n]]]] = states[n];
 }
 
 bool GoodRun::settle(const Program& machines, std::uint32_t lanes, std::size_t most_passes) {
-  for (const std::uint32_t slot : whole_.registers) guesses_[slot] = Word::all(state_[slot]);
-  forecast(machines, lanes);
+  guess_states(machines, lanes);
   for (std::size_t n = 0; n < whole_.registers.size(); ++n) {
     simulator_.guess(n, state_[whole_.registers[n]], guesses_[whole_.registers[n]]);
   }

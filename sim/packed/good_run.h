@@ -52,7 +52,7 @@ class GoodRun {
  private:
   void restart();
   void make_stimulus(std::uint32_t first_cycle);
-  void forecast(const Program& program, std::uint32_t lanes);
+  void guess_states(const Program& machines, std::uint32_t lanes);
   // Returns false if that many passes were too few.
   bool settle(const Program& machines, std::uint32_t lanes, std::size_t most_passes);
   void simulate(std::size_t index, GoodWord& word);

@@ -134,6 +134,7 @@ bool evaluate(const Op& op, const Inputs& in, const Word& before, Word& out) {
 
 void run_muxes(std::span<const MuxStep> steps, Word* words) {
   // An operand's code is the place of its first rail, which saves most of the arithmetic.
+  static_assert(sizeof(Word) == 2 * sizeof(Rail));
   const auto* const rails = reinterpret_cast<const Rail*>(words);
   for (const MuxStep& step : steps) {
     for (std::size_t at = 0; at < kLimbs; at += hn::Lanes(Tag())) {
@@ -227,6 +228,7 @@ HWY_INLINE Bits write_row(const RamWrite& write, Bits loads, Bits holds, std::si
   return moves;
 }
 
+// An uncertain write cannot change a row that is all X.
 void write_rows(const RamWrite& write, std::span<RamRow> rows, Rail& changed) {
   for (std::size_t n = 0; n < rows.size(); ++n) {
     for (std::size_t at = 0; at < kLimbs; at += hn::Lanes(Tag())) {

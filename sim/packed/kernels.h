@@ -34,7 +34,7 @@ using Row = std::array<Word, 16>;
 
 struct RamRow {
   Row cells;
-  Rail is_unknown;  // Only lanes in which every cell is X, which an uncertain write cannot change.
+  Rail is_unknown;  // Some or all of the lanes in which every cell is X.
 };
 
 // A cell takes its column's data if the clock rises while the strobes of its row and column are

@@ -35,6 +35,7 @@ class LockstepLowering {
     program_.stages.emplace_back();
     for (Signal signal = 0; signal < crowd.sources(); ++signal)
       lowered_[signal] = add_value({}, signal == kUndriven);
+    // The clock is not folded like this, since a register on a constant one never loads.
     lowered_[crowd.hold] = kZero;
     for (std::size_t array = 0; array < crowd.arrays.size(); ++array) {
       for (std::size_t reader = 0; reader < crowd.arrays[array].readers.size(); ++reader) {
@@ -97,7 +98,7 @@ class LockstepLowering {
   [[nodiscard]] bool can_be_undriven(Operand operand) const {
     return values_[operand.signal()].can_be_undriven;
   }
-  [[nodiscard]] bool is_lane(Operand operand) const {
+  [[nodiscard]] bool is_lane_or_hold(Operand operand) const {
     return operand.signal() >= crowd_.hold && operand.signal() < crowd_.sources();
   }
 
@@ -109,8 +110,8 @@ class LockstepLowering {
       return plain(known->invert_if(inverted));
     if (!fed_back_.contains(signal)) {
       const Op& op = crowd_.ops[signal];
-      fed_back_[signal] =
-          add_value({}, op.kind >= OpKind::Offer || (op.kind == OpKind::Mux && is_lane(op.in[0])));
+      fed_back_[signal] = add_value(
+          {}, op.kind >= OpKind::Offer || (op.kind == OpKind::Mux && is_lane_or_hold(op.in[0])));
     }
     return Operand(fed_back_[signal]).invert_if(inverted);
   }
@@ -145,12 +146,13 @@ class LockstepLowering {
     if (!can_be_undriven(wire)) return wire;
     if (wire == kUndriven) return otherwise;
     const Op op = values_[wire.signal()].op;
-    if (op.kind != OpKind::Mux || !is_lane(op.in[0]) || wire.inverted() != 0)
+    if (op.kind != OpKind::Mux || !is_lane_or_hold(op.in[0]) || wire.inverted() != 0)
       return evaluate({OpKind::Pin, {wire, otherwise}});
     const Operand low = pin(op.in[1], otherwise);
     return mux(op.in[0], low, pin(op.in[2], otherwise));
   }
 
+  // Only a merge may have an operand that is undriven in just some lanes or cycles.
   Operand combine(OpKind kind, Operand a, Operand b) {
     if (a == kUndriven || b == kUndriven) return a == kUndriven ? b : a;
     if (kind == OpKind::Merge) return mux(kUnknown, a, b);

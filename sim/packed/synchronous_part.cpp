@@ -13,7 +13,7 @@ std::array<Operand, 3> controls_of(const Op& op) {
   return {op.in[circuit::Clock], op.in[circuit::SetReset], op.in[circuit::SetResetValue]};
 }
 
-bool is_tied(const Op& op) {
+bool is_tied_pin(const Op& op) {
   return op.kind == circuit::OpKind::Pin &&
          op.in[op.in[0] == circuit::kUndriven ? 1 : 0].signal() <= circuit::kOne;
 }
@@ -48,14 +48,14 @@ SynchronousPart::SynchronousPart(const circuit::Circuit& circuit, const Analysis
   steers_ = reached_from(seeds, circuit.ops.size(), [&](Signal signal) {
     return circuit.ops[signal].combinational_operands();
   });
-  has_outputs_ = std::all_of(circuit.observed.begin(), circuit.observed.end(),
-                             [&](Signal output) { return is_inside(output); });
+  holds_all_outputs_ = std::all_of(circuit.observed.begin(), circuit.observed.end(),
+                                   [&](Signal output) { return is_inside(output); });
 }
 
 bool SynchronousPart::is_steady(const Op& op) const {
   const auto [clock, set_reset, value] = controls_of(op);
   const std::vector<SignalFacts>& facts = analysis_.facts;
-  return (is_tester_clock(clock, facts) || is_tied(circuit_.ops[clock.signal()])) &&
+  return (is_tester_clock(clock, facts) || is_tied_pin(circuit_.ops[clock.signal()])) &&
          (set_reset == circuit::kZero ||
           is_glitch_free(facts[set_reset.signal()].timing | facts[value.signal()].timing));
 }
@@ -74,7 +74,8 @@ bool SynchronousPart::admits(const Op& op) const {
 }
 
 bool SynchronousPart::admits(const circuit::Patch& patch) const {
-  if (!has_outputs_ || patch.changes_a_pin(circuit_, [&](Signal pin) { return steers_[pin]; }))
+  if (!holds_all_outputs_ ||
+      patch.changes_a_pin(circuit_, [&](Signal pin) { return steers_[pin]; }))
     return false;
   for (Signal signal = patch.ops.first(); signal < patch.ops.end(); ++signal) {
     if (!admits(patch.ops[signal])) return false;

@@ -24,11 +24,9 @@ class SynchronousPart {
 
   const circuit::Circuit& circuit_;
   const Analysis& analysis_;
-  // By signal. It depends on another kind of register; it reaches a clock or a set/reset in a
-  // round.
-  std::vector<bool> is_outside_;
-  std::vector<bool> steers_;
-  bool has_outputs_ = false;
+  std::vector<bool> is_outside_;  // By signal: it depends on another kind of register.
+  std::vector<bool> steers_;      // By signal: it reaches a clock or a set/reset within a round.
+  bool holds_all_outputs_ = false;
 };
 
 }  // namespace fabfault::packed

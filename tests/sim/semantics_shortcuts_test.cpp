@@ -1,4 +1,6 @@
 // Cases in which a shortcut of the packed engine would be wrong, and that random ones seldom meet.
+#include "fabric/ice40/sites.h"
+#include "fabric/names.h"
 #include "faults/device_faults.h"
 #include "tests/sim/semantics.h"
 
@@ -50,9 +52,23 @@ TEST_P(Semantics, AFailThatFallsAgainBeforeItIsReadIsNoDetection) {
   EXPECT_EQ(outcome("sa1:R1C1/F3"), kUndetected);
 }
 
+void expect_on_every_engine(const fabfault::Test& test, const std::vector<Fault>& parts,
+                            Outcome expected) {
+  FaultList faults;
+  faults.add(parts);
+  for (const std::string& engine : engines_under_test()) {
+    EXPECT_EQ(run_all(*make_strict_engine(hx1k(), {.engine = engine}), test, faults).front(),
+              expected)
+        << engine;
+  }
+}
+
+std::string ram_pin(std::uint32_t pin) {
+  return segment_name(hx1k(), hx1k().pins(parse_site(hx1k(), "X3Y1/RAM"))[pin]);
+}
+
 TEST(Ice40Semantics, ThePinsOfACutWireEachReadTheirOwnDefault) {
-  FaultList cut;
-  cut.add(parse_fault(hx1k(), "stuck-off:X2Y2/SP4_H_R_2~X2Y2/LOCAL_G0_2"));
+  const Fault cut = parse_fault(hx1k(), "stuck-off:X2Y2/SP4_H_R_2~X2Y2/LOCAL_G0_2").front();
   // A table's input then reads 0, which shows at once. The enable reads 1, and lets a 1 in.
   for (const auto& [level, cycle] : {std::pair("11", 1), {"00", 2}}) {
     TestBench bench(hx1k());
@@ -62,13 +78,56 @@ TEST(Ice40Semantics, ThePinsOfACutWireEachReadTheirOwnDefault) {
     bench.apply("X2Y2/SP4_H_R_2", level);
     bench.drive("X2Y2/LUTFF_GLOBAL_CLK", "clock");
     bench.watch("X2Y2/LUTFF_0_OUT X2Y2/LUTFF_1_OUT");
-    for (const char* engine : {"packed", "systemc"}) {
-      EXPECT_EQ(
-          run_all(*make_strict_engine(hx1k(), {.engine = engine}), bench.build(), cut).front(),
-          detected_in(cycle))
-          << engine;
-    }
+    expect_on_every_engine(bench.build(), {cut}, detected_in(cycle));
   }
+}
+
+// It writes and reads row 0 at every edge. What one edge writes, the next one reads.
+TestBench ram_that_is_given(const std::string& data) {
+  TestBench bench(hx1k());
+  bench.set("X3Y1/RAM", "POWER WRITE_MODE=X16 READ_MODE=X16");
+  bench.drive(ram_pin(ice40::ram::Rclk), "clock");
+  bench.constant("one", true);
+  for (const std::uint32_t pin :
+       {ice40::ram::Re, ice40::ram::Rclke, ice40::ram::We, ice40::ram::Wclke})
+    bench.drive(ram_pin(pin), "one");
+  bench.input("data", data);
+  for (std::uint32_t column = 0; column < ice40::ram::kColumns; ++column)
+    bench.drive(ram_pin(ice40::ram::Wdata + column), "data");
+  bench.watch(ram_pin(ice40::ram::Rdata));
+  return bench;
+}
+
+TEST(Ice40Semantics, ARamIsWrittenOnlyIfItHasAClock) {
+  const Fault stuck = parse_fault(hx1k(), "sa0:" + ram_pin(ice40::ram::Wdata)).front();
+  TestBench bench = ram_that_is_given("1111");
+  expect_on_every_engine(bench.build(), {stuck}, kUndetected);
+  bench.drive(ram_pin(ice40::ram::Wclk), "clock");
+  expect_on_every_engine(bench.build(), {stuck}, detected_in(3));
+}
+
+TEST(Ice40Semantics, ARowThatIsAllUnknownCanBeWrittenAgain) {
+  TestBench bench = ram_that_is_given("x111");
+  bench.drive(ram_pin(ice40::ram::Wclk), "clock");
+  expect_on_every_engine(bench.build(), parse_fault(hx1k(), "sa0:" + ram_pin(ice40::ram::Rdata)),
+                         detected_in(4));
+}
+
+TEST(Ice40Semantics, AFaultActsFromItsOnset) {
+  TestBench bench(hx1k());
+  bench.set("X2Y2/PLB", "LC0_INIT=0xAAAA LC0_DFF_ENABLE=1");
+  bench.drive("X2Y2/LUTFF_GLOBAL_CLK", "clock");
+  bench.apply("X2Y2/LUTFF_0_IN_0", "000");
+  bench.watch("X2Y2/LUTFF_0_OUT");
+  bench.input("cycle_bit_0", "101");
+  bench.input("cycle_bit_1", "011");
+  fabfault::Test test = bench.build();
+  test.cycle_columns = 2;
+  const Fault upset(parse_site(hx1k(), "X2Y2/PLB"), {FaultKind::StateFlip, 0});
+  const Fault stuck = parse_fault(hx1k(), "sa1:X2Y2/LUTFF_0_IN_0").front();
+  expect_on_every_engine(test, {upset, Fault::onset(2)}, detected_in(2));
+  expect_on_every_engine(test, {stuck, Fault::onset(2)}, detected_in(3));
+  expect_on_every_engine(test, {stuck, Fault::onset(3)}, kUndetected);
 }
 
 }  // namespace
