@@ -113,6 +113,32 @@ TEST(Ice40Semantics, ARowThatIsAllUnknownCanBeWrittenAgain) {
                          detected_in(4));
 }
 
+TEST(Ice40Semantics, ARegisterLoadsOnlyIfItHasAClock) {
+  const Fault stuck = parse_fault(hx1k(), "sa1:X2Y2/LUTFF_0_IN_0").front();
+  TestBench bench(hx1k());
+  bench.set("X2Y2/PLB", "LC0_INIT=0xAAAA LC0_DFF_ENABLE=1");
+  bench.apply("X2Y2/LUTFF_0_IN_0", "000");
+  bench.watch("X2Y2/LUTFF_0_OUT");
+  expect_on_every_engine(bench.build(), {stuck}, kUndetected);
+  bench.drive("X2Y2/LUTFF_GLOBAL_CLK", "clock");
+  expect_on_every_engine(bench.build(), {stuck}, detected_in(2));
+}
+
+TEST(Ice40Semantics, AResetThatOneFaultMakesAsynchronousSeesThePulsesOfAnother) {
+  TestBench bench(hx1k());
+  bench.set("X2Y2/PLB", "LC0_INIT=0xFFFF LC0_DFF_ENABLE=1");
+  bench.drive("X2Y2/LUTFF_GLOBAL_CLK", "clock");
+  bench.drive("X2Y2/LOCAL_G0_4", "clock");
+  bench.apply("X2Y2/LUTFF_GLOBAL_S_R", "000");
+  bench.watch("X2Y2/LUTFF_0_OUT");
+  const Fault at_once = parse_fault(hx1k(), "cell-sa1:X2Y2/PLB.LC0_ASYNC_SR:0").front();
+  const Fault pulsed =
+      parse_fault(hx1k(), "stuck-on-or:X2Y2/LOCAL_G0_4~X2Y2/LUTFF_GLOBAL_S_R").front();
+  // The output is 011, unless the clock resets the register while it is high.
+  expect_on_every_engine(bench.build(), {at_once}, kUndetected);
+  expect_on_every_engine(bench.build(), {at_once, pulsed}, detected_in(2));
+}
+
 TEST(Ice40Semantics, AFaultActsFromItsOnset) {
   TestBench bench(hx1k());
   bench.set("X2Y2/PLB", "LC0_INIT=0xAAAA LC0_DFF_ENABLE=1");
