@@ -51,6 +51,14 @@ struct Model {
   bool is_black_box = false;
 };
 
+// What a model comes to once it is flattened.
+struct FlatSize {
+  std::size_t instances = 0;
+  std::size_t nets = 0;    // At least so many: one for each gate and register.
+  std::size_t height = 0;  // The levels of instances below it.
+  bool is_known = false;   // False while the model is being measured.
+};
+
 struct Instance {
   const Model* model = nullptr;
   std::string prefix;
@@ -60,6 +68,12 @@ struct Instance {
 
 bool is_instance(const BlifStatement& statement) {
   return statement.words[0] == ".subckt" || statement.words[0] == ".gate";
+}
+
+bool drives_a_net(const BlifStatement& statement) {
+  const std::string_view keyword = statement.words[0];
+  return is_instance(statement) || keyword == ".names" || keyword == ".latch" ||
+         keyword == ".conn" || keyword == ".barbuf";
 }
 
 class BlifDesignReader {
@@ -96,6 +110,7 @@ class BlifDesignReader {
 
   Design read(std::string_view top_name, std::string_view clock) && {
     const Model& top = find_top(top_name);
+    measure(top, 0);
     for (waiting_.push_back({&top}); !waiting_.empty(); waiting_.pop_front()) {
       expand(waiting_.front());
     }
@@ -149,6 +164,45 @@ class BlifDesignReader {
     throw InputError({models_.front().file->name}, "--top: " + unknown_name("model", name, names));
   }
 
+  // Null unless the statement is an instance of a model with a body.
+  [[nodiscard]] const Model* model_in(const BlifStatement& statement) const {
+    if (!is_instance(statement) || statement.words.size() < 2) return nullptr;
+    const auto model = by_name_.find(statement.words[1]);
+    return model == by_name_.end() || model->second->is_black_box ? nullptr : model->second;
+  }
+
+  // A few lines can stand for more instances than any memory holds. So the limits are checked
+  // before anything is flattened, with one visit to each model.
+  const FlatSize& measure(const Model& model, std::size_t depth) {
+    const auto [entry, is_new] = sizes_.try_emplace(&model);
+    FlatSize& size = entry->second;
+    if (!is_new) return size;
+    for (const BlifStatement& statement : model.statements) {
+      const auto refuse_if = [&](bool is_refused, const auto& cause, const auto& value) {
+        if (is_refused)
+          throw InputError(model.file->line(statement.line),
+                           fmt::format(fmt::runtime(cause), value));
+      };
+      if (const Model* const inner = model_in(statement)) {
+        refuse_if(depth == kDeepestInstance, kTooDeep, kDeepestInstance);
+        const FlatSize& part = measure(*inner, depth + 1);
+        refuse_if(!part.is_known, "model {} contains itself", quote(inner->name));
+        refuse_if(depth + part.height >= kDeepestInstance, kTooDeep, kDeepestInstance);
+        size.instances += part.instances + 1;
+        size.nets += part.nets;
+        size.height = std::max(size.height, part.height + 1);
+      } else if (drives_a_net(statement)) {
+        ++size.nets;
+      }
+      refuse_if(size.instances > kMostInstances, "the design has more than {} instances",
+                kMostInstances);
+      refuse_if(size.nets > kMostDesignNets, "the design has more than the limit of {} nets",
+                kMostDesignNets);
+    }
+    size.is_known = true;
+    return size;
+  }
+
   NetId net(std::string_view name) {
     if (instance_->depth == 0) return builder_.net(name);
     const auto port = instance_->ports.find(name);
@@ -191,7 +245,7 @@ class BlifDesignReader {
           net(latch.output), {.falling_edge = latch.falling_edge, .start = latch.start},
           std::array{net(latch.data)}, latch.clock.empty() ? NetId() : net(latch.clock));
     } else if (is_instance(statement) && !words.empty()) {
-      read_instance(words);
+      read_instance(words, model_in(statement));
     } else if ((keyword == ".conn" || keyword == ".barbuf") && words.size() == 2) {
       builder_.add_gate(net(words[1]), DriverKind::Buffer, std::array{net(words[0])});
     } else if (std::find(kIgnoredStatements.begin(), kIgnoredStatements.end(), keyword) ==
@@ -234,7 +288,7 @@ class BlifDesignReader {
     builder_.add_cover(net(name), std::move(cover), pins);
   }
 
-  void read_instance(BlifWords words) {
+  void read_instance(BlifWords words, const Model* model) {
     CellInstance cell{words[0]};
     std::string name = fmt::format("{}_{}", cell.type, ++instances_);
     for (const BlifStatement& detail : take_while([](std::string_view word) {
@@ -252,9 +306,8 @@ class BlifDesignReader {
         builder_.refuse(fmt::format("pin {} is connected twice", quote(word.substr(0, mark))));
       }
     }
-    const auto model = by_name_.find(cell.type);
-    if (model != by_name_.end() && !model->second->is_black_box) {
-      instantiate(*model->second, name, cell);
+    if (model != nullptr) {
+      instantiate(*model, name, cell);
     } else if (!add_library_cell(builder_, cell)) {
       builder_.refuse(
           fmt::format("{} is neither a model with a body in these files, nor a gate or "
@@ -264,14 +317,6 @@ class BlifDesignReader {
   }
 
   void instantiate(const Model& model, const std::string& name, const CellInstance& cell) {
-    if (instance_->depth >= models_.size()) {
-      builder_.refuse(fmt::format("model {} contains itself", quote(model.name)));
-    }
-    if (instance_->depth == kDeepestInstance)
-      builder_.refuse(fmt::format("models nest more than {} deep", kDeepestInstance));
-    if (++all_instances_ > kMostInstances) {
-      builder_.refuse(fmt::format("the design has more than {} instances", kMostInstances));
-    }
     Instance inner{&model, instance_->prefix + name + '/', {}, instance_->depth + 1};
     for (const auto& [formal, actual] : cell.pins) {
       const std::set<std::string_view>& ports =
@@ -287,17 +332,18 @@ class BlifDesignReader {
 
   static constexpr std::size_t kMostInstances = 5'000'000;
   static constexpr std::size_t kDeepestInstance = 1000;
+  static constexpr std::string_view kTooDeep = "models nest more than {} deep";
 
   std::set<std::string> keywords_;
   std::deque<Model> models_;
   std::map<std::string_view, const Model*> by_name_;
+  std::map<const Model*, FlatSize> sizes_;
   DesignBuilder builder_;
   std::map<std::string_view, std::string_view> input_keywords_;
   std::deque<Instance> waiting_;
   const Instance* instance_ = nullptr;
   std::span<const BlifStatement> rest_;  // Of that instance.
   std::size_t instances_ = 0;            // In it so far.
-  std::size_t all_instances_ = 0;
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "support/text.h"
 
@@ -11,8 +12,18 @@ namespace fabfault {
 namespace {
 
 using ScopeVariables = std::vector<const VcdVariable*>;
+// By the position of the port. It holds only those that a scope has, since most scopes have few.
+using BoundPorts = std::map<std::uint32_t, VcdBit>;
 
-void bind_ports(const VcdVariable& variable, const Ports& ports, std::vector<VcdBit>& bits) {
+struct BoundScope {
+  std::string scope;
+  BoundPorts inputs;
+  BoundPorts outputs;
+
+  [[nodiscard]] auto score() const { return std::pair(inputs.size(), outputs.size()); }
+};
+
+void bind_ports(const VcdVariable& variable, const Ports& ports, BoundPorts& bits) {
   const BusName name = parse_bus_name(variable.name);
   std::vector<std::uint32_t> whole = ports.find(variable.name);
   if (whole.empty() && variable.name.ends_with("[0:0]")) whole = ports.find(name.base);
@@ -31,9 +42,20 @@ void bind_ports(const VcdVariable& variable, const Ports& ports, std::vector<Vcd
   }
 }
 
-std::size_t count_bound(std::span<const VcdBit> bits) {
-  return std::count_if(bits.begin(), bits.end(),
-                       [](VcdBit bit) { return bit.variable != nullptr; });
+std::vector<VcdBit> by_position(const BoundPorts& bound, std::size_t ports) {
+  std::vector<VcdBit> bits(ports);
+  for (const auto& [port, bit] : bound) bits[port] = bit;
+  return bits;
+}
+
+// Scopes with the same signature are views of the same signals.
+std::string signature_of(const BoundScope& bound, VcdBit clock) {
+  std::string signature = clock.variable->code;
+  for (const BoundPorts* ports : {&bound.inputs, &bound.outputs}) {
+    for (const auto& [port, bit] : *ports)
+      signature += fmt::format(" {} {} {}", port, bit.variable->code, bit.from_right);
+  }
+  return signature;
 }
 
 bool is_path_end(std::string_view path, std::string_view end) {
@@ -48,32 +70,35 @@ class ClockFinder {
     for (const VcdVariable& variable : variables) {
       if (variable.width != 1) continue;
       single_bits.push_back(variable.name);
-      if (is_path_end(variable.scope + '.' + variable.name, name)) found_.push_back(&variable);
+      if (is_path_end(variable.scope + '.' + variable.name, name)) add(variable);
     }
-    if (!found_.empty()) return;
+    if (first_ != nullptr) return;
     std::sort(single_bits.begin(), single_bits.end());
     single_bits.erase(std::unique(single_bits.begin(), single_bits.end()), single_bits.end());
     throw InputError("--clock: " + unknown_name("one-bit signal", name, single_bits));
   }
 
-  [[nodiscard]] VcdBit for_scope(const std::string& scope) const {
-    const VcdVariable* best = nullptr;
-    for (const VcdVariable* clock : found_) {
-      if (!(scope + '.').starts_with(clock->scope + '.')) continue;
-      if (best == nullptr || clock->scope.size() > best->scope.size()) best = clock;
+  [[nodiscard]] VcdBit for_scope(std::string_view scope) const {
+    for (std::size_t end = scope.size(); end != std::string_view::npos; end = scope.rfind('.')) {
+      scope = scope.substr(0, end);
+      if (const auto own = by_scope_.find(scope); own != by_scope_.end()) return {own->second};
     }
-    if (best != nullptr) return {best};
-    for (const VcdVariable* clock : found_) {
-      if (clock->code == found_[0]->code) continue;
-      throw InputError(fmt::format("--clock {} is in both {} and {}; give its whole path",
-                                   quote(name_), quote(found_[0]->scope), quote(clock->scope)));
-    }
-    return {found_[0]};
+    if (rival_ == nullptr) return {first_};
+    throw InputError(fmt::format("--clock {} is in both {} and {}; give its whole path",
+                                 quote(name_), quote(first_->scope), quote(rival_->scope)));
   }
 
  private:
+  void add(const VcdVariable& clock) {
+    by_scope_.emplace(clock.scope, &clock);
+    if (first_ == nullptr) first_ = &clock;
+    if (rival_ == nullptr && clock.code != first_->code) rival_ = &clock;
+  }
+
   const std::string& name_;
-  ScopeVariables found_;
+  std::map<std::string_view, const VcdVariable*> by_scope_;
+  const VcdVariable* first_ = nullptr;
+  const VcdVariable* rival_ = nullptr;  // The first that is another signal than `first_`.
 };
 
 std::map<std::string, ScopeVariables> group_by_scope(std::span<const VcdVariable> variables,
@@ -103,31 +128,32 @@ std::vector<VcdInstance> find_instances(std::span<const VcdVariable> variables,
   const Ports inputs = Ports::inputs_of(design, order);
   const Ports outputs = Ports::outputs_of(design, order);
 
-  std::vector<VcdInstance> best;
-  const auto score = [](const VcdInstance& each) {
-    return std::pair(count_bound(each.inputs), count_bound(each.outputs));
-  };
+  std::vector<BoundScope> best;
   for (const auto& [scope, members] : group_by_scope(variables, options.scope)) {
-    VcdInstance instance{scope,
-                         {},
-                         std::vector<VcdBit>(design.inputs.size()),
-                         std::vector<VcdBit>(design.outputs.size())};
+    BoundScope bound{scope};
     for (const VcdVariable* variable : members) {
-      bind_ports(*variable, inputs, instance.inputs);
-      bind_ports(*variable, outputs, instance.outputs);
+      bind_ports(*variable, inputs, bound.inputs);
+      bind_ports(*variable, outputs, bound.outputs);
     }
-    if (!best.empty() && score(instance) > score(best[0])) best.clear();
-    if (best.empty() || score(instance) == score(best[0])) best.push_back(std::move(instance));
+    if (!best.empty() && bound.score() > best[0].score()) best.clear();
+    if (best.empty() || bound.score() == best[0].score()) best.push_back(std::move(bound));
   }
-  for (std::size_t n = 0; n < design.inputs.size(); ++n) {
-    if (best[0].inputs[n].variable != nullptr) continue;
+  for (std::uint32_t n = 0; n < design.inputs.size(); ++n) {
+    if (best[0].inputs.contains(n)) continue;
     throw InputError(
         fmt::format("no scope has every input; the closest, {}, lacks {} or has it at "
                     "another width",
                     quote(best[0].scope), quote(inputs.names()[n])));
   }
-  for (VcdInstance& instance : best) instance.clock = clocks.for_scope(instance.scope);
-  return best;
+  std::vector<VcdInstance> instances;
+  std::set<std::string> signatures;
+  for (const BoundScope& bound : best) {
+    const VcdBit its_clock = clocks.for_scope(bound.scope);
+    if (!signatures.insert(signature_of(bound, its_clock)).second) continue;
+    instances.push_back({bound.scope, its_clock, by_position(bound.inputs, design.inputs.size()),
+                         by_position(bound.outputs, design.outputs.size())});
+  }
+  return instances;
 }
 
 }  // namespace fabfault

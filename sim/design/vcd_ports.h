@@ -25,8 +25,8 @@ struct VcdInstance {
   std::vector<VcdBit> outputs;
 };
 
-// The scopes that have the clock, every input, and the most outputs. Throws an InputError without a
-// place if there is none.
+// The scopes that have the clock, every input, and the most outputs. Of those that show the same
+// signals, only the first is given. Throws an InputError without a place if there is none.
 std::vector<VcdInstance> find_instances(std::span<const VcdVariable> variables,
                                         const Design& design, BusOrder order,
                                         const DesignOptions& options);

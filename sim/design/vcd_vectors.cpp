@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <map>
+#include <set>
 #include <utility>
 
 #include "sim/design/vcd_ports.h"
@@ -18,14 +20,25 @@ struct WatchedBit {
   std::uint64_t from_right = 0;
   Logic settled = Logic::X;  // At the end of the previous time step.
   Logic now = Logic::X;
-  std::uint32_t changes = 0;  // Since the last sample.
+  std::uint32_t changes = 0;          // Since the last sample.
+  std::vector<std::size_t> censuses;  // Those that count it.
 };
 
-struct SampledInstance {
+// How many of the bits that several scopes have for one port are 0, 1 and X.
+using PortCensus = std::array<std::size_t, 3>;
+
+struct ScopeBits {
   std::string scope;
-  std::size_t clock = 0;
   std::vector<std::size_t> inputs;
   std::vector<std::size_t> outputs;
+};
+
+// The first scope on one clock. The others on that clock only have to agree with it. Censuses tell
+// whether they do, so that a scope costs nothing in a cycle in which its ports do not change.
+struct SampledInstance : ScopeBits {
+  std::size_t clock = 0;
+  std::vector<ScopeBits> others;
+  std::vector<std::size_t> censuses;
   bool clock_was_known = false;
   std::uint32_t cycles = 0;
 };
@@ -48,6 +61,10 @@ class DumpSampler {
     const std::vector<VcdInstance> found = at_place(
         {stream_.name()}, [&] { return find_instances(variables_, design_, order, options); });
     for (const VcdInstance& instance : found) add_instance(instance);
+    for (SampledInstance& instance : instances_) {
+      add_censuses(instance, &ScopeBits::inputs);
+      add_censuses(instance, &ScopeBits::outputs);
+    }
     read_changes();
     if (samples_.vectors.cycles == 0) {
       throw InputError({stream_.name()}, fmt::format("the clock {} never rises from 0 to 1",
@@ -72,14 +89,48 @@ class DumpSampler {
   }
 
   void add_instance(const VcdInstance& found) {
-    SampledInstance instance{found.scope, watch(found.clock)};
-    for (const VcdBit bit : found.inputs) instance.inputs.push_back(watch(bit));
-    for (const VcdBit bit : found.outputs) instance.outputs.push_back(watch(bit));
-    instances_.push_back(std::move(instance));
+    ScopeBits scope{found.scope};
+    for (const VcdBit bit : found.inputs) scope.inputs.push_back(watch(bit));
+    for (const VcdBit bit : found.outputs) scope.outputs.push_back(watch(bit));
+    const auto [entry, is_new] = by_clock_.emplace(watch(found.clock), instances_.size());
+    if (is_new) {
+      instances_.push_back({std::move(scope), entry->first});
+    } else {
+      instances_[entry->second].others.push_back(std::move(scope));
+    }
+  }
+
+  void add_censuses(SampledInstance& instance, std::vector<std::size_t> ScopeBits::*ports) {
+    for (std::size_t n = 0; n < (instance.*ports).size(); ++n) {
+      std::set<std::size_t> numbers = {(instance.*ports)[n]};
+      for (const ScopeBits& other : instance.others) numbers.insert((other.*ports)[n]);
+      if (numbers.size() == 1) continue;
+      for (const std::size_t number : numbers) bits_[number].censuses.push_back(censuses_.size());
+      instance.censuses.push_back(censuses_.size());
+      censuses_.emplace_back()[static_cast<std::size_t>(Logic::X)] = numbers.size();
+    }
+  }
+
+  void check_others_agree(const SampledInstance& instance) const {
+    const auto is_unanimous = [&](std::size_t census) {
+      return std::count(censuses_[census].begin(), censuses_[census].end(), 0U) == 2;
+    };
+    if (std::all_of(instance.censuses.begin(), instance.censuses.end(), is_unanimous)) return;
+    const auto agree = [&](std::size_t a, std::size_t b) {
+      return bits_[a].settled == bits_[b].settled;
+    };
+    for (const ScopeBits& other : instance.others) {
+      if (!std::ranges::equal(instance.inputs, other.inputs, agree) ||
+          !std::ranges::equal(instance.outputs, other.outputs, agree))
+        refuse_ambiguous(instance, other);
+    }
   }
 
   [[noreturn]] void refuse_ambiguous(const SampledInstance& other) const {
-    const SampledInstance& first = &other == instances_.data() ? instances_[1] : instances_[0];
+    refuse_ambiguous(&other == instances_.data() ? instances_[1] : instances_[0], other);
+  }
+
+  [[noreturn]] void refuse_ambiguous(const ScopeBits& first, const ScopeBits& other) const {
     throw InputError(
         {stream_.name()},
         fmt::format("both {} and {} have the design's ports, with other values; choose "
@@ -126,12 +177,17 @@ class DumpSampler {
                 : leftmost == Logic::X        ? Logic::X
                                               : Logic::Zero;
       changed_.push_back(number);
+      if (const auto clocked = by_clock_.find(number); clocked != by_clock_.end())
+        clocked_.push_back(clocked->second);
     }
   }
 
   void end_time_step() {
     bool sampled = false;
-    for (SampledInstance& instance : instances_) {
+    std::sort(clocked_.begin(), clocked_.end());
+    clocked_.erase(std::unique(clocked_.begin(), clocked_.end()), clocked_.end());
+    for (const std::size_t index : clocked_) {
+      SampledInstance& instance = instances_[index];
       const WatchedBit& clock = bits_[instance.clock];
       if (clock.settled == Logic::X && clock.now != Logic::X && instance.clock_was_known) {
         parser_.refuse(fmt::format("the clock was unknown after cycle {}", instance.cycles));
@@ -143,18 +199,26 @@ class DumpSampler {
       sampled = true;
     }
     if (sampled) check_pulses();
-    for (const std::size_t number : changed_) {
-      WatchedBit& bit = bits_[number];
-      if (bit.now != bit.settled && bit.settled != Logic::X) ++bit.changes;
-      bit.settled = bit.now;
-    }
+    for (const std::size_t number : changed_) settle(bits_[number]);
     changed_.clear();
+    clocked_.clear();
+  }
+
+  void settle(WatchedBit& bit) {
+    if (bit.now == bit.settled) return;
+    if (bit.settled != Logic::X) ++bit.changes;
+    for (const std::size_t census : bit.censuses) {
+      --censuses_[census][static_cast<std::size_t>(bit.settled)];
+      ++censuses_[census][static_cast<std::size_t>(bit.now)];
+    }
+    bit.settled = bit.now;
   }
 
   void sample(SampledInstance& instance) {
     if (instance.cycles == most_vectors(design_))
       parser_.refuse(fmt::format("the limit for this design is {} cycles", instance.cycles));
     ++instance.cycles;
+    check_others_agree(instance);
     for (const auto& [table, numbers] :
          {std::pair(&samples_.vectors, &instance.inputs), {&samples_.outputs, &instance.outputs}}) {
       if (table->cycles < instance.cycles) {
@@ -209,6 +273,9 @@ class DumpSampler {
   std::vector<WatchedBit> bits_;
   std::vector<std::size_t> changed_;
   std::vector<SampledInstance> instances_;
+  std::map<std::size_t, std::size_t> by_clock_;  // From a bit to the instance that it clocks.
+  std::vector<std::size_t> clocked_;             // The instances whose clock is among the changes.
+  std::vector<PortCensus> censuses_;
   DumpSamples samples_;
 };
 

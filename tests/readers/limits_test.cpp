@@ -48,6 +48,49 @@ TEST(Limits, ModelsNestAThousandDeep) {
   EXPECT_THAT(refusal_by("blif", nested(1001)), HasSubstr("models nest more than 1000 deep"));
 }
 
+// Each model has two of the next, so `levels` of them stand for 2^levels of the last.
+std::string doubling_models(std::size_t levels, std::size_t gates_in_last) {
+  return repeated(levels,
+                  ".model m{0}\n.inputs a\n.outputs y\n.subckt m{1} a=a y=t\n.subckt m{1} a=t "
+                  "y=y\n.end\n") +
+         fmt::format(".model m{}\n.inputs a\n.outputs y\n.names a y\n0 1\n.names a y\n0 1\n",
+                     levels) +
+         repeated(gates_in_last, ".names a n{}\n0 1\n") + ".end\n";
+}
+
+// The last model drives y twice, which flattening would find first.
+TEST(Limits, InstancesAndNetsAreCountedBeforeAnyIsMade) {
+  EXPECT_THAT(refusal_by("blif", doubling_models(3, 0)), HasSubstr("is already driven"));
+  // 22 levels make 2^23 - 2 instances, and 21 make fewer than 5 million.
+  EXPECT_EQ(refusal_by("blif", doubling_models(22, 0)),
+            "in:5: the design has more than 5000000 instances");
+  EXPECT_THAT(refusal_by("blif", doubling_models(900, 0)), HasSubstr("5000000 instances"));
+  // 2^16 times 802 gates are 52.6 million.
+  EXPECT_EQ(refusal_by("blif", doubling_models(16, 800)),
+            "in:5: the design has more than the limit of 50000000 nets");
+}
+
+TEST(Limits, AModelThatWasMetHigherUpStillCountsTowardsTheDepth) {
+  const std::string chain =
+      repeated(1000, ".model m{0}\n.subckt m{1}\n.end\n") + ".model m1000\n.end\n";
+  EXPECT_THAT(refusal_by("blif", ".model top\n.subckt m500\n.subckt m0\n.end\n" + chain),
+              HasSubstr("models nest more than 1000 deep"));
+}
+
+// With time that grows as scopes times scopes, or as scopes times cycles, this would take an hour.
+TEST(Limits, ADumpMayHaveManyScopesThatFitTheDesign) {
+  constexpr std::size_t kScopes = 200'000;
+  constexpr std::size_t kCycles = 200'000;
+  const std::string start = repeated(kScopes,
+                                     "$scope module u{0} $end $var wire 1 ! clk $end $var wire 1 "
+                                     "a{0} a $end $upscope $end\n") +
+                            "$enddefinitions $end #0 0!\n" + repeated(kScopes, "1a{0}\n") +
+                            repeated(kCycles, "#{1}0 1!\n#{1}5 0!\n");
+  DesignFiles files("one.blif", ".model m\n.inputs clk a\n.outputs y\n.latch a y re clk 0\n.end\n");
+  EXPECT_EQ(files.read(start).test.vectors.cycles, kCycles);
+  EXPECT_THAT(files.refusal(start + "0a77\n#99999999 1!\n"), HasSubstr("both 'u0' and 'u77' have"));
+}
+
 TEST(Limits, ScopesNestAThousandDeep) {
   EXPECT_EQ(refusal_by("dump", repeated(1001, "$scope module m $end\n")),
             "in:1001: scopes nest more than 1000 deep");
