@@ -5,13 +5,20 @@
 
 #include "cli/command.h"
 #include "cli/console.h"
+#include "cli/interruption.h"
 #include "support/error.h"
 
 namespace fabfault {
 namespace {
 
+void report_failure(std::string_view label, std::string_view message) {
+  yield_to_interruption();
+  print_message(label, message);
+}
+
 ExitStatus execute(int argc, const char* const* argv) {
   try {
+    handle_interruptions();
     const std::array commands = {run_command(),       grade_command(),    generate_command(),
                                  explain_command(),   diagnose_command(), export_command(),
                                  submit_command(),    merge_command(),    diff_command(),
@@ -19,21 +26,21 @@ ExitStatus execute(int argc, const char* const* argv) {
                                  minimum_command(),   segment_command(),  datapath_command()};
     return dispatch(commands, argc, argv);
   } catch (const InputError& error) {
-    print_message("error", error.what());
+    report_failure("error", error.what());
     return ExitStatus::BadInput;
   } catch (const MismatchError& error) {
-    print_message("error", error.what());
+    report_failure("error", error.what());
     return ExitStatus::GateMissed;
   } catch (const ResourceError& error) {
-    print_message("error", error.what());
+    report_failure("error", error.what());
     return ExitStatus::CouldNotFinish;
   } catch (const std::bad_alloc&) {
-    print_message("error", "out of memory");
+    report_failure("error", "out of memory");
     return ExitStatus::CouldNotFinish;
   } catch (const std::exception& error) {
-    print_message("internal error", error.what());
+    report_failure("internal error", error.what());
   } catch (...) {
-    print_message("internal error", "an exception of unknown type");
+    report_failure("internal error", "an exception of unknown type");
   }
   return ExitStatus::Internal;
 }
@@ -45,5 +52,7 @@ int main(int argc, char** argv) {
   // A closed pipe or a limit on file size then fails the write, which is reported and cleaned up.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
-  return static_cast<int>(fabfault::execute(argc, argv));
+  const fabfault::ExitStatus status = fabfault::execute(argc, argv);
+  fabfault::yield_to_interruption();
+  return static_cast<int>(status);
 }

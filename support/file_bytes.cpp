@@ -1,10 +1,12 @@
 #include "support/file_bytes.h"
 
+#include <array>
 #include <cerrno>
 #include <fstream>
 #include <system_error>
 
 #include "support/error.h"
+#include "support/sha256.h"
 
 namespace fabfault {
 
@@ -18,6 +20,18 @@ std::string read_file_bytes(const std::filesystem::path& path) {
     error.assign(errno, std::generic_category());
   }
   throw InputError({path.string()}, "cannot be read: " + error.message());
+}
+
+std::string hash_file_bytes(const std::filesystem::path& path) {
+  errno = EIO;
+  std::ifstream file(path, std::ios::binary);
+  Sha256 hash;
+  std::array<char, 1 << 16> block{};
+  while (file.read(block.data(), block.size()) || file.gcount() > 0) {
+    hash.add({block.data(), static_cast<std::size_t>(file.gcount())});
+  }
+  if (file.eof()) return hash.finish();
+  throw InputError({path.string()}, "cannot be read: " + std::generic_category().message(errno));
 }
 
 }  // namespace fabfault

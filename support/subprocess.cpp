@@ -10,10 +10,15 @@
 #include <array>
 #include <cerrno>
 #include <csignal>
+#include <cstdlib>
+#include <fstream>
+#include <optional>
 #include <string_view>
 #include <system_error>
+#include <utility>
 
 #include "support/error.h"
+#include "support/leftovers.h"
 
 namespace fabfault {
 namespace {
@@ -70,6 +75,42 @@ class MemoryStream {
   int descriptor_ = -1;
 };
 
+// Standard output on its way to a file. Programs overlook their failed writes, and leave a file
+// that looks whole, so fabfault does the writing.
+class OutputPipe {
+ public:
+  explicit OutputPipe(const std::string& program) {
+    if (pipe2(ends_.data(), O_CLOEXEC) != 0) fail_to_run(program, errno);
+  }
+  OutputPipe(const OutputPipe&) = delete;
+  OutputPipe& operator=(const OutputPipe&) = delete;
+  ~OutputPipe() {
+    close_end(0);
+    close_end(1);
+  }
+
+  [[nodiscard]] int descriptor() const { return ends_[1]; }
+
+  // Returns an error number, or 0. After an error, the program's next write ends it.
+  int copy_to(std::ofstream& file) {
+    close_end(1);
+    std::array<char, 1 << 16> block{};
+    ssize_t count = 0;
+    while (file && (count = TEMP_FAILURE_RETRY(read(ends_[0], block.data(), block.size()))) > 0)
+      file.write(block.data(), count).flush();
+    const int error = file && count == 0 ? 0 : errno;
+    close_end(0);
+    return error;
+  }
+
+ private:
+  void close_end(std::size_t end) {
+    if (ends_[end] >= 0) close(std::exchange(ends_[end], -1));
+  }
+
+  std::array<int, 2> ends_{};
+};
+
 class SpawnSettings {
  public:
   explicit SpawnSettings(const std::string& program) : program_(program) {
@@ -79,7 +120,12 @@ class SpawnSettings {
     sigset_t none;
     sigemptyset(&none);
     posix_spawnattr_setsigmask(&attributes_, &none);
-    posix_spawnattr_setflags(&attributes_, POSIX_SPAWN_SETSIGMASK);
+    // fabfault ignores these two and checks its writes. The program might just write on.
+    sigset_t failed_writes = none;
+    sigaddset(&failed_writes, SIGPIPE);
+    sigaddset(&failed_writes, SIGXFSZ);
+    posix_spawnattr_setsigdefault(&attributes_, &failed_writes);
+    posix_spawnattr_setflags(&attributes_, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
   }
   SpawnSettings(const SpawnSettings&) = delete;
   SpawnSettings& operator=(const SpawnSettings&) = delete;
@@ -88,8 +134,8 @@ class SpawnSettings {
     posix_spawn_file_actions_destroy(&actions_);
   }
 
-  void connect(const MemoryStream& stream, int number) {
-    check(posix_spawn_file_actions_adddup2(&actions_, stream.descriptor(), number));
+  void connect(int descriptor, int number) {
+    check(posix_spawn_file_actions_adddup2(&actions_, descriptor, number));
   }
   void close_other_descriptors() {
     check(posix_spawn_file_actions_addclosefrom_np(&actions_, STDERR_FILENO + 1));
@@ -102,10 +148,12 @@ class SpawnSettings {
           fmt::format("cannot run {}: there is no folder {}", program_, folder.string()));
     }
     check(posix_spawn_file_actions_addchdir_np(&actions_, folder.c_str()));
+    // What a killed compiler leaves behind then goes with the folder.
+    own_tmpdir_ = "TMPDIR=" + std::filesystem::absolute(folder).string();
   }
 
   // Returns an error number, or 0.
-  int spawn(pid_t& pid, std::vector<std::string> arguments) const {
+  int spawn(pid_t& pid, std::vector<std::string> arguments) {
     std::vector<char*> pointers;
     pointers.reserve(arguments.size() + 1);
     for (std::string& argument : arguments) pointers.push_back(argument.data());
@@ -114,7 +162,18 @@ class SpawnSettings {
     const std::string path = program_.find('/') == std::string::npos
                                  ? program_
                                  : std::filesystem::absolute(program_).string();
-    return posix_spawnp(&pid, path.c_str(), &actions_, &attributes_, pointers.data(), environ);
+    std::vector<char*> environment;
+    for (char** variable = environ; *variable != nullptr; ++variable) {
+      if (own_tmpdir_.empty() || !std::string_view(*variable).starts_with("TMPDIR="))
+        environment.push_back(*variable);
+    }
+    if (!own_tmpdir_.empty()) environment.push_back(own_tmpdir_.data());
+    environment.push_back(nullptr);
+    Leftovers leftovers;
+    const int error = posix_spawnp(&pid, path.c_str(), &actions_, &attributes_, pointers.data(),
+                                   environment.data());
+    if (error == 0) leftovers.add(pid);
+    return error;
   }
 
  private:
@@ -123,6 +182,7 @@ class SpawnSettings {
   }
 
   const std::string& program_;
+  std::string own_tmpdir_;
   posix_spawn_file_actions_t actions_{};
   posix_spawnattr_t attributes_{};
 };
@@ -135,6 +195,39 @@ void keep_exit_statuses() {
   }
 }
 
+int wait_for_program(const std::string& program, pid_t pid) {
+  // The process is reaped only under the lock, so that a signal never kills a number that has
+  // passed to another.
+  siginfo_t ignored{};
+  TEMP_FAILURE_RETRY(waitid(P_PID, static_cast<id_t>(pid), &ignored, WEXITED | WNOWAIT));
+  Leftovers leftovers;
+  leftovers.forget(pid);
+  int status = 0;
+  if (waitpid(pid, &status, 0) < 0) fail_to_run(program, errno);
+  return status;
+}
+
+[[noreturn]] void fail_for_room(const std::string& program, const std::filesystem::path& where,
+                                int error) {
+  throw ResourceError(fmt::format("{} cannot write to {}: {}", program, where.string(),
+                                  std::generic_category().message(error)));
+}
+
+// On a full disk, Yosys and cbc cut their files short and report success, or blame their input. So
+// a run counts only if the folder still takes a file afterwards.
+void check_room(const std::string& program, const std::filesystem::path& folder) {
+  constexpr off_t kRoomBytes = 1 << 14;
+  std::string name = folder / "room-XXXXXX";
+  const Leftovers undisturbed;
+  const int descriptor = mkostemp(name.data(), O_CLOEXEC);
+  const int error = descriptor < 0 ? errno : posix_fallocate(descriptor, 0, kRoomBytes);
+  if (descriptor >= 0) {
+    unlink(name.c_str());
+    close(descriptor);
+  }
+  if (error == ENOSPC || error == EDQUOT) fail_for_room(program, folder, error);
+}
+
 }  // namespace
 
 SubprocessResult run_subprocess(const Subprocess& subprocess) {
@@ -145,10 +238,19 @@ SubprocessResult run_subprocess(const Subprocess& subprocess) {
   const MemoryStream errors(program);
   input.fill(subprocess.input);
 
+  std::optional<OutputPipe> pipe;
+  std::ofstream output_file;
+  if (!subprocess.output_file.empty()) {
+    pipe.emplace(program);
+    const Leftovers undisturbed;
+    output_file.open(subprocess.output_file, std::ios::binary);
+    if (!output_file) fail_for_room(program, subprocess.output_file, errno);
+  }
+
   SpawnSettings settings(program);
-  settings.connect(input, STDIN_FILENO);
-  settings.connect(output, STDOUT_FILENO);
-  settings.connect(errors, STDERR_FILENO);
+  settings.connect(pipe ? pipe->descriptor() : output.descriptor(), STDOUT_FILENO);
+  settings.connect(input.descriptor(), STDIN_FILENO);
+  settings.connect(errors.descriptor(), STDERR_FILENO);
   settings.close_other_descriptors();
   if (!subprocess.folder.empty()) settings.enter(subprocess.folder);
 
@@ -161,11 +263,12 @@ SubprocessResult run_subprocess(const Subprocess& subprocess) {
   }
   if (error != 0) fail_to_run(program, error);
 
-  int status = 0;
-  while (waitpid(pid, &status, 0) < 0) {
-    if (errno != EINTR) fail_to_run(program, errno);
-  }
+  const int write_error = pipe ? pipe->copy_to(output_file) : 0;
+  const int status = wait_for_program(program, pid);
   const int signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
+  if (write_error != 0) fail_for_room(program, subprocess.output_file, write_error);
+  if (signal == SIGXFSZ) fail_for_room(program, "one of its files", EFBIG);
+  if (!subprocess.folder.empty()) check_room(program, subprocess.folder);
   return {.status = signal == 0 ? WEXITSTATUS(status) : kSignalStatusBase + signal,
           .signal = signal,
           .output = output.contents(),

@@ -10,8 +10,11 @@ namespace fabfault {
 struct Subprocess {
   std::vector<std::string> arguments;  // The first is the program: a path, or a name on PATH.
   std::string package;                 // The Debian package that has the program, if one does.
-  std::filesystem::path folder;        // Where it runs. Empty means the current folder.
-  std::string input;                   // Its standard input.
+  // Where it runs and keeps its temporary files. Empty means the current folder and TMPDIR.
+  std::filesystem::path folder;
+  std::string input;  // Its standard input.
+  // Takes its standard output, if that may be too large for memory.
+  std::filesystem::path output_file;
 };
 
 struct SubprocessResult {
@@ -24,7 +27,8 @@ struct SubprocessResult {
 };
 
 // Waits for the program to end. Any thread may call this. A program that cannot be started is a
-// ResourceError, which names the program and its package.
+// ResourceError, which names the program and its package. So is one that ran out of room for its
+// files, whatever status it gave.
 SubprocessResult run_subprocess(const Subprocess& subprocess);
 
 }  // namespace fabfault

@@ -9,6 +9,7 @@
 #include <system_error>
 
 #include "support/error.h"
+#include "support/leftovers.h"
 
 namespace fabfault {
 namespace {
@@ -33,16 +34,22 @@ TemporaryFolder::TemporaryFolder(const std::filesystem::path& parent) {
   std::filesystem::create_directories(parent, error);
   if (error) fail_on_temporary("make the folder", parent, error.value());
   std::string name = (std::filesystem::absolute(parent) / "fabfault-XXXXXX").string();
+  Leftovers leftovers;
   if (mkdtemp(name.data()) == nullptr) fail_on_temporary("make a folder in", parent, errno);
   path_ = name;
+  leftovers.add(path_);
 }
 
 TemporaryFolder::~TemporaryFolder() {
+  Leftovers leftovers;
   std::error_code ignored;
   std::filesystem::remove_all(path_, ignored);
+  leftovers.forget(path_);
 }
 
 void TemporaryFolder::write(const std::string& name, std::string_view bytes) const {
+  // No file may appear in a folder that a signal is removing.
+  const Leftovers undisturbed;
   std::ofstream file(path_ / name, std::ios::binary);
   file << bytes;
   file.close();

@@ -7,7 +7,8 @@
 
 namespace fabfault {
 
-// The folder and all in it are removed with the object. Every failure is a ResourceError.
+// The folder and all in it are removed with the object, or on a signal. Every failure is a
+// ResourceError.
 class TemporaryFolder {
  public:
   // Under TMPDIR, or /tmp.

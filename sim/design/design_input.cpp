@@ -3,15 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <filesystem>
-#include <fstream>
 
 #include "fabric/design/bench.h"
 #include "fabric/design/blif_design.h"
 #include "fabric/design/verilog.h"
 #include "sim/design/vcd_vectors.h"
 #include "sim/design/vector_file.h"
+#include "support/file_bytes.h"
 #include "support/subprocess.h"
 #include "support/temporary_folder.h"
 #include "support/text.h"
@@ -101,22 +100,16 @@ BusOrder read_design(const DesignOptions& options, const Warn& warn, bool with_h
   return format == DesignFormat::Verilog ? BusOrder::FirstDeclared : BusOrder::HighestIndex;
 }
 
-std::string hash_binary_file(const std::string& name) {
-  std::ifstream file(name, std::ios::binary);
-  Sha256 hash;
-  std::array<char, 1 << 16> block{};
-  while (file.read(block.data(), block.size()) || file.gcount() > 0) {
-    hash.add({block.data(), static_cast<std::size_t>(file.gcount())});
-  }
-  return hash.finish();
-}
-
 TextStream convert_fst(const std::string& name, const TemporaryFolder& folder) {
   std::error_code missing;
   if (!std::filesystem::is_regular_file(name, missing)) throw InputError({name}, "no such file");
   const std::filesystem::path converted = folder.path() / "dump.vcd";
-  const SubprocessResult result = run_subprocess(
-      {{"fst2vcd", "-f", std::filesystem::absolute(name), "-o", converted}, "gtkwave"});
+  const SubprocessResult result =
+      run_subprocess({{"fst2vcd", "-f", std::filesystem::absolute(name)},
+                      "gtkwave",
+                      folder.path(),
+                      "",
+                      converted});
   if (!result.succeeded()) {
     throw InputError({name}, "fst2vcd cannot convert it: " + quote(trim(result.errors)));
   }
@@ -146,7 +139,7 @@ void read_stimulus(const DesignOptions& options, BusOrder order, const Warn& war
     input.test.vectors = read_vectors(stream, design, order, warn);
   }
   if (!with_hashes) return;
-  input.hashes[options.vectors] = folder ? hash_binary_file(options.vectors) : stream.finish_hash();
+  input.hashes[options.vectors] = folder ? hash_file_bytes(options.vectors) : stream.finish_hash();
 }
 
 }  // namespace

@@ -31,7 +31,7 @@ constexpr int kChildSocket = STDERR_FILENO + 1;
 // Leaves the child with its socket and standard error, and with nothing else of the parent's.
 bool isolate(pid_t parent, int descriptor) {
   if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != parent) return false;
-  for (const int number : {SIGHUP, SIGINT, SIGTERM}) {
+  for (const int number : {SIGHUP, SIGINT, SIGTERM, SIGQUIT, SIGUSR1, SIGUSR2, SIGALRM, SIGXCPU}) {
     if (std::signal(number, SIG_DFL) == SIG_IGN) std::signal(number, SIG_IGN);
   }
   if (dup2(descriptor, kChildSocket) < 0) return false;

@@ -54,6 +54,22 @@ TEST(Subprocess, RunsInAFolder) {
               ThrowsMessage<ResourceError>(HasSubstr("there is no folder")));
 }
 
+TEST(Subprocess, KeepsItsTemporaryFilesInItsFolder) {
+  const TemporaryFolder folder;
+  EXPECT_EQ(run_subprocess({.arguments = {"printenv", "TMPDIR"}, .folder = folder.path()}).output,
+            folder.path().string() + '\n');
+}
+
+TEST(Subprocess, WritesOutputToAFileAndNoticesAFullDisk) {
+  const TemporaryFolder folder;
+  const std::string bytes = std::string(1 << 20, 'x') + "end";
+  Subprocess copy{.arguments = {"cat"}, .input = bytes, .output_file = folder.path() / "copy"};
+  EXPECT_TRUE(run_subprocess(copy).succeeded());
+  EXPECT_TRUE(folder.read("copy") == bytes);
+  copy.output_file = "/dev/full";
+  EXPECT_THAT([&] { run_subprocess(copy); }, ThrowsMessage<ResourceError>(HasSubstr("No space")));
+}
+
 TEST(Subprocess, NamesAMissingProgramAndItsPackage) {
   const Subprocess missing{.arguments = {"fabfault-absent"}, .package = "its-package"};
   EXPECT_THAT(
