@@ -65,6 +65,14 @@ void add_design(DatapathRecord& record, std::size_t sessions) {
   record.designs[sessions - 1] = {*planned, hardware, grade_self_test(hardware, {})};
 }
 
+void check_datapath_names(std::size_t most_sessions, OutputFolder& folder) {
+  for (const char* name : {"area.svg", "datapath.json"}) folder.check_name(name);
+  for (std::size_t sessions = 1; sessions <= most_sessions; ++sessions) {
+    for (const char* ending : {".bench", ".v", "_tb.v"})
+      folder.check_name(fmt::format("k{}{}", sessions, ending));
+  }
+}
+
 void warn_of_other_netlists(const DatapathRecord& record, const std::filesystem::path& folder) {
   for (std::size_t sessions = 1; sessions <= datapath::kMostModules; ++sessions) {
     if (sessions <= record.designs.size() && record.designs[sessions - 1]) continue;
@@ -77,8 +85,8 @@ void warn_of_other_netlists(const DatapathRecord& record, const std::filesystem:
 ExitStatus synthesise(const Arguments& arguments) {
   DatapathRecord record = parse_datapath(arguments);
   std::optional<OutputFolder> folder;
-  if (const auto out = arguments.text("--out")) folder.emplace(*out);
   const std::size_t most = record.graph.modules.size();
+  if (const auto out = arguments.text("--out")) check_datapath_names(most, folder.emplace(*out));
   record.designs.resize(most);
   on_threads(parse_threads(arguments), [&] {
     std::atomic<std::size_t> finished = 0;

@@ -37,7 +37,7 @@ ExitStatus generate(const Arguments& arguments) {
   const std::string scheme = arguments.choice("--scheme", "scheme", scheme_names(device));
   const SchemeOptions generation = parse_scheme_options(arguments);
   const std::string out = arguments.required("--out");
-  OutputFolder folder(out);
+  OutputFolder folder(out, OutputFolder::Replace::AnyFile);
   std::error_code error;
   if (!arguments.has("--force") && !std::filesystem::is_empty(out, error)) {
     throw InputError({out}, "is not empty; --force replaces the tests in it");

@@ -22,16 +22,18 @@ ExitStatus diff(const Arguments& arguments) {
   if (!arguments.has("NEW")) throw InputError("name two result folders, OLD and NEW");
   const ChangeGate gate{arguments.number("--max-new-escapes", 0).value_or(0),
                         arguments.has("--allow-changed-universe")};
+  std::optional<OutputFolder> folder;
+  if (const auto out = arguments.text("--out")) {
+    folder.emplace(*out);
+    for (const char* name : {"diff.csv", "diff.md", "diff.xml"}) folder->check_name(name);
+  }
   const RunRecord before = read_whole_campaign(arguments.required("OLD"));
   const RunRecord after = read_whole_campaign(arguments.required("NEW"));
   const FaultsFile old_file(arguments.required("OLD"), before);
   const FaultsFile new_file(arguments.required("NEW"), after);
   const ComparedRuns runs{before, after,
                           compare_rows(before, old_file.rows(), after, new_file.rows()), gate};
-  if (const auto out = arguments.text("--out")) {
-    OutputFolder folder(*out);
-    write_comparison(runs, folder);
-  }
+  if (folder) write_comparison(runs, *folder);
   print_result(format_comparison(runs));
   if (const std::optional<std::string> cause = runs.distrust()) {
     print_message("error", *cause);

@@ -9,6 +9,7 @@
 #include "jobs/inspection/exports.h"
 #include "report/format.h"
 #include "sim/threads.h"
+#include "support/output_stream.h"
 #include "support/temporary_folder.h"
 #include "support/text.h"
 
@@ -57,16 +58,25 @@ InspectionRequest inspect_claim(const Arguments& arguments, const TemporaryFolde
   return request;
 }
 
+// The user names this file itself, so a symbolic link is followed.
+std::optional<std::string> checked_dump_file(const Arguments& arguments) {
+  const std::optional<std::string> name = arguments.text("--vcd-out");
+  if (!name) return std::nullopt;
+  const std::filesystem::path file = follow_links(*name);
+  OutputFolder(file.has_parent_path() ? file.parent_path() : ".").check_name(file.filename());
+  return file;
+}
+
 ExitStatus explain_run(const Arguments& arguments) {
   arguments.refuse_without("--full", "--claim");
+  const std::optional<std::string> dump = checked_dump_file(arguments);
   std::optional<TemporaryFolder> folder;
   const InspectionRequest request = arguments.has("--claim")
                                         ? inspect_claim(arguments, folder.emplace())
                                         : parse_inspection(arguments);
   const RunListener listener{print_warning, show_progress};
   on_threads(request.run.threads, [&] {
-    print_result(explain(Inspection(request, listener, request.fault.has_value()),
-                         arguments.text("--vcd-out")));
+    print_result(explain(Inspection(request, listener, request.fault.has_value()), dump));
   });
   return ExitStatus::Success;
 }
@@ -76,7 +86,7 @@ ExitStatus export_files(const Arguments& arguments) {
   const auto format =
       static_cast<ExportFormat>(arguments.position("--format", "format", kExportFormatNames));
   const std::string out = arguments.required("--out");
-  OutputFolder folder(out);
+  OutputFolder folder(out, OutputFolder::Replace::AnyFile);
   std::error_code error;
   if (!arguments.has("--force") && !std::filesystem::is_empty(out, error)) {
     throw InputError({out}, "is not empty; --force replaces the files with the same names");

@@ -58,7 +58,11 @@ ExitStatus segment(const Arguments& arguments) {
   const auto asked =
       static_cast<Method>(arguments.position("--method", "method", segmentation::kMethodNames));
   std::optional<OutputFolder> folder;
-  if (const auto out = arguments.text("--out")) folder.emplace(*out);
+  if (const auto out = arguments.text("--out")) {
+    folder.emplace(*out);
+    for (const char* name : {"channel.svg", "routability.svg", "segmentation.json"})
+      folder->check_name(name);
+  }
 
   on_threads(parse_threads(arguments), [&] {
     const segmentation::Study study = make_study(record);

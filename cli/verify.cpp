@@ -39,6 +39,16 @@ std::vector<Claim> chosen_claims(const Arguments& arguments) {
   return claims;
 }
 
+// Any published claim may turn out to have a circuit as its counterexample. A spec never has.
+void check_claim_names(std::span<const Claim> claims, bool is_spec, OutputFolder& folder) {
+  for (const std::string_view name : {kClaimsPage, kClaimsFile})
+    folder.check_name(std::string(name));
+  if (is_spec) return;
+  for (const Claim& claim : claims) {
+    for (const char* ending : {".blif", ".txt"}) folder.check_name(claim.id + ending);
+  }
+}
+
 void write_files(std::span<const CheckedClaim> checked, OutputFolder& folder) {
   for (const auto& [claim, finding] : checked) {
     if (!finding.exhibit) continue;
@@ -56,7 +66,8 @@ ExitStatus verify(const Arguments& arguments) {
   std::vector<Claim> claims;
   on_threads(threads, [&] { claims = chosen_claims(arguments); });
   std::optional<OutputFolder> folder;
-  if (const auto out = arguments.text("--out")) folder.emplace(*out);
+  if (const auto out = arguments.text("--out"))
+    check_claim_names(claims, arguments.has("--spec"), folder.emplace(*out));
   std::optional<Store> store;
   if (const auto file = arguments.text("--store")) store.emplace(*file, Store::Access::Write);
 

@@ -88,6 +88,7 @@ class Run {
   }
 
   void simulate() {
+    if (options_.design) writer_.expect_responses();
     CampaignOptions options = campaign_options("simulating");
     options.compiled = &compiled_;
     if (const std::optional<std::string>& out = options_.recording.out) {

@@ -80,6 +80,7 @@ void write_latest(const Store& store, const Series& series, OutputFolder& folder
 }  // namespace
 
 std::string write_dashboard(const Store& store, UtcTime now, OutputFolder& folder) {
+  folder.check_name("index.html");
   Value data = {{"format", 1},
                 {"version", FABFAULT_VERSION},
                 {"time", now},

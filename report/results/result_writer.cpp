@@ -32,12 +32,18 @@ ResultWriter::ResultWriter(const Recording& recording, std::span<const std::stri
   if (recording.out) {
     folder_ = std::make_unique<OutputFolder>(*recording.out);
     folder_->claim();
-    for (const std::string_view name : kResultFiles) folder_->check_name(std::string(name));
     for (const std::string& input : inputs) refuse_replacing(*folder_, input);
+    for (const std::string_view name : kResultFiles) {
+      if (name != kResponsesFile) folder_->check_name(std::string(name));
+    }
   }
   if (!recording.store) return;
   store_ = std::make_unique<Store>(*recording.store, Store::Access::Write);
   if (folder_) refuse_replacing(*folder_, *recording.store);
+}
+
+void ResultWriter::expect_responses() {
+  if (folder_) folder_->check_name(std::string(kResponsesFile));
 }
 
 void ResultWriter::start_faults(const RunRecord& record) {
@@ -65,10 +71,9 @@ void ResultWriter::finish(RunRecord& record) {
     folder_->add_file(std::string(kMarkdownFile), format_markdown(record));
     folder_->add_file(std::string(kBadgeFile), format_badge(record));
     folder_->add_file(std::string(kSummaryFile), format_summary(record));
-    folder_->commit();
     // Only a design has responses, so these are another campaign's.
-    if (std::error_code ignored; !record.design)
-      std::filesystem::remove(folder_->path() / kResponsesFile, ignored);
+    if (!record.design) folder_->remove_own_file(std::string(kResponsesFile));
+    folder_->commit();
   }
   if (store_) store_->add_campaign(record, blocks_.finish());
 }

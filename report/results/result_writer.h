@@ -23,6 +23,9 @@ class ResultWriter {
   // Null without --out. Other files go in before start_faults().
   [[nodiscard]] OutputFolder* folder() { return folder_.get(); }
 
+  // Proves that responses.txt can be written too, which only the campaign of a design has.
+  void expect_responses();
+
   void start_faults(const RunRecord& record);
   // First the header, and then whole rows.
   void add_faults(std::string_view text);

@@ -127,8 +127,8 @@ TEST(Program, AMissedGateExitsWithOneAndStillWritesResults) {
   const Result missed = program(run_example({"--min-coverage", "80.01", "--out", out.path()}));
   EXPECT_EQ(missed.status, 1);
   EXPECT_THAT(missed.err, HasSubstr("test coverage is 80%, below the required 80.01%"));
-  EXPECT_THAT(out.names(), ElementsAre("badge.svg", "faults.csv", "junit.xml", "report.html",
-                                       "summary.json", "summary.md"));
+  EXPECT_THAT(out.names(), ElementsAre(".fabfault-files", "badge.svg", "faults.csv", "junit.xml",
+                                       "report.html", "summary.json", "summary.md"));
 }
 
 TEST(Program, BadInputExitsWithTwoAndNamesTheCause) {
@@ -183,8 +183,9 @@ TEST(Program, AFailedWriteExitsWithThreeAndLeavesEarlierResultsWhole) {
   EXPECT_EQ(program({"--version"}, "/dev/full").status, 3);
 
   const ScratchFolder out;
-  out.write("faults.csv", "earlier");
-  out.write("summary.json", "earlier");
+  succeed(run_example({"--kinds", "sa0", "--out", out.path()}));
+  const std::set<std::string> names = out.names();
+  const std::string earlier = out.read("faults.csv") + out.read("summary.json");
   // The child inherits a limit on file size that lets faults.csv through, but not report.html.
   rlimit usual{};
   ASSERT_EQ(getrlimit(RLIMIT_FSIZE, &usual), 0);
@@ -194,8 +195,8 @@ TEST(Program, AFailedWriteExitsWithThreeAndLeavesEarlierResultsWhole) {
   ASSERT_EQ(setrlimit(RLIMIT_FSIZE, &usual), 0);
   EXPECT_EQ(result.status, 3);
   EXPECT_THAT(result.err, HasSubstr("report.html: cannot be written"));
-  EXPECT_THAT(out.names(), ElementsAre("faults.csv", "summary.json"));
-  EXPECT_EQ(out.read("faults.csv") + out.read("summary.json"), "earlierearlier");
+  EXPECT_EQ(out.names(), names);
+  EXPECT_EQ(out.read("faults.csv") + out.read("summary.json"), earlier);
 }
 
 TEST(Program, DescribesItselfAndItsDevices) {

@@ -14,7 +14,7 @@ std::vector<Test> read_folder(const std::filesystem::path& folder) {
 }
 
 void write(const std::vector<Test>& tests, const ScratchFolder& scratch) {
-  OutputFolder folder(scratch.path());
+  OutputFolder folder(scratch.path(), OutputFolder::Replace::AnyFile);
   write_test_folder(smallest_device(), tests, folder);
 }
 

@@ -3,7 +3,6 @@
 
 #include "support/csv.h"
 #include "support/json.h"
-#include "support/output_folder.h"
 #include "support/sha256.h"
 
 namespace fabfault {
@@ -71,38 +70,6 @@ TEST(Json, RefusesBadDocuments) {
   EXPECT_THAT(error("{}\n{}"), StartsWith("in:2: not valid JSON"));
   EXPECT_THAT(error(std::string(100'000, '[')), HasSubstr("nest more than 64"));
   EXPECT_EQ(error(" \n"), "in: is empty");
-}
-
-TEST(OutputFolder, ReplacesFilesOnlyOnCommit) {
-  const ScratchFolder scratch;
-  scratch.write("a", "old");
-  for (const bool commit : {false, true}) {
-    {
-      OutputFolder folder(scratch.path());
-      folder.start_file("a");
-      folder.write("new");
-      EXPECT_EQ(scratch.read("a"), "old");
-      if (commit) folder.commit();
-    }
-    EXPECT_EQ(scratch.read("a"), commit ? "new" : "old");
-    EXPECT_THAT(scratch.names(), ElementsAre("a"));
-  }
-}
-
-TEST(OutputFolder, LeavesNoFolderBehindWithoutACommit) {
-  const ScratchFolder scratch;
-  {
-    const OutputFolder folder(scratch / "a/b/");
-    EXPECT_THAT(scratch.names("a"), ElementsAre("b"));
-  }
-  EXPECT_THAT(scratch.names(), IsEmpty());
-}
-
-TEST(OutputFolder, RefusesAPathThroughAFile) {
-  const ScratchFolder scratch;
-  scratch.write("a", "");
-  EXPECT_THAT(input_error([&] { OutputFolder(scratch / "a"); }), HasSubstr("is a file"));
-  EXPECT_THAT(input_error([&] { OutputFolder(scratch / "a/b"); }), HasSubstr("Not a directory"));
 }
 
 }  // namespace

@@ -184,7 +184,8 @@ TEST(Segmentation, TheCommandBeatsThePaperWhateverTheThreads) {
   ASSERT_EQ(written["tracks"].size(), 14);
   for (const Track track : written["tracks"])
     EXPECT_EQ(std::accumulate(track.begin(), track.end(), 0), 30);
-  EXPECT_THAT(out.names(), ElementsAre("channel.svg", "routability.svg", "segmentation.json"));
+  EXPECT_THAT(out.names(), ElementsAre(".fabfault-files", "channel.svg", "routability.svg",
+                                       "segmentation.json"));
   EXPECT_EQ(program({"segment", "--distribution", "1,2"}).status, 2);
   EXPECT_EQ(program({"segment", "--distribution", "0,0,0,0,0"}).status, 2);
 }
