@@ -42,7 +42,8 @@ fabfault_layer(report PUBLIC fabfault_claims PRIVATE SQLiteCpp nlohmann_json::nl
 fabfault_embed(fabfault_report chart_js=${CHART_JS} page_html=report/pages/page.html
                page_css=report/pages/page.css page_js=report/pages/page.js
                report_js=report/pages/report.js dashboard_js=report/pages/dashboard.js
-               upsets_js=report/pages/upsets.js)
+               upsets_js=report/pages/upsets.js alarms_js=report/pages/alarms.js
+               campaign_js=report/pages/campaign.js)
 fabfault_layer(jobs PUBLIC fabfault_report)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)

@@ -1,9 +1,12 @@
 // The commands diff and dashboard.
 #include <fmt/format.h>
 
+#include <deque>
+
 #include "cli/console.h"
 #include "cli/run_options.h"
 #include "report/format.h"
+#include "report/history/gate_state.h"
 #include "report/pages/dashboard.h"
 #include "report/results/comparison_report.h"
 #include "report/results/result_folder.h"
@@ -29,10 +32,17 @@ ExitStatus diff(const Arguments& arguments) {
   }
   const RunRecord before = read_whole_campaign(arguments.required("OLD"));
   const RunRecord after = read_whole_campaign(arguments.required("NEW"));
-  const FaultsFile old_file(arguments.required("OLD"), before);
   const FaultsFile new_file(arguments.required("NEW"), after);
-  const ComparedRuns runs{before, after,
-                          compare_rows(before, old_file.rows(), after, new_file.rows()), gate};
+  ComparedRuns runs{before, after, {}, gate};
+  // The comparisons point into these files' text.
+  std::deque<FaultsFile> old_files;
+  const auto compare_with = [&](const std::string& old, const RunRecord& record) {
+    runs.comparisons.emplace_back(record, after)
+        .add_rows(old_files.emplace_back(old, record).rows(), new_file.rows());
+  };
+  compare_with(arguments.required("OLD"), before);
+  for (const std::string& old : arguments.texts("--earlier"))
+    compare_with(old, read_whole_campaign(old));
   if (folder) write_comparison(runs, *folder);
   print_result(format_comparison(runs));
   if (const std::optional<std::string> cause = runs.distrust()) {
@@ -40,10 +50,9 @@ ExitStatus diff(const Arguments& arguments) {
     return ExitStatus::Internal;
   }
   ExitStatus status = ExitStatus::Success;
-  for (const std::optional<std::string>& cause :
-       {gate.escapes_missed(runs.comparison), gate.universe_missed(runs.comparison)}) {
-    if (!cause) continue;
-    print_message("gate missed", *cause);
+  for (const Check& check : runs.gate_checks()) {
+    if (!check.failure) continue;
+    print_message("gate missed", *check.failure);
     status = ExitStatus::GateMissed;
   }
   return status;
@@ -52,8 +61,19 @@ ExitStatus diff(const Arguments& arguments) {
 ExitStatus dashboard(const Arguments& arguments) {
   const std::string out = arguments.required("--out");
   const UtcTime now = parse_date(arguments).value_or(utc_now());
-  const Store store(arguments.required("--store"), Store::Access::Read);
+  std::optional<Night> night;
+  if (const auto file = arguments.text("--night")) night = read_night(read_text_file(*file));
+  const bool has_decision = arguments.has("--accept") || arguments.has("--retire");
+  // A first night may have stored nothing else.
+  Store store(arguments.required("--store"), night          ? Store::Access::Write
+                                             : has_decision ? Store::Access::Amend
+                                                            : Store::Access::Read);
+  if (night) add_event(store, {night, {}, now});
   OutputFolder folder(out);
+  for (const std::string& name : arguments.texts("--accept"))
+    decide(store, Decision::Kind::Accept, name, now);
+  for (const std::string& name : arguments.texts("--retire"))
+    decide(store, Decision::Kind::Retire, name, now);
   const std::string table = write_dashboard(store, now, folder);
   print_result(
       fmt::format("{}\nOpen {}\n", table, printable((folder.path() / "index.html").string())));
@@ -64,10 +84,11 @@ ExitStatus dashboard(const Arguments& arguments) {
 
 Command diff_command() {
   return {"diff",
-          "List the faults that newly escape or are newly detected, and gate on them",
+          "List the faults that are worse or better than before, and gate on them",
           {{"OLD", "DIR", "The earlier results"},
            {"NEW", "DIR", "The later results"},
-           {"--max-new-escapes", "N", "Exit with status 1 if more newly escape (default: 0)"},
+           {"--max-new-escapes", "N", "Exit with status 1 if more faults are worse (default: 0)"},
+           {"--earlier", "DIR", "Still earlier results, against which losses count too", true},
            {"--allow-changed-universe", "", "Do not exit with status 1 if faults have left"},
            {"--out", "DIR", "Write diff.csv, diff.md and the JUnit file diff.xml to this folder"}},
           diff};
@@ -78,7 +99,10 @@ Command dashboard_command() {
           "Build a static site from the history in a store",
           {{"--store", "FILE", "The store"},
            {"--out", "DIR", "The folder of the site"},
-           {"--date", "DATE", "Count missing nights up to this time, not up to now"}},
+           {"--date", "DATE", "Count missing nights up to this time, not up to now"},
+           {"--night", "FILE", "First record how a night's gates ended, from its night.json"},
+           {"--accept", "SERIES", "Take the latest campaign of a series as its baseline", true},
+           {"--retire", "SERIES", "Expect no more campaigns of a series", true}},
           dashboard};
 }
 

@@ -6,6 +6,7 @@
 #include "cli/run_options.h"
 #include "jobs/merge.h"
 #include "jobs/recorded_run.h"
+#include "report/gates.h"
 #include "report/terminal.h"
 
 namespace fabfault {

@@ -47,7 +47,8 @@ Logic parse_logic(const Arguments& arguments, const std::string& name, Logic oth
 std::optional<Shard> parse_shard(const Arguments& arguments) {
   const std::optional<std::string> text = arguments.text("--shard");
   if (!text) return std::nullopt;
-  for (const std::string name : {"--min-coverage", "--max-failing", "--store"}) {
+  for (const std::string name :
+       {"--min-coverage", "--max-failing", "--min-diagnostic-coverage", "--store"}) {
     if (arguments.has(name)) throw InputError("a --shard takes no " + name + "; give it to merge");
   }
   const std::vector<std::string_view> parts = split(*text, '/');
@@ -174,7 +175,8 @@ Options design_option_list() {
       {"--scope", "PATH", "The design's instance in a dump, such as tb.dut"},
       {"--init", "0|1|x", "Where registers start if the design does not say (default: x)"},
       {"--observe", "A,B", "The functional outputs (default: all that are no alarms)", true},
-      {"--alarm", "A,B", "The outputs of checkers, which never count as a detection", true},
+      {"--alarm", "A,B", "The outputs of checkers, each as NAME, NAME=high or NAME=low", true},
+      {"--alarm-within", "N", "Credit an alarm only up to N cycles after the wrong output"},
   };
   return options + bitstream_option_list();
 }
@@ -190,6 +192,9 @@ DesignOptions parse_design_options(const Arguments& arguments) {
   options.init = parse_logic(arguments, "--init", Logic::X);
   options.observe = arguments.items("--observe");
   options.alarm = arguments.items("--alarm");
+  arguments.refuse_without("--alarm-within", "--alarm");
+  if (const auto within = arguments.number("--alarm-within", 0, UINT32_MAX))
+    options.alarm_within = static_cast<std::uint32_t>(*within);
   for (const std::string& item : arguments.items("--flip-at")) {
     const std::optional<std::uint64_t> cycle = parse_unsigned(item);
     if (!cycle || *cycle == 0 || *cycle > UINT32_MAX) {
@@ -219,7 +224,8 @@ std::size_t parse_threads(const Arguments& arguments) {
 Options recording_option_list() {
   return {
       {"--min-coverage", "P", "Exit with status 1 if test coverage is below P percent"},
-      {"--max-failing", "N", "Exit with status 1 if more than N bits fail or possibly fail"},
+      {"--max-failing", "N", "Exit with status 1 if more than N upsets fail or possibly fail"},
+      {"--min-diagnostic-coverage", "P", "Exit with status 1 if that coverage is below P percent"},
       {"--out", "DIR", "Write the results to this folder, where a stopped campaign also resumes"},
       {"--store", "FILE", "Add the campaign to this history"},
       {"--label", "L", "The series that it belongs to"},
@@ -235,7 +241,8 @@ Recording parse_recording(const Arguments& arguments) {
           arguments.text("--label"),
           arguments.text("--revision"),
           parse_date(arguments),
-          arguments.number("--max-failing", 0)};
+          arguments.number("--max-failing", 0),
+          arguments.percentage("--min-diagnostic-coverage")};
 }
 
 std::optional<UtcTime> parse_date(const Arguments& arguments) {

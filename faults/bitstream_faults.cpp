@@ -77,6 +77,15 @@ std::size_t BitstreamFaults::flip_flops() const {
                        [&](const State& state) { return !kind_of(state).is_memory_cell; });
 }
 
+std::map<std::string, std::uint64_t> BitstreamFaults::upsets_by_class() const {
+  const std::uint64_t named = plan_.flip_at.size();
+  const std::uint64_t cycles = named == 0 ? plan_.cycles : named;
+  const auto name = [](UpsetClass each) { return std::string(kUpsetClasses.at(each)); };
+  return {{name(RoutingBit), layout_.bit_count() * std::max<std::uint64_t>(named, 1)},
+          {name(FlipFlopState), flip_flops() * cycles},
+          {name(RamCellState), (states_.size() - flip_flops()) * cycles}};
+}
+
 // Floyd's way to draw without putting back.
 void BitstreamFaults::draw_states(bool memory_cells, FaultList& faults) const {
   std::vector<NetId> numbers;

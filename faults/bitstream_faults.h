@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <map>
 
 #include "fabric/ice40/placed_design.h"
 #include "faults/device_faults.h"
@@ -45,6 +46,8 @@ class BitstreamFaults final : public FaultSpace {
 
   // Those in use.
   [[nodiscard]] std::size_t flip_flops() const;
+  // How many upsets the plan could draw from. All the bits are filed under the first class.
+  [[nodiscard]] std::map<std::string, std::uint64_t> upsets_by_class() const;
 
   // What a fault is in, and the design's net there. Each is empty if there is none.
   struct Whereabouts {

@@ -75,6 +75,8 @@ FaultSelection select_faults(const FaultSpace& space, const FaultRequest& reques
   space.check_kinds(selection.kinds);
   if (request.file) {
     list = read_list(space, request, selection.kinds, selection.hashes);
+    for (std::size_t n = 0; n < list.faults.size(); ++n)
+      ++selection.listed_by_class[std::string(space.class_name(list.faults[n]))];
   } else {
     list.faults = space.universe(selection.kinds);
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -28,6 +29,7 @@ struct FaultSelection {
   KindSet kinds;  // Those that were admitted.
   // The number of faults before a sample or sets were drawn from them.
   std::uint64_t candidates = 0;
+  std::map<std::string, std::uint64_t> listed_by_class;  // The same, and only for a user's list.
 };
 
 NamedFaults keep_only(const NamedFaults& list, std::span<const std::uint32_t> positions);

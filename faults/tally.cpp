@@ -71,11 +71,17 @@ std::optional<double> Counts::test_coverage() const {
 }
 
 std::optional<double> Tally::diagnostic_coverage() const {
-  return percentage(alarmed.detected(), dangerous());
+  return percentage(diagnosed, dangerous());
+}
+
+bool is_diagnosed(const Verdict& verdict, AlarmWindow within) {
+  return verdict.status == Status::Detected && verdict.alarm_cycle != 0 &&
+         (!within || verdict.alarm_cycle <= std::uint64_t{verdict.cycle} + *within);
 }
 
 Tally tally_verdicts(const FaultSpace& space, const FaultList& faults,
-                     std::span<const Verdict> verdicts, std::size_t test_count) {
+                     std::span<const Verdict> verdicts, std::size_t test_count,
+                     AlarmWindow within) {
   if (verdicts.size() != faults.size()) throw InternalError("not every fault has one verdict");
   Tally tally = empty_tally(space.classes(), test_count);
   const auto class_of = [&](const Fault& part) { return space.class_of(part); };
@@ -96,6 +102,7 @@ Tally tally_verdicts(const FaultSpace& space, const FaultList& faults,
     if (verdict.alarm_cycle == 0) continue;
     tally.alarmed.add(verdict);
     if (verdict.alarm_cycle <= verdict.cycle) ++tally.alarmed_in_time;
+    if (is_diagnosed(verdict, within)) ++tally.diagnosed;
   }
   return without_empty_groups(std::move(tally));
 }
@@ -107,6 +114,8 @@ Tally sum_tallies(std::span<const Tally> parts, std::span<const std::string> cla
     sum.interior += part.interior;
     sum.alarmed += part.alarmed;
     sum.alarmed_in_time += part.alarmed_in_time;
+    sum.diagnosed += part.diagnosed;
+    sum.uncertain += part.uncertain;
     for (const auto list : kGroupLists) add_groups(sum.*list, part.*list);
     for (std::size_t n = 0; n < sum.newly_detected.size(); ++n)
       sum.newly_detected[n] += part.newly_detected.at(n);

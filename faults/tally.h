@@ -52,17 +52,32 @@ struct Tally {
   // The faults that raise an alarm, and those of them that do so no later than they are detected.
   Counts alarmed;
   std::uint64_t alarmed_in_time = 0;
+  std::uint64_t diagnosed = 0;
+  // The faults that change an output which is not observed, before any detection.
+  Counts uncertain;
 
-  // The percentage of the faults that reach an observed output, or may, which do so and also raise
-  // an alarm. Empty if there are none.
+  // The percentage of the dangerous faults that are diagnosed. Empty if there are none.
   [[nodiscard]] std::optional<double> diagnostic_coverage() const;
+  [[nodiscard]] std::uint64_t undiagnosed() const { return dangerous() - diagnosed; }
+  // The faults that reach an observed output, or may.
   [[nodiscard]] std::uint64_t dangerous() const {
     return all.detected() + all[Status::PossiblyDetected];
   }
 };
 
+// How many cycles after the first wrong output an alarm may come. Empty for no limit.
+using AlarmWindow = std::optional<std::uint32_t>;
+
+constexpr bool is_dangerous(Status status) {
+  return status == Status::Detected || status == Status::PossiblyDetected;
+}
+
+// A fault that is only possibly detected has no known cycle of failure, and earns no credit.
+bool is_diagnosed(const Verdict& verdict, AlarmWindow within);
+
 Tally tally_verdicts(const FaultSpace& space, const FaultList& faults,
-                     std::span<const Verdict> verdicts, std::size_t test_count);
+                     std::span<const Verdict> verdicts, std::size_t test_count,
+                     AlarmWindow within = {});
 
 // That of all the faults of `parts` together, which ran the same tests.
 Tally sum_tallies(std::span<const Tally> parts, std::span<const std::string> classes);

@@ -9,6 +9,7 @@
 
 #include "report/faults_csv.h"
 #include "report/format.h"
+#include "report/gates.h"
 #include "report/results/result_folder.h"
 #include "report/results/result_writer.h"
 #include "support/error.h"
@@ -42,6 +43,7 @@ Traits traits_of(const ShardFolder& folder) {
           {"tests", fmt::format("{} {}", record.hashes.tests, record.tests.size())},
           {"input files", fmt::to_string(fmt::join(inputs, " "))},
           {"--undriven", std::string(1, to_char(record.options.undriven))},
+          {"--alarm-within", std::to_string(record.alarm_window().value_or(UINT32_MAX))},
           {"--confidence", fmt::to_string(request.confidence)}};
 }
 
@@ -145,8 +147,7 @@ RunRecord sum_records(const std::vector<ShardFolder>& folders) {
   }
   sum.tally = sum_tallies(tallies, sum.whole.classes);
   sum.options.shard.reset();
-  sum.estimate =
-      estimate_coverage(sum.options.faults, sum.whole.candidates, sum.tally.all.detected());
+  sum.estimate = estimate_of(sum, sum.whole.candidates);
   return sum;
 }
 

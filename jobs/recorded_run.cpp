@@ -7,7 +7,9 @@
 #include <utility>
 
 #include "jobs/progress_file.h"
+#include "report/caveats.h"
 #include "report/faults_csv.h"
+#include "report/gates.h"
 #include "report/results/result_writer.h"
 #include "report/summary_json.h"
 #include "sim/threads.h"
@@ -38,9 +40,14 @@ class Run {
     record_.kinds = selection_.kinds;
     record_.hashes.inputs = selection_.hashes;
     subject_->prepare(campaign_options("checking"), record_);
-    subject_->take_note_of(selection_.list.faults, record_);
+    subject_->take_note_of(selection_, record_);
     check_gates(record_);
     subject_->check(campaign_options("checking"), record_);
+    record_.activity = subject_->activity(campaign_options("checking"));
+    if (record_.activity.is_blind() && listener_.warn) {
+      listener_.warn(fmt::format("the good run shows next to nothing: {}",
+                                 fmt::join(idle_outputs(record_.activity), "; ")));
+    }
   }
 
   RunRecord execute() && {
@@ -97,20 +104,26 @@ class Run {
     }
     const Stopwatch watch;
     verdicts_ = subject_->run(selection_.list.faults, options);
+    if (record_.leaves_out_outputs()) {
+      options.checkpoints = nullptr;
+      is_uncertain_ =
+          find_uncertain(verdicts_, subject_->run_seeing_all(selection_.list.faults, options));
+    }
     record_.seconds.simulate = watch.seconds() + (progress_ ? progress_->earlier_seconds() : 0);
     if (options.engine == kCompiledEngine) record_.compiled = compiled_;
   }
 
   void evaluate() {
     const FaultList& faults = selection_.list.faults;
-    record_.tally = tally_verdicts(subject_->faults(), faults, verdicts_, record_.tests.size());
+    record_.tally = tally_verdicts(subject_->faults(), faults, verdicts_, record_.tests.size(),
+                                   record_.alarm_window());
+    for (std::size_t n = 0; n < is_uncertain_.size(); ++n) {
+      if (is_uncertain_[n]) record_.tally.uncertain.add(verdicts_[n]);
+    }
     for (std::size_t n = 0; n < is_first_.size(); ++n) {
       if (is_first_[n] && record_.design) record_.design->collapsed.add(verdicts_[n]);
     }
-    if (!options_.shard) {
-      record_.estimate =
-          estimate_coverage(options_.faults, selection_.candidates, record_.tally.all.detected());
-    }
+    record_.estimate = estimate_of(record_, selection_.candidates);
     if (options_.cross_check == 0) return;
     CampaignOptions reference = campaign_options("cross-checking");
     reference.engine = kReferenceEngine;
@@ -125,13 +138,14 @@ class Run {
       subject_->write_files(campaign_options("writing"), *folder);
     writer_.start_faults(record_);
     FaultHashes hashes;
-    tbb::parallel_invoke([&] { record_.hashes.tests = subject_->hash_tests(); },
-                         [&] {
-                           hashes = write_faults_csv(
-                               subject_->faults(), selection_.list, verdicts_, record_.test_names(),
-                               record_.has_alarms(),
-                               [&](std::string_view text) { writer_.add_faults(text); });
-                         });
+    tbb::parallel_invoke(
+        [&] { record_.hashes.tests = subject_->hash_tests(); },
+        [&] {
+          hashes = write_faults_csv(
+              subject_->faults(), selection_.list, verdicts_, record_.test_names(),
+              {record_.has_alarms(), record_.leaves_out_outputs() ? &is_uncertain_ : nullptr},
+              [&](std::string_view text) { writer_.add_faults(text); });
+        });
     if (!options_.shard) record_.hashes.universe = hashes.universe;
     record_.hashes.faults_csv = hashes.faults_csv;
   }
@@ -162,6 +176,7 @@ class Run {
   CompiledRuns compiled_;
   std::optional<ProgressFile> progress_;
   std::vector<Verdict> verdicts_;
+  std::vector<bool> is_uncertain_;  // Empty unless outputs are left out.
   RunRecord record_;
 };
 

@@ -24,7 +24,7 @@ struct Chunk {
 
 Chunk format_chunk(const FaultSpace& space, const NamedFaults& list,
                    std::span<const Verdict> verdicts, std::span<const std::string> test_fields,
-                   bool with_alarms, std::size_t first) {
+                   const ExtraColumns& extras, std::size_t first) {
   Chunk chunk;
   std::string& rows = chunk.rows;
   for (std::size_t i = first; i < std::min(first + kRowsPerChunk, verdicts.size()); ++i) {
@@ -50,15 +50,22 @@ Chunk format_chunk(const FaultSpace& space, const NamedFaults& list,
     if (detected) rows += test_fields[verdict.test];
     rows += ',';
     if (detected) rows += fmt::format_int(verdict.cycle).c_str();
-    if (with_alarms) rows += ',';
+    if (extras.alarms) rows += ',';
     if (verdict.alarm_cycle != 0) rows += fmt::format_int(verdict.alarm_cycle).c_str();
     space.append_extra_fields(parts.front(), rows);
+    if (extras.uncertain != nullptr) rows += ',';
+    if (extras.uncertain != nullptr && (*extras.uncertain)[i]) rows += kUncertainMark;
     rows += '\n';
   }
   return chunk;
 }
 
 }  // namespace
+
+std::string faults_header(bool with_alarms, std::string_view extra_titles, bool with_uncertain) {
+  return fmt::format("{}{}{}{}\n", kHeader, with_alarms ? ",alarm_cycle" : "", extra_titles,
+                     with_uncertain ? ",uncertain" : "");
+}
 
 std::string hash_universe(const FaultSpace& space, const FaultList& faults) {
   Sha256 hash;
@@ -73,14 +80,14 @@ std::string hash_universe(const FaultSpace& space, const FaultList& faults) {
 
 FaultHashes write_faults_csv(const FaultSpace& space, const NamedFaults& list,
                              std::span<const Verdict> verdicts,
-                             std::span<const std::string> test_names, bool with_alarms,
+                             std::span<const std::string> test_names, const ExtraColumns& extras,
                              const std::function<void(std::string_view)>& write) {
   std::vector<std::string> test_fields;
   for (const std::string& name : test_names) test_fields.push_back(csv_field(name));
   Sha256 names;
   Sha256 rows;
-  const std::string header = std::string(kHeader) + (with_alarms ? ",alarm_cycle" : "") +
-                             std::string(space.extra_titles()) + '\n';
+  const std::string header =
+      faults_header(extras.alarms, space.extra_titles(), extras.uncertain != nullptr);
   rows.add(header);
   write(header);
 
@@ -90,7 +97,7 @@ FaultHashes write_faults_csv(const FaultSpace& space, const NamedFaults& list,
     return std::exchange(next, next + kRowsPerChunk);
   };
   const auto format = [&](std::size_t first) {
-    return format_chunk(space, list, verdicts, test_fields, with_alarms, first);
+    return format_chunk(space, list, verdicts, test_fields, extras, first);
   };
   const auto hash = [&](Chunk chunk) {
     names.add(chunk.names);

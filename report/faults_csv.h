@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "faults/fault_file.h"
 #include "faults/verdict.h"
@@ -11,6 +12,15 @@
 namespace fabfault {
 
 constexpr std::string_view kFaultsFile = "faults.csv";
+constexpr std::string_view kUncertainMark = "yes";
+
+struct ExtraColumns {
+  bool alarms = false;
+  const std::vector<bool>* uncertain = nullptr;  // By fault. Null if every output is watched.
+};
+
+// The first line. `extra_titles` are those of the FaultSpace.
+std::string faults_header(bool with_alarms, std::string_view extra_titles, bool with_uncertain);
 
 // SHA-256 of the faults' own names, each followed by a line end.
 std::string hash_universe(const FaultSpace& space, const FaultList& faults);
@@ -24,7 +34,7 @@ struct FaultHashes {
 // of the calling arena.
 FaultHashes write_faults_csv(const FaultSpace& space, const NamedFaults& list,
                              std::span<const Verdict> verdicts,
-                             std::span<const std::string> test_names, bool with_alarms,
+                             std::span<const std::string> test_names, const ExtraColumns& extras,
                              const std::function<void(std::string_view)>& write);
 
 }  // namespace fabfault

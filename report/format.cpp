@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "report/json_values.h"
 #include "support/text.h"
 
 namespace fabfault {
@@ -14,6 +15,12 @@ namespace {
 
 std::string from_hundredths(std::uint64_t hundredths) {
   return fmt::format("{}.{:02}%", hundredths / 100, hundredths % 100);
+}
+
+// The JSON library replaces what is not UTF-8 as it writes.
+std::string valid_utf8(std::string_view text) {
+  if (std::ranges::all_of(text, [](unsigned char c) { return c < 0x80; })) return std::string(text);
+  return Value::parse(json_file_text(Value(text))).get<std::string>();
 }
 
 }  // namespace
@@ -45,15 +52,26 @@ std::string percent_up(double percentage) {
                          (nearest / 100 < percentage ? 1 : 0));
 }
 
+std::string percent_range(const Interval& interval) {
+  return percent_down(interval.low) + " to " + percent_up(interval.high);
+}
+
+std::string capitalised(std::string_view words) {
+  return to_upper(words.substr(0, 1)).append(words.substr(words.empty() ? 0 : 1));
+}
+
+// A label that is too long for its column ends in two blanks.
 std::string field(std::string_view label, const std::string& value) {
-  return fmt::format("{:<{}}{}\n", label, kLabelWidth, value);
+  return fmt::format("{:<{}}{}\n", label,
+                     label.size() < kLabelWidth ? kLabelWidth : label.size() + 2, value);
 }
 
 std::vector<std::pair<std::string, std::string>> fields_of(std::string_view lines) {
   std::vector<std::pair<std::string, std::string>> fields;
   for (const std::string_view line : split(lines, '\n')) {
-    if (line.size() > kLabelWidth)
-      fields.emplace_back(trim(line.substr(0, kLabelWidth)), line.substr(kLabelWidth));
+    if (line.size() <= kLabelWidth) continue;
+    const std::size_t start = line[kLabelWidth - 1] == ' ' ? kLabelWidth : line.find("  ") + 2;
+    fields.emplace_back(trim(line.substr(0, start)), line.substr(start));
   }
   return fields;
 }
@@ -70,7 +88,7 @@ std::string listed(const std::vector<std::string>& names, std::string_view separ
 
 std::string printable(std::string_view name) {
   std::string text;
-  for (const unsigned char c : name) {
+  for (const unsigned char c : valid_utf8(name)) {
     text +=
         c < ' ' || c == 127 ? fmt::format("\\x{:02x}", c) : std::string(1, static_cast<char>(c));
   }

@@ -7,6 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "faults/interval.h"
+
 namespace fabfault {
 
 // With commas between the thousands.
@@ -20,6 +22,10 @@ std::string percent_down(std::uint64_t part, std::uint64_t whole);
 // The ends of an interval, which are percentages already, round outwards.
 std::string percent_down(double percentage);
 std::string percent_up(double percentage);
+std::string percent_range(const Interval& interval);
+
+// With a capital first letter.
+std::string capitalised(std::string_view words);
 
 // One line of a summary, with its value in the second column.
 std::string field(std::string_view label, const std::string& value);
@@ -27,7 +33,7 @@ std::string field(std::string_view label, const std::string& value);
 std::vector<std::pair<std::string, std::string>> fields_of(std::string_view lines);
 // The first of a user's names, and how many more there are.
 std::string listed(const std::vector<std::string>& names, std::string_view separator = ", ");
-// A user's name with its control characters escaped.
+// A user's name with its control characters escaped, and U+FFFD for bytes that are not UTF-8.
 std::string printable(std::string_view name);
 
 // The first column is flush left, and the others flush right.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -14,6 +15,7 @@
 #include "faults/tally.h"
 #include "sim/cross_check.h"
 #include "sim/design/design_options.h"
+#include "sim/design/output_activity.h"
 #include "sim/engine.h"
 #include "support/utc_time.h"
 
@@ -41,7 +43,11 @@ struct Recording {
   std::optional<std::string> revision;
   std::optional<UtcTime> date;
   std::optional<std::uint64_t> max_failing;
+  std::optional<double> min_diagnostic_coverage;
 
+  [[nodiscard]] bool has_gate() const {
+    return min_coverage || max_failing || min_diagnostic_coverage;
+  }
   [[nodiscard]] bool keeps_rows() const { return out || store; }
 };
 
@@ -90,7 +96,12 @@ struct DesignRecord {
   Counts collapsed;            // One fault of each class of equivalent ones.
   // Only for a bitstream, whose gates are logic cells and whose faults are not collapsed.
   std::string device;
-  bool has_upsets = false;  // Then a detection is a failure of the design.
+  bool has_upsets = false;  // All its faults are flips.
+  // How many upsets there were to choose from, by the name of their population. Sets of upsets have
+  // no such number, and neither have the results of 0.1.
+  std::map<std::string, std::uint64_t> population_sizes;
+  std::size_t left_out = 0;  // The outputs that are neither observed nor alarms.
+  std::vector<AlarmLevel> alarm_levels;
 };
 
 // What a shard tells the merge about the whole campaign.
@@ -111,6 +122,8 @@ struct RunRecord {
   std::optional<CompiledRuns> compiled;
   WholeCampaign whole;
   std::vector<TestRecord> tests;
+  OutputActivity activity;
+  std::uint64_t inner_taps = 0;  // As count_inner_taps() gives them, over all TCs.
   Tally tally;
   std::optional<Estimate> estimate;
   std::optional<CrossCheck> cross_check;
@@ -128,14 +141,12 @@ struct RunRecord {
   [[nodiscard]] bool has_alarms() const { return design && design->alarms > 0; }
   [[nodiscard]] bool is_of_bitstream() const { return design && !design->device.empty(); }
   [[nodiscard]] bool has_upsets() const { return design && design->has_upsets; }
+  [[nodiscard]] bool leaves_out_outputs() const { return design && design->left_out > 0; }
+  [[nodiscard]] AlarmWindow alarm_window() const {
+    return options.design ? options.design->alarm_within : std::nullopt;
+  }
   [[nodiscard]] std::uint64_t cycles() const;
   [[nodiscard]] std::size_t tests_with_harness() const;
 };
-
-// Throws an InputError for a gate that does not fit the campaign.
-void check_gates(const RunRecord& record);
-// Why the campaign misses `min_coverage` or `max_failing`; empty if it does not, or if there is no
-// gate.
-std::optional<std::string> missed_gate(const RunRecord& record);
 
 }  // namespace fabfault

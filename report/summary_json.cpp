@@ -1,6 +1,7 @@
 #include "report/summary_json.h"
 
 #include "report/json_values.h"
+#include "report/purpose.h"
 #include "report/upset_report.h"
 
 namespace fabfault {
@@ -39,17 +40,61 @@ Value by_test(const RunRecord& record) {
   return value;
 }
 
-Value upsets_json(const Tally& tally) {
-  const auto four_counts = [&](const char* title, bool of_state) -> Value {
-    const UpsetCounts counts = upsets_in(tally, of_state);
-    return {{title, counts.total},
-            {"relevant", counts.relevant},
-            {"failing", counts.failing},
-            {"possibly_failing", counts.possibly_failing}};
-  };
-  Value value = four_counts("bits", false);
-  value["registers"] = four_counts("upsets", true);
+Value interval_json(const std::optional<Interval>& interval) {
+  if (!interval) return {};
+  return {{"low", interval->low}, {"high", interval->high}, {"confidence", interval->confidence}};
+}
+
+Value upset_counts(const char* title, const UpsetCounts& counts) {
+  return {{title, counts.total},
+          {"relevant", counts.relevant},
+          {"unexercised", counts.unexercised},
+          {"failing", counts.failing},
+          {"possibly_failing", counts.possibly_failing}};
+}
+
+Value upsets_json(const RunRecord& record) {
+  Value value = upset_counts("bits", population_of(record, kBitPopulation).counts);
+  value["registers"] = upset_counts("upsets", upsets_of_state(record));
+  for (const std::string_view name : kPopulationNames) {
+    const Population population = population_of(record, name);
+    const Draw& draw = population.draw;
+    Value& each = value["populations"][std::string(name)] =
+        upset_counts("upsets", population.counts);
+    each["size"] = or_null(draw.size);
+    const bool is_sample = record.estimate || (!draw.is_whole() && !record.options.shard);
+    each["interval"] = nullptr;
+    if (is_sample && draw.drawn > 0) {
+      each["interval"] =
+          interval_json(draw.interval(population.counts.failing, record.options.faults.confidence));
+    }
+  }
   return value;
+}
+
+Value alarms_json(const Tally& tally, const DesignRecord& design) {
+  Value value = five_counts(tally.alarmed);
+  value["in_time"] = tally.alarmed_in_time;
+  value["diagnosed"] = tally.diagnosed;
+  value["undiagnosed"] = tally.undiagnosed();
+  value["levels"] = Value::array();
+  for (const AlarmLevel& level : design.alarm_levels) {
+    value["levels"].push_back(
+        {{"output", level.output},
+         {"active", level.is_active_high ? "high" : "low"},
+         {"source", kAlarmSourceNames.at(static_cast<std::size_t>(level.source))}});
+  }
+  return value;
+}
+
+Value outputs_json(const RunRecord& record) {
+  const OutputActivity& activity = record.activity;
+  if (activity.observed == 0) return {};
+  return {{"observed", activity.observed},
+          {"left_out", record.design ? record.design->left_out : 0},
+          {"never_known", activity.never_known},
+          {"rarely_known", activity.rarely_known},
+          {"never_changed", activity.never_changed}};
 }
 
 Value test_time_json(const TestTime& time) {
@@ -85,6 +130,7 @@ void add_design_options(const DesignOptions& design, Value& value) {
   value["init"] = std::string(1, to_char(design.init));
   value["observe"] = design.observe.empty() ? Value() : Value(design.observe);
   value["alarm"] = design.alarm.empty() ? Value() : Value(design.alarm);
+  value["alarm_within"] = or_null(design.alarm_within);
   value["flip_at"] = design.flip_at.empty() ? Value() : Value(design.flip_at);
   value["pcf"] = or_null(design.pcf);
   value["package"] = or_null(design.package);
@@ -113,6 +159,7 @@ Value effective_options(const RunRecord& record) {
   const Recording& recording = options.recording;
   value["min_coverage"] = or_null(recording.min_coverage);
   value["max_failing"] = or_null(recording.max_failing);
+  value["min_diagnostic_coverage"] = or_null(recording.min_diagnostic_coverage);
   value["out"] = or_null(recording.out);
   value["store"] = or_null(recording.store);
   value["label"] = or_null(recording.label);
@@ -125,6 +172,7 @@ void add_what_ran(const RunRecord& record, Value& summary) {
   const RunOptions& options = record.options;
   summary["format"] = kSummaryFormat;
   summary["version"] = record.version;
+  summary["purpose"] = words_of(purpose_of(record)).key;
   summary["device"] = options.fabric ? Value(options.fabric->device) : Value();
   if (record.design && record.is_of_bitstream()) summary["device"] = record.design->device;
   summary["pattern"] = record.pattern.empty() ? Value() : Value(record.pattern);
@@ -154,6 +202,8 @@ void add_what_ran(const RunRecord& record, Value& summary) {
   for (const TestRecord& test : record.tests) {
     if (test.harness) summary["harness_tcs"].push_back(test.name);
   }
+  summary["inner_taps"] = options.fabric ? Value(record.inner_taps) : Value();
+  summary["outputs"] = outputs_json(record);
   summary["design_size"] = nullptr;
   if (const std::optional<DesignRecord>& design = record.design) {
     summary["design_size"] = {
@@ -172,20 +222,21 @@ void add_results(const RunRecord& record, Value& summary) {
   Value& escapes = summary["escapes_by_class"] = Value::object();
   for (const Group& group : tally.by_class) escapes[group.name] = by_reason(group.counts);
   summary["interior"] = record.design ? Value() : by_name(tally.interior_by_kind);
-  summary["upsets"] = record.has_upsets() ? upsets_json(tally) : Value();
+  summary["upsets"] = record.has_upsets() ? upsets_json(record) : Value();
+  summary["uncertain"] = record.leaves_out_outputs() ? five_counts(tally.uncertain) : Value();
   summary["collapsed"] =
       record.design && !record.is_of_bitstream() ? five_counts(record.design->collapsed) : Value();
   summary["by_tc"] = by_test(record);
   summary["fault_coverage"] = or_null(tally.all.fault_coverage());
   summary["test_coverage"] = or_null(tally.all.test_coverage());
-  for (const char* key : {"diagnostic_coverage", "alarms", "population", "interval", "cross_check",
-                          "disagreements", "verilator"}) {
+  for (const char* key : {"diagnostic_coverage", "diagnostic_interval", "alarms", "population",
+                          "interval", "cross_check", "disagreements", "verilator"}) {
     summary[key] = nullptr;
   }
-  if (record.has_alarms()) {
+  if (record.design && record.has_alarms()) {
     summary["diagnostic_coverage"] = or_null(tally.diagnostic_coverage());
-    summary["alarms"] = five_counts(tally.alarmed);
-    summary["alarms"]["in_time"] = tally.alarmed_in_time;
+    summary["diagnostic_interval"] = interval_json(diagnostic_interval(record));
+    summary["alarms"] = alarms_json(tally, *record.design);
   }
   if (const std::optional<CompiledRuns>& compiled = record.compiled) {
     summary["verilator"] = {{"runs", compiled->runs},
@@ -194,9 +245,8 @@ void add_results(const RunRecord& record, Value& summary) {
                             {"referred_seconds", compiled->referred_seconds}};
   }
   if (record.estimate) {
-    const auto& [low, high, confidence] = record.estimate->interval;
     summary["population"] = record.estimate->population;
-    summary["interval"] = {{"low", low}, {"high", high}, {"confidence", confidence}};
+    summary["interval"] = interval_json(record.estimate->interval);
   }
   if (record.cross_check) {
     summary["cross_check"] = {{"faults", record.cross_check->faults},

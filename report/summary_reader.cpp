@@ -4,20 +4,27 @@
 #include <set>
 
 #include "report/json_values.h"
+#include "report/populations.h"
 #include "report/summary_json.h"
 #include "support/error.h"
 
 namespace fabfault {
 namespace {
 
+// Format 1 has gained fields over time, and one that a summary lacks counts as null.
+const Value& given(const Value& object, const char* key) {
+  static const Value null;
+  return object.contains(key) ? object.at(key) : null;
+}
+
 template <typename Type>
 void read_if_given(const Value& object, const char* key, Type& target) {
-  if (const Value& value = object.at(key); !value.is_null()) target = value.get<Type>();
+  if (const Value& value = given(object, key); !value.is_null()) target = value.get<Type>();
 }
 
 template <typename Type>
 void read_if_given(const Value& object, const char* key, std::optional<Type>& target) {
-  if (const Value& value = object.at(key); !value.is_null()) target = value.get<Type>();
+  if (const Value& value = given(object, key); !value.is_null()) target = value.get<Type>();
 }
 
 Logic read_logic(const Value& value) {
@@ -58,6 +65,10 @@ Tally read_tally(const Value& summary) {
   tally.alarmed = read_counts(summary.at("alarms"));
   if (const Value& alarms = summary.at("alarms"); !alarms.is_null())
     tally.alarmed_in_time = alarms.at("in_time");
+  tally.diagnosed = tally.alarmed.detected();
+  read_if_given(summary.at("alarms"), "diagnosed", tally.diagnosed);
+  if (tally.diagnosed > tally.dangerous()) throw InputError("has impossible counts of alarms");
+  tally.uncertain = read_counts(given(summary, "uncertain"));
   return tally;
 }
 
@@ -69,19 +80,13 @@ void read_subject(const Value& value, RunOptions& options) {
     read_if_given(value, "harness_tmr", fabric.generation.harness_tmr);
     read_if_given(value, "harness_tap", fabric.generation.harness_tap);
     read_if_given(value, "tests", fabric.tests);
-    // Older summaries lack these.
-    if (value.contains("max_tcs")) {
-      read_if_given(value, "max_tcs", fabric.generation.max_tcs);
-      read_if_given(value, "target_coverage", fabric.generation.target_coverage);
-    }
-    if (value.contains("pcf")) {
-      read_if_given(value, "pcf", fabric.generation.pcf);
-      read_if_given(value, "package", fabric.generation.package);
-    }
-    if (!value.contains("db")) return;
+    read_if_given(value, "max_tcs", fabric.generation.max_tcs);
+    read_if_given(value, "target_coverage", fabric.generation.target_coverage);
+    read_if_given(value, "pcf", fabric.generation.pcf);
+    read_if_given(value, "package", fabric.generation.package);
     read_if_given(value, "db", fabric.database);
     for (const Recorder recorder : {Recorder::Tiles, Recorder::AllResponses}) {
-      if (value.at("record") == recorder_name(recorder)) fabric.generation.recorder = recorder;
+      if (given(value, "record") == recorder_name(recorder)) fabric.generation.recorder = recorder;
     }
     return;
   }
@@ -95,7 +100,7 @@ void read_subject(const Value& value, RunOptions& options) {
   read_if_given(value, "alarm", design.alarm);
   read_if_given(value, "flip_at", design.flip_at);
   design.init = read_logic(value.at("init"));
-  if (!value.contains("pcf")) return;
+  read_if_given(value, "alarm_within", design.alarm_within);
   read_if_given(value, "pcf", design.pcf);
   read_if_given(value, "package", design.package);
   read_if_given(value, "db", design.database);
@@ -123,7 +128,8 @@ void read_options(const Value& value, RunRecord& record) {
 
   Recording& recording = options.recording;
   read_if_given(value, "min_coverage", recording.min_coverage);
-  if (value.contains("max_failing")) read_if_given(value, "max_failing", recording.max_failing);
+  read_if_given(value, "max_failing", recording.max_failing);
+  read_if_given(value, "min_diagnostic_coverage", recording.min_diagnostic_coverage);
   read_if_given(value, "out", recording.out);
   read_if_given(value, "store", recording.store);
   read_if_given(value, "label", recording.label);
@@ -132,8 +138,44 @@ void read_options(const Value& value, RunRecord& record) {
     recording.date = parse_utc(date.get<std::string>());
 }
 
+DesignRecord read_design_record(const Value& summary, const RunRecord& record) {
+  const Value& size = summary.at("design_size");
+  DesignRecord design = {summary.at("design"),       size.at("inputs"),
+                         size.at("outputs"),         size.at("gates"),
+                         size.at("registers"),       size.at("alarms"),
+                         size.at("recorded_values"), read_counts(summary.at("collapsed"))};
+  read_if_given(summary, "device", design.device);
+  read_if_given(given(summary, "outputs"), "left_out", design.left_out);
+  const Value& upsets = given(summary, "upsets");
+  design.has_upsets = !upsets.is_null();
+  if (!summary.contains("purpose")) {
+    // 0.1 marked the upsets of a bitstream only.
+    const Value& kinds = summary.at("by_kind");
+    design.has_upsets = design.has_upsets || record.kinds == kinds_of({FaultKind::Flip}) ||
+                        (kinds.size() == 1 && kinds.contains("flip"));
+  }
+  for (const auto& population : given(upsets, "populations").items()) {
+    if (const Value& count = population.value().at("size"); !count.is_null())
+      design.population_sizes[population.key()] = count;
+  }
+  for (const Value& level : given(summary.at("alarms"), "levels")) {
+    const std::string source = level.at("source");
+    const auto* const found = std::ranges::find(kAlarmSourceNames, source);
+    if (found == kAlarmSourceNames.end()) throw InputError("has an unknown source of a level");
+    design.alarm_levels.push_back(
+        {level.at("output"), level.at("active") == "high",
+         static_cast<AlarmLevel::Source>(found - kAlarmSourceNames.begin())});
+  }
+  return design;
+}
+
 void read_optional_parts(const Value& summary, RunRecord& record) {
-  if (summary.contains("pattern")) read_if_given(summary, "pattern", record.pattern);
+  read_if_given(summary, "pattern", record.pattern);
+  read_if_given(summary, "inner_taps", record.inner_taps);
+  if (const Value& outputs = given(summary, "outputs"); !outputs.is_null()) {
+    record.activity = {outputs.at("observed"), outputs.at("never_known"),
+                       outputs.at("rarely_known"), outputs.at("never_changed")};
+  }
   if (const Value time = summary.value("test_time", Value()); !time.is_null()) {
     TestTime& read = record.test_time.emplace(
         TestTime{time.at("running"), time.at("reading"), time.at("loading")});
@@ -146,14 +188,7 @@ void read_optional_parts(const Value& summary, RunRecord& record) {
     record.options.shard = place;
     record.whole = {shard.at("campaign_faults"), shard.at("candidates"), shard.at("classes")};
   }
-  if (const Value& size = summary.at("design_size"); !size.is_null()) {
-    record.design = {summary.at("design"),       size.at("inputs"),
-                     size.at("outputs"),         size.at("gates"),
-                     size.at("registers"),       size.at("alarms"),
-                     size.at("recorded_values"), read_counts(summary.at("collapsed"))};
-    read_if_given(summary, "device", record.design->device);
-    record.design->has_upsets = !summary.value("upsets", Value()).is_null();
-  }
+  if (!summary.at("design_size").is_null()) record.design = read_design_record(summary, record);
   if (const Value& runs = summary.at("verilator"); !runs.is_null()) {
     record.compiled = {runs.at("runs"), runs.at("referred"), runs.at("compile_seconds"),
                        runs.at("referred_seconds")};
@@ -179,6 +214,13 @@ RunRecord read_record(const Value& summary) {
     record.tests.push_back({name, test.at("cycles"), with_harness.contains(name)});
   }
   record.tally = read_tally(summary);
+  for (const Population& population : populations_of(record)) {
+    if (population.draw.size.value_or(UINT64_MAX) < population.draw.drawn ||
+        population.counts.at_risk() > population.draw.drawn)
+      throw InputError("has impossible counts of upsets");
+  }
+  // The interval that 0.1 stored was of all populations together.
+  if (record.estimate) narrow_to_one_population(record, *record.estimate);
   const Value& hashes = summary.at("hashes");
   record.hashes = {hashes.at("inputs"), hashes.at("universe"), hashes.at("tests"),
                    hashes.at("faults_csv")};

@@ -3,9 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
 #include "bist/schemes.h"
+#include "report/caveats.h"
 #include "report/format.h"
+#include "report/purpose.h"
 #include "report/upset_report.h"
 #include "support/text.h"
 
@@ -58,6 +61,10 @@ std::string describe_fabric(const FabricOptions& options, const RunRecord& recor
   return describe_part(options, record.pattern) + field("Tests", describe_tests(options, record)) +
          describe_repairs(options) +
          field("Harness", describe_harness(options.generation, record)) +
+         (record.inner_taps == 0
+              ? ""
+              : field("Inner taps", counted(record.inner_taps, "ideal probe") +
+                                        " inside the fabric, which a chip lacks")) +
          (record.test_time ? describe_test_time(*record.test_time, options.generation.recorder)
                            : "") +
          field("Faults", describe_faults(record)) +
@@ -87,6 +94,7 @@ std::string describe_design(const DesignOptions& options, const DesignRecord& de
     text += field("Registers", fmt::format("start at {} unless the design says otherwise",
                                            to_char(options.init)));
   }
+  if (purpose_of(record) == Purpose::Upsets) return text + field("Upsets", describe_faults(record));
   return text + field("Faults", fmt::format("{}; {} after collapsing", describe_faults(record),
                                             grouped(design.collapsed.total)));
 }
@@ -125,18 +133,24 @@ std::string escape_table(const Tally& tally) {
   return '\n' + format_table(rows);
 }
 
-std::string describe_sample(const FaultRequest& request, const Estimate& estimate) {
-  const Interval& interval = estimate.interval;
-  const std::string what =
-      request.multiple ? fmt::format("sets of {} faults", *request.multiple) : "faults";
+std::string describe_sample(const RunRecord& record, const Estimate& estimate) {
+  const FaultRequest& request = record.options.faults;
+  const std::string drawn = grouped(request.sample.value_or(0));
+  const std::string_view noun = words_of(purpose_of(record)).fault;
+  const std::string what = request.multiple ? fmt::format("sets of {} {}s", *request.multiple, noun)
+                                            : fmt::format("{}s", noun);
+  // Each population of upsets has an interval of its own.
+  if (purpose_of(record) == Purpose::Upsets)
+    return field("Sample", fmt::format("{} {}, seed {}", drawn, what, request.seed));
   const std::optional<std::uint64_t> population = parse_unsigned(estimate.population);
-  return field("Sample", fmt::format("{} of {} {}, seed {}", grouped(request.sample.value_or(0)),
+  return field("Sample", fmt::format("{} of {} {}, seed {}", drawn,
                                      population ? grouped(*population) : estimate.population, what,
                                      request.seed)) +
          field("Interval",
-               fmt::format("{} to {} at {}% confidence ({})", percent_down(interval.low),
-                           percent_up(interval.high), interval.confidence,
-                           request.multiple ? "Clopper-Pearson" : "exact hypergeometric"));
+               fmt::format("{} at {}% confidence ({}){}", percent_range(estimate.interval),
+                           estimate.interval.confidence,
+                           request.multiple ? "Clopper-Pearson" : "exact hypergeometric",
+                           record.has_alarms() ? ", for fault coverage" : ""));
 }
 
 std::string describe_cross_check(const CrossCheck& check) {
@@ -152,13 +166,46 @@ std::string coverage_line(std::string_view label, std::string_view formula, std:
                                   grouped(detected), grouped(whole), formula));
 }
 
-std::string describe_alarms(const Tally& tally) {
-  return field("Alarms",
-               fmt::format("raised by {}, of which {} are detected, {} no earlier than the alarm",
-                           counted(tally.alarmed.total, "fault"), grouped(tally.alarmed.detected()),
-                           grouped(tally.alarmed_in_time))) +
-         coverage_line("Diagnostic cov.", "detected with an alarm / (detected + possibly detected)",
-                       tally.alarmed.detected(), tally.dangerous());
+std::string describe_alarm_levels(std::span<const AlarmLevel> levels) {
+  using Source = AlarmLevel::Source;
+  std::map<std::pair<Source, bool>, std::vector<std::string>> alike;
+  for (const AlarmLevel& level : levels)
+    alike[{level.source, level.is_active_high}].push_back(level.output);
+  std::string text;
+  for (const auto& [sort, names] : alike) {
+    const auto [source, is_high] = sort;
+    const std::string why = source == Source::Stated ? "as stated"
+                            : source == Source::Constant
+                                ? fmt::format("since the good run rests at {:d}", !is_high)
+                                : "assumed, since the good run is not constant; state it "
+                                  "with --alarm NAME=high or NAME=low";
+    text += field("Alarm level",
+                  fmt::format("{}: active {}, {}", listed(names), is_high ? "high" : "low", why));
+  }
+  return text;
+}
+
+std::string describe_alarms(const RunRecord& record, const DesignRecord& design) {
+  const Tally& tally = record.tally;
+  const AlarmWindow window = record.alarm_window();
+  const std::string within = window ? " within " + counted(*window, "cycle") : "";
+  std::string text =
+      describe_alarm_levels(design.alarm_levels) +
+      field("Alarms",
+            fmt::format("raised by {}, of which {} are detected, {} no earlier than the alarm",
+                        counted(tally.alarmed.total, "fault"), grouped(tally.alarmed.detected()),
+                        grouped(tally.alarmed_in_time))) +
+      field("Undiagnosed", fmt::format("{} of the {} that give a wrong output, or possibly do",
+                                       grouped(tally.undiagnosed()),
+                                       counted(tally.dangerous(), "dangerous fault"))) +
+      coverage_line("Diagnostic cov.",
+                    "detected with an alarm" + within + " / (detected + possibly detected)",
+                    tally.diagnosed, tally.dangerous());
+  if (const std::optional<Interval> interval = diagnostic_interval(record)) {
+    text += field("Its interval", fmt::format("{} at {}% confidence", percent_range(*interval),
+                                              interval->confidence));
+  }
+  return text;
 }
 
 }  // namespace
@@ -204,19 +251,16 @@ std::string what_ran(const RunRecord& record) {
 std::string format_headline(const RunRecord& record) {
   std::string text;
   if (record.cross_check) text += field("Cross-check", describe_cross_check(*record.cross_check));
-  if (record.estimate) text += describe_sample(record.options.faults, *record.estimate);
-  if (record.has_upsets()) {
-    if (record.estimate)
-      text += field("Interval of", "the share that fails, of bits and state together");
-    return text + upset_headline(record.tally);
-  }
+  if (record.estimate) text += describe_sample(record, *record.estimate);
+  if (purpose_of(record) == Purpose::Upsets) return text + upset_headline(record);
+  text += describe_gaps(idle_outputs(record.activity)) + describe_uncertain(record);
   const Counts& all = record.tally.all;
   if (record.design && !record.is_of_bitstream()) {
     const Counts& collapsed = record.design->collapsed;
     text += coverage_line("Collapsed", "detected / total, counting equivalent faults once",
                           collapsed.detected(), collapsed.total);
   }
-  if (record.has_alarms()) text += describe_alarms(record.tally);
+  if (record.design && record.has_alarms()) text += describe_alarms(record, *record.design);
   text += coverage_line("Fault coverage", "detected / total", all.detected(), all.total);
   text += coverage_line("Test coverage", "detected / (total - untestable)", all.detected(),
                         all.testable());
@@ -226,7 +270,7 @@ std::string format_headline(const RunRecord& record) {
 std::string format_result(const RunRecord& record) {
   const Tally& tally = record.tally;
   std::string text = what_ran(record);
-  if (record.has_upsets())
+  if (purpose_of(record) == Purpose::Upsets)
     return text + '\n' + format_table(upset_rows(tally)) + '\n' + format_headline(record);
   text += status_table("By kind", tally.by_kind, tally.all);
   text += status_table("By class", tally.by_class, tally.all);

@@ -14,7 +14,7 @@ std::string describe_test_time(const TestTime& time, Recorder recorder);
 std::string what_ran(const RunRecord& record);
 std::string format_headline(const RunRecord& record);
 
-// The result for people to read. It ends with the two coverage figures.
+// The result for people to read. It ends with the two coverage figures, or with the failing upsets.
 std::string format_result(const RunRecord& record);
 
 }  // namespace fabfault

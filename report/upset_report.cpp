@@ -2,23 +2,63 @@
 
 #include <fmt/format.h>
 
-#include "faults/bitstream_faults.h"
+#include "report/caveats.h"
 
 namespace fabfault {
+namespace {
 
-void UpsetCounts::add(const Counts& counts) {
-  total += counts.total;
-  relevant += counts.total - counts.by_reason[static_cast<std::size_t>(Reason::Unused)];
-  failing += counts.detected();
-  possibly_failing += counts[Status::PossiblyDetected];
+bool has_drawn_state(const RunRecord& record) {
+  return record.is_of_bitstream() && !record.options.faults.file;
 }
 
-UpsetCounts upsets_in(const Tally& tally, bool of_state) {
+std::string describe_intervals(const RunRecord& record) {
+  std::string text;
+  const double confidence = record.options.faults.confidence;
+  for (const auto& [name, draw, counts] : populations_of(record)) {
+    if (record.options.shard || (draw.is_whole() && !record.estimate)) continue;
+    const std::string possibly =
+        counts.possibly_failing == 0
+            ? ""
+            : fmt::format(", or {} with those that possibly do",
+                          percent_range(draw.interval(counts.at_risk(), confidence)));
+    text += field("Interval", fmt::format("{} of {}{} fail{}, at {}% confidence from {} drawn",
+                                          percent_range(draw.interval(counts.failing, confidence)),
+                                          draw.size ? "the " + grouped(*draw.size) + ' ' : "",
+                                          population_title(record, name), possibly, confidence,
+                                          grouped(draw.drawn)));
+  }
+  return text;
+}
+
+}  // namespace
+
+UpsetCounts upsets_of_state(const RunRecord& record) {
   UpsetCounts sum;
-  for (const Group& group : tally.by_class) {
-    if (is_class_of_state(group.name) == of_state) sum.add(group.counts);
+  for (const Group& group : record.tally.by_class) {
+    if (population_of_class(group.name, record.is_of_bitstream()) != kBitPopulation)
+      sum.add(group.counts);
   }
   return sum;
+}
+
+UpsetCounts gated_upsets(const RunRecord& record) {
+  if (has_drawn_state(record)) return population_of(record, kBitPopulation).counts;
+  UpsetCounts all;
+  all.add(record.tally.all);
+  return all;
+}
+
+std::string_view gated_upset_noun(const RunRecord& record) {
+  const std::optional<DesignOptions>& design = record.options.design;
+  const bool is_each_a_bit = has_drawn_state(record) && design && design->flip_at.empty() &&
+                             !record.options.faults.multiple;
+  return is_each_a_bit ? "bit" : "upset";
+}
+
+std::string_view population_title(const RunRecord& record, std::string_view name) {
+  if (name == kFlipFlopPopulation) return "flip-flop upsets";
+  if (name == kRamCellPopulation) return "RAM cell upsets";
+  return gated_upset_noun(record) == "bit" ? "bits" : "configuration upsets";
 }
 
 std::vector<TableRow> upset_rows(const Tally& tally) {
@@ -32,20 +72,32 @@ std::vector<TableRow> upset_rows(const Tally& tally) {
   return rows;
 }
 
-std::string upset_headline(const Tally& tally) {
-  std::string text;
-  if (const UpsetCounts state = upsets_in(tally, true); state.total > 0) {
+std::string upset_headline(const RunRecord& record) {
+  std::string text = describe_intervals(record);
+  if (const UpsetCounts state = upsets_of_state(record);
+      has_drawn_state(record) && state.total > 0) {
     text += field("Registers",
                   fmt::format("of {} of state, the design fails with {} and possibly with {}",
                               counted(state.total, "upset"), grouped(state.failing),
                               grouped(state.possibly_failing)));
   }
-  const UpsetCounts bits = upsets_in(tally, false);
-  return text +
-         field("Relevant bits", fmt::format("{} of {} change something that leads to an output",
-                                            grouped(bits.relevant), grouped(bits.total))) +
-         field("Failing bits", fmt::format("{} give a wrong output, and {} more possibly do",
-                                           grouped(bits.failing), grouped(bits.possibly_failing)));
+  const UpsetCounts counts = gated_upsets(record);
+  const std::string_view noun = gated_upset_noun(record);
+  std::vector<std::string> gaps = idle_outputs(record.activity);
+  if (record.is_of_bitstream()) {
+    text += field(fmt::format("Relevant {}s", noun),
+                  fmt::format("{} of {} change something that leads to an output",
+                              grouped(counts.relevant), grouped(counts.total)));
+  }
+  if (counts.unexercised > 0) {
+    gaps.push_back(fmt::format("{} of the relevant {}s {} never exercised",
+                               grouped(counts.unexercised), noun,
+                               counts.unexercised == 1 ? "was" : "were"));
+  }
+  return text + describe_uncertain(record) + describe_gaps(gaps) +
+         field(fmt::format("Failing {}s", noun),
+               fmt::format("{} give a wrong output, and {} more possibly do",
+                           grouped(counts.failing), grouped(counts.possibly_failing)));
 }
 
 }  // namespace fabfault

@@ -4,26 +4,25 @@
 #include <string>
 #include <vector>
 
-#include "faults/tally.h"
 #include "report/format.h"
+#include "report/populations.h"
 
 namespace fabfault {
 
-struct UpsetCounts {
-  std::uint64_t total = 0;
-  std::uint64_t relevant = 0;  // They change something that leads to an output.
-  std::uint64_t failing = 0;
-  std::uint64_t possibly_failing = 0;
+// Those of flip-flops and RAM cells together.
+UpsetCounts upsets_of_state(const RunRecord& record);
 
-  void add(const Counts& counts);
-  [[nodiscard]] std::uint64_t at_risk() const { return failing + possibly_failing; }
-};
-
-// Those of registers and RAM cells, or else those of configuration bits.
-UpsetCounts upsets_in(const Tally& tally, bool of_state);
+// Those that --max-failing and the badge count: all, but for the upsets of state that a bitstream's
+// campaign draws by itself, since these are only a sample.
+UpsetCounts gated_upsets(const RunRecord& record);
+// What one of them is: a "bit" only if each is one bit, flipped once, and otherwise an "upset".
+std::string_view gated_upset_noun(const RunRecord& record);
+// What the upsets of a population are called: "bits" or "flip-flop upsets".
+std::string_view population_title(const RunRecord& record, std::string_view name);
 
 // With a row of titles.
 std::vector<TableRow> upset_rows(const Tally& tally);
-std::string upset_headline(const Tally& tally);
+// Lines of a label and a value.
+std::string upset_headline(const RunRecord& record);
 
 }  // namespace fabfault

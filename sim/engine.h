@@ -18,7 +18,7 @@ struct Outcome {
   std::uint32_t detected_in = 0;
   // Without a detection: an observed output was X where the good one is known. Otherwise false.
   bool unknown = false;
-  // As `detected_in`, for the alarm outputs of a design.
+  // The first cycle in which the fault raises an alarm of a design; 0 for none.
   std::uint32_t alarm_in = 0;
 
   friend bool operator==(const Outcome&, const Outcome&) = default;

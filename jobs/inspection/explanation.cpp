@@ -118,6 +118,12 @@ class Explainer {
     const bool names_test = overall.status == Status::Detected && inspection_.request.run.fabric;
     text += field("Verdict", verdict_text(overall) +
                                  (names_test ? " of TC " + quote(tests_[overall.test].name) : ""));
+    if (inspection_.record.leaves_out_outputs() &&
+        find_uncertain({&overall, 1}, subject_.run_seeing_all(list, inspection_.options)).front()) {
+      text += field("Uncertain",
+                    "it changes an output that --observe leaves out, so a bench that reacts to "
+                    "that may give another verdict");
+    }
     if (inspection_.request.run.fabric) text += usage(by_test) + '\n' + test_line(index);
     return text + story_text(follow(index, by_test.at(index)));
   }

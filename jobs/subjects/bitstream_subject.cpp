@@ -6,6 +6,7 @@
 #include "fabric/fasm.h"
 #include "faults/bitstream_faults.h"
 #include "jobs/subjects/subject.h"
+#include "report/populations.h"
 #include "sim/design/bitstream_input.h"
 #include "sim/engines.h"
 #include "sim/reasons.h"
@@ -15,10 +16,6 @@
 
 namespace fabfault {
 namespace {
-
-bool is_upset(FaultSet faults) {
-  return faults.front().kind() == FaultKind::Flip;
-}
 
 FaultList effects_of(const BitstreamFaults& space, const FaultList& faults) {
   FaultList effects;
@@ -63,11 +60,13 @@ class BitstreamSubject final : public Subject {
                      .outputs = ports.outputs.size(),
                      .gates = input_.placed->cells_in_use(),
                      .registers = faults_.flip_flops(),
-                     .device = input_.device.name()};
+                     .device = input_.device.name(),
+                     .left_out = input_.test.reads.size() - input_.test.observed.size()};
     if (record.options.design) record.options.design->package = input_.package;
   }
 
-  void take_note_of(const FaultList& faults, RunRecord& record) const override {
+  void take_note_of(const FaultSelection& selection, RunRecord& record) const override {
+    const FaultList& faults = selection.list.faults;
     bool is_mixed = !record.options.faults.file && (record.kinds & kDeviceKinds).any() &&
                     (record.kinds & ~kDeviceKinds).any();
     for (std::size_t n = 0; n < faults.size(); ++n)
@@ -75,7 +74,14 @@ class BitstreamSubject final : public Subject {
     if (is_mixed)
       throw InputError(
           "to detect a defect is good and to fail from a flip is bad, so grade them apart");
-    if (record.design) record.design->has_upsets = is_upset(faults[0]);
+    if (!record.design || !is_upset(faults[0])) return;
+    record.design->has_upsets = true;
+    if (record.options.faults.multiple) return;
+    std::map<std::string, std::uint64_t>& sizes = record.design->population_sizes;
+    for (const std::string_view name : kPopulationNames) sizes[std::string(name)] = 0;
+    for (const auto& [fault_class, count] :
+         record.options.faults.file ? selection.listed_by_class : faults_.upsets_by_class())
+      sizes[std::string(population_of_class(fault_class, true))] += count;
   }
 
   void check(const CampaignOptions& options, RunRecord& record) override {
@@ -93,6 +99,16 @@ class BitstreamSubject final : public Subject {
     // Every logic cell of a chip drives its output, so nearly any bit touches something in use.
     mark_unused_unless_shown(input_.device, input_.test, options.undriven, effects, verdicts);
     return verdicts;
+  }
+
+  std::vector<Verdict> run_seeing_all(const FaultList& faults,
+                                      const CampaignOptions& options) override {
+    const Test all = input_.with_all_outputs();
+    return run_campaign(input_.device, {&all, 1}, effects_of(faults_, faults), options);
+  }
+
+  OutputActivity activity(const CampaignOptions& options) override {
+    return activity_of(input_.ports.test, all_responses(options));
   }
 
   LogicTable responses(std::size_t /*test*/, const CampaignOptions& options) override {
@@ -139,13 +155,15 @@ class BitstreamSubject final : public Subject {
   [[nodiscard]] LogicTable responses_of(const Test& test, const CampaignOptions& options) const {
     return table_of(make_engine(input_.device, options)->run_fault_free(test), test.cycles);
   }
-  [[nodiscard]] LogicTable all_responses(const CampaignOptions& options) const {
-    return responses_of(input_.with_all_outputs(), options);
+  const LogicTable& all_responses(const CampaignOptions& options) {
+    if (!good_run_) good_run_ = responses_of(input_.with_all_outputs(), options);
+    return *good_run_;
   }
 
   const DesignOptions& options_;
   BitstreamInput input_;
   BitstreamFaults faults_;
+  std::optional<LogicTable> good_run_;
 };
 
 }  // namespace

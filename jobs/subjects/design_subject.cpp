@@ -7,6 +7,7 @@
 #include "faults/design_faults.h"
 #include "jobs/subjects/subject.h"
 #include "report/format.h"
+#include "report/populations.h"
 #include "report/results/result_writer.h"
 #include "sim/design/design_campaign.h"
 #include "sim/design/design_input.h"
@@ -65,18 +66,36 @@ class DesignSubject final : public Subject {
 
   void prepare(const CampaignOptions& options, RunRecord& record) override {
     const Design& design = test_.design;
-    prepared_ =
-        std::make_unique<packed::design::PreparedDesign>(test_, faults_.fanout(), options.simd);
+    prepared_ = prepare_test(test_, options);
+    std::vector<AlarmLevel> levels;
+    if (test_.has_alarms()) {
+      levels = settle_alarm_levels(input_.test, prepared_->good.responses());
+      prepared_ = prepare_test(test_, options);
+    }
     record.hashes.inputs.merge(input_.hashes);
     record.tests.push_back({std::string(kVectorsTest), test_.vectors.cycles, false});
     const std::size_t sources = design.inputs.size() + (design.clock.valid() ? 1 : 0);
-    record.design = {.name = design.name,
-                     .inputs = design.inputs.size(),
-                     .outputs = design.outputs.size(),
-                     .gates = design.drivers.size() - sources - design.registers.size(),
-                     .registers = design.registers.size(),
-                     .alarms = static_cast<std::size_t>(
-                         std::count(test_.roles.begin(), test_.roles.end(), OutputRole::Alarm))};
+    record.design = {
+        .name = design.name,
+        .inputs = design.inputs.size(),
+        .outputs = design.outputs.size(),
+        .gates = design.drivers.size() - sources - design.registers.size(),
+        .registers = design.registers.size(),
+        .alarms = levels.size(),
+        .left_out = static_cast<std::size_t>(std::ranges::count(test_.roles, OutputRole::Ignored)),
+        .alarm_levels = levels};
+  }
+
+  void take_note_of(const FaultSelection& selection, RunRecord& record) const override {
+    if (!record.design) return;
+    const FaultList& faults = selection.list.faults;
+    // A sample of several kinds may happen to hold flips alone.
+    bool has_upsets = record.options.faults.file ? selection.listed_by_class.size() == 1
+                                                 : selection.kinds == kinds_of({FaultKind::Flip});
+    for (std::size_t n = 0; has_upsets && n < faults.size(); ++n) has_upsets = is_upset(faults[n]);
+    record.design->has_upsets = has_upsets;
+    if (has_upsets && !record.options.faults.multiple)
+      record.design->population_sizes[std::string(kFlipFlopPopulation)] = selection.candidates;
   }
 
   void check(const CampaignOptions& options, RunRecord& record) override {
@@ -86,6 +105,18 @@ class DesignSubject final : public Subject {
 
   std::vector<Verdict> run(const FaultList& faults, const CampaignOptions& options) override {
     return run_campaign(*prepared_, faults, equivalents(faults), options);
+  }
+
+  std::vector<Verdict> run_seeing_all(const FaultList& faults,
+                                      const CampaignOptions& options) override {
+    DesignTest all = test_;
+    for (OutputRole& role : all.roles)
+      role = is_alarm(role) ? OutputRole::Ignored : OutputRole::Observed;
+    return run_campaign(*prepare_test(all, options), faults, equivalents(faults), options);
+  }
+
+  OutputActivity activity(const CampaignOptions& options) override {
+    return activity_of(test_, good_run(options));
   }
 
   LogicTable responses(std::size_t /*test*/, const CampaignOptions& options) override {
@@ -122,6 +153,11 @@ class DesignSubject final : public Subject {
   }
 
  private:
+  [[nodiscard]] std::unique_ptr<packed::design::PreparedDesign> prepare_test(
+      const DesignTest& test, const CampaignOptions& options) const {
+    return std::make_unique<packed::design::PreparedDesign>(test, faults_.fanout(), options.simd);
+  }
+
   const LogicTable& good_run(const CampaignOptions& options) {
     if (!good_run_) good_run_ = make_design_engine(*prepared_, options)->run_fault_free();
     return *good_run_;

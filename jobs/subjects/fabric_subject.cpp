@@ -64,6 +64,25 @@ class FabricSubject final : public Subject {
                     tests_[test].cycles);
   }
 
+  // The outputs of a self-test are meant to stand still, and its fault-free run checks them.
+  OutputActivity activity(const CampaignOptions& options) override {
+    OutputActivity found;
+    for (const Test& test : tests_) {
+      std::optional<Responses> waves;
+      for (std::size_t n = 0; n < test.observed.size(); ++n) {
+        const std::string& name = test.bench.name_of(test.observed[n].net);
+        if (name == kFailOutput || name == kDoneOutput) continue;
+        if (!waves) waves = make_engine(device_, options)->run_fault_free(test);
+        std::vector<Logic> read;
+        for (std::uint32_t cycle = 1; cycle <= test.cycles; ++cycle) {
+          if (test.observed[n].is_read_in(cycle)) read.push_back((*waves)[n][cycle - 1]);
+        }
+        found.add(fmt::format("{} of TC {}", name, test.name), read);
+      }
+    }
+    return found;
+  }
+
   [[nodiscard]] std::unique_ptr<flat::Flattened> flatten(
       std::size_t test, const CampaignOptions& options) const override {
     return flat::flatten(device_, tests_[test], options.undriven);

@@ -41,7 +41,7 @@ class Subject {
   // Obtains the tests, and says in `record` what they are.
   virtual void prepare(const CampaignOptions& options, RunRecord& record) = 0;
   // Says in `record` what only the choice of faults decides. Throws if they do not go together.
-  virtual void take_note_of(const FaultList& /*faults*/, RunRecord& /*record*/) const {}
+  virtual void take_note_of(const FaultSelection& /*selection*/, RunRecord& /*record*/) const {}
   // Throws unless a user's tests do without faults what they claim.
   virtual void check(const CampaignOptions& options, RunRecord& record) = 0;
   // One verdict per fault.
@@ -51,10 +51,17 @@ class Subject {
                                        const CampaignOptions& options) {
     return run(faults, options);
   }
+  // The same with the outputs observed that --observe leaves out.
+  virtual std::vector<Verdict> run_seeing_all(const FaultList& faults,
+                                              const CampaignOptions& options) {
+    return run(faults, options);
+  }
   // The fault-free outputs.
   virtual LogicTable responses(std::size_t test, const CampaignOptions& options) = 0;
   [[nodiscard]] virtual std::unique_ptr<flat::Flattened> flatten(
       std::size_t test, const CampaignOptions& options) const = 0;
+  // What the observed ones among them did.
+  virtual OutputActivity activity(const CampaignOptions& options) = 0;
   // Empty for a design.
   struct Fabric {
     const Device* device = nullptr;
@@ -73,6 +80,11 @@ class Subject {
   // Results that only this sort of subject has.
   virtual void write_files(const CampaignOptions& /*options*/, OutputFolder& /*folder*/) {}
 };
+
+bool is_upset(FaultSet faults);
+// Marks the faults of which `all` shows more, or shows it earlier, than `observed` does. They
+// change an output that is left out, and a real bench might have answered that with other inputs.
+std::vector<bool> find_uncertain(std::span<const Verdict> observed, std::span<const Verdict> all);
 
 std::string locate_defect(const Device& device, const Fault& fault);
 void write_responses(const LogicTable& table, OutputFolder& folder);

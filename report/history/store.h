@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -29,29 +30,36 @@ struct StoredCampaign {
   RunRecord record;
 };
 
-struct StoredClaims {
+struct StoredJson {
   UtcTime time = 0;
-  std::string json;  // A claims.json.
+  std::string json;
 };
 
-// A file that is no store of ours, or a newer one, gives an InputError and is left untouched. A
-// failure that may pass gives a ResourceError.
+struct StoredEvent : StoredJson {
+  std::int64_t last_campaign = 0;  // The highest id that the store had then.
+};
+
+// A file that is no store of ours, a newer one or a damaged one gives an InputError and is left
+// untouched. A failure that may pass gives a ResourceError.
 class Store {
  public:
-  enum class Access : std::uint8_t { Read, Write };
+  enum class Access : std::uint8_t { Read, Write, Amend };
 
-  // Writing makes the store if need be.
+  // To write makes the store if need be, and to amend does not. Both bring it up to date.
   Store(std::string path, Access access);
   Store(const Store&) = delete;
   Store& operator=(const Store&) = delete;
   ~Store();
 
   void add_campaign(const RunRecord& record, std::span<const RowBlock> blocks);
-  void add_claims(const StoredClaims& claims);
+  void add_claims(const StoredJson& claims);  // A claims.json.
+  void add_event(const StoredJson& event);    // As events.h writes it.
 
   // Both in the order of time.
   [[nodiscard]] std::vector<StoredCampaign> campaigns() const;
-  [[nodiscard]] std::vector<StoredClaims> claims() const;
+  [[nodiscard]] std::vector<StoredJson> claims() const;
+  // In the order in which they were added.
+  [[nodiscard]] std::vector<StoredEvent> events() const;
 
   [[nodiscard]] std::vector<BlockId> blocks_of(std::int64_t campaign) const;
   // As in faults.csv.
@@ -59,7 +67,13 @@ class Store {
 
  private:
   void open(Access access);
-  [[nodiscard]] bool is_empty_or_refuse() const;
+  [[nodiscard]] int version_or_refuse() const;
+  void check_whole(int version) const;
+  void check_unsealed() const;
+  [[nodiscard]] std::string digest() const;
+  void check_seal() const;
+  void change(const std::function<void()>& action);
+  [[noreturn]] void refuse_as_damaged(std::string_view cause) const;
   std::int64_t add_blob(const Blob& blob);
   [[nodiscard]] std::string read_blob(std::int64_t id) const;
 

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "report/history/series.h"
+#include "report/history/gate_state.h"
 #include "report/pages/page.h"
 #include "report/pages/report_page.h"
 #include "report/results/ci_files.h"
@@ -10,50 +10,81 @@
 namespace fabfault {
 namespace {
 
+Value figure_json(const Figure& figure) {
+  Value interval;
+  if (figure.interval) interval = {figure.interval->low, figure.interval->high};
+  return {{"label", figure.label},
+          {"value", figure.value},
+          {"working", figure.working},
+          {"number", or_null(figure.number)},
+          {"is_percentage", figure.is_percentage},
+          {"interval", interval}};
+}
+
+Value step_json(const Step& step) {
+  const PurposeWords& words = words_of(step.purpose);
+  return {{"is_regression", step.is_regression()},
+          {"worse", words.worse},
+          {"better", words.better},
+          {"losses", step.losses},
+          {"gains", step.gains},
+          {"left", step.left},
+          {"by_totals", step.is_by_totals},
+          {"changed_scope", or_null(step.changed_scope)},
+          {"changed", step.changed_inputs},
+          {"examples", step.examples},
+          {"examples_are_faults", step.has_fault_examples}};
+}
+
 Value point_json(const SeriesPoint& point) {
   const RunRecord& record = point.campaign.record;
-  const Counts& all = record.tally.all;
-  const Step& step = point.step;
-  Value interval;
-  if (record.estimate) interval = {record.estimate->interval.low, record.estimate->interval.high};
   return {{"time", record.time},
           {"revision", or_null(record.options.recording.revision)},
-          {"total", all.total},
-          {"testable", all.testable()},
-          {"detected", all.detected()},
-          {"interval", interval},
-          {"gate", or_null(missed_gate(record))},
+          {"total", record.tally.all.total},
+          {"figure", figure_json(figure_of(record))},
           {"replayed", record.cross_check ? record.cross_check->faults : 0},
           {"disagreements", record.cross_check.value_or(CrossCheck()).mismatches},
           {"engine", record.options.engine},
           {"threads", record.options.threads},
           {"seconds", record.seconds.simulate},
-          {"newly_escaping", step.newly_escaping},
-          {"still_escaping", step.still_escaping},
-          {"newly_detected", step.newly_detected},
-          {"left", step.left},
-          {"added", step.added},
-          {"changed", step.changed_inputs},
-          {"examples", step.examples}};
+          {"step", step_json(point.step)}};
 }
 
-Value series_json(const Series& series) {
-  const RunRecord& latest = series.points.back().campaign.record;
-  Value value = {{"key", series.key},
-                 {"title", latest.title()},
-                 {"explain", explain_command_of(latest.options)},
+Value series_json(const Series& series, const GateState& state) {
+  Value value = {{"key", series.keys.front()},
+                 {"title", series.title()},
+                 {"status", state.status},
+                 {"reasons", state.reasons},
+                 {"messages", state.messages},
+                 {"night", or_null(state.night)},
+                 {"has_result", state.has_result},
+                 {"is_accepted", state.is_accepted},
+                 {"retired", or_null(state.retired)},
+                 {"overdue", state.nights_overdue},
                  {"points", Value::array()},
                  {"gaps", Value::array()}};
+  if (!series.points.empty())
+    value["explain"] = explain_command_of(series.points.back().campaign.record.options);
   for (const SeriesPoint& point : series.points) value["points"].push_back(point_json(point));
-  for (const Gap& gap : series.gaps)
+  for (const Gap& gap : state.gaps)
     value["gaps"].push_back({{"first", gap.first}, {"nights", gap.nights}});
   return value;
+}
+
+Value last_night_json(const Event* event) {
+  if (event == nullptr || !event->night) return {};
+  const Night& night = *event->night;
+  return {{"time", event->time},
+          {"list", night.list},
+          {"status", night.status()},
+          {"outcome", kOutcomeNames.at(night.status())},
+          {"failure", night.failure ? Value(night.failure->messages) : Value()}};
 }
 
 // The last finding on each claim.
 Value latest_claims(const Store& store) {
   std::map<std::string, Value> by_id;
-  for (const StoredClaims& stored : store.claims()) {
+  for (const StoredJson& stored : store.claims()) {
     Value file = Value::parse(stored.json);
     for (Value& claim : file.at("claims")) {
       claim["time"] = stored.time;
@@ -65,39 +96,64 @@ Value latest_claims(const Store& store) {
   return claims;
 }
 
-void write_latest(const Store& store, const Series& series, OutputFolder& folder) {
+LaterGate later_gate_of(const GateState& state) {
+  if (!state.has_result) return LaterGate::NoResult;
+  if (state.status != 0) return LaterGate::Failed;
+  return state.night ? LaterGate::Passed : LaterGate::None;
+}
+
+void write_latest(const Store& store, const Series& series, const GateState& state,
+                  OutputFolder& folder) {
   const StoredCampaign& latest = series.points.back().campaign;
-  Survey survey(latest.record.tests);
+  Survey survey(latest.record);
   for (const BlockId& block : store.blocks_of(latest.id)) {
     const std::string text = store.rows_of({&block, 1});
     ResultRow row;
     for (ResultRows rows(text); rows.next(row);) survey.add(row);
   }
-  folder.add_file(series.key + ".html", format_report_page(latest.record, survey));
-  folder.add_file(series.key + ".svg", format_badge(latest.record));
+  const std::string page = format_report_page(latest.record, survey);
+  for (const std::string& key : series.keys) {
+    folder.add_file(key + ".html", page);
+    folder.add_file(key + ".svg", format_badge(latest.record, later_gate_of(state)));
+  }
+}
+
+TableRow terminal_row(const Series& series, const GateState& state) {
+  const std::string standing = state.retired           ? "retired"
+                               : state.reasons.empty() ? "ok"
+                                                       : listed(state.reasons);
+  if (series.points.empty()) return {printable(series.title()), "0", "", "", "", "", standing};
+  const SeriesPoint& latest = series.points.back();
+  const Figure figure = figure_of(latest.campaign.record);
+  return {printable(series.title()),
+          grouped(series.points.size()),
+          format_utc(latest.campaign.record.time),
+          figure.label,
+          figure.value,
+          grouped(latest.step.losses),
+          standing};
 }
 
 }  // namespace
 
 std::string write_dashboard(const Store& store, UtcTime now, OutputFolder& folder) {
   folder.check_name("index.html");
+  const std::vector<Event> events = read_events(store);
   Value data = {{"format", 1},
                 {"version", FABFAULT_VERSION},
                 {"time", now},
+                {"night", last_night_json(last_night(events))},
                 {"series", Value::array()},
                 {"claims", latest_claims(store)}};
-  std::vector<TableRow> rows = {
-      {"Series", "campaigns", "latest", "test coverage", "newly escaping"}};
-  for (const Series& series : read_series(store, now)) {
-    data["series"].push_back(series_json(series));
-    write_latest(store, series, folder);
-    const RunRecord& latest = series.points.back().campaign.record;
-    rows.push_back({printable(latest.title()), grouped(series.points.size()),
-                    format_utc(latest.time),
-                    percent_down(latest.tally.all.detected(), latest.tally.all.testable()),
-                    grouped(series.points.back().step.newly_escaping)});
+  std::vector<TableRow> rows = {{"Series", "campaigns", "latest", "figure", "", "worse", "state"}};
+  for (const Series& series : read_series(store, events)) {
+    const GateState state = state_of(store, series, events, now);
+    if (state.retired && series.points.empty()) continue;
+    data["series"].push_back(series_json(series, state));
+    if (!series.points.empty()) write_latest(store, series, state, folder);
+    rows.push_back(terminal_row(series, state));
   }
-  folder.add_file("index.html", format_page("Fault coverage", data, embedded::dashboard_js()));
+  folder.add_file("index.html", format_page("Nightly campaigns", data, embedded::dashboard_js()));
   folder.commit();
   return format_table(rows);
 }

@@ -3,11 +3,10 @@ const DAY = 86400;
 const MOST_EVENTS_OPEN = 10;
 
 const pill = (tone, text) => make("span.pill." + tone, text);
-const coverage = point => percent(point.detected, point.testable);
 const place = point => point.revision ?? minuteOf(point.time);
-const isRegression = point => point.newly_escaping > 0 || point.left > 0;
+const isRegression = point => point.step.is_regression;
 const sum = numbers => numbers.reduce((total, number) => total + number, 0);
-const isOverdue = series => series.gaps.at(-1)?.first > series.points.at(-1).time;
+const active = data.series.filter(series => series.retired === null);
 
 // Newest first.
 function events(wanted) {
@@ -15,40 +14,55 @@ function events(wanted) {
     .filter(({point}) => wanted(point)).sort((a, b) => b.point.time - a.point.time);
 }
 
+// The gate's state comes with the data. Only lateness is the page's own finding.
 function problems(series) {
-  const point = series.points.at(-1);
-  return [
-    point.disagreements.length > 0 && pill("bad", "engines disagree"),
-    point.gate && pill("bad", "gate missed"),
-    point.newly_escaping > 0 && pill("bad", grouped(point.newly_escaping) + " newly escaping"),
-    point.still_escaping > 0 && pill("warn", grouped(point.still_escaping) + " still escaping"),
-    point.left + point.added > 0 && pill("warn", "universe changed"),
-    isOverdue(series) && pill("warn", counted(series.gaps.at(-1).nights, "night") + " missing"),
-  ].filter(Boolean);
+  return [...series.reasons.map(reason => pill("bad", reason)),
+    series.overdue > 0 && pill("warn", counted(series.overdue, "night") + " missing")].filter(Boolean);
+}
+
+function lastNight() {
+  const night = data.night;
+  return night !== null && make(`section.card${night.status ? ".bad" : ""}#night`, {"data-status": night.status},
+    make("h2", "Last night: ", make(night.status ? "span.bad" : "span.good", night.outcome)),
+    note(`${night.list} ended with status ${night.status}, as of ${minuteOf(night.time)}.`),
+    (night.failure ?? []).map(text => make("p", make("code", text))));
 }
 
 function figures() {
   const points = data.series.flatMap(series => series.points);
   return make("div.columns.narrow",
-    figure("attention", "Need attention", grouped(data.series.filter(series => problems(series).length).length),
-      `of ${grouped(data.series.length)} series, by their latest night`),
+    figure("attention", "Need attention", grouped(active.filter(series => problems(series).length).length),
+      `of ${grouped(active.length)} series, by their latest night`),
     figure("regression-count", "Regressions", grouped(points.filter(isRegression).length), "in " + counted(points.length, "campaign")),
     figure("missing-count", "Missing nights", grouped(sum(data.series.flatMap(series => series.gaps.map(gap => gap.nights)))), "over all series"),
     figure("disagreement-count", "Engine disagreements", grouped(sum(points.map(point => point.disagreements.length))),
       `in ${counted(sum(points.map(point => point.replayed)), "fault")} replayed`));
 }
 
+const titleOf = series => series.points.length ? make("a", {href: series.key + ".html"}, series.title) : series.title;
+const figureOf = point => [make("strong", point.figure.value), " ", make("span.muted", point.figure.label)];
+
 function latest() {
   const row = series => {
     const point = series.points.at(-1);
     const found = problems(series);
-    return [make("a", {href: series.key + ".html"}, series.title), found.length ? found : pill("good", "ok"),
-      coverage(point), grouped(point.total), `+${grouped(point.newly_detected)} / −${grouped(point.newly_escaping)}`,
+    const state = make("div.state", {"data-status": series.status}, found.length ? found : pill("good", "ok"),
+      series.is_accepted && make("span.muted", "accepted"), series.messages.map(text => make("p.message.muted", text)));
+    if (!point) return [titleOf(series), state, series.status ? "no result yet" : "", "", "", "", dayOf(series.night)];
+    const step = point.step;
+    return [titleOf(series), state, [...figureOf(point), !series.has_result && note("from an earlier night")], grouped(point.total),
+      step.by_totals ? `−${grouped(step.losses)} in all` : `+${grouped(step.gains)} / −${grouped(step.losses)}`,
       make("code", point.revision ?? ""), dayOf(point.time)];
   };
-  return card("latest", "Latest campaigns", data.series.length === 0 ? note("The store has no campaigns yet.") : table(
-    ["Series", "State", "Test coverage.number", "Faults.number.wide", "Gained / lost.number.wide", "Revision.wide", "Date.whole.wide"],
-    data.series.map(row)));
+  return card("latest", "Latest campaigns", active.length === 0 ? note("The store has no current series.") : table(
+    ["Series", "State", "Figure", "Faults.number.wide", "Better / worse.number.wide", "Revision.wide", "Date.whole.wide"],
+    active.map(row)));
+}
+
+function retired() {
+  const gone = data.series.filter(series => series.retired !== null);
+  return gone.length > 0 && card("retired", "Retired series", table(["Series", "Last figure", "Retired.whole"],
+    gone.map(series => [titleOf(series), figureOf(series.points.at(-1)), dayOf(series.retired)])));
 }
 
 function trend(series) {
@@ -60,17 +74,21 @@ function trend(series) {
   const line = () => ({pointRadius: points.length > 60 ? 0 : 2.5,
     segment: {borderDash: ({p0, p1}) => p1.parsed.x - p0.parsed.x >= 1.5 ? [4, 4] : undefined}});
   const isBad = point => isRegression(point) || point.disagreements.length > 0;
-  const band = end => ({data: along(point => point.interval?.[end] ?? null), borderWidth: 0, pointRadius: 0,
+  // A series that has changed its purpose or its unit plots only the figures that are like its latest.
+  const {label, is_percentage} = points.at(-1).figure;
+  const alike = value => along(({figure}) => figure.label === label && figure.is_percentage === is_percentage ? value(figure) : null);
+  const band = end => ({data: alike(figure => figure.interval?.[end] ?? null), borderWidth: 0, pointRadius: 0,
     fill: end === 1 && "-1", backgroundColor: colour("accent") + "22"});
-  const covered = () => {
+  const figures = () => {
     const colours = points.map(point => colour(isBad(point) ? "bad" : "accent"));
     return {
-      datasets: [{...line(), data: along(point => point.testable ? 100 * point.detected / point.testable : null),
+      datasets: [{...line(), data: alike(figure => figure.number),
         pointRadius: points.map(point => isBad(point) ? 4.5 : line().pointRadius),
         pointBackgroundColor: colours, pointBorderColor: colours}, band(0), band(1)],
-      x: x(), y: {grace: "10%", title: {display: true, text: "Test coverage, %"}, ticks: {maxTicksLimit: 6},
-        afterDataLimits: axis => [axis.min, axis.max] = [Math.max(axis.min, 0), Math.min(axis.max, 100)]},
-      tooltip: n => [`${coverage(points[n])} of ${grouped(points[n].testable)}`, minuteOf(points[n].time), points[n].revision ?? []].flat(),
+      x: x(), y: {grace: "10%", title: {display: true, text: capitalised(label) + (is_percentage ? ", %" : "")},
+        ticks: {maxTicksLimit: 6, ...!is_percentage && {precision: 0}},
+        afterDataLimits: axis => [axis.min, axis.max] = [Math.max(axis.min, 0), Math.min(axis.max, is_percentage ? 100 : Infinity)]},
+      tooltip: n => [`${points[n].figure.value} = ${points[n].figure.working}`, minuteOf(points[n].time), points[n].revision ?? []].flat(),
     };
   };
   const rate = point => point.seconds > 0 ? Math.round(point.total / point.seconds) : null;
@@ -80,24 +98,27 @@ function trend(series) {
     tooltip: n => [grouped(rate(points[n])) + " faults/s", `${points[n].engine}, ${counted(points[n].threads, "thread")}`],
   });
   return make("section.card.trend", make("h2", series.title),
-    make("div.columns", plot("Test coverage by date", covered), plot("Speed by date", speed)));
+    make("div.columns", plot(capitalised(label) + " by date", figures), plot("Speed by date", speed)));
 }
 
 function regression({series, point, before}) {
-  const what = [point.newly_escaping > 0 && grouped(point.newly_escaping) + " newly escaping",
-    point.left > 0 && grouped(point.left) + " left the universe"].filter(Boolean).join(", ");
-  const count = point.newly_escaping || point.left;
+  const step = point.step;
+  const what = [step.losses > 0 && `${grouped(step.losses)} ${step.worse}`,
+    step.left > 0 && grouped(step.left) + " left the universe", step.changed_scope].filter(Boolean).join(", ");
+  const count = step.losses || step.left;
   const details = make("details.regression",
     make("summary", make("span.bad", what), ` · ${series.title} · `, make("code", `${place(before)}..${place(point)}`),
       make("span.muted", " · " + dayOf(point.time))),
-    make("p", `Test coverage went from ${coverage(before)} to ${coverage(point)}, with ${grouped(point.newly_detected)} ` +
-      `newly detected. Changed: ${point.changed.join("; ") || "no input"}.`),
-    point.examples.length < count && note(`The first ${point.examples.length} of ${grouped(count)}:`));
+    make("p", `${capitalised(before.figure.label)} went from ${before.figure.value} to ${point.figure.value}` +
+      (point.figure.label === before.figure.label ? "" : " " + point.figure.label) +
+      (step.by_totals ? ". The designs differ, so totals are compared. " : `, with ${grouped(step.gains)} ${step.better}. `) +
+      `Changed: ${step.changed.join("; ") || "no input"}.`),
+    step.examples_are_faults && step.examples.length < count && note(`The first ${step.examples.length} of ${grouped(count)}:`));
   // Only today's inputs are known to the command, so older faults stand without it.
-  const name = text => point === series.points.at(-1) && point.newly_escaping > 0 ?
+  const name = text => !step.examples_are_faults ? text : point === series.points.at(-1) && step.losses > 0 ?
     faultWithCommand(text, series.explain) : make("code", text);
-  details.addEventListener("toggle", () => details.append(table(["Fault", "Before.wide", "After"],
-    point.examples.map(([fault, was, is]) => [name(fault), was, is]))), {once: true});
+  details.addEventListener("toggle", () => details.append(table([step.examples_are_faults ? "Fault" : "Total", "Before.wide", "After"],
+    step.examples.map(([fault, was, is]) => [name(fault), was, is]))), {once: true});
   return details;
 }
 
@@ -133,9 +154,9 @@ function claims() {
 }
 
 show(
-  heading("Fault coverage", `As of ${minuteOf(data.time)} · version ${data.version}`),
-  figures(), latest(),
-  eventList("regressions", "Regressions", "None: no fault has newly escaped or left a universe.", events(isRegression).map(regression)),
-  data.series.map(trend),
+  heading("Nightly campaigns", `As of ${minuteOf(data.time)} · version ${data.version}`),
+  lastNight(), figures(), latest(),
+  eventList("regressions", "Regressions", "None: no campaign was worse than the one before it.", events(isRegression).map(regression)),
+  active.filter(series => series.points.length > 0).map(trend),
   make("div.columns", missingNights(), disagreements()),
-  claims());
+  retired(), claims());

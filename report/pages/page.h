@@ -14,7 +14,9 @@ std::string_view chart_js();
 std::string_view page_html();
 std::string_view page_css();
 std::string_view page_js();
+std::string_view campaign_js();
 std::string_view report_js();
+std::string_view alarms_js();
 std::string_view upsets_js();
 std::string_view dashboard_js();
 }  // namespace embedded

@@ -19,6 +19,7 @@ function make(selector, ...children) {
 const grouping = new Intl.NumberFormat("en-US");
 const grouped = number => grouping.format(number);
 const counted = (number, noun) => `${grouped(number)} ${noun}${number === 1 ? "" : "s"}`;
+const capitalised = text => text[0].toUpperCase() + text.slice(1);
 const spaced = name => name.replaceAll("_", " ");
 // Rounded down, so that only all of the whole reads as 100.
 const percent = (part, whole) => whole ? (Math.floor(part * 10000 / whole) / 100).toFixed(2) + "%" : "n/a";
@@ -47,45 +48,6 @@ function faultWithCommand(name, explain) {
 }
 
 const definitions = pairs => make("dl", pairs.map(([term, text]) => [make("dt", term), make("dd", text)]));
-
-// These four are for the pages of one campaign.
-function campaignHeading() {
-  const {options, version} = data.summary;
-  return heading(data.title, [minuteOf(data.time), options.revision && "revision " + options.revision,
-    "seed " + options.seed, "version " + version].filter(Boolean).join(" · "));
-}
-
-function failures() {
-  const lines = [...data.failures, ...data.summary.disagreements ?? []];
-  return lines.length > 0 &&
-    make("section.card.bad#failures", make("h2", "Failed"), lines.map(line => make("p", line)));
-}
-
-// Each with its row and column on the page. Rows count downwards in R3C4, and upwards in X4Y3.
-function placedTiles() {
-  const placed = data.tiles.flatMap(tile => {
-    const [, axis, first, second] = tile.name.match(/^([RX])(\d+)[CY](\d+)$/) ?? [];
-    return axis ? [{...tile, place: axis === "R" ? [+first, +second] : [-second, +first]}] : [];
-  });
-  const top = placed.reduce((least, tile) => Math.min(least, tile.place[0]), 0);
-  for (const tile of placed) tile.place[0] -= top;
-  return placed.sort((a, b) => a.place[0] - b.place[0] || a.place[1] - b.place[1]);
-}
-
-// `heat` is from 0 to 1.
-function dieOf(tiles, heat, describe, choose) {
-  const die = make("div.die", tiles.map(tile => {
-    const text = `${tile.name}: ${describe(tile)}`;
-    const button = make("button", {title: text, "aria-label": text, "data-tile": tile.name});
-    button.style.gridArea = `${tile.place[0] + 1} / ${tile.place[1] + 1}`;
-    button.style.background = `color-mix(in srgb, var(--heat-high) ${Math.round(100 * heat(tile))}%, var(--heat-low))`;
-    button.onclick = () => choose(tile, button);
-    return button;
-  }));
-  const side = 1 + tiles.reduce((most, tile) => Math.max(most, ...tile.place), 0);
-  die.style.gridTemplate = `repeat(${side}, 1fr) / repeat(${side}, 1fr)`;
-  return die;
-}
 
 // `describe` gives the datasets and the options. It runs again when the colours change.
 const plots = [];

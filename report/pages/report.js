@@ -1,30 +1,20 @@
-// One campaign. Every count comes from its summary; only the list of escapes can be partial.
-const summary = data.summary;
+// A campaign of test coverage, in which an escape is bad.
 const all = summary.faults;
-const escapes = data.escapes.map(([name, faultClass, tile, status, reason]) =>
-  ({name, faultClass, tile, status: data.statuses[status], reason: data.reasons[reason]}));
 const reasonCounts = Object.entries(summary.by_reason).filter(([, count]) => count > 0);
-const ROWS_AT_ONCE = 25;
 
 function figures() {
   const testable = all.total - all.untestable;
   const share = whole => `${grouped(all.detected)} / ${grouped(whole)}`;
-  const of = summary.shard ? " of this shard" : summary.interval ? " of the sample" : "";
   return make("div.columns.narrow",
-    figure("test-coverage", "Test coverage" + of, percent(all.detected, testable),
+    figure("test-coverage", "Test coverage" + ofPart, percent(all.detected, testable),
       `${share(testable)} = detected / (total − untestable)`),
-    figure("fault-coverage", "Fault coverage" + of, percent(all.detected, all.total),
+    figure("fault-coverage", "Fault coverage" + ofPart, percent(all.detected, all.total),
       `${share(all.total)} = detected / total`),
     figure("escape-count", "Escapes", grouped(all.total - all.detected),
       `${grouped(all.undetected)} undetected, ${grouped(all.possibly_detected)} possibly detected, ` +
       `${grouped(all.untestable)} untestable`),
     figure("test-length", "Cycles", grouped(summary.cycles),
       !summary.design ? "in " + counted(summary.configurations, "test configuration") : "of the vectors"));
-}
-
-function furtherFigures() {
-  const pairs = data.headline.filter(([label]) => !label.endsWith(" coverage"));
-  return pairs.length > 0 && make("section.card#further", definitions(pairs));
 }
 
 function groups(id, title, byName) {
@@ -67,57 +57,6 @@ function curves() {
       n => "Cycle " + grouped(data.curve[n][0]), {pointRadius: 0})];
 }
 
-class EscapeList {
-  constructor() {
-    this.search = make("input#search", {type: "search", placeholder: "Search names, classes and tiles", "aria-label": "Search"});
-    this.reason = make("select#reason", {"aria-label": "Reason"}, make("option", {value: ""}, "Any reason"),
-      reasonCounts.map(([name, count]) => make("option", {value: name}, `${spaced(name)} (${grouped(count)})`)));
-    this.clear = make("button.action#clear-tile");
-    this.count = make("p.muted#listed", {"aria-live": "polite"});
-    this.rows = make("div");
-    this.more = make("button.action#more", "Show more");
-    this.element = card("escapes", "Escapes",
-      make("div.controls", this.search, this.reason, this.clear), this.count, this.rows, this.more);
-    this.search.oninput = this.reason.onchange = () => this.update(ROWS_AT_ONCE);
-    this.clear.onclick = () => this.choose(null, null);
-    this.more.onclick = () => this.update(this.limit * 4);
-    this.choose(null, null);
-  }
-
-  choose(tile, button) {
-    this.button?.setAttribute("aria-pressed", false);
-    button?.setAttribute("aria-pressed", true);
-    [this.tile, this.button] = [tile, button];
-    this.clear.hidden = !tile;
-    this.clear.textContent = `Tile ${tile?.name} ×`;
-    this.update(ROWS_AT_ONCE);
-  }
-
-  update(limit) {
-    this.limit = limit;
-    const words = this.search.value.toLowerCase().split(/\s+/).filter(Boolean);
-    const inScope = escapes.filter(escape => !this.tile || escape.tile === this.tile.name);
-    const found = inScope.filter(escape => {
-      const text = words.length ? `${escape.name} ${escape.faultClass} ${escape.tile} ${escape.reason}`.toLowerCase() : "";
-      return (!this.reason.value || escape.reason === this.reason.value) && words.every(word => text.includes(word));
-    });
-    const scope = this.tile ?? all;
-    const exact = scope.total - scope.detected;
-    this.count.textContent = [
-      `${counted(exact, "escape")}${this.tile ? " in tile " + this.tile.name : ""}.`,
-      inScope.length < exact && `This page lists only ${grouped(inScope.length)} of them, and leaves out ` +
-        "unused ones first; faults.csv has all.",
-      found.length < inScope.length && `Matching: ${grouped(found.length)}.`,
-      found.length > 0 && "Open a fault for the command that explains it.",
-    ].filter(Boolean).join(" ");
-    this.rows.replaceChildren(found.length === 0 ? "" : table(
-      ["Fault", "Class.whole.wide", "Status.whole.wide", "Reason.whole"],
-      found.slice(0, limit).map(escape => [faultWithCommand(escape.name, data.explain),
-        escape.faultClass, spaced(escape.status), spaced(escape.reason)])));
-    this.more.hidden = found.length <= limit;
-  }
-}
-
 function heatMap(list) {
   const tiles = placedTiles();
   if (tiles.length === 0) return false;
@@ -129,23 +68,23 @@ function heatMap(list) {
     Math.min(1, (ratio(high) - ratio(tile)) / (ratio(high) - ratio(low))) : 1 - ratio(tile);
   const die = dieOf(tiles, heat,
     tile => `${percent(tile.detected, tile.total)}, ${counted(tile.total - tile.detected, "escape")}`,
-    (tile, button) => {
-      list.choose(tile, button);
-      list.element.scrollIntoView({block: "nearest"});
-    });
+    (tile, button) => list.choose(tile, button));
   const ends = ratio(high) > ratio(low) ?
     [percent(low.detected, low.total) + " or less", percent(high.detected, high.total)] : ["0%", "100%"];
   return card("die", "Fault coverage by tile", die, make("p.legend.muted", ends[0], make("i"), ends[1]),
     note(`Click a tile to list its escapes. Row 0 is at the ${tiles[0].name[0] === "X" ? "bottom" : "top"}.`));
 }
 
-const list = new EscapeList();
+const list = new FaultList({
+  id: "escapes", title: "Escapes", noun: "escape", total: all.total - all.detected, searched: "names, classes and tiles",
+  reasons: reasonCounts, columns: [["Class.whole.wide", fault => fault.faultClass], ["Status.whole.wide", fault => spaced(fault.status)],
+    ["Reason.whole", fault => marked(spaced(fault.reason), fault)]]});
 const map = heatMap(list);
 show(
   campaignHeading(),
-  failures(), figures(), furtherFigures(),
+  failures(), figures(), furtherFigures(label => label.endsWith(" coverage")),
   make("div.columns", map, make("div.stack", curves())),
   make("div.columns", make("div.stack", groups("by-kind", "Kind", summary.by_kind), reasons()),
     groups("by-class", "Class", summary.by_class)),
   list.element,
-  card("ran", "What ran", definitions(data.ran)));
+  whatRan());

@@ -6,6 +6,7 @@
 #include "report/results/ci_files.h"
 #include "report/summary_json.h"
 #include "report/terminal.h"
+#include "report/upset_report.h"
 #include "support/shell.h"
 
 namespace fabfault {
@@ -13,12 +14,13 @@ namespace {
 
 Value tiles_json(const Survey& survey) {
   Value tiles = Value::array();
-  for (const auto& [name, counts] : survey.tiles()) {
+  for (const auto& [name, tile] : survey.tiles()) {
     if (!name.empty())
       tiles.push_back({{"name", name},
-                       {"total", counts.total},
-                       {"detected", counts.detected()},
-                       {"possibly", counts[Status::PossiblyDetected]}});
+                       {"total", tile.counts.total},
+                       {"detected", tile.counts.detected()},
+                       {"possibly", tile.counts[Status::PossiblyDetected]},
+                       {"bad", tile.bad}});
   }
   return tiles;
 }
@@ -31,18 +33,46 @@ Value curve_json(const Survey& survey) {
   return curve;
 }
 
-Value escapes_json(const Survey& survey, bool with_places) {
-  Value escapes = Value::array();
-  const std::string listed = survey.listed_escapes();
+// Lists, and not objects, keep the page small. campaign.js names their items.
+Value listed_json(const RunRecord& record, const Survey& survey) {
+  Value listed = Value::array();
+  const std::string text = survey.listed_rows();
+  const RowMeaning& meaning = survey.meaning();
+  const Purpose purpose = purpose_of(record);
   ResultRow row;
-  for (ResultRows rows(listed); rows.next(row);) {
-    escapes.push_back({field_text(row.fault), row.fault_class, row.tile,
-                       static_cast<int>(row.status), static_cast<int>(row.reason)});
-    if (!with_places) continue;
-    for (const std::string_view place : row.last_fields)
-      escapes.back().push_back(field_text(place));
+  for (ResultRows rows(text); rows.next(row);) {
+    listed.push_back({field_text(row.fault), row.fault_class, row.tile,
+                      static_cast<int>(row.status), static_cast<int>(row.reason),
+                      static_cast<int>(meaning.is_uncertain(row))});
+    if (purpose == Purpose::TestCoverage) continue;
+    listed.back().push_back(row.cycle);
+    listed.back().push_back(meaning.alarm_cycle(row));
+    if (!record.is_of_bitstream()) continue;
+    for (const std::size_t place : {0, 1})
+      listed.back().push_back(field_text(row.extras.at(place)));
   }
-  return escapes;
+  return listed;
+}
+
+Value gated_json(const RunRecord& record) {
+  const UpsetCounts counts = gated_upsets(record);
+  return {{"noun", gated_upset_noun(record)},
+          {"total", counts.total},
+          {"relevant", counts.relevant},
+          {"failing", counts.failing},
+          {"possibly_failing", counts.possibly_failing}};
+}
+
+std::string_view script_for(Purpose purpose) {
+  switch (purpose) {
+    case Purpose::Upsets:
+      return embedded::upsets_js();
+    case Purpose::DiagnosticCoverage:
+      return embedded::alarms_js();
+    case Purpose::TestCoverage:
+      break;
+  }
+  return embedded::report_js();
 }
 
 }  // namespace
@@ -102,9 +132,10 @@ std::string format_report_page(const RunRecord& record, const Survey& survey) {
                       {"reasons", kReasonNames},
                       {"tiles", tiles_json(survey)},
                       {"curve", curve_json(survey)},
-                      {"escapes", escapes_json(survey, record.has_upsets())}};
+                      {"gated", record.has_upsets() ? gated_json(record) : Value()},
+                      {"listed", listed_json(record, survey)}};
   return format_page(record.title(), data,
-                     record.has_upsets() ? embedded::upsets_js() : embedded::report_js());
+                     std::string(embedded::campaign_js()).append(script_for(purpose_of(record))));
 }
 
 }  // namespace fabfault

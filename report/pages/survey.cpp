@@ -8,10 +8,9 @@ namespace fabfault {
 
 constexpr std::uint64_t kCurveSteps = 200;
 
-Survey::Survey(std::span<const TestRecord> tests, std::size_t most_listed, bool of_upsets)
-    : most_listed_(most_listed), of_upsets_(of_upsets) {
+Survey::Survey(const RunRecord& record) : meaning_(record, purpose_of(record)) {
   std::uint64_t cycles = 0;
-  for (const TestRecord& test : tests) {
+  for (const TestRecord& test : record.tests) {
     cycles_before_[csv_field(test.name)] = cycles;
     cycles += test.cycles;
   }
@@ -26,9 +25,8 @@ void Survey::add(const ResultRow& row) {
   ++position_;
   if (last_tile_ == nullptr || last_tile_->first != row.tile)
     last_tile_ = &*tiles_.try_emplace(std::string(row.tile)).first;
-  last_tile_->second.add({row.status, row.reason});
-  if (of_upsets_ ? row.status <= Status::PossiblyDetected : !row.is_detected())
-    add_escape(row, last_tile_->second);
+  last_tile_->second.counts.add({row.status, row.reason});
+  if (meaning_.severity(row) > 0) add_bad(row, last_tile_->second);
   if (!row.is_detected()) return;
 
   const auto test = cycles_before_.find(row.test);
@@ -38,31 +36,30 @@ void Survey::add(const ResultRow& row) {
   if (point != curve_.end()) ++point->detected;
 }
 
-void Survey::add_escape(const ResultRow& row, const Counts& of_tile) {
+void Survey::add_bad(const ResultRow& row, Tile& tile) {
   const bool is_unused = row.reason == Reason::Unused;
-  const std::uint64_t unused = of_tile.by_reason[static_cast<std::size_t>(Reason::Unused)];
-  const std::uint64_t others = of_upsets_ ? of_tile.detected() + of_tile[Status::PossiblyDetected]
-                                          : of_tile.total - of_tile.detected() - unused;
-  Escape escape{is_unused, is_unused ? unused : others, position_};
-  if (escapes_.size() == most_listed_) {
-    if (escapes_.front() < escape) return;
-    std::pop_heap(escapes_.begin(), escapes_.end());
-    escapes_.pop_back();
+  ++tile.bad;
+  if (is_unused) ++tile.bad_unused;
+  Listed entry{is_unused, is_unused ? tile.bad_unused : tile.bad - tile.bad_unused, position_};
+  if (listed_.size() == kMostFaultsListed) {
+    if (listed_.front() < entry) return;
+    std::pop_heap(listed_.begin(), listed_.end());
+    listed_.pop_back();
   }
-  escape.row = row.text;
-  escapes_.push_back(std::move(escape));
-  std::push_heap(escapes_.begin(), escapes_.end());
+  entry.row = row.text;
+  listed_.push_back(std::move(entry));
+  std::push_heap(listed_.begin(), listed_.end());
 }
 
-std::string Survey::listed_escapes() const {
-  std::vector<const Escape*> order;
-  order.reserve(escapes_.size());
-  for (const Escape& escape : escapes_) order.push_back(&escape);
-  std::sort(order.begin(), order.end(), [](const Escape* a, const Escape* b) {
+std::string Survey::listed_rows() const {
+  std::vector<const Listed*> order;
+  order.reserve(listed_.size());
+  for (const Listed& entry : listed_) order.push_back(&entry);
+  std::sort(order.begin(), order.end(), [](const Listed* a, const Listed* b) {
     return std::tie(a->is_unused, a->position) < std::tie(b->is_unused, b->position);
   });
   std::string rows;
-  for (const Escape* escape : order) rows += escape->row;
+  for (const Listed* entry : order) rows += entry->row;
   return rows;
 }
 

@@ -37,8 +37,8 @@ std::string markdown_groups(const std::string& title, const std::vector<Group>& 
 }  // namespace
 
 std::vector<Check> checks_of(const RunRecord& record) {
-  std::vector<Check> checks = {
-      {record.has_upsets() ? "upsets" : "coverage", missed_gate(record), format_headline(record)}};
+  std::vector<Check> checks = gate_checks(record);
+  checks.front().details = format_headline(record);
   if (!record.cross_check) return checks;
   const std::vector<std::string>& mismatches = record.cross_check->mismatches;
   Check& check = checks.emplace_back(Check{"cross-check"});
@@ -90,28 +90,30 @@ std::string markdown_fields(std::string_view lines) {
 }
 
 std::string format_markdown(const RunRecord& record) {
-  return markdown_heading(record.title(), checks_of(record)) +
-         markdown_fields(format_headline(record) + what_ran(record)) +
-         (record.has_upsets() ? '\n' + markdown_table(upset_rows(record.tally), true)
-                              : markdown_groups("Kind", record.tally.by_kind) +
-                                    markdown_groups("Class", record.tally.by_class));
+  const Figure figure = figure_of(record);
+  const std::string text = markdown_heading(record.title(), checks_of(record)) +
+                           fmt::format("**{}: {}**\n\n", capitalised(figure.label), figure.value) +
+                           markdown_fields(format_headline(record) + what_ran(record));
+  if (purpose_of(record) == Purpose::Upsets)
+    return text + '\n' + markdown_table(upset_rows(record.tally), true);
+  return text + markdown_groups("Kind", record.tally.by_kind) +
+         markdown_groups("Class", record.tally.by_class);
 }
 
-std::string format_badge(const RunRecord& record) {
-  const Counts& all = record.tally.all;
-  const std::string figure = record.has_upsets() ? "failing bits" : "test coverage";
-  const std::string label = record.options.shard ? figure + " of a shard"
-                            : record.estimate    ? "sampled " + figure
-                                                 : figure;
-  const std::string value = record.engines_disagree() ? "engines disagree"
-                            : record.has_upsets()
-                                ? grouped(upsets_in(record.tally, false).at_risk())
-                                : percent_down(all.detected(), all.testable());
-  const Recording& gates = record.options.recording;
-  // What counts as good is for the gate to say.
-  const std::string_view colour = count_failures(checks_of(record)) > 0     ? "#c62f3b"
-                                  : gates.min_coverage || gates.max_failing ? "#1a7f4b"
-                                                                            : "#0b66c3";
+std::string format_badge(const RunRecord& record, LaterGate later) {
+  const Figure figure = figure_of(record);
+  const std::string label = record.options.shard ? figure.label + " of a shard"
+                            : record.estimate    ? "sampled " + figure.label
+                                                 : figure.label;
+  const bool is_groundless = !record.options.shard && lack_of_evidence(record, purpose_of(record));
+  const std::string value = later == LaterGate::NoResult ? "no result"
+                            : record.engines_disagree()  ? "engines disagree"
+                            : is_groundless              ? "no evidence"
+                                                         : figure.value;
+  // What counts as good is for the gates to say.
+  const bool has_failed = count_failures(checks_of(record)) > 0 || later > LaterGate::Passed;
+  const bool has_gate = record.options.recording.has_gate() || later == LaterGate::Passed;
+  const std::string_view colour = has_failed ? "#c62f3b" : has_gate ? "#1a7f4b" : "#0b66c3";
   const double left = svg_text_width(label, 11) + 8;
   const double right = svg_text_width(value, 12) + 14;
   return fmt::format(

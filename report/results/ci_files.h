@@ -8,17 +8,11 @@
 #include <vector>
 
 #include "report/format.h"
-#include "report/run_record.h"
+#include "report/gates.h"
 
 namespace fabfault {
 
-struct Check {
-  std::string name;
-  std::optional<std::string> failure;
-  std::string details;
-};
-
-// The gate, and the cross-check if there was one.
+// The gates, and the cross-check if there was one.
 std::vector<Check> checks_of(const RunRecord& record);
 
 std::string format_junit(std::string_view suite, double seconds, std::span<const Check> checks);
@@ -29,6 +23,9 @@ std::string markdown_table(const std::vector<TableRow>& rows, bool has_numbers);
 std::string markdown_fields(std::string_view lines);
 
 std::string format_markdown(const RunRecord& record);
-std::string format_badge(const RunRecord& record);
+
+// What a gate beyond the campaign's own has found, such as that of a night.
+enum class LaterGate : std::uint8_t { None, Passed, Failed, NoResult };
+std::string format_badge(const RunRecord& record, LaterGate later = LaterGate::None);
 
 }  // namespace fabfault

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <unordered_map>
+#include <unordered_set>
 
 #include "report/format.h"
 #include "support/text.h"
@@ -17,10 +18,16 @@ ResultRow only_row(std::string_view text) {
   return row;
 }
 
-void compare_pair(const ResultRow& before, const ResultRow& after, Comparison& comparison) {
-  if (before.is_detected() == after.is_detected()) return;
-  (after.is_detected() ? comparison.newly_detected : comparison.newly_escaping)
-      .push_back({before.text, after.text});
+// Yosys numbers the nets that the source does not name, and does so anew after any edit.
+bool has_lasting_name(const ResultRow& row) {
+  return row.fault.find(":net:") == std::string_view::npos &&
+         row.fault.find("~net:") == std::string_view::npos;
+}
+
+std::uint64_t excess_in(const Comparison& comparison) {
+  std::uint64_t sum = 0;
+  for (const TotalChange& total : comparison.totals) sum += total.excess;
+  return sum;
 }
 
 // Case matters only in a design's own names.
@@ -29,54 +36,92 @@ std::string folded_name(std::string_view fault, bool is_design) {
   return to_lower(fault.substr(0, folded)).append(fault.substr(folded));
 }
 
-void compare_by_name(std::string_view before, std::string_view after, bool is_design,
-                     Comparison& comparison) {
-  const auto key = [&](const ResultRow& row) { return folded_name(row.fault, is_design); };
-  std::unordered_map<std::string, std::string_view> unpaired;
-  ResultRow row;
-  for (ResultRows rows(before); rows.next(row);) unpaired.emplace(key(row), row.text);
-  for (ResultRows rows(after); rows.next(row);) {
-    if (const auto partner = unpaired.extract(key(row))) {
-      compare_pair(only_row(partner.mapped()), row, comparison);
-    } else {
-      comparison.added.push_back({{}, row.text});
-      comparison.added_escapes += row.is_detected() ? 0 : 1;
-    }
-  }
-  for (ResultRows rows(before); !unpaired.empty() && rows.next(row);) {
-    if (unpaired.contains(key(row))) comparison.left.push_back({row.text, {}});
-  }
-}
-
 }  // namespace
 
 std::string Change::name() const {
   return field_text(only_row(after.empty() ? before : after).fault);
 }
 
-std::string describe_row(std::string_view row) {
-  if (row.empty()) return "absent";
-  const ResultRow read = only_row(row);
-  if (read.is_detected())
-    return fmt::format("detected by {} in cycle {}", field_text(read.test), read.cycle);
-  if (read.reason == Reason::None) return std::string(status_name(read.status));
-  return fmt::format("{} ({})", status_name(read.status), reason_name(read.reason));
+Comparison::Comparison(const RunRecord& before, const RunRecord& after)
+    : purpose(purpose_of(before)),
+      is_by_totals(purpose != Purpose::TestCoverage && !is_same_design(before, after)),
+      old_meaning(before, purpose),
+      new_meaning(after, purpose),
+      is_same_universe_(before.hashes.universe == after.hashes.universe),
+      is_design_(after.design.has_value()) {
+  if (!is_by_totals) return;
+  totals = compare_totals(before, after, purpose);
+  changed_scope = fabfault::changed_scope(before, after);
 }
 
-Comparison compare_rows(const RunRecord& old_run, std::string_view before, const RunRecord& new_run,
-                        std::string_view after) {
-  const bool same_universe = old_run.hashes.universe == new_run.hashes.universe;
-  Comparison comparison;
+void Comparison::add_pair(const ResultRow& before, const ResultRow& after) {
+  int decline = new_meaning.severity(after) - old_meaning.severity(before);
+  if (purpose == Purpose::DiagnosticCoverage) {
+    if (is_by_totals && !has_lasting_name(after)) return;
+    const bool had_alarm = old_meaning.alarm_cycle(before) != 0;
+    const bool has_alarm = new_meaning.alarm_cycle(after) != 0;
+    // A new design may mask a fault, which then needs no alarm. Weaker vectors only hide it.
+    const bool is_masked =
+        is_by_totals && is_dangerous(before.status) && !is_dangerous(after.status);
+    if (had_alarm && !has_alarm && !is_masked) {
+      decline = 1;
+    } else if (is_by_totals && !had_alarm && decline > 0) {
+      return;  // It never had an alarm to lose, so the totals decide.
+    }
+  }
+  if (decline != 0) (decline > 0 ? worse : better).push_back({before.text, after.text});
+}
+
+void Comparison::add_by_name(std::string_view before, std::string_view after) {
+  const auto key = [&](const ResultRow& row) { return folded_name(row.fault, is_design_); };
+  std::unordered_map<std::string, std::string_view> unpaired;
+  ResultRow row;
+  for (ResultRows rows(before); rows.next(row);) unpaired.emplace(key(row), row.text);
+  for (ResultRows rows(after); rows.next(row);) {
+    if (const auto partner = unpaired.extract(key(row))) {
+      add_pair(only_row(partner.mapped()), row);
+    } else if (!is_by_totals) {
+      added.push_back({{}, row.text});
+      added_bad += new_meaning.severity(row) > 0 ? 1 : 0;
+    }
+  }
+  for (ResultRows rows(before); !is_by_totals && !unpaired.empty() && rows.next(row);) {
+    if (unpaired.contains(key(row))) left.push_back({row.text, {}});
+  }
+}
+
+void Comparison::add_rows(std::string_view before, std::string_view after) {
+  if (!reads_rows()) return;
   ResultRow old_row;
   ResultRow new_row;
   while (ResultRows(before).next(old_row) && ResultRows(after).next(new_row) &&
-         (same_universe || old_row.fault == new_row.fault)) {
-    compare_pair(old_row, new_row, comparison);
+         (is_same_universe_ || old_row.fault == new_row.fault)) {
+    add_pair(old_row, new_row);
     before.remove_prefix(old_row.text.size());
     after.remove_prefix(new_row.text.size());
   }
-  compare_by_name(before, after, new_run.design.has_value(), comparison);
-  return comparison;
+  add_by_name(before, after);
+}
+
+std::uint64_t Comparison::losses() const {
+  return std::max<std::uint64_t>(worse.size(), excess_in(*this));
+}
+
+std::array<std::string, 3> Comparison::describe(const Change& change) const {
+  const auto words = [](const RowMeaning& meaning, std::string_view row) {
+    return row.empty() ? "absent" : meaning.describe(only_row(row));
+  };
+  return {change.name(), words(old_meaning, change.before), words(new_meaning, change.after)};
+}
+
+std::uint64_t joint_losses(std::span<const Comparison> comparisons) {
+  std::unordered_set<std::string_view> rows;
+  std::uint64_t most = 0;
+  for (const Comparison& comparison : comparisons) {
+    for (const Change& change : comparison.worse) rows.insert(change.after);
+    most = std::max(most, comparison.losses());
+  }
+  return std::max<std::uint64_t>(most, rows.size());
 }
 
 std::vector<std::string> changed_inputs(const RunRecord& before, const RunRecord& after) {
@@ -95,36 +140,45 @@ std::vector<std::string> changed_inputs(const RunRecord& before, const RunRecord
     if (earlier != before.hashes.inputs.end() && earlier->second != hash)
       changes.push_back("file " + quote(path));
   }
+  const auto spelled = [](const auto& limit) { return limit ? fmt::to_string(*limit) : "none"; };
   const RunOptions& was = before.options;
   const RunOptions& is = after.options;
   if (was.fabric && is.fabric) {
     const SchemeOptions& old_way = was.fabric->generation;
     const SchemeOptions& new_way = is.fabric->generation;
     note("--scheme-seed", old_way.seed, new_way.seed);
-    const auto spelled = [](const auto& limit) { return limit ? fmt::to_string(*limit) : "none"; };
     note("--max-tcs", spelled(old_way.max_tcs), spelled(new_way.max_tcs));
     note("--target-coverage", spelled(old_way.target_coverage), spelled(new_way.target_coverage));
     note("--record", recorder_name(old_way.recorder), recorder_name(new_way.recorder));
     note("--harness-tmr", old_way.harness_tmr, new_way.harness_tmr);
     note("--harness-tap", old_way.harness_tap, new_way.harness_tap);
   }
-  if (was.design && is.design) note("--init", to_char(was.design->init), to_char(is.design->init));
+  if (was.design && is.design) {
+    note("--init", to_char(was.design->init), to_char(is.design->init));
+    note("--observe", listed(was.design->observe), listed(is.design->observe));
+    note("--alarm", listed(was.design->alarm), listed(is.design->alarm));
+    note("--alarm-within", spelled(was.design->alarm_within), spelled(is.design->alarm_within));
+  }
   note("--undriven", to_char(was.undriven), to_char(is.undriven));
   if (was.faults.sample && is.faults.sample) note("--seed", was.faults.seed, is.faults.seed);
   if (before.hashes.universe != after.hashes.universe) changes.emplace_back("the fault universe");
   return changes;
 }
 
-std::optional<std::string> ChangeGate::escapes_missed(const Comparison& comparison) const {
-  if (comparison.newly_escaping.size() <= most_new_escapes) return std::nullopt;
-  return fmt::format("{} newly escaping, and --max-new-escapes allows {}",
-                     counted(comparison.newly_escaping.size(), "fault"), grouped(most_new_escapes));
+std::optional<std::string> ChangeGate::losses_missed(Purpose purpose, std::uint64_t losses) const {
+  if (losses <= most_losses) return std::nullopt;
+  const PurposeWords& words = words_of(purpose);
+  return fmt::format("{} {}, and --max-new-escapes allows {}", counted(losses, words.fault),
+                     words.worse, grouped(most_losses));
 }
 
 std::optional<std::string> ChangeGate::universe_missed(const Comparison& comparison) const {
-  if (comparison.left.empty() || allows_changed_universe) return std::nullopt;
-  return counted(comparison.left.size(), "fault") +
-         " left the universe, which needs --allow-changed-universe";
+  if (allows_changed_universe || (comparison.left.empty() && !comparison.changed_scope))
+    return std::nullopt;
+  return comparison.changed_scope.value_or(
+             counted(comparison.left.size(), words_of(comparison.purpose).fault) +
+             " left the universe") +
+         ", which needs --allow-changed-universe";
 }
 
 }  // namespace fabfault

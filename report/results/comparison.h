@@ -1,14 +1,16 @@
-// What changed between two campaigns, fault by fault.
+// What changed between two campaigns, and whether that is for the worse.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "report/results/result_rows.h"
-#include "report/run_record.h"
+#include "report/results/row_meaning.h"
+#include "report/results/totals.h"
 
 namespace fabfault {
 
@@ -20,32 +22,58 @@ struct Change {
   [[nodiscard]] std::string name() const;
 };
 
-// "detected by TC in cycle 3", "undetected (unused)" or "absent".
-std::string describe_row(std::string_view row);
-
-// Each list keeps the order of its rows.
 struct Comparison {
-  std::vector<Change> newly_escaping;
-  std::vector<Change> newly_detected;
+  Comparison(const RunRecord& before, const RunRecord& after);
+
+  // That of the earlier campaign, so that to drop an alarm is to lose it.
+  Purpose purpose;
+  // Upsets and alarms are properties of a design. When that changes, so does what a name stands
+  // for.
+  bool is_by_totals;
+  RowMeaning old_meaning;
+  RowMeaning new_meaning;
+
+  // Each list keeps the order of its rows. By totals, there are only alarms that were lost or won.
+  std::vector<Change> worse;
+  std::vector<Change> better;
   std::vector<Change> left;
   std::vector<Change> added;
-  std::uint64_t added_escapes = 0;
+  std::uint64_t added_bad = 0;
+
+  std::vector<TotalChange> totals;
+  std::optional<std::string> changed_scope;
+
+  [[nodiscard]] bool reads_rows() const { return !is_by_totals || purpose != Purpose::Upsets; }
+  // Faults pair up by name, or by position if the universes are known to be the same, since two
+  // lists may spell one fault differently.
+  void add_rows(std::string_view before, std::string_view after);
+
+  // A gain in one fault or population never offsets a loss in another.
+  [[nodiscard]] std::uint64_t losses() const;
+  // The fault's name, and what it was and is.
+  [[nodiscard]] std::array<std::string, 3> describe(const Change& change) const;
+
+ private:
+  void add_pair(const ResultRow& before, const ResultRow& after);
+  void add_by_name(std::string_view before, std::string_view after);
+
+  bool is_same_universe_;
+  bool is_design_;
 };
 
-// Faults pair up by name, or by position if the universes are known to be the same, since two lists
-// may spell one fault differently.
-Comparison compare_rows(const RunRecord& old_run, std::string_view before, const RunRecord& new_run,
-                        std::string_view after);
+// The losses of one campaign against several earlier ones, with each fault counted once.
+std::uint64_t joint_losses(std::span<const Comparison> comparisons);
 
 // What differs in the inputs, and so may explain a change.
 std::vector<std::string> changed_inputs(const RunRecord& before, const RunRecord& after);
 
 struct ChangeGate {
-  std::uint64_t most_new_escapes = 0;
+  std::uint64_t most_losses = 0;
   bool allows_changed_universe = false;
 
   // Why each is missed, if it is.
-  [[nodiscard]] std::optional<std::string> escapes_missed(const Comparison& comparison) const;
+  [[nodiscard]] std::optional<std::string> losses_missed(Purpose purpose,
+                                                         std::uint64_t losses) const;
   [[nodiscard]] std::optional<std::string> universe_missed(const Comparison& comparison) const;
 };
 

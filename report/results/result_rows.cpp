@@ -48,8 +48,8 @@ bool ResultRows::next(ResultRow& row) {
   row.reason = static_cast<Reason>(position_in(kReasonNames));
   row.test = field();
   row.cycle = static_cast<std::uint32_t>(parse_unsigned(field()).value_or(0));
-  row.last_fields = {};
-  while (!has_ended) row.last_fields = {row.last_fields[1], field()};
+  for (std::string_view& extra : row.extras) extra = has_ended ? std::string_view() : field();
+  while (!has_ended) field();
   row.text = start.substr(0, start.size() - rest_.size());
   return true;
 }

@@ -48,7 +48,7 @@ void ResultWriter::expect_responses() {
 
 void ResultWriter::start_faults(const RunRecord& record) {
   if (!folder_) return;
-  survey_.emplace(record.tests, kMostEscapesListed, record.has_upsets());
+  survey_.emplace(record);
   folder_->start_file(std::string(kFaultsFile));
 }
 

@@ -18,6 +18,16 @@
 namespace fabfault {
 namespace {
 
+// An alarm whose level is not stated is a probe until the good run has shown where it rests.
+std::pair<std::string, OutputRole> split_alarm(const std::string& item) {
+  const std::size_t sign = item.rfind('=');
+  if (sign == std::string::npos) return {item, OutputRole::Probe};
+  const std::string level = to_lower(item.substr(sign + 1));
+  if (level != "high" && level != "low")
+    throw InputError("--alarm takes NAME, NAME=high or NAME=low, not " + quote(item));
+  return {item.substr(0, sign), level == "high" ? OutputRole::AlarmHigh : OutputRole::AlarmLow};
+}
+
 std::vector<OutputRole> assign_roles(const DesignOptions& options, const Design& design,
                                      BusOrder order) {
   std::vector<OutputRole> roles(design.outputs.size(), OutputRole::Observed);
@@ -30,12 +40,20 @@ std::vector<OutputRole> assign_roles(const DesignOptions& options, const Design&
         fmt::format("{}: {}", option, unknown_name("output", name, outputs.choices())));
   };
   if (!options.observe.empty()) roles.assign(roles.size(), OutputRole::Ignored);
-  for (const std::string& name : options.alarm) {
-    for (const std::uint32_t at : positions_of("--alarm", name)) roles[at] = OutputRole::Alarm;
+  for (const std::string& item : options.alarm) {
+    // A name may itself have an equals sign.
+    const auto [name, role] =
+        outputs.find(item).empty() ? split_alarm(item) : std::pair(item, OutputRole::Probe);
+    for (const std::uint32_t at : positions_of("--alarm", name)) {
+      if (role == OutputRole::Probe && is_alarm(roles[at])) continue;
+      if (is_alarm(roles[at]) && roles[at] != OutputRole::Probe && roles[at] != role)
+        throw InputError(fmt::format("--alarm gives {} both levels", quote(outputs.names()[at])));
+      roles[at] = role;
+    }
   }
   for (const std::string& name : options.observe) {
     for (const std::uint32_t at : positions_of("--observe", name)) {
-      if (roles[at] == OutputRole::Alarm) {
+      if (is_alarm(roles[at])) {
         throw InputError(fmt::format("output {} is named by both --observe and --alarm",
                                      quote(outputs.names()[at])));
       }

@@ -19,7 +19,9 @@ struct DesignOptions {
   Logic init = Logic::X;
   // Names of outputs or of whole buses. If `observe` is empty, it is all that are no alarms.
   std::vector<std::string> observe;
-  std::vector<std::string> alarm;
+  std::vector<std::string> alarm;  // Each may end in "=high" or "=low", its active level.
+  // How many cycles after the first wrong output an alarm may come. Empty for no limit.
+  std::optional<std::uint32_t> alarm_within;
   std::vector<std::uint32_t> flip_at;  // The cycles of the universe's flips; empty for all.
 
   // Only for a bitstream, which always has a pin file.

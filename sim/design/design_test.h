@@ -42,7 +42,19 @@ inline LogicTable table_of(const Responses& waves, std::uint32_t cycles) {
   return table;
 }
 
-enum class OutputRole : std::uint8_t { Observed, Alarm, Ignored };
+// An alarm is raised when it takes its active level where the good run has the other. A probe is
+// raised by any known difference. Neither ever detects a fault.
+enum class OutputRole : std::uint8_t { Observed, Probe, Ignored, AlarmHigh, AlarmLow };
+
+constexpr bool is_alarm(OutputRole role) {
+  return role != OutputRole::Observed && role != OutputRole::Ignored;
+}
+
+// Whether a known difference from `good` raises the output. Silencing an alarm does not.
+constexpr bool can_be_raised(OutputRole role, Logic good) {
+  return role == OutputRole::Probe || (role == OutputRole::AlarmHigh && good == Logic::Zero) ||
+         (role == OutputRole::AlarmLow && good == Logic::One);
+}
 
 struct DesignTest {
   Design design;
@@ -51,7 +63,7 @@ struct DesignTest {
   std::vector<OutputRole> roles;  // By output.
 
   [[nodiscard]] bool has_alarms() const {
-    return std::find(roles.begin(), roles.end(), OutputRole::Alarm) != roles.end();
+    return std::any_of(roles.begin(), roles.end(), is_alarm);
   }
   [[nodiscard]] Logic start_of(NetId register_net) const {
     const Logic declared = design.register_of(register_net).start;

@@ -37,7 +37,7 @@ bool has_loop(const circuit::OpList& ops) {
 
 void note_output(OutputRole role, Logic good, Logic seen, std::uint32_t cycle, Outcome& outcome) {
   if (good == Logic::X || seen == good) return;
-  if (role == OutputRole::Alarm && seen != Logic::X && outcome.alarm_in == 0)
+  if (can_be_raised(role, good) && seen != Logic::X && outcome.alarm_in == 0)
     outcome.alarm_in = cycle;
   if (role != OutputRole::Observed || outcome.detected_in != 0) return;
   outcome.unknown = seen == Logic::X;

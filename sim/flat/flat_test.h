@@ -69,7 +69,7 @@ struct FlatTest {
 
   [[nodiscard]] bool has_alarms() const {
     return std::any_of(outputs.begin(), outputs.end(),
-                       [](const Output& output) { return output.role == OutputRole::Alarm; });
+                       [](const Output& output) { return is_alarm(output.role); });
   }
   [[nodiscard]] std::span<const Logic> inputs_in(std::uint32_t cycle) const {
     return inputs.empty() ? std::span<const Logic>() : vectors.row(std::min(cycle, vectors.cycles));

@@ -8,7 +8,7 @@
 namespace fabfault::datapath {
 namespace {
 
-// Each bit that a signature register takes in becomes an alarm output. The gates for that come
+// Each bit that a signature register takes in becomes a probe. The gates for that come
 // after all others, so the design's own faults keep their numbers.
 DesignTest with_probes(const Hardware& hardware) {
   DesignTest test = hardware.self_test;
@@ -20,7 +20,7 @@ DesignTest with_probes(const Hardware& hardware) {
       const std::array pins = {nets.at(names[0]), nets.at(names[1]), nets.at(names[n])};
       design.add_output(
           design.add("probe/" + std::to_string(test.roles.size()), DriverKind::And, pins));
-      test.roles.push_back(OutputRole::Alarm);
+      test.roles.push_back(OutputRole::Probe);
     }
   }
   return test;

@@ -4,6 +4,7 @@
 #include "faults/universe.h"
 #include "report/faults_csv.h"
 #include "report/format.h"
+#include "report/gates.h"
 #include "report/terminal.h"
 #include "support/sha256.h"
 #include "tests/files.h"
@@ -48,6 +49,17 @@ TEST(Format, PercentagesNeverFlatter) {
   EXPECT_EQ(grouped(999), "999");
 }
 
+TEST(Format, ANameIsPrintedAsValidText) {
+  EXPECT_EQ(printable("caf\xe9\n"), "caf\uFFFD\\x0a");
+  EXPECT_EQ(printable("caf\u00e9"), "caf\u00e9");
+}
+
+TEST(Format, ALabelOfAnyLengthComesApartFromItsValue) {
+  for (const std::string label : {"Short", "Fifteen letters", "No longer undiagnosed"})
+    EXPECT_THAT(fields_of(field(label, "a  b")),
+                ElementsAre(std::pair(label, std::string("a  b"))));
+}
+
 TEST(Tally, CountsEachFaultOnceInEachView) {
   const Tally tally = three_fault_record().tally;
   const auto totals = [](const std::vector<Group>& groups) {
@@ -71,6 +83,19 @@ TEST(Tally, AnAlarmIsInTimeUpToTheCycleOfTheErrorAndShardsAddUp) {
   EXPECT_EQ(shard.alarmed.total, 3);
   EXPECT_EQ(shard.alarmed_in_time, 2);
   EXPECT_EQ(sum_tallies(std::array{shard, shard}, space.classes()).alarmed_in_time, 4);
+}
+
+TEST(Tally, AnAlarmDiagnosesUpToTheEndOfItsWindow) {
+  const auto with_alarm = [](Status status, std::uint32_t alarm_cycle) {
+    return Verdict{status, Reason::None, 0, 5, alarm_cycle};
+  };
+  EXPECT_TRUE(is_diagnosed(with_alarm(Status::Detected, 7), 2));
+  EXPECT_FALSE(is_diagnosed(with_alarm(Status::Detected, 8), 2));
+  EXPECT_TRUE(is_diagnosed(with_alarm(Status::Detected, 1), 0));
+  EXPECT_TRUE(is_diagnosed(with_alarm(Status::Detected, 8), UINT32_MAX));
+  EXPECT_TRUE(is_diagnosed(with_alarm(Status::Detected, 1000), {}));
+  EXPECT_FALSE(is_diagnosed(with_alarm(Status::Detected, 0), {}));
+  EXPECT_FALSE(is_diagnosed(with_alarm(Status::PossiblyDetected, 1), {}));
 }
 
 TEST(Tally, ASetIsMixedIfOnlyItsLastPartDiffers) {
@@ -112,8 +137,8 @@ TEST(FaultsCsv, KeepsSpellingsAndGuardsTheNameOfATc) {
   const std::vector<std::string> tests = {"first", "=A1,\"b\""};
   std::string text;
   const FaultHashes hashes =
-      write_faults_csv(DeviceFaults(smallest_device()), three_faults(), three_verdicts(), tests,
-                       false, [&](std::string_view piece) { text += piece; });
+      write_faults_csv(DeviceFaults(smallest_device()), three_faults(), three_verdicts(), tests, {},
+                       [&](std::string_view piece) { text += piece; });
   EXPECT_EQ(text, R"(fault,kind,class,tile,status,reason,tc,cycle
 SA0:r1c1/x,sa0,output-pin,R1C1,detected,,"'=A1,""b""",7
 sa0:R1C0/HL2,sa0,long,R1C0,detected,,"'=A1,""b""",2
@@ -129,7 +154,7 @@ TEST(FaultsCsv, OfTheUniverseReadsBackInOrderAsAFaultList) {
   std::string text;
   tbb::task_arena(2).execute([&] {
     write_faults_csv(DeviceFaults(device), universe, std::vector<Verdict>(universe.faults.size()),
-                     {}, false, [&](std::string_view piece) { text += piece; });
+                     {}, {}, [&](std::string_view piece) { text += piece; });
   });
   const FaultList back = read_fault_file(DeviceFaults(device), text_file(text)).faults;
   ASSERT_EQ(back.size(), universe.faults.size());

@@ -46,7 +46,8 @@ class Release(ProductTest):
                 for digest in ("tests", "universe"):
                     self.assertEqual(self.summary("new")["hashes"][digest],
                                      self.summary(old)["hashes"][digest])
-                self.assertIn("Newly detected  0", self.fabfault("diff", old, "new").stdout)
+                self.assertRegex(self.fabfault("diff", old, "new").stdout,
+                                 "(Newly detected|No longer failing)  0")
 
     def test_shards_merge(self):
         self.fabfault("merge", "shard1", "shard2", "--out", "merged")
@@ -56,12 +57,33 @@ class Release(ProductTest):
         self.fabfault(*ONE_CLB, "--store", "store.db", "--label", "fabric")
         table = self.fabfault("dashboard", "--store", "store.db", "--out", "site").stdout
         # 4 of 5, 13 of 14, and 4 of 5 rows of the stored faults.csv are detected.
-        for row in (r"fabric:.* 2 .* 80\.00% +0", r"design:.* 1 .* 92\.85%", r"upsets:.* 80\.00%"):
+        for row in (r"fabric:.* 2 .* 80\.00% +0", r"design:.* 1 .* 92\.85%",
+                    r"upsets:.* failing upsets +4 "):
             self.assertRegex(table, row)
         self.assertIn(b"Parity detects any three", self.read("site/index.html"))
         [report] = (self.folder / "site").glob("design*.html")
         [escape] = [row for row in self.rows("graded/faults.csv") if row["status"] != "detected"]
         self.assertIn(escape["fault"], report.read_text())
+
+    def test_stored_upsets_and_alarms_are_shown_the_right_way_round(self):
+        """Each series was sound on 1 March, broken on the 2nd, and mended on the 3rd."""
+        shutil.copy(SOURCE / "tests/stored/0.1-history/store.db", self.folder)
+        for _ in ("as it is", "migrated"):
+            self.fabfault("dashboard", "--store", "store.db", "--out", "site")
+            page = self.read("site/index.html").decode()
+            data = json.loads(re.search(r'id="data">(.*?)</script>', page)[1])
+            found = {series["title"].partition(":")[0]: series for series in data["series"]}
+            for name, label in (("bits", "failing bits"), ("flips", "failing upsets"),
+                                ("alarms", "diagnostic coverage")):
+                points = found[name]["points"]
+                self.assertEqual([point["step"]["is_regression"] for point in points],
+                                 [False, True, False])
+                self.assertEqual((points[0]["figure"]["label"], found[name]["status"]), (label, 0))
+            # 0.1 stored one interval for bits and flip-flops together, above 2%. Run on every bit,
+            # it finds 0.25% that fail or possibly fail.
+            low, high = found["sample"]["points"][0]["figure"]["interval"]
+            self.assertTrue(low < 0.25 < high < 1)
+            self.fabfault(*ONE_CLB, "--store", "store.db")
 
     def test_a_read_back_and_a_spec_give_what_they_gave(self):
         self.fabfault("diagnose", "--device", "xc4003e", "--tests", "tcs", "--readback",

@@ -1,19 +1,14 @@
 """diff, the files for CI, and scripts/nightly."""
 import json
-import subprocess
 import unittest
 from xml.etree import ElementTree
 
-from product import HOSTILE, PROGRAM, SMALL_DEVICE, SOURCE, ProductTest
+from product import HOSTILE, SMALL_DEVICE, ProductTest
 
 
 class Diff(ProductTest):
     def changes(self):
         return [(row["fault"], row["change"]) for row in self.rows("diff/diff.csv")]
-
-    def failures(self, name):
-        cases = ElementTree.fromstring(self.read(name)).iter("testcase")
-        return [case.get("name") for case in cases if case.find("failure") is not None]
 
     def test_a_gain_does_not_offset_a_loss(self):
         self.fabfault(*self.and_gate("11", "01"), "--out", "old")
@@ -77,6 +72,16 @@ class Diff(ProductTest):
         self.assertIn(b"**Failed:**", self.read("out/summary.md"))
         self.assertIn("83.33%", list(ElementTree.fromstring(self.read("out/badge.svg")).itertext()))
 
+    def test_markdown_is_valid_whatever_the_bytes_of_a_name(self):
+        words = self.and_gate("11")
+        (self.folder / "and.bench").rename(self.folder / "caf\udce9.bench")
+        for out in ("old", "new"):
+            self.fabfault(words[0], "caf\udce9.bench", *words[2:], "--label", "\udcff", "--out",
+                          out, errors="replace")
+        self.fabfault("diff", "old", "new", "--out", "diff", errors="replace")
+        for file in ("new/summary.md", "diff/diff.md"):
+            self.assertIn("caf\ufffd", self.read(file).decode("utf-8"))
+
     def test_names_stay_text(self):
         words = self.hostile_tests()
         self.fabfault(*words, "--out", "old", "--label", HOSTILE + "\x01", "--revision", HOSTILE)
@@ -97,13 +102,6 @@ class Diff(ProductTest):
 
 
 class Nightly(ProductTest):
-    def night(self, *words, status=0):
-        result = subprocess.run(
-            [SOURCE / "scripts/nightly", self.folder / "list.txt", "--program", PROGRAM,
-             "--results", self.folder / "results", *words], capture_output=True, text=True)
-        self.assertEqual(result.returncode, status, result.stdout + result.stderr)
-        return result
-
     def test_a_regression_fails_every_night_until_it_is_accepted(self):
         self.write("list.txt", "# comment\r\ngate: " + " ".join(self.and_gate("11", "01", "10")))
         self.night("--revision", HOSTILE)
@@ -114,6 +112,35 @@ class Nightly(ProductTest):
         self.assertRegex(self.night().stdout, r"gate.* 5 .* 83\.33%")
         self.assertTrue((self.folder / "results/site/index.html").exists())
         self.assertFalse((self.folder / "owned").exists())
+
+    def play(self, vectors, *words, status=0):
+        """Under all four vectors, each of 011, 101 and 110 alone detects one input stuck at 1."""
+        self.write("and.bench", "INPUT(a)\nINPUT(b)\nINPUT(c)\nOUTPUT(y)\ny = AND(a, b, c)\n")
+        self.write("vectors.txt", vectors.replace(" ", "\n"))
+        self.write("list.txt", "gate: grade and.bench --vectors vectors.txt")
+        return self.night("--max-new-escapes", "1", *words, status=status)
+
+    def test_an_allowance_is_for_all_nights_together(self):
+        self.play("111 011 101 110")
+        for _ in range(2):
+            self.play("111 011 101")
+        self.assertIn("Still escaping:\n  sa1:c", self.play("111 011", status=1).stdout)
+        self.play("111 011 110")
+        self.play("111 011 101 110")
+        self.assertFalse((self.folder / "results/campaigns/gate/baseline/earlier").exists())
+
+    def test_a_gain_counts_while_a_loss_is_allowed(self):
+        self.play("111 011")
+        self.play("111 101 110")
+        self.play("111 101", status=1)
+        self.play("111 101", "--accept")
+        self.play("111 110")
+
+    def test_no_evidence_is_no_baseline_even_if_accepted(self):
+        self.write("list.txt", "gate: " + " ".join(self.and_gate("xx", "1x")))
+        for words in ([], ["--accept"]):
+            self.assertIn("no evidence", self.night(*words, status=1).stderr)
+            self.assertFalse((self.folder / "results/campaigns/gate/baseline").exists())
 
     def test_last_nights_success_does_not_stand_for_a_failure(self):
         self.write("list.txt", "gate: " + " ".join(self.and_gate("11")))

@@ -3,57 +3,15 @@ import shlex
 import subprocess
 import unittest
 
-from selenium.webdriver.common.by import By
 from selenium.webdriver.support.select import Select
 
 import icestorm
-from browser import emulate, requests_made, start_browser
-from product import HOSTILE, PROGRAM, SMALL_DEVICE, SOURCE, ProductTest
+from browser import PageTest, requests_made
+from product import HOSTILE, PROGRAM, SMALL_DEVICE, SOURCE
 
 
 def percent(part, whole):
     return "{}.{:02}%".format(*divmod(part * 10000 // whole, 100))
-
-
-class PageTest(ProductTest):
-    @classmethod
-    def setUpClass(cls):
-        cls.browser = start_browser()
-        cls.addClassCleanup(cls.browser.quit)
-
-    def open(self, name):
-        emulate(self.browser, 1280, "light")
-        self.browser.get("about:blank")
-        requests_made(self.browser)
-        self.browser.get((self.folder / name).as_uri())
-        self.assertEqual(requests_made(self.browser), [self.browser.current_url])
-
-    def tearDown(self):
-        self.assertEqual(self.browser.get_log("browser"), [])
-        self.assertEqual(requests_made(self.browser), [])
-
-    def find(self, selector):
-        return self.browser.find_element(By.CSS_SELECTOR, selector)
-
-    def texts(self, selector):
-        return self.browser.execute_script(
-            "return [...document.querySelectorAll(arguments[0])].map(e => e.textContent)", selector)
-
-    def plotted(self, selector):
-        return self.browser.execute_script(
-            "return Chart.getChart(arguments[0]).data.datasets[0].data.map(p => [p.x, p.y])",
-            self.find(selector + " canvas"))
-
-    def assert_fits_a_phone_and_follows_the_theme(self):
-        backgrounds = set()
-        for scheme in ("dark", "light"):
-            emulate(self.browser, 360, scheme)
-            self.browser.refresh()
-            backgrounds.add(self.find("body").value_of_css_property("background-color"))
-            self.assertLessEqual(
-                self.browser.execute_script("return document.documentElement.scrollWidth"), 360)
-        self.assertEqual(len(backgrounds), 2)
-        self.assertEqual(set(requests_made(self.browser)), {self.browser.current_url})
 
 
 class Report(PageTest):
@@ -174,13 +132,32 @@ class Dashboard(PageTest):
         self.assertEqual(self.texts("#missing .warn"), ["2026-03-02"])
 
 
+class AlarmPage(PageTest):
+    def test_it_leads_with_the_dangerous_faults_that_are_not_diagnosed(self):
+        # r is checked a cycle late, s not at all, and the check's own register is harmless.
+        self.write("d.bench", "INPUT(a)\nOUTPUT(r)\nOUTPUT(s)\nOUTPUT(e)\nr = DFF(a)\ns = DFF(a)\n"
+                   "t = DFF(a)\nx = XOR(r, t)\ne = DFF(x)\n")
+        self.write("v.txt", "0\n1\n0\n")
+        self.fabfault("grade", "d.bench", "--vectors", "v.txt", "--init", "0", "--kinds", "flip",
+                      "--flip-at", "2", "--alarm", "e", "--alarm-within", "0", "--out", "out")
+        self.open("out/report.html")
+        self.assertEqual(self.texts(".figure strong"), ["2", "0.00%", "2"])
+        self.assertEqual(self.find("section.card").get_attribute("id"), "undiagnosed")
+        self.assertEqual(self.texts("#undiagnosed summary"), ["flip:r.Q@2", "flip:s.Q@2"])
+        self.assertEqual(self.texts("#undiagnosed td:last-child"), ["1 cycle later", "none"])
+        self.assert_fits_a_phone_and_follows_the_theme()
+
+
 class UpsetPage(PageTest):
     def test_it_maps_and_lists_the_bits_that_break_the_design(self):
         example = SOURCE / "examples/ice40"
         icestorm.place([example / "step.v", example / "plain.v"], example / "pins.pcf",
                        self.folder / "plain.asc")
         self.fabfault("grade", "plain.asc", "--pcf", example / "pins.pcf", "--vectors",
-                      example / "vectors.csv", "--kinds", "flip", "--out", "out")
+                      example / "vectors.csv", "--kinds", "flip", "--out", "out", "--store", "db")
+        self.fabfault("dashboard", "--store", "db", "--out", "site")
+        [linked] = (self.folder / "site").glob("plain*.html")
+        self.assertTrue(linked.read_bytes() == self.read("out/report.html"))
         self.open("out/report.html")
         self.assertEqual(self.texts("#failing strong"),
                          [f"{self.summary('out')['upsets']['failing']:,}"])
@@ -189,7 +166,7 @@ class UpsetPage(PageTest):
         row = next(row for row in failing if row["class"] == "lut-bit")
         self.find(f'[data-tile="{row["tile"]}"]').click()
         count = sum(each["tile"] == row["tile"] for each in failing)
-        self.assertEqual(self.texts("#listed"), [f"{count:,} upsets in tile {row['tile']}."])
+        self.assertIn(f"{count:,} upsets in tile {row['tile']}. Open", self.find("#listed").text)
         self.find("#search").send_keys(row["fault"])
         self.assertEqual(self.texts("#upsets td")[1:3], [row["resource"], row["net"]])
         self.assert_fits_a_phone_and_follows_the_theme()

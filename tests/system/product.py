@@ -9,6 +9,7 @@ import time
 import unittest
 from pathlib import Path
 from urllib.parse import quote
+from xml.etree import ElementTree
 
 SOURCE = Path(__file__).resolve().parents[2]
 PROGRAM = os.path.abspath(os.environ.get("FABFAULT", SOURCE / "build/release/fabfault"))
@@ -64,6 +65,24 @@ class ProductTest(unittest.TestCase):
     def rows(self, name):
         with open(self.folder / name, encoding="utf-8", newline="") as file:
             return list(csv.DictReader(file))
+
+    def failures(self, name):
+        """The test cases that failed in a JUnit file."""
+        cases = ElementTree.fromstring(self.read(name)).iter("testcase")
+        return [case.get("name") for case in cases if case.find("failure") is not None]
+
+    def badge(self, name):
+        """Its label, its value and its colour."""
+        svg = ElementTree.fromstring(self.read(name))
+        colour = {"#c62f3b": "red", "#1a7f4b": "green", "#0b66c3": "blue"}[svg[2].get("fill")]
+        return (*(text.text for text in svg[3]), colour)
+
+    def night(self, *words, status=0):
+        result = subprocess.run(
+            [SOURCE / "scripts/nightly", self.folder / "list.txt", "--program", PROGRAM,
+             "--results", self.folder / "results", *words], capture_output=True, text=True)
+        self.assertEqual(result.returncode, status, result.stdout + result.stderr)
+        return result
 
     def assert_same_results(self, first, second):
         self.assertTrue(self.read(f"{first}/faults.csv") == self.read(f"{second}/faults.csv"))

@@ -22,7 +22,9 @@ class Shards(ProductTest):
                  ([*SMALL_DEVICE, "--sample", "99", "--multiple", "2", "--confidence", "99"], 2),
                  ([*SMALL_DEVICE, "--faults", "list.txt"], 2),
                  ([*COUNTER, "--alarm", "error"], 3),
+                 ([*COUNTER, "--alarm", "error", "--alarm-within", "0", "--sample", "40"], 2),
                  ([*COUNTER, "--kinds", "flip"], 2),
+                 ([*COUNTER, "--kinds", "flip", "--observe", "count[0]", "--sample", "30"], 2),
                  (self.hostile_tests(), 2),
                  (self.hostile_design()[1], 5)]
         for words, count in cases:

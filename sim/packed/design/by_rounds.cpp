@@ -60,7 +60,9 @@ class RoundsRun {
       taps.clear();
       for (std::size_t n = 0; n < graph_.outputs.size(); ++n) {
         if (graph_.sinks[graph_.outputs[n]] != role) continue;
-        taps.push_back({limb_of(good_.row(cycle)[n]), graph_.outputs[n]});
+        const Logic good = good_.row(cycle)[n];
+        if (role == Sink::Alarm && !can_be_raised(prepared_.test.roles[n], good)) continue;
+        taps.push_back({limb_of(good), graph_.outputs[n]});
       }
       return prepared_.kernels.observe(taps, 0, machine.values());
     };

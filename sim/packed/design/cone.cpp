@@ -265,6 +265,15 @@ Symptoms Cone::observe(std::span<const Tap> taps) const {
   return kernels_.observe(taps, cycle_ % 64, values_);
 }
 
+Symptoms Cone::at_alarms() {
+  resting_alarms_.clear();
+  for (const Tap& tap : alarms_) {
+    if (can_be_raised(graph_.alarm_roles.at(tap.node), lane_of(tap.good, cycle_ % 64)))
+      resting_alarms_.push_back(tap);
+  }
+  return observe(resting_alarms_);
+}
+
 void Cone::visit_deviations(const Rail& live, const Visit& visit) const {
   for (const std::uint32_t node : latched_) {
     const std::uint32_t sink = graph_.data_sink(node);

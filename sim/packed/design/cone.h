@@ -36,7 +36,8 @@ class Cone {
   // The next cycle. Only the `live` lanes mean anything afterwards, and they may never grow.
   void step(const Rail& live);
   [[nodiscard]] Symptoms at_outputs() const { return observe(observed_); }
-  [[nodiscard]] Symptoms at_alarms() const { return observe(alarms_); }
+  // Only those that a difference would raise in this cycle are looked at.
+  [[nodiscard]] Symptoms at_alarms();
 
   // What the last cycle left in registers, where the good run left something else.
   using Visit = std::function<void(std::uint32_t lane, std::uint32_t register_node, Logic value)>;
@@ -101,6 +102,7 @@ class Cone {
   std::vector<Tap> guards_;
   std::vector<Tap> observed_;
   std::vector<Tap> alarms_;
+  std::vector<Tap> resting_alarms_;
 };
 
 }  // namespace fabfault::packed::design

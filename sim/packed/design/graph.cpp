@@ -275,7 +275,7 @@ class Lowering {
       const OutputRole role = test_.roles[n];
       graph_.outputs.push_back(
           add_sink(read(design_.outputs[n]), role == OutputRole::Observed ? Sink::Observed
-                                             : role == OutputRole::Alarm  ? Sink::Alarm
+                                             : is_alarm(role)             ? Sink::Alarm
                                                                           : Sink::Ignored));
     }
   }
@@ -341,6 +341,9 @@ Graph lower(const DesignTest& test, const Fanout& fanout, Shape wanted) {
   const Shape shape = has_sampled_timing(test.design, fanout, order) ? wanted : Shape::Rounds;
   Graph graph = Lowering(test, fanout, shape).lower(order.order);
   renumber(graph, numbers_by_level(graph));
+  for (std::size_t n = 0; n < graph.outputs.size(); ++n) {
+    if (is_alarm(test.roles[n])) graph.alarm_roles[graph.outputs[n]] = test.roles[n];
+  }
   return graph;
 }
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <span>
+#include <unordered_map>
 #include <vector>
 
 #include "fabric/design/fanout.h"
@@ -67,7 +68,8 @@ struct Graph {
   std::uint32_t first_gate = 0;
   std::vector<Sink> sinks;  // By node.
   std::vector<RegisterNodes> registers;
-  std::vector<std::uint32_t> outputs;  // The sink of each.
+  std::vector<std::uint32_t> outputs;                         // The sink of each.
+  std::unordered_map<std::uint32_t, OutputRole> alarm_roles;  // By sink.
   std::vector<Cut> cuts;
   bool has_unknown = false;  // A constant X.
   bool reads_clock = false;

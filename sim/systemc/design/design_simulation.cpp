@@ -168,8 +168,10 @@ Outcome DesignSimulation::run(FaultSet faults, const LogicTable& good) {
       if (test_.roles[n] == OutputRole::Observed && outcome.detected_in == 0) {
         outcome.unknown = seen == Logic::X;
         if (seen != Logic::X) outcome.detected_in = cycle;
-      } else if (test_.roles[n] == OutputRole::Alarm && outcome.alarm_in == 0) {
-        if (seen != Logic::X) outcome.alarm_in = cycle;
+      } else if (outcome.alarm_in == 0 && seen != Logic::X) {
+        const OutputRole firing = seen == Logic::One ? OutputRole::AlarmHigh : OutputRole::AlarmLow;
+        if (test_.roles[n] == firing || test_.roles[n] == OutputRole::Probe)
+          outcome.alarm_in = cycle;
       }
     }
     if (is_final(outcome, test_.has_alarms())) break;

@@ -76,6 +76,21 @@ TEST(DesignRules, AnAlarmNeverDetectsAndMayComeLater) {
   EXPECT_EQ(verdict_of(test, "sa1:y"), "1");
 }
 
+TEST(DesignRules, OnlyAnAlarmThatWouldNotHaveFiredIsRaised) {
+  // The good run has e at 0 and then 1. A bridge takes the engine's other path.
+  DesignFiles files("d.bench", "INPUT(d) INPUT(p) OUTPUT(y) OUTPUT(e) y = BUF(d) e = XOR(d, p)");
+  files.options.alarm = {"e=high"};
+  DesignTest test = files.test("00 10");
+  EXPECT_EQ(verdict_of(test, "sa1:d"), "1!1");
+  EXPECT_EQ(verdict_of(test, "sa0:d"), "2");
+  EXPECT_EQ(verdict_of(test, "bridge-and:d~p"), "2");
+  files.options.alarm = {"e=low"};
+  test = files.test("00 10");
+  EXPECT_EQ(verdict_of(test, "sa1:d"), "1");
+  EXPECT_EQ(verdict_of(test, "sa0:d"), "2!2");
+  EXPECT_EQ(verdict_of(test, "bridge-and:d~p"), "2!2");
+}
+
 TEST(DesignRules, AResetThatPulsesBetweenSamplesStillActs) {
   // q sets, which resets it again within the same settle; s is cleared by that pulse.
   DesignFiles files(

@@ -109,7 +109,7 @@ class DesignMaker {
     for (const NetId output : outputs_) {
       design_.add_output(output);
       const bool is_other = recipe_.alarms && !test_.roles.empty();
-      test_.roles.push_back(static_cast<OutputRole>(is_other ? random_.below(3) : 0));
+      test_.roles.push_back(static_cast<OutputRole>(is_other ? random_.below(5) : 0));
     }
   }
 

@@ -1,0 +1,19 @@
+#include "jobs/subjects/subject.h"
+
+#include <algorithm>
+
+namespace fabfault {
+
+bool is_upset(FaultSet faults) {
+  return std::ranges::all_of(faults,
+                             [](const Fault& part) { return part.kind() == FaultKind::Flip; });
+}
+
+std::vector<bool> find_uncertain(std::span<const Verdict> observed, std::span<const Verdict> all) {
+  std::vector<bool> is_uncertain(observed.size());
+  for (std::size_t n = 0; n < observed.size(); ++n)
+    is_uncertain[n] = all[n].status != observed[n].status || all[n].cycle != observed[n].cycle;
+  return is_uncertain;
+}
+
+}  // namespace fabfault

@@ -1,0 +1,33 @@
+// A campaign of diagnostic coverage. What matters first is each fault that gives a wrong output without an alarm.
+const {faults: all, alarms} = summary;
+const dangerous = alarms.diagnosed + alarms.undiagnosed;
+const within = summary.options.alarm_within;
+
+function figures() {
+  const inTime = within === null ? "" : " within " + counted(within, "cycle");
+  return make("div.columns.narrow",
+    figure("undiagnosed-count", "Dangerous and undiagnosed" + ofPart, grouped(alarms.undiagnosed),
+      `give a wrong output, or possibly do, with no alarm${inTime} to their credit`),
+    figure("diagnostic-coverage", "Diagnostic coverage" + ofPart, percent(alarms.diagnosed, dangerous),
+      `${grouped(alarms.diagnosed)} / ${grouped(dangerous)} = diagnosed / dangerous`),
+    figure("harmless", "Harmless under these vectors", grouped(all.total - dangerous),
+      `of ${counted(all.total, "fault")}; ${grouped(alarms.undetected)} of them raise an alarm`));
+}
+
+function alarmOf(fault) {
+  if (fault.alarm === 0) return "none";
+  return fault.status === "detected" ? `${counted(fault.alarm - fault.cycle, "cycle")} later` : "in cycle " + grouped(fault.alarm);
+}
+
+function classes() {
+  const row = ([name, counts]) => [name, ...[counts.total, counts.detected, counts.possibly_detected].map(grouped)];
+  return card("by-class", "By class", table(["Class.whole", "Faults.number", "Dangerous.number", "Possibly.number"],
+    Object.entries(summary.by_class).map(row)));
+}
+
+const list = new FaultList({
+  id: "undiagnosed", title: "Dangerous faults that are not diagnosed", noun: "fault", total: alarms.undiagnosed,
+  searched: "names and classes",
+  columns: [["Class.whole.wide", fault => fault.faultClass], ["The design", effectOf], ["Alarm", alarmOf]]});
+show(campaignHeading(), failures(), figures(), list.element,
+  furtherFigures(label => label === "Undiagnosed" || label === "Diagnostic cov."), classes(), whatRan());

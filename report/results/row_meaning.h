@@ -1,0 +1,33 @@
+// What the rows of one campaign mean for a purpose: which are bad, and how to say what they are.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "report/purpose.h"
+#include "report/results/result_rows.h"
+
+namespace fabfault {
+
+class RowMeaning {
+ public:
+  RowMeaning(const RunRecord& record, Purpose purpose);
+
+  // 0 for a fault that is as it should be, and more the worse it is.
+  [[nodiscard]] int severity(const ResultRow& row) const;
+  // 0 if the fault raises no alarm.
+  [[nodiscard]] std::uint32_t alarm_cycle(const ResultRow& row) const;
+  [[nodiscard]] bool is_uncertain(const ResultRow& row) const;
+  // Such as "detected by TC in cycle 3", "fails in cycle 3" or "undetected (unused)".
+  [[nodiscard]] std::string describe(const ResultRow& row) const;
+
+ private:
+  [[nodiscard]] std::string describe_effect(const ResultRow& row) const;
+
+  Purpose purpose_;
+  bool has_alarms_;
+  AlarmWindow window_;
+  std::optional<std::size_t> uncertain_column_;  // Among a row's extras.
+};
+
+}  // namespace fabfault

@@ -1,0 +1,137 @@
+#include "report/results/totals.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "report/format.h"
+#include "report/upset_report.h"
+
+namespace fabfault {
+namespace {
+
+std::multiset<std::string> design_hashes(const RunRecord& record, const DesignOptions& design) {
+  std::multiset<std::string> hashes;
+  for (const auto& [path, hash] : record.hashes.inputs) {
+    if (path != design.vectors && path != record.options.faults.file) hashes.insert(hash);
+  }
+  return hashes;
+}
+
+std::string list_hash(const RunRecord& record) {
+  const auto found = record.hashes.inputs.find(record.options.faults.file.value_or(""));
+  return found == record.hashes.inputs.end() ? "" : found->second;
+}
+
+struct Found {
+  Draw draw;
+  std::uint64_t count = 0;
+
+  [[nodiscard]] double share() const {
+    return draw.drawn == 0 ? 0 : static_cast<double>(count) / static_cast<double>(draw.drawn);
+  }
+  [[nodiscard]] Interval interval(double confidence) const {
+    if (draw.drawn == 0 || draw.is_whole()) return {100 * share(), 100 * share(), confidence};
+    return draw.interval(count, confidence);
+  }
+};
+
+// The low end of the interval for the difference, by Newcombe's method: the margins of the two
+// samples add in squares. Where a population's size is not known, shares are compared.
+std::uint64_t excess_of(const Found& before, const Found& after, double confidence) {
+  const bool was_not_tried = before.draw.drawn == 0 && before.draw.size != 0;
+  if (after.count == 0 || was_not_tried) return 0;
+  auto old_size = static_cast<double>(after.draw.drawn);
+  double new_size = old_size;
+  if (before.draw.size && after.draw.size) {
+    // Longer vectors give a register more cycles to flip in, so the old total is scaled to them.
+    old_size = static_cast<double>(*before.draw.size) * static_cast<double>(after.draw.instants) /
+               static_cast<double>(before.draw.instants);
+    new_size = static_cast<double>(*after.draw.size);
+  }
+  const double margin =
+      std::hypot(old_size * (before.interval(confidence).high / 100 - before.share()),
+                 new_size * (after.share() - after.interval(confidence).low / 100));
+  const double excess = new_size * after.share() - old_size * before.share() - margin;
+  constexpr double kRoundingError = 1e-4;
+  return static_cast<std::uint64_t>(std::ceil(std::max(0.0, excess - kRoundingError)));
+}
+
+std::string describe_draw(const Draw& draw) {
+  if (draw.is_whole()) return grouped(draw.drawn);
+  return grouped(draw.drawn) + " drawn" + (draw.size ? " from " + grouped(*draw.size) : "");
+}
+
+std::string describe_population(const Population& population) {
+  return fmt::format("{} failing and {} possibly, of {}", grouped(population.counts.failing),
+                     grouped(population.counts.possibly_failing), describe_draw(population.draw));
+}
+
+}  // namespace
+
+bool is_same_design(const RunRecord& before, const RunRecord& after) {
+  if (before.hashes.tests == after.hashes.tests) return true;
+  if (!before.options.design || !after.options.design) return false;
+  // The files of a design may hold several modules, and a bitstream is only named after its file.
+  return design_hashes(before, *before.options.design) ==
+             design_hashes(after, *after.options.design) &&
+         (before.is_of_bitstream() || before.options.design->top == after.options.design->top);
+}
+
+std::vector<TotalChange> compare_totals(const RunRecord& before, const RunRecord& after,
+                                        Purpose purpose) {
+  const double confidence = after.options.faults.confidence;
+  if (purpose == Purpose::DiagnosticCoverage) {
+    const Found was{draw_of(before), before.tally.undiagnosed()};
+    const Found is{draw_of(after), after.tally.undiagnosed()};
+    const auto describe = [](const Found& found) {
+      return fmt::format("{} of {}", grouped(found.count), describe_draw(found.draw));
+    };
+    return {{"undiagnosed faults", describe(was), describe(is), excess_of(was, is, confidence)}};
+  }
+  std::vector<TotalChange> totals;
+  for (const std::string_view name : kPopulationNames) {
+    const Population was = population_of(before, name);
+    const Population is = population_of(after, name);
+    if (was.draw.drawn == 0 && is.draw.drawn == 0) continue;
+    totals.push_back({std::string(population_title(after, name)), describe_population(was),
+                      describe_population(is),
+                      std::max(excess_of({was.draw, was.counts.failing},
+                                         {is.draw, is.counts.failing}, confidence),
+                               excess_of({was.draw, was.counts.at_risk()},
+                                         {is.draw, is.counts.at_risk()}, confidence))});
+  }
+  return totals;
+}
+
+std::optional<std::string> changed_scope(const RunRecord& before, const RunRecord& after) {
+  if (!before.options.design || !after.options.design) return "one campaign is of no design";
+  if (before.is_of_bitstream() != after.is_of_bitstream())
+    return "only one campaign is of a bitstream";
+  if ((before.kinds & ~after.kinds).any() || before.has_upsets() != after.has_upsets())
+    return "the kinds of faults differ";
+  if (list_hash(before) != list_hash(after)) return "the fault lists differ";
+  if (before.options.faults.multiple != after.options.faults.multiple) return "--multiple differs";
+  const DesignOptions& was = *before.options.design;
+  const DesignOptions& is = *after.options.design;
+  if (std::set(was.flip_at.begin(), was.flip_at.end()) !=
+      std::set(is.flip_at.begin(), is.flip_at.end()))
+    return "--flip-at differs";
+  const auto is_still_observed = [&](const std::string& name) {
+    return std::ranges::count(is.observe, name) > 0;
+  };
+  const bool is_narrower = was.observe.empty()
+                               ? after.activity.observed < before.activity.observed
+                               : !std::ranges::all_of(was.observe, is_still_observed);
+  if (!is.observe.empty() && is_narrower) return "--observe leaves out more";
+  for (const Population& earlier : populations_of(before)) {
+    const Draw now = population_of(after, earlier.name).draw;
+    if (now.drawn == 0 && now.size != 0)
+      return fmt::format("no {} were drawn", population_title(before, earlier.name));
+  }
+  return std::nullopt;
+}
+
+}  // namespace fabfault
