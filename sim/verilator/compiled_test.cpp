@@ -38,7 +38,10 @@ class ModelRun {
   }
 
   bool apply_inputs(std::uint32_t cycle) {
-    bool changed = cycle == 1;
+    // A settle stops short of a last round that changes no register, and the next step makes up for
+    // that. A flip needs that step first, or the falling edge of the cycle before would undo it.
+    bool changed = cycle == 1 || std::any_of(injection_.flips.begin(), injection_.flips.end(),
+                                             [&](auto flip) { return flip.cycle == cycle; });
     std::uint32_t bit = ModelText::kClock;
     for (const Logic value : test_.inputs_in(cycle))
       changed = put(++bit, value == Logic::One) || changed;
