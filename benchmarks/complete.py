@@ -63,7 +63,7 @@ def main() -> None:
     parser.add_argument("--db")
     parser.add_argument("--pcf")
     parser.add_argument("--plot", type=Path, help="the SVG file to write")
-    parser.add_argument("--keep", help="a new folder for the TCs")
+    parser.add_argument("--keep", help="a new folder for the TCs and their faults.csv")
     options = parser.parse_args()
     part = ["--device", options.device, *(["--db", options.db] if options.db else [])]
 
@@ -73,6 +73,8 @@ def main() -> None:
                         *(["--pcf", options.pcf] if options.pcf else []), "--out", tests])
         print(made.output, flush=True)
         run = run_campaign(options.program, ["run", *part, "--tests", tests], keep_csv=True)
+    if options.keep:
+        Path(options.keep, "faults.csv").write_text(run.faults_csv)
     print_table(["Step", "Process, s", "Peak MB"],
                 [[name, f"{step.seconds:.0f}", f"{step.megabytes:.0f}"]
                  for name, step in [("generate", made), ("run --tests", run.process)]])

@@ -255,6 +255,7 @@ void BitstreamFaults::append_extra_fields(const Fault& fault, std::string& row) 
 void BitstreamFaults::add_site_effects(BitId bit, std::vector<Fault>& effects) const {
   for (auto [at, end] = layout_.site_bits.equal_range(bit); at != end; ++at) {
     const Layout::SiteBit& use = at->second;
+    if (use.is_idle_in(device_, design_.configuration())) continue;
     const bool rises =
         use.hands_over_to.empty() && design_.bitstream().bits[bit.index()] == use.is_inverted;
     const std::uint32_t part = device_[use.site].kind->first_bits[use.setting] + use.position;

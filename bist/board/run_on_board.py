@@ -9,6 +9,7 @@ import argparse
 import fcntl
 import json
 import os
+import re
 import struct
 import subprocess
 import sys
@@ -16,8 +17,14 @@ import termios
 from pathlib import Path
 from typing import Optional, Sequence
 
-# In this many cycles `reset` is low. In the last of them, `fail` shows that it can rise.
-RESET_CYCLES = 2
+# In this many cycles `reset` is low, while the registers without a start value are loaded.
+RESET_CYCLES = 16
+# In this cycle, `fail` shows that it can rise.
+PROOF_CYCLE = 2
+
+
+class NotLoaded(Exception):
+    """The chip did not take a TC, which says nothing about its fabric."""
 
 
 class Port:
@@ -38,15 +45,25 @@ class Port:
         return not struct.unpack("I", asserted)[0] & line
 
 
+def load_bitstream(command: Sequence[str]) -> None:
+    """iceprog exits with 0 even if the chip does not start, so its last word on CDONE decides."""
+    result = subprocess.run(command, capture_output=True, text=True, errors="replace")
+    if result.returncode != 0:
+        raise NotLoaded(result.stderr.strip())
+    levels = re.findall(r"^cdone: (\w+)", result.stderr, re.MULTILINE)
+    if levels[-1:] != ["high"]:
+        raise NotLoaded("CDONE did not go high; check the part, the jumpers and --sram or --flash")
+
+
 def run_test(port: Port, load: Sequence[str], cycles: int) -> Optional[str]:
     """Returns why the TC fails, or None. The clock stands still whenever an output is read."""
     port.drive(termios.TIOCM_RTS, False)
     port.drive(termios.TIOCM_DTR, False)
-    subprocess.run(load, check=True, capture_output=True, text=True)
+    load_bitstream(load)
     for cycle in range(1, cycles):
-        if cycle == RESET_CYCLES and not port.is_high(termios.TIOCM_CTS):
+        if cycle == PROOF_CYCLE and not port.is_high(termios.TIOCM_CTS):
             return "fail cannot rise"
-        if cycle == RESET_CYCLES and port.is_high(termios.TIOCM_DSR):
+        if cycle == PROOF_CYCLE and port.is_high(termios.TIOCM_DSR):
             return "done is high from the start"
         if cycle == RESET_CYCLES + 1:
             port.drive(termios.TIOCM_DTR, True)
@@ -85,8 +102,8 @@ def main() -> int:
             print(f"{test['name']}: {f'FAILED, {cause}' if cause else 'passed'}", flush=True)
         if options.results:
             options.results.write_text(json.dumps({"format": 1, "tests": results}, indent=1))
-    except subprocess.CalledProcessError as error:
-        print(f"iceprog could not load the TC: {error.stderr.strip()}", file=sys.stderr)
+    except NotLoaded as error:
+        print(f"iceprog could not load the TC: {error}", file=sys.stderr)
         return 3
     except (OSError, KeyError, ValueError, termios.error) as error:
         print(f"the TCs could not run: {error}", file=sys.stderr)

@@ -47,7 +47,7 @@ struct Lever {
 };
 
 // Pulls levers until `parity` is 0. Pulling all that are set would do, so there is a solution.
-void cancel(Rail parity, std::span<const Lever> levers, std::uint32_t cycles) {
+void cancel(Rail parity, std::span<const Lever> levers, std::size_t cycles) {
   struct Row {
     Rail cycles = Rail::all(false);
     std::bitset<kLanes> levers;  // Of `independent`.
@@ -83,8 +83,7 @@ void cancel(Rail parity, std::span<const Lever> levers, std::uint32_t cycles) {
 void balance(const Canvas& canvas, const GoodValues& good, std::span<Checker> checkers,
              Random& random) {
   const WireGraph& graph = canvas.graph();
-  const std::uint32_t cycles = good.checked_cycles();
-  const Rail checked = Rail::below(cycles);
+  const Rail checked = good.checked_cycles();
   const auto high_cycles = [&](WireId pin) {
     // A register without its clock would make every fault upstream of it slow to simulate.
     const bool is_ignored = canvas.use_of(pin) == PinUse::None || canvas.lacks_clock(pin);
@@ -121,7 +120,7 @@ void balance(const Canvas& canvas, const GoodValues& good, std::span<Checker> ch
   std::vector<Lever> levers;
   for (const std::vector<Lever>& group : by_missing_inputs)
     levers.insert(levers.end(), group.begin(), group.end());
-  cancel(parity, levers, cycles);
+  cancel(parity, levers, checked.count());
 }
 
 }  // namespace fabfault::complete

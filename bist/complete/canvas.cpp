@@ -15,7 +15,11 @@ bool suits(Sort sort, PinUse use) {
     case PinUse::Control:
       return sort == Sort::Pattern;
     case PinUse::High:
-      return sort == Sort::Reset;
+      return sort == Sort::Reset || sort == Sort::High;
+    case PinUse::Toggle:
+      return sort == Sort::Toggle;
+    case PinUse::InverseToggle:
+      return sort == Sort::InverseToggle;
     case PinUse::Clock:
       return sort == Sort::Clock;
   }

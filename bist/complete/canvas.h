@@ -14,6 +14,9 @@ namespace fabfault::complete {
 enum class Sort : std::uint8_t {
   Clock,
   Reset,
+  High,    // A constant 1.
+  Toggle,  // This pattern and the next always differ.
+  InverseToggle,
   Pattern,   // A bit of the pattern generator.
   Turn,      // Low while one driver of a bus has its turn.
   Response,  // An output of a site under test.

@@ -104,7 +104,9 @@ void CheckerTree::write_tables(Join join) {
     for (std::uint32_t entry = 0; entry < kTableEntries; ++entry) {
       const std::uint32_t ones = std::popcount((entry ^ inverted) & checker.tree_inputs) +
                                  (checker.side_function >> entry & 1);
-      table |= (join == Join::Parity ? ones % 2 : std::min(ones, 1U)) << entry;
+      // With a warm-up the tree may give X in cycle 1, and the root must be high all the same.
+      const bool is_forced = graph_.roles().warm_up > 0 && (~entry & inverted) != 0;
+      table |= (join == Join::Parity && !is_forced ? ones % 2 : std::min(ones, 1U)) << entry;
     }
     canvas_.test().configuration.sites.at(checker.table.site)[checker.table.role->setting] = table;
   }

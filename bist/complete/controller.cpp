@@ -132,9 +132,30 @@ class ControllerBuilder {
       add_cell(cell);
     }
     first_high_ = cells_.size();
-    const bool needs_high = !logic_.held_high.empty() || request_.generators > 1;
-    for (std::size_t n = 0; needs_high && n < request_.generators; ++n)
-      add_cell({.function = [](std::uint32_t) { return true; }});
+    // The reset can serve as a high level, unless it lasts through a warm-up.
+    const bool is_shared = graph_.roles().warm_up > 0;
+    const bool needs_high = is_shared || !logic_.held_high.empty() || request_.generators > 1;
+    for (std::size_t n = 0; needs_high && n < request_.generators; ++n) {
+      add_cell({.sort = is_shared ? Sort::High : Sort::Private,
+                .function = [](std::uint32_t) { return true; }});
+    }
+    first_inverse_ = cells_.size();
+    describe_opposites();
+  }
+
+  // These keep the two ports of a memory apart.
+  void describe_opposites() {
+    if (const std::optional<std::size_t> bit = request_.inverted_pattern) {
+      for (std::size_t n = 0; n < request_.generators; ++n)
+        add_cell({.inputs = {n * width_ + *bit}, .function = [](auto in) { return in == 0; }});
+    } else if (graph_.roles().pin_rule) {
+      // A sum of stages is no copy of any one of them, which another pin of the memory may have.
+      for (const Sort sort : {Sort::Toggle, Sort::InverseToggle}) {
+        add_cell({.sort = sort, .inputs = {1, 4, 9}, .function = [sort](std::uint32_t in) {
+                    return (std::popcount(in) % 2 == 1) == (sort == Sort::Toggle);
+                  }});
+      }
+    }
   }
 
   void place(const std::vector<SiteId>& sites) {
@@ -150,20 +171,25 @@ class ControllerBuilder {
         canvas_.test().configuration.sites.at(site)[*role->stored_by] = 1;
       const WireId output =
           graph_.wire_at(site, cell.is_stored ? role->stored_output : role->output);
-      cell.source = canvas_.add(
-          {cell.sort, output, cell.sort == Sort::Pattern ? Spread::Even : Spread::Steady});
+      const bool toggles = cell.sort == Sort::Toggle || cell.sort == Sort::InverseToggle;
+      cell.source =
+          canvas_.add({cell.sort, output,
+                       toggles || cell.sort == Sort::Pattern ? Spread::Even : Spread::Steady});
+      if (toggles) made_.toggles.push_back(cell.source);
       if (cell.sort == Sort::Turn) made_.turns.push_back(cell.source);
     }
     for (std::size_t n = 0; n < request_.generators; ++n) {
       Generator& generator = made_.generators.emplace_back();
       for (std::size_t bit = 0; bit < width_; ++bit)
         generator.patterns.push_back(cells_[n * width_ + bit].source);
-      if (first_high_ < cells_.size()) generator.high = cells_[first_high_ + n].source;
+      if (first_high_ < first_inverse_) generator.high = cells_[first_high_ + n].source;
+      if (request_.inverted_pattern) generator.inverse = cells_[first_inverse_ + n].source;
     }
     made_.root = cells_[root_].table;
   }
 
   bool feed_reset(WireId pin) {
+    if (private_reset_.valid()) return router_.feed_from(private_reset_, pin);
     const auto price = [&](SourceId id) { return canvas_[id].sort == Sort::Reset ? 0 : Price(); };
     return canvas_.is_free(pin) && router_.feed(pin, price, kAnywhere);
   }
@@ -234,7 +260,8 @@ class ControllerBuilder {
     test.cycles = request_.cycles;
     test.clock = test.bench.add_input(std::string(kClockInput));
     const NetId reset = test.bench.add_input(std::string(kResetInput));
-    test.vectors = {{reset}, {Logic::Zero, Logic::Zero, Logic::One}};
+    test.vectors = {{reset}, std::vector(graph_.roles().reset_cycles(), Logic::Zero)};
+    test.vectors.values.push_back(Logic::One);
     const auto connect = [&](bool is_clock, SegmentId at) {
       test.drives.push_back({is_clock ? test.clock : reset, at});
     };
@@ -246,8 +273,8 @@ class ControllerBuilder {
       canvas_.occupy(pad, as_input);
       connect(is_clock, device_.pins(pad)[role.pad]);
       for (const std::uint32_t pin : role.received) {
-        if (is_clock && graph_.roles().runs_on_boards) {
-          raw_clock_ = canvas_.source_on(graph_.wire_at(pad, pin));
+        if (is_clock ? graph_.roles().runs_on_boards : graph_.roles().warm_up > 0) {
+          (is_clock ? raw_clock_ : private_reset_) = canvas_.source_on(graph_.wire_at(pad, pin));
           continue;
         }
         const SourceId source = enter(is_clock, graph_.wire_at(pad, pin));
@@ -286,8 +313,10 @@ class ControllerBuilder {
   std::size_t root_ = 0;
   std::size_t fail_ = 0;
   std::size_t first_high_ = 0;
+  std::size_t first_inverse_ = 0;
   SiteId fail_pad_;
-  SourceId raw_clock_;  // On its way to a trunk, if it must take one.
+  SourceId private_reset_;  // A reset that lasts through a warm-up serves only `fail`.
+  SourceId raw_clock_;      // On its way to a trunk, if it must take one.
 };
 
 }  // namespace
@@ -311,12 +340,14 @@ bool feed_clock(Canvas& canvas, Router& router, WireId pin) {
   return canvas.is_free(pin) && router.feed(pin, price, kAnywhere);
 }
 
-std::vector<std::vector<Logic>> expected_responses(std::uint32_t cycles) {
-  std::vector<Logic> fail(cycles, Logic::Zero);
+bool are_expected_responses(const FamilyRoles& roles, std::vector<std::vector<Logic>> responses) {
+  std::vector<Logic> fail(responses.at(0).size(), Logic::Zero);
   std::vector<Logic> done = fail;
   fail.at(1) = Logic::One;
-  done.at(cycles - 1) = Logic::One;
-  return {fail, done};
+  done.back() = Logic::One;
+  // Until the reset ends, `fail` only follows the parity of the warm-up.
+  for (std::uint32_t n = 2; n < roles.reset_cycles(); ++n) responses[0].at(n) = Logic::Zero;
+  return responses == std::vector{fail, done};
 }
 
 }  // namespace fabfault::complete

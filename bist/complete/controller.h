@@ -1,7 +1,8 @@
 // What every TC has: the tester's four pins, a pattern generator, `done`, and a sticky `fail`.
 //
 // `fail` stores a parity that should be 0. It is made wrong in cycle 1, so that `fail` is high in
-// cycle 2, and `reset`, which is active low, clears it again.
+// cycle 2, and `reset`, which is active low, clears it again. A family with a warm-up holds the
+// reset until that is over, since the parity may be anything before.
 #pragma once
 
 #include <cstdint>
@@ -17,7 +18,8 @@ struct ControllerRequest {
   std::size_t turns = 0;     // At most kMostTurns.
   SiteId site;               // It takes the logic sites nearest to this one.
   std::uint64_t seed = 0;
-  std::size_t generators = 1;  // They are alike.
+  std::size_t generators = 1;                   // They are alike.
+  std::optional<std::size_t> inverted_pattern;  // Each generator also gives this one's inverse.
 };
 
 constexpr std::size_t kMostTurns = 6;
@@ -30,7 +32,8 @@ struct TableAt {
 
 struct Generator {
   std::vector<SourceId> patterns;
-  SourceId high;  // Invalid unless the family needs a constant 1.
+  SourceId high;     // Invalid unless the family needs a constant 1.
+  SourceId inverse;  // Invalid unless it was asked for.
 };
 
 struct Controller {
@@ -39,6 +42,7 @@ struct Controller {
   SourceId done;  // High in the last cycle, which is not checked. It has yet to be sent.
   SiteId spare_pad;
   std::vector<SourceId> turns;       // No two are low at once, and at times none is.
+  std::vector<SourceId> toggles;     // Two that always differ, if the family has a pin rule.
   std::vector<SourceId> pad_clocks;  // The copies of the clock that enter on ordinary wires.
   // The last table before `fail`. It has one input so far, which is low only in cycle 1.
   TableAt root;
@@ -58,7 +62,7 @@ void add_output(Test& test, std::string_view name, SegmentId at);
 // Brings the clock to a pin, by any of its ways into the chip.
 bool feed_clock(Canvas& canvas, Router& router, WireId pin);
 
-// What `fail` and `done` must be in each cycle, in the order of the test's observations.
-std::vector<std::vector<Logic>> expected_responses(std::uint32_t cycles);
+// Tells whether `fail` and `done`, given in that order, are what they must be in each cycle.
+bool are_expected_responses(const FamilyRoles& roles, std::vector<std::vector<Logic>> responses);
 
 }  // namespace fabfault::complete

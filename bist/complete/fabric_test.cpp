@@ -99,6 +99,9 @@ class Weaver {
     } else {
       sources.push_back(random_.pick(controller.pad_clocks));
     }
+    // Only the heaviest subjects need these.
+    if (order_.heaviest == Burden::Greatest)
+      sources.insert(sources.end(), controller.toggles.begin(), controller.toggles.end());
     std::vector<std::pair<TileId, SourceId>> stops;
     const auto somewhere = [&](int first) {
       return first + static_cast<int>(random_.below(kTrunkSpacing));

@@ -4,6 +4,7 @@
 
 #include <numeric>
 
+#include "fabric/ice40/layout.h"
 #include "fabric/ice40/parts.h"
 #include "fabric/ice40/sites.h"
 #include "fabric/virtex/parts.h"
@@ -55,11 +56,10 @@ Pins pin_run(std::uint32_t first, std::uint32_t count) {
 
 MemoryRole virtex_port(std::uint32_t port, std::string_view settings) {
   using namespace virtex::ram;
-  Pins controls = pin_run(pin_of(port, Address, kColumnBits), kAddressBits - kColumnBits);
-  controls.push_back(pin_of(port, WriteEnable));
   return {&kind(),
           settings,
-          controls,
+          pin_run(pin_of(port, Address, kColumnBits), kAddressBits - kColumnBits),
+          pin_of(port, WriteEnable),
           pin_run(pin_of(port, DataIn), kColumns),
           {pin_of(port, Enable), pin_of(port, virtex::ram::Reset)},
           {pin_of(port, Clock)},
@@ -103,6 +103,28 @@ std::string in_all_cells(std::string_view setting) {
   return text;
 }
 
+MemoryRole ice40_ports(std::size_t inverted_bit) {
+  using namespace ice40::ram;
+  return {.kind = &kind(),
+          .settings = "POWER",
+          .address = pin_run(Waddr, kRowBits),
+          .data = pin_run(Wdata, kColumns),
+          .held_high = {Re, We},
+          .clocks = {Rclk, Wclk},
+          .outputs = pin_run(Rdata, kColumns),
+          .second_address = pin_run(Raddr, kRowBits),
+          .inverted_bit = inverted_bit};
+}
+
+// RE and WE are not to be trusted when low, and no cell may be read while it is written.
+PinRule ice40_ram_rule() {
+  using namespace ice40::ram;
+  PinRule rule{&kind(), {Re, We}, {{Rclke, Wclke}}};
+  for (std::uint32_t bit = 0; bit < kRowBits; ++bit)
+    rule.opposites.push_back({Raddr + bit, Waddr + bit});
+  return rule;
+}
+
 FamilyRoles ice40_roles() {
   namespace plb = ice40::plb;
   namespace io = ice40::io;
@@ -117,16 +139,6 @@ FamilyRoles ice40_roles() {
     tables.push_back({plb::setting_of(cell, plb::Init), cell * plb::kInputs, plb::Out + cell,
                       plb::Out + cell, plb::setting_of(cell, plb::DffEnable)});
   }
-  Pins controls = pin_run(ram::Waddr, ram::kRowBits);
-  controls.push_back(ram::We);
-  const MemoryRole memory{&ram::kind(),
-                          "POWER",
-                          controls,
-                          pin_run(ram::Wdata, ram::kColumns),
-                          {ram::Re},
-                          {ram::Rclk, ram::Wclk},
-                          pin_run(ram::Rdata, ram::kColumns),
-                          pin_run(ram::Raddr, ram::kRowBits)};
   return {.logic = {&plb::kind(), tables, unstored, "", plb::Clk},
           .pad = {&io::kind(),
                   io::PadIn,
@@ -135,7 +147,7 @@ FamilyRoles ice40_roles() {
                   "ENABLE=ALWAYS OUTPUT=DIRECT",
                   "INPUT=DIRECT INPUT_ENABLE",
                   io::Cen},
-          .memories = {memory, memory},
+          .memories = {ice40_ports(0), ice40_ports(3)},
           .leanings = {{&plb::kind(), {"", carried, carried, carried}},
                        {&plb::kind(), {"", "", stored, unstored}},
                        {&plb::kind(), {"", synchronous}},
@@ -151,6 +163,11 @@ FamilyRoles ice40_roles() {
                        {&ram::kind(),
                         {"", "WRITE_MODE=X16 READ_MODE=X16", "WRITE_MODE=X16 READ_MODE=X2",
                          "WRITE_MODE=X2 READ_MODE=X16"}}},
+          .pin_rule = ice40_ram_rule(),
+          // IceStorm's tools do not know this wire, and so could not check a TC that used it.
+          .shunned_wire = ice40::kCascadeIn,
+          // run_on_board.py holds the reset to match.
+          .warm_up = 15,
           .most_left_for = {100, 100, 30, 20},
           // Only logic cells drive the long wires, so the checkers must take detours over them.
           .untested_hop = 0,

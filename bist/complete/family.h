@@ -1,6 +1,7 @@
 // All that the scheme `complete` knows about a family, besides its graph and its site models.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <optional>
@@ -78,12 +79,22 @@ struct DecoderRole {
 struct MemoryRole {
   const SiteKind* kind = nullptr;
   std::string_view settings;
-  Pins controls;  // The address and the write enable.
+  Pins address;
+  std::optional<std::uint32_t> write_enable;  // Without one, it writes in every cycle.
   Pins data;
   Pins held_high;
   Pins clocks;
   Pins outputs;
-  Pins second_address;  // Of a port that only reads.
+  // A port that only reads takes the address with one bit inverted, so it never meets the write.
+  Pins second_address;
+  std::size_t inverted_bit = 0;
+};
+
+// What a kind of site needs in every mode, if its outputs are to be known.
+struct PinRule {
+  const SiteKind* kind = nullptr;
+  Pins held_high;
+  std::vector<std::array<std::uint32_t, 2>> opposites;  // One of these pairs must always differ.
 };
 
 // Random settings seldom make a useful site, so one of these is laid over them.
@@ -110,6 +121,12 @@ struct FamilyRoles {
   std::vector<MemoryRole> memories;
   std::vector<Recipe> recipes;
   std::vector<Leaning> leanings;
+  std::optional<PinRule> pin_rule;
+  // The switches from wires of this name are never turned on.
+  std::string_view shunned_wire;
+  // Responses are not checked in this many cycles at the start, so that registers which start as X
+  // can be loaded.
+  std::uint32_t warm_up = 0;
   // While many faults are left, TCs are kept quick to simulate. Each Burden must wait until less
   // than this percentage of the universe is.
   std::array<std::size_t, 4> most_left_for = {100, 90, 20, 6};
@@ -120,6 +137,9 @@ struct FamilyRoles {
   // The TCs are meant for real chips. Their clock then takes one global net, so that it has little
   // skew, and only their last cycle is read.
   bool runs_on_boards = false;
+
+  // `reset` is low in this many cycles at the start.
+  [[nodiscard]] std::uint32_t reset_cycles() const { return std::max(2U, warm_up + 1); }
 };
 
 const FamilyRoles& roles_of(const Device& device);

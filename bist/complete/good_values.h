@@ -16,15 +16,18 @@ class GoodValues {
       : undriven_(undriven),
         prepared_(canvas.graph().device(), canvas.test(), undriven, packed::kernels_for("")),
         trace_(prepared_.good.window(0).front().trace),
-        cycles_(canvas.test().cycles) {}
+        cycles_(canvas.test().cycles),
+        warm_(~packed::Rail::below(canvas.graph().roles().warm_up)) {}
 
-  // All but the last.
-  [[nodiscard]] std::uint32_t checked_cycles() const { return cycles_ - 1; }
+  // All are checked but those of the warm-up and the last.
+  [[nodiscard]] packed::Rail checked_cycles() const {
+    return warm_ & packed::Rail::below(cycles_ - 1);
+  }
 
-  // The cycles in which a pin on the wire reads 1. Empty if it ever reads X.
+  // The cycles in which a pin on the wire reads 1. Empty if it reads X after the warm-up.
   [[nodiscard]] std::optional<packed::Rail> high_cycles(WireId wire) const {
     const auto& [low, high] = word_of(wire).can_be;
-    const packed::Rail all = packed::Rail::below(cycles_);
+    const packed::Rail all = warm_ & packed::Rail::below(cycles_);
     const packed::Rail floating = ~(low | high) & all;
     if ((low & high & all).any() || (undriven_ == Logic::X && floating.any())) return std::nullopt;
     return undriven_ == Logic::One ? high | floating : high;
@@ -42,6 +45,7 @@ class GoodValues {
   packed::PreparedTest prepared_;
   const packed::Trace& trace_;
   std::uint32_t cycles_;
+  packed::Rail warm_;
 };
 
 }  // namespace fabfault::complete

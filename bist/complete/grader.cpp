@@ -74,7 +74,7 @@ Faults Grader::detect(const GradedTest& graded, const Faults& candidates) const 
   packed::PreparedTest prepared(device_, graded.test, undriven_, kernels);
   // A long TC would have to run twice for this.
   if (prepared.good.windows() == 1 &&
-      prepared.good.responses() != expected_responses(graded.test.cycles))
+      !are_expected_responses(roles_of(device_), prepared.good.responses()))
     throw InternalError("a TC of the scheme complete fails without a fault");
   const Faults tried = within(graded.scope, prepared, candidates);
   const std::vector<Outcome> outcomes =

@@ -25,10 +25,11 @@ class MemoryWeaver {
         memories_(graph_.sites_of(role.kind)) {}
 
   std::optional<Test> make() && {
-    const std::uint32_t words = 1U << (role_.controls.size() - 1);
-    const std::optional<Controller> controller = add_controller(
-        canvas_, router_,
-        {std::min(words * kVisitsPerWord, kLongestTest), 0, order_.site, order_.seed, 2});
+    const std::uint32_t words = 1U << role_.address.size();
+    ControllerRequest request{std::min(words * kVisitsPerWord, kLongestTest), 0, order_.site,
+                              order_.seed, 2};
+    if (!role_.second_address.empty()) request.inverted_pattern = role_.inverted_bit;
+    const std::optional<Controller> controller = add_controller(canvas_, router_, request);
     if (!controller || !send_done(canvas_, router_, *controller)) return std::nullopt;
     std::stable_sort(memories_.begin(), memories_.end(), [&](SiteId a, SiteId b) {
       return device_[device_[a].tile].column < device_[device_[b].tile].column;
@@ -65,19 +66,22 @@ class MemoryWeaver {
     const auto connect = [&](SourceId source, std::uint32_t pin) {
       return router_.feed_from(source, graph_.wire_at(memory, pin));
     };
-    const std::size_t controls = role_.controls.size();
+    Pins controls = role_.address;
+    if (role_.write_enable) controls.push_back(*role_.write_enable);
     bool is_routed = true;
     for (const std::uint32_t pin : role_.clocks)
       is_routed = is_routed && feed_clock(canvas_, router_, graph_.wire_at(memory, pin));
-    for (std::size_t n = 0; n < role_.second_address.size(); ++n)
-      is_routed = is_routed && connect(generator.patterns[n], role_.second_address[n]);
-    for (std::size_t n = 0; n < controls; ++n)
-      is_routed = is_routed && connect(generator.patterns[n], role_.controls[n]);
+    for (std::size_t n = 0; n < role_.second_address.size(); ++n) {
+      const SourceId source = n == role_.inverted_bit ? generator.inverse : generator.patterns[n];
+      is_routed = is_routed && connect(source, role_.second_address[n]);
+    }
+    for (std::size_t n = 0; n < controls.size(); ++n)
+      is_routed = is_routed && connect(generator.patterns[n], controls[n]);
     for (const std::uint32_t pin : role_.held_high)
       is_routed = is_routed && connect(generator.high, pin);
     // It is enough that neighbouring bits differ.
     for (std::size_t n = 0; n < role_.data.size(); ++n)
-      is_routed = is_routed && connect(generator.patterns[controls + n % 2], role_.data[n]);
+      is_routed = is_routed && connect(generator.patterns[controls.size() + n % 2], role_.data[n]);
     return is_routed;
   }
 

@@ -66,8 +66,12 @@ class Stocker {
         change_settings(kind_, roles_.logic.as_checker, settings);
         for (const TableRole& table : roles_.logic.tables) settings[table.setting] = kParityTable;
       }
-      if (!has_conflict(kind_, settings) && drawn_.insert(settings).second)
-        modes.push_back({.settings = settings, .is_checker = as_checker});
+      if (has_conflict(kind_, settings) || !drawn_.insert(settings).second) continue;
+      Mode& mode = modes.emplace_back(Mode{.settings = settings, .is_checker = as_checker});
+      if (const std::optional<PinRule>& rule = roles_.pin_rule; rule && rule->kind == &kind_) {
+        mode.held_high = rule->held_high;
+        mode.opposites = random_.pick(rule->opposites);
+      }
     }
     return modes;
   }

@@ -26,6 +26,9 @@ enum class PinUse : std::uint8_t {
   Data,
   Control,  // It acts at once, so its signal must not glitch.
   High,
+  // Two pins with these uses always differ.
+  Toggle,
+  InverseToggle,
   Clock,
 };
 
@@ -48,9 +51,10 @@ struct ModeOutput {
 struct Mode {
   Settings settings;
   Pins held_high;
-  // Those that are never X. A checker's depend on none of its tables.
+  // Those that are never X after the warm-up. A checker's depend on none of its tables.
   std::vector<ModeOutput> outputs;
   bool is_checker = false;
+  std::optional<std::array<std::uint32_t, 2>> opposites;  // Two pins that must always differ.
 };
 
 using ModeStock = std::map<const SiteKind*, std::vector<Mode>>;

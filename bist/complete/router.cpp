@@ -138,7 +138,7 @@ Price Router::price_at(WireId pin, SourceId id) const {
   const Source& source = canvas_[id];
   if (!suits(source.sort, canvas_.use_of(pin))) return {};
   if (source.sort == Sort::Clock) return 0;
-  if (canvas_.use_of(pin) == PinUse::High) return 0;
+  if (canvas_.use_of(pin) >= PinUse::High) return 0;
   const SiteId site = graph_.pins_on(pin).front().site;
   const bool is_fussy = !is_checker_pin_[pin] && wishes_.in_site[site.index()].any();
   const SignalPrices& prices = is_fussy ? kAtSubject : kElsewhere;

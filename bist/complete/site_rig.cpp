@@ -52,10 +52,34 @@ Burden burden_of(const packed::PreparedTest& prepared, const std::vector<bool>& 
   return burden;
 }
 
+// Gives the pins that the mode has a rule for the values of that rule.
+void follow_pin_rules(const SiteKind& kind, const Mode& mode, Test& test) {
+  const std::vector<NetId>& columns = test.vectors.inputs;
+  const auto value_at = [&](std::uint32_t cycle, std::uint32_t pin) -> Logic& {
+    const auto column = std::find_if(columns.begin(), columns.end(), [&](NetId net) {
+      return test.bench.name_of(net) == kind.pins[pin].name;
+    });
+    return test.vectors.values[cycle * columns.size() + (column - columns.begin())];
+  };
+  for (std::uint32_t cycle = 0; cycle < test.cycles; ++cycle) {
+    for (const std::uint32_t pin : mode.held_high) value_at(cycle, pin) = Logic::One;
+    if (!mode.opposites) continue;
+    const auto [first, second] = *mode.opposites;
+    value_at(cycle, second) = value_at(cycle, first) == Logic::One ? Logic::Zero : Logic::One;
+  }
+}
+
+std::optional<PinUse> use_by_rule(const Mode& mode, std::uint32_t pin) {
+  if (std::count(mode.held_high.begin(), mode.held_high.end(), pin) != 0) return PinUse::High;
+  if (mode.opposites && pin == (*mode.opposites)[0]) return PinUse::Toggle;
+  if (mode.opposites && pin == (*mode.opposites)[1]) return PinUse::InverseToggle;
+  return std::nullopt;
+}
+
 }  // namespace
 
 SiteRig::SiteRig(const WireGraph& graph, SiteId sample, Logic undriven, std::uint64_t seed)
-    : device_(make_rig(graph, sample)), undriven_(undriven) {
+    : device_(make_rig(graph, sample)), undriven_(undriven), warm_up_(graph.roles().warm_up) {
   const SiteKind& kind = *device_[kRigSite].kind;
   if (!kind.has_contents()) faults_ = site_faults(kind);
   const std::span<const SegmentId> segments = device_.pins(kRigSite);
@@ -63,7 +87,8 @@ SiteRig::SiteRig(const WireGraph& graph, SiteId sample, Logic undriven, std::uin
   test_.clock = bench.add_input(std::string(kClockInput));
   for (std::uint32_t pin = 0; pin < kind.pins.size(); ++pin) {
     const PinKind& each = kind.pins[pin];
-    if (std::count(segments.begin(), segments.end(), segments[pin]) > 1) continue;  // A pad.
+    if (std::count(segments.begin(), segments.end(), segments[pin]) > 1)
+      continue;  // A pad, or its buffer.
     if (each.role != PinRole::Input) {
       test_.reads.push_back({bench.add_input(each.name), segments[pin]});
       test_.observed.push_back({test_.reads.back().net});
@@ -92,13 +117,7 @@ void SiteRig::examine(Mode& mode, const SiteFaultSet& faults) const {
   const std::span<const SegmentId> segments = device_.pins(kRigSite);
   Test test = test_;
   test.configuration.sites[kRigSite] = mode.settings;
-  const std::vector<NetId>& columns = test.vectors.inputs;
-  for (const std::uint32_t pin : mode.held_high) {
-    for (std::size_t n = 0; n < test.vectors.values.size(); ++n) {
-      if (test.bench.name_of(columns[n % columns.size()]) == kind.pins[pin].name)
-        test.vectors.values[n] = Logic::One;
-    }
-  }
+  follow_pin_rules(kind, mode, test);
   packed::PreparedTest prepared(device_, test, undriven_, packed::kernels_for(""));
   const std::span<const packed::GoodWord> words = prepared.good.window(0);
 
@@ -115,7 +134,8 @@ void SiteRig::examine(Mode& mode, const SiteFaultSet& faults) const {
 
   for (std::size_t n = 0; n < outputs.size(); ++n) {
     const auto& [low, high] = words[0].expected[n].can_be;
-    if ((low | high).count() < kRigCycles || !pin_drives(kind.pins[observed_[n]], mode.settings))
+    const packed::Rail passes = low | high | packed::Rail::below(warm_up_);
+    if (passes.count() < kRigCycles || !pin_drives(kind.pins[observed_[n]], mode.settings))
       continue;
     ModeOutput& output = mode.outputs.emplace_back(outputs[n]);
     output.pin = observed_[n];
@@ -134,8 +154,7 @@ void SiteRig::examine(Mode& mode, const SiteFaultSet& faults) const {
       ModeInput& input = output.inputs.emplace_back(ModeInput{static_cast<std::uint32_t>(pin)});
       if (output.burden >= Burden::Asynchronous && prepared.analysis.facts[sink.pin].feeds_reset)
         input.use = PinUse::Control;
-      if (std::count(mode.held_high.begin(), mode.held_high.end(), pin) != 0)
-        input.use = PinUse::High;
+      input.use = use_by_rule(mode, input.pin).value_or(input.use);
       if (kind.pins[pin].is_clock) input.use = PinUse::Clock;
     }
   }

@@ -18,6 +18,7 @@ class SiteRig {
  private:
   Device device_;
   Logic undriven_;
+  std::uint32_t warm_up_;
   Test test_;
   Pins observed_;  // By observation.
   std::vector<SiteFault> faults_;

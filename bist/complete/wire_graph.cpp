@@ -9,9 +9,16 @@
 namespace fabfault::complete {
 namespace {
 
+bool is_shunned(const Device& device, const FamilyRoles& roles, SwitchId id) {
+  return !roles.shunned_wire.empty() &&
+         device.local_name(device[device[id].from].name) == roles.shunned_wire;
+}
+
 template <typename Visit>
 void for_each_hop(const Device& device, Visit&& visit) {
+  const FamilyRoles& roles = roles_of(device);
   for (const SwitchId id : device.switches()) {
+    if (is_shunned(device, roles, id)) continue;
     const WireId from = device.wire_of(device[id].from);
     const WireId to = device.wire_of(device[id].to);
     visit({from, to, id.index()});
@@ -161,6 +168,8 @@ void WireGraph::find_outlets() {
 
 bool WireGraph::is_within_reach(const Fault& fault) const {
   if (fault.is_in_site()) return true;
+  if (fault.kind() == FaultKind::StuckOff && is_shunned(device_, roles_, fault.switch_id()))
+    return false;
   const auto [first, second] = circuit::ends_of(device_, fault);
   const WireId a = device_.wire_of(first);
   const WireId b = device_.wire_of(second);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <set>
 
 #include "fabric/ice40/parts.h"
 #include "fabric/ice40/sites.h"
@@ -22,6 +23,44 @@ constexpr std::size_t kContentsPerRow = ram::kCells / ram::kContentBits / kTileR
 
 bool has_extension(const std::string& name, std::string_view extension) {
   return equal_ignoring_case(std::filesystem::path(name).extension().string(), extension);
+}
+
+// Every packed image has these bytes near its start, and no text can.
+constexpr std::string_view kPreamble = "\x7E\xAA\x99\x7E";
+
+// icemulti starts a file with five headers, each of which has the offset of an image to boot.
+// This gives those offsets, or none for an ordinary file.
+std::set<std::size_t> image_offsets(std::string_view bytes) {
+  constexpr std::size_t kHeaderBytes = 32;
+  constexpr std::size_t kHeaders = 5;
+  constexpr std::size_t kAddressAt = 9;
+  constexpr std::string_view kAddressCommand = "\x44\x03";
+  std::set<std::size_t> offsets;
+  for (std::size_t n = 0; n < kHeaders && (n + 1) * kHeaderBytes <= bytes.size(); ++n) {
+    const std::string_view header = bytes.substr(n * kHeaderBytes, kHeaderBytes);
+    if (!header.starts_with(kPreamble) || !header.substr(0, kAddressAt).ends_with(kAddressCommand))
+      break;
+    std::size_t offset = 0;
+    for (const char byte : header.substr(kAddressAt, 3)) offset = offset << 8 | (byte & 0xFF);
+    offsets.insert(offset);
+  }
+  return offsets;
+}
+
+std::string unpack_image(std::string_view bytes) {
+  const std::set<std::size_t> offsets = image_offsets(bytes);
+  if (offsets.size() > 1) {
+    throw InputError(
+        fmt::format("holds several images, at the offsets {}; grade one of the files that icemulti "
+                    "was given",
+                    fmt::join(offsets, ", ")));
+  }
+  if (!offsets.empty()) bytes.remove_prefix(std::min(*offsets.begin(), bytes.size()));
+  SubprocessResult result =
+      run_subprocess({{"iceunpack"}, kIceStormPackage, {}, std::string(bytes)});
+  if (!result.succeeded())
+    throw InputError("iceunpack cannot read it: " + quote(trim(result.errors)));
+  return std::move(result.output);
 }
 
 class AscReader {
@@ -165,12 +204,11 @@ bool is_bitstream_file(const std::string& name) {
 }
 
 TextFile read_bitstream_text(const std::string& name) {
-  if (!has_extension(name, ".bin")) return read_text_file(name);
   const std::string bytes = read_file_bytes(name);
-  const SubprocessResult result = run_subprocess({{"iceunpack"}, kIceStormPackage, {}, bytes});
-  if (!result.succeeded())
-    throw InputError({name}, "iceunpack cannot read it: " + quote(trim(result.errors)));
-  return {name, result.output, sha256(bytes)};
+  const auto has = [&](std::string_view part) { return bytes.find(part) != std::string::npos; };
+  if (!has(kPreamble) && (has(".device") || !has_extension(name, ".bin")))
+    return decode_text_file(name, bytes);
+  return {name, at_place({name}, [&] { return unpack_image(bytes); }), sha256(bytes)};
 }
 
 std::string part_of_asc(const TextFile& file) {

@@ -11,7 +11,7 @@ namespace fabfault::ice40 {
 // By its extension.
 bool is_bitstream_file(const std::string& name);
 
-// The text of a .asc file, or what iceunpack makes of a .bin file.
+// The text of a .asc file, or what iceunpack makes of a packed one, whichever name it has.
 TextFile read_bitstream_text(const std::string& name);
 
 // These throw an InputError with file, line and cause.

@@ -39,7 +39,8 @@ struct Assembly {
 
   void add_wires();
   void add_switches();
-  void add_sites();
+  // The SPI pads are those of the bottom tile in this column and in the next.
+  void add_sites(int spi_column);
 };
 
 // The database's name of a wire as ours: "lutff_0/in_1" is LUTFF_0_IN_1.

@@ -18,6 +18,7 @@ namespace {
 
 void decode_sites(const Device& device, const Bitstream& bitstream, Configuration& configuration) {
   for (const auto& [bit, use] : layout_of(device)->site_bits) {
+    if (use.is_idle_in(device, configuration)) continue;
     const bool is_set = bitstream.bits[bit.index()] != use.is_inverted;
     if (is_set && !use.hands_over_to.empty()) refuse_block(use.hands_over_to);
     configuration.use(device, use.site)[use.setting] |= (is_set ? 1U : 0U) << use.position;

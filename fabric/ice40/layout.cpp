@@ -21,6 +21,7 @@ std::string Layout::name_of(BitId bit) const {
 }
 
 SwitchId Layout::input_at(const Mux& mux, std::uint32_t code) const {
+  if ((code & mux.overriding) != 0) code = mux.overriding;
   for (const SwitchId id : mux.inputs) {
     if (codes[id.index()] == code) return id;
   }

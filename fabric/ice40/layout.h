@@ -4,9 +4,11 @@
 #include <array>
 #include <cstdint>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
+#include "fabric/configuration.h"
 #include "fabric/device.h"
 #include "fabric/ice40/chipdb.h"
 
@@ -14,6 +16,10 @@ namespace fabfault::ice40 {
 
 // Bits count tile by tile and row by row. Those that lie in no tile come last.
 using BitId = Id<struct BitTag>;
+
+// The last table of a logic tile cascades into the tile above, where its wire has this name.
+// Project Combine documents that wire, and IceStorm does not.
+constexpr std::string_view kCascadeIn = "CASCADE_IN";
 
 struct Layout final : FamilyDetails {
   struct TileArea {
@@ -30,6 +36,7 @@ struct Layout final : FamilyDetails {
   struct Mux {
     std::vector<BitId> bits;
     IdRange<SwitchId> inputs;
+    std::uint32_t overriding = 0;  // While this bit of the code is set, the others do not count.
   };
   struct SiteBit {
     SiteId site;
@@ -39,6 +46,11 @@ struct Layout final : FamilyDetails {
     // If not empty, the bit is no part of the setting. It hands the site to this, which is not
     // modelled, and so leaves it as undefined as clearing the setting would.
     std::string_view hands_over_to;
+    WireId only_with;  // If valid, such a bit does nothing unless the design connects this wire.
+
+    [[nodiscard]] bool is_idle_in(const Device& device, const Configuration& configuration) const {
+      return only_with.valid() && !configuration.connects(device, only_with);
+    }
   };
   struct HardBlock {
     std::string name;
@@ -57,6 +69,7 @@ struct Layout final : FamilyDetails {
   std::vector<WireId> wire_of_net;  // By the database's number, which a bitstream's symbols use.
   std::map<std::string, std::map<std::string, SiteId>> packages;  // In lower case; pins in upper.
   std::string usual_package;
+  std::set<SiteId> spi_pads;  // The chip is configured through these.
 
   [[nodiscard]] std::size_t bit_count() const { return mux_of_bit.size(); }
   [[nodiscard]] BitId bit_at(TileId tile, TileBit bit) const {

@@ -19,11 +19,12 @@ struct PartFacts {
   std::string_view name;
   std::string_view die;
   std::string_view package;  // The one that nextpnr assumes.
+  int spi_column = 0;        // Of the first SPI pad, by Project Combine.
 };
-constexpr std::array<PartFacts, 4> kPartFacts = {{{"lp384", "384", "qn32"},
-                                                  {"hx1k", "1k", "tq144"},
-                                                  {"up5k", "5k", "sg48"},
-                                                  {"hx8k", "8k", "ct256"}}};
+constexpr std::array<PartFacts, 4> kPartFacts = {{{"lp384", "384", "qn32", 5},
+                                                  {"hx1k", "1k", "tq144", 11},
+                                                  {"up5k", "5k", "sg48", 23},
+                                                  {"hx8k", "8k", "ct256", 30}}};
 
 // That of iceprog.
 constexpr double kSpiBitsPerSecond = 6e6;
@@ -61,7 +62,7 @@ Device assemble(const PartFacts& part, const ChipDb& db) {
       db, {std::string(part.name), std::string(kFamily), db.height, db.width, make_tile}, *layout};
   assembly.add_wires();
   assembly.add_switches();
-  assembly.add_sites();
+  assembly.add_sites(part.spi_column);
   assembly.builder.attach(layout);
   return std::move(assembly.builder).finish();
 }

@@ -13,15 +13,21 @@ namespace fabfault::ice40 {
 struct NamedPin {
   std::string name;
   std::string pin;
-  SiteId site;
+  SiteId site;  // Invalid if the package has no such I/O pin.
   std::size_t line = 0;
 };
 
-// The package of that name in any case, or the usual one. Throws an InputError for an unknown one.
+// The package of that name in any case, or the usual one. As for nextpnr, a package of the 4K parts
+// needs no suffix. Throws an InputError for an unknown one.
 std::string package_of(const Device& device, const std::optional<std::string>& name);
 
-// In the file's order. Names differ, but a board's file may give one pin several. Throws an
-// InputError with file, line and cause.
+// Says that the package lacks the pin, and which packages have it.
+std::string describe_missing_pin(const Device& device, const std::string& package,
+                                 const std::string& pin);
+
+// The pins come in the file's order. As for nextpnr, a name that the design does not use may be
+// repeated, share a pin, or lie on a pin that is no I/O, so the caller judges those that it needs.
+// Throws an InputError with file, line and cause.
 std::vector<NamedPin> read_pin_file(const Device& device, const std::string& package,
                                     const TextFile& file);
 

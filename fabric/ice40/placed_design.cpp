@@ -1,13 +1,10 @@
 #include "fabric/ice40/placed_design.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "fabric/ice40/sites.h"
 #include "fabric/names.h"
 #include "support/error.h"
-#include "support/text.h"
 
 namespace fabfault::ice40 {
 
@@ -43,7 +40,7 @@ std::optional<PlacedDesign::Port> PlacedDesign::port_at(SiteId site) const {
   const Settings& settings = configuration_.sites.at(site);
   Port port{.pad = device_.pins(site)[io::PadIn], .is_output = settings[io::Enable] != io::Never};
   bool is_read = false;
-  for (const io::Pin pin : {io::PadIn, io::DIn0, io::DIn1}) {
+  for (const io::Pin pin : {io::BufferOut, io::DIn0, io::DIn1}) {
     is_read = is_read || feeds_[wire_at(site, pin).index()];
     port.is_clock = port.is_clock || clock_sources_.contains(wire_at(site, pin));
   }
@@ -53,31 +50,62 @@ std::optional<PlacedDesign::Port> PlacedDesign::port_at(SiteId site) const {
   return port;
 }
 
-void PlacedDesign::name_ports(std::span<const NamedPin> pins, const std::string& package) {
-  std::map<SiteId, std::string> named;
+std::vector<SiteId> PlacedDesign::port_cells() const {
+  std::vector<SiteId> cells;
+  for (const auto& [site, settings] : configuration_.sites) {
+    if (device_[site].kind == &io::kind() && port_at(site)) cells.push_back(site);
+  }
+  return cells;
+}
+
+bool PlacedDesign::has_symbol_for(SiteId cell, const std::string& port) const {
+  constexpr std::array kPins = {io::DIn0, io::BufferOut, io::DOut0};
+  return std::any_of(kPins.begin(), kPins.end(), [&](io::Pin pin) {
+    const std::string net = net_on(wire_at(cell, pin));
+    return net == port || net.starts_with(port + "$SB_IO_");
+  });
+}
+
+void PlacedDesign::name_ports(std::span<const NamedPin> pins) {
   for (const NamedPin& pin : pins) {
-    std::optional<Port> port = port_at(pin.site);
-    if (!port) continue;
-    if (!named.emplace(pin.site, pin.name).second) {
-      throw InputError(fmt::format("the design uses pin {}, which has the two names {} and {}",
-                                   pin.pin, quote(named[pin.site]), quote(pin.name)));
-    }
-    port->name = pin.name;
-    ports_.push_back(*port);
-    for (const io::Pin end : {io::PadIn, io::DIn0})
+    const std::optional<Port> port = port_at(pin.site);
+    if (!port) throw InternalError("the design has no port at pin " + pin.pin);
+    ports_.emplace_back(*port).name = pin.name;
+    for (const io::Pin end : {io::PadIn, io::BufferOut, io::DIn0})
       names_.emplace(wire_at(pin.site, end), pin.name);
   }
-  for (const auto& [site, settings] : configuration_.sites) {
-    if (device_[site].kind != &io::kind() || named.contains(site) || !port_at(site)) continue;
-    for (const auto& [pin, bonded] : layout_of(device_)->packages.at(package)) {
-      if (bonded == site)
-        throw InputError(fmt::format(
-            "gives no name to pin {} of the package {}, which the design uses", pin, package));
-    }
-    throw InputError(
-        fmt::format("the design uses {}, which has no pin in the package {}; see --package",
-                    site_name(device_, site), package));
+}
+
+Logic PlacedDesign::level_at(SiteId site, std::uint32_t pin) const {
+  const WireId source = source_of(wire_at(site, pin));
+  if (source == wire_at(site, pin)) return device_[site].kind->pins[pin].tied_to.value_or(Logic::X);
+  const SiteId logic = device_.find_site(device_.first_tile(source), "PLB");
+  for (std::uint32_t cell = 0; logic.valid() && cell < plb::kCells; ++cell) {
+    if (wire_at(logic, plb::Out + cell) != source) continue;
+    const Settings& settings = configuration_.sites.at(logic);
+    bool is_constant = settings[plb::setting_of(cell, plb::DffEnable)] == 0;
+    for (std::uint32_t n = 0; n < plb::kInputs; ++n)
+      is_constant =
+          is_constant && !feeders_[wire_at(logic, cell * plb::kInputs + n).index()].valid();
+    if (is_constant)
+      return (settings[plb::setting_of(cell, plb::Init)] & 1) != 0 ? Logic::One : Logic::Zero;
   }
+  return Logic::X;
+}
+
+std::vector<SiteId> PlacedDesign::rams_with_unsafe_enables() const {
+  std::vector<SiteId> found;
+  for (const SiteId site : device_.sites()) {
+    if (device_[site].kind != &ram::kind() || configuration_.sites.at(site)[ram::Power] == 0)
+      continue;
+    const auto is_unsafe = [&](ram::Pin enable, ram::Pin clock_enable, ram::Pin clock) {
+      return level_at(site, enable) != Logic::One && level_at(site, clock_enable) != Logic::Zero &&
+             level_at(site, clock) == Logic::X;
+    };
+    if (is_unsafe(ram::Re, ram::Rclke, ram::Rclk) || is_unsafe(ram::We, ram::Wclke, ram::Wclk))
+      found.push_back(site);
+  }
+  return found;
 }
 
 bool PlacedDesign::uses_io_register(SiteId site, std::size_t number) const {
@@ -109,8 +137,7 @@ std::size_t PlacedDesign::cells_in_use() const {
   std::size_t count = 0;
   for (const auto& [site, settings] : configuration_.sites) {
     for (std::uint32_t cell = 0; device_[site].kind == &plb::kind() && cell < plb::kCells; ++cell) {
-      const bool cascades =
-          plb::Lout + cell < plb::CarryIn && feeds_[wire_at(site, plb::Lout + cell).index()];
+      const bool cascades = feeds_[wire_at(site, plb::Lout + cell).index()];
       const bool carries = settings[plb::setting_of(cell, plb::CarryEnable)] != 0;
       count += cascades || carries || feeds_[wire_at(site, plb::Out + cell).index()] ? 1 : 0;
     }

@@ -23,13 +23,20 @@ class PlacedDesign {
 
   // Keeps a reference to the device. Throws an InputError as decode() does.
   PlacedDesign(const Device& device, Bitstream bitstream);
-  // Gives the ports their names and their order. Throws an InputError if one has no name, or two.
-  void name_ports(std::span<const NamedPin> pins, const std::string& package);
+  // Gives the ports their names and their order. There is one pin for each I/O cell of
+  // port_cells().
+  void name_ports(std::span<const NamedPin> pins);
 
   [[nodiscard]] const Device& device() const { return device_; }
   [[nodiscard]] const Bitstream& bitstream() const { return bitstream_; }
   [[nodiscard]] const Configuration& configuration() const { return configuration_; }
   [[nodiscard]] const std::vector<Port>& ports() const { return ports_; }
+  // The I/O cells that the design uses.
+  [[nodiscard]] std::vector<SiteId> port_cells() const;
+  // Tells whether the bitstream names a net of this I/O cell after such a port, as nextpnr does.
+  [[nodiscard]] bool has_symbol_for(SiteId cell, const std::string& port) const;
+  // The block RAMs with a running port whose RE or WE is not tied high.
+  [[nodiscard]] std::vector<SiteId> rams_with_unsafe_enables() const;
 
   // Whether the site is set to use this register, and has a clock.
   [[nodiscard]] bool uses_register(SiteId site, const RegisterKind& kind) const;
@@ -45,6 +52,8 @@ class PlacedDesign {
   }
   [[nodiscard]] bool uses_io_register(SiteId site, std::size_t number) const;
   [[nodiscard]] WireId source_of(WireId wire) const;
+  // X unless the pin is unconnected, or comes from a table without inputs.
+  [[nodiscard]] Logic level_at(SiteId site, std::uint32_t pin) const;
   [[nodiscard]] std::optional<Port> port_at(SiteId site) const;
 
   const Device& device_;

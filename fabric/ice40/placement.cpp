@@ -67,7 +67,8 @@ class SitePlacer {
           std::array{own("D_OUT_0"), own("D_OUT_1"), own("OUT_ENB"), shared("cen"), shared("inclk"),
                      shared("outclk"),
                      has_latch ? shared("latch") : assembly_.segment_named(tile, "fabout"),
-                     own("PAD"), own("D_IN_0"), own("D_IN_1"), own("PAD"), own("PAD")});
+                     own("IBUF"), own("PAD"), own("D_IN_0"), own("D_IN_1"), own("IBUF"), own("PAD"),
+                     own("PAD")});
     for (std::uint32_t n = 0; n < 6; ++n)
       assign(assembly_.bit_of(tile, fmt::format("IOB_{}.PINTYPE_{}", cell.z, n)), n / 2, n % 2);
     for (const std::uint32_t n : {0U, 1U})
@@ -77,6 +78,14 @@ class SitePlacer {
                               Layout::SiteBit{site_, io::InputEnable, 0, inverts_enables_});
     assign(assembly_.bit_of(far, fmt::format("IoCtrl.REN_{}", control.z)), io::NoPullUp);
     hand_over(assembly_.bits_of(far, "IoCtrl.LVDS"), site_, io::InputEnable, "LVDS input");
+    // Only the UP5K has this bit. By Project Combine, it keeps the output buffer off.
+    for (const BitId bit : assembly_.bits_of(tile, fmt::format("IoCtrl.padeb_test_{}", cell.z))) {
+      for (const std::uint32_t n : {0U, 1U}) {
+        layout_.site_bits.emplace(
+            bit, Layout::SiteBit{site_, io::Enable, n, false, "test gate of an output",
+                                 wire_at(site_, io::DOut0)});
+      }
+    }
   }
 
   void add_ram(TileId bottom) {
@@ -115,9 +124,34 @@ class SitePlacer {
         type_bits.push_back(assembly_.bit_of(tile, fmt::format("PLL.{}", port.name)));
     }
     for (const auto& [key, port] : block.ports) {
-      const SiteId cell = io_at(assembly_.tile_of(port), port.name == "1" ? 1 : 0);
+      const SiteId cell = io_named_by(port);
       if (key.starts_with("PLLOUT_") && key.size() == 8 && cell.valid())
         hand_over(type_bits, cell, io::InputEnable, "PLL");
+    }
+  }
+
+  // A bit lets the latch signal hold what a pad gives to its global net. For the two pads of a PLL,
+  // that bit is among the PLL's.
+  void add_global_latches() {
+    for (const auto& [pad, global] : assembly_.db.pad_to_global) {
+      const TileId tile = assembly_.tile_of(pad);
+      add_global_latch(assembly_.bits_of(tile, "Icegate"), io_at(tile, pad.z));
+    }
+    for (const ChipDb::HardBlock& block : assembly_.db.hard_blocks) {
+      for (const auto& [bit_key, pad_key] : {std::pair("ENABLE_ICEGATE_PORTA", "PLLOUT_A"),
+                                             std::pair("ENABLE_ICEGATE_PORTB", "PLLOUT_B")}) {
+        if (!block.ports.contains(bit_key) || !block.ports.contains(pad_key)) continue;
+        const ChipDb::Named& bit = block.ports.at(bit_key);
+        add_global_latch(assembly_.bits_of(assembly_.tile_of(bit), fmt::format("PLL.{}", bit.name)),
+                         io_named_by(block.ports.at(pad_key)));
+      }
+    }
+  }
+
+  void add_spi_pads(int column) {
+    for (const int x : {column, column + 1}) {
+      for (const int number : {0, 1})
+        layout_.spi_pads.insert(io_at(assembly_.device().tile_at(0, x), number));
     }
   }
 
@@ -144,6 +178,20 @@ class SitePlacer {
     for (const BitId bit : bits)
       layout_.site_bits.emplace(bit, Layout::SiteBit{site, setting, 0, false, to});
   }
+  void add_global_latch(std::span<const BitId> bits, SiteId cell) {
+    if (!cell.valid()) return;
+    for (const BitId bit : bits) {
+      layout_.site_bits.emplace(
+          bit, Layout::SiteBit{cell, io::InputEnable, 0, false, "latch of a global input",
+                               wire_at(cell, io::Latch)});
+    }
+  }
+  [[nodiscard]] WireId wire_at(SiteId site, std::uint32_t pin) const {
+    return assembly_.device().wire_of(assembly_.device().pins(site)[pin]);
+  }
+  SiteId io_named_by(const ChipDb::Named& port) {
+    return io_at(assembly_.tile_of(port), port.name == "1" ? 1 : 0);
+  }
   SiteId io_at(TileId tile, int number) { return sites_[{tile, fmt::format("IO{}", number)}]; }
 
   Assembly& assembly_;
@@ -155,7 +203,7 @@ class SitePlacer {
 
 }  // namespace
 
-void Assembly::add_sites() {
+void Assembly::add_sites(int spi_column) {
   SitePlacer placer(*this);
   for (const TileId tile : device().tiles()) {
     if (layout.tiles[tile.index()].type == "logic_tile") placer.add_plb(tile);
@@ -163,6 +211,8 @@ void Assembly::add_sites() {
   }
   for (const auto& [cell, control] : db.input_controls) placer.add_io(cell, control);
   for (const ChipDb::HardBlock& block : db.hard_blocks) placer.add_hard_block(block);
+  placer.add_global_latches();
+  placer.add_spi_pads(spi_column);
   placer.add_packages();
 }
 

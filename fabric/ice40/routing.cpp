@@ -14,6 +14,8 @@ namespace {
 
 constexpr std::string_view kGlobalPrefix = "glb_netwk_";
 constexpr int kTracksPerBundle = 64;
+// The cascade bit of logic cell n is in this column of row 2n.
+constexpr int kCascadeColumn = 50;
 
 // A name by which a neighbour reads a wire that does not pass through it.
 bool is_tap(std::string_view name) {
@@ -27,7 +29,7 @@ std::string_view class_of_wire(std::string_view name) {
   if (has("sp12") || has("span12")) return "span12";
   if (has("local")) return "local";
   if (has("glb_")) return "global";
-  if (has("PAD")) return "pad";
+  if (has("PAD") || has("IBUF")) return "pad";
   if (has("cout") || has("carry")) return "carry";
   const bool is_output = name.ends_with("/out") || has("/lout") || has("D_IN") || has("RDATA");
   return is_output || has("_op_") || has("mult/") ? "output" : "pin";
@@ -140,12 +142,8 @@ class MuxMaker {
   explicit MuxMaker(Assembly& assembly) : assembly_(assembly), layout_(assembly.layout) {}
 
   void start(std::vector<BitId> bits) {
-    for (const BitId bit : bits) {
-      if (layout_.mux_of_bit[bit.index()].valid())
-        throw InputError(fmt::format("two muxes share the bit {}", layout_.name_of(bit)));
-      layout_.mux_of_bit[bit.index()] = Id<Layout::Mux>(layout_.muxes.size());
-    }
     layout_.muxes.push_back({std::move(bits), {layout_.codes.size(), 0}});
+    for (const BitId bit : layout_.muxes.back().bits) claim(bit);
   }
 
   void add(std::uint8_t code, TileId tile, SegmentId from, SegmentId to) {
@@ -166,12 +164,44 @@ class MuxMaker {
     inputs = {inputs.front().index(), inputs.size() + 1};
   }
 
+  // The cascade bit makes the mux that was started last take the previous table, in place of its
+  // local track. A cell in the lowest logic tile has no previous table, and then gets nothing.
+  void add_cascade(TileId tile, int cell, SegmentId to) {
+    Layout::Mux& mux = layout_.muxes.back();
+    if (layout_.tiles[tile.index()].columns <= kCascadeColumn || mux.bits.size() >= CHAR_BIT)
+      throw InputError("its logic tiles have no room for the cascade bits");
+    mux.overriding = 1U << mux.bits.size();
+    claim(mux.bits.emplace_back(layout_.bit_at(tile, {2 * cell, kCascadeColumn})));
+    const SegmentId from = assembly_.device().find_segment(
+        tile, cell == 0 ? std::string(kCascadeIn) : fmt::format("LUTFF_{}_LOUT", cell - 1));
+    if (from.valid()) add(static_cast<std::uint8_t>(mux.overriding), tile, from, to);
+  }
+
  private:
+  void claim(BitId bit) {
+    if (layout_.mux_of_bit[bit.index()].valid())
+      throw InputError(fmt::format("two muxes share the bit {}", layout_.name_of(bit)));
+    layout_.mux_of_bit[bit.index()] = Id<Layout::Mux>(layout_.muxes.size() - 1);
+  }
+
   Assembly& assembly_;
   Layout& layout_;
 };
 
-// A bit outside the tiles gives a trunk to its pad, or on some dies to an oscillator.
+bool is_logic_tile(const Layout& layout, TileId tile) {
+  return tile.valid() && layout.tiles[tile.index()].type == "logic_tile";
+}
+
+// The logic cell whose third input has this name.
+std::optional<int> cell_with_cascade_at(std::string_view name) {
+  constexpr std::string_view kPrefix = "lutff_";
+  if (!name.starts_with(kPrefix) || !name.ends_with("/in_2")) return std::nullopt;
+  const int cell = name[kPrefix.size()] - '0';
+  return cell >= 0 && cell < kTileRows / 2 ? std::optional(cell) : std::nullopt;
+}
+
+// A bit outside the tiles gives a trunk to the input buffer of its pad, or on some dies to an
+// oscillator.
 void add_trunk_source(Assembly& assembly, MuxMaker& maker, const ChipDb::Spot& entry) {
   const ChipDb& db = assembly.db;
   const std::string global = fmt::format("{}{}", kGlobalPrefix, entry.z);
@@ -193,7 +223,7 @@ void add_trunk_source(Assembly& assembly, MuxMaker& maker, const ChipDb::Spot& e
   }
   for (const auto& [pad, number] : db.pad_to_global) {
     const TileId at = assembly.tile_of(pad);
-    const SegmentId from = assembly.device().find_segment(at, fmt::format("IO_{}_PAD", pad.z));
+    const SegmentId from = assembly.device().find_segment(at, fmt::format("IO_{}_IBUF", pad.z));
     if (number == entry.z && from.valid()) maker.add(1, at, from, assembly.segment_of(trunk, at));
   }
 }
@@ -216,6 +246,16 @@ void Assembly::add_wires() {
   }
   for (const auto& [cell, control] : db.input_controls)
     maker.add({{cell.x, cell.y, cell.z == 0 ? "io_0/PAD" : "io_1/PAD"}});
+  for (const auto& [cell, control] : db.input_controls)
+    maker.add({{cell.x, cell.y, cell.z == 0 ? "io_0/IBUF" : "io_1/IBUF"}});
+  for (const TileId tile : device().tiles()) {
+    if (!is_logic_tile(layout, tile)) continue;
+    const int x = device()[tile].column;
+    const int y = device()[tile].row;
+    std::vector<ChipDb::Named> stops = {{x, y, "lutff_7/lout"}};
+    if (is_logic_tile(layout, device().tile_at(y + 1, x))) stops.push_back({x, y + 1, kCascadeIn});
+    maker.add(stops);
+  }
   builder.finish_wires();
 }
 
@@ -229,12 +269,17 @@ void Assembly::add_switches() {
     };
     // That one is a setting of the tile's site, since it can also give a constant.
     if (db.nets[mux.net][0].name == "carry_in_mux") continue;
+    const std::optional<int> cell =
+        is_logic_tile(layout, tile) ? cell_with_cascade_at(db.nets[mux.net][0].name) : std::nullopt;
+    // The database has the cascade as a second mux on that wire. Here it is part of the first.
+    if (cell && mux.bits.size() == 1) continue;
     std::vector<BitId> bits;
     bits.reserve(mux.bits.size());
     for (const TileBit bit : mux.bits) bits.push_back(layout.bit_at(tile, bit));
     maker.start(std::move(bits));
     const SegmentId output = end_on(mux.net);
     for (const auto& [code, net] : mux.inputs) maker.add(code, tile, end_on(net), output);
+    if (cell) maker.add_cascade(tile, *cell, output);
   }
   for (const Branch& branch : branches) {
     maker.start({branch.bit});

@@ -31,7 +31,7 @@ SiteKind make_plb() {
     for (std::uint32_t cell = 0; cell < kCells; ++cell)
       made.pins.push_back({in_cell(cell, name), PinRole::Output});
   }
-  made.pins[CarryIn].name = "CARRY_IN";
+  made.pins.push_back({"CARRY_IN", PinRole::Output});
 
   for (std::uint32_t cell = 0; cell < kCells; ++cell) {
     made.settings.push_back({in_cell(cell, "INIT"), {}, 1U << kInputs});
@@ -57,9 +57,11 @@ SiteKind make_io() {
   add_clock(made, "IN_CLK");
   add_clock(made, "OUT_CLK");
   add_input(made, "LATCH");
-  made.pins.insert(made.pins.end(), {{"PAD_IN"},
+  made.pins.insert(made.pins.end(), {{"IBUF_IN"},
+                                     {"PAD_IN"},
                                      {"D_IN_0", PinRole::Output},
                                      {"D_IN_1", PinRole::Output},
+                                     {"IBUF_OUT", PinRole::Output},
                                      {"PAD_OUT", PinRole::PadOutput},
                                      {"PULL", PinRole::PadOutput}});
   made.settings = {{"INPUT", {"FF", "DIRECT", "FF_LATCH", "LATCH"}},

@@ -12,7 +12,7 @@ namespace plb {
 const SiteKind& kind();
 constexpr std::uint32_t kCells = 8;
 constexpr std::uint32_t kInputs = 4;
-// A run of pins or nets counts by cell. The last cell has no cascade output.
+// A run of pins or nets counts by cell.
 enum Pin : std::uint32_t {
   Clk = kCells * kInputs,
   Cen,
@@ -21,7 +21,7 @@ enum Pin : std::uint32_t {
   Out,
   Cout = Out + kCells,
   Lout = Cout + kCells,
-  CarryIn = Lout + kCells - 1,
+  CarryIn = Lout + kCells,
 };
 enum Net : std::uint32_t { Lut = CarryIn + 1, Carry = Lut + kCells, Ff = Carry + kCells };
 enum CellSetting : std::uint32_t { Init, CarryEnable, DffEnable, SetsHigh, AsyncSr, CellSettings };
@@ -41,13 +41,18 @@ enum Pin : std::uint32_t {
   InClk,
   OutClk,
   Latch,
+  // The input buffer drives a wire from BufferOut. The cell reads it back at BufferIn, and a global
+  // net may take it too.
+  BufferIn,
   PadIn,
   DIn0,
   DIn1,
+  BufferOut,
   PadOut,
   Pull
 };
-// The first three are the pairs of bits of Lattice's PIN_TYPE, from its low end.
+// The first three are the pairs of bits of Lattice's PIN_TYPE, from its low end. NegClk has a
+// bit for the input clock, and then one for the output clock.
 enum Setting : std::uint32_t { Input, Output, Enable, InputEnable, NoPullUp, NegClk };
 enum EnableChoice : std::uint32_t { Never, Always };
 enum Storage : std::uint32_t { InFf0, InFf1, OutFf0, OutFf1, EnableFf };

@@ -156,9 +156,10 @@ Operand SiteBuilder::look_up(Operands entries, const Operands& address) {
 
 SiteBuilder::State SiteBuilder::declare(Operand start, std::optional<std::uint32_t> number) {
   Op op(OpKind::Register, {});
-  op.start = plain(start) == kOne ? Logic::One : Logic::Zero;
+  const bool is_unknown = start.signal() == kUnknown;
+  op.start = is_unknown ? Logic::X : plain(start) == kOne ? Logic::One : Logic::Zero;
   const Signal signal = made_.ops.add(op);
-  const Operand offset = is_constant(start) ? kZero : start;
+  const Operand offset = is_constant(start) || is_unknown ? kZero : start;
   State state{differ(signal, offset), signal, offset};
   const std::span<const SiteFault> faults = request_.faults;
   const SiteFault flip{FaultKind::StateFlip, number.value_or(UINT32_MAX)};
@@ -166,20 +167,39 @@ SiteBuilder::State SiteBuilder::declare(Operand start, std::optional<std::uint32
   if (at == faults.end() || *at != flip) return state;
   made_.activations[at - faults.begin()] = kOne;
   state.upset = presence(at - faults.begin());
-  state.taken = declare(kZero).signal;
-  state.value = differ(state.value, differ(state.upset, state.taken));
+  add_upset(state, start);
   return state;
 }
 
-void SiteBuilder::define(const State& state, const StateInputs& inputs) {
-  if (state.upset != kZero) {
-    define({.signal = state.signal, .offset = state.offset},
-           {inputs.clock, mux(inputs.enable, state.value, inputs.data), kOne, inputs.force,
-            inputs.forced});
-    define({.signal = state.taken, .offset = kZero},
-           {inputs.clock, state.upset, kOne, inputs.force, state.upset});
-    return;
+// An upset comes between two rounds, so an edge in the next round already overwrites it. For that,
+// the shadow is loaded with the register's inverse until the upset, and takes its place from then
+// on. Without such an edge, it is enough to invert the value until the shadow has seen a clock.
+void SiteBuilder::add_upset(State& state, Operand start) {
+  if (request_.has_clocks_at_rest) {
+    state.shadow = declare(kZero).signal;
+    state.value = differ(state.value, differ(state.upset, state.shadow));
+  } else {
+    state.shadow = declare(!start).signal;
+    state.value = mux(state.upset, state.value, state.shadow);
   }
+}
+
+void SiteBuilder::define_upset(const State& state, const StateInputs& inputs) {
+  const State own{.signal = state.signal, .offset = state.offset};
+  const State shadow{.signal = state.shadow, .offset = kZero};
+  if (request_.has_clocks_at_rest) {
+    define(own, {inputs.clock, mux(inputs.enable, state.value, inputs.data), kOne, inputs.force,
+                 inputs.forced});
+    define(shadow, {inputs.clock, state.upset, kOne, inputs.force, state.upset});
+  } else {
+    define(own, inputs);
+    define(shadow, {inputs.clock, inputs.data, inputs.enable, any_of({!state.upset, inputs.force}),
+                    mux(state.upset, !Operand(state.signal), inputs.forced)});
+  }
+}
+
+void SiteBuilder::define(const State& state, const StateInputs& inputs) {
+  if (state.upset != kZero) return define_upset(state, inputs);
   // What is never clocked is put on the tester's clock, which the engines handle best.
   const bool is_clocked = !is_constant(inputs.clock) && plain(inputs.enable) != kZero;
   const bool is_forced = plain(inputs.force) != kZero;

@@ -24,6 +24,9 @@ struct SiteRequest {
   bool switchable = false;
   // Those of the site without faults, if the result is only for what the faults change in it.
   const Pieces* sound_pieces = nullptr;
+  // No clock of the site can have an edge in the round in which a fault's source rises. An upset
+  // then needs no asynchronous load, and so is much quicker to simulate.
+  bool has_clocks_at_rest = false;
 
   // The sources of the result: the pins, the faults' switches, and the configuration bits.
   [[nodiscard]] static Signal pin_source(std::size_t pin) {
@@ -78,9 +81,9 @@ class SiteBuilder {
     Operand value;
     Signal signal = 0;
     Operand offset;  // What it holds is its value XOR this, so that it can start at 0.
-    // With an upset, the value is inverted from when `upset` rises until `taken` has followed it.
+    // An upset inverts the value when `upset` rises. It takes a second register to model that.
     Operand upset = kZero;
-    Signal taken = 0;
+    Signal shadow = 0;
   };
   struct StateInputs {
     Operand clock = kZero;
@@ -116,7 +119,7 @@ class SiteBuilder {
   // The lowest address bit comes first.
   Operand look_up(Operands entries, const Operands& address);
 
-  // `number` is its place among the registers of the site's kind, if it has one.
+  // `start` may be X. `number` is its place among the registers of the site's kind, if it has one.
   State declare(Operand start, std::optional<std::uint32_t> number = {});
   void define(const State& state, const StateInputs& inputs);
   Operand add_register(Operand start, const StateInputs& inputs,
@@ -149,6 +152,8 @@ class SiteBuilder {
 
  private:
   Operand borrow(std::uint32_t number);
+  void add_upset(State& state, Operand start);
+  void define_upset(const State& state, const StateInputs& inputs);
   [[nodiscard]] Operand presence(std::size_t fault) const;
   // The positions in the request of the faults of one part.
   [[nodiscard]] std::vector<std::size_t> faults_in(std::uint32_t part) const;

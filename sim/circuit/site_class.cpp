@@ -72,8 +72,9 @@ SiteChange SiteClass::change(std::span<const SiteFault> faults, OutputMask wante
   return made;
 }
 
-SiteChange SiteClass::gated_change(std::span<const SiteFault> faults) const {
-  const SiteRequest gated{kind_, &settings_, faults, true, &pieces_};
+SiteChange SiteClass::gated_change(std::span<const SiteFault> faults,
+                                   bool has_clocks_at_rest) const {
+  const SiteRequest gated{kind_, &settings_, faults, true, &pieces_, has_clocks_at_rest};
   const SiteCircuit faulty = lower_site(gated);
   SiteChange made;
   Importer importer = import_into(made, faulty);

@@ -44,8 +44,10 @@ class SiteClass {
 
   // Any thread may call these. The class has no switchable faults, and `faults` ascend.
   [[nodiscard]] SiteChange change(std::span<const SiteFault> faults, OutputMask wanted) const;
-  // The faults are present only while the first operation, a buffer, is high.
-  [[nodiscard]] SiteChange gated_change(std::span<const SiteFault> faults) const;
+  // The faults are present only while the first operation, a buffer, is high. SiteRequest
+  // explains the flag.
+  [[nodiscard]] SiteChange gated_change(std::span<const SiteFault> faults,
+                                        bool has_clocks_at_rest) const;
   [[nodiscard]] const SiteChange& cached_change(SiteFault fault, OutputMask wanted) const;
   // Its one tap, if it has one, is high while the fault changes the part that it is in.
   [[nodiscard]] const SiteChange& activation(SiteFault fault) const;

@@ -2,20 +2,81 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <bit>
 #include <filesystem>
+#include <set>
 
 #include "fabric/catalog.h"
 #include "fabric/ice40/asc.h"
+#include "fabric/ice40/port_names.h"
+#include "fabric/names.h"
 #include "sim/design/design_campaign.h"
 #include "sim/test_check.h"
 #include "support/error.h"
 #include "support/text.h"
+#include "support/text_stream.h"
 
 namespace fabfault {
 namespace {
 
 using Port = ice40::PlacedDesign::Port;
+
+std::string bus_of(const std::string& port) {
+  return port.substr(0, port.find('['));
+}
+
+// Gives the words at the start of a file of vectors, among which are the names of its header. A
+// pipe can be read only once and a dump in FST is no text, so nothing is known of those.
+std::optional<std::set<std::string>> peek_at_words(const std::string& vectors) {
+  std::error_code missing;
+  if (!std::filesystem::is_regular_file(vectors, missing) || to_lower(vectors).ends_with(".fst"))
+    return std::nullopt;
+  std::string start(TextStream(vectors, false).start());
+  std::replace_if(
+      start.begin(), start.end(),
+      [](char c) { return c == ',' || c == ';' || c == '"' || c == '\n'; }, ' ');
+  const std::vector<std::string_view> words = split_words(start);
+  return std::set<std::string>(words.begin(), words.end());
+}
+
+// Gives the names by which the user may have referred to ports.
+std::set<std::string> names_in_use(const DesignOptions& options, std::set<std::string> names) {
+  const std::string clock = options.clock.value_or("");
+  names.insert(clock.substr(clock.rfind('.') + 1));
+  names.insert(options.observe.begin(), options.observe.end());
+  return names;
+}
+
+// A pin file names each bit, but does not say from which end the Verilog declared the bus.
+void warn_of_bus_order(const Design& ports, const std::optional<std::set<std::string>>& words,
+                       const Warn& warn) {
+  std::map<std::string, std::size_t> widths;
+  for (const NetId input : ports.inputs) ++widths[bus_of(ports.name_of(input))];
+  std::vector<std::string> buses;
+  for (const auto& [bus, width] : widths) {
+    if (width > 1 && (!words || words->contains(bus))) buses.push_back(bus);
+  }
+  if (buses.empty()) return;
+  warn(fmt::format(
+      "a pin file does not show the direction of a bus, so a column for all of {} is "
+      "applied highest index first; for a bus that is declared as [0:N], give each bit a column",
+      fmt::join(buses, " or ")));
+}
+
+void warn_of_limits(const ice40::PlacedDesign& placed, const Warn& warn) {
+  for (const Port& port : placed.ports()) {
+    if (port.is_two_way)
+      warn(fmt::format("{} is a two-way port, and counts as an output: the vectors cannot drive it",
+                       quote(port.name)));
+  }
+  for (const SiteId ram : placed.rams_with_unsafe_enables()) {
+    warn(
+        fmt::format("RE or WE of {} can be low. That is not sure to stop the port of a real chip, "
+                    "and so gives X; tie both high and use RCLKE and WCLKE, as Yosys does",
+                    site_name(placed.device(), ram)));
+  }
+}
 
 // Null if nothing is clocked.
 const Port* find_clock_port(const ice40::PlacedDesign& placed, const DesignOptions& options) {
@@ -95,16 +156,18 @@ BitstreamInput::BitstreamInput(const DesignOptions& options, const Warn& warn, b
   ice40::Bitstream bits = ice40::parse_asc(device, file);
   at_place({name},
            [&] { placed = std::make_unique<ice40::PlacedDesign>(device, std::move(bits)); });
-  const std::vector<ice40::NamedPin> named = ice40::read_pin_file(device, package, pins);
-  at_place({pins.name}, [&] { placed->name_ports(named, package); });
-  for (const Port& port : placed->ports()) {
-    if (port.is_two_way && warn)
-      warn(fmt::format("{} is a two-way port, and counts as an output: the vectors cannot drive it",
-                       quote(port.name)));
-  }
+  const std::optional<std::set<std::string>> words = peek_at_words(options.vectors);
+  const std::set<std::string> in_use =
+      names_in_use(options, words.value_or(std::set<std::string>()));
+  const auto is_wanted = [&](const std::string& port) {
+    return in_use.contains(port) || in_use.contains(bus_of(port));
+  };
+  placed->name_ports(ice40::choose_port_names(*placed, package, pins, is_wanted, warn));
+  if (warn) warn_of_limits(*placed, warn);
 
   const Port* const clock = at_place({name}, [&] { return find_clock_port(*placed, options); });
   ports = read_vectors_for(describe_ports(*placed, clock, name), options, warn, with_hashes);
+  if (warn && !ports.recorded) warn_of_bus_order(ports.test.design, words, warn);
   ports.hashes.merge(hashes);
   if (ports.test.vectors.cycles > kMostCycles)
     throw InputError({options.vectors},

@@ -112,15 +112,19 @@ class SwitchableFabric final : public FlatFabric {
   }
 };
 
+// Counts the outputs of a site that depend on a constant X, or on a register that starts as one.
 std::size_t count_unknowns(const SiteKind& kind, const Settings& settings,
                            std::span<const SiteFault> faults) {
-  const circuit::OpList ops = circuit::lower_site({kind, &settings, faults, true}).ops;
-  std::size_t count = 0;
-  for (Signal signal = 0; signal < ops.end(); ++signal) {
-    for (const Operand operand : ops[signal].operands())
-      count += operand.signal() == circuit::kUnknown ? 1 : 0;
-  }
-  return count;
+  const circuit::SiteCircuit site = circuit::lower_site({kind, &settings, faults, true});
+  return std::count_if(site.outputs.begin(), site.outputs.end(), [&](const auto& output) {
+    const std::vector<bool> cone =
+        circuit::cone_of(site.ops, {output.value.signal(), output.enable.signal()});
+    for (Signal signal = 0; signal < site.ops.end(); ++signal) {
+      if (cone[signal] && site.ops[signal].is_register() && site.ops[signal].start == Logic::X)
+        return true;
+    }
+    return bool{cone[circuit::kUnknown]};
+  });
 }
 
 // One such fault would make X of the whole test.

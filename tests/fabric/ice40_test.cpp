@@ -18,6 +18,7 @@ using testing::HasSubstr;
 struct DieCounts {
   const char* part;
   std::size_t logic_tiles;
+  std::size_t logic_columns;
   std::size_t rams;
   std::size_t entries;
   std::size_t tile_bits;
@@ -25,10 +26,10 @@ struct DieCounts {
 
 // Counted in the databases by another program.
 TEST(Ice40, HasTheSwitchesSitesAndBitsOfItsDatabase) {
-  for (const DieCounts& die :
-       {DieCounts{"lp384", 48, 0, 86'864, 49'536}, DieCounts{"hx1k", 160, 16, 319'904, 175'872},
-        DieCounts{"up5k", 660, 30, 1'219'104, 676'224},
-        DieCounts{"hx8k", 960, 32, 1'652'480, 909'312}}) {
+  for (const DieCounts& die : {DieCounts{"lp384", 48, 6, 0, 86'864, 49'536},
+                               DieCounts{"hx1k", 160, 10, 16, 319'904, 175'872},
+                               DieCounts{"up5k", 660, 22, 30, 1'219'104, 676'224},
+                               DieCounts{"hx8k", 960, 30, 32, 1'652'480, 909'312}}) {
     const Device device = make_device(die.part);
     std::map<const SiteKind*, std::size_t> sites;
     for (const SiteId site : device.sites()) ++sites[device[site].kind];
@@ -37,8 +38,9 @@ TEST(Ice40, HasTheSwitchesSitesAndBitsOfItsDatabase) {
     std::size_t switches = 0;
     for (const SwitchId id : device.switches())
       switches += device.resource_classes()[device[id].resource_class] != "global" ? 1 : 0;
-    // The entry that passes on a carry is a setting here.
-    EXPECT_EQ(switches + die.logic_tiles, die.entries);
+    // The entry that passes on a carry is a setting here. The database lacks the cascade into each
+    // logic tile but the lowest of its column.
+    EXPECT_EQ(switches + die.logic_tiles, die.entries + die.logic_tiles - die.logic_columns);
     EXPECT_EQ(layout_of(device)->first_extra.index(), die.tile_bits);
   }
 }
@@ -86,6 +88,50 @@ TEST(Ice40, AFlippedMuxBitChoosesTheInputOfItsNewCode) {
               HasSubstr("not flips of one cycle"));
 }
 
+// Project Combine has the cascade enable of cell n at B[2n][50]. It replaces the cell's third
+// input.
+TEST(Ice40, TheCascadeBitReplacesALocalTrackByThePreviousTable) {
+  TestBench bench(hx1k());
+  bench.route("X5Y5/LUTFF_0_OUT X5Y5/LOCAL_G0_0 X5Y5/LUTFF_0_IN_2");
+  bench.route("X5Y5/LUTFF_2_LOUT X5Y5/LUTFF_3_IN_2");
+  bench.set("X5Y5/PLB");
+  bench.watch("X0Y4/IO_0_PAD");
+  bench.run_for(1);
+  const PlacedDesign design(hx1k(), encode(hx1k(), bench.build().configuration));
+  const BitstreamFaults faults(design, {.cycles = 1});
+  const auto effects = [&](const char* name) {
+    return DeviceFaults(hx1k()).name_of(faults.effects_of(faults.parse(name)));
+  };
+  const std::string cascade = "X5Y4/LUTFF_7_LOUT~X5Y5/LUTFF_0_IN_2";
+  EXPECT_EQ(effects("flip:X5Y5.B0:50@1"),
+            "stuck-off:X5Y5/LOCAL_G0_0~X5Y5/LUTFF_0_IN_2+stuck-on-and:" + cascade +
+                "+stuck-on-or:" + cascade + "+flip:@1");
+  EXPECT_EQ(effects("flip:X5Y5.B6:50@1"), "stuck-off:X5Y5/LUTFF_2_LOUT~X5Y5/LUTFF_3_IN_2+flip:@1");
+}
+
+// B11[3] is IceStorm's Icegate, which Project Combine calls LATCH_GLOBAL_OUT.
+TEST(Ice40, TheLatchOfAGlobalInputCountsOnlyWithALatchSignal) {
+  Configuration configuration = one_inverter();
+  const auto effects = [&] {
+    const PlacedDesign design(hx1k(), encode(hx1k(), configuration));
+    const BitstreamFaults faults(design, {.cycles = 1});
+    return DeviceFaults(hx1k()).name_of(faults.effects_of(faults.parse("flip:X0Y8.B11:3@1")));
+  };
+  EXPECT_EQ(effects(), "flip:@1");
+  const WireId latch = hx1k().wire_of(parse_segment(hx1k(), "X0Y8/IO_GLOBAL_LATCH"));
+  configuration.switches.insert(hx1k().switches_at(latch).front());
+  EXPECT_EQ(effects(), "cell-sa0:X0Y8/IO1.INPUT_ENABLE:0+flip:@1");
+}
+
+TEST(Ice40, KnowsItsConfigurationPins) {
+  const Layout& layout = *layout_of(hx1k());
+  std::vector<std::string> pins;
+  for (const auto& [pin, site] : layout.packages.at("tq144")) {
+    if (layout.spi_pads.contains(site)) pins.push_back(pin);
+  }
+  EXPECT_THAT(pins, testing::ElementsAre("67", "68", "70", "71"));
+}
+
 TEST(Ice40, ADamagedBitstreamIsRefusedWithItsLine) {
   const std::string text = inverter_text();
   const auto error_in = [](const std::string& changed) {
@@ -114,9 +160,10 @@ TEST(Ice40, APinFileMayHaveOptionsAndComments) {
       read("# pins\r\nSET_IO -nowarn -pullup yes a[0] 21 # clock\nset_frequency a 12\n");
   ASSERT_EQ(pins.size(), 1U);
   EXPECT_EQ(pins[0].name + ' ' + site_name(hx1k(), pins[0].site), "a[0] X0Y8/IO1");
-  EXPECT_THAT(input_error([&] { read("set_io a 1\nset_io a 2"); }),
-              HasSubstr("in:2: 'a' is given a pin twice"));
-  EXPECT_THAT(input_error([&] { read("set_io a A1"); }), HasSubstr("--package can choose cb132"));
+  EXPECT_THAT(input_error([&] { read("\nset_io -pullup yes a"); }),
+              HasSubstr("in:2: set_io takes a name and a pin"));
+  EXPECT_FALSE(read("set_io a A1").front().site.valid());
+  EXPECT_THAT(describe_missing_pin(hx1k(), "tq144", "A1"), HasSubstr("--package can choose cb132"));
 }
 
 TEST(Ice40, ADatabaseThatDoesNotFitIsRefused) {

@@ -82,7 +82,7 @@ TEST(Ice40Semantics, ThePinsOfACutWireEachReadTheirOwnDefault) {
   }
 }
 
-// It writes and reads row 0 at every edge. What one edge writes, the next one reads.
+// It writes rows 0 and 1 in turn, and reads the other. What one edge writes, the next one reads.
 TestBench ram_that_is_given(const std::string& data) {
   TestBench bench(hx1k());
   bench.set("X3Y1/RAM", "POWER WRITE_MODE=X16 READ_MODE=X16");
@@ -92,6 +92,8 @@ TestBench ram_that_is_given(const std::string& data) {
        {ice40::ram::Re, ice40::ram::Rclke, ice40::ram::We, ice40::ram::Wclke})
     bench.drive(ram_pin(pin), "one");
   bench.input("data", data);
+  bench.apply(ram_pin(ice40::ram::Waddr), std::string("01010").substr(0, data.size()));
+  bench.apply(ram_pin(ice40::ram::Raddr), std::string("10101").substr(0, data.size()));
   for (std::uint32_t column = 0; column < ice40::ram::kColumns; ++column)
     bench.drive(ram_pin(ice40::ram::Wdata + column), "data");
   bench.watch(ram_pin(ice40::ram::Rdata));
@@ -107,10 +109,10 @@ TEST(Ice40Semantics, ARamIsWrittenOnlyIfItHasAClock) {
 }
 
 TEST(Ice40Semantics, ARowThatIsAllUnknownCanBeWrittenAgain) {
-  TestBench bench = ram_that_is_given("x111");
+  TestBench bench = ram_that_is_given("x0100");
   bench.drive(ram_pin(ice40::ram::Wclk), "clock");
   expect_on_every_engine(bench.build(), parse_fault(hx1k(), "sa0:" + ram_pin(ice40::ram::Rdata)),
-                         detected_in(4));
+                         detected_in(5));
 }
 
 TEST(Ice40Semantics, ARegisterLoadsOnlyIfItHasAClock) {

@@ -39,14 +39,19 @@ Test drive_site(const Device& device, SiteId site, std::string_view fixed, bool 
       bench.watch(wire);
     } else if (kind.pins[pin].is_clock && !wild) {
       bench.drive(wire, "clock");
-    } else if (kind.pins[pin].role == PinRole::Input) {
+    } else if (kind.pins[pin].role == PinRole::Input && name != "IBUF_IN") {
       // A block RAM stays in its first cells, so that what is written is soon read.
       const bool stays_low =
           (name.starts_with("ADDR") && std::stoi(name.substr(5)) >= kBusyAddressBits) ||
           (name.find("ADDR_") == 1 && name.size() == 7 && name[6] > '0' && name[6] < '8');
+      // A low RE or WE of an iCE40 gives X, which would soon hide everything.
+      const bool is_mostly_high = name == "RE" || name == "WE";
       std::string values;
-      while (values.size() < cycles)
-        values += wild && random.one_in(200) ? 'x' : "01"[stays_low ? 0 : random.below(2)];
+      while (values.size() < cycles) {
+        values += wild && random.one_in(200) ? 'x'
+                  : is_mostly_high           ? "10"[random.one_in(30) ? 1 : 0]
+                                             : "01"[stays_low ? 0 : random.below(2)];
+      }
       bench.apply(wire, values);
     }
   }

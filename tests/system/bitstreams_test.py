@@ -32,10 +32,10 @@ class BitstreamTest(ProductTest):
         found = self.read("out/responses.txt").decode().split()
         expected = icestorm.simulate(self.folder, sources, self.vectors)
         self.assertEqual(len(found), len(self.vectors))
-        # Yosys's cells start as X, where the chip starts at 0.
-        self.assertNotIn("x", "".join(expected[4:]))
+        # Only the registers of I/O cells and block RAMs start as X.
+        self.assertNotIn("x", "".join(expected[4:] + found[4:]))
         for cycle, (row, wanted) in enumerate(zip(found, expected), 1):
-            self.assertRegex(row, wanted.replace("x", "[01]"), f"cycle {cycle}")
+            self.assertRegex(row, wanted.replace("x", "."), f"cycle {cycle}")
         self.assertGreater(len(set(found)), 30)
 
 
@@ -198,7 +198,7 @@ class Refusals(BitstreamTest):
         self.write("short.pcf", PINS.read_text().replace("set_io en 45\n", ""))
         self.assertIn("short.pcf: gives no name to pin 45",
                       self.grade(pins="short.pcf", status=2).stderr)
-        for words, cause in [(["--package", "vq100"], "pins.pcf:3: the package vq100"),
+        for words, cause in [(["--package", "vq100"], "In line 3, the package vq100"),
                              (["--kinds", "flip,sa0", "--sample", "1"], "grade them apart"),
                              (["--max-failing", "1"], "needs a bitstream and --kinds flip"),
                              ([*FLIPS, "--min-coverage", "1"], "their gate is --max-failing"),

@@ -8,6 +8,7 @@ import io
 import json
 import os
 import re
+import subprocess
 import sys
 import termios
 import unittest
@@ -17,6 +18,10 @@ from unittest import mock
 import icestorm
 from product import SOURCE, ProductTest
 
+SCRIPT = (SOURCE / "bist/board/run_on_board.py").read_text()
+RESET_CYCLES = int(re.search(r"^RESET_CYCLES = (\d+)", SCRIPT, re.MULTILINE)[1])
+SPI_PINS = ["12", "13", "14", "15"]  # Those of the LP384 in the package qn32.
+FOUR_PINS = "set_io clock 1\nset_io reset 2\nset_io fail 5\nset_io done 6\n"
 PASSES = ["10", "01"]  # `fail` and `done`, in the second cycle and in the last.
 
 
@@ -40,14 +45,9 @@ class Bitstreams(ProductTest):
                 self.assertNotEqual(self.run_netlist(broken, test)[-1], PASSES[-1])
 
     def run_netlist(self, text, test):
-        text = icestorm.with_tied_wires(text)
-        # icebox_vlog gives no start value to the registers of I/O cells and block RAMs.
-        text = re.sub(r"^reg (n\d+(, n\d+)?);", lambda match: "reg " + ", ".join(
-            f"{name} = 0" for name in match[1].split(", ")) + ";", text, flags=re.MULTILINE)
-        starts = "".join(f"initial {name}.RDATA_I = 0;\n"
-                         for name in re.findall(r"\) (ram40_\w+) \(", text))
-        return icestorm.run_self_test(self.folder, text.replace("endmodule", starts + "endmodule"),
-                                      test["cycles"])
+        """The registers of I/O cells and block RAMs start as X there, as in fabfault."""
+        return icestorm.run_self_test(self.folder, icestorm.with_tied_wires(text), test["cycles"],
+                                      RESET_CYCLES)
 
     def with_a_wrong_table(self, asc, text, tcs, part, test):
         """Flips a bit of the first table that fabfault says the TC checks."""
@@ -69,7 +69,7 @@ class Bitstreams(ProductTest):
     def test_icestorms_netlist_of_each_tc_passes_and_fails_with_a_flipped_bit(self):
         if given := os.environ.get("FABFAULT_BOARD_TCS"):
             return self.check_folder(Path(given), "hx1k", Path(given) / "pins.pcf", "tq144")
-        pins = icestorm.pins_of("384", "qn32")
+        pins = [pin for pin in icestorm.pins_of("384", "qn32") if pin not in SPI_PINS]
         names = ["clock", "reset", "fail", "done", *(f"spare{n}" for n in range(10))]
         self.write("small.pcf", "".join(f"set_io {name} {pin}\n" for name, pin in zip(names, pins)))
         for part, pcf, package, count in [("lp384", self.folder / "small.pcf", "qn32", "2"),
@@ -80,7 +80,7 @@ class Bitstreams(ProductTest):
 
     def test_there_are_no_bitstreams_without_a_pin_file(self):
         words = ["generate", "--device", "lp384", "--max-tcs", "1", "--out", "tcs", "--force"]
-        self.write("four.pcf", "set_io clock 1\nset_io reset 2\nset_io fail 5\nset_io done 6\n")
+        self.write("four.pcf", FOUR_PINS)
         self.fabfault(*words, "--pcf", "four.pcf")
         self.assertTrue((self.folder / "tcs/fabric-01.bin").exists())
         result = self.fabfault(*words)
@@ -92,18 +92,46 @@ class Bitstreams(ProductTest):
                       self.fabfault("generate", "--device", "lp384", "--pcf", "three.pcf",
                                     "--out", "none", status=2).stderr)
 
+    def test_no_tc_drives_a_configuration_pin_unless_the_pin_file_names_the_risk(self):
+        def generate(pins, status=0):
+            self.write("own.pcf", pins)
+            return self.fabfault("generate", "--device", "lp384", "--max-tcs", "1", "--pcf",
+                                 "own.pcf", "--out", "tcs", status=status).stderr
+
+        self.assertIn("own.pcf:5: pin 14 is an SPI configuration pin",
+                      generate(FOUR_PINS + "set_io spare_spi 14\n", 2))
+        self.assertIn("own.pcf:3: pin 12 is an SPI", generate(FOUR_PINS.replace("5", "12"), 2))
+        self.assertIn("own.pcf:5: pin 5 is named twice", generate(FOUR_PINS + "set_io spare 5", 2))
+        self.assertIn("own.pcf:5: the package qn32 of lp384 has no I/O pin '9'",
+                      generate(FOUR_PINS + "set_io spare 9", 2))
+        # A board's own names are skipped, even on a pin that is taken or is no I/O.
+        generate(FOUR_PINS.replace("5", "12") + "set_io risk_spi_contention_12 12\n"
+                 "set_io led 6\nset_io config_done 9\nset_io flash_clock 14\n")
+        ports = re.search(r"module chip \((.*)\);", icestorm.tool(
+            "icebox_vlog", "-l", "-d", "qn32", self.folder / "tcs/fabric-01.asc"))[1]
+        self.assertEqual(sorted(re.findall(r"(?:output|inout) pin_(\w+)", ports)), ["12", "6"])
+
+    def test_the_pin_files_of_the_boards_leave_the_configuration_pins_alone(self):
+        spi_pins = {"67", "68", "70", "71", "P11", "P12", "R11", "R12"}
+        for file in (SOURCE / "boards").glob("*.pcf"):
+            pins = set(re.findall(r"^set_io \S+ (\w+)", file.read_text(), re.MULTILINE))
+            self.assertEqual(pins & spi_pins, set(), file.name)
+
 
 class Board:
-    """Stands in for a serial port, with a chip that runs a TC of ten cycles."""
+    """Stands in for iceprog and a serial port, with a chip that runs a TC of 30 cycles."""
 
     def __init__(self, wrong_in=None, has_clock=True, fail_is_stuck=False):
         self.wrong_in, self.has_clock, self.fail_is_stuck = wrong_in, has_clock, fail_is_stuck
         self.levels = {}
         self.loaded = []
+        self.first_cycle, self.status = 1, 0
+        self.log = "init..\ncdone: high\nreset..\ncdone: low\nprogramming..\ncdone: high\nBye.\n"
 
     def load(self, words, **options):
         self.loaded.append(words)
-        self.cycle, self.fail = 1, False
+        self.cycle, self.fail = self.first_cycle, False
+        return subprocess.CompletedProcess(words, self.status, "", self.log)
 
     def drive(self, line, high):
         if line == termios.TIOCM_RTS and high and not self.levels[line] and self.has_clock:
@@ -115,34 +143,49 @@ class Board:
     def is_high(self, line):
         if line == termios.TIOCM_CTS:
             return self.fail and not self.fail_is_stuck
-        return self.cycle >= 10
+        return self.cycle >= 30
 
 
 class Script(ProductTest):
     def run_on(self, board):
-        self.write("run_on_board.py", (SOURCE / "bist/board/run_on_board.py").read_text())
-        self.write("tests.json", json.dumps({"tests": [{"name": "first", "cycles": 10}]}))
+        self.write("run_on_board.py", SCRIPT)
+        self.write("tests.json", json.dumps({"tests": [{"name": "first", "cycles": 30}]}))
         spec = importlib.util.spec_from_file_location("script", self.folder / "run_on_board.py")
         script = importlib.util.module_from_spec(spec)
         spec.loader.exec_module(script)
         words = ["script", "--port", "none", "--sram", "--results", str(self.folder / "out.json")]
         with (mock.patch.object(script, "Port", lambda path: board),
               mock.patch.object(script.subprocess, "run", board.load),
-              mock.patch.object(sys, "argv", words), contextlib.redirect_stdout(io.StringIO())):
+              mock.patch.object(sys, "argv", words), contextlib.redirect_stdout(io.StringIO()),
+              contextlib.redirect_stderr(io.StringIO()) as errors):
             status = script.main()
+        if not (self.folder / "out.json").exists():
+            return status, errors.getvalue()
         return status, json.loads(self.read("out.json"))["tests"][0]["cause"]
 
     def test_only_a_sound_chip_passes(self):
         board = Board()
         self.assertEqual(self.run_on(board), (0, None))
         self.assertEqual(board.loaded, [["iceprog", "-S", str(self.folder / "first.bin")]])
-        for cycle in (2, 9):
+        for cycle in (RESET_CYCLES, 29):
             self.assertEqual(self.run_on(Board(wrong_in=cycle)), (1, "fail is high"))
         stale = Board()
-        stale.load = lambda words, **options: vars(stale).update(cycle=10, fail=False)
+        stale.first_cycle = 30
         self.assertEqual(self.run_on(stale)[0], 1)
         self.assertEqual(self.run_on(Board(has_clock=False)), (1, "fail cannot rise"))
         self.assertEqual(self.run_on(Board(fail_is_stuck=True)), (1, "fail cannot rise"))
+
+    def test_what_the_chip_answers_in_the_warm_up_does_not_count(self):
+        self.assertEqual(self.run_on(Board(wrong_in=RESET_CYCLES - 1)), (0, None))
+
+    def test_a_chip_that_was_not_configured_is_not_called_faulty(self):
+        for status, log, cause in [(0, "cdone: high\nprogramming..\ncdone: low\nBye.\n", "CDONE"),
+                                   (0, "", "CDONE"), (2, "Can't find iCE FTDI", "FTDI")]:
+            board = Board(has_clock=False)
+            board.status, board.log = status, log
+            found, errors = self.run_on(board)
+            self.assertEqual(found, 3)
+            self.assertIn(cause, errors)
 
 
 if __name__ == "__main__":

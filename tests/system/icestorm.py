@@ -109,7 +109,7 @@ def verdict(good, faulty):
     return "possibly_detected" if pairs else "undetected", ""
 
 
-def run_self_test(folder, text, cycles):
+def run_self_test(folder, text, cycles, reset_cycles):
     """`fail` and `done` in the second cycle and in the last, as run_on_board.py reads them."""
     (folder / "chip.v").write_text(text)
     return icarus(folder, f"""module bench;
@@ -118,7 +118,7 @@ def run_self_test(folder, text, cycles):
         integer cycle;
         chip dut(.clock(clock), .reset(reset), .fail(fail), .done(done));
         initial for (cycle = 1; cycle <= {cycles}; cycle = cycle + 1) begin
-          #2 reset = cycle > 2;
+          #2 reset = cycle > {reset_cycles};
           #2 if (cycle == 2 || cycle == {cycles}) $display("%b%b", fail, done);
           #2 clock = 1;
           #2 clock = 0;

@@ -21,7 +21,7 @@ void lower_plb(SiteBuilder& site) {
     for (std::uint32_t n = 0; n < entries.size(); ++n)
       entries[n] = site.bit(setting_of(cell, Init), n);
     const Operand lut = site.net(Lut + cell, site.look_up(entries, in));
-    if (Lout + cell < CarryIn) site.drive(Lout + cell, lut);
+    site.drive(Lout + cell, lut);
 
     const Operand majority = flag(CarryEnable) == kZero
                                  ? kUnknown
@@ -42,21 +42,22 @@ void lower_ice40_io(SiteBuilder& site) {
   using namespace ice40::io;
   const Operand enable = site.input(Cen);
   const auto clock_at = [&](Pin pin) {
-    return site.mux(site.differ(site.bit(NegClk, 0), site.bit(NegClk, 1)),
-                    site.differ(site.input(pin), site.bit(NegClk, 0)), kUnknown);
+    return site.differ(site.input(pin), site.bit(NegClk, pin - InClk));
   };
-  // The second of a pair takes the other edge, if the first was enabled.
+  // The second of a pair takes the other edge, if the first was enabled. No source says how any
+  // register of an I/O cell starts.
   const auto add_pair = [&](Operand clock, Operand first, Operand second, std::uint32_t number) {
-    const Operand was_enabled = site.add_register(kZero, {clock, enable});
-    return std::array{site.add_register(kZero, {clock, first, enable}, number),
-                      site.add_register(kZero, {!clock, second, was_enabled}, number + 1)};
+    const Operand was_enabled = site.add_register(kUnknown, {clock, enable});
+    return std::array{site.add_register(kUnknown, {clock, first, enable}, number),
+                      site.add_register(kUnknown, {!clock, second, was_enabled}, number + 1)};
   };
 
-  const Operand pad = site.mux(site.bit(InputEnable), kUnknown, site.input(PadIn));
+  site.drive(BufferOut, site.mux(site.bit(InputEnable), kUnknown, site.input(PadIn)));
+  const Operand pad = site.input(BufferIn);
   const std::array in = add_pair(clock_at(InClk), pad, pad, InFf0);
   const Operand unlatched = site.mux(site.bit(Input, 0), in[0], pad);
   const Operand latched =
-      site.add_register(kZero, {.force = !site.input(Latch), .forced = unlatched});
+      site.add_register(kUnknown, {.force = !site.input(Latch), .forced = unlatched});
   site.drive(DIn0, site.mux(site.bit(Input, 1), unlatched, latched));
   site.drive(DIn1, in[1]);
 
@@ -64,9 +65,12 @@ void lower_ice40_io(SiteBuilder& site) {
   const Operand direct = site.input(DOut0);
   const Operand drives = site.input(OutEnable);
   const std::array out = add_pair(clock, direct, site.input(DOut1), OutFf0);
-  const Operand drove = site.add_register(kZero, {clock, drives, enable}, EnableFf);
-  site.drive_bus(PadOut, Driver::Kind::Buffer, site.select(Enable, {kZero, kOne, drives, drove}),
-                 site.select(Output, {site.mux(clock, out[1], out[0]), out[0], direct, !out[0]}));
+  const Operand drove = site.add_register(kUnknown, {clock, drives, enable}, EnableFf);
+  const Operand is_on = site.select(Enable, {kZero, kOne, drives, drove});
+  const Operand sent =
+      site.select(Output, {site.mux(clock, out[1], out[0]), out[0], direct, !out[0]});
+  // A buffer that is off for good gets no data, so that an input pad depends on no X.
+  site.drive_bus(PadOut, Driver::Kind::Buffer, is_on, is_on == kZero ? kZero : sent);
   site.drive_bus(Pull, Driver::Kind::Weak, !site.bit(NoPullUp), kOne);
 }
 
@@ -79,25 +83,32 @@ class Ice40RamLowering {
     read_address_.assign(pins_.begin() + Raddr, pins_.begin() + Waddr);
     write_address_.assign(pins_.begin() + Waddr, pins_.begin() + Mask);
     cells_.stick_addresses(read_address_, write_address_);
+    // RE and WE are known to be faulty, so a low level on them may or may not stop a port.
+    reads_ = site.all_of({site.any_of({pins_[Re], kUnknown}), pins_[Rclke]});
+    writes_ = site.all_of({site.any_of({pins_[We], kUnknown}), pins_[Wclke]});
   }
 
   void lower() {
     using namespace ice40::ram;
+    const Operand write_clock = site_.invert_by(NegWclk, pins_[Wclk]);
     const CellArray::Writer writer{[this](std::uint32_t cell) { return write_to(cell); },
-                                   site_.invert_by(NegWclk, pins_[Wclk])};
+                                   write_clock};
     Operands row = cells_.read_row(0, std::span(read_address_).first(kRowBits), writer);
     const Operand clock = site_.invert_by(NegRclk, pins_[Rclk]);
-    const Operand reads = site_.all_of({pins_[Re], pins_[Rclke]});
+    const Operand collides = is_about_to_write_read_row(write_clock);
     for (std::uint32_t column = 0; column < kColumns; ++column) {
       const Operand is_read =
           by_mode(ReadMode, [&](std::uint32_t mode) { return picks(read_address_, column, mode); });
+      const Operand stored =
+          site_.mux(site_.all_of({collides, column_strobe(column)}), row[column], kUnknown);
       row[column] =
-          site_.add_register(kZero, {clock, site_.all_of({row[column], is_read}), reads}, column);
+          site_.add_register(kUnknown, {clock, site_.all_of({stored, is_read}), reads_}, column);
     }
     for (std::uint32_t pin = 0; pin < kColumns; ++pin) {
       const Operand data = by_mode(ReadMode, [&](std::uint32_t mode) -> Operand {
         const auto first = row.begin() + (pin >> mode << mode);
-        return data_pin_of(pin, mode) == pin ? site_.any_of({first, first + (1 << mode)}) : kZero;
+        return data_pin_of(pin, mode) == pin ? site_.any_of({first, first + (1 << mode)})
+                                             : kUnknown;
       });
       site_.drive(Rdata + pin, site_.mux(site_.bit(Power), kUnknown, data));
     }
@@ -117,19 +128,31 @@ class Ice40RamLowering {
     return cells_.matches(std::span(address).subspan(ice40::ram::kRowBits, mode), column);
   }
 
+  Operand is_about_to_write_read_row(Operand write_clock) {
+    using namespace ice40::ram;
+    Operands terms = {!write_clock, pins_[We], pins_[Wclke]};
+    for (std::uint32_t bit = 0; bit < kRowBits; ++bit)
+      terms.push_back(!site_.differ(read_address_[bit], write_address_[bit]));
+    return site_.all_of(terms);
+  }
+
+  Operand column_strobe(std::uint32_t column) {
+    using namespace ice40::ram;
+    return cells_.piece(CellArray::ColumnStrobe, 0, column, [&] {
+      return by_mode(WriteMode, [&](std::uint32_t mode) {
+        return mode == 0 ? !pins_[Mask + column] : picks(write_address_, column, mode);
+      });
+    });
+  }
+
   CellWrite write_to(std::uint32_t cell) {
     using namespace ice40::ram;
     const std::uint32_t column = cell % kColumns;
     const Operand in_row = cells_.piece(CellArray::RowStrobe, 0, cell / kColumns, [&] {
       return site_.all_of(
-          {pins_[We], pins_[Wclke],
-           cells_.matches(std::span(write_address_).first(kRowBits), cell / kColumns)});
+          {writes_, cells_.matches(std::span(write_address_).first(kRowBits), cell / kColumns)});
     });
-    const Operand in_column = cells_.piece(CellArray::ColumnStrobe, 0, column, [&] {
-      return by_mode(WriteMode, [&](std::uint32_t mode) {
-        return mode == 0 ? !pins_[Mask + column] : picks(write_address_, column, mode);
-      });
-    });
+    const Operand in_column = column_strobe(column);
     const Operand data = cells_.piece(CellArray::ColumnData, 0, column, [&] {
       return by_mode(WriteMode,
                      [&](std::uint32_t mode) { return pins_[Wdata + data_pin_of(column, mode)]; });
@@ -142,6 +165,8 @@ class Ice40RamLowering {
   Operands pins_;
   Operands read_address_;
   Operands write_address_;
+  Operand reads_;
+  Operand writes_;
 };
 
 void lower_ice40_ram(SiteBuilder& site) {

@@ -28,7 +28,7 @@ class LogicBlock : public SiteModel {
     for (std::uint32_t cell = 0; cell < kCells; ++cell) {
       const std::uint32_t first = cell * kInputs;
       for (std::uint32_t pin = first; pin < first + kInputs; ++pin) {
-        if (Lout + cell < CarryIn) add_path(pin, Lout + cell);
+        add_path(pin, Lout + cell);
         if (setting(setting_of(cell, DffEnable)) == 0) add_path(pin, Out + cell);
       }
       into_carry.insert(into_carry.end(), {first + 1, first + 2});
@@ -48,7 +48,7 @@ class LogicBlock : public SiteModel {
       std::array<Logic, kInputs> in{};
       for (std::uint32_t n = 0; n < kInputs; ++n) in[n] = input(cell * kInputs + n);
       const Logic lut = net(Lut + cell, look_up(setting(setting_of(cell, Init)), in));
-      if (Lout + cell < CarryIn) drive(Lout + cell, lut);
+      drive(Lout + cell, lut);
 
       constexpr std::uint32_t kMajority = 0xE8;
       carry = net(Carry + cell, choose(own(CarryEnable), Logic::X,
@@ -71,7 +71,7 @@ class IoCell : public SiteModel {
  public:
   IoCell(const sc_core::sc_module_name& name, const SiteSetup& setup) : SiteModel(name, setup) {
     while (registers_.size() <= InputLatch)
-      registers_.emplace_back(setup.board.registers(), *this, Logic::Zero);
+      registers_.emplace_back(setup.board.registers(), *this, Logic::X);
   }
 
  private:
@@ -84,7 +84,8 @@ class IoCell : public SiteModel {
   void configure() override {
     using namespace ice40::io;
     forget_paths();
-    if (setting(Input) == 1) add_path(PadIn, DIn0);
+    if (setting(InputEnable) != 0) add_path(PadIn, BufferOut);
+    if (setting(Input) == 1) add_path(BufferIn, DIn0);
     if (setting(Enable) == 2) add_path(OutEnable, PadOut);
     if (setting(Output) == 0) add_path(OutClk, PadOut);
     if (setting(Output) == 2) add_path(DOut0, PadOut);
@@ -98,13 +99,14 @@ class IoCell : public SiteModel {
   }
 
   [[nodiscard]] Logic clock_at(std::uint32_t pin) const {
-    return select(ice40::io::NegClk, input(pin), Logic::X, Logic::X, invert(input(pin)));
+    return is(input(pin), (setting(ice40::io::NegClk) >> (pin - ice40::io::InClk) & 1) == 0);
   }
 
   void receive() {
     using namespace ice40::io;
     const Logic clock = clock_at(InClk);
-    const Logic pad = select(InputEnable, Logic::X, input(PadIn));
+    drive(BufferOut, select(InputEnable, Logic::X, input(PadIn)));
+    const Logic pad = input(BufferIn);
     const Logic stored = store(InFf0, {clock, pad, input(Cen)});
     const Logic latched =
         store(InputLatch,

@@ -30,7 +30,7 @@ std::vector<std::uint32_t> rows_at(std::span<const Logic> address) {
 Ice40Ram::Ice40Ram(const sc_core::sc_module_name& name, const SiteSetup& setup)
     : SiteModel(name, setup) {
   while (outputs_.size() < ice40::ram::kColumns)
-    outputs_.emplace_back(setup.board.registers(), *this, Logic::Zero);
+    outputs_.emplace_back(setup.board.registers(), *this, Logic::X);
   setup.board.registers().add(*this);
 }
 
@@ -52,21 +52,45 @@ Ice40Ram::Address Ice40Ram::address_from(std::uint32_t first_pin) const {
   return address;
 }
 
+// RE and WE are known to be faulty, so only the clock enable is sure to stop a port.
+Logic Ice40Ram::is_enabled(std::uint32_t enable, std::uint32_t clock_enable) const {
+  return both(input(enable) == Logic::One ? Logic::One : Logic::X, input(clock_enable));
+}
+
+Logic Ice40Ram::writes_column(std::uint32_t column) const {
+  using namespace ice40::ram;
+  const std::uint32_t mode = setting(WriteMode);
+  return mode == 0 ? invert(input(Mask + column))
+                   : holds(std::span(now_.address).subspan(kRowBits, mode), column);
+}
+
+// Tells whether the write port waits only for its edge to write the row at this address.
+Logic Ice40Ram::is_about_to_write(const Address& address) const {
+  using namespace ice40::ram;
+  Logic all = both(invert(now_.clock), both(input(We), input(Wclke)));
+  for (std::uint32_t bit = 0; bit < kRowBits; ++bit)
+    all = both(all, choose(address[bit], invert(now_.address[bit]), now_.address[bit]));
+  return all;
+}
+
 void Ice40Ram::read() {
   using namespace ice40::ram;
   const Address address = address_from(Raddr);
   const std::vector<std::uint32_t> rows = rows_at(address);
   const std::uint32_t mode = setting(ReadMode);
+  const Logic collides = is_about_to_write(address);
   std::array<Logic, kColumns> data{};
-  data.fill(Logic::Zero);
+  for (std::uint32_t pin = 0; pin < kColumns; ++pin)
+    data[pin] = data_pin_of(pin, mode) == pin ? Logic::Zero : Logic::X;
   for (std::uint32_t column = 0; column < kColumns; ++column) {
     Logic stored = cells_.shown(rows.front() * kColumns + column);
     for (const std::uint32_t row : rows)
       stored = either(stored, cells_.shown(row * kColumns + column));
+    if (both(collides, writes_column(column)) != Logic::Zero) stored = Logic::X;
     outputs_[column].present(
         {invert_by(NegRclk, input(Rclk)),
          both(stored, holds(std::span(address).subspan(kRowBits, mode), column)),
-         both(input(Re), input(Rclke))});
+         is_enabled(Re, Rclke)});
     Logic& pin = data[data_pin_of(column, mode)];
     pin = any(pin, outputs_[column].value());
   }
@@ -76,17 +100,14 @@ void Ice40Ram::read() {
 
 void Ice40Ram::evaluate() {
   using namespace ice40::ram;
-  read();
   now_.address = address_from(Waddr);
   now_.clock = invert_by(NegWclk, input(Wclk));
   const std::uint32_t mode = setting(WriteMode);
   for (std::uint32_t column = 0; column < kColumns; ++column) {
-    const Logic is_picked = mode == 0
-                                ? invert(input(Mask + column))
-                                : holds(std::span(now_.address).subspan(kRowBits, mode), column);
-    now_.columns[column] = both(is_picked, both(input(We), input(Wclke)));
+    now_.columns[column] = both(writes_column(column), is_enabled(We, Wclke));
     now_.data[column] = input(Wdata + data_pin_of(column, mode));
   }
+  read();
 }
 
 CellWrite Ice40Ram::write_to(std::uint32_t cell) const {

@@ -30,6 +30,9 @@ class Ice40Ram : public SiteModel, private Memory {
   bool end_round() override;
 
   [[nodiscard]] Address address_from(std::uint32_t first_pin) const;
+  [[nodiscard]] Logic is_enabled(std::uint32_t enable, std::uint32_t clock_enable) const;
+  [[nodiscard]] Logic writes_column(std::uint32_t column) const;
+  [[nodiscard]] Logic is_about_to_write(const Address& address) const;
   void read();
   [[nodiscard]] CellWrite write_to(std::uint32_t cell) const;
 
