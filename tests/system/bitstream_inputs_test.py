@@ -107,7 +107,8 @@ class Files(SmallDesign):
             self.assertEqual(self.run_without_faults(design=design)[0], TRUTH_TABLE, design)
         (self.folder / "copy.bin").write_bytes(self.read("packed.asc"))
         icestorm.tool("icemulti", "-p0", "-o", "two.bin", "packed.asc", "copy.bin", cwd=self.folder)
-        self.assertIn("two.bin: holds several images", self.grade(design="two.bin", status=2).stderr)
+        self.assertIn("two.bin: holds several images",
+                      self.grade(design="two.bin", status=2).stderr)
 
 
 class Model(SmallDesign):
