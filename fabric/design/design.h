@@ -64,6 +64,14 @@ struct Driver {
   std::uint32_t detail = 0;
 };
 
+// A name in the source that is not the name of a net.
+struct OtherName {
+  std::string name;
+  // The net that it stands for. Not valid if there is none, as for a constant or for a wire on
+  // which no output depends.
+  NetId net;
+};
+
 // Every net has exactly one driver. Nets may come in any order, and gates may form loops.
 struct Design {
   std::string name;
@@ -77,6 +85,7 @@ struct Design {
   std::vector<ReaderId> outputs;
   // The input that clocks every register, free of faults. Not valid if the clock is implicit.
   NetId clock;
+  std::vector<OtherName> other_names;
 
   [[nodiscard]] IdRange<NetId> nets() const { return {0, drivers.size()}; }
   [[nodiscard]] const Driver& operator[](NetId net) const { return drivers[net.index()]; }

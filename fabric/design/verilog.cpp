@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <cctype>
 #include <filesystem>
+#include <set>
 
+#include "fabric/design/ports.h"
 #include "support/file_bytes.h"
 #include "support/subprocess.h"
 #include "support/temporary_folder.h"
@@ -20,6 +22,7 @@ namespace {
 constexpr std::string_view kYosysScript = R"(
 proc -noopt
 flatten
+tee -q -o wires.txt select -list A:top/w:*
 chformal -remove
 design -push-copy
 insbuf
@@ -146,6 +149,7 @@ class YosysRun {
                                  quote(tops[0]), quote(tops[1])));
   }
 
+  [[nodiscard]] std::string wires() const { return folder_.read("wires.txt"); }
   [[nodiscard]] std::string ports() const { return folder_.read("ports.txt"); }
   [[nodiscard]] std::string netlist() const { return folder_.read("netlist.json"); }
 
@@ -174,6 +178,23 @@ class YosysRun {
   TemporaryFolder folder_;
 };
 
+// Yosys deletes the wires on which no output depends. `listing` has a line MODULE/WIRE for every
+// wire before that, and those with a $ are Yosys's own.
+void keep_names_of_deleted_wires(std::string_view listing, Design& design) {
+  std::set<std::string_view> deleted;
+  for (const std::string_view line : split_words(listing)) {
+    const std::string_view wire = line.substr(line.find('/') + 1);
+    if (wire.find('$') == std::string_view::npos) deleted.insert(wire);
+  }
+  const auto cross_off = [&](std::string_view name) {
+    deleted.erase(name);
+    deleted.erase(parse_bus_name(name).base);
+  };
+  for (const std::string& name : design.net_names) cross_off(name);
+  for (const OtherName& other : design.other_names) cross_off(other.name);
+  for (const std::string_view wire : deleted) design.other_names.push_back({std::string(wire), {}});
+}
+
 }  // namespace
 
 Design read_verilog(std::span<const TextFile> files, std::string_view top, std::string_view clock,
@@ -186,7 +207,9 @@ Design read_verilog(std::span<const TextFile> files, std::string_view top, std::
   yosys.check_opened_files(hashes);
   if (top.empty()) yosys.check_one_top();
   try {
-    return read_yosys_netlist(files[0].name, yosys.netlist(), yosys.ports(), clock);
+    Design design = read_yosys_netlist(files[0].name, yosys.netlist(), yosys.ports(), clock);
+    keep_names_of_deleted_wires(yosys.wires(), design);
+    return design;
   } catch (const InputError& error) {
     throw InputError(yosys.with_user_names(error.what()));
   }

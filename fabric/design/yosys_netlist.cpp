@@ -5,6 +5,7 @@
 #include <map>
 #include <set>
 #include <tuple>
+#include <unordered_map>
 
 #include "fabric/design/cells.h"
 #include "fabric/design/ports.h"
@@ -80,10 +81,29 @@ class YosysReader {
       fused == gates.end() ? add_cell(*bit.driver) : add_fused(*bit.driver, fused->second);
     }
     for (const YosysValue* cell : other_cells_) add_cell(*cell);
-    return std::move(builder_).finish(file_, name, clock);
+    Design design = std::move(builder_).finish(file_, name, clock);
+    keep_other_names(design);
+    return design;
   }
 
  private:
+  // Yosys joins the wires of an assignment, a buffer or a port into one net, with one of their
+  // names.
+  void keep_other_names(Design& design) {
+    std::unordered_map<std::string_view, NetId> nets;
+    for (const NetId net : design.nets()) nets.emplace(design.name_of(net), net);
+    for (const auto& [wire, entry] : module_.at("netnames").items()) {
+      if (entry.at("hide_name") != 0) continue;
+      for (std::size_t n = 0; n < entry.at("bits").size(); ++n) {
+        std::string name = name_of_bit(wire, entry, n);
+        if (nets.contains(name)) continue;
+        const YosysValue& number = entry.at("bits")[n];
+        const auto own = number.is_number() ? nets.find(bits_[number].name) : nets.end();
+        design.other_names.push_back({std::move(name), own == nets.end() ? NetId() : own->second});
+      }
+    }
+  }
+
   // An input's name wins, then an output's, then that nearest to the top, then the shortest.
   void name_bits() {
     const YosysValue& ports = module_.at("ports");
