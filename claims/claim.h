@@ -26,6 +26,18 @@ struct Exhibit {
   std::string fault;  // Empty if the claim fails without one.
 };
 
+// What a pattern in a spec, or a name that is not its net's own, was taken to mean.
+struct NameMatch {
+  struct Item {
+    std::string name;
+    std::optional<std::string> net;  // Empty if the netlist has no net for the name.
+  };
+
+  std::string key;  // Of the spec.
+  std::string pattern;
+  std::vector<Item> items;
+};
+
 struct Finding {
   std::string computed;
   std::string method;
@@ -35,6 +47,7 @@ struct Finding {
   std::optional<std::string> counterexample;
   std::optional<Exhibit> exhibit;
   std::optional<std::string> explain;  // The command that shows the counterexample.
+  std::vector<NameMatch> matched;
 };
 
 struct Claim {

@@ -1,5 +1,7 @@
 #include <algorithm>
+#include <map>
 #include <set>
+#include <utility>
 
 #include "claims/spec/spec_parts.h"
 #include "fabric/design/ports.h"
@@ -49,29 +51,92 @@ void read_observed(const Json& observe, DesignTest& test, Spec& spec) {
   }
 }
 
-// A name that ends in * stands for all that start as it does.
-std::set<NetId> nets_named(const Design& design, const Json& names) {
-  std::set<NetId> nets;
-  for (const Json& name : one_or_more(names)) {
-    const std::string_view text = name.text();
-    bool is_found = false;
-    for (const NetId net : design.nets()) {
-      const std::string& own = design.name_of(net);
-      if (own == text && net == design.clock)
-        name.refuse(quote(text) + " is the clock, which is free of faults");
-      const bool is_like = text.ends_with('*') && own.starts_with(text.substr(0, text.size() - 1));
-      if (net == design.clock || (own != text && !is_like)) continue;
-      nets.insert(net);
-      is_found = true;
-    }
-    if (!is_found) name.refuse(unknown_name("net", text, design.net_names));
+// Finds nets by any of their names. A name that ends in * stands for all that start as it does.
+class NetFinder {
+ public:
+  // Only the nets in `has_faults` are found. A name without a net is noted if `takes_any_wire`,
+  // which says that the claim's faults could lie on it.
+  NetFinder(const Design& design, std::string key, std::vector<bool> has_faults,
+            bool takes_any_wire, Spec& spec)
+      : design_(design),
+        key_(std::move(key)),
+        has_faults_(std::move(has_faults)),
+        takes_any_wire_(takes_any_wire),
+        spec_(spec) {}
+
+  std::set<NetId> find(const Json& names) {
+    std::set<NetId> nets;
+    for (const Json& name : one_or_more(names)) nets.merge(find_one(name));
+    return nets;
   }
-  return nets;
+
+ private:
+  std::set<NetId> find_one(const Json& name) {
+    const std::string& text = name.text();
+    std::set<NetId> nets;
+    NameMatch match{key_, text};
+    const std::map<std::string_view, NetId> named = names_like(text);
+    for (const auto& [each, net] : named) {
+      if (!net.valid()) {
+        if (takes_any_wire_) match.items.push_back({std::string(each), std::nullopt});
+      } else if (has_faults_[net.index()]) {
+        match.items.push_back({std::string(each), design_.name_of(net)});
+        nets.insert(net);
+      }
+    }
+    if (named.empty()) name.refuse(unknown_name("net", text, all_names()));
+    if (nets.empty()) name.refuse(quote(text) + why_free_of_faults(named.begin()->second));
+    if (match.items.size() > 1 || match.items[0].net != text)
+      spec_.matched.push_back(std::move(match));
+    return nets;
+  }
+
+  [[nodiscard]] std::map<std::string_view, NetId> names_like(std::string_view text) const {
+    std::map<std::string_view, NetId> named;
+    const auto try_name = [&](std::string_view name, NetId net) {
+      if (text.ends_with('*') ? name.starts_with(text.substr(0, text.size() - 1)) : name == text)
+        named.emplace(name, net);
+    };
+    for (const NetId net : design_.nets()) try_name(design_.name_of(net), net);
+    for (const auto& [name, net] : design_.other_names) try_name(name, net);
+    return named;
+  }
+
+  [[nodiscard]] std::vector<std::string> all_names() const {
+    std::vector<std::string> names = design_.net_names;
+    for (const OtherName& other : design_.other_names) names.push_back(other.name);
+    return names;
+  }
+
+  [[nodiscard]] const char* why_free_of_faults(NetId net) const {
+    if (!net.valid()) return " is constant or never read, so the netlist has no net for it";
+    return net == design_.clock ? " is the clock, which is free of faults"
+                                : " has no fault of these kinds";
+  }
+
+  const Design& design_;
+  std::string key_;
+  std::vector<bool> has_faults_;  // By net.
+  bool takes_any_wire_;
+  Spec& spec_;
+};
+
+// Keeps the faults that lie on the nets that `names` gives.
+void keep_named(const Design& design, const Json& names, KindSet kinds, Spec& spec) {
+  std::vector<bool> has_faults(design.nets().size());
+  for (const Fault& fault : spec.candidates) has_faults[fault.net().index()] = true;
+  const bool can_stick = (kinds & kinds_of({FaultKind::Sa0, FaultKind::Sa1})).any();
+  const std::set<NetId> nets =
+      NetFinder(design, "nets", std::move(has_faults), can_stick, spec).find(names);
+  std::erase_if(spec.candidates, [&](const Fault& fault) { return !nets.contains(fault.net()); });
 }
 
 void add_bridges(const Design& design, const Json& groups, KindSet kinds, Spec& spec) {
+  std::vector<bool> can_bridge(design.nets().size(), true);
+  if (design.clock.valid()) can_bridge[design.clock.index()] = false;
+  NetFinder finder(design, "bridges", std::move(can_bridge), true, spec);
   for (const Json& group : one_or_more(groups)) {
-    const std::set<NetId> nets = nets_named(design, group);
+    const std::set<NetId> nets = finder.find(group);
     if (nets.size() < 2) group.refuse("each item of 'bridges' is a list of two nets or more");
     if (nets.size() > kLargestBridgeGroup)
       group.refuse("more than " + std::to_string(kLargestBridgeGroup) + " nets could bridge here");
@@ -102,12 +167,8 @@ void read_design_part(const Json& root, KindSet kinds, const Warn& warn, Spec& s
     return spec.trial->faults().universe(kinds & ~bridges);
   });
   if (kinds == bridges) refuse_unused(root, {"nets"});
-  const Json* const names = root.optional("nets");
-  const std::set<NetId> nets = names == nullptr ? std::set<NetId>() : nets_named(design, *names);
-  for (std::size_t n = 0; n < universe.size(); ++n) {
-    if (names == nullptr || nets.contains(universe[n][0].net()))
-      spec.candidates.push_back(universe[n][0]);
-  }
+  for (std::size_t n = 0; n < universe.size(); ++n) spec.candidates.push_back(universe[n][0]);
+  if (const Json* const names = root.optional("nets")) keep_named(design, *names, kinds, spec);
   if (bridges.none()) return;
   if (root.optional("bridges") == nullptr) {
     root.required("kinds").refuse(

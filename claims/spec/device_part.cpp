@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cstdlib>
 #include <set>
 
 #include "bist/schemes.h"
@@ -73,18 +74,38 @@ std::set<WireId> read_wires(const Json& items, const Device& device) {
 void add_bridges(const Json& groups, const Device& device, KindSet kinds, Spec& spec) {
   for (const Json& group : one_or_more(groups)) {
     const std::set<WireId> wires = read_wires(group, device);
-    const std::size_t before = spec.candidates.size();
+    std::set<WireId> bridged;
     for (auto first = wires.begin(); first != wires.end(); ++first) {
       for (auto second = std::next(first); second != wires.end(); ++second) {
         const auto site = bridge_site(device, *first, *second);
         if (!site) continue;
+        bridged.insert({*first, *second});
         for (const std::string_view kind : kind_names(kinds))
           spec.candidates.emplace_back(parse_kind(kind), site->first, site->second);
       }
     }
-    if (spec.candidates.size() == before)
+    if (bridged.empty())
       group.refuse("each item of 'bridges' is a list of wires, of which two are neighbours");
+    for (const Json& name : one_or_more(group)) {
+      if (!bridged.contains(device.wire_of(parse_segment(device, name.text()))))
+        name.refuse(quote(name.text()) + " is the neighbour of no other wire in its list");
+    }
   }
+}
+
+// A bridge has one name, from the first tile in which its wires are neighbours, but it may lie in
+// any of those tiles.
+bool bridge_can_lie_in(const Device& device, const Fault& bridge, const std::set<TileId>& tiles) {
+  const auto [first, second] = circuit::ends_of(device, bridge);
+  for (const SegmentId a : device.segments_of(device.wire_of(first))) {
+    if (device[a].track == Segment::kNoTrack || !tiles.contains(device[a].tile)) continue;
+    for (const SegmentId b : device.segments_of(device.wire_of(second))) {
+      if (device[b].tile == device[a].tile && device[b].track != Segment::kNoTrack &&
+          std::abs(device[a].track - device[b].track) == 1)
+        return true;
+    }
+  }
+  return false;
 }
 
 void add_region(const Json& root, const Device& device, KindSet kinds, Spec& spec) {
@@ -100,6 +121,7 @@ void add_region(const Json& root, const Device& device, KindSet kinds, Spec& spe
     return wires.contains(device.wire_of(from)) && wires.contains(device.wire_of(to));
   };
   const auto is_in_tiles = [&](const Fault& fault) {
+    if (fault.is_bridge()) return bridge_can_lie_in(device, fault, tiles);
     if (!fault.is_stuck_at()) return tiles.contains(fault_tile(device, {&fault, 1}));
     for (const SegmentId segment : device.segments_of(fault.wire())) {
       if (tiles.contains(device[segment].tile)) return true;

@@ -16,6 +16,7 @@ struct Spec {
   std::size_t multiplicity = 1;
   prover::Method method = prover::Method::Auto;
   Place method_place;
+  std::vector<NameMatch> matched;
   std::vector<std::string> explain_arguments;  // All but the fault.
 };
 

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <set>
+
 #include "claims/prover/family_size.h"
 #include "claims/prover/sat_search.h"
 #include "claims/spec/spec.h"
@@ -17,6 +19,17 @@ std::string covered_space(const Spec& spec, const prover::Escapes& escapes) {
                : "no set escapes; counting the sets would take too long";
 }
 
+// The wires that the spec names, but that have no net and so were not simulated.
+std::set<std::string> names_without_nets(const Spec& spec) {
+  std::set<std::string> names;
+  for (const NameMatch& match : spec.matched) {
+    for (const auto& [name, net] : match.items) {
+      if (!net) names.insert(name);
+    }
+  }
+  return names;
+}
+
 }  // namespace
 
 Finding check_spec(const Spec& spec, const prover::Deadline& deadline) {
@@ -29,11 +42,17 @@ Finding check_spec(const Spec& spec, const prover::Deadline& deadline) {
                                            : "enumeration and SAT",
                   fmt::format("every set of up to {} of {} faults that can be present together",
                               spec.multiplicity, spec.candidates.size())};
+  finding.matched = spec.matched;
   const std::string cleared =
       escapes.cleared == 0 ? "" : fmt::format("; no set of up to {} escapes", escapes.cleared);
   if (escapes.holds) {
-    finding.verdict = ClaimVerdict::Holds;
+    const std::set<std::string> left_out = names_without_nets(spec);
+    finding.verdict = left_out.empty() ? ClaimVerdict::Holds : ClaimVerdict::Unknown;
     finding.computed = covered_space(spec, escapes);
+    if (!left_out.empty()) {
+      finding.computed += fmt::format("; but what is constant or never read was not simulated: {}",
+                                      fmt::join(left_out, ", "));
+    }
   } else if (escapes.found) {
     spec.trial->replay_escape(*escapes.found);
     finding.verdict = ClaimVerdict::Refuted;

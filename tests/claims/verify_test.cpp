@@ -95,6 +95,84 @@ TEST(Spec, ARegionOfATcHoldsOrNamesItsEscape) {
   EXPECT_THAT(follow(refuted["explain"]), HasSubstr("undetected"));
 }
 
+// HL2 and HL3 lie side by side all along their half of a row, and their bridge is named in R1C0.
+TEST(Spec, ATileHasTheBridgesOfTheWiresThatCrossIt) {
+  const SpecFolder folder;
+  folder.write("tile.json", R"({"device": "xc4003e", "tests": ")" + example_folder().string() +
+                                R"(", "tc": "xor", "tiles": "R1C3", "kinds": "bridge-and",
+                                "wires": ["R1C3/HL2", "R1C3/HL3"], "multiplicity": 1})");
+  // This TC does not drive HL3, which therefore adds nothing to the bridge.
+  EXPECT_EQ(folder.check("tile.json", 1)["counterexample"], "bridge-and:R1C0/HL2~R1C0/HL3");
+  folder.edit("tile.json", R"("tiles": "R1C3", )", "");
+  folder.edit("tile.json", R"("wires": ["R1C3/HL2", "R1C3/HL3"])",
+              R"("bridges": [["R1C3/HL2", "R1C3/HL3", "R5C5/HS1"]])");
+  EXPECT_THAT(program({"verify", "--spec", folder / "tile.json"}).err,
+              HasSubstr("tile.json:2: 'R5C5/HS1' is the neighbour of no other wire"));
+}
+
+// A counter drives four wires and their parity, and a checker at the far end sets a sticky flag.
+// Yosys joins w0 to w3 with the counter's bits.
+class CounterSpec : public testing::Test, public SpecFolder {
+ protected:
+  CounterSpec() {
+    write("bist.v", R"(module bist(input clk, input go, output reg fail = 0);
+      reg [3:0] c = 0;
+      wire w0, w1, w2, w3, w4, tick = clk;
+      buf (w0, c[0]); buf (w1, c[1]); buf (w2, c[2]); buf (w3, c[3]); buf (w4, ^c);
+      always @(posedge tick) begin c <= c + go; fail <= fail | (w0 ^ w1 ^ w2 ^ w3 ^ w4); end
+    endmodule)");
+    std::string vectors;
+    for (int cycle = 0; cycle < 18; ++cycle) vectors += "1\n";
+    write("bist.txt", vectors);
+  }
+
+  void state(const std::string& keys) const {
+    write("bist.json", R"({"design": "bist.v", "vectors": "bist.txt", )" + keys + "}");
+  }
+  [[nodiscard]] Result verify() const { return program({"verify", "--spec", *this / "bist.json"}); }
+};
+
+// Five wires that are all stuck at 0 have the right parity.
+TEST_F(CounterSpec, APatternMatchesEveryNameOfANet) {
+  state(R"("nets": "w*", "kinds": ["sa0", "sa1"], "multiplicity": 5)");
+  const nlohmann::json finding = check("bist.json", 1);
+  EXPECT_EQ(finding["verdict"], "refuted");
+  EXPECT_EQ(finding["matched"],
+            nlohmann::json::parse(R"([{"key": "nets", "pattern": "w*", "names": [
+      {"name": "w0", "net": "c[0]"}, {"name": "w1", "net": "c[1]"}, {"name": "w2", "net": "c[2]"},
+      {"name": "w3", "net": "c[3]"}, {"name": "w4", "net": "w4"}]}])"));
+  EXPECT_THAT(follow(finding["explain"]), HasSubstr("undetected"));
+  const char* const listed = "w0 = c[0], w1 = c[1], w2 = c[2], w3 = c[3], w4\n";
+  EXPECT_THAT(verify().out, HasSubstr(listed));
+  EXPECT_THAT(read("out/claims.md"), HasSubstr("w3 = c"));
+}
+
+TEST_F(CounterSpec, BridgesFlipsAndPlainNamesTakeEveryNameToo) {
+  // Five wires make ten pairs, and four registers flip in each of 18 cycles.
+  state(R"("bridges": [["w*"]], "kinds": "bridge-and", "multiplicity": 1)");
+  EXPECT_THAT(verify().out, HasSubstr("of 10 faults"));
+  state(R"("nets": "w*", "kinds": "flip", "multiplicity": 1)");
+  EXPECT_THAT(verify().out, testing::AllOf(HasSubstr("of 72 faults"), HasSubstr("w3 = c[3]\n")));
+  state(R"("nets": "w2", "kinds": "flip", "multiplicity": 1)");
+  EXPECT_THAT(verify().out, HasSubstr("nets w2: w2 = c[2]\n"));
+  state(R"("nets": ["w2", "w4"], "kinds": "flip", "multiplicity": 1)");
+  EXPECT_THAT(verify().err, HasSubstr("bist.json:1: 'w4' has no fault of these kinds"));
+  state(R"("nets": "tick", "kinds": "sa0", "multiplicity": 1)");
+  EXPECT_THAT(verify().err, HasSubstr("bist.json:1: 'tick' is the clock"));
+}
+
+TEST_F(CounterSpec, AClaimDoesNotHoldForWiresThatYosysDropped) {
+  state(R"("nets": "w4*", "kinds": "sa0", "multiplicity": 1)");
+  EXPECT_EQ(check("bist.json", 0)["verdict"], "holds");
+  edit("bist.v", "always", "wire w4_tied = 0, w4_unread = c[0] & c[1]; always");
+  const nlohmann::json finding = check("bist.json", 1);
+  EXPECT_EQ(finding["verdict"], "unknown");
+  EXPECT_THAT(finding["computed"].get<std::string>(),
+              HasSubstr("not simulated: w4_tied, w4_unread"));
+  state(R"("nets": "w4_unread", "kinds": "sa0", "multiplicity": 1)");
+  EXPECT_THAT(verify().err, HasSubstr("'w4_unread' is constant or never read"));
+}
+
 TEST(Spec, GivesUnknownAtTheTimeLimit) {
   const SpecFolder folder;
   std::string design;
