@@ -12,6 +12,8 @@
 namespace fabfault {
 namespace {
 
+constexpr std::string_view kInUse = "IN_USE";
+
 // A stretch that is on no track, and is named after where the wire comes from, says less than the
 // wire's own name.
 void append_switch_end(const Device& device, SegmentId id, bool is_exact, std::string& text) {
@@ -30,14 +32,14 @@ void append_switch_feature(const Device& device, SwitchId id, std::string& text)
   append_switch_end(device, device[id].from, device[id].has_twin, text);
 }
 
-std::string setting_feature(const Device& device, SiteId site, const SettingKind& setting) {
+std::string site_feature(const Device& device, SiteId site, std::string_view name) {
   return fmt::format("{}.{}.{}", device[device[site].tile].name,
-                     device.local_name(device[site].name), setting.name);
+                     device.local_name(device[site].name), name);
 }
 
 void append_setting(const Device& device, SiteId site, const SettingKind& setting,
                     std::uint32_t value, std::string& text) {
-  text += setting_feature(device, site, setting);
+  text += site_feature(device, site, setting.name);
   if (!setting.choices.empty()) {
     text += '.' + setting.choices.at(value);
   } else if (setting.bits > 1) {
@@ -49,19 +51,25 @@ void append_setting(const Device& device, SiteId site, const SettingKind& settin
   text += '\n';
 }
 
-void append_site(const Device& device, SiteId site, const Settings& values, std::string& text) {
+void append_site(const Device& device, SiteId site, const Settings& values, FasmDialect dialect,
+                 std::string& text) {
   const std::vector<SettingKind>& settings = device[site].kind->settings;
   const std::size_t before = text.size();
   for (std::size_t i = 0; i < settings.size(); ++i) {
     if (values[i] != 0) append_setting(device, site, settings[i], values[i], text);
   }
-  // Only a mention puts a site in use.
-  if (text.size() == before) append_setting(device, site, settings.at(0), 0, text);
+  if (text.size() > before) return;
+  if (dialect == FasmDialect::Standard) {
+    text += site_feature(device, site, kInUse) + '\n';
+  } else {
+    append_setting(device, site, settings.at(0), 0, text);
+  }
 }
 
 class FasmReader {
  public:
-  FasmReader(const Device& device, const TextFile& file) : device_(device), file_(file) {}
+  FasmReader(const Device& device, const TextFile& file, FasmDialect dialect)
+      : device_(device), file_(file), dialect_(dialect) {}
 
   FasmFile read() && {
     for (const std::string_view text : split(file_.text, '\n')) {
@@ -72,18 +80,10 @@ class FasmReader {
         throw InputError(file_.line(line_), error.what());
       }
     }
-    check_refused_defaults();
     return std::move(result_);
   }
 
  private:
-  // What one line says of one setting. For choices, bit n tells whether choice n is taken.
-  struct Claim {
-    std::uint64_t mask = 0;
-    std::uint64_t bits = 0;
-    std::size_t line = 0;
-  };
-
   void apply(const FasmAssignment& assignment) {
     const std::string feature = to_upper(assignment.feature);
     const std::vector<std::string_view> parts = split(feature, '.');
@@ -106,74 +106,62 @@ class FasmReader {
 
   void apply_switch(SwitchId id, const FasmAssignment& assignment) {
     check_width(assignment, 1);
-    const auto [first, fresh] = result_.switch_lines.emplace(id, line_);
-    const bool on = assignment.value != 0;
-    if (!fresh && result_.configuration.switches.contains(id) != on) {
-      throw_conflict(assignment, first->second);
-    }
-    if (on) result_.configuration.switches.insert(id);
+    if (assignment.value == 0) return;
+    result_.switch_lines.emplace(id, line_);
+    result_.configuration.switches.insert(id);
   }
 
   // Returns false if the site has no such feature.
   bool apply_setting(SiteId site, const std::vector<std::string_view>& parts,
                      const FasmAssignment& assignment) {
     if (parts.size() < 3) return false;
+    if (parts.size() == 3 && parts[2] == kInUse) {
+      check_width(assignment, 1);
+      if (assignment.value != 0) turn_on_site(site);
+      return true;
+    }
     const std::vector<SettingKind>& settings = device_[site].kind->settings;
     const auto setting = std::find_if(settings.begin(), settings.end(),
                                       [&](const SettingKind& s) { return s.name == parts[2]; });
     if (setting == settings.end()) return false;
     const std::vector<std::string>& choices = setting->choices;
     if (parts.size() != (choices.empty() ? 3U : 4U)) return false;
+    const auto choice = std::find(choices.begin(), choices.end(), parts.back());
+    if (!choices.empty() && choice == choices.end()) return false;
+    check_width(assignment, choices.empty() ? setting->bits : 1);
 
     const std::size_t index = setting - settings.begin();
-    std::uint32_t& value = result_.configuration.use(device_, site)[index];
-    result_.site_lines.emplace(site, line_);
-    if (choices.empty()) {
-      check_width(assignment, setting->bits);
-      const std::uint64_t mask = (2ULL << assignment.high) - (1ULL << assignment.low);
-      claim(site, index, {mask, assignment.value << assignment.low, line_}, assignment);
-      value |= static_cast<std::uint32_t>(assignment.value << assignment.low);
-      return true;
-    }
-    const auto choice = static_cast<std::uint32_t>(
-        std::find(choices.begin(), choices.end(), parts[3]) - choices.begin());
-    if (choice == choices.size()) return false;
-    check_width(assignment, 1);
     if (assignment.value == 0) {
-      claim(site, index, {1ULL << choice, 0, line_}, assignment);
+      mention_site(site);
+    } else if (choices.empty()) {
+      turn_on_site(site)[index] |= static_cast<std::uint32_t>(assignment.value << assignment.low);
     } else {
-      claim(site, index, {~0ULL, 1ULL << choice, line_}, assignment);
-      value = choice;
+      choose(site, index, static_cast<std::uint32_t>(choice - choices.begin()), assignment);
     }
     return true;
   }
 
-  void claim(SiteId site, std::size_t setting, const Claim& added,
-             const FasmAssignment& assignment) {
-    std::vector<Claim>& claims = claims_[{site, setting}];
-    std::uint64_t known = 0;
-    for (const Claim& earlier : claims) {
-      if (((earlier.bits ^ added.bits) & earlier.mask & added.mask) != 0) {
-        throw_conflict(assignment, earlier.line);
-      }
-      known |= earlier.mask;
-    }
-    if ((added.mask & ~known) != 0) claims.push_back(added);
+  Settings& turn_on_site(SiteId site) {
+    result_.site_lines.emplace(site, line_);
+    result_.used_by_zeros.erase(site);
+    return result_.configuration.use(device_, site);
   }
 
-  // A mux always takes some input, so `= 0` on its default needs another choice beside it.
-  void check_refused_defaults() const {
-    for (const auto& [key, claims] : claims_) {
-      const auto [site, index] = key;
-      const SettingKind& setting = device_[site].kind->settings[index];
-      if (setting.choices.empty() || result_.configuration.sites.at(site)[index] != 0) continue;
-      for (const Claim& claim : claims) {
-        if (claim.mask != 1) continue;
-        throw InputError(file_.line(claim.line),
-                         fmt::format("{}.{} is the default, and no other choice takes its place",
-                                     setting_feature(device_, site, setting), setting.choices[0]));
-      }
+  void mention_site(SiteId site) {
+    if (dialect_ == FasmDialect::Standard || result_.site_lines.contains(site)) return;
+    turn_on_site(site);
+    result_.used_by_zeros.insert(site);
+  }
+
+  void choose(SiteId site, std::size_t setting, std::uint32_t choice,
+              const FasmAssignment& assignment) {
+    std::uint32_t& value = turn_on_site(site)[setting];
+    const auto [first, fresh] = choice_lines_.emplace(std::pair(site, setting), line_);
+    if (!fresh && value != choice) {
+      throw InputError(
+          fmt::format("{} conflicts with line {}", quote(assignment.feature), first->second));
     }
+    value = choice;
   }
 
   static void check_width(const FasmAssignment& assignment, std::uint32_t bits) {
@@ -182,27 +170,26 @@ class FasmReader {
                                  assignment.high, bits - 1));
   }
 
-  [[noreturn]] static void throw_conflict(const FasmAssignment& assignment, std::size_t line) {
-    throw InputError(fmt::format("{} conflicts with line {}", quote(assignment.feature), line));
-  }
-
   const Device& device_;
   const TextFile& file_;
+  FasmDialect dialect_;
   std::size_t line_ = 0;
   FasmFile result_;
-  std::map<std::pair<SiteId, std::size_t>, std::vector<Claim>> claims_;
+  // For each setting of a site, the first line that makes a choice.
+  std::map<std::pair<SiteId, std::size_t>, std::size_t> choice_lines_;
 };
 
 }  // namespace
 
-FasmFile read_fasm(const Device& device, const TextFile& file) {
-  return FasmReader(device, file).read();
+FasmFile read_fasm(const Device& device, const TextFile& file, FasmDialect dialect) {
+  return FasmReader(device, file, dialect).read();
 }
 
-std::string write_fasm(const Device& device, const Configuration& configuration) {
+std::string write_fasm(const Device& device, const Configuration& configuration,
+                       FasmDialect dialect) {
   std::vector<std::string> tiles(device.tiles().size());
   for (const auto& [site, values] : configuration.sites) {
-    append_site(device, site, values, tiles[device[site].tile.index()]);
+    append_site(device, site, values, dialect, tiles[device[site].tile.index()]);
   }
   for (const SwitchId id : configuration.switches) {
     std::string& text = tiles[device[id].tile.index()];
@@ -221,8 +208,9 @@ std::string write_fasm(const Device& device, const Configuration& configuration)
 std::vector<std::string> tile_features(const Device& device, TileId tile) {
   std::vector<std::string> features;
   for (const SiteId site : device.sites_in(tile)) {
+    features.push_back(site_feature(device, site, kInUse));
     for (const SettingKind& setting : device[site].kind->settings) {
-      const std::string name = setting_feature(device, site, setting);
+      const std::string name = site_feature(device, site, setting.name);
       for (const std::string& choice : setting.choices) {
         features.push_back(fmt::format("{}.{}", name, choice));
       }

@@ -32,11 +32,18 @@ void check_annotations(std::string_view text) {
   throw InputError("the annotations have no closing }");
 }
 
+// Underscores may stand anywhere among the digits.
+std::optional<std::uint64_t> parse_fasm_number(std::string_view text, int base = 10) {
+  std::string digits(trim(text));
+  std::erase(digits, '_');
+  return parse_unsigned(digits, base);
+}
+
 void parse_address(std::string_view text, FasmAssignment& assignment) {
   const bool closed = text.size() >= 2 && text.back() == ']';
   const std::vector<std::string_view> ends = split(text.substr(1, text.size() - 2), ':');
-  const std::optional<std::uint64_t> high = parse_unsigned(trim(ends.front()));
-  const std::optional<std::uint64_t> low = parse_unsigned(trim(ends.back()));
+  const std::optional<std::uint64_t> high = parse_fasm_number(ends.front());
+  const std::optional<std::uint64_t> low = parse_fasm_number(ends.back());
   if (!closed || ends.size() > 2 || !high || !low || *high < *low || *high > kHighestBit) {
     throw InputError(fmt::format("{} is not an address such as [3] or [15:0]", quote(text)));
   }
@@ -52,14 +59,13 @@ int base_of(std::string_view letter) {
 std::uint64_t parse_value(std::string_view text, std::uint64_t addressed_bits) {
   std::optional<std::uint64_t> width = addressed_bits;
   int base = 10;
-  std::string digits(text);
+  std::string_view digits = text;
   if (const std::size_t tick = text.find('\''); tick != kNowhere) {
-    if (tick > 0) width = parse_unsigned(trim(text.substr(0, tick)));
+    if (tick > 0) width = parse_fasm_number(text.substr(0, tick));
     base = base_of(text.substr(tick + 1, 1));
-    digits = base == 0 ? "" : trim(text.substr(tick + 2));
+    digits = base == 0 ? "" : text.substr(tick + 2);
   }
-  std::erase(digits, '_');
-  const std::optional<std::uint64_t> value = parse_unsigned(digits, base == 0 ? 10 : base);
+  const std::optional<std::uint64_t> value = parse_fasm_number(digits, base == 0 ? 10 : base);
   if (!width || *width == 0 || !value) {
     throw InputError(fmt::format("{} is not a value such as 1, 4'b0110 or 16'h6996", quote(text)));
   }

@@ -21,8 +21,9 @@ namespace fs = std::filesystem;
 // Reads one item of `tests`.
 class TestReader {
  public:
-  TestReader(const Device& device, const fs::path& folder, const Json& entry, InputHashes& hashes)
-      : device_(device), folder_(folder), entry_(entry), hashes_(hashes) {}
+  TestReader(const Device& device, const fs::path& folder, FasmDialect dialect, const Json& entry,
+             TestFolder& result)
+      : device_(device), folder_(folder), dialect_(dialect), entry_(entry), result_(result) {}
 
   Test read() && {
     entry_.allow_only({"name", "fasm", "harness", "connections", "vectors", "cycles", "observe"});
@@ -32,7 +33,8 @@ class TestReader {
 
     const TextFile fasm = load(entry_.required("fasm"));
     fasm_name_ = fasm.name;
-    fasm_ = read_fasm(device_, fasm);
+    fasm_ = read_fasm(device_, fasm, dialect_);
+    warn_of_zeros();
     test_.configuration = std::move(fasm_.configuration);
 
     if (const Json* harness = entry_.optional("harness")) read_harness(*harness);
@@ -52,13 +54,23 @@ class TestReader {
   }
 
  private:
+  // One warning is enough for a folder, since the remedy is the same for all its files.
+  void warn_of_zeros() {
+    if (fasm_.used_by_zeros.empty() || !result_.warnings.empty()) return;
+    const SiteId site = *fasm_.used_by_zeros.begin();
+    result_.warnings.push_back(fmt::format(
+        "{}:{}: only a value of 0 puts {} in use, which holds in format 1 but not for other tools "
+        "that read FASM; give such sites the feature IN_USE",
+        fasm_name_, fasm_.site_lines.at(site), site_name(device_, site)));
+  }
+
   TextFile load(const Json& name) {
     const std::string& text = name.text();
     if (text.empty() || text.find('\0') != std::string::npos) {
       name.refuse(quote(text) + " is not a file name");
     }
     TextFile file = at_place(name.place(), [&] { return read_text_file(folder_ / text); });
-    hashes_[file.name] = file.sha256;
+    result_.hashes[file.name] = file.sha256;
     return file;
   }
 
@@ -197,8 +209,9 @@ class TestReader {
 
   const Device& device_;
   const fs::path& folder_;
+  FasmDialect dialect_;
   const Json& entry_;
-  InputHashes& hashes_;
+  TestFolder& result_;
   Test test_;
   std::string fasm_name_;
   FasmFile fasm_;
@@ -207,10 +220,12 @@ class TestReader {
   std::vector<const Json*> read_items_;
 };
 
-void check_header(const Device& device, const Json& index) {
+// Returns the format.
+std::uint64_t check_header(const Device& device, const Json& index) {
   // The format comes first, since a newer one may well have keys that this one does not.
   const Json& format = index.required("format");
-  if (const std::uint64_t number = format.whole_number(1, UINT32_MAX); number > kTestFolderFormat) {
+  const std::uint64_t number = format.whole_number(1, UINT32_MAX);
+  if (number > kTestFolderFormat) {
     format.refuse(fmt::format("format {} is newer than the {} that this fabfault reads", number,
                               kTestFolderFormat));
   }
@@ -220,6 +235,7 @@ void check_header(const Device& device, const Json& index) {
     name.refuse(fmt::format("these tests are for device {}, not for {}", quote(name.text()),
                             device.name()));
   }
+  return number;
 }
 
 }  // namespace
@@ -232,7 +248,7 @@ TestFolder read_test_folder(const Device& device, const fs::path& folder) {
   }
   const TextFile file = read_text_file(folder / kTestIndexFile);
   const Json index = Json::parse(file);
-  check_header(device, index);
+  const FasmDialect dialect = fasm_dialect_of(check_header(device, index));
   const Json& entries = index.required("tests");
   if (entries.list().empty()) entries.refuse("'tests' is empty");
   constexpr std::size_t kMostTests = 100'000;
@@ -242,7 +258,7 @@ TestFolder read_test_folder(const Device& device, const fs::path& folder) {
   TestFolder result{{}, {{file.name, file.sha256}}};
   std::map<std::string, std::size_t> name_lines;
   for (const Json& entry : entries.list()) {
-    result.tests.push_back(TestReader(device, folder, entry, result.hashes).read());
+    result.tests.push_back(TestReader(device, folder, dialect, entry, result).read());
     const Json& name = entry.required("name");
     if (const auto [first, fresh] = name_lines.emplace(name.text(), name.place().line); !fresh) {
       name.refuse(

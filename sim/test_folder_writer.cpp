@@ -107,12 +107,13 @@ std::string observe(const Test& test) {
 
 // Calls `emit(name, text)` for each file, and for tests.json last.
 template <typename Emit>
-void render_folder(const Device& device, std::span<const Test> tests, Emit&& emit) {
+void render_folder(const Device& device, std::span<const Test> tests, unsigned format,
+                   Emit&& emit) {
   std::map<std::string, std::string> harness_files;  // By the hash of their text.
   Items entries;
   for (const Test& test : tests) {
     const std::string stem = file_stem(entries.size(), test.name);
-    emit(stem + ".fasm", write_fasm(device, test.configuration));
+    emit(stem + ".fasm", write_fasm(device, test.configuration, fasm_dialect_of(format)));
     std::string harness = "null";
     if (test.has_harness()) {
       const std::string blif = write_blif(test.bench);
@@ -128,7 +129,7 @@ void render_folder(const Device& device, std::span<const Test> tests, Emit&& emi
               2, "{}"));
   }
   emit(std::string(kTestIndexFile),
-       block({R"("format": )" + std::to_string(kTestFolderFormat),
+       block({R"("format": )" + std::to_string(format),
               R"("device": )" + json_string(device.name()), R"("tests": )" + block(entries, 1)},
              0, "{}") +
            '\n');
@@ -158,11 +159,12 @@ std::set<std::string> own_files(const fs::path& folder) {
 
 void write_test_folder(const Device& device, std::span<const Test> tests, OutputFolder& folder) {
   std::set<std::string> stale = own_files(folder.path());
-  render_folder(device, tests, [&](const std::string& name, const std::string& text) {
-    folder.start_file(name);
-    folder.write(text);
-    stale.erase(name);
-  });
+  render_folder(device, tests, kTestFolderFormat,
+                [&](const std::string& name, const std::string& text) {
+                  folder.start_file(name);
+                  folder.write(text);
+                  stale.erase(name);
+                });
   folder.commit();
   for (const std::string& name : stale) {
     std::error_code ignored;  // A file that stays behind does no harm: the index does not name it.
@@ -171,11 +173,13 @@ void write_test_folder(const Device& device, std::span<const Test> tests, Output
 }
 
 std::string hash_tests(const Device& device, std::span<const Test> tests) {
+  constexpr unsigned kHashedFormat = 1;
   Sha256 hash;
-  render_folder(device, tests, [&](const std::string& name, const std::string& text) {
-    hash.add(fmt::format("{} {}\n", name, text.size()));
-    hash.add(text);
-  });
+  render_folder(device, tests, kHashedFormat,
+                [&](const std::string& name, const std::string& text) {
+                  hash.add(fmt::format("{} {}\n", name, text.size()));
+                  hash.add(text);
+                });
   return hash.finish();
 }
 

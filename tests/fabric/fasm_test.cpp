@@ -1,5 +1,7 @@
 #include "fabric/fasm.h"
 
+#include <array>
+
 #include "fabric/names.h"
 #include "fabric/xc4000e/sites.h"
 #include "support/random.h"
@@ -45,6 +47,36 @@ TEST(Fasm, ReadsChoicesAndFlags) {
   EXPECT_EQ(settings[clb::SelectY], 0);
 }
 
+TEST(Fasm, TakesUnderscoresInEveryNumber) {
+  EXPECT_EQ(clb_settings("R3C4.CLB.F[1_5:0_] = 1_6'h69_96")[clb::TableF], 0x6996);
+}
+
+TEST(Fasm, AZeroChangesNothing) {
+  for (const std::string on : {"R3C4.F4.R3C4.HS2", "R3C4.CLB.X.H", "R3C4.CLB.X.F", "R3C4.CLB.F[1]",
+                               "R3C4.CLB.FFX_SET", "R3C4.CLB.IN_USE"}) {
+    const std::string off = on + " = 0";
+    EXPECT_TRUE(configuration_of(off) == Configuration()) << on;
+    for (const FasmDialect dialect : {FasmDialect::Standard, FasmDialect::ZeroUsesSite}) {
+      for (const auto& lines : {std::array{on, off}, std::array{off, on}}) {
+        const FasmFile both =
+            read_fasm(smallest_device(), text_file(lines[0] + '\n' + lines[1]), dialect);
+        EXPECT_TRUE(both.configuration == configuration_of(on)) << on;
+        EXPECT_THAT(both.used_by_zeros, IsEmpty());
+      }
+    }
+  }
+  EXPECT_EQ(clb_settings("R3C4.CLB.F[3:0] = 1\nR3C4.CLB.F[1]")[clb::TableF], 3);
+}
+
+TEST(Fasm, AZeroPutsItsSiteInUseInTheDialectOfFormatOne) {
+  for (const char* line : {"R3C4.CLB.F[15:0] = 0", "R3C4.CLB.X.F = 0", "R3C4.CLB.X.H = 0"}) {
+    EXPECT_TRUE(
+        read_fasm(smallest_device(), text_file(line), FasmDialect::ZeroUsesSite).configuration ==
+        configuration_of("R3C4.CLB.IN_USE"))
+        << line;
+  }
+}
+
 TEST(Fasm, NamesTheLineAndCauseOfAnError) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {"\nR3C4.CLB.X.HH", "in:2: unknown feature 'R3C4.CLB.X.HH'; did you mean 'R3C4.CLB.X.H'?"},
@@ -53,9 +85,8 @@ TEST(Fasm, NamesTheLineAndCauseOfAnError) {
       {"R3C44.CLB.X.H", "in:1: unknown tile 'R3C44'"},
       {"R3C4.CLB.X.H R3C4.CLB.Y.H", "in:1: 'R3C4.CLB.X.H R3C4.CLB.Y.H' is not a feature"},
       {"R3C4.CLB.X.H\nR3C4.CLB.X.F", "in:2: 'R3C4.CLB.X.F' conflicts with line 1"},
-      {"R3C4.CLB.F[3:0] = 1\n\nR3C4.CLB.F[1]", "in:3: 'R3C4.CLB.F' conflicts with line 1"},
-      {"R3C4.F4.R3C4.HS2\nR3C4.F4.R3C4.HS2=0", "in:2: 'R3C4.F4.R3C4.HS2' conflicts with line 1"},
-      {"R3C4.CLB.X.F = 0", "in:1: R3C4.CLB.X.F is the default, and no other choice"},
+      {"R3C4.CLB.X.HH = 0", "in:1: unknown feature 'R3C4.CLB.X.HH'"},
+      {"R3C4.CLB.IN_USE[1]", "in:1: 'R3C4.CLB.IN_USE' has no bit 1"},
       {"R3C4.CLB.H[15:0] = 1", "in:1: 'R3C4.CLB.H' has no bit 15"},
       {"R3C4.CLB.F[3:0] = 16", "in:1: '16' does not fit in 4 bits"},
       {"R3C4.CLB.F[15:0] = 4'h1F", "in:1: '4'h1F' does not fit in 4 bits"},
@@ -71,10 +102,12 @@ TEST(Fasm, NamesTheLineAndCauseOfAnError) {
   }
 }
 
-TEST(Fasm, WritesOneDefaultToKeepASiteInUse) {
-  const std::string text = "# R3C4\nR3C4.CLB.F[15:0] = 16'h0000\nR3C4.F4.R3C4.HL2\n";
-  EXPECT_EQ(write_fasm(smallest_device(), configuration_of("R3C4.F4.R3C0.HL2\nR3C4.CLB.X.F")),
-            text);
+TEST(Fasm, WritesOneLineToKeepASiteInUse) {
+  const Configuration configuration = configuration_of("R3C4.F4.R3C0.HL2\nR3C4.CLB.X.F");
+  EXPECT_EQ(write_fasm(smallest_device(), configuration, FasmDialect::Standard),
+            "# R3C4\nR3C4.CLB.IN_USE\nR3C4.F4.R3C4.HL2\n");
+  EXPECT_EQ(write_fasm(smallest_device(), configuration, FasmDialect::ZeroUsesSite),
+            "# R3C4\nR3C4.CLB.F[15:0] = 16'h0000\nR3C4.F4.R3C4.HL2\n");
 }
 
 TEST(Fasm, ReadsBackEverySwitchAndRandomSettings) {
@@ -90,7 +123,7 @@ TEST(Fasm, ReadsBackEverySwitchAndRandomSettings) {
           random.below(kind.choices.empty() ? 1ULL << kind.bits : kind.choices.size()));
     }
   }
-  EXPECT_TRUE(configuration_of(write_fasm(device, all)) == all);
+  EXPECT_TRUE(configuration_of(write_fasm(device, all, FasmDialect::Standard)) == all);
 }
 
 }  // namespace

@@ -158,7 +158,8 @@ std::string harness(std::string_view bytes) {
 }
 
 std::string fasm(std::string_view bytes) {
-  return write_fasm(xc4003e(), read_fasm(xc4003e(), text_of(bytes)).configuration);
+  return write_fasm(xc4003e(), read_fasm(xc4003e(), text_of(bytes)).configuration,
+                    FasmDialect::Standard);
 }
 
 std::string test_index(std::string_view bytes) {

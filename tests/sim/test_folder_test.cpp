@@ -39,6 +39,7 @@ TEST(TestFolder, ReadsBackWhatItWritesUnderAnyName) {
   tests[0].name = "../=a, \"b\"\n";
   tests[0].observed[0].cycles = {{1, 2}, {4, 4}};
   tests[0].vectors.values[0] = Logic::X;
+  tests[0].configuration.use(smallest_device(), parse_site(smallest_device(), "R5C5/CLB"));
   tests.push_back(tests[1]);
   tests[2].name = "Inverter";
   const ScratchFolder scratch;
@@ -78,7 +79,7 @@ TEST(TestFolder, NamesTheFileLineAndCauseOfAnError) {
   };
   const char* const index = "tests.json";
   const std::vector<Case> cases = {
-      {index, "1,", "2, \"new\": 0,", "json:2: format 2 is newer"},
+      {index, "2,", "3, \"new\": 0,", "json:2: format 3 is newer"},
       {index, "xc4003e", "xc4005e", "json:3: these tests are for device 'xc4005e'"},
       {index, "\"cycles\"", "\"cycle\"", "json:15: unknown key 'cycle'; did you mean 'cycles'?"},
       {index, "\"cycles\": 4,", "", "json:5: key 'cycles' is missing"},
