@@ -4,6 +4,7 @@
 #include <tbb/parallel_for_each.h>
 
 #include <array>
+#include <utility>
 
 #include "bist/block_ram/scheme.h"
 #include "bist/board/pinout.h"
@@ -86,6 +87,14 @@ std::vector<Test> generate_checked(const Device& device, const Scheme& scheme,
   }
 }
 
+std::vector<Test> with_harness_options(std::vector<Test> tests, const SchemeOptions& options) {
+  for (Test& test : tests) {
+    if (options.harness_tmr) triplicate_harness(test);
+    if (options.harness_tap) add_test_access_port(test);
+  }
+  return tests;
+}
+
 }  // namespace
 
 std::vector<std::string> scheme_names(const Device& device) {
@@ -108,11 +117,13 @@ std::vector<Test> generate_tests(const Device& device, std::string_view scheme,
   }
   std::vector<Test> tests = device.is_from_database() ? generate_checked(device, found, options)
                                                       : found.generate(device, options);
-  for (Test& test : tests) {
-    if (options.harness_tmr) triplicate_harness(test);
-    if (options.harness_tap) add_test_access_port(test);
-  }
-  return tests;
+  return with_harness_options(std::move(tests), options);
+}
+
+std::vector<Test> superseded_tests(const Device& device, std::string_view scheme,
+                                   const SchemeOptions& options) {
+  if (find_scheme(device, scheme).name != "iob") return {};
+  return with_harness_options(iob_test::generate_with_inner_taps(device), options);
 }
 
 std::optional<std::size_t> scheme_lower_bound(const Device& device, std::string_view scheme) {

@@ -20,6 +20,11 @@ std::vector<Test> generate_tests(const Device& device, std::string_view scheme,
                                  const SchemeOptions& options = {},
                                  const SchemeListener& listener = {});
 
+// The TCs that an earlier release made for the scheme, to which a stored read-back may belong.
+// Empty if they are today's.
+std::vector<Test> superseded_tests(const Device& device, std::string_view scheme,
+                                   const SchemeOptions& options);
+
 // Where the scheme's TCs differ from those that were published, a line each.
 std::vector<std::string> scheme_repairs(std::string_view scheme);
 

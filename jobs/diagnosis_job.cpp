@@ -42,10 +42,7 @@ class DiagnosisJob {
   std::string run() && {
     listener_.announce("preparing tests");
     const FabricOptions& fabric = request_.fabric;
-    std::vector<Test> tests = fabric.tests
-                                  ? read_tests(*fabric.tests)
-                                  : generate_tests(device_, fabric.scheme.value_or(""),
-                                                   fabric.generation, listener_.of_scheme());
+    std::vector<Test> tests = fabric.tests ? read_tests(*fabric.tests) : tests_of_scheme();
     const DiagnosisSetting setting{device_, fabric, header_.undriven,
                                    estimate_test_time(device_, tests, header_.recorder),
                                    tests.size()};
@@ -60,6 +57,17 @@ class DiagnosisJob {
   }
 
  private:
+  // A read-back is diagnosed with the TCs that the chip ran, even if the scheme has changed since.
+  [[nodiscard]] std::vector<Test> tests_of_scheme() const {
+    const std::string scheme = request_.fabric.scheme.value_or("");
+    const SchemeOptions& options = request_.fabric.generation;
+    if (file_) {
+      std::vector<Test> earlier = superseded_tests(device_, scheme, options);
+      if (!earlier.empty() && file_->has_hash(hash_tests(device_, earlier))) return earlier;
+    }
+    return generate_tests(device_, scheme, options, listener_.of_scheme());
+  }
+
   [[nodiscard]] std::vector<Test> read_tests(const std::filesystem::path& folder) const {
     std::vector<Test> tests = read_test_folder(device_, folder).tests;
     at_place({(folder / kTestIndexFile).string()},

@@ -165,6 +165,71 @@ Finding check_fabric(const Device& device, const Test& test) {
   return {{problem->cause, Part::Drive, std::get<std::size_t>(problem->culprit)}};
 }
 
+// Tells where a harness or a tester can attach on a chip. See inner_taps().
+class RegionBorder {
+ public:
+  RegionBorder(const Device& device, const Test& test)
+      : device_(device), test_(test), is_under_test_(device.tiles().size()) {
+    for (const auto& [site, settings] : test.configuration.sites) {
+      const TileId tile = device[site].tile;
+      if (!device[tile].periphery) is_under_test_[tile.index()] = true;
+      const std::vector<PinKind>& pins = device[site].kind->pins;
+      const auto pad = std::find_if(pins.begin(), pins.end(), [](const PinKind& pin) {
+        return pin.role == PinRole::PadOutput;
+      });
+      if (pad == pins.end()) continue;
+      is_under_test_[tile.index()] = true;
+      const WireId pad_wire = device.wire_of(device.pins(site)[pad - pins.begin()]);
+      for (const SegmentId pin : device.pins(site)) {
+        if (device.wire_of(pin) != pad_wire) add_iob_wire(tile, device.wire_of(pin));
+      }
+    }
+  }
+
+  [[nodiscard]] bool admits(SegmentId segment) const {
+    const WireId wire = device_.wire_of(segment);
+    const TileId tile = device_[segment].tile;
+    if (!device_[tile].periphery)
+      return test_.has_harness() && !is_under_test_[tile.index()] && leads_into_region(wire);
+    // In the ring, a global line stands for the chip's dedicated input.
+    return !iob_wires_.contains({tile, wire}) ||
+           device_.resource_classes()[device_[wire].resource_class] == "global";
+  }
+
+ private:
+  // Also adds the wires that the tile's own switches join to it.
+  void add_iob_wire(TileId tile, WireId wire) {
+    if (!iob_wires_.emplace(tile, wire).second) return;
+    for (const SwitchId id : device_.switches_at(wire)) {
+      if (device_[id].tile != tile || !test_.configuration.switches.contains(id)) continue;
+      add_iob_wire(tile, device_.wire_of(device_[id].from));
+      add_iob_wire(tile, device_.wire_of(device_[id].to));
+    }
+  }
+
+  [[nodiscard]] bool crosses_region(WireId wire) const {
+    for (const SegmentId id : device_.segments_of(wire)) {
+      if (is_under_test_[device_[id].tile.index()]) return true;
+    }
+    return false;
+  }
+
+  [[nodiscard]] bool leads_into_region(WireId wire) const {
+    const std::span<const SwitchId> near = device_.switches_at(wire);
+    return crosses_region(wire) || std::any_of(near.begin(), near.end(), [&](SwitchId id) {
+             return test_.configuration.switches.contains(id) &&
+                    (crosses_region(device_.wire_of(device_[id].from)) ||
+                     crosses_region(device_.wire_of(device_[id].to)));
+           });
+  }
+
+  const Device& device_;
+  const Test& test_;
+  std::vector<bool> is_under_test_;  // By tile.
+  // For each tile with an IOB in use, the wires that carry that IOB's signals on the fabric's side.
+  std::set<std::pair<TileId, WireId>> iob_wires_;
+};
+
 }  // namespace
 
 std::optional<TestProblem> check_test(const Device& device, const Test& test) {
@@ -173,6 +238,14 @@ std::optional<TestProblem> check_test(const Device& device, const Test& test) {
   }
   if (Finding problem = check_fabric(device, test)) return problem;
   return check_reach(device, test);
+}
+
+std::vector<Connection> inner_taps(const Device& device, const Test& test) {
+  const RegionBorder border(device, test);
+  std::vector<Connection> taps = test.drives;
+  taps.insert(taps.end(), test.reads.begin(), test.reads.end());
+  std::erase_if(taps, [&](const Connection& each) { return border.admits(each.segment); });
+  return taps;
 }
 
 }  // namespace fabfault

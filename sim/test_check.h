@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "sim/test.h"
 
@@ -37,5 +38,19 @@ struct TestProblem {
 //   the tiles inside the I/O ring that have a site in use.
 // - Without a harness, a TC touches only wires that reach the I/O ring.
 std::optional<TestProblem> check_test(const Device& device, const Test& test);
+
+// The drives and reads of a legal TC that attach where a chip has no way in. The engines take them
+// for ideal probes, so what they detect may escape on a chip. They are
+// - in the I/O ring, those on a wire that their tile joins to an IOB in use, other than its pad or
+// a
+//   global line;
+// - elsewhere all, except those of a harness that lie outside the tiles under test on a wire that
+//   leads into one, by itself or over one switch.
+// The tiles under test are the interior ones with a site in use, and those with an IOB in use.
+std::vector<Connection> inner_taps(const Device& device, const Test& test);
+
+inline std::size_t count_inner_taps(const Device& device, const Test& test) {
+  return inner_taps(device, test).size();
+}
 
 }  // namespace fabfault

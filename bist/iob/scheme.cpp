@@ -22,6 +22,8 @@ using xc4000e::Track;
 constexpr std::size_t kStepsPerVector = 2;
 constexpr std::size_t kVectors = 256;
 
+enum class Attachment : std::uint8_t { Interior, BesideIob };
+
 // The pad must never float, and a pull shows only while the output buffer comes and goes. With that
 // buffer off for good, the tester drives the pad.
 std::vector<minimum::Ban> untestable_pairs() {
@@ -68,11 +70,13 @@ std::array<std::vector<std::size_t>, iob::kPerTile> choose_tracks(std::size_t tu
 
 class IobTest {
  public:
-  IobTest(const Device& device, const Settings& settings, std::size_t turn, Test& test)
+  IobTest(const Device& device, const Settings& settings, std::size_t turn, Attachment attachment,
+          Test& test)
       : device_(device),
         grid_(device),
         settings_(settings),
         tracks_(choose_tracks(turn)),
+        attachment_(attachment),
         test_(test),
         logic_(begin_harness(test, "iob_bist")) {}
 
@@ -96,21 +100,45 @@ class IobTest {
   }
 
  private:
+  // Continues a track of a ring tile into the CLB tile next to it, and returns its segment there.
+  // On the south and east edges, the single and double lines that start in the ring tile get there
+  // only through its switch matrix.
+  SegmentId lead_to_harness(int row, int column, Track track) {
+    SegmentId near = grid_.segment(row, column, track);
+    if (attachment_ == Attachment::BesideIob) return near;
+    const TileId inner =
+        device_.tile_at(std::clamp(row, 1, grid_.size()), std::clamp(column, 1, grid_.size()));
+    if (!segment_in(inner, near).valid()) {
+      const xc4000e::CrossPoint point = grid_.cross_point(row, column, track);
+      const SegmentId across = track.horizontal ? point.west : point.north;
+      test_.configuration.switches.insert(interconnect::switch_between(device_, across, near));
+      near = across;
+    }
+    return segment_in(inner, near);
+  }
+
+  // Not valid unless the wire of `other` crosses the tile.
+  [[nodiscard]] SegmentId segment_in(TileId tile, SegmentId other) const {
+    for (const SegmentId id : device_.segments_of(device_.wire_of(other))) {
+      if (device_[id].tile == tile) return id;
+    }
+    return {};
+  }
+
   void add_iob(int row, int column, int number) {
     const SiteId site = grid_.site(row, column, fmt::format("IOB{}", number));
     test_.configuration.sites[site] = settings_;
     const std::vector<IobPin> pins =
         xc4000e::iob_pins(number, column == 0 || column > grid_.size());
     for (std::size_t pin = 0; pin < pins.size(); ++pin) {
-      const SegmentId track =
-          grid_.segment(row, column, pins[pin].tracks[tracks_[number - 1][pin]]);
-      SegmentId from = track;
+      const Track track = pins[pin].tracks[tracks_[number - 1][pin]];
+      SegmentId from = grid_.segment(row, column, track);
       SegmentId to = device_.pins(site)[pin];
       if (pin >= iob::I1) {
         std::swap(from, to);
-        responses_.push_back(track);
+        responses_.push_back(lead_to_harness(row, column, track));
       } else if (number == 1) {
-        test_.drives.push_back({signals_[pin], track});
+        test_.drives.push_back({signals_[pin], lead_to_harness(row, column, track)});
       }
       test_.configuration.switches.insert(interconnect::switch_between(device_, from, to));
     }
@@ -122,6 +150,7 @@ class IobTest {
   xc4000e::Grid grid_;
   const Settings& settings_;
   std::array<std::vector<std::size_t>, iob::kPerTile> tracks_;
+  Attachment attachment_;
   Test& test_;
   NetlistBuilder logic_;
   Nets signals_;  // By input pin.
@@ -129,18 +158,26 @@ class IobTest {
   std::vector<SegmentId> responses_;
 };
 
-}  // namespace
-
-std::vector<Test> generate(const Device& device) {
+std::vector<Test> generate_attached(const Device& device, Attachment attachment) {
   std::vector<Settings> configurations =
       minimum::fewest_configurations(iob::kind(), untestable_pairs()).fewest;
   for (const Settings& added : added_configurations()) configurations.push_back(added);
   std::vector<Test> tests(configurations.size());
   for (std::size_t turn = 0; turn < tests.size(); ++turn) {
     tests[turn].name = fmt::format("iob-{:02}", turn + 1);
-    IobTest(device, configurations[turn], turn, tests[turn]).build();
+    IobTest(device, configurations[turn], turn, attachment, tests[turn]).build();
   }
   return tests;
+}
+
+}  // namespace
+
+std::vector<Test> generate(const Device& device) {
+  return generate_attached(device, Attachment::Interior);
+}
+
+std::vector<Test> generate_with_inner_taps(const Device& device) {
+  return generate_attached(device, Attachment::BesideIob);
 }
 
 }  // namespace fabfault::iob_test

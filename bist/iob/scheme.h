@@ -7,6 +7,11 @@
 
 namespace fabfault::iob_test {
 
+// The harness lies in the interior, and reaches each IOB through the routing.
 std::vector<Test> generate(const Device& device);
+
+// The same TCs with the harness on the tracks beside each IOB, as release 0.1 made them. They serve
+// only to diagnose the read-backs that were stored then.
+std::vector<Test> generate_with_inner_taps(const Device& device);
 
 }  // namespace fabfault::iob_test

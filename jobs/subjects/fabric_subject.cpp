@@ -7,10 +7,13 @@
 #include "fabric/names.h"
 #include "faults/device_faults.h"
 #include "jobs/subjects/subject.h"
+#include "report/format.h"
 #include "sim/circuit/patch.h"
 #include "sim/engines.h"
+#include "sim/test_check.h"
 #include "sim/test_folder.h"
 #include "support/stopwatch.h"
+#include "support/text.h"
 
 namespace fabfault {
 namespace {
@@ -28,6 +31,7 @@ class FabricSubject final : public Subject {
       TestFolder folder = read_test_folder(device_, *options_.tests);
       tests_ = std::move(folder.tests);
       record.hashes.inputs.merge(folder.hashes);
+      for (const std::string& warning : folder.warnings) warn(warning);
     } else {
       listener_.announce("generating tests");
       const Stopwatch watch;
@@ -41,6 +45,7 @@ class FabricSubject final : public Subject {
     for (const Test& test : tests_) {
       record.tests.push_back({test.name, test.cycles, test.has_harness()});
     }
+    warn_of_inner_taps();
   }
 
   // A bad last TC should not come to light only after all the others have run.
@@ -99,6 +104,27 @@ class FabricSubject final : public Subject {
   }
 
  private:
+  void warn(const std::string& text) const {
+    if (listener_.warn) listener_.warn(text);
+  }
+
+  void warn_of_inner_taps() const {
+    std::size_t count = 0;
+    std::string first;
+    for (const Test& test : tests_) {
+      const std::vector<Connection> taps = inner_taps(device_, test);
+      if (count == 0 && !taps.empty()) {
+        first = fmt::format("signal {} at {} in TC {}", quote(test.bench.name_of(taps[0].net)),
+                            segment_name(device_, taps[0].segment), quote(test.name));
+      }
+      count += taps.size();
+    }
+    if (count == 0) return;
+    warn(fmt::format(
+        "the TCs have {}, such as {}; a chip has no such probes, so its coverage may be lower",
+        counted(count, "inner tap"), first));
+  }
+
   const FabricOptions& options_;
   const RunListener& listener_;
   const Device& device_;

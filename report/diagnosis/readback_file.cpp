@@ -131,6 +131,11 @@ std::optional<Logic> ReadbackFile::undriven() const {
   return value == nullptr ? std::nullopt : std::optional(read_bit(*value));
 }
 
+bool ReadbackFile::has_hash(std::string_view tests_hash) const {
+  const Json* const hash = root_.optional("hash");
+  return hash != nullptr && equal_ignoring_case(trim(hash->text()), tests_hash);
+}
+
 std::set<std::string> ReadbackFile::names() const {
   std::set<std::string> names;
   for (const Json& entry : root_.required("tests").list())
@@ -151,7 +156,7 @@ void ReadbackFile::check_against(const Device& device, const ReadbackHeader& hea
         .refuse(fmt::format("this read-back was not made with --undriven {}",
                             to_char(header.undriven)));
   const Json* const hash = root_.optional("hash");
-  if (hash != nullptr && !equal_ignoring_case(trim(hash->text()), header.tests_hash))
+  if (hash != nullptr && !has_hash(header.tests_hash))
     hash->refuse(
         "this read-back is of other TCs; give the --db, scheme and options that it was made with");
 }

@@ -35,6 +35,8 @@ class ReadbackFile {
   [[nodiscard]] std::optional<Recorder> recorder() const;
   [[nodiscard]] std::optional<Logic> undriven() const;
   [[nodiscard]] bool is_simulated() const { return root_.optional("simulated") != nullptr; }
+  // Whether it holds the hash of these TCs.
+  [[nodiscard]] bool has_hash(std::string_view tests_hash) const;
   // Of its TCs, in lower case.
   [[nodiscard]] std::set<std::string> names() const;
   void check_against(const Device& device, const ReadbackHeader& header) const;

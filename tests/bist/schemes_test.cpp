@@ -56,6 +56,15 @@ TEST_P(EveryScheme, IsLegalAndPassesOnHalvesOfOddAndEvenHeight) {
   }
 }
 
+// `global` and `comparison` use no site, and so have no tiles under test to stay out of.
+TEST_P(EveryScheme, HasInnerTapsOnlyIfItUsesNoSite) {
+  const Device& device = small_array(4);
+  for (const fabfault::Test& test : generate_tests(device, GetParam())) {
+    if (test.configuration.sites.empty()) continue;
+    EXPECT_EQ(count_inner_taps(device, test), 0U) << test.name;
+  }
+}
+
 TEST_P(EveryScheme, GetsTheSameVerdictsFromTheReference) {
   const Device& device = small_array(2);
   const std::vector<fabfault::Test> tests = generate_tests(device, GetParam());
@@ -145,6 +154,29 @@ TEST(IobScheme, MissesOnlyWhatHasToDoWithThePullDown) {
         escapes_of(verdicts_at(device, tests, site + ".")),
         testing::IsSubsetOf({"cell-sa0:" + site + ".PULL:1", "cell-sa1:" + site + ".PULL:0"}));
   }
+}
+
+TEST(IobScheme, TouchesOnlyPadsInTheTilesUnderTest) {
+  const Device& device = small_array(4);
+  for (const fabfault::Test& test : generate_tests(device, "iob")) {
+    for (const std::vector<Connection>& connections : {test.drives, test.reads}) {
+      for (const auto& [net, segment] : connections) {
+        const std::string name = segment_name(device, segment);
+        EXPECT_EQ(device[device[segment].tile].periphery, name.ends_with("_PAD")) << name;
+      }
+    }
+  }
+}
+
+// IOB1 drives track 1, which must now cross a tile's border or a switch matrix to be read.
+TEST(IobScheme, SeesABreakBetweenAnIobAndTheHarness) {
+  const Device& device = small_array(4);
+  FaultList faults;
+  for (const char* name : {"open:R0C2/VS1@R1C2", "open:R2C0/HS1@R2C1",
+                           "stuck-off:R4C2/VS1~R5C2/VS1", "stuck-off:R2C4/HS1~R2C5/HS1"})
+    faults.add(parse_fault(device, name));
+  for (const Verdict& verdict : run_campaign(device, generate_tests(device, "iob"), faults, {}))
+    EXPECT_EQ(verdict.status, Status::Detected);
 }
 
 TEST(GlobalScheme, ParityFindsTheShortsBetweenGroupsThatComparisonMisses) {

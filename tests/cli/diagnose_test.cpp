@@ -36,6 +36,27 @@ TEST(Diagnose, TheReadBackAloneGivesTheSameDiagnosis) {
   }
 }
 
+// Release 0.1 wrote this hash and these entries, with a harness that has moved since. One of those
+// TCs also has sites whose settings are all 0, which FASM now spells otherwise.
+TEST(Diagnose, TakesAReadBackOfTheIobSchemeOfTheFirstRelease) {
+  const ScratchFolder lab;
+  lab.write("stored.json", R"({"format": 1, "device": "xc4003e", "record": "tiles",
+      "hash": "d389917d398bd9b5324ce02bf7b066e54761299ddd8d82ad762869995879a42c", "tests": [
+      {"name": "iob-01", "fail": 1, "done": 1, "records": [{"overflow": 0, "tiles": [["R0C1", 1]]}]},
+      {"name": "iob-07", "fail": 0, "done": 1, "records": [{"overflow": 0, "tiles": []}]}]})");
+  const Words iob = {"diagnose", "--device", "xc4003e", "--scheme", "iob", "--out", lab / "out"};
+  for (const Words& source : {Words{"--readback", lab / "stored.json"},
+                              Words{"--inject", "cell-sa0:R0C1/IOB1.O", "--record", "tiles"}}) {
+    succeed(iob + source);
+    const nlohmann::json found = nlohmann::json::parse(lab.read("out/diagnosis.json"));
+    EXPECT_THAT(found["candidates"][0]["faults"], testing::Contains("cell-sa0:R0C1/IOB1.O"));
+    EXPECT_THAT(found["failing_tiles"], testing::ElementsAre("R0C1"));
+  }
+  lab.edit("stored.json", "d389", "0000");
+  EXPECT_THAT(program(iob + Words{"--readback", lab / "stored.json"}).err,
+              testing::HasSubstr("is of other TCs"));
+}
+
 // The follow-ups are run as a user would run them, here on a simulated chip.
 TEST(Diagnose, FollowUpsForARealChipGoThroughTheTester) {
   const ScratchFolder lab;
