@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <span>
 
 #include "cli/console.h"
 #include "cli/interruption.h"
@@ -45,8 +46,7 @@ SlurmRequest parse_slurm_request(const Arguments& arguments, const Command& camp
   SlurmRequest request{arguments.number("--shards", 1, kMostShards).value_or(0),
                        arguments.required("--out"), arguments.number("--threads", 1)};
   if (request.shards == 0) throw InputError("--shards is required");
-  for (const std::string& option : arguments.texts("--sbatch"))
-    request.sbatch_options.push_back("--" + option);
+  request.sbatch_options = arguments.texts("--sbatch");
   request.shard_words = {campaign.name};
   add_given(arguments, campaign.options, recording_option_list() + Options{threads_option()},
             request.shard_words);
@@ -75,17 +75,26 @@ ExitStatus collect_shards(const Arguments& arguments, const SlurmCampaign& campa
     return conclude_campaign(merge_shards(campaign.shard_folders(), parse_recording(arguments)));
   const std::string which = fmt::format(
       "{} {} did not finish", missing.size() == 1 ? "shard" : "shards", fmt::join(missing, ", "));
+  // Many shards mostly fail for one cause.
+  constexpr std::size_t kMostLogsQuoted = 5;
+  for (const std::uint64_t shard :
+       std::span(missing).first(std::min(missing.size(), kMostLogsQuoted))) {
+    const std::string message = campaign.end_of_shard_log(shard);
+    if (!message.empty())
+      print_warning(fmt::format("the log of shard {} ends with: {}", shard, message));
+  }
   if (round > arguments.number("--retries", 0).value_or(kDefaultRetries)) {
     throw ResourceError(fmt::format("{} in {}; the logs are in {}", which,
                                     counted(round, "attempt"), campaign.work_folder().string()));
   }
-  print_warning(which + "; resubmitted as job " + campaign.submit(missing, round + 1).array);
+  print_warning(fmt::format("{}; resubmitted as job {}", which,
+                            fmt::join(campaign.submit(missing, round + 1).arrays, ", ")));
   // Not a success, or a later collector that is killed would leave that as the last word.
   return ExitStatus::CouldNotFinish;
 }
 
 ExitStatus wait_for_merge(const SlurmCampaign& campaign) {
-  advise_on_interruption("the jobs go on; 'scancel --name " + campaign.job_name() + "' ends them");
+  advise_on_interruption("the jobs go on; '" + campaign.command_to_cancel() + "' ends them");
   const SlurmCampaign::Ending ending = campaign.wait();
   print_result(ending.output);
   for (const std::string_view line : split(ending.errors, '\n')) {
@@ -98,7 +107,7 @@ ExitStatus wait_for_merge(const SlurmCampaign& campaign) {
 
 ExitStatus submit(const Arguments& arguments) {
   const Command command = campaign_to_submit(arguments);
-  const SlurmCampaign campaign(parse_slurm_request(arguments, command));
+  const SlurmCampaign campaign(parse_slurm_request(arguments, command), print_warning);
   if (const auto round = arguments.number("--round", 1))
     return collect_shards(arguments, campaign, *round);
 
@@ -108,8 +117,8 @@ ExitStatus submit(const Arguments& arguments) {
                  {print_warning, show_progress});
   campaign.start_anew();
   const SubmittedJobs jobs = campaign.submit(campaign.unfinished(), 1);
-  print_result(field("Array job", jobs.array) + field("Merge job", jobs.collector) +
-               field("Job name", campaign.job_name()) +
+  print_result(field("Array job", fmt::to_string(fmt::join(jobs.arrays, ", "))) +
+               field("Merge job", jobs.collector) + field("Job name", campaign.job_name()) +
                field("Logs", printable(campaign.work_folder().string())));
   return arguments.has("--wait") ? wait_for_merge(campaign) : ExitStatus::Success;
 }

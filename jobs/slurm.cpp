@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <span>
 #include <thread>
 
 #include "report/summary_json.h"
@@ -12,7 +13,6 @@
 #include "support/output_folder.h"
 #include "support/sha256.h"
 #include "support/shell.h"
-#include "support/subprocess.h"
 #include "support/text.h"
 
 namespace fabfault {
@@ -24,10 +24,46 @@ constexpr const char* kCollectorErrors = "merge.err";
 constexpr double kLongestPollSeconds = 30;
 constexpr int kMostFailedPolls = 20;
 
-std::string ask_slurm(const std::vector<std::string>& arguments, const std::string& input = "") {
-  const SubprocessResult result = run_subprocess({arguments, "slurm-client", {}, input});
-  if (result.succeeded()) return std::string(trim(result.output));
-  throw ResourceError(fmt::format("{} failed: {}", arguments.front(), trim(result.errors)));
+// An array takes the shards whose numbers differ only in their last digits, as many digits as fit
+// in `largest_array`. Slurm can then name each task's log after its shard, though it cannot add.
+std::vector<ArrayPlan> plan_arrays(const std::vector<std::uint64_t>& shards,
+                                   std::uint64_t largest_array) {
+  std::uint64_t size = 1;
+  int digits = 0;
+  for (; size <= largest_array / 10; size *= 10) ++digits;
+  std::vector<ArrayPlan> arrays;
+  for (const std::uint64_t shard : shards) {
+    const std::uint64_t base = shard - shard % size;
+    if (arrays.empty() || arrays.back().base != base) {
+      arrays.push_back({base,
+                        {},
+                        digits == 0 ? fmt::format("{}.log", base)
+                        : base == 0 ? "%a.log"
+                                    : fmt::format("{}%{}a.log", base / size, digits)});
+    }
+    arrays.back().tasks.push_back(shard - base);
+  }
+  return arrays;
+}
+
+// In the name of a log, sbatch gives '%' a meaning, and has no way to spell '\'.
+std::optional<std::string> as_slurm_pattern(const std::filesystem::path& path) {
+  std::string pattern;
+  for (const char c : std::filesystem::absolute(path).string()) {
+    if (c == '\\') return std::nullopt;
+    pattern.append(c == '%' ? 2 : 1, c);
+  }
+  return pattern;
+}
+
+// Slurm's message comes before the last line if the program answers its signal with one of its own.
+std::string end_of_log(const std::filesystem::path& log) {
+  constexpr std::size_t kLines = 2;
+  std::error_code missing;
+  if (!std::filesystem::is_regular_file(log, missing)) return "";
+  const std::string text = read_file_bytes(log);
+  const std::vector<std::string_view> lines = split(trim(text), '\n');
+  return fmt::to_string(fmt::join(std::span(lines).last(std::min(kLines, lines.size())), " | "));
 }
 
 // As 1-3,7, since a list of every number can be too long for an argument.
@@ -42,19 +78,24 @@ std::string as_ranges(const std::vector<std::uint64_t>& numbers) {
 
 }  // namespace
 
-SlurmCampaign::SlurmCampaign(SlurmRequest request) : request_(std::move(request)) {
+SlurmCampaign::SlurmCampaign(SlurmRequest request, SlurmClient::Listener warn)
+    : request_(std::move(request)),
+      warn_(std::move(warn)),
+      slurm_(request_.sbatch_options, request_.threads.has_value(), warn_) {
   const std::filesystem::path folder =
       std::filesystem::weakly_canonical(std::filesystem::absolute(work_folder()));
   job_name_ = "fabfault-" + sha256(folder.string()).substr(0, 8);
 }
 
 void SlurmCampaign::start_anew() const {
-  if (has_jobs()) {
-    throw ResourceError(
-        fmt::format("{}: jobs for this folder are still queued; wait, or run "
-                    "'scancel --name {}'",
-                    request_.out.string(), job_name_));
+  if (slurm_.has_jobs_named(job_name_)) {
+    throw ResourceError(fmt::format("{}: jobs for this folder are still queued; wait, or run '{}'",
+                                    request_.out.string(), command_to_cancel()));
   }
+  if (!as_slurm_pattern(work_folder()))
+    warn_(
+        "the logs will lack Slurm's own messages, since it cannot write to a path with a "
+        "backslash");
   OutputFolder folder(work_folder());
   for (const char* name : {kCollectorStatus, kCollectorOutput, kCollectorErrors})
     folder.add_file(name, "");
@@ -83,47 +124,61 @@ std::vector<std::uint64_t> SlurmCampaign::unfinished() const {
   return indices;
 }
 
-// The scripts open their own logs, because sbatch gives '%' and '\' in a path a meaning.
-std::string SlurmCampaign::sbatch(std::vector<std::string> options, const std::string& body) const {
-  options.insert(options.begin(), request_.sbatch_options.begin(), request_.sbatch_options.end());
-  options.insert(options.begin(), {"sbatch", "--output=/dev/null"});
-  options.insert(options.end(), {"--parsable", "--job-name=" + job_name_});
-  const std::string answer = ask_slurm(
-      options, fmt::format("#!/bin/sh\ncd {} || exit 3\nprogram={}\nwork={}\n{}",
-                           shell_word(std::filesystem::current_path().string()),
-                           shell_word(std::filesystem::read_symlink("/proc/self/exe").string()),
-                           shell_word(work_folder().string()), body));
-  return answer.substr(0, answer.find(';'));
+std::string SlurmCampaign::end_of_shard_log(std::uint64_t shard) const {
+  return end_of_log(work_folder() / fmt::format("{}.log", shard));
+}
+
+// The scripts open their logs themselves, which works for any path. Slurm appends its own messages,
+// such as that of a time limit, to the same files.
+SlurmJob SlurmCampaign::sbatch(std::vector<std::string> options, const std::string& log,
+                               const std::string& cluster, const std::string& body) const {
+  const std::optional<std::string> folder = as_slurm_pattern(work_folder());
+  options.insert(options.end(), {"--job-name=" + job_name_, "--open-mode=append",
+                                 "--output=" + (folder ? *folder + '/' + log : "/dev/null")});
+  return slurm_.submit(
+      options, cluster,
+      fmt::format("#!/bin/sh\ncd {} || exit 3\nprogram={}\nwork={}\n{}",
+                  shell_word(std::filesystem::current_path().string()),
+                  shell_word(std::filesystem::read_symlink("/proc/self/exe").string()),
+                  shell_word(work_folder().string()), body));
+}
+
+// SLURM_CPUS_ON_NODE is what the task got. SLURM_CPUS_PER_TASK is only what was asked for, and may
+// be left over from a job in which submit itself ran.
+SlurmJob SlurmCampaign::submit_array(const ArrayPlan& array, const std::string& cluster) const {
+  std::vector<std::string> options = {"--array=" + as_ranges(array.tasks)};
+  if (request_.threads) options.push_back(fmt::format("--cpus-per-task={}", *request_.threads));
+  return sbatch(options, array.log, cluster,
+                fmt::format("index=$(({} + SLURM_ARRAY_TASK_ID))\n"
+                            "exec \"$program\" {} --threads \"$SLURM_CPUS_ON_NODE\" "
+                            "--shard \"$index/{}\" --out \"$work/$index\" "
+                            ">>\"$work/$index.log\" 2>&1\n",
+                            array.base, shell_line(request_.shard_words), request_.shards));
 }
 
 SubmittedJobs SlurmCampaign::submit(const std::vector<std::uint64_t>& shards,
                                     std::uint64_t round) const {
-  std::vector<std::string> options = {"--array=" + as_ranges(shards)};
-  if (request_.threads) options.push_back(fmt::format("--cpus-per-task={}", *request_.threads));
   SubmittedJobs jobs;
-  jobs.array =
-      sbatch(options, fmt::format("index=$SLURM_ARRAY_TASK_ID\n"
-                                  "exec \"$program\" {} --threads \"${{SLURM_CPUS_PER_TASK:-1}}\" "
-                                  "--shard \"$index/{}\" --out \"$work/$index\" "
-                                  ">>\"$work/$index.log\" 2>&1\n",
-                                  shell_line(request_.shard_words), request_.shards));
+  // A job can wait only for those of its own cluster, so all follow the first.
+  std::string cluster;
   try {
-    jobs.collector =
-        sbatch({"--dependency=afterany:" + jobs.array},
-               fmt::format("\"$program\" {} --round {} >>\"$work/{}\" 2>>\"$work/{}\"\n"
-                           "status=$?\necho $status >\"$work/{}\"\nexit $status\n",
-                           shell_line(request_.collector_words), round, kCollectorOutput,
-                           kCollectorErrors, kCollectorStatus));
+    for (const ArrayPlan& array : plan_arrays(shards, slurm_.largest_array())) {
+      const SlurmJob job = submit_array(array, cluster);
+      jobs.arrays.push_back(job.id);
+      cluster = job.cluster;
+    }
+    const std::string body = fmt::format(
+        "\"$program\" {} --round {} >>\"$work/{}\" 2>>\"$work/{}\"\n"
+        "status=$?\necho $status >\"$work/{}\"\nexit $status\n",
+        shell_line(request_.collector_words), round, kCollectorOutput, kCollectorErrors,
+        kCollectorStatus);
+    const std::string after = fmt::format("--dependency=afterany:{}", fmt::join(jobs.arrays, ":"));
+    jobs.collector = sbatch({after}, kCollectorErrors, cluster, body).id;
   } catch (const ResourceError&) {
-    run_subprocess({{"scancel", jobs.array}, "slurm-client"});
+    for (const std::string& id : jobs.arrays) slurm_.cancel({id, cluster});
     throw;
   }
   return jobs;
-}
-
-bool SlurmCampaign::has_jobs() const {
-  return !ask_slurm({"squeue", "--noheader", "--all", "--name=" + job_name_, "--format=%i"})
-              .empty();
 }
 
 SlurmCampaign::Ending SlurmCampaign::wait() const {
@@ -131,7 +186,7 @@ SlurmCampaign::Ending SlurmCampaign::wait() const {
   for (double pause = 0.5;; pause = std::min(1.1 * pause, kLongestPollSeconds)) {
     std::this_thread::sleep_for(std::chrono::duration<double>(pause));
     try {
-      if (!has_jobs()) break;
+      if (!slurm_.has_jobs_named(job_name_)) break;
       failed_polls = 0;
     } catch (const ResourceError&) {
       // A busy controller times out now and then.
@@ -140,8 +195,12 @@ SlurmCampaign::Ending SlurmCampaign::wait() const {
   }
   const std::optional<std::uint64_t> status =
       parse_unsigned(trim(read_file_bytes(work_folder() / kCollectorStatus)));
-  if (!status)
-    throw ResourceError("the jobs ended before the merge; see " + work_folder().string());
+  if (!status) {
+    const std::string last = end_of_log(work_folder() / kCollectorErrors);
+    throw ResourceError(
+        fmt::format("the jobs ended before the merge; see {}{}", work_folder().string(),
+                    last.empty() ? "" : ", where the merge's log ends with: " + last));
+  }
   return {static_cast<int>(*status), read_file_bytes(work_folder() / kCollectorOutput),
           read_file_bytes(work_folder() / kCollectorErrors)};
 }

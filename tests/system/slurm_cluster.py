@@ -34,9 +34,11 @@ SelectTypeParameters=CR_CPU
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
 SlurmdParameters=config_overrides
 ReturnToService=2
+MaxArraySize=11
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=2
 PartitionName=main Nodes=localhost Default=YES State=UP
 """
+OWN_VARIABLES = ("SLURM", "SBATCH", "SQUEUE", "SCANCEL", "SINFO")
 
 
 def free_ports(count):
@@ -83,7 +85,7 @@ def slurm_cluster():
         (home / "munge.key").write_bytes(os.urandom(128))
         (home / "slurm.conf").write_text(CONFIGURATION.format(
             home=home, ports=free_ports(2), user=pwd.getpwuid(os.getuid()).pw_name))
-        for name in [name for name in os.environ if name.startswith(("SLURM", "SBATCH"))]:
+        for name in [name for name in os.environ if name.startswith(OWN_VARIABLES)]:
             del os.environ[name]
         os.environ["SLURM_CONF"] = str(home / "slurm.conf")
         files = {"socket": "socket", "key-file": "key", "pid-file": "pid", "seed-file": "seed"}
