@@ -33,6 +33,7 @@ class DiagnosisJob {
     header_.undriven = request_.undriven.value_or(
         (file_ ? file_->undriven() : std::nullopt).value_or(Logic::Zero));
     if (folder_ && request_.injected) spare_real_readback(folder_->path() / kReadbackFile);
+    if (folder_) check_names(*folder_);
     if (folder_ && request_.refines && !request_.sample &&
         std::filesystem::exists(folder_->path() / kFollowUpFolder / kTestIndexFile))
       kept_follow_ups_ = read_tests(folder_->path() / kFollowUpFolder);
@@ -75,8 +76,17 @@ class DiagnosisJob {
     return tests;
   }
 
+  void check_names(OutputFolder& folder) const {
+    if (request_.sample) return folder.check_name(std::string(kResolutionFile));
+    if (!file_) folder.check_name(std::string(kReadbackFile));
+    folder.check_name(std::string(kDiagnosisFile));
+    if (request_.refines)
+      OutputFolder(folder.path() / kFollowUpFolder).check_name(std::string(kTestIndexFile));
+  }
+
   static void spare_real_readback(const std::filesystem::path& path) {
-    if (std::filesystem::exists(path) && !ReadbackFile(read_text_file(path)).is_simulated())
+    if (std::filesystem::is_regular_file(path) &&
+        !ReadbackFile(read_text_file(path)).is_simulated())
       throw InputError(
           {path.string()},
           "is not from a simulated chip, and so is not replaced; choose another --out");

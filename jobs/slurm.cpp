@@ -102,6 +102,8 @@ void SlurmCampaign::start_anew() const {
   folder.commit();
   for (const std::filesystem::path shard : shard_folders()) {
     std::error_code error;
+    if (!std::filesystem::exists(shard / kSummaryFile, error)) continue;
+    OutputFolder(shard).check_name(std::string(kSummaryFile));
     std::filesystem::remove(shard / kSummaryFile, error);
     if (error) throw InputError({shard.string()}, "cannot be cleared: " + error.message());
   }

@@ -36,6 +36,7 @@ constexpr std::array kOutputForms = {
     OutputForm{"datapath.json", kJsonStart, "\n  \"graph\": "},
     OutputForm{"readback.json", kDeviceJsonStart, R"("simulated": 1)"},
     OutputForm{"tests.json", kDeviceJsonStart, R"("name": "follow-up-)"},
+    OutputForm{"tests.json", "{\n  \"format\": 2,\n  \"device\": \"", R"("name": "follow-up-)"},
     OutputForm{"faults.csv", "fault,kind,class,tile,status,reason,tc,cycle", ""},
     OutputForm{"diff.csv", "fault,change,old,new\n", ""},
     OutputForm{"junit.xml", kJunitStart, R"(" errors="0" time=")"},

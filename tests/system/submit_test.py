@@ -93,6 +93,12 @@ class Commands(ProductTest):
                          [["--clusters=b", "101"], ["--clusters=b", "102"]])
         self.assertNotIn("SCANCEL_STATE", cancels[0]["variables"])
 
+    def test_a_summary_that_is_not_ours_is_not_cleared_away(self):
+        (self.folder / "out/shards/2").mkdir(parents=True)
+        self.write("out/shards/2/summary.json", "mine")
+        self.submit(status=2)
+        self.assertEqual(self.read("out/shards/2/summary.json"), b"mine")
+
     def test_a_warning_of_sbatch_is_shown(self):
         self.assertIn("sbatch: your quota is low",
                       self.submit(MOCK_WARNS="sbatch: your quota is low").stderr)
