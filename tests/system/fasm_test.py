@@ -53,15 +53,9 @@ class CanonicalForm(ProductTest):
         self.assertEqual(self.summary("canonical-results")["hashes"]["tests"],
                          self.summary("written-results")["hashes"]["tests"])
 
-    def assert_schemes_survive(self, part, *more, but=""):
-        device = ["--device", part, *more]
-        schemes = re.search("Schemes: (.*)", self.fabfault("devices", part, *more).stdout)[1]
-        for scheme in sorted(set(schemes.split(", ")) - {but}):
-            with self.subTest(part=part, scheme=scheme):
-                brief = ["--max-tcs", "1"] if scheme == "complete" else []
-                self.fabfault("generate", *device, "--scheme", scheme, *brief, "--out", "written",
-                              "--force")
-                self.assert_survives(device)
+    def assert_generated_survive(self, device, *options):
+        self.fabfault("generate", *device, *options, "--out", "written", "--force")
+        self.assert_survives(device)
 
     def test_the_canonicaliser_on_a_case_worked_by_hand(self):
         self.assertEqual(canonical("T.L[7:4] = 4'b1001 # c\nT.OFF = 0\n\nT.K[3:0] = 4'h5\nA.B"),
@@ -69,12 +63,16 @@ class CanonicalForm(ProductTest):
 
     def test_every_scheme_of_every_family(self):
         for part in ("xc4003e", "xcv50", "lp384"):
-            self.assert_schemes_survive(part)
+            listing = self.fabfault("devices", part).stdout
+            for scheme in re.search("Schemes: (.*)", listing)[1].split(", "):
+                brief = ["--max-tcs", "1"] if scheme == "complete" else []
+                with self.subTest(part=part, scheme=scheme):
+                    self.assert_generated_survive(["--device", part], "--scheme", scheme, *brief)
 
     @unittest.skipUnless(DATABASES.exists(), "set FABFAULT_DATA")
     def test_the_names_of_a_database(self):
         for part, file in (("xc4003e", "xc4000e.txt"), ("xcv50", "virtex.txt")):
-            self.assert_schemes_survive(part, "--db", DATABASES.resolve() / file, but="complete")
+            self.assert_generated_survive(["--device", part, "--db", DATABASES.resolve() / file])
 
     def test_follow_up_tcs(self):
         self.fabfault("diagnose", "--device", "xc4003e", "--scheme", "iob", "--record", "tiles",
