@@ -65,8 +65,8 @@ class Slurm(ProductTest):
         submit = ["submit", "--shards", "1", *self.and_gate("11"), "--out", "out"]
         self.fabfault(*submit, "--sbatch", "hold", env=env, timeout=60)
         # The array's one task and a merge that is no array, both with the user's time limit.
-        self.assertEqual(sorted(ask("squeue", "--noheader", "--array", "--format=%K %l").split("\n")),
-                         ["1 7:00", "N/A 7:00"])
+        jobs = ask("squeue", "--noheader", "--array", "--format=%K %l").splitlines()
+        self.assertEqual(sorted(jobs), ["1 7:00", "N/A 7:00"])
         self.assertIn("still queued", self.fabfault(*submit, status=3, env=env).stderr)
 
     def test_a_task_uses_the_processors_that_it_got(self):

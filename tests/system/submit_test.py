@@ -42,8 +42,8 @@ class Commands(ProductTest):
     def submit(self, *words, shards=2, status=0, **variables):
         """Only the mocks are on PATH, so no real Slurm can be reached."""
         self.write("calls", "")
-        return self.fabfault("submit", "--shards", str(shards), *self.and_gate("11"), "--out", "out",
-                             *words, status=status,
+        return self.fabfault("submit", "--shards", str(shards), *self.and_gate("11"),
+                             "--out", "out", *words, status=status,
                              env={"PATH": os.fspath(self.folder / "bin"), **variables})
 
     def calls(self, program):
@@ -56,7 +56,8 @@ class Commands(ProductTest):
 
     def test_every_command_gets_the_clusters_and_the_merge_follows_the_array(self):
         for words, variables in ((["--sbatch", "clusters=a,b"], {"SLURM_CLUSTERS": "c"}),
-                                 (["--sbatch", "cluster=a,b"], {}), ([], {"SBATCH_CLUSTERS": "a,b"}),
+                                 (["--sbatch", "cluster=a,b"], {}),
+                                 ([], {"SBATCH_CLUSTERS": "a,b"}),
                                  ([], {"SLURM_CLUSTERS": "a,b"})):
             with self.subTest(words=words, variables=variables):
                 self.submit(*words, **variables)
@@ -71,7 +72,8 @@ class Commands(ProductTest):
         for variables, shards, arrays, logs in (
                 ({}, 2001, ["1-999", "0-999", "0-1"], ["%a", "1%3a", "2%3a"]),
                 ({"MOCK_CONFIGb": "MaxArraySize = 100"}, 100, ["1-99", "0-0"], ["%a", "1%2a"]),
-                ({"MOCK_CONFIGa": "MaxArraySize = 9999\nSchedulerParameters = max_array_tasks=20,b=1"},
+                ({"MOCK_CONFIGa": "MaxArraySize = 9999\n"
+                                  "SchedulerParameters = max_array_tasks=20,b=1"},
                  21, ["1-9", "0-9", "0-1"], ["%a", "1%1a", "2%1a"]),
                 ({"MOCK_CONFIGa": "MaxArraySize = 1"}, 2, ["0-0", "0-0"], ["1", "2"])):
             with self.subTest(variables):
@@ -107,7 +109,8 @@ class Commands(ProductTest):
         for option in ("array=1-5", "arr=1", "dependency=singleton", "dep=singleton", "job-name=x",
                        "j=x", "output=x", "out=x", "err=x", "open-mode=truncate",
                        "wrap=true", "wait", "test-only", "quiet", "parsable", "help", "version",
-                       "cpus-per-task=4", "cpus-per-t=4", "--time=5", "=5", "clusters", "clusters="):
+                       "cpus-per-task=4", "cpus-per-t=4", "--time=5", "=5", "clusters",
+                       "clusters="):
             with self.subTest(option):
                 refused = self.submit("--threads", "2", f"--sbatch={option}", status=2)
                 self.assertIn(f"'{option}'", refused.stderr)
