@@ -21,6 +21,7 @@ struct JsonPosition {
 namespace {
 
 constexpr std::size_t kDeepestNesting = 64;
+constexpr std::size_t kLongestKeyOfAnItem = 200;
 constexpr std::size_t kMostJsonValues = 20'000'000;
 
 // Tells how far the parser has read, which its callbacks do not.
@@ -114,7 +115,8 @@ class JsonBuilder : public nlohmann::json_sax<nlohmann::json> {
     value.in_list_ = !open_.empty() && open_.back().value.is_list();
     value.file_ = file_;
     value.line_ = position_.line_of_last_token;
-    value.key_ = value.in_list_ ? open_.back().value.key_ : key_;
+    // An item has its list's key only for messages, which cut it short anyway.
+    value.key_ = value.in_list_ ? open_.back().value.key_.substr(0, kLongestKeyOfAnItem) : key_;
     value.spelling_ = std::move(spelling);
     return value;
   }

@@ -19,6 +19,30 @@ void make_clock(Design& design, NetId input) {
   }
 }
 
+struct ClockSource {
+  NetId net;
+  bool inverted = false;
+};
+
+// Follows buffers and inverters back, and adds them to `passed`. `sources` remembers the answer for
+// each, so that a long chain with a register at every link is walked only once.
+ClockSource trace_clock(const Design& design, NetId net, std::vector<ClockSource>& sources,
+                        std::vector<NetId>& passed) {
+  const std::size_t first = passed.size();
+  while (!sources[net.index()].net.valid() &&
+         (design[net].kind == DriverKind::Buffer || design[net].kind == DriverKind::Not)) {
+    sources[net.index()] = {net};  // A loop of buffers ends where it meets itself.
+    passed.push_back(net);
+    net = design.pins_of(net)[0];
+  }
+  ClockSource source = sources[net.index()].net.valid() ? sources[net.index()] : ClockSource{net};
+  for (std::size_t n = passed.size(); n-- > first;) {
+    source.inverted = source.inverted != (design[passed[n]].kind == DriverKind::Not);
+    sources[passed[n].index()] = source;
+  }
+  return source;
+}
+
 std::vector<bool> find_unread(const Design& design, std::span<const NetId> gates) {
   std::vector<std::uint32_t> readers(design.drivers.size());
   for (const NetId net : design.reads) ++readers[net.index()];
@@ -46,15 +70,9 @@ std::vector<NetId> find_clock(Design& design, std::span<const ClockPin> pins,
                                   [&](NetId net) { return design.name_of(net) == named; });
   if (input != design.inputs.end()) make_clock(design, *input);
   std::vector<NetId> passed;
+  std::vector<ClockSource> sources(pins.empty() ? 0 : design.drivers.size());
   for (const ClockPin& pin : pins) {
-    NetId net = pin.clock;
-    bool inverted = false;
-    for (std::size_t steps = 0; steps < design.drivers.size(); ++steps) {
-      if (design[net].kind != DriverKind::Buffer && design[net].kind != DriverKind::Not) break;
-      inverted = inverted != (design[net].kind == DriverKind::Not);
-      passed.push_back(net);
-      net = design.pins_of(net)[0];
-    }
+    const auto [net, inverted] = trace_clock(design, pin.clock, sources, passed);
     if (inverted) {
       bool& falling_edge = design.registers[design[pin.register_net].detail].falling_edge;
       falling_edge = !falling_edge;

@@ -2,21 +2,27 @@
 
 #include <algorithm>
 
+#include <algorithm>
+
 namespace fabfault {
 namespace {
 
 // A unate cover is constant only if it has no cube, or one without literals.
-Logic forced_in_unate(const Cover& cover, std::size_t pin, char value) {
-  bool any_left = false;
+ForcedOutputs forced_in_unate(const Cover& cover, std::size_t pins) {
+  const auto matched = static_cast<Logic>(cover.value_on_match);
+  const auto unmatched = static_cast<Logic>(!cover.value_on_match);
+  ForcedOutputs forced(pins, {unmatched, unmatched});
   for (const std::string& cube : cover.cubes) {
-    if (cube[pin] != '-' && cube[pin] != value) continue;
-    any_left = true;
-    const std::size_t first = cube.find_first_not_of('-');
-    if (first == std::string::npos || (first == pin && cube.find_last_not_of('-') == pin)) {
-      return static_cast<Logic>(cover.value_on_match);
+    const std::size_t literals = pins - std::count(cube.begin(), cube.end(), '-');
+    for (std::size_t pin = 0; pin < pins; ++pin) {
+      for (const std::size_t value : {0, 1}) {
+        Logic& output = forced[pin][value];
+        if (output == matched || (cube[pin] != '-' && cube[pin] != "01"[value])) continue;
+        output = literals == (cube[pin] == '-' ? 0U : 1U) ? matched : Logic::X;
+      }
     }
   }
-  return any_left ? Logic::X : static_cast<Logic>(!cover.value_on_match);
+  return forced;
 }
 
 Logic forced_in_table(const TruthTable& table, std::size_t pin, std::size_t value) {
@@ -70,15 +76,11 @@ bool is_unate(const Cover& cover) {
 }
 
 ForcedOutputs forced_outputs(const Cover& cover, std::size_t pins) {
+  if (is_unate(cover)) return forced_in_unate(cover, pins);
   ForcedOutputs forced(pins);
-  const bool unate = is_unate(cover);
-  const TruthTable table =
-      unate ? TruthTable() : table_of_cubes(cover.cubes, cover.value_on_match, pins);
+  const TruthTable table = table_of_cubes(cover.cubes, cover.value_on_match, pins);
   for (std::size_t pin = 0; pin < pins; ++pin) {
-    for (const std::size_t value : {0, 1}) {
-      forced[pin][value] =
-          unate ? forced_in_unate(cover, pin, "01"[value]) : forced_in_table(table, pin, value);
-    }
+    for (const std::size_t value : {0, 1}) forced[pin][value] = forced_in_table(table, pin, value);
   }
   return forced;
 }

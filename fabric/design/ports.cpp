@@ -54,8 +54,11 @@ Ports::Ports(std::vector<std::string> names, BusOrder order) : names_(std::move(
   std::vector<std::pair<std::int64_t, std::uint32_t>> bits;  // Negated index, and position.
   for (std::uint32_t position = 0; position < names_.size(); ++position) {
     const BusName name = parse_bus_name(names_[position]);
-    if (name.range) bits.emplace_back(-name.range->left, position);
+    if (!name.range) continue;
+    bits.emplace_back(-name.range->left, position);
+    buses_[std::string(name.base)].emplace_back(name.range->left, position);
   }
+  for (auto& [base, members] : buses_) std::sort(members.begin(), members.end());
   if (order == BusOrder::HighestIndex) std::sort(bits.begin(), bits.end());
   for (const auto& [index, position] : bits) {
     positions_[std::string(parse_bus_name(names_[position]).base)].push_back(position);
@@ -63,6 +66,7 @@ Ports::Ports(std::vector<std::string> names, BusOrder order) : names_(std::move(
   // A port outranks a bus of the same name.
   for (std::uint32_t position = 0; position < names_.size(); ++position) {
     positions_[names_[position]] = {position};
+    buses_.erase(names_[position]);
   }
 }
 
@@ -78,6 +82,15 @@ std::vector<std::uint32_t> Ports::find(std::string_view name) const {
     positions.insert(positions.end(), bit->second.begin(), bit->second.end());
   }
   return positions;
+}
+
+std::span<const Ports::Bit> Ports::bits_between(std::string_view bus, std::int64_t low,
+                                                std::int64_t high) const {
+  const auto found = buses_.find(std::string(bus));
+  if (found == buses_.end()) return {};
+  const std::vector<Bit>& bits = found->second;
+  return {std::lower_bound(bits.begin(), bits.end(), Bit(low, 0)),
+          std::lower_bound(bits.begin(), bits.end(), Bit(high + 1, 0))};
 }
 
 std::vector<std::string> Ports::choices() const {

@@ -3,9 +3,11 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include "fabric/design/design.h"
@@ -44,6 +46,10 @@ class Ports {
   // The position of one port, or those of a bus or a slice of it, most significant bit first.
   // Empty if there is none of that name.
   [[nodiscard]] std::vector<std::uint32_t> find(std::string_view name) const;
+  // The index and the position of each bit of a bus from `low` to `high`, as far as it has them.
+  using Bit = std::pair<std::int64_t, std::uint32_t>;
+  [[nodiscard]] std::span<const Bit> bits_between(std::string_view bus, std::int64_t low,
+                                                  std::int64_t high) const;
   // The names of the buses, and of the ports that are in none.
   [[nodiscard]] std::vector<std::string> choices() const;
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
@@ -53,6 +59,7 @@ class Ports {
 
   std::vector<std::string> names_;
   std::unordered_map<std::string, std::vector<std::uint32_t>> positions_;
+  std::unordered_map<std::string, std::vector<Bit>> buses_;  // Each by rising index.
 };
 
 }  // namespace fabfault

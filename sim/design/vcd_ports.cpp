@@ -34,12 +34,9 @@ void bind_ports(const VcdVariable& variable, const Ports& ports, BoundPorts& bit
   }
   // The design may have lost bits that it does not use.
   if (!name.range || name.range->width() != variable.width) return;
-  for (const std::uint32_t port : ports.find(name.base)) {
-    const std::optional<BusName::Range> own = parse_bus_name(ports.names()[port]).range;
-    const auto [low, high] = std::minmax(name.range->left, name.range->right);
-    if (!own || own->left < low || own->left > high) continue;
-    bits[port] = {&variable, static_cast<std::uint64_t>(std::abs(own->left - name.range->right))};
-  }
+  const auto [low, high] = std::minmax(name.range->left, name.range->right);
+  for (const auto& [index, port] : ports.bits_between(name.base, low, high))
+    bits[port] = {&variable, static_cast<std::uint64_t>(std::abs(index - name.range->right))};
 }
 
 std::vector<VcdBit> by_position(const BoundPorts& bound, std::size_t ports) {

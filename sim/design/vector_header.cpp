@@ -138,8 +138,16 @@ std::vector<VectorHeader::Column> VectorHeader::columns_of(
 std::vector<VectorHeader::Column> VectorHeader::columns_if_any(std::string_view text) const {
   try {
     const std::vector<std::string> cells = cells_of_row(text, {});
-    // This spares most lines the search for a similar name.
-    if (!cells.empty() && !inputs_.find(cells.back()).empty()) return columns_of(cells);
+    // A line that cannot be a header is spared the search for a similar name, and all other work
+    // that grows with the design.
+    std::size_t named = 0;
+    for (const std::string& cell : cells) {
+      const std::size_t width = inputs_.find(cell).size();
+      if (width == 0 && !cell.empty() && !equal_ignoring_case(cell, "cycle")) return {};
+      named += width;
+    }
+    if (named == design_.inputs.size() && !cells.empty() && !inputs_.find(cells.back()).empty())
+      return columns_of(cells);
   } catch (const InputError&) {
     return {};
   }

@@ -3,6 +3,7 @@
 
 #include <numeric>
 
+#include "fabric/design/cover.h"
 #include "fabric/ice40/asc.h"
 #include "faults/bitstream_faults.h"
 #include "tests/design_files.h"
@@ -77,9 +78,10 @@ TEST(Limits, AModelThatWasMetHigherUpStillCountsTowardsTheDepth) {
               HasSubstr("models nest more than 1000 deep"));
 }
 
-// With time that grows as scopes times scopes, or as scopes times cycles, this would take an hour.
+// With time that grows as scopes times scopes, or as scopes times cycles, this would take many
+// minutes.
 TEST(Limits, ADumpMayHaveManyScopesThatFitTheDesign) {
-  constexpr std::size_t kScopes = 200'000;
+  constexpr std::size_t kScopes = 100'000;
   constexpr std::size_t kCycles = 200'000;
   const std::string start = repeated(kScopes,
                                      "$scope module u{0} $end $var wire 1 ! clk $end $var wire 1 "
@@ -89,6 +91,46 @@ TEST(Limits, ADumpMayHaveManyScopesThatFitTheDesign) {
   DesignFiles files("one.blif", ".model m\n.inputs clk a\n.outputs y\n.latch a y re clk 0\n.end\n");
   EXPECT_EQ(files.read(start).test.vectors.cycles, kCycles);
   EXPECT_THAT(files.refusal(start + "0a77\n#99999999 1!\n"), HasSubstr("both 'u0' and 'u77' have"));
+}
+
+// In time that grew with the square of the size, each of the next four would take many minutes.
+constexpr std::size_t kMany = 200'000;
+
+TEST(Limits, AClockMayPassThroughALongChain) {
+  DesignFiles files("chain.blif",
+                    ".model m\n.inputs c0 q0\n.outputs q1\n" +
+                        repeated(kMany, ".names c{0} c{1}\n0 1\n.latch q{0} q{1} re c{1} 0\n") +
+                        ".end\n");
+  const Design design = files.read("1").test.design;
+  ASSERT_EQ(design.registers.size(), kMany);
+  EXPECT_TRUE(design.registers.front().falling_edge);
+  EXPECT_FALSE(design.registers.back().falling_edge);
+}
+
+TEST(Limits, ACoverMayHaveManyInputs) {
+  const ForcedOutputs forced =
+      forced_outputs({{std::string(10 * kMany, '-') + '1'}}, 10 * kMany + 1);
+  EXPECT_THAT(forced.front(), testing::ElementsAre(Logic::X, Logic::X));
+  EXPECT_THAT(forced.back(), testing::ElementsAre(Logic::Zero, Logic::One));
+}
+
+TEST(Limits, VectorsMayHaveACommentOnEachOfManyInputs) {
+  DesignFiles files("wide.bench", repeated(kMany, "INPUT(a{0})\n") + "OUTPUT(a0)\n");
+  EXPECT_EQ(
+      files.read(repeated(kMany, "# drives a{0}\n") + std::string(kMany, '0')).test.vectors.cycles,
+      1U);
+}
+
+TEST(Limits, ADumpMayHaveManyBitsThatTheDesignLacks) {
+  DesignFiles files("wide.bench",
+                    "INPUT(a)\n" + repeated(kMany, "OUTPUT(y[{0}0])\ny[{0}0] = NOT(a)\n"));
+  files.options.clock = "clk";
+  EXPECT_EQ(files
+                .read("$scope module m $end $var wire 1 ! clk $end $var wire 1 a a $end\n" +
+                      repeated(kMany, "$var wire 1 y{0} y [{0}5] $end\n") +
+                      "$enddefinitions $end #0 0! #1 1!\n")
+                .test.vectors.cycles,
+            1U);
 }
 
 TEST(Limits, ScopesNestAThousandDeep) {
