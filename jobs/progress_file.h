@@ -3,8 +3,10 @@
 
 #include <filesystem>
 #include <functional>
+#include <memory>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "sim/campaign_state.h"
 #include "sim/engine.h"
@@ -15,34 +17,46 @@ namespace fabfault {
 constexpr std::string_view kProgressFile = ".fabfault-progress";
 
 // The file is replaced whole and has a checksum, so a kill at any moment leaves a state that is
-// true, or none.
-class ProgressFile final : public Checkpoints {
+// true, or none. It holds a state for each pass, which is one call of run_campaign().
+class ProgressFile {
  public:
-  // `identify` gives a digest of all that verdicts depend on. It is called only if needed, and
-  // once. `counts` is saved and restored with the verdicts.
+  // Reads the file, if there is one. `identify` gives a digest of all that verdicts depend on. It
+  // is called only if needed, and once, so it must give the same throughout the passes. `counts` is
+  // saved and restored with the verdicts.
   ProgressFile(std::filesystem::path folder, std::function<std::string()> identify,
-               CompiledRuns& counts, Warn notify);
+               CompiledRuns& counts, const Warn& notify);
+  ProgressFile(const ProgressFile&) = delete;
+  ProgressFile& operator=(const ProgressFile&) = delete;
+  ~ProgressFile();
 
-  std::optional<CampaignState> restore() override;
-  // Saves as often as takes about a fiftieth of the time.
-  void offer(const CampaignState& state) override;
-  void save(const CampaignState& state);
+  // They count from 0. A pass's faults must follow from the campaign and the passes before it.
+  Checkpoints& pass(std::size_t number);
+  // For when the results are in place.
   void remove() const;
 
-  // What earlier runs spent on the state that was restored.
+  // What earlier runs spent on the states that were restored.
   [[nodiscard]] double earlier_seconds() const { return earlier_seconds_; }
 
  private:
+  class Pass;
+
   const std::string& identity();
+  bool read();
+  void write();
+  void save(Pass& pass, const CampaignState& state);
 
   std::filesystem::path folder_;
   std::function<std::string()> identify_;
   std::string identity_;
   CompiledRuns& counts_;
-  Warn notify_;
+  std::vector<std::unique_ptr<Pass>> passes_;
   Stopwatch watch_;
   double earlier_seconds_ = 0;
-  double next_save_;
+  double next_save_ = 0;
 };
+
+// What this process has saved of its campaign so far, in words for a user who interrupts it. Any
+// thread may call this.
+std::string describe_saved_progress(const std::string& folder);
 
 }  // namespace fabfault

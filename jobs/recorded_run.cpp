@@ -99,8 +99,9 @@ class Run {
     CampaignOptions options = campaign_options("simulating");
     options.compiled = &compiled_;
     if (const std::optional<std::string>& out = options_.recording.out) {
-      options.checkpoints = &progress_.emplace(
+      progress_.emplace(
           *out, [this] { return identify(); }, compiled_, listener_.notify);
+      options.checkpoints = &progress_->pass(0);
     }
     const Stopwatch watch;
     verdicts_ = subject_->run(selection_.list.faults, options);

@@ -14,6 +14,8 @@
 
 namespace fabfault {
 
+class Savepoints;
+
 constexpr std::string_view kCompiledEngine = "verilator";
 
 struct CampaignProgress {
@@ -31,7 +33,11 @@ struct CampaignOptions {
   std::function<void(const CampaignProgress&)> progress;
   CompiledRuns* compiled = nullptr;    // The verilator engine adds to this, if it is given.
   Checkpoints* checkpoints = nullptr;  // Where to resume from, and to keep the state as it grows.
+  Savepoints* savepoints = nullptr;    // A campaign gives these to its engine.
 };
+
+// Those of the options, or else ones that never save.
+Savepoints& savepoints_of(const CampaignOptions& options);
 
 std::vector<std::string> engine_names();
 // The vector instruction sets that this processor can run, best first.

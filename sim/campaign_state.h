@@ -1,20 +1,28 @@
-// How far a campaign has come, and the slices of work after which it can be saved.
+// How far a campaign has come, and where that is kept.
 #pragma once
 
 #include <cstdint>
-#include <functional>
+#include <map>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "faults/verdict.h"
 
 namespace fabfault {
 
-// Every test before `test` is done, and that one for the faults before `next_fault`.
+constexpr Verdict kUntriedVerdict{Status::Undetected, Reason::Unused};
+
+// Every test before `test` is done, and that one for the faults before `next_fault`. The faults
+// that it is working on are a slice.
 struct CampaignState {
   std::uint32_t test = 0;
   std::uint32_t next_fault = 0;
+  bool is_finished = false;
   std::vector<Verdict> verdicts;  // As they stand so far.
+  std::uint64_t edition = 0;      // Grows whenever a verdict may have changed.
+  // What the engine has done of the slice, in parts with names. See Savepoints.
+  std::map<std::string, std::string> work;
 };
 
 class Checkpoints {
@@ -22,28 +30,17 @@ class Checkpoints {
   virtual ~Checkpoints() = default;
   // What an earlier run of this same campaign kept, if anything.
   virtual std::optional<CampaignState> restore() = 0;
-  // It need not keep every state.
-  virtual void offer(const CampaignState& state) = 0;
+  // Whether it is time for a save. Any thread may ask, and often.
+  [[nodiscard]] virtual bool is_due() const = 0;
+  virtual void save(const CampaignState& state) = 0;
+  // Every save holds the slice's work again, so this bounds what a save costs.
+  [[nodiscard]] virtual std::size_t largest_slice() const { return std::size_t{1} << 22; }
 };
 
+// `checkpoints` may be null in these.
 CampaignState starting_state(Checkpoints* checkpoints, std::size_t faults);
-
-// Cuts one test's faults into slices of a few seconds. Without checkpoints there is one slice.
-class Slicer {
- public:
-  Slicer(Checkpoints* checkpoints, bool is_packed)
-      : checkpoints_(checkpoints), is_packed_(is_packed) {}
-
-  // `run_slice` brings `state` up to date. Slices are longer if each repeats a good run that takes
-  // `repeated_seconds`.
-  void run(std::size_t faults, std::uint32_t cycles, const CampaignState& state,
-           const std::function<void(std::size_t first, std::size_t count)>& run_slice,
-           double repeated_seconds = 0);
-
- private:
-  Checkpoints* checkpoints_;
-  bool is_packed_;
-  double growth_ = 1;  // Of a slice, over the smallest.
-};
+std::size_t largest_slice(const Checkpoints* checkpoints);
+// Saves the state as finished, and gives up its verdicts.
+std::vector<Verdict> finish_campaign(Checkpoints* checkpoints, CampaignState& state);
 
 }  // namespace fabfault

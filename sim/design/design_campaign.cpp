@@ -5,25 +5,33 @@
 
 #include "sim/design/design_reasons.h"
 #include "sim/engines.h"
+#include "sim/savepoints.h"
 
 namespace fabfault {
 
 std::vector<Verdict> run_campaign(packed::design::PreparedDesign& prepared, const FaultList& faults,
                                   std::span<const std::uint32_t> firsts,
                                   const CampaignOptions& options) {
+  CampaignState state = starting_state(options.checkpoints, faults.size());
+  if (state.is_finished) return std::move(state.verdicts);
   std::vector<std::uint32_t> simulated;
   for (std::uint32_t i = 0; i < faults.size(); ++i) {
     if (firsts[i] == i) simulated.push_back(i);
   }
-  CampaignState state = starting_state(options.checkpoints, faults.size());
   const std::span<const std::uint32_t> pending(
       std::lower_bound(simulated.begin(), simulated.end(), state.next_fault), simulated.end());
   std::atomic<std::size_t> finished = simulated.size() - pending.size();
   const Tick tick = [&](std::size_t count) {
     if (options.progress) options.progress({0, finished += count, simulated.size()});
   };
-  const std::unique_ptr<DesignEngine> engine = make_design_engine(prepared, options);
-  const auto run_slice = [&](std::size_t first, std::size_t count) {
+  Savepoints savepoints(options.checkpoints, state);
+  const Savepoints::Tracked good_run(savepoints, "good run",
+                                     [&](Archive& archive) { archive(prepared.good); });
+  CampaignOptions of_engine = options;
+  of_engine.savepoints = &savepoints;
+  const std::unique_ptr<DesignEngine> engine = make_design_engine(prepared, of_engine);
+  for (std::size_t first = 0, count = 0; first < pending.size(); first += count) {
+    count = std::min(pending.size() - first, largest_slice(options.checkpoints));
     FaultList slice;
     for (const std::uint32_t fault : pending.subspan(first, count)) slice.add(faults[fault]);
     const std::vector<Outcome> outcomes = engine->run(slice, tick);
@@ -36,14 +44,14 @@ std::vector<Verdict> run_campaign(packed::design::PreparedDesign& prepared, cons
                                             .alarm_cycle = outcome.alarm_in};
     }
     state.next_fault = pending[first + count - 1] + 1;
-  };
-  Slicer(options.checkpoints, options.engine == CampaignOptions().engine)
-      .run(pending.size(), prepared.test.vectors.cycles, state, run_slice);
+    ++state.edition;
+    savepoints.offer();
+  }
 
-  std::vector<Verdict> verdicts = std::move(state.verdicts);
+  std::vector<Verdict>& verdicts = state.verdicts;
   for (std::size_t i = 0; i < faults.size(); ++i) verdicts[i] = verdicts[firsts[i]];
   add_reasons(prepared, faults, verdicts);
-  return verdicts;
+  return finish_campaign(options.checkpoints, state);
 }
 
 }  // namespace fabfault

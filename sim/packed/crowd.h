@@ -5,6 +5,7 @@
 #include "sim/engine.h"
 #include "sim/packed/sticky_flag.h"
 #include "sim/packed/synchronous_part.h"
+#include "sim/savepoints.h"
 
 namespace fabfault::packed {
 
@@ -16,6 +17,6 @@ struct CrowdMember {
 // It works on the threads of the calling TBB arena. The flag may be null.
 void run_in_crowds(const PreparedTest& prepared, const StickyFlag* flag,
                    const SynchronousPart& part, std::span<const CrowdMember> members,
-                   const Tick& tick);
+                   const Tick& tick, Savepoints& savepoints = Savepoints::none());
 
 }  // namespace fabfault::packed

@@ -3,6 +3,7 @@
 
 #include "sim/circuit/cell_array.h"
 #include "sim/packed/kernels.h"
+#include "support/archive.h"
 
 namespace fabfault::packed {
 
@@ -23,6 +24,7 @@ class CrowdArray {
   }
 
   [[nodiscard]] const Ports& ports() const { return *ports_; }
+  void transfer(Archive& archive) { archive(rows_); }
 
   // The values are by signal.
   void read(const Ports::Reader& reader, std::span<const Word> values, Row& row) const {

@@ -19,6 +19,11 @@ class CrowdSimulator {
   // outputs then mean nothing.
   [[nodiscard]] bool is_spoilt() const { return is_spoilt_; }
   [[nodiscard]] const Word& output(std::size_t n) const { return values_[crowd_.outputs[n]]; }
+  // All that passes from the end of one cycle to the next.
+  void transfer(Archive& archive) {
+    archive(values_, facts_, due_, round_, is_spoilt_);
+    for (Array& array : arrays_) archive(array.cells);
+  }
 
  private:
   static constexpr std::uint32_t kAbsent = UINT32_MAX;

@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "sim/packed/forecast.h"
-#include "support/stopwatch.h"
 
 namespace fabfault::packed {
 namespace {
@@ -75,9 +74,7 @@ std::span<const GoodWord> GoodRun::window(std::size_t index) {
   for (; next_window_ <= index; ++next_window_) {
     const std::size_t first = next_window_ * window_words_;
     words_.resize(std::min(window_words_, total_words_ - first));
-    const Stopwatch watch;
     for (std::size_t i = 0; i < words_.size(); ++i) simulate(first + i, words_[i]);
-    if (first == 0) window_seconds_ = watch.seconds();
   }
   return words_;
 }

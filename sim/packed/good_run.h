@@ -40,11 +40,6 @@ class GoodRun {
   // Valid until another window is asked for. Going back means starting again.
   std::span<const GoodWord> window(std::size_t index);
 
-  // What going through all windows again would take, as far as is known.
-  [[nodiscard]] double seconds_to_repeat() const {
-    return windows() > 1 ? window_seconds_ * static_cast<double>(windows()) : 0;
-  }
-
   Responses responses();
   // The observed outputs in the last cycle.
   const std::vector<Logic>& final_response();
@@ -75,7 +70,6 @@ class GoodRun {
   std::size_t window_words_ = 1;
 
   std::size_t next_window_ = 0;
-  double window_seconds_ = 0;  // Of the first.
   std::vector<GoodWord> words_;
   std::vector<Logic> final_response_;
   Trace stimulus_;

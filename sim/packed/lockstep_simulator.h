@@ -19,6 +19,11 @@ class LockstepSimulator {
   // An array has one edge in a cycle, so no cell can oscillate.
   [[nodiscard]] static bool is_spoilt() { return false; }
   [[nodiscard]] const Word& output(std::size_t n) const { return values_[program_.outputs[n]]; }
+  // All that passes from the end of one cycle to the next.
+  void transfer(Archive& archive) {
+    archive(values_);
+    for (CrowdArray& array : arrays_) archive(array);
+  }
 
  private:
   void perform(std::monostate /*nothing*/) {}

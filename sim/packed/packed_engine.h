@@ -3,6 +3,7 @@
 
 #include "sim/engine.h"
 #include "sim/packed/prepared_test.h"
+#include "sim/savepoints.h"
 
 namespace fabfault::packed {
 
@@ -26,7 +27,8 @@ class PackedEngine final : public Engine {
                            std::span<const std::uint32_t> pending, const Tick& tick) override;
   // The same for a test that the caller has prepared already.
   std::vector<Outcome> run(PreparedTest& prepared, const FaultList& faults,
-                           std::span<const std::uint32_t> pending, const Tick& tick) const;
+                           std::span<const std::uint32_t> pending, const Tick& tick,
+                           Savepoints& savepoints = Savepoints::none()) const;
 
  private:
   const Device& device_;

@@ -20,21 +20,21 @@ struct GoodRun {
 
 class SystemcEngine : public Engine {
  public:
-  SystemcEngine(const Device& device, Logic undriven, Warn warn)
-      : device_(device), undriven_(undriven), warn_(std::move(warn)) {}
+  SystemcEngine(const Device& device, Logic undriven, Warn warn, Savepoints& savepoints)
+      : device_(device), undriven_(undriven), warn_(std::move(warn)), savepoints_(savepoints) {}
 
   Responses run_fault_free(const Test& test) override { return good_run(test)->responses; }
 
   std::vector<Outcome> run(const Test& test, const FaultList& faults,
                            std::span<const std::uint32_t> pending, const Tick& tick) override {
     const FaultFilter filter(device_, test);
+    FinishedOutcomes outcomes(savepoints_, "systemc", pending.size());
     std::vector<std::size_t> places;  // In `pending`, of the faults that need a simulation.
     for (std::size_t i = 0; i < pending.size(); ++i) {
-      if (filter.may_show(faults[pending[i]])) places.push_back(i);
+      if (!outcomes.has(i) && filter.may_show(faults[pending[i]])) places.push_back(i);
     }
     if (tick && places.size() < pending.size()) tick(pending.size() - places.size());
-    std::vector<Outcome> outcomes(pending.size());
-    if (places.empty()) return outcomes;
+    if (places.empty()) return outcomes.all();
 
     const std::shared_ptr<const GoodRun> good = good_run(test);
     const auto fault_of = [&](std::size_t job) { return faults[pending[places[job]]]; };
@@ -46,14 +46,14 @@ class SystemcEngine : public Engine {
           return simulation->run(fault_of(job), good->responses);
         },
         [&](std::size_t job, const Outcome& outcome) {
-          outcomes[places[job]] = outcome;
+          outcomes.add(places[job], outcome);
           if (tick) tick(1);
         });
     jobs.describe = [&](std::size_t job) {
       return fault_name(device_, fault_of(job)) + " in " + test.name;
     };
     run_in_children(jobs, warn_);
-    return outcomes;
+    return outcomes.all();
   }
 
  private:
@@ -94,6 +94,7 @@ class SystemcEngine : public Engine {
   const Device& device_;
   Logic undriven_;
   Warn warn_;
+  Savepoints& savepoints_;
   std::mutex mutex_;
   std::shared_ptr<const GoodRun> last_good_run_;
 };
@@ -101,8 +102,9 @@ class SystemcEngine : public Engine {
 }  // namespace
 }  // namespace systemc
 
-std::unique_ptr<Engine> make_systemc_engine(const Device& device, Logic undriven, Warn warn) {
-  return std::make_unique<systemc::SystemcEngine>(device, undriven, std::move(warn));
+std::unique_ptr<Engine> make_systemc_engine(const Device& device, Logic undriven, Warn warn,
+                                            Savepoints& savepoints) {
+  return std::make_unique<systemc::SystemcEngine>(device, undriven, std::move(warn), savepoints);
 }
 
 }  // namespace fabfault

@@ -95,25 +95,6 @@ TEST_P(Campaign, ALoopInOneTcOutranksALaterUnknown) {
   EXPECT_EQ(verdict_of(fault, {buffer_test("1", "0"), bench.build()}), "possibly_detected loop");
 }
 
-TEST(Checkpoint, AResumedCampaignTakesUpTheVeryNextFault) {
-  struct FirstSlice : Checkpoints {
-    std::optional<CampaignState> restore() override { return kept; }
-    void offer(const CampaignState& state) override { kept = kept.value_or(state); }
-    std::optional<CampaignState> kept;
-  } checkpoints;
-  FaultList faults;
-  for (int n = 0; n < 12; ++n) faults.add(parse_fault(small_array(4), "sa1:R2C2/F1"));
-  const std::vector tests = {buffer_test("0", "0")};
-  for (const char* run : {"whole", "resumed"}) {
-    const std::vector<Verdict> verdicts = tbb::task_arena(1).execute([&] {
-      return run_campaign(small_array(4), tests, faults,
-                          {.engine = "systemc", .checkpoints = &checkpoints});
-    });
-    EXPECT_THAT(verdicts, testing::Each(Verdict{Status::Detected, Reason::None, 0, 1})) << run;
-  }
-  EXPECT_LT(checkpoints.kept.value_or(CampaignState{0, 12}).next_fault, 12);
-}
-
 TEST_P(Campaign, ALaterDetectionOutranksAnUnknown) {
   EXPECT_EQ(
       verdict_of("stuck-on-and:R2C2/VS2~R2C2/F1", {buffer_test("1", "x"), buffer_test("11", "10")}),

@@ -13,6 +13,13 @@ namespace fabfault {
 
 namespace {
 
+// It makes every crowd pause as often as it can, and be built again from what it saved.
+struct AlwaysDue final : Checkpoints {
+  std::optional<CampaignState> restore() override { return std::nullopt; }
+  [[nodiscard]] bool is_due() const override { return true; }
+  void save(const CampaignState& /*state*/) override {}
+};
+
 class CrowdEngine final : public Engine {
  public:
   CrowdEngine(const Device& device, Logic undriven) : device_(device), undriven_(undriven) {}
@@ -29,7 +36,11 @@ class CrowdEngine final : public Engine {
     std::vector<packed::CrowdMember> members(pending.size());
     for (std::size_t n = 0; n < pending.size(); ++n)
       members[n] = {faults[pending[n]], &outcomes[n]};
-    packed::run_in_crowds(prepared, nullptr, part, members, tick);
+    // The tests of sites, with their block RAM, are short. Long tests would pause too often.
+    AlwaysDue always;
+    CampaignState state;
+    Savepoints savepoints(test.cycles < 200 ? &always : nullptr, state);
+    packed::run_in_crowds(prepared, nullptr, part, members, tick, savepoints);
     return outcomes;
   }
 

@@ -88,7 +88,8 @@ class Children(ProductTest):
         self.write("dump.vcd", "$timescale 1ns $end\n$scope module tb $end\n"
                    "$var wire 1 ! clk $end\n$var wire 1 a a $end\n$var wire 1 b b $end\n"
                    "$upscope $end\n$enddefinitions $end\n"
-                   + "".join(f"#{2 * n}\n0!\n{n % 2}a\n1b\n#{2 * n + 1}\n1!\n" for n in range(9999)))
+                   + "".join(f"#{2 * n}\n0!\n{n % 2}a\n1b\n#{2 * n + 1}\n1!\n"
+                             for n in range(9999)))
         subprocess.run(["vcd2fst", "dump.vcd", "dump.fst"], cwd=self.folder, check=True,
                        capture_output=True)
         return [*self.and_gate()[:3], "dump.fst", "--clock", "clk"]

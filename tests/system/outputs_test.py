@@ -60,7 +60,8 @@ class Outputs(ProductTest):
         for name in ("responses.txt", "summary.md"):
             self.write(f"out/{name}", "mine\n")
         self.assertIn(REFUSAL, self.fabfault(*SAMPLE, "--out", "out", status=2).stderr)
-        self.assertEqual(self.contents("out"), {"responses.txt": b"mine\n", "summary.md": b"mine\n"})
+        self.assertEqual(self.contents("out"),
+                         {"responses.txt": b"mine\n", "summary.md": b"mine\n"})
         (self.folder / "out/summary.md").unlink()
         self.write("out/responses.txt", "01\n")
         for _ in range(2):

@@ -6,7 +6,7 @@ import signal
 import time
 import unittest
 
-from product import SMALL_DEVICE, ProductTest, wait_until
+from product import SMALL_DEVICE, SOURCE, ProductTest, wait_until
 
 PROGRESS = ".fabfault-progress"
 LONG_CAMPAIGN = ["run", "--device", "xc4020e", "--threads", "1"]
@@ -71,6 +71,18 @@ class Resume(ProductTest):
         slow[slow.index("--threads") + 1] = "2"
         self.assertIn("resuming", self.fabfault(*slow, "--out", "out").stderr)
         self.assertEqual(self.read("whole/faults.csv"), self.read("out/faults.csv"))
+
+    def test_a_bitstream_resumes_within_its_one_test(self):
+        stored = SOURCE / "tests/stored/0.1"
+        bits = random.Random(1)
+        self.write("long.txt", "".join(f"{bits.getrandbits(1)}\n" for _ in range(200_000)))
+        words = ["grade", str(stored / "toggle.asc"), "--pcf", str(stored / "toggle.pcf"),
+                 "--vectors", "long.txt", "--kinds", "flip", "--threads", "1"]
+        self.fabfault(*words, "--out", "whole")
+        for _ in range(2):
+            self.stop_after_a_save(words)
+        self.assertIn("resuming", self.fabfault(*words, "--out", "out").stderr)
+        self.assert_same_results("whole", "out")
 
     def test_other_inputs_other_options_or_damage_start_anew(self):
         self.stop_after_a_save([*self.chain(2000), "--engine", "systemc"])

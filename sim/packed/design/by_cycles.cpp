@@ -3,6 +3,7 @@
 #include <tbb/task_arena.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "sim/packed/design/cone.h"
 #include "sim/packed/design/containment.h"
@@ -31,9 +32,13 @@ struct LiveFault {
   std::uint32_t position = 0;    // In the list.
   Force force;                   // Of a flip, only the node counts.
   std::uint32_t flip_cycle = 0;  // 0 for a stuck-at fault.
-  std::uint32_t joins = 0;       // The first lane of this window that needs a cone.
+  std::uint32_t joins = 0;       // The first lane of this window that still needs a cone.
   bool is_contained = false;
   std::vector<Deviation> registers;
+
+  void transfer(Archive& archive) {
+    archive(position, force, flip_cycle, joins, is_contained, registers);
+  }
 };
 
 class CyclesRun {
@@ -41,6 +46,7 @@ class CyclesRun {
   CyclesRun(PreparedDesign& prepared, const Work& work)
       : prepared_(prepared),
         work_(work),
+        savepoints_(work.savepoints),
         graph_(prepared.graph),
         reach_(graph_),
         has_alarms_(prepared.test.has_alarms()),
@@ -49,18 +55,25 @@ class CyclesRun {
 
   void run() {
     sort_faults();
+    const Savepoints::Tracked tracked(savepoints_, "cycles", [&](Archive& archive) {
+      archive(window_, is_screened_, is_examined_, stuck_, flipped_, next_flip_);
+    });
     const std::size_t windows = prepared_.good.windows();
-    for (std::size_t index = 0; index < windows; ++index) {
+    for (; window_ < windows; ++window_, is_screened_ = false) {
       if (stuck_.empty() && flipped_.empty() && next_flip_ == flips_.size()) break;
-      if (index == 1 && windows >= kFewestWindowsForProofs) drop_contained();
-      good_ = &prepared_.good.window(index);
-      cycles_before_ = static_cast<std::uint32_t>(index * kLanes);
-      cycles_ = prepared_.good.cycles_in(index);
-      screen();
+      if (!is_screened_ && window_ == 1 && windows >= kFewestWindowsForProofs) drop_contained();
+      good_ = &prepared_.good.window(window_);
+      cycles_before_ = static_cast<std::uint32_t>(window_ * kLanes);
+      cycles_ = prepared_.good.cycles_in(window_);
+      if (!std::exchange(is_screened_, true)) {
+        screen();
+        admit_flips();
+        savepoints_.offer();
+      }
       run_spans(stuck_, kLanes);
-      admit_flips();
       run_spans(flipped_, kLongestSpanOfFlips);
-      const std::size_t owed = (stuck_.size() + flipped_.size()) * (windows - index - 1) / windows;
+      const std::size_t owed =
+          (stuck_.size() + flipped_.size()) * (windows - window_ - 1) / windows;
       report_progress(work_.chosen.size() - (flips_.size() - next_flip_) - owed);
     }
     report_progress(work_.chosen.size());
@@ -101,9 +114,12 @@ class CyclesRun {
 
   void drop_contained() {
     if (graph_.registers.empty() || stuck_.empty()) return;
+    while (prepared_.good.extend_cache()) savepoints_.offer();
     const Containment containment(graph_, reach_, prepared_.good);
     const std::size_t words = words_for(stuck_.size());
-    tbb::parallel_for(std::size_t{0}, words, [&](std::size_t word) {
+    is_examined_.resize(words);
+    const auto examine = [&](std::size_t word) {
+      if (savepoints_.is_pausing() || std::exchange(is_examined_[word], 1) != 0) return;
       const auto [first, end] = share_of(stuck_.size(), words, word);
       std::vector<std::uint32_t> nodes;
       for (std::size_t n = first; n < end; ++n) nodes.push_back(stuck_[n].force.node);
@@ -111,7 +127,9 @@ class CyclesRun {
       for (std::uint32_t lane = 0; lane < nodes.size(); ++lane) {
         stuck_[first + lane].is_contained = !escapes.at(lane);
       }
-    });
+      savepoints_.should_pause();
+    };
+    savepoints_.complete([&] { tbb::parallel_for(std::size_t{0}, words, examine); });
     std::erase_if(stuck_, [](const LiveFault& fault) { return fault.is_contained; });
   }
 
@@ -156,19 +174,24 @@ class CyclesRun {
     }
   }
 
+  void run_span(std::vector<LiveFault>& faults, std::uint32_t first, std::uint32_t end) {
+    members_.clear();
+    for (LiveFault& fault : faults) {
+      if (fault.joins < end) members_.push_back(&fault);
+    }
+    const std::size_t words = words_for(members_.size());
+    tbb::parallel_for(std::size_t{0}, words, [&](std::size_t word) {
+      if (savepoints_.is_pausing()) return;
+      const auto [from, to] = share_of(members_.size(), words, word);
+      run_word(cones_.local(), {&members_[from], to - from}, first, end);
+      savepoints_.should_pause();
+    });
+  }
+
   void run_spans(std::vector<LiveFault>& faults, std::uint32_t longest) {
-    std::vector<LiveFault*> members;
     for (std::uint32_t first = 0, end = 0; first < cycles_; first = end) {
       end = std::min(cycles_, first + std::clamp(cycles_before_ + first, kFirstSpan, longest));
-      members.clear();
-      for (LiveFault& fault : faults) {
-        if (fault.joins < end) members.push_back(&fault);
-      }
-      const std::size_t words = words_for(members.size());
-      tbb::parallel_for(std::size_t{0}, words, [&](std::size_t word) {
-        const auto [from, to] = share_of(members.size(), words, word);
-        run_word(cones_.local(), {&members[from], to - from}, first, end);
-      });
+      savepoints_.complete([&] { run_span(faults, first, end); });
     }
     std::erase_if(faults, [&](const LiveFault& fault) {
       return is_done(fault) || (fault.flip_cycle != 0 && fault.registers.empty());
@@ -224,14 +247,14 @@ class CyclesRun {
                             members[lane]->registers.push_back({node, value});
                           });
     for (LiveFault* fault : members) {
-      if (is_done(*fault) || (fault->flip_cycle != 0 && fault->registers.empty())) {
-        fault->joins = kLanes;
-      }
+      const bool is_over = is_done(*fault) || (fault->flip_cycle != 0 && fault->registers.empty());
+      fault->joins = is_over ? kLanes : end;
     }
   }
 
   PreparedDesign& prepared_;
   const Work& work_;
+  Savepoints& savepoints_;
   const Graph& graph_;
   const Reach reach_;
   bool has_alarms_;
@@ -244,11 +267,15 @@ class CyclesRun {
   std::vector<std::uint32_t> flips_;  // Positions, by cycle.
   std::size_t next_flip_ = 0;
   std::size_t reported_ = 0;
+  std::size_t window_ = 0;
+  bool is_screened_ = false;               // In that window.
+  std::vector<std::uint8_t> is_examined_;  // For containment, by word of `stuck_`.
 
   const Values* good_ = nullptr;
   std::uint32_t cycles_before_ = 0;
   std::uint32_t cycles_ = 0;
-  std::vector<LiveFault*> quiet_;  // Those that have changed no register.
+  std::vector<LiveFault*> quiet_;    // Those that have changed no register.
+  std::vector<LiveFault*> members_;  // Those that a span has to run.
   std::vector<Force> forces_;
   std::vector<Sighting> sightings_;
 };

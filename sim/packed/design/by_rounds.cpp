@@ -29,15 +29,25 @@ class RoundsRun {
     std::vector<std::uint32_t> left(work_.chosen.begin(), work_.chosen.end());
     tbb::enumerable_thread_specific<RoundMachine> machines(
         [&] { return RoundMachine(prepared_.test, graph_, prepared_.kernels); });
-    for (std::uint64_t cycles = kFirstRunCycles; !left.empty(); cycles *= kRunGrowth) {
+    std::uint64_t cycles = kFirstRunCycles;
+    std::vector<PausedRun> runs;  // Of each word over so many cycles.
+    Savepoints& savepoints = work_.savepoints;
+    const Savepoints::Tracked tracked(savepoints, "rounds",
+                                      [&](Archive& archive) { archive(left, cycles, runs); });
+    if (work_.tick) work_.tick(work_.chosen.size() - left.size());
+    for (; !left.empty(); cycles *= kRunGrowth, runs.clear()) {
       const bool is_last = 4 * cycles >= good_.cycles;
       const std::size_t words = words_for(left.size());
-      tbb::parallel_for(std::size_t{0}, words, [&](std::size_t word) {
+      runs.resize(words);
+      const auto go_on = [&](std::size_t word) {
+        if (runs[word].is_done || savepoints.is_pausing()) return;
         const auto [first, end] = share_of(left.size(), words, word);
         run_word(machines.local(), {&left[first], end - first},
-                 is_last ? good_.cycles : static_cast<std::uint32_t>(cycles));
-        if (is_last && work_.tick) work_.tick(end - first);
-      });
+                 is_last ? good_.cycles : static_cast<std::uint32_t>(cycles), runs[word]);
+        if (is_last && runs[word].is_done && work_.tick) work_.tick(end - first);
+        savepoints.should_pause();
+      };
+      savepoints.complete([&] { tbb::parallel_for(std::size_t{0}, words, go_on); });
       if (is_last) return;
       const std::size_t dropped = std::erase_if(
           left, [&](std::uint32_t fault) { return is_final(work_.outcomes[fault], has_alarms_); });
@@ -46,8 +56,8 @@ class RoundsRun {
   }
 
  private:
-  void run_word(RoundMachine& machine, std::span<const std::uint32_t> members,
-                std::uint32_t cycles) const {
+  void run_word(RoundMachine& machine, std::span<const std::uint32_t> members, std::uint32_t cycles,
+                PausedRun& paused) const {
     LaneOutcomes outcomes(has_alarms_);
     std::vector<FaultSet> faults;
     for (const std::uint32_t member : members) {
@@ -66,12 +76,18 @@ class RoundsRun {
       }
       return prepared_.kernels.observe(taps, 0, machine.values());
     };
-    for (std::uint32_t done = 0; done < cycles && outcomes.any_live(); ++done) {
-      machine.apply_inputs(done + 1);
-      outcomes.note_outputs(observe(Sink::Observed, done + 1), done + 1);
-      if (has_alarms_) outcomes.note_alarms(observe(Sink::Alarm, done + 1), done + 1);
+    std::uint32_t done = 0;
+    const auto variables = [&](Archive& archive) { archive(done, machine); };
+    paused.take_up(variables);
+    while (done < cycles && outcomes.any_live()) {
+      machine.apply_inputs(++done);
+      outcomes.note_outputs(observe(Sink::Observed, done), done);
+      if (has_alarms_) outcomes.note_alarms(observe(Sink::Alarm, done), done);
       machine.pulse_clock();
+      if (done % kFirstRunCycles == 0 && work_.savepoints.should_pause())
+        return paused.keep(variables);
     }
+    paused.is_done = true;
   }
 
   PreparedDesign& prepared_;

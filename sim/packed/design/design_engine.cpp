@@ -10,7 +10,8 @@ namespace {
 
 class PackedDesignEngine final : public DesignEngine {
  public:
-  explicit PackedDesignEngine(PreparedDesign& prepared) : prepared_(prepared) {}
+  PackedDesignEngine(PreparedDesign& prepared, Savepoints& savepoints)
+      : prepared_(prepared), savepoints_(savepoints) {}
 
   LogicTable run_fault_free() override { return prepared_.good.responses(); }
 
@@ -21,8 +22,20 @@ class PackedDesignEngine final : public DesignEngine {
       (needs_rounds(faults[n]) ? by_rounds : by_cycles).push_back(n);
     }
     std::vector<Outcome> outcomes(faults.size());
-    if (!by_cycles.empty()) run_by_cycles(prepared_, {faults, by_cycles, outcomes, tick});
-    if (!by_rounds.empty()) run_by_rounds(prepared_, {faults, by_rounds, outcomes, tick});
+    bool is_at_rounds = by_cycles.empty();
+    const Savepoints::Tracked tracked(savepoints_, "design", [&](Archive& archive) {
+      transfer_outcomes(archive, outcomes);
+      archive(is_at_rounds);
+    });
+    if (!is_at_rounds) {
+      run_by_cycles(prepared_, {faults, by_cycles, outcomes, tick, savepoints_});
+      is_at_rounds = true;
+    } else if (tick) {
+      tick(by_cycles.size());
+    }
+    if (by_rounds.empty()) return outcomes;
+    while (prepared_.good.extend_cache()) savepoints_.offer();
+    run_by_rounds(prepared_, {faults, by_rounds, outcomes, tick, savepoints_});
     return outcomes;
   }
 
@@ -35,13 +48,14 @@ class PackedDesignEngine final : public DesignEngine {
   }
 
   PreparedDesign& prepared_;
+  Savepoints& savepoints_;
   std::optional<bool> flips_need_rounds_;
 };
 
 }  // namespace
 
-std::unique_ptr<DesignEngine> make_engine(PreparedDesign& prepared) {
-  return std::make_unique<PackedDesignEngine>(prepared);
+std::unique_ptr<DesignEngine> make_engine(PreparedDesign& prepared, Savepoints& savepoints) {
+  return std::make_unique<PackedDesignEngine>(prepared, savepoints);
 }
 
 }  // namespace fabfault::packed::design

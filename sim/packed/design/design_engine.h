@@ -5,11 +5,13 @@
 #include <span>
 
 #include "sim/packed/design/prepared_design.h"
+#include "sim/savepoints.h"
 
 namespace fabfault::packed::design {
 
-// Keeps the reference.
-std::unique_ptr<DesignEngine> make_engine(PreparedDesign& prepared);
+// Keeps the references.
+std::unique_ptr<DesignEngine> make_engine(PreparedDesign& prepared,
+                                          Savepoints& savepoints = Savepoints::none());
 
 // The faults at the positions `chosen` in a list, and the list's outcomes.
 struct Work {
@@ -17,6 +19,7 @@ struct Work {
   std::span<const std::uint32_t> chosen;
   std::span<Outcome> outcomes;
   const Tick& tick;
+  Savepoints& savepoints = Savepoints::none();  // The caller tracks the outcomes.
 };
 
 // For single stuck-at faults and flips, on a graph of the shape Cycles.

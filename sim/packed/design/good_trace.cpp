@@ -78,6 +78,8 @@ void GoodTrace::run_rounds(std::size_t index) {
 // Puts the inputs and registers of the next window into `values_`.
 void GoodTrace::advance() {
   const std::size_t index = next_window_++;
+  latest_window_ = index;
+  latest_start_ = state_;
   load_inputs(index);
   if (graph_.shape == Shape::Rounds) {
     run_rounds(index);
@@ -90,6 +92,24 @@ void GoodTrace::advance() {
   cache_bytes_left_ -= rails * sizeof(Rail);
   cache_.push_back({values_.is_ternary(), {values_.rails(), values_.rails() + rails}});
   state_after_cache_ = state_;
+}
+
+bool GoodTrace::extend_cache() {
+  if (next_window_ != cache_.size() || next_window_ == windows()) return false;
+  window_in_values_ = SIZE_MAX;
+  advance();
+  return next_window_ == cache_.size();
+}
+
+void GoodTrace::transfer(Archive& archive) {
+  // A campaign goes on in the latest window, so that one will be asked for again.
+  std::size_t window = next_window_ > cache_.size() ? latest_window_ : cache_.size();
+  std::vector<Logic> state = next_window_ > cache_.size() ? latest_start_ : state_after_cache_;
+  archive(cache_, cache_bytes_left_, state_after_cache_, window, state);
+  if (!archive.is_reading()) return;
+  next_window_ = latest_window_ = window;
+  state_ = latest_start_ = state;
+  window_in_values_ = SIZE_MAX;
 }
 
 const Values& GoodTrace::window(std::size_t index) {

@@ -27,10 +27,18 @@ class GoodTrace {
   const Values& window(std::size_t index);
   LogicTable responses();
 
+  // Runs the next window that the cache lacks, so that a caller who needs them all can be saved
+  // between two. Returns false if there is none, or no room.
+  bool extend_cache();
+  // The cache, and the start of the latest window. A resumed campaign need not repeat the run.
+  void transfer(Archive& archive);
+
  private:
   struct Sources {
     bool ternary = false;
     std::vector<Rail> rails;
+
+    void transfer(Archive& archive) { archive(ternary, rails); }
   };
 
   void load_inputs(std::size_t index);
@@ -47,7 +55,9 @@ class GoodTrace {
   std::vector<Sources> cache_;
   std::vector<Logic> state_after_cache_;
   std::size_t next_window_ = 0;
-  std::vector<Logic> state_;  // Before that window.
+  std::vector<Logic> state_;       // Before that window.
+  std::size_t latest_window_ = 0;  // The last that was run, and the state at its start.
+  std::vector<Logic> latest_start_;
   Values values_;
   std::size_t window_in_values_ = SIZE_MAX;
 };

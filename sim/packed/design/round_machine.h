@@ -9,6 +9,7 @@
 
 #include "sim/packed/design/graph.h"
 #include "sim/packed/design/lane_kernels.h"
+#include "support/archive.h"
 
 namespace fabfault::packed::design {
 
@@ -31,6 +32,14 @@ class RoundMachine {
   // What the registers of lane 0 hold.
   void save_state(std::span<Logic> state) const;
   void load_state(std::span<const Logic> state);
+  // What the registers of all lanes hold at the end of a cycle. Restart with the same faults before
+  // reading it.
+  void transfer(Archive& archive) {
+    for (std::size_t n = 0; n < graph_.registers.size(); ++n) {
+      Rail* const rails = values_.rails() + literal_of(source_slot(graph_.first_register + n));
+      archive(rails[0], rails[1]);
+    }
+  }
 
  private:
   // Some lanes of a site carry the value of another slot.

@@ -13,29 +13,35 @@ namespace {
 
 class SystemcDesignEngine final : public DesignEngine {
  public:
-  SystemcDesignEngine(const DesignTest& test, Warn warn) : test_(test), warn_(std::move(warn)) {}
+  SystemcDesignEngine(const DesignTest& test, Warn warn, Savepoints& savepoints)
+      : test_(test), warn_(std::move(warn)), savepoints_(savepoints) {}
 
   LogicTable run_fault_free() override { return good(); }
 
   std::vector<Outcome> run(const FaultList& faults, const Tick& tick) override {
     const LogicTable& responses = good();
-    std::vector<Outcome> outcomes(faults.size());
+    FinishedOutcomes outcomes(savepoints_, "systemc", faults.size());
+    std::vector<std::size_t> places;  // In `faults`, of those that are still to do.
+    for (std::size_t n = 0; n < faults.size(); ++n) {
+      if (!outcomes.has(n)) places.push_back(n);
+    }
+    if (tick && places.size() < faults.size()) tick(faults.size() - places.size());
     std::optional<DesignSimulation> simulation;  // Made in each child, never in the parent.
     Jobs jobs = outcome_jobs(
-        faults.size(),
+        places.size(),
         [&](std::size_t job) {
           if (!simulation) simulation.emplace(test_);
-          return simulation->run(faults[job], responses);
+          return simulation->run(faults[places[job]], responses);
         },
         [&](std::size_t job, const Outcome& outcome) {
-          outcomes[job] = outcome;
+          outcomes.add(places[job], outcome);
           if (tick) tick(1);
         });
     jobs.describe = [&](std::size_t job) {
-      return DesignFaults(test_.design, test_.vectors.cycles).name_of(faults[job]);
+      return DesignFaults(test_.design, test_.vectors.cycles).name_of(faults[places[job]]);
     };
     run_in_children(jobs, warn_);
-    return outcomes;
+    return outcomes.all();
   }
 
  private:
@@ -59,14 +65,16 @@ class SystemcDesignEngine final : public DesignEngine {
 
   const DesignTest& test_;
   Warn warn_;
+  Savepoints& savepoints_;
   std::optional<LogicTable> good_;
 };
 
 }  // namespace
 }  // namespace systemc
 
-std::unique_ptr<DesignEngine> make_systemc_engine(const DesignTest& test, Warn warn) {
-  return std::make_unique<systemc::SystemcDesignEngine>(test, std::move(warn));
+std::unique_ptr<DesignEngine> make_systemc_engine(const DesignTest& test, Warn warn,
+                                                  Savepoints& savepoints) {
+  return std::make_unique<systemc::SystemcDesignEngine>(test, std::move(warn), savepoints);
 }
 
 }  // namespace fabfault
