@@ -106,7 +106,7 @@ class Run {
     const Stopwatch watch;
     verdicts_ = subject_->run(selection_.list.faults, options);
     if (record_.leaves_out_outputs()) {
-      options.checkpoints = nullptr;
+      if (progress_) options.checkpoints = &progress_->pass(1);
       is_uncertain_ =
           find_uncertain(verdicts_, subject_->run_seeing_all(selection_.list.faults, options));
     }

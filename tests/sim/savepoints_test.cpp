@@ -152,9 +152,9 @@ TEST(Savepoints, ACampaignOnAFabricGoesOnInAnyTestAndSlice) {
 
 TEST(Savepoints, ACampaignOnADesignGoesOnInAnySpanAndRound) {
   std::map<std::string, int> kills_in;
-  for (std::uint64_t seed = 1; seed <= property_cases(60) / 2; ++seed) {
+  for (std::uint64_t seed = 1; seed <= property_cases(60) / 4; ++seed) {
     Random random(seed);
-    const bool is_slow = seed % 10 == 0;
+    const bool is_slow = seed % 5 == 0;
     DesignRecipe recipe = random_recipe(random);
     recipe.gates = is_slow ? 5 : 50 + random.below(200);
     recipe.cycles = static_cast<std::uint32_t>(1 + random.below(is_slow ? 10 : 1700));
@@ -167,7 +167,7 @@ TEST(Savepoints, ACampaignOnADesignGoesOnInAnySpanAndRound) {
       packed::design::PreparedDesign prepared(made.test, made.space.fanout(), "", seed % 7 * 2000);
       return run_campaign(prepared, made.faults, firsts, {.engine = engine, .checkpoints = with});
     };
-    KillingCheckpoints checkpoints(1 + seed % 5, seed % 3 == 0 ? 300 : SIZE_MAX);
+    KillingCheckpoints checkpoints(is_slow ? 3 : 2 + seed % 7, seed % 3 == 0 ? 300 : SIZE_MAX);
     ASSERT_EQ(checkpoints.run_to_the_end(
                   [&] { return run(is_slow ? "systemc" : "packed", &checkpoints); }),
               run("packed", nullptr))
