@@ -12,7 +12,6 @@ using namespace std::string_view_literals;
 using ::testing::ElementsAre;
 using ::testing::EndsWith;
 using ::testing::HasSubstr;
-using ::testing::IsEmpty;
 using ::testing::StartsWith;
 
 TEST(Sha256, MatchesTheStandardsExample) {
