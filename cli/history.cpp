@@ -43,6 +43,9 @@ ExitStatus diff(const Arguments& arguments) {
   compare_with(arguments.required("OLD"), before);
   for (const std::string& old : arguments.texts("--earlier"))
     compare_with(old, read_whole_campaign(old));
+  if (arguments.has("--no-margin")) {
+    for (Comparison& comparison : runs.comparisons) comparison.drop_margins();
+  }
   if (folder) write_comparison(runs, *folder);
   print_result(format_comparison(runs));
   if (const std::optional<std::string> cause = runs.distrust()) {
@@ -89,6 +92,7 @@ Command diff_command() {
            {"NEW", "DIR", "The later results"},
            {"--max-new-escapes", "N", "Exit with status 1 if more faults are worse (default: 0)"},
            {"--earlier", "DIR", "Still earlier results, against which losses count too", true},
+           {"--no-margin", "", "Count any rise in a sample, even one that chance could explain"},
            {"--allow-changed-universe", "", "Do not exit with status 1 if faults have left"},
            {"--out", "DIR", "Write diff.csv, diff.md and the JUnit file diff.xml to this folder"}},
           diff};
@@ -100,7 +104,7 @@ Command dashboard_command() {
           {{"--store", "FILE", "The store"},
            {"--out", "DIR", "The folder of the site"},
            {"--date", "DATE", "Count missing nights up to this time, not up to now"},
-           {"--night", "FILE", "First record how a night's gates ended, from its night.json"},
+           {"--night", "FILE", "First record how a night's gates ended"},
            {"--accept", "SERIES", "Take the latest campaign of a series as its baseline", true},
            {"--retire", "SERIES", "Expect no more campaigns of a series", true}},
           dashboard};

@@ -12,7 +12,7 @@ install(PROGRAMS scripts/nightly TYPE BIN RENAME fabfault-nightly)
 install(FILES ${PROJECT_BINARY_DIR}/fabfault.1.gz DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES packaging/completion.bash RENAME fabfault
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
-install(FILES README.md TYPE DOC)
+install(FILES README.md CHANGELOG.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 # The notices of the libraries that are compiled in.
 foreach(package libboost1.74-dev libcadical-dev libcli11-dev libjs-chart.js liblemon-dev

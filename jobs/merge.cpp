@@ -35,6 +35,11 @@ Traits traits_of(const ShardFolder& folder) {
   const FaultRequest& request = record.options.faults;
   std::multiset<std::string> inputs;
   for (const auto& [path, hash] : record.hashes.inputs) inputs.insert(hash);
+  std::string levels;
+  if (record.design) {
+    for (const AlarmLevel& level : record.design->alarm_levels)
+      levels += level.is_active_high ? '1' : '0';
+  }
   return {{"number of shards", std::to_string(folder.shard.count)},
           {"version of fabfault", record.version},
           {"device or design", record.subject_name()},
@@ -43,6 +48,7 @@ Traits traits_of(const ShardFolder& folder) {
           {"tests", fmt::format("{} {}", record.hashes.tests, record.tests.size())},
           {"input files", fmt::to_string(fmt::join(inputs, " "))},
           {"--undriven", std::string(1, to_char(record.options.undriven))},
+          {"levels of the alarms", levels},
           {"--alarm-within", std::to_string(record.alarm_window().value_or(UINT32_MAX))},
           {"--confidence", fmt::to_string(request.confidence)}};
 }

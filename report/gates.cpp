@@ -15,8 +15,9 @@ Cause shortfall(std::string_view figure, double reached, const std::optional<Int
                 double least) {
   if (interval) reached = interval->low;
   if (reached >= least) return std::nullopt;
-  return fmt::format("{} is {}%, below the required {}%",
-                     interval ? "the low end of the sample's interval" : figure, reached, least);
+  return fmt::format("{} is {}, below the required {}%",
+                     interval ? "the low end of the sample's interval" : figure,
+                     percent_down(reached), least);
 }
 
 Cause missed_test_coverage(const RunRecord& record) {
@@ -100,6 +101,16 @@ std::optional<std::string> missed_gate(const RunRecord& record) {
   return fmt::to_string(fmt::join(causes, "; "));
 }
 
+std::vector<std::string> remarks_on(const RunRecord& record) {
+  std::vector<std::string> remarks;
+  if (record.options.shard) return {"of a shard"};
+  if (lack_of_evidence(record, purpose_of(record))) remarks.emplace_back("no evidence");
+  if (record.estimate) remarks.emplace_back("sampled");
+  if (const std::uint64_t uncertain = record.tally.uncertain.total; uncertain > 0)
+    remarks.push_back(grouped(uncertain) + " uncertain");
+  return remarks;
+}
+
 std::optional<std::string> lack_of_evidence(const RunRecord& record, Purpose purpose) {
   // An X hides failures, but it cannot make a detection: a signature that is known for one cycle is
   // a good test.
@@ -112,6 +123,14 @@ std::optional<std::string> lack_of_evidence(const RunRecord& record, Purpose pur
         "design, or choose other outputs with --observe",
         grouped(activity.never_known.size() + activity.rarely_known.size()),
         counted(activity.observed, "observed output"), 100 - kRarelyKnownPercent);
+  }
+  const std::size_t idle =
+      activity.never_known.size() + activity.rarely_known.size() + activity.never_changed.size();
+  if (purpose != Purpose::TestCoverage && idle > 0 && idle == activity.observed &&
+      record.tally.dangerous() == 0) {
+    return "there is no evidence: no observed output ever changed, and no fault showed at one; is "
+           "the "
+           "design held in reset?";
   }
   if (purpose != Purpose::Upsets || !record.has_upsets()) return std::nullopt;
   const UpsetCounts counts = gated_upsets(record);

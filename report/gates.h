@@ -23,6 +23,9 @@ std::vector<Check> gate_checks(const RunRecord& record);
 // Why the campaign misses its gates; empty if it does not, or if it has none.
 std::optional<std::string> missed_gate(const RunRecord& record);
 
+// A word or two each, to stand wherever the campaign's figure does: "sampled", "no evidence".
+std::vector<std::string> remarks_on(const RunRecord& record);
+
 // Why a good figure of this purpose would mean nothing, if it would.
 std::optional<std::string> lack_of_evidence(const RunRecord& record, Purpose purpose);
 

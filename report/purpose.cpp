@@ -13,10 +13,12 @@ namespace {
 
 constexpr std::array<PurposeWords, 3> kPurposeWords = {
     {{"test_coverage", "coverage", "fault", "escaping", "newly escaping", "newly detected",
-      "new escapes"},
-     {"upsets", "upsets", "upset", "failing", "newly failing", "no longer failing", "new failures"},
+      "newly escaping", "new escapes"},
+     {"upsets", "upsets", "upset", "failing", "newly failing", "no longer failing", "newly failing",
+      "new failures"},
      {"diagnostic_coverage", "diagnostic coverage", "fault", "undiagnosed", "newly undiagnosed",
-      "no longer undiagnosed", "lost alarms"}}};
+      "no longer undiagnosed", "newly undiagnosed or without the alarm that they had",
+      "lost alarms"}}};
 
 std::string quotient(std::uint64_t part, std::uint64_t whole) {
   return fmt::format("{} / {}", grouped(part), grouped(whole));

@@ -26,6 +26,7 @@ struct PurposeWords {
   std::string_view bad;     // What a fault should not be: "escaping".
   std::string_view worse;   // Of faults that have become so: "newly escaping".
   std::string_view better;  // Of faults that have ceased to be: "newly detected".
+  std::string_view loss;    // The same as `worse`, in full.
   std::string_view losses;  // The name of the comparison's test case in JUnit.
 };
 

@@ -192,9 +192,10 @@ std::string describe_alarms(const RunRecord& record, const DesignRecord& design)
   std::string text =
       describe_alarm_levels(design.alarm_levels) +
       field("Alarms",
-            fmt::format("raised by {}, of which {} are detected, {} no earlier than the alarm",
-                        counted(tally.alarmed.total, "fault"), grouped(tally.alarmed.detected()),
-                        grouped(tally.alarmed_in_time))) +
+            fmt::format(
+                "raised by {}; {} of them give a wrong output, and for {} the alarm is no later",
+                counted(tally.alarmed.total, "fault"), grouped(tally.alarmed.detected()),
+                grouped(tally.alarmed_in_time))) +
       field("Undiagnosed", fmt::format("{} of the {} that give a wrong output, or possibly do",
                                        grouped(tally.undiagnosed()),
                                        counted(tally.dangerous(), "dangerous fault"))) +
@@ -202,8 +203,8 @@ std::string describe_alarms(const RunRecord& record, const DesignRecord& design)
                     "detected with an alarm" + within + " / (detected + possibly detected)",
                     tally.diagnosed, tally.dangerous());
   if (const std::optional<Interval> interval = diagnostic_interval(record)) {
-    text += field("Its interval", fmt::format("{} at {}% confidence", percent_range(*interval),
-                                              interval->confidence));
+    text += field("Interval", fmt::format("{} at {}% confidence, for diagnostic coverage",
+                                          percent_range(*interval), interval->confidence));
   }
   return text;
 }

@@ -41,7 +41,7 @@ std::string hash_design_test(const DesignTest& test) {
   }
   for (std::size_t n = 0; n < design.outputs.size(); ++n) {
     fmt::format_to(out, "{} {}\n", design.net_of(design.outputs[n]).index(),
-                   static_cast<int>(test.roles[n]));
+                   static_cast<int>(is_alarm(test.roles[n]) ? OutputRole::Probe : test.roles[n]));
   }
   fmt::format_to(out, "{}\n", test.vectors.cycles);
   hash.add(text);

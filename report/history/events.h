@@ -50,7 +50,7 @@ struct Event {
   std::int64_t last_campaign = 0;  // Campaigns with a higher id came after it.
 };
 
-// Throws an InputError with the line, unless the file is a night.json.
+// Throws an InputError with the line, unless the file is as docs/nightly.md describes it.
 Night read_night(const TextFile& file);
 
 void add_event(Store& store, const Event& event);

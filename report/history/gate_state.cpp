@@ -102,13 +102,14 @@ GateState replay_gate(const Store& store, const Series& series, const Standing& 
   for (const SeriesPoint& point : series.points) {
     state = own_gates(point.campaign.record);
     state.is_accepted = standing.accepted.contains(point.campaign.id);
+    Step whole;
     if (baseline != nullptr && !state.is_accepted) {
-      add_losses(point.step,
-                 baseline + 1 == &point ? point.step
-                                        : step_between(store, baseline->campaign, point.campaign),
-                 state);
+      whole = baseline + 1 == &point ? point.step
+                                     : step_between(store, baseline->campaign, point.campaign);
+      add_losses(point.step, whole, state);
     }
-    if (state.status == 0) baseline = &point;
+    // Small rises in a sample must add up until they are sure.
+    if (state.status == 0 && !whole.may_be_worse) baseline = &point;
   }
   return state;
 }
@@ -130,6 +131,9 @@ GateState state_of(const Store& store, const Series& series, std::span<const Eve
     state.retired = standing.retirement->time;
   } else if (standing.night != nullptr) {
     state = recorded_gate(*standing.night, *standing.outcome);
+    // No night has judged a campaign that came after the last one.
+    if (series.last_campaign() > standing.night->last_campaign && state.status == 0)
+      state = replay_gate(store, series, standing);
   } else {
     state = replay_gate(store, series, standing);
   }
@@ -144,10 +148,20 @@ GateState state_of(const Store& store, const Series& series, std::span<const Eve
   return state;
 }
 
-const Event* last_night(std::span<const Event> events) {
-  const auto found = std::find_if(events.rbegin(), events.rend(),
-                                  [](const Event& event) { return event.night.has_value(); });
-  return found == events.rend() ? nullptr : &*found;
+std::vector<const Event*> last_nights(std::span<const Event> events) {
+  std::vector<const Event*> nights;
+  std::set<std::string> lists;
+  std::set<std::string> names;
+  for (auto event = events.rbegin(); event != events.rend(); ++event) {
+    const std::optional<Night>& night = event->night;
+    if (!night || !lists.insert(night->list).second) continue;
+    // A list whose lines have all moved to later ones is no longer in use.
+    bool is_in_use = nights.empty();
+    for (const NightOutcome& outcome : night->outcomes)
+      is_in_use = names.insert(outcome.name).second || is_in_use;
+    if (is_in_use) nights.push_back(&*event);
+  }
+  return nights;
 }
 
 void decide(Store& store, Decision::Kind kind, const std::string& name, UtcTime now) {

@@ -26,8 +26,8 @@ struct GateState {
 GateState state_of(const Store& store, const Series& series, std::span<const Event> events,
                    UtcTime now);
 
-// Null if the store has none.
-const Event* last_night(std::span<const Event> events);
+// The last night of each list, the latest first.
+std::vector<const Event*> last_nights(std::span<const Event> events);
 
 // Records a decision on the series that has this label, title or key. Throws an InputError unless
 // there is exactly one, and it can be decided by hand.

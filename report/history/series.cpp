@@ -112,6 +112,7 @@ Step step_between(const Store& store, const StoredCampaign& before, const Stored
     if (step.examples.size() == kMostExamples) break;
     step.examples.push_back(comparison.describe(change));
   }
+  step.may_be_worse = comparison.may_be_worse();
   step.has_fault_examples = !step.examples.empty();
   for (const TotalChange& total : comparison.totals) {
     if (!step.has_fault_examples) step.examples.push_back({total.name, total.before, total.after});

@@ -25,6 +25,7 @@ struct Step {
   // and is.
   std::vector<std::array<std::string, 3>> examples;
   bool has_fault_examples = true;
+  bool may_be_worse = false;
 
   [[nodiscard]] bool is_regression() const { return losses > 0 || left > 0 || changed_scope; }
 };

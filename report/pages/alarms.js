@@ -1,6 +1,7 @@
 // A campaign of diagnostic coverage. What matters first is each fault that gives a wrong output without an alarm.
 const {faults: all, alarms} = summary;
 const dangerous = alarms.diagnosed + alarms.undiagnosed;
+const interval = summary.diagnostic_interval;
 const within = summary.options.alarm_within;
 
 function figures() {
@@ -9,7 +10,8 @@ function figures() {
     figure("undiagnosed-count", "Dangerous and undiagnosed" + ofPart, grouped(alarms.undiagnosed),
       `give a wrong output, or possibly do, with no alarm${inTime} to their credit`),
     figure("diagnostic-coverage", "Diagnostic coverage" + ofPart, percent(alarms.diagnosed, dangerous),
-      `${grouped(alarms.diagnosed)} / ${grouped(dangerous)} = diagnosed / dangerous`),
+      `${grouped(alarms.diagnosed)} / ${grouped(dangerous)} = diagnosed / dangerous` +
+      (interval ? `; ${percent(interval.low, 100)} to ${(Math.ceil(100 * interval.high) / 100).toFixed(2)}% of all` : "")),
     figure("harmless", "Harmless under these vectors", grouped(all.total - dangerous),
       `of ${counted(all.total, "fault")}; ${grouped(alarms.undetected)} of them raise an alarm`));
 }
@@ -30,4 +32,5 @@ const list = new FaultList({
   searched: "names and classes",
   columns: [["Class.whole.wide", fault => fault.faultClass], ["The design", effectOf], ["Alarm", alarmOf]]});
 show(campaignHeading(), failures(), figures(), list.element,
-  furtherFigures(label => label === "Undiagnosed" || label === "Diagnostic cov."), classes(), whatRan());
+  // Test coverage would here be the share of faults that break the design.
+  furtherFigures(label => /^(Undiagnosed|Diagnostic|Collapsed|Interval)| coverage$/.test(label)), classes(), whatRan());

@@ -13,8 +13,10 @@ function campaignHeading() {
 
 function failures() {
   const lines = [...data.failures, ...data.summary.disagreements ?? []];
+  const title = lines.length > 0 ? "Failed" : "No evidence";
+  if (data.no_evidence && !lines.includes(data.no_evidence)) lines.push(data.no_evidence);
   return lines.length > 0 &&
-    make("section.card.bad#failures", make("h2", "Failed"), lines.map(line => make("p", line)));
+    make("section.card.bad#failures", make("h2", title), lines.map(line => make("p", line)));
 }
 
 // Each with its row and column on the page. Rows count downwards in R3C4, and upwards in X4Y3.

@@ -42,6 +42,7 @@ Value point_json(const SeriesPoint& point) {
           {"revision", or_null(record.options.recording.revision)},
           {"total", record.tally.all.total},
           {"figure", figure_json(figure_of(record))},
+          {"remarks", remarks_on(record)},
           {"replayed", record.cross_check ? record.cross_check->faults : 0},
           {"disagreements", record.cross_check.value_or(CrossCheck()).mismatches},
           {"engine", record.options.engine},
@@ -71,14 +72,18 @@ Value series_json(const Series& series, const GateState& state) {
   return value;
 }
 
-Value last_night_json(const Event* event) {
-  if (event == nullptr || !event->night) return {};
-  const Night& night = *event->night;
-  return {{"time", event->time},
-          {"list", night.list},
-          {"status", night.status()},
-          {"outcome", kOutcomeNames.at(night.status())},
-          {"failure", night.failure ? Value(night.failure->messages) : Value()}};
+Value nights_json(std::span<const Event> events) {
+  Value nights = Value::array();
+  for (const Event* const event : last_nights(events)) {
+    if (!event->night) continue;
+    const Night& night = *event->night;
+    nights.push_back({{"time", event->time},
+                      {"list", night.list},
+                      {"status", night.status()},
+                      {"outcome", kOutcomeNames.at(night.status())},
+                      {"failure", night.failure ? Value(night.failure->messages) : Value()}});
+  }
+  return nights;
 }
 
 // The last finding on each claim.
@@ -119,9 +124,12 @@ void write_latest(const Store& store, const Series& series, const GateState& sta
 }
 
 TableRow terminal_row(const Series& series, const GateState& state) {
-  const std::string standing = state.retired           ? "retired"
-                               : state.reasons.empty() ? "ok"
-                                                       : listed(state.reasons);
+  std::vector<std::string> problems = state.reasons;
+  if (state.nights_overdue > 0)
+    problems.push_back(counted(state.nights_overdue, "night") + " missing");
+  const std::string standing = state.retired      ? "retired"
+                               : problems.empty() ? "ok"
+                                                  : listed(problems);
   if (series.points.empty()) return {printable(series.title()), "0", "", "", "", "", standing};
   const SeriesPoint& latest = series.points.back();
   const Figure figure = figure_of(latest.campaign.record);
@@ -142,7 +150,7 @@ std::string write_dashboard(const Store& store, UtcTime now, OutputFolder& folde
   Value data = {{"format", 1},
                 {"version", FABFAULT_VERSION},
                 {"time", now},
-                {"night", last_night_json(last_night(events))},
+                {"nights", nights_json(events)},
                 {"series", Value::array()},
                 {"claims", latest_claims(store)}};
   std::vector<TableRow> rows = {{"Series", "campaigns", "latest", "figure", "", "worse", "state"}};

@@ -20,10 +20,9 @@ function problems(series) {
     series.overdue > 0 && pill("warn", counted(series.overdue, "night") + " missing")].filter(Boolean);
 }
 
-function lastNight() {
-  const night = data.night;
-  return night !== null && make(`section.card${night.status ? ".bad" : ""}#night`, {"data-status": night.status},
-    make("h2", "Last night: ", make(night.status ? "span.bad" : "span.good", night.outcome)),
+function lastNight(night, n) {
+  return make(`section.card.night${night.status ? ".bad" : ""}${n === 0 ? "#night" : ""}`, {"data-status": night.status},
+    make("h2", `Last night${data.nights.length > 1 ? " of " + night.list : ""}: `, make(night.status ? "span.bad" : "span.good", night.outcome)),
     note(`${night.list} ended with status ${night.status}, as of ${minuteOf(night.time)}.`),
     (night.failure ?? []).map(text => make("p", make("code", text))));
 }
@@ -40,7 +39,8 @@ function figures() {
 }
 
 const titleOf = series => series.points.length ? make("a", {href: series.key + ".html"}, series.title) : series.title;
-const figureOf = point => [make("strong", point.figure.value), " ", make("span.muted", point.figure.label)];
+const figureOf = point => [make("strong", point.figure.value), " ", make("span.muted", point.figure.label),
+  point.remarks.length > 0 && make("span.warn", ` (${point.remarks.join(", ")})`)];
 
 function latest() {
   const row = series => {
@@ -51,12 +51,13 @@ function latest() {
     if (!point) return [titleOf(series), state, series.status ? "no result yet" : "", "", "", "", dayOf(series.night)];
     const step = point.step;
     return [titleOf(series), state, [...figureOf(point), !series.has_result && note("from an earlier night")], grouped(point.total),
-      step.by_totals ? `−${grouped(step.losses)} in all` : `+${grouped(step.gains)} / −${grouped(step.losses)}`,
+      step.by_totals ? (step.losses ? "total worse by " + grouped(step.losses) : "by totals") : `+${grouped(step.gains)} / −${grouped(step.losses)}`,
       make("code", point.revision ?? ""), dayOf(point.time)];
   };
   return card("latest", "Latest campaigns", active.length === 0 ? note("The store has no current series.") : table(
-    ["Series", "State", "Figure", "Faults.number.wide", "Better / worse.number.wide", "Revision.wide", "Date.whole.wide"],
-    active.map(row)));
+    ["Series", "State", "Figure", "Faults.number.wide", "Better / worse than the one before.number.wide", "Revision.wide", "Date.whole.wide"],
+    active.map(row)), active.some(series => series.overdue > 0) &&
+    note("If a series will not run again, give fabfault dashboard --retire its label."));
 }
 
 function retired() {
@@ -87,7 +88,10 @@ function trend(series) {
         pointBackgroundColor: colours, pointBorderColor: colours}, band(0), band(1)],
       x: x(), y: {grace: "10%", title: {display: true, text: capitalised(label) + (is_percentage ? ", %" : "")},
         ticks: {maxTicksLimit: 6, ...!is_percentage && {precision: 0}},
-        afterDataLimits: axis => [axis.min, axis.max] = [Math.max(axis.min, 0), Math.min(axis.max, is_percentage ? 100 : Infinity)]},
+        afterBuildTicks: axis => {
+          [axis.min, axis.max] = [Math.max(axis.min, 0), Math.min(axis.max, is_percentage ? 100 : Infinity)];
+          axis.ticks = axis.ticks.filter(tick => tick.value >= axis.min && tick.value <= axis.max);
+        }},
       tooltip: n => [`${points[n].figure.value} = ${points[n].figure.working}`, minuteOf(points[n].time), points[n].revision ?? []].flat(),
     };
   };
@@ -155,7 +159,7 @@ function claims() {
 
 show(
   heading("Nightly campaigns", `As of ${minuteOf(data.time)} · version ${data.version}`),
-  lastNight(), figures(), latest(),
+  data.nights.map(lastNight), figures(), latest(),
   eventList("regressions", "Regressions", "None: no campaign was worse than the one before it.", events(isRegression).map(regression)),
   active.filter(series => series.points.length > 0).map(trend),
   make("div.columns", missingNights(), disagreements()),

@@ -121,19 +121,22 @@ std::string format_report_page(const RunRecord& record, const Survey& survey) {
   for (const Check& check : checks_of(record)) {
     if (check.failure) failures.push_back(*check.failure);
   }
-  const Value data = {{"title", record.title()},
-                      {"time", record.time},
-                      {"summary", Value::parse(format_summary(record))},
-                      {"failures", failures},
-                      {"headline", fields_of(format_headline(record))},
-                      {"ran", fields_of(what_ran(record))},
-                      {"explain", explain_command_of(record.options)},
-                      {"statuses", kStatusNames},
-                      {"reasons", kReasonNames},
-                      {"tiles", tiles_json(survey)},
-                      {"curve", curve_json(survey)},
-                      {"gated", record.has_upsets() ? gated_json(record) : Value()},
-                      {"listed", listed_json(record, survey)}};
+  const Value data = {
+      {"title", record.title()},
+      {"time", record.time},
+      {"summary", Value::parse(format_summary(record))},
+      {"failures", failures},
+      {"no_evidence",
+       record.options.shard ? Value() : or_null(lack_of_evidence(record, purpose_of(record)))},
+      {"headline", fields_of(format_headline(record))},
+      {"ran", fields_of(what_ran(record))},
+      {"explain", explain_command_of(record.options)},
+      {"statuses", kStatusNames},
+      {"reasons", kReasonNames},
+      {"tiles", tiles_json(survey)},
+      {"curve", curve_json(survey)},
+      {"gated", record.has_upsets() ? gated_json(record) : Value()},
+      {"listed", listed_json(record, survey)}};
   return format_page(record.title(), data,
                      std::string(embedded::campaign_js()).append(script_for(purpose_of(record))));
 }

@@ -91,8 +91,10 @@ std::string markdown_fields(std::string_view lines) {
 
 std::string format_markdown(const RunRecord& record) {
   const Figure figure = figure_of(record);
+  const std::vector<std::string> remarks = remarks_on(record);
   const std::string text = markdown_heading(record.title(), checks_of(record)) +
-                           fmt::format("**{}: {}**\n\n", capitalised(figure.label), figure.value) +
+                           fmt::format("**{}: {}**{}\n\n", capitalised(figure.label), figure.value,
+                                       remarks.empty() ? "" : " (" + listed(remarks) + ')') +
                            markdown_fields(format_headline(record) + what_ran(record));
   if (purpose_of(record) == Purpose::Upsets)
     return text + '\n' + markdown_table(upset_rows(record.tally), true);
@@ -111,7 +113,8 @@ std::string format_badge(const RunRecord& record, LaterGate later) {
                             : is_groundless              ? "no evidence"
                                                          : figure.value;
   // What counts as good is for the gates to say.
-  const bool has_failed = count_failures(checks_of(record)) > 0 || later > LaterGate::Passed;
+  const bool has_failed =
+      is_groundless || count_failures(checks_of(record)) > 0 || later > LaterGate::Passed;
   const bool has_gate = record.options.recording.has_gate() || later == LaterGate::Passed;
   const std::string_view colour = has_failed ? "#c62f3b" : has_gate ? "#1a7f4b" : "#0b66c3";
   const double left = svg_text_width(label, 11) + 8;

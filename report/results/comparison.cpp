@@ -49,9 +49,13 @@ Comparison::Comparison(const RunRecord& before, const RunRecord& after)
       new_meaning(after, purpose),
       is_same_universe_(before.hashes.universe == after.hashes.universe),
       is_design_(after.design.has_value()) {
+  changed_scope = changed_alarm_level(before, after);
   if (!is_by_totals) return;
   totals = compare_totals(before, after, purpose);
-  changed_scope = fabfault::changed_scope(before, after);
+  if (!changed_scope) changed_scope = fabfault::changed_scope(before, after);
+  if (!changed_scope && std::ranges::any_of(totals, &TotalChange::is_ambiguous))
+    changed_scope =
+        "the vectors changed their length with the design, and the totals do not tell which it was";
 }
 
 void Comparison::add_pair(const ResultRow& before, const ResultRow& after) {
@@ -101,6 +105,14 @@ void Comparison::add_rows(std::string_view before, std::string_view after) {
     after.remove_prefix(new_row.text.size());
   }
   add_by_name(before, after);
+}
+
+void Comparison::drop_margins() {
+  for (TotalChange& total : totals) total.excess = total.rise;
+}
+
+bool Comparison::may_be_worse() const {
+  return std::ranges::any_of(totals, [](const TotalChange& total) { return total.rise > 0; });
 }
 
 std::uint64_t Comparison::losses() const {
@@ -169,7 +181,7 @@ std::optional<std::string> ChangeGate::losses_missed(Purpose purpose, std::uint6
   if (losses <= most_losses) return std::nullopt;
   const PurposeWords& words = words_of(purpose);
   return fmt::format("{} {}, and --max-new-escapes allows {}", counted(losses, words.fault),
-                     words.worse, grouped(most_losses));
+                     words.loss, grouped(most_losses));
 }
 
 std::optional<std::string> ChangeGate::universe_missed(const Comparison& comparison) const {

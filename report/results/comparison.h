@@ -48,6 +48,10 @@ struct Comparison {
   // lists may spell one fault differently.
   void add_rows(std::string_view before, std::string_view after);
 
+  // Takes each sample's share as the truth.
+  void drop_margins();
+  // Whether a total has risen, if only by as much as chance could explain.
+  [[nodiscard]] bool may_be_worse() const;
   // A gain in one fault or population never offsets a loss in another.
   [[nodiscard]] std::uint64_t losses() const;
   // The fault's name, and what it was and is.

@@ -6,6 +6,7 @@
 #include <array>
 #include <unordered_set>
 
+#include "report/caveats.h"
 #include "report/format.h"
 #include "report/results/ci_files.h"
 #include "support/csv.h"
@@ -65,13 +66,16 @@ std::string figure_field(std::string_view when, const RunRecord& record) {
                figure.value + " = " + figure.working);
 }
 
+std::string judgement_of(const TotalChange& total) {
+  if (total.excess > 0) return "worse by " + grouped(total.excess);
+  return total.rise > 0 || total.is_ambiguous ? "not shown to be worse" : "not worse";
+}
+
 std::string total_fields(const Comparison& comparison) {
   std::string text;
   for (const TotalChange& total : comparison.totals) {
-    text +=
-        field(capitalised(total.name),
-              fmt::format("{} -> {}: {}", total.before, total.after,
-                          total.excess == 0 ? "not worse" : "worse by " + grouped(total.excess)));
+    text += field(capitalised(total.name),
+                  fmt::format("{} -> {}: {}", total.before, total.after, judgement_of(total)));
   }
   return text;
 }
@@ -83,6 +87,10 @@ std::string comparison_fields(const ComparedRuns& runs, std::span<const ChangeLi
                      field("Changed", inputs.empty() ? "no input" : listed(inputs, "; "));
   if (comparison.is_by_totals)
     text += field("Compared", "by totals, since the designs differ") + total_fields(comparison);
+  if (!comparison.is_by_totals && comparison.purpose != Purpose::TestCoverage &&
+      !comparison.better.empty())
+    text += field("Compared", "by name; the design is the same, so a gain is not the design's");
+  text += describe_gaps(idle_outputs(runs.after.activity)) + describe_uncertain(runs.after);
   for (const ChangeList& list : lists) {
     std::string count = grouped(list.changes.size());
     if (list.key == "added" && !list.changes.empty()) {

@@ -38,25 +38,43 @@ struct Found {
   }
 };
 
-// The low end of the interval for the difference, by Newcombe's method: the margins of the two
-// samples add in squares. Where a population's size is not known, shares are compared.
-std::uint64_t excess_of(const Found& before, const Found& after, double confidence) {
+// `stretch` scales the old total. Where a population's size is not known, shares are compared. With
+// a confidence, it gives the low end of the interval for the difference, by Newcombe's method: the
+// margins of the two samples add in squares.
+std::uint64_t rise_of(const Found& before, const Found& after, double stretch,
+                      std::optional<double> confidence) {
   const bool was_not_tried = before.draw.drawn == 0 && before.draw.size != 0;
   if (after.count == 0 || was_not_tried) return 0;
   auto old_size = static_cast<double>(after.draw.drawn);
   double new_size = old_size;
   if (before.draw.size && after.draw.size) {
-    // Longer vectors give a register more cycles to flip in, so the old total is scaled to them.
-    old_size = static_cast<double>(*before.draw.size) * static_cast<double>(after.draw.instants) /
-               static_cast<double>(before.draw.instants);
+    old_size = static_cast<double>(*before.draw.size) * stretch;
     new_size = static_cast<double>(*after.draw.size);
   }
-  const double margin =
-      std::hypot(old_size * (before.interval(confidence).high / 100 - before.share()),
-                 new_size * (after.share() - after.interval(confidence).low / 100));
-  const double excess = new_size * after.share() - old_size * before.share() - margin;
+  double rise = new_size * after.share() - old_size * before.share();
+  if (confidence) {
+    rise -= std::hypot(old_size * (before.interval(*confidence).high / 100 - before.share()),
+                       new_size * (after.share() - after.interval(*confidence).low / 100));
+  }
   constexpr double kRoundingError = 1e-4;
-  return static_cast<std::uint64_t>(std::ceil(std::max(0.0, excess - kRoundingError)));
+  return static_cast<std::uint64_t>(std::ceil(std::max(0.0, rise - kRoundingError)));
+}
+
+// Longer vectors give a register more cycles to flip in, but they may be idle ones. So a total is
+// worse only by as much as it is both with and without scaling to the new length.
+void add_rise(const Found& before, const Found& after, double confidence, TotalChange& total) {
+  const double stretch =
+      static_cast<double>(after.draw.instants) / static_cast<double>(before.draw.instants);
+  const std::uint64_t plain = rise_of(before, after, 1, confidence);
+  const std::uint64_t scaled = rise_of(before, after, stretch, confidence);
+  total.excess = std::max(total.excess, std::min(plain, scaled));
+  total.rise = std::max(
+      total.rise, std::min(rise_of(before, after, 1, {}), rise_of(before, after, stretch, {})));
+  total.is_ambiguous = total.excess == 0 && (total.is_ambiguous || plain != scaled);
+}
+
+std::size_t outputs_watched(const RunRecord& record) {
+  return record.design ? record.design->outputs - record.design->left_out : 0;
 }
 
 std::string describe_draw(const Draw& draw) {
@@ -89,21 +107,36 @@ std::vector<TotalChange> compare_totals(const RunRecord& before, const RunRecord
     const auto describe = [](const Found& found) {
       return fmt::format("{} of {}", grouped(found.count), describe_draw(found.draw));
     };
-    return {{"undiagnosed faults", describe(was), describe(is), excess_of(was, is, confidence)}};
+    TotalChange total{"undiagnosed faults", describe(was), describe(is)};
+    add_rise(was, is, confidence, total);
+    return {total};
   }
   std::vector<TotalChange> totals;
   for (const std::string_view name : kPopulationNames) {
     const Population was = population_of(before, name);
     const Population is = population_of(after, name);
     if (was.draw.drawn == 0 && is.draw.drawn == 0) continue;
-    totals.push_back({std::string(population_title(after, name)), describe_population(was),
-                      describe_population(is),
-                      std::max(excess_of({was.draw, was.counts.failing},
-                                         {is.draw, is.counts.failing}, confidence),
-                               excess_of({was.draw, was.counts.at_risk()},
-                                         {is.draw, is.counts.at_risk()}, confidence))});
+    TotalChange& total =
+        totals.emplace_back(TotalChange{std::string(population_title(after, name)),
+                                        describe_population(was), describe_population(is)});
+    add_rise({was.draw, was.counts.failing}, {is.draw, is.counts.failing}, confidence, total);
+    add_rise({was.draw, was.counts.at_risk()}, {is.draw, is.counts.at_risk()}, confidence, total);
   }
   return totals;
+}
+
+std::optional<std::string> changed_alarm_level(const RunRecord& before, const RunRecord& after) {
+  if (!before.design || !after.design) return std::nullopt;
+  const std::vector<AlarmLevel>& earlier = before.design->alarm_levels;
+  for (const AlarmLevel& level : after.design->alarm_levels) {
+    const auto was = std::ranges::find(earlier, level.output, &AlarmLevel::output);
+    if (was == earlier.end() || was->is_active_high == level.is_active_high ||
+        level.source == AlarmLevel::Source::Stated)
+      continue;
+    return fmt::format("the alarm {} now counts as active {}", printable(level.output),
+                       level.is_active_high ? "high" : "low");
+  }
+  return std::nullopt;
 }
 
 std::optional<std::string> changed_scope(const RunRecord& before, const RunRecord& after) {
@@ -122,10 +155,13 @@ std::optional<std::string> changed_scope(const RunRecord& before, const RunRecor
   const auto is_still_observed = [&](const std::string& name) {
     return std::ranges::count(is.observe, name) > 0;
   };
-  const bool is_narrower = was.observe.empty()
-                               ? after.activity.observed < before.activity.observed
-                               : !std::ranges::all_of(was.observe, is_still_observed);
-  if (!is.observe.empty() && is_narrower) return "--observe leaves out more";
+  if (!is.observe.empty() && !std::ranges::all_of(was.observe, is_still_observed))
+    return "--observe leaves out more";
+  if (was.observe.empty() && outputs_watched(after) < outputs_watched(before))
+    return "the design or --observe has fewer outputs";
+  if (after.alarm_window().value_or(UINT32_MAX) > before.alarm_window().value_or(UINT32_MAX) &&
+      after.has_alarms())
+    return "--alarm-within is wider";
   for (const Population& earlier : populations_of(before)) {
     const Draw now = population_of(after, earlier.name).draw;
     if (now.drawn == 0 && now.size != 0)

@@ -130,7 +130,7 @@ TEST(Gate, TakesUnroundedCoverageOrTheLowEndOfASample) {
   EXPECT_THAT(missed_gate(record), Optional(HasSubstr("below the required 66.667%")));
   record.options.recording.min_coverage = 50;
   record.estimate = Estimate{"100", {10, 99, 95}};
-  EXPECT_THAT(missed_gate(record), Optional(HasSubstr("interval is 10%")));
+  EXPECT_THAT(missed_gate(record), Optional(HasSubstr("interval is 10.00%")));
 }
 
 TEST(FaultsCsv, KeepsSpellingsAndGuardsTheNameOfATc) {

@@ -88,6 +88,12 @@ class Alarms(DesignTest):
                          r"Old diagnostic coverage  100.00%.*\nNew diagnostic coverage  0.00%")
         self.fabfault("diff", "dead", "sound")
 
+    def test_so_is_an_inverted_one(self):
+        for out, sign in (("old", ""), ("new", "~")):
+            self.grade(MASK.format(sign), "00 11", "--alarm", "err")
+            (self.folder / "out").rename(self.folder / out)
+        self.assertIn("active low", self.fabfault("diff", "old", "new", status=1).stderr)
+
     def test_a_list_without_a_dangerous_fault_passes_no_gate(self):
         self.write("list.txt", "sa1:p")
         self.grade(MASK.format(""), "00 11", "--alarm", "err", "--faults", "list.txt",
@@ -148,6 +154,12 @@ class Evidence(DesignTest):
         self.fabfault("diff", "out", "out", "--out", "diff", status=1)
         self.assertEqual(self.failures("diff/diff.xml"), ["evidence"])
         self.grade(self.SOURCE, blind, "--kinds", "flip", "--max-failing", "1000", "--observe", "z")
+
+    def test_nor_does_a_design_that_is_held_in_reset(self):
+        source = (COUNTER / "counter.v").read_text()
+        result = self.grade(source, "001 010 011", "--kinds", "flip", "--max-failing=0", status=1)
+        self.assertIn("held in reset", result.stderr)
+        self.assertIn(b"upsets: 0** (no evidence)", self.read("out/summary.md"))
 
     def test_but_a_detection_is_evidence_of_coverage(self):
         self.grade(self.SOURCE, "00 " + "xx " * 30, "--min-coverage", "10")

@@ -1,11 +1,15 @@
 """Weeks of nights, after each of which the dashboard must say what the gates said."""
 import datetime
+import json
+import os
+import subprocess
 import unittest
 from pathlib import Path
 from urllib.parse import unquote, urlparse
 
 import channels
 from browser import PageTest
+from product import PROGRAM, SOURCE
 
 FLIPS = "--vectors flips.txt --init 0 --kinds flip"
 FABRIC = "run --device xc4003e --kinds stuck-off --sample 300 --scheme "
@@ -98,6 +102,33 @@ class Month(PageTest):
         self.open("results/site/index.html")
         self.assertIn("list.txt:1", self.find("#night[data-status='2']").text)
         self.assertEqual({row[0] for row in self.shown().values()}, {2})
+
+    def test_no_night_hides_another_list_or_a_later_campaign(self):
+        self.play()
+        self.fabfault(*self.and_gate("11"), "--store", "results/store.db", "--label", "gate",
+                      "--date", f"{self.day}T09:00:00Z")
+        for name, status in (("failing", 2), ("passing", 0)):
+            self.write("night.json", json.dumps(
+                {"format": 1, "list": name, "campaigns": [{"name": name, "status": status}]}))
+            self.fabfault("dashboard", "--store", "results/store.db", "--out", "site", "--night",
+                          "night.json", "--date", str(self.day))
+        self.open("site/index.html")
+        self.assertEqual(self.texts(".night h2 span"), ["passed", "bad input", "passed"])
+        self.assertEqual(self.shown()["gate"][1], ["3 newly escaping"])
+
+    def test_a_night_that_is_ended_is_recorded(self):
+        self.play()
+        (self.folder / "vectors.txt").unlink()
+        os.mkfifo(self.folder / "vectors.txt")
+        with subprocess.Popen([SOURCE / "scripts/nightly", "list.txt", "--program", PROGRAM,
+                               "--results", "results"], cwd=self.folder, stdout=subprocess.DEVNULL,
+                              stderr=subprocess.DEVNULL) as night:
+            # This returns once the campaign is waiting for its vectors.
+            with open(self.folder / "vectors.txt", "w"):
+                night.terminate()
+                self.assertEqual(night.wait(), 3)
+        self.open("results/site/index.html")
+        self.assertEqual(self.texts("#night h2 span"), ["could not finish"])
 
     def record(self, days, words):
         self.day += datetime.timedelta(days)

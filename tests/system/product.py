@@ -81,7 +81,8 @@ class ProductTest(unittest.TestCase):
         result = subprocess.run(
             [SOURCE / "scripts/nightly", self.folder / "list.txt", "--program", PROGRAM,
              "--results", self.folder / "results", *words], capture_output=True, text=True)
-        self.assertEqual(result.returncode, status, result.stdout + result.stderr)
+        if status is not None:
+            self.assertEqual(result.returncode, status, result.stdout + result.stderr)
         return result
 
     def assert_same_results(self, first, second):

@@ -125,8 +125,24 @@ class Totals(ProductTest):
     def test_shorter_vectors_do_not_hide_a_worse_design(self):
         self.grade("old", ["plain", "voted"], 30)
         self.grade("new", ["plain", "plain"], 10)
-        self.assertIn("worse by 10", self.fabfault("diff", "old", "new", status=1).stdout)
-        self.fabfault("diff", "new", "old")
+        self.assertIn("do not tell", self.fabfault("diff", "old", "new", status=1).stderr)
+        self.grade("better", ["voted", "voted"], 40)
+        self.fabfault("diff", "old", "better")
+        self.assertIn("worse by 20", self.fabfault("diff", "better", "new", status=1).stdout)
+
+    def test_small_rises_in_a_sample_add_up(self):
+        self.write("v.txt", channels.vectors([n % 2 for n in range(50)], [1] * 50))
+        words = [*GRADE, "--kinds", "flip", "--sample", "200"]
+        self.write("list.txt", "line: " + " ".join(words))
+        statuses = []
+        for plain in range(2, 20):
+            self.write("d.bench", channels.design(["plain"] * plain + ["voted"] * (20 - plain)))
+            statuses.append(self.night(status=None).returncode)
+            self.fabfault(*words, "--store", "own.db")
+        # By the end, ten times as many upsets fail, though one step is never sure.
+        self.assertEqual((statuses[1], statuses[-1]), (0, 1))
+        self.assertRegex(self.fabfault("dashboard", "--store", "own.db", "--out", "site").stdout,
+                         "(newly|still) failing")
 
     def test_nor_does_a_narrower_campaign(self):
         self.grade("old", ["plain", "voted"], 10)
