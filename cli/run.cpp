@@ -5,6 +5,7 @@
 #include "cli/interruption.h"
 #include "cli/run_options.h"
 #include "jobs/merge.h"
+#include "jobs/progress_file.h"
 #include "jobs/recorded_run.h"
 #include "report/gates.h"
 #include "report/terminal.h"
@@ -14,8 +15,10 @@ namespace {
 
 ExitStatus run_campaign(const RunOptions& options) {
   const std::optional<std::string>& out = options.recording.out;
-  advise_on_interruption(out ? "run the same command again to resume from what is saved in " + *out
-                             : "nothing is saved; a campaign with --out DIR can resume");
+  advise_on_interruption([out] {
+    return out ? describe_saved_progress(*out)
+               : "nothing is saved; a campaign with --out DIR can resume";
+  });
   const auto notify = [](const std::string& message) { print_message("note", message); };
   return conclude_campaign(run_and_record(options, {print_warning, show_progress, notify}));
 }

@@ -36,6 +36,7 @@ class Run {
         writer_(options.recording, lists_read_by(options)),
         subject_(make_subject(options, listener)),
         selection_(select_faults(subject_->faults(), options.faults)) {
+    if (options_.design) writer_.expect_responses();
     record_.options = options_;
     record_.kinds = selection_.kinds;
     record_.hashes.inputs = selection_.hashes;
@@ -95,7 +96,6 @@ class Run {
   }
 
   void simulate() {
-    if (options_.design) writer_.expect_responses();
     CampaignOptions options = campaign_options("simulating");
     options.compiled = &compiled_;
     if (const std::optional<std::string>& out = options_.recording.out) {

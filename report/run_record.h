@@ -123,7 +123,7 @@ struct RunRecord {
   WholeCampaign whole;
   std::vector<TestRecord> tests;
   OutputActivity activity;
-  std::uint64_t inner_taps = 0;  // As count_inner_taps() gives them, over all TCs.
+  std::uint64_t inner_taps = 0;  // The number of inner_taps() in all TCs.
   Tally tally;
   std::optional<Estimate> estimate;
   std::optional<CrossCheck> cross_check;

@@ -5,7 +5,10 @@
 #include "fabric/ice40/asc.h"
 #include "fabric/ice40/sites.h"
 #include "fabric/names.h"
+#include "sim/test_folder.h"
 #include "support/error.h"
+#include "support/file_bytes.h"
+#include "support/json.h"
 
 namespace fabfault {
 
@@ -42,10 +45,13 @@ std::set<std::string> board_files_in(const std::filesystem::path& folder) {
   std::error_code ignored;
   if (!std::filesystem::exists(folder / kBoardScript, ignored)) return {};
   std::set<std::string> names = {std::string(kBoardScript)};
+  const bool has_index = std::filesystem::is_regular_file(folder / kTestIndexFile, ignored);
+  const std::string index = has_index ? read_file_bytes(folder / kTestIndexFile) : "";
   for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
     // A FASM file has the name of its TC after a number.
     const std::string stem = entry.path().stem();
-    if (entry.path().extension() != ".fasm") continue;
+    const bool is_of_a_test = index.find(json_string(stem + ".fasm")) != std::string::npos;
+    if (entry.path().extension() != ".fasm" || !is_of_a_test) continue;
     for (const char* extension : {".asc", ".bin"})
       names.insert(stem.substr(stem.find('-') + 1) + extension);
   }

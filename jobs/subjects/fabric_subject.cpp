@@ -45,7 +45,7 @@ class FabricSubject final : public Subject {
     for (const Test& test : tests_) {
       record.tests.push_back({test.name, test.cycles, test.has_harness()});
     }
-    warn_of_inner_taps();
+    record.inner_taps = warn_of_inner_taps();
   }
 
   // A bad last TC should not come to light only after all the others have run.
@@ -108,7 +108,8 @@ class FabricSubject final : public Subject {
     if (listener_.warn) listener_.warn(text);
   }
 
-  void warn_of_inner_taps() const {
+  // Returns their number.
+  [[nodiscard]] std::size_t warn_of_inner_taps() const {
     std::size_t count = 0;
     std::string first;
     for (const Test& test : tests_) {
@@ -119,10 +120,11 @@ class FabricSubject final : public Subject {
       }
       count += taps.size();
     }
-    if (count == 0) return;
+    if (count == 0) return 0;
     warn(fmt::format(
         "the TCs have {}, such as {}; a chip has no such probes, so its coverage may be lower",
         counted(count, "inner tap"), first));
+    return count;
   }
 
   const FabricOptions& options_;

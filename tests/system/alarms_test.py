@@ -146,6 +146,12 @@ class Evidence(DesignTest):
         self.assertRegex(self.fabfault(*words).stdout, "output y of TC .* never changed")
         self.assertNotIn("Not exercised", self.fabfault(*SMALL_DEVICE, "--sample", "1").stdout)
 
+    def test_probes_that_a_chip_lacks_are_counted(self):
+        for scheme, has_taps in (("global", True), ("iob", False)):
+            self.fabfault(*SMALL_DEVICE, "--scheme", scheme, "--sample", "1", "--out", "out")
+            self.assertEqual(self.summary("out")["inner_taps"] > 0, has_taps)
+            self.assertEqual(b"Inner taps" in self.read("out/summary.md"), has_taps)
+
     def test_outputs_that_are_nearly_always_unknown_pass_no_gate_on_upsets(self):
         blind = "00 " + "xx " * 30
         result = self.grade(self.SOURCE, blind, "--kinds", "flip", "--max-failing=1000", status=1)

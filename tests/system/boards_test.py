@@ -83,7 +83,10 @@ class Bitstreams(ProductTest):
         self.write("four.pcf", FOUR_PINS)
         self.fabfault(*words, "--pcf", "four.pcf")
         self.assertTrue((self.folder / "tcs/fabric-01.bin").exists())
+        for name in ("mine.fasm", "mine.bin"):
+            self.write(f"tcs/{name}", "mine")
         result = self.fabfault(*words)
+        (self.folder / "tcs/mine.bin").unlink()
         self.assertIn("--pcf says which", result.stdout)
         self.assertEqual({file.suffix for file in (self.folder / "tcs").iterdir()},
                          {".json", ".fasm"})

@@ -76,11 +76,13 @@ class Children(ProductTest):
     def test_ctrl_c_reaches_yosys_too_and_is_no_error(self):
         self.write("slow.v", "module slow(input [511:0] a, b, output [511:0] y);\n"
                              "assign y = a * b * a * b * a; endmodule\n")
-        process = self.start("grade", "slow.v", *COUNTER[2:], env=self.environment,
+        process = self.start("grade", "slow.v", *COUNTER[2:], "--out", "out", env=self.environment,
                              start_new_session=True)
         wait_until(lambda: list((self.folder / "tmp").glob("*/tops.txt")))
         os.killpg(process.pid, signal.SIGINT)
-        self.assertNotIn("error", process.communicate()[1])
+        errors = process.communicate()[1]
+        self.assertNotIn("error", errors)
+        self.assertIn("nothing is saved yet", errors)
         self.assertEqual(process.returncode, -signal.SIGINT)
         self.assert_nothing_is_left()
 
