@@ -106,12 +106,15 @@ void remove_unread(Design& design, std::span<const NetId> gates) {
     if (gone[net.index()]) continue;
     moved[net.index()] = kept.add(std::move(design.net_names[net.index()]), design[net].kind,
                                   design.pins_of(net), design[net].detail);
+    kept.origins.back() = design.origin_of(net);
   }
   for (const ReaderId output : design.outputs) kept.add_output(design.net_of(output));
   for (NetId& net : kept.reads) net = moved[net.index()];
   for (const NetId input : design.inputs) kept.inputs.push_back(moved[input.index()]);
   if (design.clock.valid()) kept.clock = moved[design.clock.index()];
   kept.name = std::move(design.name);
+  kept.instances = std::move(design.instances);
+  kept.files = std::move(design.files);
   kept.covers = std::move(design.covers);
   kept.registers = std::move(design.registers);
   design = std::move(kept);

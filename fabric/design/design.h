@@ -55,6 +55,22 @@ struct Register {
   }
 };
 
+// Who made a net, which decides whether it has faults.
+enum class Provenance : std::uint8_t {
+  Written,     // The user named it, or wrote the gate that drives it.
+  Elaborated,  // A step in the gates that an operator, a process or a memory became.
+  Pin,         // A buffer for an input of a library cell. Only the branch that it reads has faults.
+  Hidden,      // A nameless constant, or the inside of a library cell. It has no faults.
+};
+
+// Where a net's driver stands in the user's files.
+struct Origin {
+  std::uint32_t instance = 0;  // In Design::instances.
+  std::uint32_t file = 0;      // In Design::files.
+  std::uint32_t line = 0;      // 0 if it is not known.
+  Provenance provenance = Provenance::Written;
+};
+
 // What gives a net its value.
 struct Driver {
   DriverKind kind = DriverKind::Input;
@@ -78,6 +94,10 @@ struct Design {
   std::vector<std::string> net_names;  // All different, and not empty.
   std::vector<Driver> drivers;         // By net.
   std::vector<NetId> reads;            // By reader: the net that it reads.
+  std::vector<Origin> origins;         // By net.
+  // Paths below the top, such as "cpu.alu". The first is the top itself, and is empty.
+  std::vector<std::string> instances = {""};
+  std::vector<std::string> files = {""};  // The first stands for none.
   std::vector<Cover> covers;
   std::vector<Register> registers;
   std::vector<NetId> inputs;  // In the order of their declaration, without the clock.
@@ -91,6 +111,7 @@ struct Design {
   [[nodiscard]] const Driver& operator[](NetId net) const { return drivers[net.index()]; }
   [[nodiscard]] NetId net_of(ReaderId reader) const { return reads[reader.index()]; }
   [[nodiscard]] const std::string& name_of(NetId net) const { return net_names[net.index()]; }
+  [[nodiscard]] const Origin& origin_of(NetId net) const { return origins[net.index()]; }
   // The nets that the driver of `net` reads, pin by pin.
   [[nodiscard]] std::span<const NetId> pins_of(NetId net) const {
     return {reads.data() + (*this)[net].first_pin, (*this)[net].pin_count};
@@ -104,6 +125,7 @@ struct Design {
   NetId add(std::string net_name, DriverKind kind, std::span<const NetId> pins = {},
             std::size_t detail = 0) {
     net_names.push_back(std::move(net_name));
+    origins.emplace_back();
     drivers.push_back({kind, static_cast<std::uint32_t>(reads.size()),
                        static_cast<std::uint32_t>(pins.size()),
                        static_cast<std::uint32_t>(detail)});

@@ -18,6 +18,15 @@ void DesignBuilder::refuse(const std::string& cause) const {
   throw InputError(place(), cause);
 }
 
+void DesignBuilder::enter(std::string_view instance) {
+  auto found = instance_numbers_.find(instance);
+  if (found == instance_numbers_.end()) {
+    found = instance_numbers_.emplace(instance, design_.instances.size()).first;
+    design_.instances.emplace_back(instance);
+  }
+  instance_ = found->second;
+}
+
 void DesignBuilder::add_symbol() {
   if (symbols_.size() == kMostDesignNets) {
     refuse(fmt::format("the design has more than the limit of {} nets", kMostDesignNets));
@@ -57,6 +66,10 @@ void DesignBuilder::add_gate(NetId symbol, DriverKind kind, std::span<const NetI
   }
   entry.net = NetId(design_.drivers.size());
   entry.line = here_;
+  const auto [file, is_new] = file_numbers_.try_emplace(here_.file, design_.files.size());
+  if (is_new) design_.files.push_back(*here_.file);
+  design_.origins.push_back(
+      {instance_, file->second, static_cast<std::uint32_t>(here_.number), provenance_});
   design_.drivers.push_back({kind, static_cast<std::uint32_t>(design_.reads.size()),
                              static_cast<std::uint32_t>(pins.size()),
                              static_cast<std::uint32_t>(detail)});

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <deque>
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -22,6 +23,9 @@ class DesignBuilder {
 
   // Where the statements that follow stand. `file` must outlive the builder.
   void move_to(const std::string& file, std::size_t line) { here_ = {&file, line}; }
+  // The instance that they belong to, as a path below the top, and who made their nets.
+  void enter(std::string_view instance);
+  void set_provenance(Provenance provenance) { provenance_ = provenance; }
   [[noreturn]] void refuse(const std::string& cause) const;
 
   // `name` must outlive the builder.
@@ -79,6 +83,10 @@ class DesignBuilder {
   std::vector<NetId> optional_;
   std::vector<ClockPin> clock_pins_;
   Line here_;
+  std::uint32_t instance_ = 0;
+  Provenance provenance_ = Provenance::Written;
+  std::map<std::string, std::uint32_t, std::less<>> instance_numbers_ = {{"", 0}};
+  std::map<const std::string*, std::uint32_t> file_numbers_ = {{nullptr, 0}};
 };
 
 }  // namespace fabfault

@@ -15,6 +15,7 @@ struct DesignInput {
   // What a waveform dump holds for each output. X where it holds nothing to compare with.
   std::optional<LogicTable> recorded;
   InputHashes hashes;
+  std::optional<Elaboration> elaboration;  // Only for Verilog.
 };
 
 // Throws an InputError with file, line and cause, or a ResourceError if a program is missing.

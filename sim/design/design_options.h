@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "fabric/design/verilog_options.h"
 #include "fabric/logic.h"
 
 namespace fabfault {
@@ -29,6 +30,15 @@ struct DesignOptions {
   std::optional<std::string> package;
   std::optional<std::string> database;
   std::uint64_t register_upsets = 1000;  // How many are drawn of flip-flops, and of RAM cells.
+
+  VerilogOptions verilog;
+  // How long Icarus Verilog may run the user's source, in seconds. With 0 it does not run.
+  std::uint32_t source_check_seconds = 60;
+
+  // Patterns of instance paths and nets, which choose among the faults.
+  std::vector<std::string> only;
+  std::vector<std::string> exclude;
+  bool proves_redundancy = false;
 };
 
 }  // namespace fabfault

@@ -10,6 +10,7 @@
 #include <filesystem>
 #include <vector>
 
+#include "support/cache_folder.h"
 #include "support/error.h"
 #include "support/sha256.h"
 #include "support/subprocess.h"
@@ -74,20 +75,6 @@ struct Tools {
       "{} {} {} {} {} {}", run_tool({"verilator", "--version"}), run_tool({"g++", "-dumpmachine"}),
       run_tool({"g++", "--version"}), kVerilatorFlags, kCompilerFlags, kEntryPoints);
 };
-
-// Empty if there is no place for one.
-Path cache_folder() {
-  Path folder;
-  for (const auto& [variable, below] : {std::pair("HOME", ".cache/fabfault"),
-                                        {"XDG_CACHE_HOME", "fabfault"},
-                                        {"FABFAULT_CACHE", ""}}) {
-    const char* const value = std::getenv(variable);
-    if (value != nullptr && *value != '\0') folder = std::filesystem::absolute(value) / below;
-  }
-  std::error_code ignored;
-  std::filesystem::create_directories(folder, ignored);
-  return access(folder.c_str(), W_OK) == 0 ? folder : Path();
-}
 
 class Build {
  public:

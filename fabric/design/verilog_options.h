@@ -1,0 +1,38 @@
+// What the user says about how to read Verilog, and what came of reading it.
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+namespace fabfault {
+
+using NamedValues = std::map<std::string, std::string>;
+
+struct VerilogOptions {
+  NamedValues parameters;  // Of the top module, each as a Verilog constant.
+  NamedValues defines = {{"SYNTHESIS", "1"}};
+  std::vector<std::string> includes;  // Folders, searched after that of the including file.
+  // Cell libraries, as Liberty or as Verilog models. The faults of a cell are on its pins.
+  std::vector<std::string> liberty;
+  std::vector<std::string> cell_models;
+};
+
+struct VerilogPort {
+  std::string name;
+  bool is_input = false;
+  std::size_t width = 1;
+};
+
+struct Elaboration {
+  std::string front_end;  // Such as "Yosys 0.69 with read_slang".
+  std::string top;
+  // In the order of their declaration. The design's inputs and outputs follow that order, each port
+  // from its leftmost bit, but the clock is not among the inputs.
+  std::vector<VerilogPort> ports;
+  NamedValues parameters;  // All those of the top module: whole numbers in decimal, or else bits.
+  // A digest of the sources, of all that they include or load, and of the options.
+  std::string digest;
+};
+
+}  // namespace fabfault

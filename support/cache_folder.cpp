@@ -1,0 +1,47 @@
+#include "support/cache_folder.h"
+
+#include <unistd.h>
+
+#include <cstdlib>
+#include <utility>
+
+#include "support/compression.h"
+#include "support/error.h"
+#include "support/file_bytes.h"
+#include "support/temporary_folder.h"
+
+namespace fabfault {
+
+std::filesystem::path cache_folder() {
+  std::filesystem::path folder;
+  for (const auto& [variable, below] : {std::pair("HOME", ".cache/fabfault"),
+                                        {"XDG_CACHE_HOME", "fabfault"},
+                                        {"FABFAULT_CACHE", ""}}) {
+    const char* const value = std::getenv(variable);
+    if (value != nullptr && *value != '\0') folder = std::filesystem::absolute(value) / below;
+  }
+  std::error_code ignored;
+  std::filesystem::create_directories(folder, ignored);
+  return access(folder.c_str(), W_OK) == 0 ? folder : std::filesystem::path();
+}
+
+std::optional<std::string> read_cache_entry(const std::string& name) {
+  const std::filesystem::path folder = cache_folder();
+  if (folder.empty() || access((folder / name).c_str(), R_OK) != 0) return std::nullopt;
+  return decompress(read_file_bytes(folder / name));
+}
+
+void write_cache_entry(const std::string& name, std::string_view bytes) {
+  const std::filesystem::path folder = cache_folder();
+  if (folder.empty()) return;
+  try {
+    const TemporaryFolder staging(folder);
+    staging.write(name, compress(bytes, 1));
+    std::error_code ignored;
+    std::filesystem::rename(staging.path() / name, folder / name, ignored);
+  } catch (const ResourceError&) {
+    // The work is merely done again next time.
+  }
+}
+
+}  // namespace fabfault
