@@ -10,6 +10,7 @@
 #include "fabric/ice40/asc.h"
 #include "faults/sampling.h"
 #include "sim/campaign.h"
+#include "sim/design/file_list.h"
 #include "support/text.h"
 
 namespace fabfault {
@@ -74,6 +75,30 @@ Options bitstream_option_list() {
            "With --kinds flip: draw N of flip-flops and N of RAM cells (default: 1000)"}};
 }
 
+Options verilog_option_list() {
+  return {{"--param", "NAME=VALUE", "Set a parameter of the top module", true},
+          {"--define", "NAME[=VALUE]", "Define a macro. SYNTHESIS is defined already", true},
+          {"--undefine", "NAME", "Take a macro away, such as SYNTHESIS", true},
+          {"--include", "DIR", "Look here too for files that are included or loaded", true},
+          {"--file-list", "FILE", "Take files, +incdir+ and +define+ from this list", true},
+          {"--liberty", "FILE", "Take the cells of a netlist from this library", true}};
+}
+
+void parse_verilog_options(const Arguments& arguments, DesignOptions& options) {
+  VerilogOptions& verilog = options.verilog;
+  verilog.includes = arguments.texts("--include");
+  verilog.liberty = arguments.texts("--liberty");
+  for (const std::string& list : arguments.texts("--file-list")) read_file_list(list, options);
+  for (const std::string& item : arguments.texts("--define")) add_define(item, verilog);
+  for (const std::string& name : arguments.texts("--undefine")) verilog.defines.erase(name);
+  for (const std::string& item : arguments.texts("--param")) {
+    const std::size_t sign = item.find('=');
+    if (sign == std::string::npos) throw InputError("--param takes NAME=VALUE, not " + quote(item));
+    if (!verilog.parameters.emplace(item.substr(0, sign), item.substr(sign + 1)).second)
+      throw InputError("--param sets " + quote(item.substr(0, sign)) + " twice");
+  }
+}
+
 void parse_bitstream_options(const Arguments& arguments, DesignOptions& options) {
   if (std::none_of(options.files.begin(), options.files.end(), ice40::is_bitstream_file)) {
     for (const Option& option : bitstream_option_list()) {
@@ -86,6 +111,9 @@ void parse_bitstream_options(const Arguments& arguments, DesignOptions& options)
     throw InputError("a bitstream is graded alone, without other design files");
   for (const std::string name : {"--top", "--init", "--alarm"}) {
     if (arguments.has(name)) throw InputError("a bitstream takes no " + name);
+  }
+  for (const Option& option : verilog_option_list()) {
+    if (arguments.has(option.name)) throw InputError("a bitstream takes no " + option.name);
   }
   options.pcf = arguments.required("--pcf");
   options.package = arguments.text("--package");
@@ -178,12 +206,13 @@ Options design_option_list() {
       {"--alarm", "A,B", "The outputs of checkers, each as NAME, NAME=high or NAME=low", true},
       {"--alarm-within", "N", "Credit an alarm only up to N cycles after the wrong output"},
   };
-  return options + bitstream_option_list();
+  return options + verilog_option_list() + bitstream_option_list();
 }
 
 DesignOptions parse_design_options(const Arguments& arguments) {
   DesignOptions options;
   options.files = arguments.texts("DESIGN");
+  parse_verilog_options(arguments, options);
   if (options.files.empty()) throw InputError("name a design file");
   options.vectors = arguments.required("--vectors");
   options.top = arguments.text("--top");

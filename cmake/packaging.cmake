@@ -36,7 +36,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
 # The libraries are found in the binary. The rest are programs that it runs.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "coinor-cbc, fpga-icestorm, fpga-icestorm-chipdb, g++, python3, verilator, yosys")
+    "coinor-cbc, fpga-icestorm, fpga-icestorm-chipdb, g++, iverilog, python3, verilator, yosys")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "bash-completion, gtkwave")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "nextpnr-ice40, slurm-client")
 include(CPack)

@@ -102,6 +102,9 @@ struct DesignRecord {
   std::map<std::string, std::uint64_t> population_sizes;
   std::size_t left_out = 0;  // The outputs that are neither observed nor alarms.
   std::vector<AlarmLevel> alarm_levels;
+  // Only for Verilog.
+  std::string front_end;
+  NamedValues parameters;  // Those of the top module that were in force.
 };
 
 // What a shard tells the merge about the whole campaign.

@@ -124,6 +124,10 @@ void add_fabric_options(const FabricOptions& fabric, Value& value) {
 void add_design_options(const DesignOptions& design, Value& value) {
   value["files"] = design.files;
   value["top"] = or_null(design.top);
+  value["param"] = design.verilog.parameters;
+  value["define"] = design.verilog.defines;
+  value["include"] = design.verilog.includes;
+  value["liberty"] = design.verilog.liberty;
   value["vectors"] = design.vectors;
   value["clock"] = or_null(design.clock);
   value["scope"] = or_null(design.scope);
@@ -177,6 +181,9 @@ void add_what_ran(const RunRecord& record, Value& summary) {
   if (record.design && record.is_of_bitstream()) summary["device"] = record.design->device;
   summary["pattern"] = record.pattern.empty() ? Value() : Value(record.pattern);
   summary["design"] = record.design ? Value(record.design->name) : Value();
+  const bool is_verilog = record.design && !record.design->front_end.empty();
+  summary["front_end"] = record.design && is_verilog ? Value(record.design->front_end) : Value();
+  summary["parameters"] = record.design && is_verilog ? Value(record.design->parameters) : Value();
   summary["scheme"] = options.fabric ? or_null(options.fabric->scheme) : Value();
   summary["harness"] = record.tests_with_harness() > 0;
   summary["engine"] = options.engine;

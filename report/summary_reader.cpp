@@ -93,6 +93,10 @@ void read_subject(const Value& value, RunOptions& options) {
   DesignOptions& design = options.design.emplace(DesignOptions{});
   read_if_given(value, "files", design.files);
   read_if_given(value, "top", design.top);
+  read_if_given(value, "param", design.verilog.parameters);
+  read_if_given(value, "define", design.verilog.defines);
+  read_if_given(value, "include", design.verilog.includes);
+  read_if_given(value, "liberty", design.verilog.liberty);
   read_if_given(value, "vectors", design.vectors);
   read_if_given(value, "clock", design.clock);
   read_if_given(value, "scope", design.scope);
@@ -145,6 +149,8 @@ DesignRecord read_design_record(const Value& summary, const RunRecord& record) {
                          size.at("registers"),       size.at("alarms"),
                          size.at("recorded_values"), read_counts(summary.at("collapsed"))};
   read_if_given(summary, "device", design.device);
+  read_if_given(summary, "front_end", design.front_end);
+  read_if_given(summary, "parameters", design.parameters);
   read_if_given(given(summary, "outputs"), "left_out", design.left_out);
   const Value& upsets = given(summary, "upsets");
   design.has_upsets = !upsets.is_null();

@@ -71,6 +71,18 @@ std::string describe_fabric(const FabricOptions& options, const RunRecord& recor
          field("Undriven pins", fmt::format("read {}", to_char(record.options.undriven)));
 }
 
+std::string describe_verilog(const VerilogOptions& options, const DesignRecord& design) {
+  if (design.front_end.empty()) return "";
+  const auto assignments = [](const NamedValues& values) {
+    std::vector<std::string> items;
+    items.reserve(values.size());
+    for (const auto& [name, value] : values) items.push_back(printable(name + '=' + value));
+    return items.empty() ? "none" : fmt::to_string(fmt::join(items, ", "));
+  };
+  return field("Read by", design.front_end + "; macros: " + assignments(options.defines)) +
+         (design.parameters.empty() ? "" : field("Parameters", assignments(design.parameters)));
+}
+
 std::string describe_design(const DesignOptions& options, const DesignRecord& design,
                             const RunRecord& record) {
   std::string text = field(
@@ -78,6 +90,7 @@ std::string describe_design(const DesignOptions& options, const DesignRecord& de
                             counted(design.inputs, "input"), counted(design.outputs, "output"),
                             counted(design.gates, record.is_of_bitstream() ? "logic cell" : "gate"),
                             counted(design.registers, "register")));
+  text += describe_verilog(options.verilog, design);
   const std::string compared =
       design.compared == 0
           ? ""

@@ -21,7 +21,9 @@ std::filesystem::path cache_folder() {
     if (value != nullptr && *value != '\0') folder = std::filesystem::absolute(value) / below;
   }
   std::error_code ignored;
-  std::filesystem::create_directories(folder, ignored);
+  // What is kept there is the user's design in another form.
+  if (std::filesystem::create_directories(folder, ignored))
+    std::filesystem::permissions(folder, std::filesystem::perms::owner_all, ignored);
   return access(folder.c_str(), W_OK) == 0 ? folder : std::filesystem::path();
 }
 

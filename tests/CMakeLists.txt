@@ -19,8 +19,8 @@ target_link_libraries(fabfault_tests PRIVATE GTest::gtest_main fabfault_test_hel
 target_compile_options(fabfault_tests PRIVATE -O0)
 fabfault_join_folders(fabfault_tests ${cases})
 add_dependencies(fabfault_tests fabfault)
-gtest_discover_tests(fabfault_tests DISCOVERY_TIMEOUT 60
-                     PROPERTIES ENVIRONMENT FABFAULT_CACHE=${CMAKE_CURRENT_BINARY_DIR}/cache)
+set(cache FABFAULT_CACHE=${CMAKE_CURRENT_BINARY_DIR}/cache)
+gtest_discover_tests(fabfault_tests DISCOVERY_TIMEOUT 60 PROPERTIES ENVIRONMENT ${cache})
 
 # Every build compiles the fuzzer, so that it cannot rot. Only one with libFuzzer can link it.
 if(FABFAULT_FUZZ)
@@ -40,5 +40,5 @@ foreach(file IN LISTS system_tests)
   string(REPLACE "_test" "" name ${name})
   add_test(NAME System.${name} COMMAND ${SYSTEM_PYTHON} -B ${file} --verbose)
   set_tests_properties(System.${name} PROPERTIES LABELS ${name} TIMEOUT 900 COST 100
-                       ENVIRONMENT FABFAULT=$<TARGET_FILE:fabfault>)
+                       ENVIRONMENT "FABFAULT=$<TARGET_FILE:fabfault>;${cache}")
 endforeach()

@@ -1,24 +1,30 @@
-// A user's design in Verilog, which Yosys turns into gates.
+// A user's design in Verilog or SystemVerilog.
+//
+// The files are preprocessed into one text, which is cleared of what only a simulator acts on.
+// Yosys elaborates that into word-wide cells. Those are flattened and turned into gates here, and
+// not by Yosys, so that each gate knows its instance, its line, and whether the user wrote it.
 #pragma once
 
 #include <functional>
 #include <span>
 #include <string>
-#include <string_view>
 
 #include "fabric/design/design.h"
+#include "fabric/design/verilog_options.h"
 #include "support/text_file.h"
 
 namespace fabfault {
 
-// An empty `top` leaves the choice to Yosys. An input named `clock` is the clock. Throws an
-// InputError with file, line and cause, or a ResourceError if Yosys is missing. The files that
-// these include or load are added to `hashes`, unless that is null.
-Design read_verilog(std::span<const TextFile> files, std::string_view top, std::string_view clock,
-                    const std::function<void(const std::string&)>& warn, InputHashes* hashes);
+struct VerilogDesign {
+  Design design;
+  Elaboration elaboration;
+  InputHashes hashes;  // Of the files that the sources include or load, and of the libraries.
+};
 
-// From what Yosys's write_json and portlist print for one flat module of library cells.
-Design read_yosys_netlist(const std::string& file, std::string_view json, std::string_view ports,
-                          std::string_view clock);
+// An empty `top` stands for the module that nothing uses. An input named `clock` is the clock.
+// Throws an InputError with file, line and cause, or a ResourceError if a program is missing.
+VerilogDesign read_verilog(std::span<const TextFile> files, const std::string& top,
+                           const std::string& clock, const VerilogOptions& options,
+                           const std::function<void(const std::string&)>& warn);
 
 }  // namespace fabfault

@@ -13,9 +13,9 @@ struct VerilogOptions {
   NamedValues parameters;  // Of the top module, each as a Verilog constant.
   NamedValues defines = {{"SYNTHESIS", "1"}};
   std::vector<std::string> includes;  // Folders, searched after that of the including file.
-  // Cell libraries, as Liberty or as Verilog models. The faults of a cell are on its pins.
-  std::vector<std::string> liberty;
-  std::vector<std::string> cell_models;
+  std::vector<std::string> liberty;   // Cell libraries.
+
+  friend bool operator==(const VerilogOptions&, const VerilogOptions&) = default;
 };
 
 struct VerilogPort {

@@ -84,6 +84,10 @@ class DesignSubject final : public Subject {
         .alarms = levels.size(),
         .left_out = static_cast<std::size_t>(std::ranges::count(test_.roles, OutputRole::Ignored)),
         .alarm_levels = levels};
+    if (const std::optional<Elaboration>& elaboration = input_.elaboration) {
+      record.design->front_end = elaboration->front_end;
+      record.design->parameters = elaboration->parameters;
+    }
   }
 
   void take_note_of(const FaultSelection& selection, RunRecord& record) const override {

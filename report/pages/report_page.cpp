@@ -107,6 +107,15 @@ std::string explain_command_of(const RunOptions& options) {
     add("--package", design->package);
     add("--db", design->database);
     add("--top", design->top);
+    const VerilogOptions& verilog = design->verilog;
+    for (const auto& [name, value] : verilog.parameters)
+      add("--param", fmt::format("{}={}", name, value));
+    for (const auto& [name, value] : verilog.defines) {
+      if (name != "SYNTHESIS" || value != "1") add("--define", fmt::format("{}={}", name, value));
+    }
+    if (!verilog.defines.contains("SYNTHESIS")) add("--undefine", "SYNTHESIS");
+    for (const std::string& folder : verilog.includes) add("--include", folder);
+    for (const std::string& file : verilog.liberty) add("--liberty", file);
     add("--clock", design->clock);
     add("--scope", design->scope);
     if (design->init != Logic::X) add("--init", std::string(1, to_char(design->init)));

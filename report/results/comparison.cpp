@@ -143,6 +143,8 @@ std::vector<std::string> changed_inputs(const RunRecord& before, const RunRecord
   };
   note("subject", quote(before.subject_name()), quote(after.subject_name()));
   note("fabfault version", before.version, after.version);
+  if (before.design && after.design)
+    note("front end", quote(before.design->front_end), quote(after.design->front_end));
   if (before.hashes.tests != after.hashes.tests)
     changes.emplace_back(after.design ? "the design or its vectors" : "the TCs");
   note("number of TCs", before.tests.size(), after.tests.size());
@@ -167,6 +169,9 @@ std::vector<std::string> changed_inputs(const RunRecord& before, const RunRecord
   }
   if (was.design && is.design) {
     note("--init", to_char(was.design->init), to_char(is.design->init));
+    if (was.design->verilog.parameters != is.design->verilog.parameters)
+      changes.emplace_back("--param");
+    if (was.design->verilog.defines != is.design->verilog.defines) changes.emplace_back("--define");
     note("--observe", listed(was.design->observe), listed(is.design->observe));
     note("--alarm", listed(was.design->alarm), listed(is.design->alarm));
     note("--alarm-within", spelled(was.design->alarm_within), spelled(is.design->alarm_within));

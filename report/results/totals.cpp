@@ -95,7 +95,10 @@ bool is_same_design(const RunRecord& before, const RunRecord& after) {
   // The files of a design may hold several modules, and a bitstream is only named after its file.
   return design_hashes(before, *before.options.design) ==
              design_hashes(after, *after.options.design) &&
-         (before.is_of_bitstream() || before.options.design->top == after.options.design->top);
+         (before.is_of_bitstream() ||
+          (before.options.design->top == after.options.design->top &&
+           before.options.design->verilog.parameters == after.options.design->verilog.parameters &&
+           before.options.design->verilog.defines == after.options.design->verilog.defines));
 }
 
 std::vector<TotalChange> compare_totals(const RunRecord& before, const RunRecord& after,

@@ -110,12 +110,19 @@ BusOrder read_design(const DesignOptions& options, const Warn& warn, bool with_h
   if (format == DesignFormat::Bench && options.top) {
     throw InputError({files[0].name}, "a .bench design has no modules for --top to choose from");
   }
-  input.test.design =
-      format == DesignFormat::Bench ? read_bench(files[0], clock_port)
-      : format == DesignFormat::Blif
-          ? read_blif_design(files, top, clock_port)
-          : read_verilog(files, top, clock_port, warn, with_hashes ? &input.hashes : nullptr);
-  return format == DesignFormat::Verilog ? BusOrder::FirstDeclared : BusOrder::HighestIndex;
+  if (format == DesignFormat::Verilog) {
+    VerilogDesign read = read_verilog(files, top, clock_port, options.verilog, warn);
+    input.test.design = std::move(read.design);
+    input.elaboration = std::move(read.elaboration);
+    if (with_hashes) input.hashes.merge(read.hashes);
+    return BusOrder::FirstDeclared;
+  }
+  if (options.verilog != VerilogOptions())
+    throw InputError({files[0].name},
+                     "is not Verilog, so it takes no parameters, macros or includes");
+  input.test.design = format == DesignFormat::Bench ? read_bench(files[0], clock_port)
+                                                    : read_blif_design(files, top, clock_port);
+  return BusOrder::HighestIndex;
 }
 
 TextStream convert_fst(const std::string& name, const TemporaryFolder& folder) {

@@ -10,7 +10,7 @@
 #include "fabric/combine/database.h"
 #include "fabric/design/bench.h"
 #include "fabric/design/blif_design.h"
-#include "fabric/design/verilog.h"
+#include "fabric/design/verilog/yosys_netlist.h"
 #include "fabric/fasm.h"
 #include "fabric/ice40/asc.h"
 #include "fabric/ice40/chipdb.h"
@@ -123,8 +123,10 @@ std::string blif(std::string_view bytes) {
 }
 
 std::string yosys_netlist(std::string_view bytes) {
-  return meaning_of(read_yosys_netlist(
-      "in", bytes, "module top\ninput [0:0] clk\ninput [1:0] a\noutput [0:0] q\n", ""));
+  const verilog::Source source{.map = {{"in"}}};
+  Elaboration elaboration;
+  verilog::FlatModule flat = verilog::read_yosys_netlist(bytes, source, elaboration);
+  return meaning_of(verilog::make_design(flat, source.map, "top", ""));
 }
 
 std::string vectors(std::string_view bytes) {

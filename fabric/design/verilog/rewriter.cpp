@@ -1,0 +1,191 @@
+#include "fabric/design/verilog/rewriter.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "fabric/design/verilog/udp.h"
+#include "support/text.h"
+
+namespace fabfault::verilog {
+namespace {
+
+bool is_among(std::string_view word, std::initializer_list<std::string_view> words) {
+  return std::ranges::find(words, word) != words.end();
+}
+
+bool starts_with_any(std::string_view word, std::initializer_list<std::string_view> starts) {
+  return std::ranges::any_of(starts,
+                             [&](std::string_view start) { return word.starts_with(start); });
+}
+
+bool is_task_for_simulators(std::string_view word) {
+  return word.starts_with('$') &&
+         starts_with_any(
+             word,
+             {"$display",    "$write",          "$strobe",      "$monitor", "$fdisplay", "$fwrite",
+              "$fstrobe",    "$fmonitor",       "$fflush",      "$fclose",  "$dump",     "$error",
+              "$warning",    "$info",           "$fatal",       "$finish",  "$stop",     "$exit",
+              "$timeformat", "$printtimescale", "$sdf_annotate"});
+}
+
+bool is_switch(std::string_view word) {
+  return is_among(word,
+                  {"trireg", "nmos", "pmos", "cmos", "rnmos", "rpmos", "rcmos", "tran", "tranif0",
+                   "tranif1", "rtran", "rtranif0", "rtranif1", "pullup", "pulldown"});
+}
+
+class BodyRewriter {
+ public:
+  BodyRewriter(Tokens& tokens, const std::set<std::string_view>& primitives)
+      : tokens_(tokens), primitives_(primitives) {}
+
+  // Returns where to go on.
+  std::size_t rewrite(std::size_t at) {
+    const std::string_view word = tokens_[at];
+    if (is_switch(word)) {
+      tokens_.refuse(at, fmt::format("{} is a switch-level construct, which is not supported; "
+                                     "supply a model of this cell in gates or RTL",
+                                     quote(word)));
+    }
+    if (word == "specify") return drop_timing(at);
+    if (word == "specparam" || is_task_for_simulators(word))
+      return drop(at, tokens_.skip_statement(at));
+    if (starts_assertion(at)) return drop_assertion(at);
+    if (word == "buf" || (primitives_.contains(tokens_.name(at)) && tokens_[at - 1] != "."))
+      return rewrite_instances(at);
+    if (is_directive_for_simulators(word)) tokens_.replace({at, at + 1}, "");
+    if (word.starts_with("/*verilator"))
+      tokens_.replace({at, at + 1},
+                      fmt::format("/* synopsys {} */", word.substr(11, word.size() - 13)));
+    mark_unknown(at);
+    return at + 1;
+  }
+
+ private:
+  // An empty statement stays, in case this one is the body of an `if`.
+  std::size_t drop(std::size_t first, std::size_t end) {
+    tokens_.replace({first, end}, ";");
+    return end;
+  }
+
+  [[nodiscard]] bool starts_assertion(std::size_t at) const {
+    if (tokens_[at + 1] == ":" && tokens_[at + 3] == "property") at += 2;
+    if (tokens_[at + 1] == "property")
+      return is_among(tokens_[at], {"assert", "assume", "cover", "restrict"});
+    return tokens_[at] == "assert" && tokens_[at - 1] != "." &&
+           is_among(tokens_[at + 1], {"(", "final", "#"});
+  }
+
+  std::size_t drop_assertion(std::size_t first) {
+    std::size_t at = tokens_.skip(tokens_.find("(", first));
+    const bool has_empty_action = tokens_[at] == ";";
+    if (tokens_[at] != "else") at = tokens_.skip_statement(at);
+    if (tokens_[at] == "else" && !has_empty_action) at = tokens_.skip_statement(at + 1);
+    return drop(first, at);
+  }
+
+  // A timing check may also drive delayed copies of its two signals, which the model then reads.
+  std::size_t drop_timing(std::size_t first) {
+    const std::size_t end = tokens_.find("endspecify", first) + 1;
+    std::map<std::string, std::string> copies;
+    for (std::size_t at = first; at < end; ++at) {
+      if (tokens_[at] != "$setuphold" && tokens_[at] != "$recrem") continue;
+      const std::vector<Tokens::Range> arguments = tokens_.arguments(at + 1);
+      for (std::size_t n = 0; n + 7 < arguments.size() && n < 2; ++n) {
+        const Tokens::Range copy = arguments[n + 7];
+        Tokens::Range signal = arguments[n];
+        if (tokens_[signal.first].ends_with("edge")) ++signal.first;
+        signal.end = std::min(signal.end, tokens_.find("&", signal.first));
+        if (copy.first < copy.end)
+          copies.emplace(trim(tokens_.text_of(copy)), tokens_.text_of(signal));
+      }
+    }
+    std::string text;
+    for (const auto& [copy, signal] : copies) text += fmt::format("assign {} = {}; ", copy, signal);
+    tokens_.replace({first, end}, text);
+    return end;
+  }
+
+  // The instances of a gate may have a strength, a delay and no name, but those of a module may
+  // not.
+  std::size_t rewrite_instances(std::size_t first) {
+    const bool is_buffer = tokens_[first] == "buf";
+    const std::string type = tokens_.text_of({first, first + 1});
+    std::size_t at = first + 1;
+    if (tokens_[at] == "(" &&
+        starts_with_any(tokens_[at + 1], {"supply", "strong", "pull", "weak"}))
+      at = tokens_.skip(at);
+    if (tokens_[at] == "#") at = tokens_.skip(at + 1);
+    if (tokens_[at] == ".") at += 2;
+    tokens_.replace({first, at}, "");
+    for (bool has_more = true; has_more && at < tokens_.size();) {
+      std::size_t open = tokens_.is_identifier(at) ? at + 1 : at;
+      const std::string name = open > at ? tokens_.text_of({at, open}) : "";
+      const std::size_t range = open;
+      if (tokens_[open] == "[") open = tokens_.skip(open);
+      if (tokens_[open] != "(") tokens_.refuse(at, "this instance has no list of ports");
+      const std::string width = tokens_.text_of({range, open});
+      const std::size_t end = tokens_.skip(open);
+      tokens_.replace({at, end + 1}, is_buffer ? buffers(name, width, open)
+                                               : fmt::format("{} {}{}{};", type, named(name, open),
+                                                             width, tokens_.text_of({open, end})));
+      has_more = tokens_[end] == ",";
+      at = end + 1;
+    }
+    return at;
+  }
+
+  static std::string named(const std::string& name, std::size_t at) {
+    return name.empty() ? fmt::format("instance${} ", at) : name;
+  }
+
+  // All its terminals but the last are outputs.
+  [[nodiscard]] std::string buffers(const std::string& name, const std::string& width,
+                                    std::size_t open) const {
+    const std::vector<Tokens::Range> terminals = tokens_.arguments(open);
+    std::string text;
+    for (std::size_t n = 0; n + 1 < terminals.size(); ++n) {
+      text += fmt::format("{} {}{}(.Y({}), .A({})); ", kBufferModule,
+                          named(n == 0 ? name : "", terminals[n].first), width,
+                          tokens_.text_of(terminals[n]), tokens_.text_of(terminals.back()));
+    }
+    return text;
+  }
+
+  void mark_unknown(std::size_t at) {
+    const std::string_view word = tokens_[at];
+    if (is_among(word, {"(", "[", "{"})) ++depth_;
+    if (is_among(word, {")", "]", "}"})) --depth_;
+    if (word == "parameter" || word == "localparam") is_constant_ = true;
+    if (depth_ == 0 && (word == "=" || word == "<=")) is_assigning_ = !is_constant_;
+    if (word == ";") is_assigning_ = is_constant_ = false;
+    if (is_among(word, {"===", "!==", "==?", "!=?", "inside"})) is_assigning_ = false;
+    if (!is_assigning_ || !word.starts_with('\'')) return;
+    std::string digits = to_lower(word);
+    std::ranges::replace(digits, 'x', 'z');
+    tokens_.replace({at, at + 1}, digits);
+  }
+
+  Tokens& tokens_;
+  const std::set<std::string_view>& primitives_;
+  int depth_ = 0;
+  bool is_assigning_ = false;
+  bool is_constant_ = false;
+};
+
+}  // namespace
+
+void rewrite_body(Tokens& tokens, Tokens::Range body,
+                  const std::set<std::string_view>& primitives) {
+  BodyRewriter rewriter(tokens, primitives);
+  for (std::size_t at = body.first; at < body.end;) at = rewriter.rewrite(at);
+}
+
+bool is_directive_for_simulators(std::string_view word) {
+  return word.starts_with('`') &&
+         starts_with_any(word, {"`celldefine", "`endcelldefine", "`delay_mode_", "`suppress_faults",
+                                "`nosuppress_faults", "`enable_portfaults", "`disable_portfaults"});
+}
+
+}  // namespace fabfault::verilog
