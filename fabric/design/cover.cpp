@@ -7,8 +7,8 @@
 namespace fabfault {
 namespace {
 
-// A unate cover is constant only if it has no cube, or one without literals.
-ForcedOutputs forced_in_unate(const Cover& cover, std::size_t pins) {
+// A sum of products is constant only if it has no cube, or one without literals.
+ForcedOutputs forced_in_sum(const Cover& cover, std::size_t pins) {
   const auto matched = static_cast<Logic>(cover.value_on_match);
   const auto unmatched = static_cast<Logic>(!cover.value_on_match);
   ForcedOutputs forced(pins, {unmatched, unmatched});
@@ -75,8 +75,12 @@ bool is_unate(const Cover& cover) {
   return true;
 }
 
+bool is_sum_of_products(const Cover& cover) {
+  return is_unate(cover) || cover.cubes.front().size() > Gate::kMostInputs;
+}
+
 ForcedOutputs forced_outputs(const Cover& cover, std::size_t pins) {
-  if (is_unate(cover)) return forced_in_unate(cover, pins);
+  if (is_sum_of_products(cover)) return forced_in_sum(cover, pins);
   ForcedOutputs forced(pins);
   const TruthTable table = table_of_cubes(cover.cubes, cover.value_on_match, pins);
   for (std::size_t pin = 0; pin < pins; ++pin) {

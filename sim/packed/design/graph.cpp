@@ -118,7 +118,8 @@ class Lowering {
       case DriverKind::Mux:
         return define(net, add(Operation::Mux, pin(net, 0), pin(net, 1), pin(net, 2)));
       case DriverKind::Cover:
-        return define(net, is_unate(design_.cover_of(net)) ? sum_of_products(net) : mux_tree(net));
+        return define(
+            net, is_sum_of_products(design_.cover_of(net)) ? sum_of_products(net) : mux_tree(net));
       case DriverKind::Unknown:
         graph_.has_unknown = true;
         return define(net, buffer({kUnknown}));
@@ -170,7 +171,6 @@ class Lowering {
     return pins;
   }
 
-  // This loses nothing to X, since the cover is unate.
   Wire sum_of_products(NetId net) {
     const Cover& cover = design_.cover_of(net);
     std::vector<std::size_t> uses(design_[net].pin_count);

@@ -62,12 +62,12 @@ Logic PrimitiveGate::parity() const {
   return result;
 }
 
-UnateCover::UnateCover(const sc_core::sc_module_name& name, const Cover& cover, std::size_t pins)
+WideCover::WideCover(const sc_core::sc_module_name& name, const Cover& cover, std::size_t pins)
     : Cell(name, pins, 1), cover_(cover) {
   for (std::size_t input = 0; input < pins; ++input) add_path(input, 0);
 }
 
-void UnateCover::evaluate() {
+void WideCover::evaluate() {
   Logic any = Logic::Zero;
   for (const std::string& cube : cover_.cubes) {
     Logic all = Logic::One;

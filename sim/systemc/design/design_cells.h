@@ -22,11 +22,11 @@ class PrimitiveGate : public Cell {
   DriverKind kind_;
 };
 
-// A cover of any width in which no pin has both polarities. One of its cubes is certain to match
-// whenever the cover is, so X needs no search.
-class UnateCover : public Cell {
+// A cover with too many pins for a table. It is known where one of its cubes is certain to match,
+// or none can.
+class WideCover : public Cell {
  public:
-  UnateCover(const sc_core::sc_module_name& name, const Cover& cover, std::size_t pins);
+  WideCover(const sc_core::sc_module_name& name, const Cover& cover, std::size_t pins);
 
  private:
   void evaluate() override;

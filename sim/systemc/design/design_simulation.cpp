@@ -96,7 +96,7 @@ class DesignSimulation::Modules {
     if (driver.kind != DriverKind::Cover) return board_.add<PrimitiveGate>("gate", driver);
     const Cover& cover = design_.cover_of(net);
     if (driver.pin_count > Gate::kMostInputs) {
-      return board_.add<UnateCover>("cover", cover, driver.pin_count);
+      return board_.add<WideCover>("cover", cover, driver.pin_count);
     }
     return board_.add<CoverGate>("cover", Gate{std::vector<NetId>(driver.pin_count), net,
                                                cover.cubes, cover.value_on_match});

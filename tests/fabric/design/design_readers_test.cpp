@@ -1,4 +1,5 @@
 // Each expected response is worked out from the text of its design.
+#include "fabric/design/blif_design.h"
 #include "tests/design_files.h"
 
 namespace fabfault {
@@ -7,6 +8,7 @@ namespace {
 using ::testing::AllOf;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
+using ::testing::Pair;
 using ::testing::StartsWith;
 
 constexpr const char* kAllPairs = "00 01 10 11";
@@ -92,6 +94,86 @@ TEST(BlifDesign, FlattensModels) {
   EXPECT_EQ(files.responses(kAllPairs), "1 1 1 0");
 }
 
+// Each name with the net that it stands for, or with nothing.
+std::map<std::string, std::string> other_names_in(const Design& design) {
+  std::map<std::string, std::string> names;
+  for (const auto& [name, net] : design.other_names)
+    names[name] = net.valid() ? design.name_of(net) : "";
+  return names;
+}
+
+TEST(BlifDesign, KeepsOnlyTheNamesOfAliasesThatNothingReads) {
+  const Design design =
+      blif(
+          ".inputs clk d\n.outputs y\n.names $true\n1\n.names $true tied\n1 1\n"
+          ".names clk u.clk\n1 1\n.names clk v.clk\n1 1\n.latch d q re u.clk\n.conn q first\n"
+          ".names first second\n0 0\n.names q y\n1 1\n.names open loose\n1 1\n"
+          ".subckt $_BUF_ A=d Y=cell\n.names d inverse\n0 1")
+          .test("0")
+          .design;
+  EXPECT_THAT(design.net_names, ElementsAre("clk", "d", "q", "y", "cell", "inverse"));
+  EXPECT_THAT(other_names_in(design),
+              ElementsAre(Pair("first", "q"), Pair("loose", ""), Pair("second", "q"),
+                          Pair("tied", ""), Pair("u.clk", "clk"), Pair("v.clk", "clk")));
+}
+
+TEST(BlifDesign, GivesEachNetItsInstanceAndLine) {
+  const Design design = DesignFiles("d.blif",
+                                    ".model top\n.inputs a\n.outputs z\n.subckt mid i=a o=z\n"
+                                    ".cname cpu\n.end\n"
+                                    ".model mid\n.inputs i\n.outputs o\n.subckt leaf x=i y=t\n"
+                                    ".names t o\n0 1\n.end\n"
+                                    ".model leaf\n.inputs x\n.outputs y\n.names x y\n0 1\n.end\n")
+                            .test("0")
+                            .design;
+  std::vector<std::tuple<std::string, std::string, std::uint32_t>> places;
+  for (const NetId net : design.nets()) {
+    const Origin& origin = design.origin_of(net);
+    places.emplace_back(design.name_of(net), design.instances[origin.instance], origin.line);
+  }
+  EXPECT_THAT(places, ElementsAre(std::tuple("a", "", 2U), std::tuple("z", "cpu", 11U),
+                                  std::tuple("cpu/t", "cpu.leaf_1", 17U)));
+  EXPECT_THAT(other_names_in(design),
+              ElementsAre(Pair("cpu/i", "a"), Pair("cpu/leaf_1/x", "a"),
+                          Pair("cpu/leaf_1/y", "cpu/t"), Pair("cpu/o", "z")));
+}
+
+Design with_cells(const std::string& body) {
+  const auto read = [](const std::string& text, const std::map<std::string, Design>& cells) {
+    const TextFile file{"d.blif", ".model m\n" + text + "\n.end\n", ""};
+    return read_blif_design({&file, 1}, "", "", cells);
+  };
+  return read(
+      ".inputs clk a b\n.outputs y\n" + body,
+      {{"NAND", read(".inputs A B\n.outputs Y\n.names A B t\n11 1\n.names t Y\n0 1", {})},
+       {"INV", read(".inputs A\n.outputs Y\n.names A Y\n0 1", {})},
+       {"DFF", read(".inputs C D\n.outputs Q QN\n.latch D Q re C 1\n.names Q QN\n0 1", {})}});
+}
+
+TEST(BlifDesign, ExpandsLibraryCellsWithABufferForEachInput) {
+  DesignTest test{with_cells(
+      ".gate NAND A=a B=b Y=n\n.cname g\n.gate INV A=clk Y=late\n.subckt DFF C=late D=n Q=y")};
+  std::map<std::string, Provenance> nets;
+  for (const NetId net : test.design.nets())
+    nets[test.design.name_of(net)] = test.design.origin_of(net).provenance;
+  using enum Provenance;
+  EXPECT_THAT(nets, ElementsAre(Pair("DFF_3/D", Pin), Pair("a", Written), Pair("b", Written),
+                                Pair("clk", Written), Pair("g/A", Pin), Pair("g/B", Pin),
+                                Pair("g/t", Hidden), Pair("n", Written), Pair("y", Written)));
+  EXPECT_TRUE(test.design.registers.at(0).falling_edge);
+  test.vectors = {2, 3, {Logic::One, Logic::One, Logic::Zero, Logic::One, Logic::One, Logic::One}};
+  test.roles = {OutputRole::Observed};
+  const Fanout fanout(test.design);
+  EXPECT_EQ(rows_of(packed::design::PreparedDesign(test, fanout, "").good.responses()), "1 0 1");
+  for (const auto& [body, cause] :
+       {std::pair(".gate NAND A=a Y=y", "d.blif:4: pin B of this NAND is not connected"),
+        {".gate DFF D=a Q=y", "d.blif:4: pin C of this DFF is not connected"},
+        {".gate NAND A=a B=b t=y", "d.blif:4: cell NAND: unknown pin 't'"}}) {
+    const std::string text = body;
+    EXPECT_THAT(input_error([&] { with_cells(text); }), StartsWith(cause));
+  }
+}
+
 TEST(BlifDesign, KnowsTheFlipFlopsOfYosysAndTheIce40) {
   // The vectors are d, e and r: load 1, hold, reset without enable, load 0 under reset, idle.
   for (const auto& [cell, expected] : {std::pair("$_DFFE_PP_ E=e", "x 1 1 1 0"),
@@ -123,8 +205,7 @@ TEST(BlifDesign, RefusesWithLineAndCause) {
   const std::string wide = ".names a a a a a a a a a a a a a a a a a y\n";
   EXPECT_EQ(blif(".inputs a\n.outputs y\n" + wide + "11111111111111111 1").responses("0 1"), "0 1");
   for (const auto& [text, cause] : std::vector<std::pair<std::string, std::string>>{
-           {wide + "11111111111111111 1\n00000000000000000 1",
-            ":4: the cover of 'y' has 17 inputs"},
+           {".names open alias\n1 1\n.names alias y\n0 1", ":4: nothing drives net 'open'"},
            {".names a y\n1 1\n.names b y\n1 1", ":6: net 'y' is already driven by line 4"},
            {".names a b y\n1 11", ":5: a row of this cover needs 2"},
            {".latch y a", ":4: net 'a' is already an input"},
