@@ -6,6 +6,8 @@
 #include <charconv>
 #include <utility>
 
+#include "support/text.h"
+
 namespace fabfault {
 namespace {
 
@@ -28,6 +30,15 @@ BusName parse_bus_name(std::string_view name) {
       colon == std::string_view::npos ? left : parse_bit_index(inside.substr(colon + 1));
   if (!left || !right) return {name};
   return {name.substr(0, open), BusName::Range{*left, *right}};
+}
+
+std::string_view without_ranges(std::string_view name) {
+  for (BusName bus = parse_bus_name(name);
+       bus.range && name.find(':', bus.base.size()) != std::string_view::npos;
+       bus = parse_bus_name(name)) {
+    name = bus.base;
+  }
+  return name;
 }
 
 std::string bit_name(std::string_view base, std::int64_t index) {
@@ -100,6 +111,28 @@ std::vector<std::string> Ports::choices() const {
     if (choices.empty() || choices.back() != base) choices.emplace_back(base);
   }
   return choices;
+}
+
+PortSpelling::PortSpelling(const Design& design) {
+  const auto add = [&](NetId net) {
+    const std::string stem = design.name_of(net).substr(0, design.name_of(net).find('['));
+    std::string& known = by_lower_case_.try_emplace(to_lower(stem), stem).first->second;
+    if (known != stem) known.clear();
+  };
+  for (const NetId input : design.inputs) add(input);
+  for (const ReaderId output : design.outputs) add(design.net_of(output));
+  if (design.clock.valid()) add(design.clock);
+}
+
+bool PortSpelling::has(std::string_view stem) const {
+  return by_lower_case_.contains(to_lower(stem));
+}
+
+std::string PortSpelling::operator()(std::string_view name) const {
+  const std::string_view stem = name.substr(0, name.find('['));
+  const auto found = by_lower_case_.find(to_lower(stem));
+  if (found == by_lower_case_.end() || found->second.empty()) return std::string(name);
+  return found->second + std::string(name.substr(stem.size()));
 }
 
 }  // namespace fabfault

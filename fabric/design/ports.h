@@ -33,6 +33,8 @@ struct BusName {
 };
 
 BusName parse_bus_name(std::string_view name);
+// "a" for "a[3:0]" and for "a[1:0][7:0]". A single index stays.
+std::string_view without_ranges(std::string_view name);
 std::string bit_name(std::string_view base, std::int64_t index);
 
 // Which bit of a bus is the most significant one.
@@ -60,6 +62,21 @@ class Ports {
   std::vector<std::string> names_;
   std::unordered_map<std::string, std::vector<std::uint32_t>> positions_;
   std::unordered_map<std::string, std::vector<Bit>> buses_;  // Each by rising index.
+};
+
+// VHDL ignores letter case, so its tools may spell a port otherwise than the design does.
+class PortSpelling {
+ public:
+  explicit PortSpelling(const Design& design);
+
+  // The name as the design spells it, with any index or range kept. It is unchanged unless exactly
+  // one port or bus has those letters.
+  [[nodiscard]] std::string operator()(std::string_view name) const;
+  // Whether a port or bus has this name, in any case.
+  [[nodiscard]] bool has(std::string_view stem) const;
+
+ private:
+  std::unordered_map<std::string, std::string> by_lower_case_;  // Empty where two ports clash.
 };
 
 }  // namespace fabfault

@@ -1,7 +1,6 @@
 // Finds a design's ports and clock among the variables of a dump.
 #pragma once
 
-#include <span>
 #include <string>
 #include <vector>
 
@@ -25,10 +24,16 @@ struct VcdInstance {
   std::vector<VcdBit> outputs;
 };
 
-// The scopes that have the clock, every input, and the most outputs. Of those that show the same
-// signals, only the first is given. Throws an InputError without a place if there is none.
-std::vector<VcdInstance> find_instances(std::span<const VcdVariable> variables,
-                                        const Design& design, BusOrder order,
-                                        const DesignOptions& options);
+struct VcdMatch {
+  // The scopes that have the clock, every input, and the most outputs.
+  std::vector<std::string> scopes;
+  // The same, but of those that show the same signals, only the first.
+  std::vector<VcdInstance> instances;
+  std::vector<std::string> warnings;
+};
+
+// Throws an InputError without a place if no scope fits.
+VcdMatch find_instances(const VcdHeader& header, const Design& design, BusOrder order,
+                        const DesignOptions& options);
 
 }  // namespace fabfault

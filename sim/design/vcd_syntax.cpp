@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <charconv>
+#include <utility>
 
 #include "support/text.h"
 
@@ -43,43 +44,79 @@ std::vector<std::string> VcdParser::words_to_end(const std::string& keyword) {
   }
 }
 
-void VcdParser::read_variable(const std::vector<std::string>& scopes,
-                              std::vector<VcdVariable>& variables) {
+bool VcdParser::OpenScope::add_member() {
+  return (std::exchange(has_members, true) && is_union) || repeats_union;
+}
+
+void VcdParser::read_variable(VcdHeader& header) {
   const std::vector<std::string> words = words_to_end("$var");
+  if (words.size() > 2 && words[0] == "port" && words[2].starts_with('<')) {
+    refuse("this is an extended VCD, as $dumpports writes it; record a plain one with $dumpvars");
+  }
   const std::optional<std::uint64_t> width =
       words.size() < 4 ? std::nullopt : parse_unsigned(words[1]);
   if (!width) refuse("$var needs a type, a width, a code and a name");
   const std::string type = to_lower(words[0]);
   if (type.starts_with("real") || type == "string" || type == "event") return;
+  if (*width == 0) codes_without_bits_.insert(words[2]);
+  if (words[3] < std::exchange(scopes_.back().last_variable, words[3])) header.is_sorted = false;
   std::string name = fmt::format("{}", fmt::join(words.begin() + 3, words.end(), ""));
   if (name.starts_with('\\')) name.erase(0, 1);
-  variables.push_back({fmt::format("{}", fmt::join(scopes, ".")), name, words[2], *width});
+  std::string path;
+  for (std::size_t n = 1; n < scopes_.size(); ++n)
+    path.append(n > 1 ? "." : "").append(scopes_[n].name);
+  header.variables.push_back({std::move(path), std::move(name), words[2], *width,
+                              type == "parameter", scopes_.back().add_member()});
 }
 
-std::vector<VcdVariable> VcdParser::read_declarations() {
-  std::vector<VcdVariable> variables;
-  std::vector<std::string> scopes;
+void VcdParser::open_scope(const std::vector<std::string>& words) {
+  if (scopes_.size() > kDeepestScope)
+    refuse(fmt::format("scopes nest more than {} deep", kDeepestScope));
+  const std::string kind = words.empty() ? "" : to_lower(words[0]);
+  const std::string name = words.size() < 2 ? "" : words[1];
+  has_struct_scope_ = has_struct_scope_ || kind == "struct";
+  const bool repeats_union = scopes_.back().add_member();
+  scopes_.push_back({name.substr(name.starts_with('\\') ? 1 : 0), kind == "union", repeats_union});
+}
+
+// IEEE 1364 has a simulator end the dump with a comment when it reaches the size of $dumplimit. It
+// does not fix the words.
+void VcdParser::check_comment(const std::vector<std::string>& words) const {
+  const std::string text = to_lower(fmt::format("{}", fmt::join(words, " ")));
+  const auto has = [&](std::string_view word) { return text.find(word) != std::string::npos; };
+  if (!has("limit") || !(has("exceed") || has("reach"))) return;
+  refuse(
+      "the simulator stopped dumping here, at the size that $dumplimit set, so cycles are missing; "
+      "raise the limit, or delete this comment to grade those that are there");
+}
+
+VcdHeader VcdParser::read_declarations() {
+  VcdHeader header;
   for (;;) {
-    const std::string keyword = to_lower(next_token());
+    const std::string_view token = next_token();
+    const std::string keyword = to_lower(token);
     if (keyword.empty()) refuse("the dump ends before $enddefinitions");
+    // Migen leaves out $enddefinitions, so the first time or value ends the header too.
+    if (!header.variables.empty() && (keyword.starts_with('#') || keyword == "$dumpvars")) {
+      rest_ = {token.data(), token.size() + rest_.size()};
+      break;
+    }
     if (!keyword.starts_with('$')) {
       refuse(fmt::format("expected a declaration such as $var, not {}", quote(keyword)));
     }
     if (keyword == "$var") {
-      read_variable(scopes, variables);
+      read_variable(header);
       continue;
     }
     const std::vector<std::string> words = words_to_end(keyword);
-    if (keyword == "$enddefinitions") return variables;
-    if (keyword == "$scope") {
-      if (scopes.size() == kDeepestScope)
-        refuse(fmt::format("scopes nest more than {} deep", kDeepestScope));
-      const std::string name = words.size() < 2 ? "" : words[1];
-      scopes.push_back(name.substr(name.starts_with('\\') ? 1 : 0));
-    } else if (keyword == "$upscope" && !scopes.empty()) {
-      scopes.pop_back();
-    }
+    if (keyword == "$enddefinitions") break;
+    if (keyword == "$scope") open_scope(words);
+    if (keyword == "$upscope" && scopes_.size() > 1) scopes_.pop_back();
+    if (keyword == "$version") header.version = to_lower(fmt::format("{}", fmt::join(words, " ")));
   }
+  // The versions of Verilator that write such scopes sort, by a key that the dump does not show.
+  header.is_sorted = header.is_sorted || (has_struct_scope_ && header.is_from_verilator());
+  return header;
 }
 
 bool VcdParser::moves_time(std::string_view token) {
@@ -97,6 +134,20 @@ bool VcdParser::moves_time(std::string_view token) {
   return moves;
 }
 
+VcdEvent VcdParser::read_long_change(std::string_view token) {
+  const bool has_bits = std::string_view("rRsS").find(token.front()) == std::string_view::npos;
+  const bool is_bare = token == "b" || token == "B";
+  value_ = token.substr(token.size() == 1 ? 0 : 1);
+  std::string_view code = next_token();
+  if (is_bare) {
+    if (codes_without_bits_.contains(code)) return {VcdEvent::Kind::Change};
+    value_ = code;
+    code = next_token();
+  }
+  if (code.empty()) refuse("the last value has no code; is the file cut short?");
+  return {VcdEvent::Kind::Change, has_bits ? std::string_view(value_) : std::string_view(), code};
+}
+
 VcdEvent VcdParser::next_event() {
   for (std::string_view token = next_token(); !token.empty(); token = next_token()) {
     const char first = token.front();
@@ -107,15 +158,10 @@ VcdEvent VcdParser::next_event() {
       if (keyword == "$dumpoff") return {VcdEvent::Kind::DumpOff};
       if (keyword == "$dumpon") return {VcdEvent::Kind::DumpOn};
       if (keyword != "$end" && keyword != "$dumpvars" && keyword != "$dumpall")
-        words_to_end(keyword);
+        check_comment(words_to_end(keyword));
     } else if (std::string_view("bBrRsS").find(first) != std::string_view::npos ||
                token.size() == 1) {
-      value_ = token.substr(token.size() == 1 ? 0 : 1);
-      const std::string_view code = next_token();
-      if (code.empty()) refuse("the last value has no code; is the file cut short?");
-      if (std::string_view("rRsS").find(first) == std::string_view::npos) {
-        return {VcdEvent::Kind::Change, value_, code};
-      }
+      if (const VcdEvent change = read_long_change(token); !change.value.empty()) return change;
     } else {
       return {VcdEvent::Kind::Change, token.substr(0, 1), token.substr(1)};
     }

@@ -8,6 +8,7 @@
 #include <set>
 #include <utility>
 
+#include "sim/design/vcd_opening.h"
 #include "sim/design/vcd_ports.h"
 #include "support/name_table.h"
 #include "support/text.h"
@@ -20,6 +21,9 @@ struct WatchedBit {
   std::uint64_t from_right = 0;
   Logic settled = Logic::X;  // At the end of the previous time step.
   Logic now = Logic::X;
+  // Whether those two are more than the lack of a value, or VHDL's U. Only then is X to 1 an edge.
+  bool was_assigned = false;
+  bool is_assigned = false;
   std::uint32_t changes = 0;          // Since the last sample.
   std::vector<std::size_t> censuses;  // Those that count it.
 };
@@ -54,29 +58,47 @@ class DumpSampler {
         samples_{{design.inputs.size()}, {design.outputs.size()}} {}
 
   DumpSamples read(BusOrder order, const DesignOptions& options) && {
-    variables_ = parser_.read_declarations();
-    for (const VcdVariable& variable : variables_) codes_.add(variable.code);
+    header_ = parser_.read_declarations();
+    for (const VcdVariable& variable : header_.variables) codes_.add(variable.code);
     watched_by_code_.resize(codes_.size());
+    opening_.resize(codes_.size());
     bits_.emplace_back();  // For the outputs that are not recorded.
-    const std::vector<VcdInstance> found = at_place(
-        {stream_.name()}, [&] { return find_instances(variables_, design_, order, options); });
-    for (const VcdInstance& instance : found) add_instance(instance);
+    const VcdMatch match = at_place(
+        {stream_.name()}, [&] { return find_instances(header_, design_, order, options); });
+    for (const std::string& warning : match.warnings) {
+      if (warn_) warn_(stream_.name() + ": " + warning);
+    }
+    for (const VcdInstance& instance : match.instances) add_instance(instance);
     for (SampledInstance& instance : instances_) {
       add_censuses(instance, &ScopeBits::inputs);
       add_censuses(instance, &ScopeBits::outputs);
     }
     read_changes();
     if (samples_.vectors.cycles == 0) {
-      throw InputError({stream_.name()}, fmt::format("the clock {} never rises from 0 to 1",
-                                                     quote(found[0].clock.variable->name)));
+      throw InputError({stream_.name()},
+                       fmt::format("the clock {} never rises from 0 to 1",
+                                   quote(match.instances[0].clock.variable->name)));
     }
     for (const SampledInstance& instance : instances_) {
       if (instance.cycles != instances_[0].cycles) refuse_ambiguous(instance);
     }
+    const VcdOpening opening(header_, design_, match.scopes, options.scope.has_value(),
+                             [&](const VcdVariable& variable, std::uint64_t from_right) {
+                               return opening_level(variable, from_right);
+                             });
+    samples_.parameters = opening.parameters();
+    if (may_lack_edges_) samples_.state = opening.state(samples_.outputs.row(1));
     return std::move(samples_);
   }
 
  private:
+  [[nodiscard]] std::optional<Logic> opening_level(const VcdVariable& variable,
+                                                   std::uint64_t from_right) const {
+    const std::string& value = opening_[codes_.find(variable.code)];
+    if (value.empty()) return std::nullopt;
+    return level_of(digit_of(value, from_right));
+  }
+
   std::size_t watch(VcdBit bit) {
     if (bit.variable == nullptr) return 0;
     const std::uint32_t code = codes_.find(bit.variable->code);
@@ -146,16 +168,35 @@ class DumpSampler {
       } else if (event.kind == VcdEvent::Kind::DumpOff) {
         is_off = true;
       } else if (event.kind == VcdEvent::Kind::DumpOn) {
-        if (is_off && samples_.vectors.cycles > 0) {
-          parser_.refuse(fmt::format("the dump was off after cycle {}, so cycles are missing",
-                                     samples_.vectors.cycles));
-        }
-        is_off = false;
+        if (std::exchange(is_off, false)) begin_again();
       } else {
         end_time_step();
         if (event.kind == VcdEvent::Kind::End) return;
+        is_past_time_zero_ = parser_.is_past_time_zero();
       }
     }
+  }
+
+  // What stood before a gap says nothing about what stands just before its end.
+  void begin_again() {
+    end_time_step();
+    if (samples_.vectors.cycles > 0) {
+      parser_.refuse(fmt::format("the dump was off after cycle {}, so cycles are missing",
+                                 samples_.vectors.cycles));
+    }
+    for (WatchedBit& bit : bits_) {
+      bit.now = Logic::X;
+      bit.is_assigned = false;
+      settle(bit);
+      bit.changes = 0;
+    }
+    for (SampledInstance& instance : instances_) instance.clock_was_known = false;
+  }
+
+  // A short value is filled with zeros, or with what is unknown.
+  [[nodiscard]] char digit_of(std::string_view value, std::uint64_t from_right) const {
+    if (from_right < value.size()) return value.rbegin()[from_right];
+    return level_of(value.front()) == Logic::X ? value.front() : '0';
   }
 
   [[nodiscard]] Logic level_of(char c) const {
@@ -167,19 +208,35 @@ class DumpSampler {
 
   void change(const VcdEvent& event) {
     const std::uint32_t code = codes_.find(event.code);
-    const std::string_view value = event.value;
-    const Logic leftmost = level_of(value.front());
+    // A value that is none shows a damaged file, even where nothing needs it.
+    static_cast<void>(level_of(event.value.front()));
     if (code == NameTable::kAbsent) return;
+    if (samples_.vectors.cycles == 0) early_changes_.emplace_back(code, event.value);
     for (const std::size_t number : watched_by_code_[code]) {
       WatchedBit& bit = bits_[number];
-      // A short value is filled with zeros, or with what is unknown.
-      bit.now = bit.from_right < value.size() ? level_of(value.rbegin()[bit.from_right])
-                : leftmost == Logic::X        ? Logic::X
-                                              : Logic::Zero;
+      const char digit = digit_of(event.value, bit.from_right);
+      bit.now = level_of(digit);
+      bit.is_assigned = digit != 'u' && digit != 'U';
       changed_.push_back(number);
       if (const auto clocked = by_clock_.find(number); clocked != by_clock_.end())
         clocked_.push_back(clocked->second);
     }
+  }
+
+  // Returns whether the clock rose. Verilog takes X to 1 for an edge, but the dump has nothing from
+  // before time 0 to sample.
+  bool follow_clock(SampledInstance& instance) {
+    const WatchedBit& clock = bits_[instance.clock];
+    if (clock.now == Logic::X) return false;
+    if (std::exchange(instance.clock_was_known, true)) {
+      if (clock.settled == Logic::X)
+        parser_.refuse(fmt::format("the clock was unknown after cycle {}", instance.cycles));
+      if (clock.settled == Logic::One && clock.now == Logic::Zero) check_falling_edge(instance);
+      return clock.settled == Logic::Zero && clock.now == Logic::One;
+    }
+    if (clock.was_assigned && is_past_time_zero_) return clock.now == Logic::One;
+    may_lack_edges_ = may_lack_edges_ || clock.now == Logic::One || is_past_time_zero_;
+    return false;
   }
 
   void end_time_step() {
@@ -187,24 +244,22 @@ class DumpSampler {
     std::sort(clocked_.begin(), clocked_.end());
     clocked_.erase(std::unique(clocked_.begin(), clocked_.end()), clocked_.end());
     for (const std::size_t index : clocked_) {
-      SampledInstance& instance = instances_[index];
-      const WatchedBit& clock = bits_[instance.clock];
-      if (clock.settled == Logic::X && clock.now != Logic::X && instance.clock_was_known) {
-        parser_.refuse(fmt::format("the clock was unknown after cycle {}", instance.cycles));
-      }
-      instance.clock_was_known = instance.clock_was_known || clock.now != Logic::X;
-      if (clock.settled == Logic::One && clock.now == Logic::Zero) check_falling_edge(instance);
-      if (clock.settled != Logic::Zero || clock.now != Logic::One) continue;
-      sample(instance);
+      if (!follow_clock(instances_[index])) continue;
+      sample(instances_[index]);
       sampled = true;
     }
     if (sampled) check_pulses();
     for (const std::size_t number : changed_) settle(bits_[number]);
+    for (auto& [code, value] : early_changes_) {
+      if (!sampled) opening_[code] = std::move(value);
+    }
     changed_.clear();
     clocked_.clear();
+    early_changes_.clear();
   }
 
   void settle(WatchedBit& bit) {
+    bit.was_assigned = bit.is_assigned;
     if (bit.now == bit.settled) return;
     if (bit.settled != Logic::X) ++bit.changes;
     for (const std::size_t census : bit.censuses) {
@@ -266,8 +321,12 @@ class DumpSampler {
   bool watches_falls_ =
       warn_ && std::any_of(design_.registers.begin(), design_.registers.end(),
                            [](const Register& each) { return each.falling_edge; });
-  std::vector<VcdVariable> variables_;
+  VcdHeader header_;
   NameTable codes_;
+  bool is_past_time_zero_ = false;    // Of the time step that is being read.
+  bool may_lack_edges_ = false;       // The clock was already high, or the dump began late.
+  std::vector<std::string> opening_;  // By code: the value just before cycle 1.
+  std::vector<std::pair<std::uint32_t, std::string>> early_changes_;  // Those not yet in it.
   std::map<std::pair<std::uint32_t, std::uint64_t>, std::size_t> numbers_;
   std::vector<std::vector<std::size_t>> watched_by_code_;
   std::vector<WatchedBit> bits_;

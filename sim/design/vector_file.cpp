@@ -7,6 +7,7 @@
 #include <optional>
 #include <utility>
 
+#include "sim/design/atalanta_patterns.h"
 #include "sim/design/vector_header.h"
 #include "support/csv.h"
 #include "support/text.h"
@@ -41,6 +42,20 @@ bool is_comment_row(std::string_view line) {
   return line.starts_with('*') || line.starts_with('#') || line.starts_with("//");
 }
 
+// The standard has that word open the file, after nothing but comments.
+void refuse_stil(const TextStream& stream) {
+  std::string_view text = trim(stream.start());
+  while (text.starts_with("//") || text.starts_with("/*")) {
+    const std::string_view close = text[1] == '*' ? "*/" : "\n";
+    const std::size_t end = text.find(close, 2);
+    text = end == std::string_view::npos ? "" : trim(text.substr(end + close.size()));
+  }
+  if (!text.starts_with("STIL") || !trim(text.substr(4)).starts_with("1.")) return;
+  throw InputError({stream.name()},
+                   "is STIL, and scan patterns are not supported; give a vector for each cycle, "
+                   "or a dump of the patterns' simulation");
+}
+
 class VectorReader {
  public:
   VectorReader(TextStream& stream, const Design& design, BusOrder order, Warn warn)
@@ -59,6 +74,7 @@ class VectorReader {
         refuse(fmt::format("the limit for this design is {} vectors", most));
       table_.values.resize(++table_.cycles * table_.columns);
       row_ = table_.values.data() + table_.values.size() - table_.columns;
+      tabs_at_end_ = line.size() - line.find_last_not_of('\t') - 1;
       line = without_row_number(trim(line));
       header_.columns().empty() ? read_bits(line) : read_cells(line);
     }
@@ -81,17 +97,44 @@ class VectorReader {
     if (is_comment_row(line)) {
       at_place(stream_.place(), [&] { refuse_spreadsheet_error(line); });
       if (seeks_header) header_.note_comment(line, stream_.place());
+      refuse_remark_as_comment(line);
       return false;
     }
+    if (has_ended_) refuse("there is more after END");
+    // Some versions of Atalanta close their vectors with it.
+    has_ended_ = table_.cycles > 0 && line == "END";
+    if (has_ended_) return false;
     if (seeks_header) {
       if (stream_.line() == 1 && is_separator_hint(line)) return false;
       header_follows_tab_ = whole_line.starts_with('\t');
-      if (header_.take(line, stream_.place())) return false;
+      if (header_.take(line, stream_.place())) {
+        warn_of_foreign_columns();
+        return false;
+      }
       header_.finish();
     }
     if (line != header_.line()) return true;
     last_number_.reset();
     return false;
+  }
+
+  void warn_of_foreign_columns() const {
+    for (const Column& column : header_.columns()) {
+      if (!warn_ || !column.is_foreign()) continue;
+      warn_(fmt::format("{}:{}: column {} is no input, so it is ignored", stream_.name(),
+                        stream_.line(), quote(column.name)));
+    }
+  }
+
+  // Free text in the first column can start as a comment does, and its cycle would be lost.
+  void refuse_remark_as_comment(std::string_view line) const {
+    const std::vector<Column>& columns = header_.columns();
+    if (columns.empty() || !columns.front().is_foreign()) return;
+    const auto is_separator = [](char c) { return c == ',' || c == ';' || c == '\t'; };
+    const std::size_t separators = std::count_if(line.begin(), line.end(), is_separator);
+    if (separators + 1 < columns.size() || is_separator(line.back())) return;
+    refuse(fmt::format("this could be a comment, or a row whose {} starts like one; change it",
+                       quote(columns.front().name)));
   }
 
   [[nodiscard]] Logic value_of(std::string_view text, std::size_t at) const {
@@ -118,6 +161,7 @@ class VectorReader {
 
   // Hexadecimal needs no leading zeros. Binary does, since "10" could also be meant as ten.
   [[nodiscard]] std::string binary_digits(std::string cell, const Column& column) const {
+    if (cell.empty()) refuse(fmt::format("the cell of {} is empty", quote(column.name)));
     std::erase(cell, '_');
     const std::size_t width = column.inputs.size();
     if (cell.size() == width && cell.find_first_not_of("01xX") == std::string::npos) {
@@ -152,11 +196,13 @@ class VectorReader {
 
   void read_cells(std::string_view line) {
     const std::vector<Column>& columns = header_.columns();
-    std::vector<std::string> cells = cells_of_row(line, stream_.place());
+    std::vector<std::string> cells = cells_of_row(line, stream_.place(), columns.size());
     // The tab was no indentation then, but ended a column without a name.
     if (header_follows_tab_ && cells.size() == columns.size() + 1 &&
         parse_unsigned(cells.front()) && line.find('\t') == cells.front().size())
       cells.erase(cells.begin());
+    if (cells.size() < columns.size() && cells.size() + tabs_at_end_ >= columns.size())
+      cells.resize(columns.size());
     if (cells.size() != columns.size()) {
       refuse(
           fmt::format("the row has {} cells, but the header has {}", cells.size(), columns.size()));
@@ -164,7 +210,7 @@ class VectorReader {
     for (std::size_t n = 0; n < cells.size(); ++n) {
       const Column& column = columns[n];
       if (column.inputs.empty()) {
-        if (!column.name.empty()) check_number(cells[n]);
+        if (column.counts_cycles()) check_number(cells[n]);
         continue;
       }
       const std::string digits = binary_digits(std::move(cells[n]), column);
@@ -179,14 +225,22 @@ class VectorReader {
   VectorHeader header_;
   LogicTable table_;
   bool header_follows_tab_ = false;
+  std::size_t tabs_at_end_ = 0;  // Of the current row. Each stands before an empty cell.
+  bool has_ended_ = false;
   std::optional<std::uint64_t> last_number_;
   Logic* row_ = nullptr;
 };
 
 }  // namespace
 
-LogicTable read_vectors(TextStream& stream, const Design& design, BusOrder order,
-                        const Warn& warn) {
+LogicTable read_vectors(TextStream& stream, const Design& design, BusOrder order, const Warn& warn,
+                        std::optional<LogicTable>* recorded) {
+  refuse_stil(stream);
+  if (is_atalanta_file(stream.start())) {
+    AtalantaPatterns patterns = read_atalanta_patterns(stream, design, order);
+    if (recorded != nullptr) *recorded = std::move(patterns.responses);
+    return std::move(patterns.vectors);
+  }
   return VectorReader(stream, design, order, warn).read();
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 
 #include "fabric/design/ports.h"
 #include "sim/design/design_test.h"
@@ -10,8 +11,9 @@
 
 namespace fabfault {
 
-// Gives a column for each input and at least one cycle, or throws an InputError.
+// Gives a column for each input and at least one cycle, or throws an InputError. `recorded` gets
+// the outputs of a file that has them.
 LogicTable read_vectors(TextStream& stream, const Design& design, BusOrder order,
-                        const Warn& warn = nullptr);
+                        const Warn& warn = nullptr, std::optional<LogicTable>* recorded = nullptr);
 
 }  // namespace fabfault

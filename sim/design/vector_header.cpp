@@ -34,10 +34,17 @@ std::string_view without_row_number(std::string_view line) {
 }
 
 std::string_view without_row_comment(std::string_view line) {
-  return trim(line.substr(0, std::min(line.find_first_of("#*"), line.find("//"))));
+  bool is_quoted = false;
+  for (std::size_t at = 0; at < line.size(); ++at) {
+    is_quoted = is_quoted != (line[at] == '"');
+    if (!is_quoted && (line[at] == '#' || line[at] == '*' || line.substr(at).starts_with("//")))
+      return trim(line.substr(0, at));
+  }
+  return trim(line);
 }
 
-std::vector<std::string> cells_of_row(std::string_view line, const Place& place) {
+std::vector<std::string> cells_of_row(std::string_view line, const Place& place,
+                                      std::size_t columns) {
   line = without_row_comment(line);
   CsvRow row;
   if (line.find_first_of(",;\t\"") == std::string_view::npos) {
@@ -50,12 +57,16 @@ std::vector<std::string> cells_of_row(std::string_view line, const Place& place)
   } catch (const InputError&) {
     throw InputError(place, "a double quote is never closed");
   }
-  while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
+  while (row.cells.size() > columns && row.cells.back().empty()) row.cells.pop_back();
   return row.cells;
 }
 
 InputError not_a_value(std::string_view text, const Place& place) {
   return {place, fmt::format("expected 0, 1 or x at {}", quote(text))};
+}
+
+bool VectorHeader::Column::counts_cycles() const {
+  return inputs.empty() && equal_ignoring_case(name, "cycle");
 }
 
 // That is how numpy writes a header.
@@ -91,7 +102,9 @@ bool VectorHeader::take(std::string_view line, const Place& place) {
   std::vector<std::string> cells;
   try {
     cells = cells_of_row(line, place);
-    columns_ = at_place(place, [&] { return columns_of(cells); });
+    // Words between blanks are more likely a title that mentions the inputs.
+    const bool takes_foreign = line.find_first_of(",;\t") != std::string_view::npos;
+    columns_ = at_place(place, [&] { return columns_of(cells, takes_foreign); });
     line_ = line;
     error_.reset();
   } catch (const InputError& error) {
@@ -112,23 +125,25 @@ void VectorHeader::finish() const {
   if (error_) throw InputError(*error_);
 }
 
-std::vector<VectorHeader::Column> VectorHeader::columns_of(
-    const std::vector<std::string>& names) const {
+std::vector<VectorHeader::Column> VectorHeader::columns_of(const std::vector<std::string>& names,
+                                                           bool takes_foreign) const {
   std::vector<Column> columns;
   std::vector<bool> given(design_.inputs.size());
   for (const std::string& name : names) {
-    const Column& column = columns.emplace_back(Column{name, inputs_.find(name)});
-    if (column.inputs.empty() && !name.empty() && !equal_ignoring_case(name, "cycle")) {
-      throw InputError(design_.clock.valid() && name == design_.name_of(design_.clock)
-                           ? quote(name) + " is the clock, which has no column: a row is a cycle"
-                           : "in the header: " + unknown_name("input", name, inputs_.choices()));
-    }
+    const Column& column = columns.emplace_back(Column{name, inputs_.find(spelling_(name))});
+    if (design_.clock.valid() && spelling_(name) == design_.name_of(design_.clock))
+      throw InputError(quote(name) + " is the clock, which has no column: a row is a cycle");
     for (const std::uint32_t input : column.inputs) {
       if (given[input]) throw InputError(quote(inputs_.names()[input]) + " has two columns");
       given[input] = true;
     }
   }
   const std::size_t missing = std::find(given.begin(), given.end(), false) - given.begin();
+  for (const Column& column : columns) {
+    // Where an input lacks a column, this one is probably its name misspelt.
+    if (column.is_foreign() && (missing < given.size() || given.empty() || !takes_foreign))
+      throw InputError("in the header: " + unknown_name("input", column.name, inputs_.choices()));
+  }
   if (missing < given.size()) {
     throw InputError("the header has no column for input " + quote(inputs_.names()[missing]));
   }
@@ -147,7 +162,7 @@ std::vector<VectorHeader::Column> VectorHeader::columns_if_any(std::string_view 
       named += width;
     }
     if (named == design_.inputs.size() && !cells.empty() && !inputs_.find(cells.back()).empty())
-      return columns_of(cells);
+      return columns_of(cells, false);
   } catch (const InputError&) {
     return {};
   }
