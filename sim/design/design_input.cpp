@@ -8,6 +8,7 @@
 #include "fabric/design/bench.h"
 #include "fabric/design/blif_design.h"
 #include "fabric/design/verilog.h"
+#include "sim/design/recorded_start.h"
 #include "sim/design/vcd_vectors.h"
 #include "sim/design/vector_file.h"
 #include "support/file_bytes.h"
@@ -120,8 +121,9 @@ BusOrder read_design(const DesignOptions& options, const Warn& warn, bool with_h
   if (options.verilog != VerilogOptions())
     throw InputError({files[0].name},
                      "is not Verilog, so it takes no parameters, macros or includes");
-  input.test.design = format == DesignFormat::Bench ? read_bench(files[0], clock_port)
-                                                    : read_blif_design(files, top, clock_port);
+  input.test.design = format == DesignFormat::Bench
+                          ? read_bench(files[0], clock_port)
+                          : read_blif_design(files, top, clock_port, {}, warn);
   return BusOrder::HighestIndex;
 }
 
@@ -153,6 +155,7 @@ void read_stimulus(const DesignOptions& options, BusOrder order, const Warn& war
   if (extension_of(options.vectors) == ".vcd" || trim(stream.start()).starts_with('$')) {
     DumpSamples samples = read_vcd(stream, design, order, options, warn);
     input.test.vectors = std::move(samples.vectors);
+    start_as_recorded(input.test, samples.outputs, samples.state, stream.name(), warn);
     input.recorded = std::move(samples.outputs);
   } else if (options.scope) {
     throw InputError({options.vectors}, "is not a dump, so it has no --scope");
@@ -161,7 +164,7 @@ void read_stimulus(const DesignOptions& options, BusOrder order, const Warn& war
     throw InputError("--clock: " + unknown_name("input", *options.clock,
                                                 Ports::inputs_of(design, order).choices()));
   } else {
-    input.test.vectors = read_vectors(stream, design, order, warn);
+    input.test.vectors = read_vectors(stream, design, order, warn, &input.recorded);
   }
   if (!with_hashes) return;
   input.hashes[options.vectors] = folder ? hash_file_bytes(options.vectors) : stream.finish_hash();
