@@ -87,7 +87,8 @@ def run_trial(seed: int, program: str, folder: Path) -> Trial:
         (folder / name).write_text(text)
     icarus = run("iverilog", "-g2012", "-o", "bench.vvp", "bench.v", design.source_name)
     if icarus.returncode == 0:
-        icarus = run("vvp", "-n", "bench.vvp")
+        # Icarus Verilog 11 never ends on some designs with always_comb.
+        icarus = run("timeout", "2", "vvp", "-n", "bench.vvp")
     expected = re.findall(r"^=(\w+)$", icarus.stdout, re.MULTILINE)
     if len(expected) != len(design.vectors):
         return Trial(Outcome.NO_REFERENCE, icarus.stderr.strip())

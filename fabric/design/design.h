@@ -31,8 +31,8 @@ enum class DriverKind : std::uint8_t {
   Unknown,  // Constant X.
 };
 
-// The function of a gate, as BLIF gives it. With more than Gate::kMostInputs pins it is unate: no
-// pin is '0' in one cube and '1' in another.
+// The function of a gate, as BLIF gives it. With more than Gate::kMostInputs pins it is evaluated
+// cube by cube: see is_sum_of_products().
 struct Cover {
   // Each cube has '0', '1' or '-' for every pin.
   std::vector<std::string> cubes;

@@ -27,4 +27,7 @@ VerilogDesign read_verilog(std::span<const TextFile> files, const std::string& t
                            const std::string& clock, const VerilogOptions& options,
                            const std::function<void(const std::string&)>& warn);
 
+// How a parameter in force differs from the bits that a dump has for it. Empty if none does.
+std::string parameter_conflict(const Elaboration& elaboration, const NamedValues& recorded);
+
 }  // namespace fabfault

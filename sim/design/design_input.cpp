@@ -7,6 +7,7 @@
 
 #include "fabric/design/bench.h"
 #include "fabric/design/blif_design.h"
+#include "fabric/design/cell_library.h"
 #include "fabric/design/verilog.h"
 #include "sim/design/recorded_start.h"
 #include "sim/design/vcd_vectors.h"
@@ -98,10 +99,15 @@ BusOrder read_design(const DesignOptions& options, const Warn& warn, bool with_h
   for (const std::string& name : options.files) {
     const TextFile& file = files.emplace_back(TextStream(name, with_hashes).read_all());
     if (with_hashes) input.hashes[name] = file.sha256;
-    if (files.size() > 1 &&
-        (format_of(file) != format_of(files[0]) || format_of(file) == DesignFormat::Bench)) {
-      throw InputError({name}, "a design is one .bench file, or BLIF files, or Verilog files");
-    }
+  }
+  // With BLIF, the Verilog files are the models of its cells.
+  const auto others = std::stable_partition(files.begin(), files.end(), [](const TextFile& file) {
+    return format_of(file) != DesignFormat::Verilog;
+  });
+  for (auto file = files.begin(); file != others && files.size() > 1; ++file) {
+    if (format_of(*file) == DesignFormat::Bench)
+      throw InputError({file->name},
+                       "a design is one .bench file, or BLIF files, or Verilog files");
   }
   const std::string top = options.top.value_or("");
   // The clock may be named by its path in a dump.
@@ -118,12 +124,20 @@ BusOrder read_design(const DesignOptions& options, const Warn& warn, bool with_h
     if (with_hashes) input.hashes.merge(read.hashes);
     return BusOrder::FirstDeclared;
   }
-  if (options.verilog != VerilogOptions())
-    throw InputError({files[0].name},
-                     "is not Verilog, so it takes no parameters, macros or includes");
-  input.test.design = format == DesignFormat::Bench
-                          ? read_bench(files[0], clock_port)
-                          : read_blif_design(files, top, clock_port, {}, warn);
+  const std::span<const TextFile> netlists(files.begin(), others);
+  const std::span<const TextFile> models(others, files.end());
+  VerilogOptions allowed;
+  if (format == DesignFormat::Blif) allowed.liberty = options.verilog.liberty;
+  if (!options.verilog.parameters.empty() || (models.empty() && options.verilog != allowed))
+    throw InputError({files[0].name}, "is not Verilog, and takes none of its options");
+  if (format == DesignFormat::Bench) {
+    input.test.design = read_bench(files[0], clock_port);
+    return BusOrder::HighestIndex;
+  }
+  InputHashes of_cells;
+  input.test.design = read_blif_design(
+      netlists, top, clock_port, read_cells(netlists, models, options.verilog, of_cells), warn);
+  if (with_hashes) input.hashes.merge(of_cells);
   return BusOrder::HighestIndex;
 }
 
@@ -154,6 +168,10 @@ void read_stimulus(const DesignOptions& options, BusOrder order, const Warn& war
       folder ? convert_fst(options.vectors, *folder) : TextStream(options.vectors, with_hashes);
   if (extension_of(options.vectors) == ".vcd" || trim(stream.start()).starts_with('$')) {
     DumpSamples samples = read_vcd(stream, design, order, options, warn);
+    if (input.elaboration) {
+      const std::string conflict = parameter_conflict(*input.elaboration, samples.parameters);
+      if (!conflict.empty()) throw InputError({options.vectors}, conflict);
+    }
     input.test.vectors = std::move(samples.vectors);
     start_as_recorded(input.test, samples.outputs, samples.state, stream.name(), warn);
     input.recorded = std::move(samples.outputs);

@@ -38,10 +38,12 @@ class Children(ProductTest):
         self.environment = {
             **os.environ, "PATH": f"{self.folder / 'bin'}:{os.environ['PATH']}",
             "TMPDIR": str(self.folder / "tmp"), "FABFAULT_CACHE": str(self.folder / "cache"),
-            "SCRATCH": str(self.folder)}
+            "SCRATCH": str(self.folder), "FABFAULT_YOSYS": "yosys"}
 
     def assert_nothing_is_left(self):
-        self.assertEqual(os.listdir(self.folder / "tmp") + os.listdir(self.folder / "cache"), [])
+        left = os.listdir(self.folder / "tmp") + os.listdir(self.folder / "cache")
+        finished = ("elaboration-", "source-check-", "icarus-")
+        self.assertEqual([name for name in left if not name.startswith(finished)], [])
 
     def test_a_signal_ends_each_tool_with_its_children_and_removes_its_files(self):
         self.write("dump.fst", "")
@@ -74,11 +76,11 @@ class Children(ProductTest):
                 self.assert_nothing_is_left()
 
     def test_ctrl_c_reaches_yosys_too_and_is_no_error(self):
-        self.write("slow.v", "module slow(input [511:0] a, b, output [511:0] y);\n"
-                             "assign y = a * b * a * b * a; endmodule\n")
+        self.write("slow.v", "module slow(input a, output reg y); integer n;\n"
+                             "always @* for (n = 0; n < 99999; n = n + 1) y = a; endmodule\n")
         process = self.start("grade", "slow.v", *COUNTER[2:], "--out", "out", env=self.environment,
                              start_new_session=True)
-        wait_until(lambda: list((self.folder / "tmp").glob("*/tops.txt")))
+        wait_until(lambda: list((self.folder / "tmp").glob("*/script.ys")))
         os.killpg(process.pid, signal.SIGINT)
         errors = process.communicate()[1]
         self.assertNotIn("error", errors)

@@ -148,6 +148,22 @@ class DebianYosys(ProductTest):
                               (["--file-list", "v.txt"], "v.txt:1: '00' is neither")):
             self.assertIn(cause, self.grade(source, "00", *words, *option, status=2).stderr)
 
+    def test_a_dump_of_another_parameter_is_refused(self):
+        self.write("d.v", "module t #(parameter N = 0) (input clk, a, output y);\n"
+                   "assign y = a | N > 5; endmodule")
+        self.write("run.vcd", "$scope module tb $end $scope module t $end $var wire 1 ! clk $end\n"
+                   "$var wire 1 a a $end $var parameter 32 n N $end $upscope $end $upscope $end\n"
+                   "$enddefinitions $end\n#0\n0!\n1a\nb11 n\n#1\n1!\n")
+        words = ["grade", "d.v", "--vectors", "run.vcd", "--clock", "clk"]
+        environment = {**os.environ, "FABFAULT_YOSYS": self.YOSYS}
+        self.assertIn("give --param N=3", self.fabfault(*words, status=2, env=environment).stderr)
+        self.assertIn("N=3", self.fabfault(*words, "--param", "N=3", env=environment).stdout)
+
+    def test_a_bit_that_only_the_reset_assigns_keeps_that_value(self):
+        self.assertEqual(self.responses(
+            "module t(input clk, rst, d, output reg [1:0] q); always @(posedge clk, posedge rst)\n"
+            "if (rst) q <= 2; else q[0] <= d; endmodule", "10 01 00"), "10 10 11")
+
     def test_a_buffer_that_the_user_instantiated_has_its_faults(self):
         for buffer in ("buf (n, a);", "pass u(a, n);"):
             self.grade("module pass(input i, output o); assign o = i; endmodule\n"

@@ -76,7 +76,10 @@ void CellBuilder::add(Scope& scope, const std::string& name, const YosysValue& j
   }
   if (type == "$_BUF_" || type == "$buf") {
     const Word from = word_of(scope, json.at("connections").at("A"));
-    for (std::size_t n = 0; n < cell.outputs.size(); ++n) drive(cell.outputs[n], from.at(n), line);
+    for (std::size_t n = 0; n < cell.outputs.size(); ++n) {
+      // slang gives an x to each bit that it has found no driver for, rightly or not.
+      if (type != "$buf" || from.at(n) != kUnselected) drive(cell.outputs[n], from.at(n), line);
+    }
     return;
   }
   Cell& kept = cells_.emplace_back(std::move(cell));

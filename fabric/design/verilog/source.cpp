@@ -42,7 +42,7 @@ class SourceMaker {
       return std::move(source_);
     }
     if (found == definitions_.end())
-      throw InputError("--top: " + unknown_name("module", source_.top, module_names()));
+      throw InputError(unknown_name("module", source_.top, module_names()));
     const std::set<std::string_view> needed = needed_by(found->first);
     std::vector<Range> bodies;
     for (const auto& [name, definition] : definitions_) {

@@ -69,19 +69,48 @@ VerilogDesign read_verilog(std::span<const TextFile> files, const std::string& t
   for (const std::string& name : options.liberty)
     read.hashes[name] = liberty.emplace_back(read_text_file(name)).sha256;
 
-  const verilog::Elaborated elaborated = verilog::elaborate(source, liberty);
-  for (const std::string& warning : elaborated.warnings) {
-    if (warn) warn(warning);
+  const auto build = [&](const verilog::Elaborated& elaborated) {
+    read.elaboration = {elaborated.reader, source.top};
+    verilog::FlatModule flat =
+        verilog::read_yosys_netlist(elaborated.json, source, read.elaboration);
+    read.design = verilog::make_design(flat, source.map, source.top, clock);
+    for (const std::string& warning : elaborated.warnings) {
+      if (warn) warn(warning);
+    }
+  };
+  const verilog::Elaborated first = verilog::elaborate(source, liberty, true);
+  try {
+    build(first);
+  } catch (const InputError& refusal) {
+    // slang loses the bits of a register that only its reset assigns, and the other reader does
+    // not.
+    if (first.reader != verilog::kSlangReader) throw;
+    try {
+      build(verilog::elaborate(source, liberty, false));
+    } catch (const InputError&) {
+      throw InputError(refusal.what());
+    }
   }
-  read.elaboration = {elaborated.reader, source.top};
-  verilog::FlatModule flat = verilog::read_yosys_netlist(elaborated.json, source, read.elaboration);
-  read.design = verilog::make_design(flat, source.map, source.top, clock);
   // What the user set is shown as it was given, since a file's name has been replaced.
   for (const auto& [name, value] : options.parameters) {
     if (value.starts_with('"')) read.elaboration.parameters[name] = value;
   }
   read.elaboration.digest = digest_of(files, read, options);
   return read;
+}
+
+std::string parameter_conflict(const Elaboration& elaboration, const NamedValues& recorded) {
+  for (const auto& [name, value] : elaboration.parameters) {
+    const auto found = recorded.find(name);
+    if (found == recorded.end()) continue;
+    const std::string other = verilog::parameter_text(found->second);
+    // Negative numbers and strings have several spellings, so only plain numbers are compared.
+    if (parse_unsigned(value) && parse_unsigned(other) && value != other)
+      return fmt::format(
+          "was simulated with {0}={1}, but the design is read with {0}={2}; give --param {0}={1}",
+          name, other, value);
+  }
+  return "";
 }
 
 }  // namespace fabfault

@@ -94,17 +94,18 @@ class YosysRun {
     return "elaboration-" + hash.finish();
   }
 
-  Elaborated run() {
+  Elaborated run(bool tries_slang) {
     const TemporaryFolder folder;
     folder.write(std::string(kSourceFile), source_.text);
     for (const auto& [name, file] : source_.loads) folder.write(name, file.text);
     for (std::size_t n = 0; n < liberty_.size(); ++n)
       folder.write(fmt::format("{}.lib", n), liberty_[n].text);
-    if (attempt(folder, slang_script())) return {"read_slang", {}, folder.read("netlist.json")};
+    if (tries_slang && attempt(folder, slang_script()))
+      return {std::string(kSlangReader), {}, folder.read("netlist.json")};
     // A port that is an expression needs a flat design, whose nets then all belong to the top.
     if (complaint_.cause.find("kept module boundary") != std::string::npos &&
         attempt(folder, slang_script(false)))
-      return {"read_slang", {}, folder.read("netlist.json")};
+      return {std::string(kSlangReader), {}, folder.read("netlist.json")};
     // The first reader that can name a line has the last word.
     const Complaint of_slang = complaint_;
     const bool is_system_verilog = std::ranges::any_of(
@@ -237,9 +238,9 @@ class YosysRun {
 
 }  // namespace
 
-Elaborated elaborate(const Source& source, std::span<const TextFile> liberty) {
+Elaborated elaborate(const Source& source, std::span<const TextFile> liberty, bool tries_slang) {
   YosysRun yosys(source, liberty);
-  const std::string key = yosys.cache_key();
+  const std::string key = yosys.cache_key() + (tries_slang ? "" : "-own");
   Elaborated result;
   // An entry has the reader and each warning on a line, and then the netlist.
   if (const std::optional<std::string> entry = read_cache_entry(key)) {
@@ -248,7 +249,7 @@ Elaborated elaborate(const Source& source, std::span<const TextFile> liberty) {
         split(std::string_view(*entry).substr(0, end), '\n');
     result = {std::string(lines[0]), {lines.begin() + 1, lines.end()}, entry->substr(end + 1)};
   } else {
-    result = yosys.run();
+    result = yosys.run(tries_slang);
     std::string head = result.reader + '\n';
     for (const std::string& warning : result.warnings) head += warning + '\n';
     write_cache_entry(key, head + result.json);

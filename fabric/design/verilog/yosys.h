@@ -9,6 +9,8 @@
 
 namespace fabfault::verilog {
 
+constexpr std::string_view kSlangReader = "read_slang";
+
 struct Elaborated {
   std::string reader;  // The command of Yosys that read it.
   std::vector<std::string> warnings;
@@ -18,6 +20,6 @@ struct Elaborated {
 // It uses read_slang if this Yosys has that and it takes the source, and else read_verilog. The
 // result is cached by content. Throws an InputError with the user's file and line, or a
 // ResourceError if there is no Yosys.
-Elaborated elaborate(const Source& source, std::span<const TextFile> liberty);
+Elaborated elaborate(const Source& source, std::span<const TextFile> liberty, bool tries_slang);
 
 }  // namespace fabfault::verilog

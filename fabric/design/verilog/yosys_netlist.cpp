@@ -5,6 +5,7 @@
 #include "fabric/design/ports.h"
 #include "fabric/design/verilog/cell_builder.h"
 #include "fabric/design/verilog/udp.h"
+#include "fabric/design/verilog/yosys.h"
 
 namespace fabfault::verilog {
 namespace {
@@ -219,7 +220,7 @@ FlatModule read_yosys_netlist(std::string_view json, const Source& source,
   const YosysValue netlist = YosysValue::parse(json, nullptr, false);
   if (netlist.is_discarded())
     throw InputError(place, "Yosys wrote a netlist that cannot be read; is a name not ASCII?");
-  const bool is_from_slang = elaboration.front_end == "read_slang";
+  const bool is_from_slang = elaboration.front_end == kSlangReader;
   const std::string_view creator = text_in(netlist, "creator");
   elaboration.front_end =
       fmt::format("{} with {}", creator.substr(0, creator.find(" (")), elaboration.front_end);

@@ -323,7 +323,7 @@ TEST(Verilog, RefusesWithLineAndCause) {
   DesignFiles files = verilog("module m(inout p); assign p = 1; endmodule");
   EXPECT_THAT(files.refusal(), StartsWith("d.v:1: port 'p' is an inout"));
   files.options.top = "m; help";
-  EXPECT_THAT(files.refusal(), StartsWith("--top: unknown module"));
+  EXPECT_THAT(files.refusal(), StartsWith("unknown module"));
 }
 
 }  // namespace
