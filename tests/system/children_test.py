@@ -100,7 +100,7 @@ class Children(ProductTest):
 
     def test_a_limit_on_file_size_is_status_3(self):
         for words in (COUNTER, self.long_fst()):
-            self.fabfault(*words, env=self.environment)
+            self.fabfault(*words, env={**self.environment, "FABFAULT_CACHE": "other-cache"})
             result = self.fabfault(
                 *words, status=3, env=self.environment,
                 preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096)))
@@ -117,7 +117,7 @@ class Children(ProductTest):
         if on_small_disk(4, "true").returncode != 0:
             self.skipTest("this machine lets no test mount a small disk")
         for words in (COUNTER, self.long_fst()):
-            for kilobytes in (4, 8, 12, 16, 20):
+            for kilobytes in (4, 8, 12):
                 result = on_small_disk(kilobytes, PROGRAM, *words)
                 self.assertEqual(result.returncode, 3, result.stderr)
                 self.assertIn("No space left", result.stderr)

@@ -11,7 +11,8 @@ from pathlib import Path
 from product import ProductTest
 
 DATA = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share")
-CURRENT = os.environ.get("FABFAULT_YOSYS") or shutil.which("yosys", path=DATA / "fabfault/yosys/bin")
+INSTALLED = shutil.which("yosys", path=DATA / "fabfault/yosys/bin")
+CURRENT = os.environ.get("FABFAULT_YOSYS") or INSTALLED
 PAIRS = "00100110 00010011 10111000 11001100"
 BUSES = "module top(input [3:0] a, b, output [3:0] y);\n"
 CLOCKED = "module top(input clk, input [3:0] a, b, output reg [3:0] y);\n"
@@ -76,7 +77,7 @@ class DebianYosys(ProductTest):
         return {row["fault"][4:] for row in self.rows("out/faults.csv")}
 
     def test_what_only_a_simulator_acts_on_is_no_obstacle(self):
-        for body in ('if (a == 15) $error("overflow"); else $display("%d", a); if (b == 15) $finish;',
+        for body in ('if (a == 15) $error("full"); else $display("%d", a); if (b == 15) $finish;',
                      'assert (a != 15) else $fatal(1, "no");'):
             source = f"{CLOCKED}always @(posedge clk) begin y <= a + b; {body} end endmodule"
             self.assertEqual(self.responses(source, PAIRS, name="d.sv"), "xxxx 1000 0100 0011")
@@ -130,11 +131,13 @@ class DebianYosys(ProductTest):
                          "1001 0110 1111 0011")
 
     def test_parameters_macros_and_file_lists(self):
-        source = """module top #(parameter STEP = 1, parameter FILE = "none.hex", WIDE = 40'hff00000001)
-            (input [1:0] a, output [3:0] y); reg [3:0] m [0:3]; initial $readmemh(FILE, m);
+        source = """module top #(parameter STEP = 1, parameter FILE = "none.hex",
+              WIDE = 40'hff00000001) (input [1:0] a, output [3:0] y);
+            reg [3:0] m [0:3]; initial $readmemh(FILE, m);
             sub s(m[a] + STEP + `MORE, y); endmodule"""
         (self.folder / "rtl").mkdir()
-        self.write("rtl/sub.v", "module sub(input [3:0] a, output [3:0] y); assign y = a; endmodule")
+        self.write("rtl/sub.v", "module sub(input [3:0] a, output [3:0] y); assign y = a;\n"
+                   "endmodule")
         self.write("rtl/all.f", "// Sources\r\n+define+MORE=4'd2+OTHER\r\n-f more.f\r\n")
         self.write("rtl/more.f", "# Beside this list\nsub.v\n")
         self.write("two words.hex", "0 1 2 3\n")
@@ -168,7 +171,7 @@ class DebianYosys(ProductTest):
         for buffer in ("buf (n, a);", "pass u(a, n);"):
             self.grade("module pass(input i, output o); assign o = i; endmodule\n"
                        f"module top(input a, b, output x, y, z); wire n, alias_ = b; {buffer}\n"
-                       "assign x = n & b, y = n | alias_, z = a ^ b; endmodule", "00", "--top", "top")
+                       "assign x = n & b, y = n | alias_, z = a ^ b; endmodule", "00", "--top=top")
             self.assertEqual(self.sites(), {"a", "a~z", "a~n" if "buf" in buffer else "a~u.i", "b",
                                             "b~x", "b~y", "b~z", "n", "n~x", "n~y", "x", "y", "z"})
 
@@ -197,17 +200,20 @@ class DebianYosys(ProductTest):
         for body, cause in (("/* two\nlines */ trireg t;", "d.v:3: 'trireg' is a switch-level"),
                             ('`include "wrong.vh"', "wrong.vh:3: "),
                             ("\nabsent u(a, y);", "d.v:3: unknown module 'absent'"),
-                            ("reg r; always @* if (a) r = b;\nassign y = r;", "d.v:2: 'y' is a level"),
-                            ("l u(y, a, b); endmodule\nprimitive l(q, d, g); output reg q; input d, g;"
+                            ("reg r; always @* if (a) r = b;\nassign y = r;",
+                             "d.v:2: 'y' is a level"),
+                            ("l u(y, a, b); endmodule\nprimitive l(q, d, g);"
+                             "output reg q; input d, g;"
                              "table 0 1 : ? : 0; 1 1 : ? : 1; ? 0 : ? : -; endtable endprimitive "
                              "module spare;", "d.v:3: the user-defined primitive 'l' is a level")):
-            result = self.grade(f"module m(input a, b, output y);\n{body}\nendmodule", "00", "--top",
-                                "m", status=2)
+            result = self.grade(f"module m(input a, b, output y);\n{body}\nendmodule", "00",
+                                "--top", "m", status=2)
             self.assertIn(cause, result.stderr)
             self.assertNotRegex(result.stderr, "ERROR|design.sv|fabfault_")
 
     def test_a_design_is_elaborated_once_for_its_content(self):
-        self.write("counting", f'#!/bin/sh\necho >>"$(dirname "$0")/runs"\nexec {self.YOSYS} "$@"\n')
+        self.write("counting",
+                   f'#!/bin/sh\necho >>"$(dirname "$0")/runs"\nexec {self.YOSYS} "$@"\n')
         (self.folder / "counting").chmod(0o755)
         self.YOSYS = str(self.folder / "counting")
         source = ROM.format('initial $readmemh("words.hex", store);')
@@ -245,7 +251,8 @@ class CurrentYosys(DebianYosys):
         self.write("words.hex", "9 6 f 3\n")
         for source, vectors, expected in (
             (ROM.format('initial begin for (k = 0; k < 4; k = k + 1) store[k] = 0;\n'
-                        '$readmemh("words.hex", store); end'), "00 01 10 11", "1001 0110 1111 0011"),
+                        '$readmemh("words.hex", store); end'), "00 01 10 11",
+             "1001 0110 1111 0011"),
             (BUSES + "nand g[3:0] (y, a, b); endmodule", PAIRS, "1101 1110 0111 0011"),
             (BUSES + "s u(.d(a[1:0]), .y(y)); endmodule module s(.d({\\d[1] , \\d[0] }), y);\n"
              "input \\d[1] , \\d[0] ; output [3:0] y; assign y = {\\d[0] , \\d[1] }; endmodule",
