@@ -27,7 +27,8 @@ class OperatorBuilder {
       if (std::optional<Word> word = (this->*family)(type))
         return extended(*word, in_.width, false);
     }
-    for (const auto family : {&OperatorBuilder::reduction, &OperatorBuilder::comparison}) {
+    for (const auto family : {&OperatorBuilder::reduction, &OperatorBuilder::comparison,
+                              &OperatorBuilder::library_gate}) {
       if (const std::optional<Node> bit = (this->*family)(type))
         return extended({*bit}, in_.width, false);
     }
@@ -66,6 +67,19 @@ class OperatorBuilder {
           gate(kind->second, pins, in_.is_written && std::ranges::none_of(pins, is_constant)));
     }
     return result;
+  }
+
+  // Those of the gates that read_liberty makes which bitwise() does not cover.
+  std::optional<Node> library_gate(std::string_view type) {
+    if (!type.starts_with("$_") || in_.a.empty() || in_.b.empty()) return std::nullopt;
+    const Node left = in_.a[0];
+    const Node right = in_.b[0];
+    if (type == "$_ANDNOT_") return graph_.all({left, graph_.invert(right)});
+    if (type == "$_ORNOT_") return graph_.any({left, graph_.invert(right)});
+    if (type == "$_NAND_") return graph_.invert(graph_.all({left, right}));
+    if (type == "$_NOR_") return graph_.invert(graph_.any({left, right}));
+    if (type == "$_XNOR_") return graph_.parity({left, right, kOne});
+    return std::nullopt;
   }
 
   std::optional<Node> reduction(std::string_view type) {

@@ -128,14 +128,19 @@ class SourceMaker {
     return names;
   }
 
-  // The unused cells of a library are no candidates, unless there is nothing else.
+  // The unused cells of a library are no candidates, unless there is nothing else. Nor is a module
+  // without an output, such as a bench or a supply pad.
   [[nodiscard]] std::string only_unused() const {
     std::set<std::string_view> used = primitives_;
     for (const auto& [name, definition] : definitions_)
       used.insert(definition.uses.begin(), definition.uses.end());
     std::vector<std::string> tops = module_names();
     std::erase_if(tops, [&](const std::string& name) { return used.contains(name); });
-    const auto is_cell = [&](const std::string& name) { return definitions_.at(name).is_cell; };
+    const auto is_cell = [&](const std::string& name) {
+      const Definition& definition = definitions_.at(name);
+      return definition.is_cell ||
+             tokens_.find("output", definition.range.first) >= definition.range.end;
+    };
     if (!std::ranges::all_of(tops, is_cell)) std::erase_if(tops, is_cell);
     if (tops.size() == 1) return tops.front();
     throw InputError({source_.map.files.front()},
