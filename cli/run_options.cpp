@@ -109,7 +109,7 @@ void parse_bitstream_options(const Arguments& arguments, DesignOptions& options)
   }
   if (options.files.size() > 1)
     throw InputError("a bitstream is graded alone, without other design files");
-  for (const std::string name : {"--top", "--init", "--alarm"}) {
+  for (const std::string name : {"--top", "--init", "--alarm", "--only", "--exclude", "--prove"}) {
     if (arguments.has(name)) throw InputError("a bitstream takes no " + name);
   }
   for (const Option& option : verilog_option_list()) {
@@ -205,6 +205,9 @@ Options design_option_list() {
       {"--observe", "A,B", "The functional outputs (default: all that are no alarms)", true},
       {"--alarm", "A,B", "The outputs of checkers, each as NAME, NAME=high or NAME=low", true},
       {"--alarm-within", "N", "Credit an alarm only up to N cycles after the wrong output"},
+      {"--only", "PATTERN", "Only the faults of these instances or nets, such as cpu.alu", true},
+      {"--exclude", "PATTERN", "Leave out the faults of these instances or nets", true},
+      {"--prove", "", "Prove by SAT which escapes are combinationally redundant"},
   };
   return options + verilog_option_list() + bitstream_option_list();
 }
@@ -231,6 +234,9 @@ DesignOptions parse_design_options(const Arguments& arguments) {
     }
     options.flip_at.push_back(static_cast<std::uint32_t>(*cycle));
   }
+  options.only = arguments.items("--only");
+  options.exclude = arguments.items("--exclude");
+  options.proves_redundancy = arguments.has("--prove");
   parse_bitstream_options(arguments, options);
   return options;
 }

@@ -34,27 +34,18 @@ Logic forced_by_pin(const Driver& gate, bool value) {
   }
 }
 
-// Numbers each stuck-at fault: those on stems, then those on branches.
-class StuckLines {
- public:
-  StuckLines(const Design& design, const Fanout& fanout) : design_(design), fanout_(fanout) {}
+constexpr FaultKind stuck_at(bool value) {
+  return value ? FaultKind::Sa1 : FaultKind::Sa0;
+}
 
-  [[nodiscard]] std::size_t size() const {
-    return 2 * (design_.drivers.size() + design_.reads.size());
-  }
-  [[nodiscard]] std::uint32_t number(NetId net, ReaderId reader, bool value) const {
-    const bool is_branch = reader.valid() && fanout_.readers_of(net).size() > 1;
-    const std::size_t line = is_branch ? design_.drivers.size() + reader.index() : net.index();
-    return static_cast<std::uint32_t>(2 * line + (value ? 1 : 0));
-  }
+}  // namespace
 
- private:
-  const Design& design_;
-  const Fanout& fanout_;
-};
-
-DisjointSets join_equivalents(const Design& design, const StuckLines& lines) {
-  DisjointSets classes(lines.size());
+Equivalences::Equivalences(const Design& design, const Fanout& fanout)
+    : design_(design),
+      fanout_(fanout),
+      decides_(2 * (design.drivers.size() + design.reads.size())),
+      classes_(decides_.size()) {
+  DisjointSets sets(size());
   for (const NetId net : design.nets()) {
     const Driver& gate = design[net];
     const bool is_cover = gate.kind == DriverKind::Cover;
@@ -65,28 +56,42 @@ DisjointSets join_equivalents(const Design& design, const StuckLines& lines) {
       for (const bool value : {false, true}) {
         const Logic forced = is_cover ? of_cover[pin][value ? 1 : 0] : forced_by_pin(gate, value);
         if (forced == Logic::X) continue;
-        classes.join(lines.number(net, {}, forced == Logic::One),
-                     lines.number(design.net_of(reader), reader, value));
+        const std::uint32_t at_pin = number_of({stuck_at(value), design.net_of(reader), reader});
+        decides_[at_pin] = true;
+        // The first set gives its name to both, and a pin has been the last of its own so far.
+        sets.join(number_of({stuck_at(forced == Logic::One), net}), at_pin);
       }
     }
   }
-  return classes;
+  for (std::uint32_t number = 0; number < size(); ++number) classes_[number] = sets.find(number);
 }
 
-}  // namespace
+// The faults on stems come first, and then those on branches.
+std::uint32_t Equivalences::number_of(const Fault& fault) const {
+  const bool is_branch = fault.reader().valid() && fanout_.readers_of(fault.net()).size() > 1;
+  const std::size_t line =
+      is_branch ? design_.drivers.size() + fault.reader().index() : fault.net().index();
+  return static_cast<std::uint32_t>(2 * line + (fault.kind() == FaultKind::Sa1 ? 1 : 0));
+}
+
+Fault Equivalences::last_of(std::uint32_t fault_class) const {
+  const FaultKind kind = stuck_at(fault_class % 2 == 1);
+  const std::size_t line = fault_class / 2;
+  if (line < design_.drivers.size()) return {kind, NetId(line)};
+  const ReaderId reader(line - design_.drivers.size());
+  return {kind, design_.net_of(reader), reader};
+}
 
 std::vector<std::uint32_t> first_equivalents(const Design& design, const Fanout& fanout,
                                              const FaultList& faults) {
-  const StuckLines lines(design, fanout);
-  DisjointSets classes = join_equivalents(design, lines);
-  std::vector<std::uint32_t> first_of_class(lines.size(), UINT32_MAX);
+  const Equivalences classes(design, fanout);
+  std::vector<std::uint32_t> first_of_class(classes.size(), UINT32_MAX);
   std::vector<std::uint32_t> firsts(faults.size());
   for (std::uint32_t i = 0; i < faults.size(); ++i) {
     firsts[i] = i;
     const Fault& fault = faults[i].front();
     if (faults[i].size() > 1 || !fault.is_stuck_at()) continue;
-    std::uint32_t& first = first_of_class[classes.find(
-        lines.number(fault.net(), fault.reader(), fault.kind() == FaultKind::Sa1))];
+    std::uint32_t& first = first_of_class[classes.class_of(fault)];
     firsts[i] = first = std::min(first, i);
   }
   return firsts;

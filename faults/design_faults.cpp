@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "fabric/design/ports.h"
 #include "support/error.h"
 #include "support/text.h"
 
@@ -31,7 +32,13 @@ void append_escaped(std::string_view name, std::string& text) {
   }
 }
 
-std::string unescaped(std::string_view spelling) {
+bool has(KindSet kinds, FaultKind kind) {
+  return kinds[static_cast<std::size_t>(kind)];
+}
+
+}  // namespace
+
+std::string unescaped_name(std::string_view spelling) {
   std::string name;
   for (std::size_t i = 0; i < spelling.size(); ++i) {
     const bool escape = spelling[i] == '%' && i + 2 < spelling.size();
@@ -41,12 +48,6 @@ std::string unescaped(std::string_view spelling) {
   }
   return name;
 }
-
-bool has(KindSet kinds, FaultKind kind) {
-  return kinds[static_cast<std::size_t>(kind)];
-}
-
-}  // namespace
 
 std::vector<BridgedNets> bridged_groups(FaultSet parts) {
   std::vector<BridgedNets> groups;
@@ -71,6 +72,9 @@ std::vector<BridgedNets> bridged_groups(FaultSet parts) {
 DesignFaults::DesignFaults(const Design& design, std::uint32_t cycles,
                            std::vector<std::uint32_t> flip_at)
     : design_(design), fanout_(design), cycles_(cycles), flip_at_(std::move(flip_at)) {
+  modules_.reserve(design.instances.size());
+  for (const std::string& path : design.instances)
+    modules_.push_back(path.empty() ? design.name : design.name + '.' + path);
   std::sort(flip_at_.begin(), flip_at_.end());
   flip_at_.erase(std::unique(flip_at_.begin(), flip_at_.end()), flip_at_.end());
   if (!flip_at_.empty() && flip_at_.back() > cycles_) {
@@ -91,6 +95,44 @@ KindSet DesignFaults::default_kinds() const {
   return kinds_of({FaultKind::Sa0, FaultKind::Sa1});
 }
 
+bool DesignFaults::has_faults(NetId net) const {
+  const Provenance provenance = design_.origin_of(net).provenance;
+  return provenance == Provenance::Written || provenance == Provenance::Elaborated;
+}
+
+bool DesignFaults::has_faults(ReaderId reader) const {
+  const NetId owner = fanout_.owner_of(reader);
+  if (owner.valid() && !has_faults(owner))
+    return design_.origin_of(owner).provenance == Provenance::Pin;
+  return has_faults(design_.net_of(reader));
+}
+
+NetId DesignFaults::with_faults(NetId net) const {
+  if (has_faults(net)) return net;
+  const std::string name = quote(design_.name_of(net));
+  if (design_.origin_of(net).provenance == Provenance::Pin) {
+    const Fault meant = on_reader(FaultKind::Sa0, ReaderId(design_[net].first_pin));
+    throw InputError(fmt::format(
+        "{} is a pin of a cell, whose faults are on the branch that it reads; write a name such as "
+        "{}",
+        name, name_of({&meant, 1})));
+  }
+  throw InputError(name + (design_[net].pin_count == 0
+                               ? " is a constant that the source does not name, so it has no faults"
+                               : " is inside a cell, whose faults are on its pins"));
+}
+
+ReaderId DesignFaults::with_faults(ReaderId reader) const {
+  if (has_faults(reader)) return reader;
+  const NetId owner = fanout_.owner_of(reader);
+  const NetId net = design_.net_of(reader);
+  const std::string name = quote(design_.name_of(has_faults(net) ? owner : net));
+  throw InputError(fmt::format("this branch has no faults, since {} is {}", name,
+                               !has_faults(net) && design_[net].pin_count == 0
+                                   ? "a constant that the source does not name"
+                                   : "inside a cell, whose faults are on its pins"));
+}
+
 FaultList DesignFaults::universe(KindSet kinds) const {
   if (has(kinds, FaultKind::BridgeAnd) || has(kinds, FaultKind::BridgeOr)) {
     throw InputError(
@@ -104,9 +146,11 @@ FaultList DesignFaults::universe(KindSet kinds) const {
   };
   for (const NetId net : design_.nets()) {
     if (net == design_.clock) continue;
-    add(net, {});
-    if (fanout_.readers_of(net).size() < 2) continue;
-    for (const ReaderId reader : fanout_.readers_of(net)) add(net, reader);
+    if (has_faults(net)) add(net, {});
+    if (has_faults(net) && fanout_.readers_of(net).size() < 2) continue;
+    for (const ReaderId reader : fanout_.readers_of(net)) {
+      if (has_faults(reader)) add(net, reader);
+    }
   }
   if (has(kinds, FaultKind::Flip)) add_flips(faults);
   return faults;
@@ -148,14 +192,29 @@ NetId DesignFaults::find_net(std::string_view name) const {
   std::call_once(indexed_, [&] {
     by_name_.reserve(design_.drivers.size());
     for (const NetId net : design_.nets()) by_name_.emplace(design_.name_of(net), net);
+    for (const OtherName& other : design_.other_names) by_name_.emplace(other.name, other.net);
   });
   const auto found = by_name_.find(name);
   return found == by_name_.end() ? NetId() : found->second;
 }
 
+NetId DesignFaults::find_spelt_net(std::string_view spelling) const {
+  const NetId net = find_net(unescaped_name(spelling));
+  return net.valid() ? net : find_net(spelling);
+}
+
 NetId DesignFaults::named_net(std::string_view name) const {
   const NetId net = find_net(name);
-  if (!net.valid()) throw InputError(unknown_name("net", name, design_.net_names));
+  if (!net.valid()) {
+    const auto bus = by_name_.find(parse_bus_name(name).base);
+    if (by_name_.contains(name) || (bus != by_name_.end() && !bus->second.valid())) {
+      throw InputError(quote(name) +
+                       " has no faults, since it is a constant or no output depends on it");
+    }
+    std::vector<std::string> names = design_.net_names;
+    for (const OtherName& other : design_.other_names) names.push_back(other.name);
+    throw InputError(unknown_name("net", name, names));
+  }
   if (net == design_.clock) {
     throw InputError(fmt::format("{} is the clock, which is free of faults", quote(name)));
   }
@@ -163,12 +222,14 @@ NetId DesignFaults::named_net(std::string_view name) const {
 }
 
 NetId DesignFaults::spelt_net(std::string_view spelling) const {
-  return named_net(unescaped(spelling));
+  const std::string name = unescaped_name(spelling);
+  return named_net(find_net(name).valid() || !find_net(spelling).valid() ? name : spelling);
 }
 
 Fault DesignFaults::on_reader(FaultKind kind, ReaderId reader) const {
   const NetId net = design_.net_of(reader);
-  return {kind, net, fanout_.readers_of(net).size() > 1 ? reader : ReaderId()};
+  if (has_faults(net) && fanout_.readers_of(net).size() == 1) return {kind, net};
+  return {kind, net, with_faults(reader)};
 }
 
 std::vector<ReaderId> DesignFaults::readers_between(NetId net, NetId owner) const {
@@ -187,12 +248,16 @@ std::vector<ReaderId> DesignFaults::readers_between(NetId net, NetId owner) cons
 }
 
 Fault DesignFaults::parse_stuck_at(FaultKind kind, std::string_view site) const {
+  // A net's own name may hold a separator. That counts as one only after the name of a net.
+  if (!find_spelt_net(trim(site.substr(0, site.find_first_of("~@")))).valid() &&
+      find_spelt_net(site).valid())
+    return {kind, with_faults(spelt_net(site))};
   const bool has_suffix = site.find('@') != std::string_view::npos;
   const auto [place, suffix] = has_suffix ? split_once(site, '@', "NET~READER@PIN or NET@output")
                                           : std::pair(site, std::string_view());
   if (place.find('~') == std::string_view::npos) {
     const NetId net = spelt_net(place);
-    if (!has_suffix) return {kind, net};
+    if (!has_suffix) return {kind, with_faults(net)};
     if (!equal_ignoring_case(suffix, kOutputSuffix)) {
       throw InputError(quote(site) + " does not have the form NET@output");
     }
@@ -217,7 +282,7 @@ Fault DesignFaults::parse_flip(std::string_view site) const {
   auto [name, when] = split_once(site, '@', "REGISTER.Q@CYCLE");
   const std::size_t stem = name.size() - std::min(name.size(), kStatePart.size());
   if (equal_ignoring_case(name.substr(stem), kStatePart) &&
-      (find_net(unescaped(name.substr(0, stem))).valid() || !find_net(unescaped(name)).valid())) {
+      (find_spelt_net(name.substr(0, stem)).valid() || !find_spelt_net(name).valid())) {
     name = name.substr(0, stem);
   }
   const NetId net = spelt_net(name);
@@ -235,8 +300,8 @@ Fault DesignFaults::parse_site(FaultKind kind, std::string_view site) const {
   if (kind == FaultKind::Sa0 || kind == FaultKind::Sa1) return parse_stuck_at(kind, site);
   if (kind == FaultKind::Flip) return parse_flip(site);
   const auto [first, second] = split_once(site, '~', "NET~NET");
-  const NetId a = spelt_net(first);
-  const NetId b = spelt_net(second);
+  const NetId a = with_faults(spelt_net(first));
+  const NetId b = with_faults(spelt_net(second));
   if (a == b) throw InputError(quote(site) + " bridges a net with itself");
   return {kind, std::min(a, b), std::max(a, b)};
 }
@@ -249,7 +314,7 @@ std::vector<Fault> DesignFaults::parse_foreign(std::string_view name) const {
   // Without the blank, it may be one of our own names, of a net that ends in "/1".
   if (site.size() == spaced.size() && name.find(':') != std::string_view::npos) return {};
   const FaultKind kind = name.ends_with('0') ? FaultKind::Sa0 : FaultKind::Sa1;
-  if (arrow == std::string_view::npos) return {Fault(kind, named_net(site))};
+  if (arrow == std::string_view::npos) return {Fault(kind, with_faults(named_net(site)))};
 
   const std::string from(trim(site.substr(0, arrow)));
   const std::string to(trim(site.substr(arrow + 2)));
@@ -288,6 +353,17 @@ std::size_t DesignFaults::class_of(const Fault& fault) const {
   return kind == DriverKind::Input      ? InputClass
          : kind == DriverKind::Register ? RegisterClass
                                         : GateClass;
+}
+
+const Origin& DesignFaults::origin_of(const Fault& fault) const {
+  if (!fault.is_stuck_at() || !fault.reader().valid()) return design_.origin_of(fault.net());
+  const NetId owner = fanout_.owner_of(fault.reader());
+  return design_.origin_of(owner.valid() ? owner : fault.net());
+}
+
+SourcePlace DesignFaults::source_of(const Fault& fault) const {
+  const Origin& origin = origin_of(fault);
+  return {modules_[origin.instance], design_.files[origin.file], origin.line};
 }
 
 }  // namespace fabfault

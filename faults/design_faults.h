@@ -18,13 +18,21 @@ struct BridgedNets {
 };
 std::vector<BridgedNets> bridged_groups(FaultSet parts);
 
+// Turns each %XX into its byte.
+std::string unescaped_name(std::string_view spelling);
+
 class DesignFaults final : public FaultSpace {
  public:
   // A register can flip before each of `cycles` cycles. The universe has the flips at `flip_at`, or
   // all if that is empty.
   DesignFaults(const Design& design, std::uint32_t cycles, std::vector<std::uint32_t> flip_at = {});
 
+  [[nodiscard]] const Design& design() const { return design_; }
   [[nodiscard]] const Fanout& fanout() const { return fanout_; }
+  // For each of the design's instances, its path with the design's name in front.
+  [[nodiscard]] std::span<const std::string> modules() const { return modules_; }
+  // A fault on a branch belongs to the gate that reads it.
+  [[nodiscard]] const Origin& origin_of(const Fault& fault) const;
 
   [[nodiscard]] std::string name() const override;
   [[nodiscard]] KindSet kinds() const override;
@@ -41,10 +49,18 @@ class DesignFaults final : public FaultSpace {
 
   [[nodiscard]] std::span<const std::string> classes() const override;
   [[nodiscard]] std::size_t class_of(const Fault& fault) const override;
+  [[nodiscard]] bool has_source() const override { return true; }
+  [[nodiscard]] SourcePlace source_of(const Fault& fault) const override;
 
  private:
+  [[nodiscard]] bool has_faults(NetId net) const;
+  [[nodiscard]] bool has_faults(ReaderId reader) const;
+  // Each returns its argument, or throws an InputError that says why there are no faults there.
+  [[nodiscard]] NetId with_faults(NetId net) const;
+  [[nodiscard]] ReaderId with_faults(ReaderId reader) const;
   void add_flips(FaultList& faults) const;
   [[nodiscard]] NetId find_net(std::string_view name) const;
+  [[nodiscard]] NetId find_spelt_net(std::string_view spelling) const;
   [[nodiscard]] NetId named_net(std::string_view name) const;
   [[nodiscard]] NetId spelt_net(std::string_view spelling) const;
   [[nodiscard]] Fault on_reader(FaultKind kind, ReaderId reader) const;
@@ -55,6 +71,7 @@ class DesignFaults final : public FaultSpace {
 
   const Design& design_;
   Fanout fanout_;
+  std::vector<std::string> modules_;
   std::uint32_t cycles_;
   std::vector<std::uint32_t> flip_at_;
   // Made on first use, since only fault lists need it.

@@ -17,6 +17,13 @@ constexpr std::string_view kMultipleKind = "multiple";
 // The class of a multiple fault whose parts differ in class.
 constexpr std::string_view kMixedClass = "mixed";
 
+// Where a fault of a design stands in the user's files.
+struct SourcePlace {
+  std::string_view module;  // The instance's path, which starts with the design's name.
+  std::string_view file;    // Empty if it is not known.
+  std::uint32_t line = 0;   // 0 if it is not known.
+};
+
 using Contradiction = std::optional<std::pair<Fault, Fault>>;
 
 template <typename Contradict>
@@ -57,6 +64,10 @@ class FaultSpace {
   // Only devices have tiles.
   [[nodiscard]] virtual std::string_view tile_of(const Fault& /*fault*/) const { return {}; }
   [[nodiscard]] virtual bool is_interior(const Fault& /*fault*/) const { return false; }
+
+  // Only gate-level designs have a source.
+  [[nodiscard]] virtual bool has_source() const { return false; }
+  [[nodiscard]] virtual SourcePlace source_of(const Fault& /*fault*/) const { return {}; }
 
   // Further columns of faults.csv, each with the comma before it.
   [[nodiscard]] virtual std::string_view extra_titles() const { return {}; }

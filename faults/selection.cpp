@@ -34,6 +34,17 @@ NamedFaults read_list(const FaultSpace& space, const FaultRequest& request, Kind
   return keep_only(list, wanted);
 }
 
+void apply_filter(const FaultFilter& keeps, FaultSelection& selection) {
+  const FaultList& faults = selection.list.faults;
+  Positions kept;
+  for (std::uint32_t n = 0; n < faults.size(); ++n) {
+    if (std::ranges::all_of(faults[n], std::cref(keeps))) kept.push_back(n);
+  }
+  if (kept.empty()) throw InputError("--only and --exclude leave no faults");
+  selection.excluded = faults.size() - kept.size();
+  selection.list = keep_only(selection.list, kept);
+}
+
 NamedFaults join_sets(const NamedFaults& singles, const std::vector<Positions>& sets) {
   NamedFaults joined;
   for (const Positions& set : sets) {
@@ -68,20 +79,22 @@ KindSet parse_kinds(std::string_view names) {
   return kinds;
 }
 
-FaultSelection select_faults(const FaultSpace& space, const FaultRequest& request) {
+FaultSelection select_faults(const FaultSpace& space, const FaultRequest& request,
+                             const FaultFilter& keeps) {
   FaultSelection selection;
   NamedFaults& list = selection.list;
   selection.kinds = request.kinds.value_or(request.file ? space.kinds() : space.default_kinds());
   space.check_kinds(selection.kinds);
   if (request.file) {
     list = read_list(space, request, selection.kinds, selection.hashes);
-    for (std::size_t n = 0; n < list.faults.size(); ++n)
-      ++selection.listed_by_class[std::string(space.class_name(list.faults[n]))];
   } else {
     list.faults = space.universe(selection.kinds);
   }
-  selection.candidates = list.faults.size();
   if (list.faults.empty()) throw InputError(space.name() + " has no faults of the chosen kinds");
+  if (keeps) apply_filter(keeps, selection);
+  selection.candidates = list.faults.size();
+  for (std::size_t n = 0; request.file && n < list.faults.size(); ++n)
+    ++selection.listed_by_class[std::string(space.class_name(list.faults[n]))];
   if (!request.sample) return selection;
 
   Random random(request.seed);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <optional>
 #include <span>
@@ -30,6 +31,7 @@ struct FaultSelection {
   // The number of faults before a sample or sets were drawn from them.
   std::uint64_t candidates = 0;
   std::map<std::string, std::uint64_t> listed_by_class;  // The same, and only for a user's list.
+  std::uint64_t excluded = 0;  // By the filter. They are not among the candidates.
 };
 
 NamedFaults keep_only(const NamedFaults& list, std::span<const std::uint32_t> positions);
@@ -37,9 +39,13 @@ NamedFaults keep_only(const NamedFaults& list, std::span<const std::uint32_t> po
 // Names between commas. Throws an InputError for an unknown one.
 KindSet parse_kinds(std::string_view names);
 
-// The universe or the user's list, less the faults with a part of another kind, then sampled.
-// Throws an InputError if that leaves too few.
-FaultSelection select_faults(const FaultSpace& space, const FaultRequest& request);
+// Whether a fault is to be kept. An empty one keeps all.
+using FaultFilter = std::function<bool(const Fault&)>;
+
+// The universe or the user's list, less the faults with a part of another kind or one that `keeps`
+// rejects, then sampled. Throws an InputError if that leaves too few.
+FaultSelection select_faults(const FaultSpace& space, const FaultRequest& request,
+                             const FaultFilter& keeps = {});
 
 // What a sample says about the population that it was drawn from.
 struct Estimate {

@@ -1,6 +1,7 @@
 #include "faults/tally.h"
 
 #include <algorithm>
+#include <map>
 
 #include "support/error.h"
 
@@ -51,6 +52,23 @@ void add_groups(std::vector<Group>& sums, const std::vector<Group>& groups) {
                                   [&](const Group& each) { return each.name == group.name; });
     (sum != sums.end() ? *sum : sums.emplace_back(Group{group.name})).counts += group.counts;
   }
+}
+
+using ModuleCounts = std::map<std::string_view, Counts>;
+
+std::vector<Group> groups_of(const ModuleCounts& modules) {
+  std::vector<Group> groups;
+  groups.reserve(modules.size());
+  for (const auto& [path, counts] : modules) groups.push_back({std::string(path), counts});
+  return groups;
+}
+
+std::vector<Group> count_by_module(const FaultSpace& space, const FaultList& faults,
+                                   std::span<const Verdict> verdicts) {
+  ModuleCounts modules;
+  for (std::size_t i = 0; i < faults.size(); ++i)
+    modules[space.source_of(faults[i].front()).module].add(verdicts[i]);
+  return groups_of(modules);
 }
 
 }  // namespace
@@ -104,12 +122,15 @@ Tally tally_verdicts(const FaultSpace& space, const FaultList& faults,
     if (verdict.alarm_cycle <= verdict.cycle) ++tally.alarmed_in_time;
     if (is_diagnosed(verdict, within)) ++tally.diagnosed;
   }
+  if (space.has_source()) tally.by_module = count_by_module(space, faults, verdicts);
   return without_empty_groups(std::move(tally));
 }
 
 Tally sum_tallies(std::span<const Tally> parts, std::span<const std::string> classes) {
   Tally sum = empty_tally(classes, parts.front().newly_detected.size());
+  ModuleCounts modules;
   for (const Tally& part : parts) {
+    for (const Group& group : part.by_module) modules[group.name] += group.counts;
     sum.all += part.all;
     sum.interior += part.interior;
     sum.alarmed += part.alarmed;
@@ -120,6 +141,7 @@ Tally sum_tallies(std::span<const Tally> parts, std::span<const std::string> cla
     for (std::size_t n = 0; n < sum.newly_detected.size(); ++n)
       sum.newly_detected[n] += part.newly_detected.at(n);
   }
+  sum.by_module = groups_of(modules);
   return without_empty_groups(std::move(sum));
 }
 

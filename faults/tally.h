@@ -55,6 +55,8 @@ struct Tally {
   std::uint64_t diagnosed = 0;
   // The faults that change an output which is not observed, before any detection.
   Counts uncertain;
+  // For a design with a source: the faults of each instance itself, in the order of the paths.
+  std::vector<Group> by_module;
 
   // The percentage of the dangerous faults that are diagnosed. Empty if there are none.
   [[nodiscard]] std::optional<double> diagnostic_coverage() const;

@@ -33,6 +33,7 @@ using Traits = std::vector<std::pair<std::string_view, std::string>>;
 Traits traits_of(const ShardFolder& folder) {
   const RunRecord& record = folder.record;
   const FaultRequest& request = record.options.faults;
+  const std::optional<DesignOptions>& design = record.options.design;
   std::multiset<std::string> inputs;
   for (const auto& [path, hash] : record.hashes.inputs) inputs.insert(hash);
   std::string levels;
@@ -50,6 +51,7 @@ Traits traits_of(const ShardFolder& folder) {
           {"--undriven", std::string(1, to_char(record.options.undriven))},
           {"levels of the alarms", levels},
           {"--alarm-within", std::to_string(record.alarm_window().value_or(UINT32_MAX))},
+          {"--prove", fmt::to_string(design && design->proves_redundancy)},
           {"--confidence", fmt::to_string(request.confidence)}};
 }
 
@@ -201,6 +203,8 @@ std::string join_rows(const std::vector<ShardFolder>& folders, ResultWriter& wri
     if (folder.record.tally.all.total != expected)
       throw InputError({folder.path}, "should have " + counted(expected, "fault"));
     check_counts(folder, rests.back());
+    if (files.back().header() != files.front().header())
+      throw InputError({folder.path}, "its faults.csv has other columns than " + folders[0].path);
   }
   Sha256 hash;
   const auto write = [&](std::string_view text) {

@@ -35,7 +35,7 @@ class Run {
         listener_(listener),
         writer_(options.recording, lists_read_by(options)),
         subject_(make_subject(options, listener)),
-        selection_(select_faults(subject_->faults(), options.faults)) {
+        selection_(select_faults(subject_->faults(), options.faults, subject_->filter())) {
     if (options_.design) writer_.expect_responses();
     record_.options = options_;
     record_.kinds = selection_.kinds;

@@ -22,11 +22,29 @@ struct Chunk {
   std::string rows;
 };
 
+// Neighbouring rows mostly share their module and file, which are then quoted only once.
+class SourceFields {
+ public:
+  void append(const SourcePlace& place, std::string& row) {
+    if (text_.empty() || place.module != last_.module || place.file != last_.file) {
+      text_ = fmt::format(",{},{},", csv_field(place.module), csv_field(place.file));
+      last_ = place;
+    }
+    row += text_;
+    if (place.line != 0) row += fmt::format_int(place.line).c_str();
+  }
+
+ private:
+  SourcePlace last_;
+  std::string text_;
+};
+
 Chunk format_chunk(const FaultSpace& space, const NamedFaults& list,
                    std::span<const Verdict> verdicts, std::span<const std::string> test_fields,
                    const ExtraColumns& extras, std::size_t first) {
   Chunk chunk;
   std::string& rows = chunk.rows;
+  SourceFields source;
   for (std::size_t i = first; i < std::min(first + kRowsPerChunk, verdicts.size()); ++i) {
     const FaultSet parts = list.faults[i];
     const Verdict& verdict = verdicts[i];
@@ -55,6 +73,7 @@ Chunk format_chunk(const FaultSpace& space, const NamedFaults& list,
     space.append_extra_fields(parts.front(), rows);
     if (extras.uncertain != nullptr) rows += ',';
     if (extras.uncertain != nullptr && (*extras.uncertain)[i]) rows += kUncertainMark;
+    if (space.has_source()) source.append(space.source_of(parts.front()), rows);
     rows += '\n';
   }
   return chunk;
@@ -62,9 +81,10 @@ Chunk format_chunk(const FaultSpace& space, const NamedFaults& list,
 
 }  // namespace
 
-std::string faults_header(bool with_alarms, std::string_view extra_titles, bool with_uncertain) {
-  return fmt::format("{}{}{}{}\n", kHeader, with_alarms ? ",alarm_cycle" : "", extra_titles,
-                     with_uncertain ? ",uncertain" : "");
+std::string faults_header(bool with_alarms, std::string_view extra_titles, bool with_uncertain,
+                          bool with_source) {
+  return fmt::format("{}{}{}{}{}\n", kHeader, with_alarms ? ",alarm_cycle" : "", extra_titles,
+                     with_uncertain ? ",uncertain" : "", with_source ? ",module,file,line" : "");
 }
 
 std::string hash_universe(const FaultSpace& space, const FaultList& faults) {
@@ -86,8 +106,8 @@ FaultHashes write_faults_csv(const FaultSpace& space, const NamedFaults& list,
   for (const std::string& name : test_names) test_fields.push_back(csv_field(name));
   Sha256 names;
   Sha256 rows;
-  const std::string header =
-      faults_header(extras.alarms, space.extra_titles(), extras.uncertain != nullptr);
+  const std::string header = faults_header(extras.alarms, space.extra_titles(),
+                                           extras.uncertain != nullptr, space.has_source());
   rows.add(header);
   write(header);
 

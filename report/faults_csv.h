@@ -20,7 +20,8 @@ struct ExtraColumns {
 };
 
 // The first line. `extra_titles` are those of the FaultSpace.
-std::string faults_header(bool with_alarms, std::string_view extra_titles, bool with_uncertain);
+std::string faults_header(bool with_alarms, std::string_view extra_titles, bool with_uncertain,
+                          bool with_source);
 
 // SHA-256 of the faults' own names, each followed by a line end.
 std::string hash_universe(const FaultSpace& space, const FaultList& faults);

@@ -102,6 +102,7 @@ struct DesignRecord {
   std::map<std::string, std::uint64_t> population_sizes;
   std::size_t left_out = 0;  // The outputs that are neither observed nor alarms.
   std::vector<AlarmLevel> alarm_levels;
+  std::uint64_t excluded = 0;  // The faults that --only and --exclude left out of the campaign.
   // Only for Verilog.
   std::string front_end;
   NamedValues parameters;  // Those of the top module that were in force.
@@ -145,6 +146,11 @@ struct RunRecord {
   [[nodiscard]] bool is_of_bitstream() const { return design && !design->device.empty(); }
   [[nodiscard]] bool has_upsets() const { return design && design->has_upsets; }
   [[nodiscard]] bool leaves_out_outputs() const { return design && design->left_out > 0; }
+  // Whether its rows say where each fault stands in the source, which those of 0.1 do not.
+  [[nodiscard]] bool has_source() const { return !tally.by_module.empty(); }
+  [[nodiscard]] bool is_filtered() const {
+    return options.design && !(options.design->only.empty() && options.design->exclude.empty());
+  }
   [[nodiscard]] AlarmWindow alarm_window() const {
     return options.design ? options.design->alarm_within : std::nullopt;
   }

@@ -136,6 +136,9 @@ void add_design_options(const DesignOptions& design, Value& value) {
   value["alarm"] = design.alarm.empty() ? Value() : Value(design.alarm);
   value["alarm_within"] = or_null(design.alarm_within);
   value["flip_at"] = design.flip_at.empty() ? Value() : Value(design.flip_at);
+  value["only"] = design.only.empty() ? Value() : Value(design.only);
+  value["exclude"] = design.exclude.empty() ? Value() : Value(design.exclude);
+  value["prove"] = design.proves_redundancy;
   value["pcf"] = or_null(design.pcf);
   value["package"] = or_null(design.package);
   value["db"] = or_null(design.database);
@@ -225,6 +228,9 @@ void add_results(const RunRecord& record, Value& summary) {
   summary["faults"] = five_counts(tally.all);
   summary["by_kind"] = by_name(tally.by_kind);
   summary["by_class"] = by_name(tally.by_class);
+  summary["by_module"] = record.has_source() ? by_name(tally.by_module) : Value();
+  summary["excluded"] =
+      record.design && record.is_filtered() ? Value(record.design->excluded) : Value();
   summary["by_reason"] = by_reason(tally.all);
   Value& escapes = summary["escapes_by_class"] = Value::object();
   for (const Group& group : tally.by_class) escapes[group.name] = by_reason(group.counts);

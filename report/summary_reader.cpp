@@ -69,6 +69,7 @@ Tally read_tally(const Value& summary) {
   read_if_given(summary.at("alarms"), "diagnosed", tally.diagnosed);
   if (tally.diagnosed > tally.dangerous()) throw InputError("has impossible counts of alarms");
   tally.uncertain = read_counts(given(summary, "uncertain"));
+  tally.by_module = read_groups(given(summary, "by_module"));
   return tally;
 }
 
@@ -103,6 +104,9 @@ void read_subject(const Value& value, RunOptions& options) {
   read_if_given(value, "observe", design.observe);
   read_if_given(value, "alarm", design.alarm);
   read_if_given(value, "flip_at", design.flip_at);
+  read_if_given(value, "only", design.only);
+  read_if_given(value, "exclude", design.exclude);
+  read_if_given(value, "prove", design.proves_redundancy);
   design.init = read_logic(value.at("init"));
   read_if_given(value, "alarm_within", design.alarm_within);
   read_if_given(value, "pcf", design.pcf);
@@ -151,6 +155,7 @@ DesignRecord read_design_record(const Value& summary, const RunRecord& record) {
   read_if_given(summary, "device", design.device);
   read_if_given(summary, "front_end", design.front_end);
   read_if_given(summary, "parameters", design.parameters);
+  read_if_given(summary, "excluded", design.excluded);
   read_if_given(given(summary, "outputs"), "left_out", design.left_out);
   const Value& upsets = given(summary, "upsets");
   design.has_upsets = !upsets.is_null();

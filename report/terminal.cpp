@@ -166,6 +166,13 @@ std::string describe_sample(const RunRecord& record, const Estimate& estimate) {
                            record.has_alarms() ? ", for fault coverage" : ""));
 }
 
+std::string describe_exclusions(const DesignOptions& options, const DesignRecord& design) {
+  std::string text = counted(design.excluded, "fault") + " in no figure, by";
+  for (const std::string& pattern : options.only) text += " --only " + quote(pattern);
+  for (const std::string& pattern : options.exclude) text += " --exclude " + quote(pattern);
+  return field("Excluded", text);
+}
+
 std::string describe_cross_check(const CrossCheck& check) {
   return fmt::format("{} replayed in SystemC: {}", counted(check.faults, "fault"),
                      check.mismatches.empty() ? "all agree"
@@ -265,6 +272,8 @@ std::string what_ran(const RunRecord& record) {
 std::string format_headline(const RunRecord& record) {
   std::string text;
   if (record.cross_check) text += field("Cross-check", describe_cross_check(*record.cross_check));
+  if (record.options.design && record.design && record.is_filtered())
+    text += describe_exclusions(*record.options.design, *record.design);
   if (record.estimate) text += describe_sample(record, *record.estimate);
   if (purpose_of(record) == Purpose::Upsets) return text + upset_headline(record);
   text += describe_gaps(idle_outputs(record.activity)) + describe_uncertain(record);

@@ -30,6 +30,13 @@ std::string verdict_text(const Verdict& verdict) {
   return text;
 }
 
+std::string source_text(const SourcePlace& place) {
+  std::string text(place.module);
+  if (!place.file.empty()) text += fmt::format(", {}", place.file);
+  if (place.line != 0) text += fmt::format(":{}", place.line);
+  return printable(text);
+}
+
 TableRow difference_row(const flat::Difference& step) {
   return {printable(step.label->name),
           when(step),
@@ -111,7 +118,10 @@ class Explainer {
     const std::size_t index = inspection_.test.value_or(telling);
 
     std::string text = field("Fault", space.name_of(inspection_.fault));
-    for (const Fault& part : inspection_.fault) text += field("Site", subject_.locate(part));
+    for (const Fault& part : inspection_.fault) {
+      text += field("Site", subject_.locate(part));
+      if (space.has_source()) text += field("Source", source_text(space.source_of(part)));
+    }
     if (const Device* device = subject_.fabric().device;
         device != nullptr && !device->pattern().empty())
       text += field("Pattern", device->pattern());
@@ -168,8 +178,11 @@ class Explainer {
     }
     flat::Story story =
         flat::follow_fault(flattened_->test(), flattened_->inject(inspection_.fault), watcher);
-    if (story.outcome !=
-        Outcome{verdict.cycle, verdict.status == Status::PossiblyDetected, verdict.alarm_cycle}) {
+    // A fault that is proved untestable may still turn an output into X.
+    const bool gives_unknown = verdict.status == Status::Untestable
+                                   ? story.outcome.unknown
+                                   : verdict.status == Status::PossiblyDetected;
+    if (story.outcome != Outcome{verdict.cycle, gives_unknown, verdict.alarm_cycle}) {
       throw InternalError(
           fmt::format("the fault is {} on the {} engine, but not when it is followed step by step",
                       verdict_text(verdict), inspection_.options.engine));

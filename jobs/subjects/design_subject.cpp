@@ -5,12 +5,14 @@
 
 #include "faults/collapse.h"
 #include "faults/design_faults.h"
+#include "faults/path_filter.h"
 #include "jobs/subjects/subject.h"
 #include "report/format.h"
 #include "report/populations.h"
 #include "report/results/result_writer.h"
 #include "sim/design/design_campaign.h"
 #include "sim/design/design_input.h"
+#include "sim/design/redundancy/untestable.h"
 #include "sim/engines.h"
 #include "support/sha256.h"
 #include "support/text.h"
@@ -64,6 +66,13 @@ class DesignSubject final : public Subject {
 
   [[nodiscard]] const FaultSpace& faults() const override { return faults_; }
 
+  [[nodiscard]] FaultFilter filter() const override {
+    if (options_.only.empty() && options_.exclude.empty()) return {};
+    return [paths = PathFilter(faults_, options_.only, options_.exclude)](const Fault& fault) {
+      return paths.keeps(fault);
+    };
+  }
+
   void prepare(const CampaignOptions& options, RunRecord& record) override {
     const Design& design = test_.design;
     prepared_ = prepare_test(test_, options);
@@ -98,6 +107,7 @@ class DesignSubject final : public Subject {
                                                  : selection.kinds == kinds_of({FaultKind::Flip});
     for (std::size_t n = 0; has_upsets && n < faults.size(); ++n) has_upsets = is_upset(faults[n]);
     record.design->has_upsets = has_upsets;
+    record.design->excluded = selection.excluded;
     if (has_upsets && !record.options.faults.multiple)
       record.design->population_sizes[std::string(kFlipFlopPopulation)] = selection.candidates;
   }
@@ -108,7 +118,11 @@ class DesignSubject final : public Subject {
   }
 
   std::vector<Verdict> run(const FaultList& faults, const CampaignOptions& options) override {
-    return run_campaign(*prepared_, faults, equivalents(faults), options);
+    std::vector<Verdict> verdicts = run_campaign(*prepared_, faults, equivalents(faults), options);
+    mark_untestable(test_, faults_.fanout(), faults,
+                    options_.proves_redundancy ? ProofEffort::Full : ProofEffort::Default,
+                    verdicts);
+    return verdicts;
   }
 
   std::vector<Verdict> run_seeing_all(const FaultList& faults,

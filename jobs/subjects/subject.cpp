@@ -11,8 +11,11 @@ bool is_upset(FaultSet faults) {
 
 std::vector<bool> find_uncertain(std::span<const Verdict> observed, std::span<const Verdict> all) {
   std::vector<bool> is_uncertain(observed.size());
-  for (std::size_t n = 0; n < observed.size(); ++n)
+  for (std::size_t n = 0; n < observed.size(); ++n) {
+    // A proof holds for every output.
+    if (observed[n].status == Status::Untestable) continue;
     is_uncertain[n] = all[n].status != observed[n].status || all[n].cycle != observed[n].cycle;
+  }
   return is_uncertain;
 }
 

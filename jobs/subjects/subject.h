@@ -38,6 +38,9 @@ class Subject {
 
   [[nodiscard]] virtual const FaultSpace& faults() const = 0;
 
+  // Which of them the user wants, where that is up to the subject's own options.
+  [[nodiscard]] virtual FaultFilter filter() const { return {}; }
+
   // Obtains the tests, and says in `record` what they are.
   virtual void prepare(const CampaignOptions& options, RunRecord& record) = 0;
   // Says in `record` what only the choice of faults decides. Throws if they do not go together.

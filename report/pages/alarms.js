@@ -33,4 +33,7 @@ const list = new FaultList({
   columns: [["Class.whole.wide", fault => fault.faultClass], ["The design", effectOf], ["Alarm", alarmOf]]});
 show(campaignHeading(), failures(), figures(), list.element,
   // Test coverage would here be the share of faults that break the design.
-  furtherFigures(label => /^(Undiagnosed|Diagnostic|Collapsed|Interval)| coverage$/.test(label)), classes(), whatRan());
+  furtherFigures(label => /^(Undiagnosed|Diagnostic|Collapsed|Interval)| coverage$/.test(label)), classes(),
+  modules(list, [["Faults.number", counts => grouped(counts.total)], ["Dangerous.number", counts => grouped(counts.detected)],
+    ["Possibly.number", counts => grouped(counts.possibly_detected)]]),
+  whatRan());

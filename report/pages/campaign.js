@@ -2,8 +2,9 @@
 const summary = data.summary;
 const ROWS_AT_ONCE = 25;
 const ofPart = summary.shard ? " of this shard" : summary.interval ? " of the sample" : "";
-const listed = data.listed.map(([name, faultClass, tile, status, reason, uncertain, cycle, alarm, resource, net]) =>
-  ({name, faultClass, tile, status: data.statuses[status], reason: data.reasons[reason], uncertain, cycle, alarm, resource, net}));
+const listed = data.listed.map(([name, faultClass, tile, status, reason, uncertain, place, cycle, alarm, resource, net]) =>
+  ({name, faultClass, tile, status: data.statuses[status], reason: data.reasons[reason], uncertain, cycle, alarm, resource, net,
+    module: data.places[place][0], source: data.places[place][1]}));
 
 function campaignHeading() {
   const {options, version} = data.summary;
@@ -45,6 +46,54 @@ function dieOf(tiles, heat, describe, choose) {
   return die;
 }
 
+// The instances as a tree. Each has the counts of all that is in it, while those of the summary are of itself alone.
+function moduleTree() {
+  const branch = (name, path) => ({name, path, counts: {}, children: new Map()});
+  const top = branch(summary.design, summary.design);
+  for (const [path, counts] of Object.entries(summary.by_module)) {
+    const line = [top];
+    for (const name of path.slice(top.path.length).split(".").slice(1)) {
+      const {children, path: above} = line.at(-1);
+      if (!children.has(name)) children.set(name, branch(name, `${above}.${name}`));
+      line.push(children.get(name));
+    }
+    for (const each of line) {
+      for (const [key, count] of Object.entries(counts)) each.counts[key] = (each.counts[key] ?? 0) + count;
+    }
+  }
+  return top;
+}
+
+// `columns` follow that of the names, each as its title and a function of an instance's counts.
+function modules(list, columns) {
+  if (!summary.by_module) return false;
+  const top = moduleTree();
+  if (top.children.size === 0) return false;
+  const opened = new Set([top]);
+  const holder = make("div");
+  const rowsOf = (branch, depth) => {
+    const isOpen = opened.has(branch);
+    const toggle = make("button.toggle", {"aria-expanded": isOpen, "aria-label": "Instances in " + branch.path,
+      "data-path": branch.path}, isOpen ? "▾" : "▸");
+    toggle.style.visibility = branch.children.size > 0 ? "" : "hidden";
+    toggle.onclick = () => {
+      opened.delete(branch) || opened.add(branch);
+      draw();
+      [...holder.querySelectorAll(".toggle")].find(each => each.dataset.path === branch.path).focus();
+    };
+    const name = make("button.link", {title: branch.path}, branch.name);
+    name.onclick = () => list.choose({label: "module " + branch.path, has: fault => (fault.module + ".").startsWith(branch.path + "."),
+      total: list.totalOf?.(branch.counts)});
+    const first = make("span.branch", toggle, name);
+    first.style.marginLeft = `${16 * depth}px`;
+    return [[first, ...columns.map(([, cell]) => cell(branch.counts))],
+      ...(isOpen ? [...branch.children.values()].flatMap(child => rowsOf(child, depth + 1)) : [])];
+  };
+  const draw = () => holder.replaceChildren(table(["Instance", ...columns.map(([title]) => title)], rowsOf(top, 0)));
+  draw();
+  return card("by-module", "By module", holder, note("An instance counts all that is in it. Click its name to list its faults."));
+}
+
 // The lines of the headline that the large figures do not show already.
 function furtherFigures(isShown) {
   const pairs = data.headline.filter(([label]) => !isShown(label));
@@ -56,10 +105,15 @@ const marked = (text, fault) => fault.uncertain ? text + ", uncertain" : text;
 const effectOf = fault => marked(fault.status === "detected" ? "fails in cycle " + grouped(fault.cycle) : "possibly fails", fault);
 
 // The faults that are bad for the campaign's purpose. `columns` follow that of the names, each as its title and
-// a function of the fault. `reasons` are those to filter by, with their counts.
+// a function of the fault. `reasons` are those to filter by, with their counts. `totalOf` gives the number of such
+// faults from a set of counts, if those tell it.
 class FaultList {
-  constructor({id, title, noun, total, columns, searched, reasons = []}) {
-    Object.assign(this, {noun, total, columns, reasons});
+  constructor({id, title, noun, total, totalOf, columns, searched, reasons = []}) {
+    Object.assign(this, {noun, total, totalOf, columns, reasons});
+    if (summary.by_module) {
+      this.columns = [["Module.path.wide", fault => fault.module], ["Source.path", fault => fault.source], ...columns];
+      searched = "names, modules and files";
+    }
     this.search = make("input#search", {type: "search", placeholder: "Search " + searched, "aria-label": "Search"});
     this.reason = make("select#reason", {"aria-label": "Reason"}, make("option", {value: ""}, "Any reason"),
       reasons.map(([name, count]) => make("option", {value: name}, `${spaced(name)} (${grouped(count)})`)));
@@ -71,36 +125,42 @@ class FaultList {
     this.element = card(id, title,
       make("div.controls", this.search, this.reason, this.clear), this.count, this.rows, this.more);
     this.search.oninput = this.reason.onchange = () => this.update(ROWS_AT_ONCE);
-    this.clear.onclick = () => this.choose(null, null);
+    this.clear.onclick = () => this.choose(null);
     this.more.onclick = () => this.update(this.limit * 4);
-    this.choose(null, null);
+    this.choose(null);
   }
 
-  choose(tile, button) {
+  chooseTile(tile, button) {
+    this.choose({label: "tile " + tile.name, has: fault => fault.tile === tile.name, total: tile.bad}, button);
+  }
+
+  // Narrows the list to the faults that a scope `has`, or widens it again for null.
+  choose(scope, button) {
     this.button?.setAttribute("aria-pressed", false);
     button?.setAttribute("aria-pressed", true);
-    [this.tile, this.button] = [tile, button];
-    this.clear.hidden = !tile;
-    this.clear.textContent = `Tile ${tile?.name} ×`;
+    [this.scope, this.button] = [scope, button];
+    this.clear.hidden = !scope;
+    this.clear.textContent = scope ? capitalised(scope.label) + " ×" : "";
     this.update(ROWS_AT_ONCE);
-    if (tile) this.element.scrollIntoView({block: "nearest"});
+    if (scope) this.element.scrollIntoView({block: "nearest"});
   }
 
   update(limit) {
     this.limit = limit;
     const words = this.search.value.toLowerCase().split(/\s+/).filter(Boolean);
-    const inScope = listed.filter(fault => !this.tile || fault.tile === this.tile.name);
+    const inScope = listed.filter(fault => !this.scope || this.scope.has(fault));
     const textOf = fault => [fault.name, fault.tile, fault.reason, ...this.columns.map(([, cell]) => cell(fault))].join(" ");
     const found = inScope.filter(fault => {
       const text = words.length ? textOf(fault).toLowerCase() : "";
       return (!this.reason.value || fault.reason === this.reason.value) && words.every(word => text.includes(word));
     });
-    const exact = this.tile?.bad ?? this.total;
-    const dropsUnused = this.reasons.some(([name]) => name === "unused");
+    const exact = this.scope ? this.scope.total ?? inScope.length : this.total;
+    const isLowerBound = this.scope && this.scope.total === undefined && listed.length < this.total;
+    const dropped = ["unused", "redundant"].filter(reason => this.reasons.some(([name]) => name === reason));
     this.count.textContent = [
-      `${counted(exact, this.noun)}${this.tile ? " in tile " + this.tile.name : ""}.`,
+      `${isLowerBound ? "At least " : ""}${counted(exact, this.noun)}${this.scope ? " in " + this.scope.label : ""}.`,
       inScope.length < exact && `This page lists only ${grouped(inScope.length)} of them` +
-        `${dropsUnused ? ", and leaves out unused ones first" : ""}; faults.csv has all.`,
+        `${dropped.length > 0 ? `, and leaves out ${dropped.join(" and ")} ones first` : ""}; faults.csv has all.`,
       found.length < inScope.length && `Matching: ${grouped(found.length)}.`,
       found.length > 0 && "Open one for the command that explains it.",
     ].filter(Boolean).join(" ");

@@ -17,13 +17,15 @@ function figures() {
       !summary.design ? "in " + counted(summary.configurations, "test configuration") : "of the vectors"));
 }
 
+function percentWithBar(part, whole) {
+  const filled = make("span");
+  filled.style.width = `${whole && 100 * part / whole}%`;
+  return [percent(part, whole), make("span.bar", filled)];
+}
+
 function groups(id, title, byName) {
-  const row = ([name, counts]) => {
-    const filled = make("span");
-    filled.style.width = `${100 * counts.detected / counts.total}%`;
-    return [name, grouped(counts.total), grouped(counts.detected), grouped(counts.total - counts.detected),
-      [percent(counts.detected, counts.total), make("span.bar", filled)]];
-  };
+  const row = ([name, counts]) => [name, grouped(counts.total), grouped(counts.detected), grouped(counts.total - counts.detected),
+    percentWithBar(counts.detected, counts.total)];
   return card(id, "By " + title.toLowerCase(), table(
     [title + ".whole", "Faults.number", "Detected.number.wide", "Escapes.number", "Fault coverage.number"],
     Object.entries(byName).map(row)));
@@ -68,15 +70,16 @@ function heatMap(list) {
     Math.min(1, (ratio(high) - ratio(tile)) / (ratio(high) - ratio(low))) : 1 - ratio(tile);
   const die = dieOf(tiles, heat,
     tile => `${percent(tile.detected, tile.total)}, ${counted(tile.total - tile.detected, "escape")}`,
-    (tile, button) => list.choose(tile, button));
+    (tile, button) => list.chooseTile(tile, button));
   const ends = ratio(high) > ratio(low) ?
     [percent(low.detected, low.total) + " or less", percent(high.detected, high.total)] : ["0%", "100%"];
   return card("die", "Fault coverage by tile", die, make("p.legend.muted", ends[0], make("i"), ends[1]),
     note(`Click a tile to list its escapes. Row 0 is at the ${tiles[0].name[0] === "X" ? "bottom" : "top"}.`));
 }
 
+const escapesOf = counts => counts.total - counts.detected;
 const list = new FaultList({
-  id: "escapes", title: "Escapes", noun: "escape", total: all.total - all.detected, searched: "names, classes and tiles",
+  id: "escapes", title: "Escapes", noun: "escape", total: escapesOf(all), totalOf: escapesOf, searched: "names, classes and tiles",
   reasons: reasonCounts, columns: [["Class.whole.wide", fault => fault.faultClass], ["Status.whole.wide", fault => spaced(fault.status)],
     ["Reason.whole", fault => marked(spaced(fault.reason), fault)]]});
 const map = heatMap(list);
@@ -86,5 +89,9 @@ show(
   make("div.columns", map, make("div.stack", curves())),
   make("div.columns", make("div.stack", groups("by-kind", "Kind", summary.by_kind), reasons()),
     groups("by-class", "Class", summary.by_class)),
+  modules(list, [["Faults.number", counts => grouped(counts.total)], ["Detected.number.wide", counts => grouped(counts.detected)],
+    ["Possibly detected.number.wide", counts => grouped(counts.possibly_detected)],
+    ["Undetected.number.wide", counts => grouped(counts.undetected)], ["Untestable.number.wide", counts => grouped(counts.untestable)],
+    ["Test coverage.number", counts => percentWithBar(counts.detected, counts.total - counts.untestable)]]),
   list.element,
   whatRan());

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <map>
+
 #include "report/pages/page.h"
 #include "report/results/ci_files.h"
 #include "report/summary_json.h"
@@ -33,17 +35,21 @@ Value curve_json(const Survey& survey) {
   return curve;
 }
 
-// Lists, and not objects, keep the page small. campaign.js names their items.
-Value listed_json(const RunRecord& record, const Survey& survey) {
+// Lists, and not objects, keep the page small. campaign.js names their items. Many faults share a
+// place in the source, so each has only its position in `places`.
+Value listed_json(const RunRecord& record, const Survey& survey, Value& places) {
+  std::map<std::array<std::string, 2>, std::size_t> positions;
   Value listed = Value::array();
   const std::string text = survey.listed_rows();
   const RowMeaning& meaning = survey.meaning();
   const Purpose purpose = purpose_of(record);
   ResultRow row;
   for (ResultRows rows(text); rows.next(row);) {
+    const auto [source, is_new] = positions.try_emplace(meaning.source_of(row), places.size());
+    if (is_new) places.push_back(source->first);
     listed.push_back({field_text(row.fault), row.fault_class, row.tile,
                       static_cast<int>(row.status), static_cast<int>(row.reason),
-                      static_cast<int>(meaning.is_uncertain(row))});
+                      static_cast<int>(meaning.is_uncertain(row)), source->second});
     if (purpose == Purpose::TestCoverage) continue;
     listed.back().push_back(row.cycle);
     listed.back().push_back(meaning.alarm_cycle(row));
@@ -121,6 +127,7 @@ std::string explain_command_of(const RunOptions& options) {
     if (design->init != Logic::X) add("--init", std::string(1, to_char(design->init)));
     for (const std::string& name : design->observe) add("--observe", name);
     for (const std::string& name : design->alarm) add("--alarm", name);
+    if (design->proves_redundancy) words.emplace_back("--prove");
   }
   return shell_line(words);
 }
@@ -130,6 +137,8 @@ std::string format_report_page(const RunRecord& record, const Survey& survey) {
   for (const Check& check : checks_of(record)) {
     if (check.failure) failures.push_back(*check.failure);
   }
+  Value places = Value::array();
+  Value listed = listed_json(record, survey, places);
   const Value data = {
       {"title", record.title()},
       {"time", record.time},
@@ -145,7 +154,8 @@ std::string format_report_page(const RunRecord& record, const Survey& survey) {
       {"tiles", tiles_json(survey)},
       {"curve", curve_json(survey)},
       {"gated", record.has_upsets() ? gated_json(record) : Value()},
-      {"listed", listed_json(record, survey)}};
+      {"places", std::move(places)},
+      {"listed", std::move(listed)}};
   return format_page(record.title(), data,
                      std::string(embedded::campaign_js()).append(script_for(purpose_of(record))));
 }

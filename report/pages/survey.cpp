@@ -37,7 +37,7 @@ void Survey::add(const ResultRow& row) {
 }
 
 void Survey::add_bad(const ResultRow& row, Tile& tile) {
-  const bool is_unused = row.reason == Reason::Unused;
+  const bool is_unused = row.reason == Reason::Unused || row.status == Status::Untestable;
   ++tile.bad;
   if (is_unused) ++tile.bad_unused;
   Listed entry{is_unused, is_unused ? tile.bad_unused : tile.bad - tile.bad_unused, position_};

@@ -35,9 +35,9 @@ class Survey {
   // A design has one tile, without a name.
   [[nodiscard]] const Tiles& tiles() const { return tiles_; }
   [[nodiscard]] const std::vector<CurvePoint>& curve() const { return curve_; }
-  // The rows that are bad for the campaign's purpose, in their order but with the `unused` ones
-  // last. If there are too many, every tile keeps its first ones, and `unused` ones are left out
-  // first.
+  // The rows that are bad for the campaign's purpose, in their order but with the `unused` and
+  // the untestable ones last. If there are too many, every tile keeps its first ones, and those two
+  // sorts are left out first.
   [[nodiscard]] std::string listed_rows() const;
   [[nodiscard]] const RowMeaning& meaning() const { return meaning_; }
 

@@ -29,13 +29,17 @@ function heatMap(list) {
   return card("die", "Upsets that break the design, by tile",
     dieOf(tiles, tile => tile.bad / most,
       tile => `${grouped(tile.detected)} failing, ${grouped(tile.possibly)} possibly failing`,
-      (tile, button) => list.choose(tile, button)),
+      (tile, button) => list.chooseTile(tile, button)),
     make("p.legend.muted", grouped(most), make("i"), "0"), note("Click a tile to list them. Row 0 is at the bottom."));
 }
 
 const places = isOfBitstream ? [["Resource.wide", upset => upset.resource], ["Net", upset => upset.net]] : [];
+const breakingOf = counts => counts.detected + counts.possibly_detected;
 const list = new FaultList({
-  id: "upsets", title: "Upsets that break the design", noun: "upset", total: summary.faults.detected + summary.faults.possibly_detected,
+  id: "upsets", title: "Upsets that break the design", noun: "upset", total: breakingOf(summary.faults), totalOf: breakingOf,
   searched: isOfBitstream ? "bits, resources and nets" : "registers", columns: [...places, ["The design", effectOf]]});
 show(campaignHeading(), failures(), figures(), furtherFigures(label => /^(Failing|Relevant|Registers)/.test(label)),
-  isOfBitstream && make("div.columns", heatMap(list), classes()), list.element, whatRan());
+  isOfBitstream && make("div.columns", heatMap(list), classes()),
+  modules(list, [["Upsets.number", counts => grouped(counts.total)], ["Failing.number", counts => grouped(counts.detected)],
+    ["Possibly.number", counts => grouped(counts.possibly_detected)]]),
+  list.element, whatRan());

@@ -174,6 +174,9 @@ std::vector<std::string> changed_inputs(const RunRecord& before, const RunRecord
     if (was.design->verilog.defines != is.design->verilog.defines) changes.emplace_back("--define");
     note("--observe", listed(was.design->observe), listed(is.design->observe));
     note("--alarm", listed(was.design->alarm), listed(is.design->alarm));
+    note("--only", listed(was.design->only), listed(is.design->only));
+    note("--exclude", listed(was.design->exclude), listed(is.design->exclude));
+    note("--prove", was.design->proves_redundancy, is.design->proves_redundancy);
     note("--alarm-within", spelled(was.design->alarm_within), spelled(is.design->alarm_within));
   }
   note("--undriven", to_char(was.undriven), to_char(is.undriven));

@@ -10,7 +10,7 @@
 
 namespace fabfault {
 
-// Fields are as the file spells them. Only `fault` and `test` can need field_text().
+// Fields are as the file spells them. `fault`, `test` and the extras can need field_text().
 struct ResultRow {
   std::string_view text;      // With its line end.
   std::string_view identity;  // The start of `text`, up to the status.
@@ -19,7 +19,7 @@ struct ResultRow {
   std::string_view fault_class;
   std::string_view tile;
   std::string_view test;
-  std::array<std::string_view, 3> extras;  // The columns after `cycle`, which RowMeaning knows.
+  std::array<std::string_view, 5> extras;  // The columns after `cycle`, which RowMeaning knows.
   Status status = Status::Undetected;
   Reason reason = Reason::None;
   std::uint32_t cycle = 0;

@@ -12,6 +12,7 @@ RowMeaning::RowMeaning(const RunRecord& record, Purpose purpose)
   // Before it come `alarm_cycle`, or else a bitstream's `resource` and `net`.
   if (record.leaves_out_outputs())
     uncertain_column_ = has_alarms_ ? 1 : record.is_of_bitstream() ? 2 : 0;
+  if (record.has_source()) module_column_ = (has_alarms_ ? 1 : 0) + (uncertain_column_ ? 1 : 0);
 }
 
 int RowMeaning::severity(const ResultRow& row) const {
@@ -34,6 +35,12 @@ std::uint32_t RowMeaning::alarm_cycle(const ResultRow& row) const {
 
 bool RowMeaning::is_uncertain(const ResultRow& row) const {
   return uncertain_column_ && row.extras.at(*uncertain_column_) == kUncertainMark;
+}
+
+std::array<std::string, 2> RowMeaning::source_of(const ResultRow& row) const {
+  if (!module_column_) return {};
+  const auto text = [&](std::size_t n) { return field_text(row.extras.at(*module_column_ + n)); };
+  return {text(0), text(2).empty() ? text(1) : text(1) + ':' + text(2)};
 }
 
 std::string RowMeaning::describe_effect(const ResultRow& row) const {

@@ -1,6 +1,7 @@
 // What the rows of one campaign mean for a purpose: which are bad, and how to say what they are.
 #pragma once
 
+#include <array>
 #include <string>
 #include <string_view>
 
@@ -18,6 +19,8 @@ class RowMeaning {
   // 0 if the fault raises no alarm.
   [[nodiscard]] std::uint32_t alarm_cycle(const ResultRow& row) const;
   [[nodiscard]] bool is_uncertain(const ResultRow& row) const;
+  // The module, and the file with its line. Both are empty unless the campaign has a source.
+  [[nodiscard]] std::array<std::string, 2> source_of(const ResultRow& row) const;
   // Such as "detected by TC in cycle 3", "fails in cycle 3" or "undetected (unused)".
   [[nodiscard]] std::string describe(const ResultRow& row) const;
 
@@ -28,6 +31,7 @@ class RowMeaning {
   bool has_alarms_;
   AlarmWindow window_;
   std::optional<std::size_t> uncertain_column_;  // Among a row's extras.
+  std::optional<std::size_t> module_column_;     // The file and the line follow it.
 };
 
 }  // namespace fabfault

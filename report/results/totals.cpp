@@ -25,6 +25,11 @@ std::string list_hash(const RunRecord& record) {
   return found == record.hashes.inputs.end() ? "" : found->second;
 }
 
+bool are_all_among(const std::vector<std::string>& some, const std::vector<std::string>& others) {
+  return std::ranges::all_of(
+      some, [&](const std::string& name) { return std::ranges::count(others, name) > 0; });
+}
+
 struct Found {
   Draw draw;
   std::uint64_t count = 0;
@@ -155,10 +160,10 @@ std::optional<std::string> changed_scope(const RunRecord& before, const RunRecor
   if (std::set(was.flip_at.begin(), was.flip_at.end()) !=
       std::set(is.flip_at.begin(), is.flip_at.end()))
     return "--flip-at differs";
-  const auto is_still_observed = [&](const std::string& name) {
-    return std::ranges::count(is.observe, name) > 0;
-  };
-  if (!is.observe.empty() && !std::ranges::all_of(was.observe, is_still_observed))
+  if (!is.only.empty() && (was.only.empty() || !are_all_among(was.only, is.only)))
+    return "--only leaves out more";
+  if (!are_all_among(is.exclude, was.exclude)) return "--exclude leaves out more";
+  if (!is.observe.empty() && !are_all_among(was.observe, is.observe))
     return "--observe leaves out more";
   if (was.observe.empty() && outputs_watched(after) < outputs_watched(before))
     return "the design or --observe has fewer outputs";

@@ -59,10 +59,11 @@ struct GoodWindow {
     }
     for (std::uint32_t first = 0; first < cycles; first += 64) {
       const Limb own = values.limb(net, first / 64);
-      std::uint64_t lanes = own[fault.kind() == FaultKind::Sa0 ? 1 : 0];
+      // Only known values count. Otherwise the X at power-up would activate nearly every fault.
+      std::uint64_t lanes = ~own[fault.kind() == FaultKind::Sa0 ? 0 : 1];
       if (fault.is_bridge()) {
         const Limb other = values.limb(graph.nets[fault.other_net().index()], first / 64);
-        lanes = (own[0] ^ other[0]) | (own[1] ^ other[1]);
+        lanes = ~((own[0] & other[0]) | (own[1] & other[1]));
       }
       if ((lanes & packed::design::lanes_below(cycles - first)) != 0) return true;
     }

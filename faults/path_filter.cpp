@@ -1,0 +1,112 @@
+#include "faults/path_filter.h"
+
+#include <fmt/format.h>
+#include <fnmatch.h>
+
+#include <algorithm>
+
+#include "fabric/design/ports.h"
+#include "support/error.h"
+#include "support/text.h"
+
+namespace fabfault {
+namespace {
+
+// Only * and ? are wild, since brackets are indices in Verilog.
+class PathPattern {
+ public:
+  explicit PathPattern(std::string_view text) {
+    for (const char c : text) {
+      if (c == '[' || c == '\\') glob_ += '\\';
+      glob_ += c;
+    }
+  }
+
+  [[nodiscard]] bool matches(std::string_view name) const {
+    return fnmatch(glob_.c_str(), std::string(name).c_str(), 0) == 0;
+  }
+  // Also by the name of its bus or memory.
+  [[nodiscard]] bool matches_net(std::string_view name) const {
+    while (!matches(name)) {
+      const std::string_view bus = parse_bus_name(name).base;
+      if (bus.size() == name.size()) return false;
+      name = bus;
+    }
+    return true;
+  }
+  // Also by anything that encloses it, of which the path has more than `skipped` characters.
+  [[nodiscard]] bool matches_instance(std::string_view path, std::size_t skipped) const {
+    for (std::size_t end = path.size(); end != std::string_view::npos && end > skipped;
+         end = path.rfind('.', end - 1)) {
+      if (matches_net(path.substr(0, end))) return true;
+    }
+    return false;
+  }
+
+ private:
+  std::string glob_;
+};
+
+}  // namespace
+
+PathFilter::PathFilter(const DesignFaults& faults, std::span<const std::string> only,
+                       std::span<const std::string> exclude)
+    : faults_(faults),
+      design_(faults.design()),
+      only_(find("--only", only)),
+      exclude_(find("--exclude", exclude)) {
+  if (only.empty()) only_.instances.flip();
+}
+
+PathFilter::Matches PathFilter::find(std::string_view option,
+                                     std::span<const std::string> patterns) const {
+  Matches found{std::vector<bool>(design_.instances.size()),
+                std::vector<bool>(design_.drivers.size())};
+  for (const std::string& spelling : patterns) {
+    const std::string pattern = unescaped_name(spelling);
+    const bool has_instance = add_instances(pattern, found);
+    if (add_nets(pattern, found) || has_instance) continue;
+    // The top comes last, since an output or an instance often has the name of its module.
+    if (!PathPattern(pattern).matches(design_.name)) {
+      throw InputError(fmt::format("{} {} matches no instance and no net; did you mean {}?", option,
+                                   quote(spelling), quote(nearest(pattern, faults_.modules()))));
+    }
+    found.instances.assign(found.instances.size(), true);
+  }
+  return found;
+}
+
+bool PathFilter::add_instances(std::string_view pattern, Matches& found) const {
+  const PathPattern wanted(pattern);
+  bool has_any = false;
+  for (std::size_t n = 1; n < design_.instances.size(); ++n) {
+    if (wanted.matches_instance(design_.instances[n], 0) ||
+        wanted.matches_instance(faults_.modules()[n], design_.name.size()))
+      found.instances[n] = has_any = true;
+  }
+  return has_any;
+}
+
+bool PathFilter::add_nets(std::string_view pattern, Matches& found) const {
+  const std::string top = design_.name + '.';
+  const PathPattern wanted(pattern);
+  const PathPattern below_top(pattern.starts_with(top) ? pattern.substr(top.size()) : pattern);
+  bool has_any = false;
+  const auto add = [&](std::string_view name, NetId net) {
+    if (!wanted.matches_net(name) && !(pattern.starts_with(top) && below_top.matches_net(name)))
+      return;
+    has_any = true;
+    if (net.valid()) found.nets[net.index()] = true;
+  };
+  for (const NetId net : design_.nets()) add(design_.name_of(net), net);
+  for (const OtherName& other : design_.other_names) add(other.name, other.net);
+  return has_any;
+}
+
+bool PathFilter::matches(const Matches& found, const Fault& fault) const {
+  return found.instances[faults_.origin_of(fault).instance] || found.nets[fault.net().index()] ||
+         (fault.is_bridge() && (found.nets[fault.other_net().index()] ||
+                                found.instances[design_.origin_of(fault.other_net()).instance]));
+}
+
+}  // namespace fabfault

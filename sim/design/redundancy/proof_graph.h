@@ -1,0 +1,62 @@
+// A design in the form that the proofs of redundancy work on: the packed engine's three-input
+// nodes, which treat X exactly as every engine does, with each dependency as an operand.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "sim/packed/design/graph.h"
+#include "support/adjacency.h"
+
+namespace fabfault::redundancy {
+
+using packed::design::Force;
+using packed::design::Instruction;
+using packed::design::is_inverted;
+using packed::design::Limb;
+using packed::design::Literal;
+using packed::design::Operation;
+using packed::design::slot_of;
+
+using Node = std::uint32_t;
+using Operands = std::array<Limb, 3>;
+
+constexpr std::uint8_t kResultPin = packed::design::Site::kResult;
+
+// The operands of a register are its data, its reset and its set, each from a node of its own. A
+// loop is cut by a node that passes on a later one. Every other node comes after its operands.
+struct ProofGraph {
+  ProofGraph(const DesignTest& test, const Fanout& fanout);
+
+  [[nodiscard]] Node size() const { return static_cast<Node>(lowered.nodes.size()); }
+  [[nodiscard]] const Instruction& operator[](Node node) const { return lowered.nodes[node]; }
+  [[nodiscard]] bool is_gate(Node node) const { return node >= lowered.first_gate; }
+  // Whatever its role.
+  [[nodiscard]] bool is_output(Node node) const {
+    const packed::design::Sink sink = lowered.sinks[node];
+    return sink != packed::design::Sink::None && sink != packed::design::Sink::Data;
+  }
+
+  packed::design::Graph lowered;
+  std::vector<bool> cuts_loop;  // By node.
+  Adjacency<Node> readers;
+};
+
+constexpr Limb with_sign_of(Literal literal, Limb value) {
+  return is_inverted(literal) ? Limb{value[1], value[0]} : value;
+}
+
+// The values that a gate can give, in each lane, if its operands can have these.
+constexpr Limb evaluate(Operation operation, const Operands& in) {
+  const auto choose = [](const Limb& select, const Limb& low, const Limb& high) {
+    return Limb{(select[0] & low[0]) | (select[1] & high[0]),
+                (select[0] & low[1]) | (select[1] & high[1])};
+  };
+  if (operation == Operation::Mux) return choose(in[0], in[1], in[2]);
+  if (operation == Operation::And)
+    return {in[0][0] | in[1][0] | in[2][0], in[0][1] & in[1][1] & in[2][1]};
+  const Limb sum = choose(in[0], in[1], {in[1][1], in[1][0]});
+  return choose(in[2], sum, {sum[1], sum[0]});
+}
+
+}  // namespace fabfault::redundancy
