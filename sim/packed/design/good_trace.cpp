@@ -22,7 +22,9 @@ void transpose(std::span<const Logic> rows, std::size_t columns, bool level, Rai
   for (std::size_t first = 0; first < count; first += 8) {
     for (std::size_t column = 0; column < columns; column += 8) {
       const std::size_t width = std::min<std::size_t>(8, columns - column);
-      std::uint64_t gathered = 0;
+      // Lanes beyond the last row are 0. With no value at all, a loop through an XOR never settles.
+      const std::uint64_t padding = 0xffU << std::min<std::size_t>(count - first, 8) & 0xffU;
+      std::uint64_t gathered = level ? 0 : padding * kLowBits;
       for (std::size_t row = first; row < std::min(first + 8, count); ++row) {
         std::uint64_t values = 0;
         const Logic* const from = &rows[row * columns + column];
