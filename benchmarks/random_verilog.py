@@ -85,7 +85,8 @@ def run_trial(seed: int, program: str, folder: Path) -> Trial:
     files = {**design.files, "bench.v": bench_of(design), "v.txt": "\n".join(design.vectors) + "\n"}
     for name, text in files.items():
         (folder / name).write_text(text)
-    icarus = run("iverilog", "-g2012", "-o", "bench.vvp", "bench.v", design.source_name)
+    icarus = run("iverilog", "-g2012", "-gstrict-expr-width", "-o", "bench.vvp", "bench.v",
+                 design.source_name)
     if icarus.returncode == 0:
         # Icarus Verilog 11 never ends on some designs with always_comb.
         icarus = run("timeout", "2", "vvp", "-n", "bench.vvp")

@@ -65,7 +65,10 @@ class Expressions:
         chosen = [self.fixed_part(self.rng.choice(self.pool), 1) for _ in range(width)]
         wide = [signal for signal in self.pool if signal.width >= max(width, 2)]
         if wide and self.rng.random() < 0.6:
-            return self.fixed_part(self.rng.choice(wide), width)
+            signal = self.rng.choice(wide)
+            part = self.fixed_part(signal, width)
+            # Icarus 11 extends the sign if it shifts by a select of all bits of a signed vector.
+            return f"{{{part}}}" if signal.signed and signal.width == width else part
         return "{" + ", ".join(chosen) + "}"
 
     def fixed_part(self, signal: Signal, width: int) -> str:
