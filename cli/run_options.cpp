@@ -202,6 +202,8 @@ Options design_option_list() {
       {"--clock", "NAME", "The clock: a dump is sampled before each of its rising edges"},
       {"--scope", "PATH", "The design's instance in a dump, such as tb.dut"},
       {"--init", "0|1|x", "Where registers start if the design does not say (default: x)"},
+      {"--source-check", "SECONDS",
+       "How long Icarus Verilog may check a Verilog source, 0 for none (default: 60)"},
       {"--observe", "A,B", "The functional outputs (default: all that are no alarms)", true},
       {"--alarm", "A,B", "The outputs of checkers, each as NAME, NAME=high or NAME=low", true},
       {"--alarm-within", "N", "Credit an alarm only up to N cycles after the wrong output"},
@@ -222,6 +224,8 @@ DesignOptions parse_design_options(const Arguments& arguments) {
   options.clock = arguments.text("--clock");
   options.scope = arguments.text("--scope");
   options.init = parse_logic(arguments, "--init", Logic::X);
+  if (const auto seconds = arguments.number("--source-check", 0, UINT32_MAX))
+    options.source_check_seconds = static_cast<std::uint32_t>(*seconds);
   options.observe = arguments.items("--observe");
   options.alarm = arguments.items("--alarm");
   arguments.refuse_without("--alarm-within", "--alarm");

@@ -16,6 +16,7 @@
 #include "sim/cross_check.h"
 #include "sim/design/design_options.h"
 #include "sim/design/output_activity.h"
+#include "sim/design/source_check_record.h"
 #include "sim/engine.h"
 #include "support/utc_time.h"
 
@@ -105,7 +106,8 @@ struct DesignRecord {
   std::uint64_t excluded = 0;  // The faults that --only and --exclude left out of the campaign.
   // Only for Verilog.
   std::string front_end;
-  NamedValues parameters;  // Those of the top module that were in force.
+  NamedValues parameters;                         // Those of the top module that were in force.
+  std::optional<SourceCheckRecord> source_check;  // For Verilog, if `compared` is 0.
 };
 
 // What a shard tells the merge about the whole campaign.

@@ -132,6 +132,7 @@ void add_design_options(const DesignOptions& design, Value& value) {
   value["clock"] = or_null(design.clock);
   value["scope"] = or_null(design.scope);
   value["init"] = std::string(1, to_char(design.init));
+  value["source_check"] = design.pcf ? Value() : Value(design.source_check_seconds);
   value["observe"] = design.observe.empty() ? Value() : Value(design.observe);
   value["alarm"] = design.alarm.empty() ? Value() : Value(design.alarm);
   value["alarm_within"] = or_null(design.alarm_within);
@@ -143,6 +144,16 @@ void add_design_options(const DesignOptions& design, Value& value) {
   value["package"] = or_null(design.package);
   value["db"] = or_null(design.database);
   value["register_upsets"] = design.pcf ? Value(design.register_upsets) : Value();
+}
+
+Value source_check_json(const RunRecord& record) {
+  if (!record.design || !record.design->source_check) return {};
+  const SourceCheckRecord& check = *record.design->source_check;
+  return {{"state", name_of(check.state)},
+          {"cycles", check.cycles},
+          {"values", check.values},
+          {"unconfirmed", check.unconfirmed},
+          {"cause", check.cause.empty() ? Value() : Value(check.cause)}};
 }
 
 Value effective_options(const RunRecord& record) {
@@ -214,6 +225,7 @@ void add_what_ran(const RunRecord& record, Value& summary) {
   }
   summary["inner_taps"] = options.fabric ? Value(record.inner_taps) : Value();
   summary["outputs"] = outputs_json(record);
+  summary["source_check"] = source_check_json(record);
   summary["design_size"] = nullptr;
   if (const std::optional<DesignRecord>& design = record.design) {
     summary["design_size"] = {

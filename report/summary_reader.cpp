@@ -101,6 +101,7 @@ void read_subject(const Value& value, RunOptions& options) {
   read_if_given(value, "vectors", design.vectors);
   read_if_given(value, "clock", design.clock);
   read_if_given(value, "scope", design.scope);
+  read_if_given(value, "source_check", design.source_check_seconds);
   read_if_given(value, "observe", design.observe);
   read_if_given(value, "alarm", design.alarm);
   read_if_given(value, "flip_at", design.flip_at);
@@ -146,6 +147,13 @@ void read_options(const Value& value, RunRecord& record) {
     recording.date = parse_utc(date.get<std::string>());
 }
 
+SourceCheckRecord read_source_check(const Value& value) {
+  SourceCheckRecord check = {source_check_state_named(value.at("state")), value.at("cycles"),
+                             value.at("values"), value.at("unconfirmed")};
+  read_if_given(value, "cause", check.cause);
+  return check;
+}
+
 DesignRecord read_design_record(const Value& summary, const RunRecord& record) {
   const Value& size = summary.at("design_size");
   DesignRecord design = {summary.at("design"),       size.at("inputs"),
@@ -157,6 +165,8 @@ DesignRecord read_design_record(const Value& summary, const RunRecord& record) {
   read_if_given(summary, "parameters", design.parameters);
   read_if_given(summary, "excluded", design.excluded);
   read_if_given(given(summary, "outputs"), "left_out", design.left_out);
+  if (const Value& check = given(summary, "source_check"); !check.is_null())
+    design.source_check = read_source_check(check);
   const Value& upsets = given(summary, "upsets");
   design.has_upsets = !upsets.is_null();
   if (!summary.contains("purpose")) {

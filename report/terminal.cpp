@@ -103,6 +103,7 @@ std::string describe_design(const DesignOptions& options, const DesignRecord& de
                  fmt::format("{}, package {}", design.device, options.package.value_or(""))) +
            field(record.has_upsets() ? "Upsets" : "Faults", describe_faults(record));
   }
+  if (design.source_check) text += field("Source", describe(*design.source_check));
   if (design.registers > 0) {
     text += field("Registers", fmt::format("start at {} unless the design says otherwise",
                                            to_char(options.init)));

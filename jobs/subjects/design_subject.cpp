@@ -13,6 +13,7 @@
 #include "sim/design/design_campaign.h"
 #include "sim/design/design_input.h"
 #include "sim/design/redundancy/untestable.h"
+#include "sim/design/source_check.h"
 #include "sim/engines.h"
 #include "support/sha256.h"
 #include "support/text.h"
@@ -113,8 +114,15 @@ class DesignSubject final : public Subject {
   }
 
   void check(const CampaignOptions& options, RunRecord& record) override {
-    if (!input_.recorded || !record.design) return;
-    record.design->compared = compare_recorded(options_, input_, good_run(options), options.warn);
+    if (!record.design) return;
+    if (input_.recorded)
+      record.design->compared = compare_recorded(options_, input_, good_run(options), options.warn);
+    if (!input_.elaboration || record.design->compared > 0) return;
+    const auto run_again = [&](const DesignTest& test) {
+      return make_design_engine(*prepare_test(test, options), {})->run_fault_free();
+    };
+    record.design->source_check =
+        check_source(options_, input_, good_run(options), run_again, options.warn);
   }
 
   std::vector<Verdict> run(const FaultList& faults, const CampaignOptions& options) override {

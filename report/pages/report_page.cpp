@@ -125,6 +125,8 @@ std::string explain_command_of(const RunOptions& options) {
     add("--clock", design->clock);
     add("--scope", design->scope);
     if (design->init != Logic::X) add("--init", std::string(1, to_char(design->init)));
+    if (design->source_check_seconds != DesignOptions{}.source_check_seconds)
+      add("--source-check", std::to_string(design->source_check_seconds));
     for (const std::string& name : design->observe) add("--observe", name);
     for (const std::string& name : design->alarm) add("--alarm", name);
     if (design->proves_redundancy) words.emplace_back("--prove");
