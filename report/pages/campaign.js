@@ -156,11 +156,11 @@ class FaultList {
     });
     const exact = this.scope ? this.scope.total ?? inScope.length : this.total;
     const isLowerBound = this.scope && this.scope.total === undefined && listed.length < this.total;
-    const dropped = ["unused", "redundant"].filter(reason => this.reasons.some(([name]) => name === reason));
+    const dropped = summary.by_module ? "redundant" : "unused";
     this.count.textContent = [
       `${isLowerBound ? "At least " : ""}${counted(exact, this.noun)}${this.scope ? " in " + this.scope.label : ""}.`,
       inScope.length < exact && `This page lists only ${grouped(inScope.length)} of them` +
-        `${dropped.length > 0 ? `, and leaves out ${dropped.join(" and ")} ones first` : ""}; faults.csv has all.`,
+        `${this.reasons.some(([name]) => name === dropped) ? `, and leaves out ${dropped} ones first` : ""}; faults.csv has all.`,
       found.length < inScope.length && `Matching: ${grouped(found.length)}.`,
       found.length > 0 && "Open one for the command that explains it.",
     ].filter(Boolean).join(" ");

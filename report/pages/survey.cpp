@@ -8,7 +8,8 @@ namespace fabfault {
 
 constexpr std::uint64_t kCurveSteps = 200;
 
-Survey::Survey(const RunRecord& record) : meaning_(record, purpose_of(record)) {
+Survey::Survey(const RunRecord& record)
+    : meaning_(record, purpose_of(record)), is_of_design_(record.has_source()) {
   std::uint64_t cycles = 0;
   for (const TestRecord& test : record.tests) {
     cycles_before_[csv_field(test.name)] = cycles;
@@ -37,7 +38,8 @@ void Survey::add(const ResultRow& row) {
 }
 
 void Survey::add_bad(const ResultRow& row, Tile& tile) {
-  const bool is_unused = row.reason == Reason::Unused || row.status == Status::Untestable;
+  const bool is_unused =
+      row.reason == Reason::Unused || (is_of_design_ && row.status == Status::Untestable);
   ++tile.bad;
   if (is_unused) ++tile.bad_unused;
   Listed entry{is_unused, is_unused ? tile.bad_unused : tile.bad - tile.bad_unused, position_};

@@ -36,8 +36,8 @@ class Survey {
   [[nodiscard]] const Tiles& tiles() const { return tiles_; }
   [[nodiscard]] const std::vector<CurvePoint>& curve() const { return curve_; }
   // The rows that are bad for the campaign's purpose, in their order but with the `unused` and
-  // the untestable ones last. If there are too many, every tile keeps its first ones, and those two
-  // sorts are left out first.
+  // a design's untestable ones last. If there are too many, every tile keeps its first ones, and
+  // those two sorts are left out first.
   [[nodiscard]] std::string listed_rows() const;
   [[nodiscard]] const RowMeaning& meaning() const { return meaning_; }
 
@@ -57,6 +57,7 @@ class Survey {
   void add_bad(const ResultRow& row, Tile& tile);
 
   RowMeaning meaning_;
+  bool is_of_design_;
   Tiles tiles_;
   Tiles::value_type* last_tile_ = nullptr;
   std::map<std::string, std::uint64_t, std::less<>> cycles_before_;  // By a test's field.

@@ -1,5 +1,6 @@
 // The commands grade, explain and export.
 #include <nlohmann/json.hpp>
+#include <regex>
 
 #include "sim/campaign.h"
 #include "support/subprocess.h"
@@ -37,22 +38,23 @@ TEST(Grade, GivesTheHandWorkedVerdictsOfTheExampleOnEveryEngine) {
                                   {"--engine", engine, "--cross-check", "3", "--out", out.path()})),
                 HasSubstr("14, the uncollapsed universe; 12 after collapsing"));
     EXPECT_EQ(out.read("responses.txt"), "x\n0\n1\n1\n0\n");
-    EXPECT_EQ(out.read("faults.csv"),
-              "fault,kind,class,tile,status,reason,tc,cycle\n"
-              "sa0:t,sa0,input,,detected,,vectors,3\n"
-              "sa1:t,sa1,input,,detected,,vectors,4\n"
-              "sa0:keep,sa0,input,,detected,,vectors,3\n"
-              "sa1:keep,sa1,input,,possibly_detected,unknown,,\n"
-              "sa0:q,sa0,register,,detected,,vectors,3\n"
-              "sa1:q,sa1,register,,detected,,vectors,2\n"
-              "sa0:q~n,sa0,branch,,detected,,vectors,4\n"
-              "sa1:q~n,sa1,branch,,detected,,vectors,3\n"
-              "sa0:q@output,sa0,branch,,detected,,vectors,3\n"
-              "sa1:q@output,sa1,branch,,detected,,vectors,2\n"
-              "sa0:n,sa0,gate,,detected,,vectors,3\n"
-              "sa1:n,sa1,gate,,detected,,vectors,5\n"
-              "sa0:d,sa0,gate,,detected,,vectors,3\n"
-              "sa1:d,sa1,gate,,detected,,vectors,2\n");
+    EXPECT_EQ(std::regex_replace(out.read("faults.csv"), std::regex(",toggle,.*toggle.bench\"?,"),
+                                 ",toggle,FILE,"),
+              "fault,kind,class,tile,status,reason,tc,cycle,module,file,line\n"
+              "sa0:t,sa0,input,,detected,,vectors,3,toggle,FILE,2\n"
+              "sa1:t,sa1,input,,detected,,vectors,4,toggle,FILE,2\n"
+              "sa0:keep,sa0,input,,detected,,vectors,3,toggle,FILE,3\n"
+              "sa1:keep,sa1,input,,possibly_detected,unknown,,,toggle,FILE,3\n"
+              "sa0:q,sa0,register,,detected,,vectors,3,toggle,FILE,6\n"
+              "sa1:q,sa1,register,,detected,,vectors,2,toggle,FILE,6\n"
+              "sa0:q~n,sa0,branch,,detected,,vectors,4,toggle,FILE,7\n"
+              "sa1:q~n,sa1,branch,,detected,,vectors,3,toggle,FILE,7\n"
+              "sa0:q@output,sa0,branch,,detected,,vectors,3,toggle,FILE,6\n"
+              "sa1:q@output,sa1,branch,,detected,,vectors,2,toggle,FILE,6\n"
+              "sa0:n,sa0,gate,,detected,,vectors,3,toggle,FILE,7\n"
+              "sa1:n,sa1,gate,,detected,,vectors,5,toggle,FILE,7\n"
+              "sa0:d,sa0,gate,,detected,,vectors,3,toggle,FILE,8\n"
+              "sa1:d,sa1,gate,,detected,,vectors,2,toggle,FILE,8\n");
   }
 }
 
@@ -62,9 +64,9 @@ TEST(Grade, ReportsAlarmsAndDiagnosticCoverageOfUpsets) {
            "--alarm", "error", "--kinds", "flip", "--flip-at", "3", "--out", out.path()});
   // Any one upset breaks the parity at once, and only those of the count show at the output.
   EXPECT_THAT(out.read("faults.csv"),
-              HasSubstr("flip:count%5B2%5D.Q@3,flip,register,,detected,,vectors,3,3\n"));
+              HasSubstr("flip:count%5B2%5D.Q@3,flip,register,,detected,,vectors,3,3,counter,"));
   EXPECT_THAT(out.read("faults.csv"),
-              HasSubstr("flip:parity.Q@3,flip,register,,undetected,not_observed,,,3\n"));
+              HasSubstr("flip:parity.Q@3,flip,register,,undetected,not_observed,,,3,counter,"));
   const nlohmann::json written = nlohmann::json::parse(out.read("summary.json"));
   EXPECT_EQ(written["faults"]["detected"], 4);
   EXPECT_EQ(written["diagnostic_coverage"], 100);
@@ -107,7 +109,8 @@ TEST(Explain, FollowsAFaultToTheOutputAndWritesWaveformsThatReadBack) {
   const ScratchFolder out;
   const std::string text =
       succeed(on_toggle("explain", {"--fault", "n /1", "--vcd-out", out / "w.vcd"}));
-  EXPECT_THAT(text, HasSubstr("gate net 'n' with 1 reader\nVerdict         detected in cycle 5\n"));
+  EXPECT_THAT(text, ContainsRegex("gate net 'n' with 1 reader\nSource +toggle, .*toggle.bench:7\n"
+                                  "Verdict +detected in cycle 5\n"));
   EXPECT_THAT(
       text,
       ContainsRegex(
