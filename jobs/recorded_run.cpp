@@ -46,8 +46,10 @@ class Run {
     subject_->check(campaign_options("checking"), record_);
     record_.activity = subject_->activity(campaign_options("checking"));
     if (record_.activity.is_blind() && listener_.warn) {
-      listener_.warn(fmt::format("the good run shows next to nothing: {}",
-                                 fmt::join(idle_outputs(record_.activity), "; ")));
+      listener_.warn(
+          fmt::format("the good run shows next to nothing: {}; see --init, or `fabfault explain` "
+                      "for where the X comes from",
+                      fmt::join(idle_outputs(record_.activity), "; ")));
     }
   }
 

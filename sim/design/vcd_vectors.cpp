@@ -16,6 +16,29 @@
 namespace fabfault {
 namespace {
 
+// The positions of the inputs that reach such a pin of a register through gates alone.
+std::vector<std::size_t> inputs_read_by(const Design& design,
+                                        bool (*is_wanted)(const Register&, std::size_t pin)) {
+  std::vector<NetId> waiting;
+  for (const NetId net : design.nets()) {
+    if (design[net].kind != DriverKind::Register) continue;
+    for (std::size_t pin = 0; pin < design[net].pin_count; ++pin) {
+      if (is_wanted(design.register_of(net), pin)) waiting.push_back(design.pins_of(net)[pin]);
+    }
+  }
+  std::vector<std::size_t> inputs;
+  for (std::vector<bool> seen(design.drivers.size()); !waiting.empty();) {
+    const NetId net = waiting.back();
+    waiting.pop_back();
+    if (seen[net.index()] || design[net].kind == DriverKind::Register) continue;
+    seen[net.index()] = true;
+    if (design[net].kind == DriverKind::Input) inputs.push_back(design[net].detail);
+    waiting.insert(waiting.end(), design.pins_of(net).begin(), design.pins_of(net).end());
+  }
+  std::ranges::sort(inputs);
+  return inputs;
+}
+
 // One bit of the dump that some instance needs.
 struct WatchedBit {
   std::uint64_t from_right = 0;
@@ -288,26 +311,29 @@ class DumpSampler {
   }
 
   void check_falling_edge(const SampledInstance& instance) {
-    for (std::size_t n = 0; watches_falls_ && instance.cycles > 0 && n < design_.inputs.size();
-         ++n) {
+    if (instance.cycles == 0) return;
+    for (const std::size_t n : falling_inputs_) {
       if (bits_[instance.inputs[n]].settled == samples_.vectors.row(instance.cycles)[n]) continue;
-      watches_falls_ = false;
-      warn_(fmt::format(
-          "{}: input {} changes while the clock is high in cycle {}, but the registers on the "
-          "falling edge are given the value from before the rising one",
-          stream_.name(), quote(design_.name_of(design_.inputs[n])), instance.cycles));
+      throw InputError(
+          {stream_.name()},
+          fmt::format(
+              "input {} changes while the clock is high in cycle {}, so a register on the falling "
+              "edge would see two values in one cycle; change inputs while the clock is low",
+              quote(design_.name_of(design_.inputs[n])), instance.cycles));
     }
   }
 
-  // Only an asynchronous control could have acted on one.
+  // A reset that is lost before cycle 1 only leaves registers X. Later, it would leave them wrong.
   void check_pulses() {
-    for (std::size_t n = 0; watches_pulses_ && n < design_.inputs.size(); ++n) {
+    for (const std::size_t n : controlling_inputs_) {
       if (std::exchange(bits_[instances_[0].inputs[n]].changes, 0) < 2) continue;
-      watches_pulses_ = false;
-      warn_(fmt::format(
-          "{}: input {} pulses between the clock edges before cycle {}; only sampled "
-          "values are simulated",
-          stream_.name(), quote(design_.name_of(design_.inputs[n])), samples_.vectors.cycles));
+      const std::string cause = fmt::format(
+          "input {} pulses between the clock edges before cycle {}, and acts on a register without "
+          "the "
+          "clock; hold it over an edge, since only sampled values are simulated",
+          quote(design_.name_of(design_.inputs[n])), samples_.vectors.cycles);
+      if (samples_.vectors.cycles > 1) throw InputError({stream_.name()}, cause);
+      if (warn_) warn_(stream_.name() + ": " + cause);
     }
   }
 
@@ -315,12 +341,10 @@ class DumpSampler {
   VcdParser parser_;
   const Design& design_;
   const Warn& warn_;
-  bool watches_pulses_ =
-      warn_ && std::any_of(design_.registers.begin(), design_.registers.end(),
-                           [](const Register& each) { return each.is_asynchronous(); });
-  bool watches_falls_ =
-      warn_ && std::any_of(design_.registers.begin(), design_.registers.end(),
-                           [](const Register& each) { return each.falling_edge; });
+  std::vector<std::size_t> controlling_inputs_ =
+      inputs_read_by(design_, [](const Register& /*kind*/, std::size_t pin) { return pin > 0; });
+  std::vector<std::size_t> falling_inputs_ = inputs_read_by(
+      design_, [](const Register& kind, std::size_t pin) { return kind.falling_edge && pin == 0; });
   VcdHeader header_;
   NameTable codes_;
   bool is_past_time_zero_ = false;    // Of the time step that is being read.

@@ -16,8 +16,8 @@ std::string refusal_with(std::string_view name, std::string_view sound, const st
 }
 
 TEST(Fuzzed, ANetlistFromYosysLacksAKey) {
-  EXPECT_THAT(refusal_with("netlist", "attributes", "other"),
-              ::testing::HasSubstr("of an unknown form: key 'attributes' not found"));
+  EXPECT_THAT(refusal_with("netlist", "cells", "other"),
+              ::testing::HasSubstr("of an unknown form: key 'cells' not found"));
 }
 
 TEST(Fuzzed, ANumberDoesNotFitItsPlace) {
@@ -25,9 +25,8 @@ TEST(Fuzzed, ANumberDoesNotFitItsPlace) {
     EXPECT_EQ(refusal_with("summary", R"("total": 3)", R"("total": )" + number),
               "in: has " + number + " in place of a whole number that fits");
   }
-  // It would wrap round to the bit 6.
-  EXPECT_THAT(refusal_with("netlist", "[ 6 ]", "[ 4294967302 ]"),
-              ::testing::HasSubstr("has 4294967302 in place of"));
+  EXPECT_THAT(refusal_with("netlist", "[ 6 ]", "[ -6 ]"),
+              ::testing::HasSubstr("has -6 in place of"));
 }
 
 }  // namespace

@@ -44,8 +44,11 @@ TEST(ReferenceData, FirstDetectionsResponsesAndCollapsedTotalsAreHopes) {
     const std::filesystem::path netlist = shared_data("netlists") / (circuit + ".bench");
     const std::filesystem::path list = folder / (circuit + ".faults");
     const ScratchFolder out;
-    succeed({"grade", netlist, "--vectors", folder / (circuit + ".256.pat"), "--faults", list,
-             "--init", stem.ends_with(".0") ? "0" : "x", "--out", out.path()});
+    // Some circuits have no reset, and are warned of for their unknown outputs.
+    EXPECT_EQ(program({"grade", netlist, "--vectors", folder / (circuit + ".256.pat"), "--faults",
+                       list, "--init", stem.ends_with(".0") ? "0" : "x", "--out", out.path()})
+                  .status,
+              0);
 
     std::multiset<std::string> detections;
     for (const std::string& row : lines_of(out.read("faults.csv"))) {

@@ -163,17 +163,21 @@ TEST_F(VectorFiles, ADumpThatCannotBeTrustedIsRefused) {
   EXPECT_THAT(refusal("$var wire 1 ! clk"), HasSubstr("cut short"));
 }
 
-TEST_F(VectorFiles, APulseThatSamplingLosesGivesAWarning) {
+TEST_F(VectorFiles, APulseThatSamplingLosesIsRefusedIfARegisterWouldBeWrong) {
   EXPECT_EQ(vectors(dump("#0 0! 0# b0 $ #1 1# #2 0# #3 1!")), "000");
   EXPECT_THAT(warnings, HasSubstr("input 'en' pulses between the clock edges before cycle 1"));
+  EXPECT_THAT(refusal(dump("#0 0! 0# b0 $ #1 1! #2 0! 1# #3 0# #4 1!")),
+              HasSubstr("input 'en' pulses between the clock edges before cycle 2"));
+  EXPECT_EQ(vectors(dump("#0 0! 0# b0 $ #1 1! #2 0! b1 $ #3 b0 $ #4 1!")), "000 000");
 }
 
-TEST_F(VectorFiles, AnInputThatAFallingEdgeWouldSeeOtherwiseGivesAWarning) {
+TEST_F(VectorFiles, AnInputThatAFallingEdgeWouldSeeOtherwiseIsRefused) {
   folder.edit("d.blif", "$_DFF_PP0_", "$_DFF_NP0_");
   vectors(dump("#0 0! 0# b0 $ #1 1! #2 0! b1 $ #3 1!"));
   EXPECT_EQ(warnings, "");
-  vectors(dump("#0 0! 0# b0 $ #1 1! b1 $ #2 0! #3 1!"));
-  EXPECT_THAT(warnings, HasSubstr("input 'd[0]' changes while the clock is high in cycle 1"));
+  EXPECT_EQ(vectors(dump("#0 0! 0# b0 $ #1 1! b10 $ #2 0! #3 1!")), "000 001");
+  EXPECT_THAT(refusal(dump("#0 0! 0# b0 $ #1 1! b1 $ #2 0! #3 1!")),
+              HasSubstr("input 'd[0]' changes while the clock is high in cycle 1"));
 }
 
 }  // namespace
