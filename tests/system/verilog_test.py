@@ -101,9 +101,9 @@ class DebianYosys(ProductTest):
             "module spare(input a, output y); assign y = a; endmodule", "0 1", "--top", "c3.bench"),
             "1 0")
 
-    def test_an_item_with_x_matches_nothing_and_an_assigned_x_stays(self):
+    def test_an_assigned_x_stays(self):
         source = """module pick(input [1:0] op, output reg y);
-            always @* case (op) 2'b0x: y = 0; 2'b01: y = 1; 2'b11: y = 1'bx; default: y = 0; endcase
+            always @* case (op) 2'b01: y = 1; 2'b11: y = 1'bx; default: y = 0; endcase
             endmodule"""
         self.assertEqual(self.responses(source, "00 01 10 11"), "0 1 0 x")
 
@@ -253,6 +253,8 @@ class CurrentYosys(DebianYosys):
             (ROM.format('initial begin for (k = 0; k < 4; k = k + 1) store[k] = 0;\n'
                         '$readmemh("words.hex", store); end'), "00 01 10 11",
              "1001 0110 1111 0011"),
+            ("module p(input [1:0] op, output reg y); always @* case (op) 2'b0x: y = 0;\n"
+             "2'b01: y = 1; default: y = 0; endcase endmodule", "00 01 10 11", "0 1 0 0"),
             (BUSES + "nand g[3:0] (y, a, b); endmodule", PAIRS, "1101 1110 0111 0011"),
             (BUSES + "s u(.d(a[1:0]), .y(y)); endmodule module s(.d({\\d[1] , \\d[0] }), y);\n"
              "input \\d[1] , \\d[0] ; output [3:0] y; assign y = {\\d[0] , \\d[1] }; endmodule",

@@ -78,7 +78,8 @@ void CellBuilder::add(Scope& scope, const std::string& name, const YosysValue& j
     const Word from = word_of(scope, json.at("connections").at("A"));
     for (std::size_t n = 0; n < cell.outputs.size(); ++n) {
       // slang gives an x to each bit that it has found no driver for, rightly or not.
-      if (type != "$buf" || from.at(n) != kUnselected) drive(cell.outputs[n], from.at(n), line);
+      if (type != "$buf" || assigns_unknown_ || from.at(n) != kUnselected)
+        drive(cell.outputs[n], from.at(n), line);
     }
     return;
   }

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "fabric/design/verilog/flat_module.h"
+#include "fabric/design/verilog/source.h"
 #include "fabric/design/verilog/storage.h"
 #include "fabric/design/verilog/yosys_json.h"
 
@@ -26,7 +27,11 @@ struct Scope {
 
 class CellBuilder {
  public:
-  CellBuilder(FlatModule& flat, const LineMap& map) : flat_(flat), graph_(flat.graph), map_(map) {}
+  CellBuilder(FlatModule& flat, const Source& source)
+      : flat_(flat),
+        graph_(flat.graph),
+        map_(source.map),
+        assigns_unknown_(source.assigns_unknown) {}
 
   Word word_of(Scope& scope, const YosysValue& bits);
   // Refuses a second driver.
@@ -74,6 +79,7 @@ class CellBuilder {
   FlatModule& flat_;
   GateGraph& graph_;
   const LineMap& map_;
+  bool assigns_unknown_;
   std::deque<Cell> cells_;
   std::unordered_map<Node, Cell*> makers_;  // By the wire or register that is waiting for it.
   std::map<std::pair<const Scope*, std::string_view>, Array> arrays_;

@@ -40,6 +40,8 @@ class BodyRewriter {
   BodyRewriter(Tokens& tokens, const std::set<std::string_view>& primitives)
       : tokens_(tokens), primitives_(primitives) {}
 
+  [[nodiscard]] bool assigns_unknown() const { return assigns_unknown_; }
+
   // Returns where to go on.
   std::size_t rewrite(std::size_t at) {
     const std::string_view word = tokens_[at];
@@ -164,6 +166,7 @@ class BodyRewriter {
     if (!is_assigning_ || !word.starts_with('\'')) return;
     std::string digits = to_lower(word);
     std::ranges::replace(digits, 'x', 'z');
+    assigns_unknown_ = assigns_unknown_ || digits.find('z') != std::string::npos;
     tokens_.replace({at, at + 1}, digits);
   }
 
@@ -172,14 +175,16 @@ class BodyRewriter {
   int depth_ = 0;
   bool is_assigning_ = false;
   bool is_constant_ = false;
+  bool assigns_unknown_ = false;
 };
 
 }  // namespace
 
-void rewrite_body(Tokens& tokens, Tokens::Range body,
+bool rewrite_body(Tokens& tokens, Tokens::Range body,
                   const std::set<std::string_view>& primitives) {
   BodyRewriter rewriter(tokens, primitives);
   for (std::size_t at = body.first; at < body.end;) at = rewriter.rewrite(at);
+  return rewriter.assigns_unknown();
 }
 
 bool is_directive_for_simulators(std::string_view word) {

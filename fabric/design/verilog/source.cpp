@@ -56,7 +56,8 @@ class SourceMaker {
         tokens_.replace(range, mark + module_for_primitive(tokens_, range));
         continue;
       }
-      rewrite_body(tokens_, {definition.name + 1, range.end}, primitives_);
+      if (rewrite_body(tokens_, {definition.name + 1, range.end}, primitives_))
+        source_.assigns_unknown = true;
       tokens_.insert_before(range.first, mark);
       note_gate_array(range);
       bodies.push_back(range);

@@ -26,6 +26,7 @@ struct Source {
   std::string text;
   LineMap map;
   std::uint32_t gate_array_line = 0;    // Of the first, since Yosys 0.23 refuses it without one.
+  bool assigns_unknown = false;         // It has an x or a z as a value.
   std::string top;                      // As the user knows it.
   std::string yosys_top;                // A simple identifier.
   std::vector<std::string> parameters;  // Those of the top that can be set.

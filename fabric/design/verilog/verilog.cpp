@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <optional>
 
 #include "fabric/design/verilog/tokens.h"
 #include "fabric/design/verilog/yosys.h"
@@ -78,19 +79,19 @@ VerilogDesign read_verilog(std::span<const TextFile> files, const std::string& t
       if (warn) warn(warning);
     }
   };
-  const verilog::Elaborated first = verilog::elaborate(source, liberty, true);
-  try {
-    build(first);
-  } catch (const InputError& refusal) {
-    // slang loses the bits of a register that only its reset assigns, and the other reader does
-    // not.
-    if (first.reader != verilog::kSlangReader) throw;
+  // slang takes an assigned x for a value that does not matter, and loses the bits of a register
+  // that only its reset assigns. The other reader does neither, but lacks much of SystemVerilog.
+  std::optional<std::string> refusal;
+  for (const bool tries_slang : {!source.assigns_unknown, source.assigns_unknown}) {
     try {
-      build(verilog::elaborate(source, liberty, false));
-    } catch (const InputError&) {
-      throw InputError(refusal.what());
+      build(verilog::elaborate(source, liberty, tries_slang));
+      refusal.reset();
+      break;
+    } catch (const InputError& error) {
+      if (tries_slang || !refusal) refusal = error.what();
     }
   }
+  if (refusal) throw InputError(*refusal);
   // What the user set is shown as it was given, since a file's name has been replaced.
   for (const auto& [name, value] : options.parameters) {
     if (value.starts_with('"')) read.elaboration.parameters[name] = value;

@@ -208,7 +208,7 @@ class Flattener {
   const Source& source_;
   bool is_from_slang_;
   FlatModule flat_;
-  CellBuilder cells_{flat_, source_.map};
+  CellBuilder cells_{flat_, source_};
   std::deque<Scope> scopes_;
 };
 
