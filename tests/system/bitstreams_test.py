@@ -200,7 +200,7 @@ class Refusals(BitstreamTest):
                       self.grade(pins="short.pcf", status=2).stderr)
         for words, cause in [(["--package", "vq100"], "In line 3, the package vq100"),
                              (["--kinds", "flip,sa0", "--sample", "1"], "grade them apart"),
-                             (["--max-failing", "1"], "needs a bitstream and --kinds flip"),
+                             (["--max-failing", "1"], "needs a campaign of flips alone"),
                              ([*FLIPS, "--min-coverage", "1"], "their gate is --max-failing"),
                              ([*FLIPS, "--flip-at", "101"], "the vectors have 1 to 100"),
                              (["--clock", "en"], "has one clock")]:

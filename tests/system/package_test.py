@@ -68,7 +68,9 @@ class Package(unittest.TestCase):
         stored = SOURCE / "tests/stored/0.1/graded/faults.csv"
         self.as_user(*opteron, "grade", self.examples / "designs/toggle.bench", "--init", "0",
                      "--vectors", self.examples / "designs/toggle.txt", "--out", "design")
-        self.assertEqual((self.home / "design/faults.csv").read_text(), stored.read_text())
+        # The last three columns say where in the source a fault is, and 0.1 did not write them.
+        rows = (self.home / "design/faults.csv").read_text().splitlines()
+        self.assertEqual([row.rsplit(",", 3)[0] for row in rows], stored.read_text().splitlines())
 
     def test_the_manual_page_has_every_command_and_draws_no_warning(self):
         roff = output_of("zcat", self.prefix / "share/man/man1/fabfault.1.gz")
