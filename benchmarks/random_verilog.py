@@ -29,7 +29,7 @@ class Outcome(enum.Enum):
     EQUAL = "equal"
     REFUSED_WITH_LINE = "refused with a line"
     REFUSED_WITHOUT_LINE = "refused without a line"
-    STOPPED = "stopped by the source check"
+    STOPPED = "stopped by the source check, with a line"
     DIFFERENT = "silently different"
     UNKNOWN = "X where Icarus is known"
     NO_REFERENCE = "not run by Icarus"
@@ -99,10 +99,9 @@ def run_trial(seed: int, program: str, folder: Path) -> Trial:
     if grade.returncode == 0:
         return compare(expected, (folder / "out/responses.txt").read_text().split(), design)
     message = grade.stderr.strip().rpartition("\n")[2]
-    if grade.returncode == 1:
-        return Trial(Outcome.STOPPED, message)
-    has_line = grade.returncode == 2 and re.search(r"top\.s?v:[1-9]", message)
-    return Trial(Outcome.REFUSED_WITH_LINE if has_line else Outcome.REFUSED_WITHOUT_LINE, message)
+    if grade.returncode not in (1, 2) or not re.search(r"top\.s?v:[1-9]", message):
+        return Trial(Outcome.REFUSED_WITHOUT_LINE, message)
+    return Trial(Outcome.STOPPED if grade.returncode == 1 else Outcome.REFUSED_WITH_LINE, message)
 
 
 def main() -> int:

@@ -101,10 +101,14 @@ class SourceComparison {
   }
 
   [[noreturn]] void stop(const Difference& difference) const {
+    const Design& design = test_.design;
+    const Origin& driver =
+        design.origin_of(design.net_of(design.outputs[difference.at % outputs()]));
     throw MismatchError(fmt::format(
-        "{}, but the fault-free run gives {}{}. The circuit that was elaborated is not the one "
+        "{}{}, but the fault-free run gives {}{}. The circuit that was elaborated is not the one "
         "that the source simulates, so rewrite what drives that output. To grade the circuit as "
         "it is, give --source-check 0",
+        driver.line == 0 ? "" : fmt::format("{}:{}: ", design.files[driver.file], driver.line),
         describe_source_value(difference.at), to_char(circuit_[difference.at]), difference.remark));
   }
 

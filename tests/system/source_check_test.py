@@ -77,8 +77,8 @@ class Differences(SourceTest):
     def test_a_difference_stops_the_grade_each_time(self):
         for _ in range(2):
             result = self.grade(self.WRONG, "00 11 10 01", status=1)
-            self.assertIn("output 'y' is 1 in cycle 3, but the fault-free run gives 0",
-                          result.stderr)
+            self.assertIn("d.v:6: in Icarus Verilog, output 'y' is 1 in cycle 3, but the "
+                          "fault-free run gives 0", result.stderr)
         self.assertFalse((self.folder / "out/summary.json").exists())
 
     def test_the_user_may_turn_it_off(self):
