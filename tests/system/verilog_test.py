@@ -121,6 +121,18 @@ class DebianYosys(ProductTest):
         self.assertEqual(self.responses(top, "00 01 10 11", "b/sub.v", "--include", "shared",
                                         "--source-check", "0", name="a/top.v"), "00 01 01 11")
 
+    def test_a_load_and_the_assignments_around_it_keep_their_order(self):
+        self.write("words.hex", "9 6 f\n")
+        clear = "for (k = 0; k < 4; k = k + 1) store[k] = 0;\n"
+        load = '$readmemh("words.hex", store, 0, 2);\n'
+        patch = "store[1] = 5;\n"
+        for steps, expected in ((clear + load, "1001 0110 1111 0000"),
+                                (load + clear, "0000 0000 0000 0000"),
+                                (clear + load + patch, "1001 0101 1111 0000")):
+            with self.subTest(steps):
+                source = ROM.format(f"initial begin\n{steps}end")
+                self.assertEqual(self.responses(source, "00 01 10 11"), expected)
+
     def test_synthesis_is_defined_until_it_is_undone(self):
         self.write("words.hex", "9 6 f 3\n")
         source = ROM.format('`ifndef SYNTHESIS\ninitial $readmemh("words.hex", store);\n`endif')
@@ -248,11 +260,7 @@ class CurrentYosys(DebianYosys):
         self.assertIn("read_slang", self.summary("out")["front_end"])
 
     def test_what_debians_yosys_misreads_or_refuses(self):
-        self.write("words.hex", "9 6 f 3\n")
         for source, vectors, expected in (
-            (ROM.format('initial begin for (k = 0; k < 4; k = k + 1) store[k] = 0;\n'
-                        '$readmemh("words.hex", store); end'), "00 01 10 11",
-             "1001 0110 1111 0011"),
             ("module p(input [1:0] op, output reg y); always @* case (op) 2'b0x: y = 0;\n"
              "2'b01: y = 1; default: y = 0; endcase endmodule", "00 01 10 11", "0 1 0 0"),
             (BUSES + "nand g[3:0] (y, a, b); endmodule", PAIRS, "1101 1110 0111 0011"),

@@ -229,6 +229,21 @@ Word CellBuilder::latch(Cell& cell) {
   return refusals;
 }
 
+// Yosys's own reader puts every load of a file before the assignments, so the common idiom that
+// clears a memory and then loads it would lose the file. Each load goes back to its line.
+void CellBuilder::order_fills(std::string_view name, Array& array) const {
+  std::ranges::stable_sort(array.fills, {},
+                           [](const Cell* cell) { return parameter_of(*cell->json, "PRIORITY"); });
+  const auto found = load_lines_.find(name.substr(name.rfind('.') + 1));
+  if (found == load_lines_.end()) return;
+  const std::vector<std::uint32_t> loads(found->second.lower_bound(array.line),
+                                         found->second.end());
+  std::ranges::stable_sort(array.fills, {}, [&](const Cell* cell) -> std::ptrdiff_t {
+    // Yosys 0.23 gives a load no line.
+    return cell->line == 0 ? 1 : std::ranges::upper_bound(loads, cell->line) - loads.begin();
+  });
+}
+
 void CellBuilder::make_memory(Cell& reader, Array& array) {
   std::string_view name = text_in(reader.json->at("parameters"), "MEMID");
   if (name.starts_with('\\')) name.remove_prefix(1);
@@ -239,8 +254,7 @@ void CellBuilder::make_memory(Cell& reader, Array& array) {
                                  shape.at("size").get<std::size_t>(),
                                  shape.at("width").get<std::size_t>());
   });
-  std::ranges::stable_sort(array.fills, {},
-                           [](const Cell* cell) { return parameter_of(*cell->json, "PRIORITY"); });
+  order_fills(name, array);
   for (Cell* const fill : array.fills)
     memory.fill(value_of(pin(*fill, "ADDR")), pin(*fill, "DATA"), pin(*fill, "EN"));
   if (array.writes.empty()) return;

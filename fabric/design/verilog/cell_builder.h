@@ -31,6 +31,7 @@ class CellBuilder {
       : flat_(flat),
         graph_(flat.graph),
         map_(source.map),
+        load_lines_(source.load_lines),
         assigns_unknown_(source.assigns_unknown) {}
 
   Word word_of(Scope& scope, const YosysValue& bits);
@@ -70,6 +71,7 @@ class CellBuilder {
   void build_cone(const Word& nodes, std::uint32_t line);
   void build(Cell& cell);
   Word read_memory(Cell& cell);
+  void order_fills(std::string_view name, Array& array) const;
   void make_memory(Cell& reader, Array& array);
   Word latch(Cell& cell);
   FlipFlopPins flip_flop_pins(Cell& cell);
@@ -79,6 +81,7 @@ class CellBuilder {
   FlatModule& flat_;
   GateGraph& graph_;
   const LineMap& map_;
+  const LoadLines& load_lines_;
   bool assigns_unknown_;
   std::deque<Cell> cells_;
   std::unordered_map<Node, Cell*> makers_;  // By the wire or register that is waiting for it.

@@ -180,8 +180,11 @@ class SourceMaker {
     for (const Range body : bodies) {
       for (std::size_t at = body.first; at < body.end; ++at) {
         if (tokens_[at].starts_with('"') && tokens_[at].size() > 2) strings.push_back(at);
-        if (tokens_[at].starts_with("$readmem") && !tokens_[at + 2].starts_with('"'))
-          has_indirect_load = true;
+        if (!tokens_[at].starts_with("$readmem") || tokens_[at + 1] != "(") continue;
+        if (!tokens_[at + 2].starts_with('"')) has_indirect_load = true;
+        if (const std::vector<Range> arguments = tokens_.arguments(at + 1); arguments.size() > 1)
+          source_.load_lines[std::string(tokens_.name(arguments[1].first))].insert(
+              tokens_.line(at));
       }
     }
     for (const std::size_t at : strings) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -22,6 +23,9 @@ struct Mention {
   std::uint32_t line = 0;
 };
 
+// The lines of the calls of $readmemh and $readmemb, by the name of the memory that they load.
+using LoadLines = std::map<std::string, std::set<std::uint32_t>, std::less<>>;
+
 struct Source {
   std::string text;
   LineMap map;
@@ -33,7 +37,8 @@ struct Source {
   std::map<std::string, Mention, std::less<>> names_in_top;  // Where each first stands.
   NamedValues settings;  // The values of --param, with files renamed as in the text.
   std::map<std::string, TextFile> loads;  // The files of $readmemh, by their names in the text.
-  InputHashes hashes;                     // Of those, and of the includes.
+  LoadLines load_lines;
+  InputHashes hashes;  // Of the loaded files, and of the includes.
 };
 
 // An empty `top` stands for the one module that nothing uses. Throws an InputError with the line.
