@@ -76,7 +76,8 @@ std::string describe_verilog(const VerilogOptions& options, const DesignRecord& 
   const auto assignments = [](const NamedValues& values) {
     std::vector<std::string> items;
     items.reserve(values.size());
-    for (const auto& [name, value] : values) items.push_back(printable(name + '=' + value));
+    for (const auto& [name, value] : values)
+      items.push_back(printable(fmt::format("{}={}", name, value)));
     return items.empty() ? "none" : fmt::to_string(fmt::join(items, ", "));
   };
   return field("Read by", design.front_end + "; macros: " + assignments(options.defines)) +

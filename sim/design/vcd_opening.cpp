@@ -21,7 +21,7 @@ constexpr std::array<std::string_view, 8> kFourValuedSimulators = {
 
 // `scope` is that of the variable, or one around it.
 std::string path_below(std::string_view scope, const VcdVariable& variable) {
-  const std::string name(without_ranges(variable.name));
+  std::string name(without_ranges(variable.name));
   if (variable.scope.size() == scope.size()) return name;
   return variable.scope.substr(scope.size() + 1) + '.' + name;
 }

@@ -133,6 +133,27 @@ class DebianYosys(ProductTest):
                 source = ROM.format(f"initial begin\n{steps}end")
                 self.assertEqual(self.responses(source, "00 01 10 11"), expected)
 
+    def test_each_gate_primitive_is_one_gate_with_its_line(self):
+        source = """module top(input a, b, c, output y, z);
+            nand #1 first(p, a, b, c), (unused, a, b);
+            not (q, r, p);
+            not (s, q);
+            xnor (y, s, r, 1'b0);
+            nor (z, a, a); endmodule"""
+        self.assertEqual(self.responses(source, "111 011"), "00 01")
+        rows = [row.split(",") for row in (self.folder / "out/faults.csv").read_text().split()]
+        self.assertEqual({row[0]: row[-1] for row in rows if row[1:3] == ["sa0", "gate"]},
+                         {"sa0:p": "2", "sa0:q": "3", "sa0:r": "3", "sa0:s": "4", "sa0:y": "5",
+                          "sa0:z": "6"})
+
+    def test_gates_on_buses_work_bit_by_bit(self):
+        for gates in ("nand g[3:0] (y, a, b);", "nand (y, a, b);",
+                      "nand (y[3:2], a[3:2], b[3:2]), (y[1:0], a[1:0], b[1:0]);",
+                      "for (genvar n = 0; n < 4; n = n + 1) nand (y[n], a[n], b[n]);"):
+            with self.subTest(gates):
+                self.assertEqual(self.responses(BUSES + gates + " endmodule", PAIRS),
+                                 "1101 1110 0111 0011")
+
     def test_synthesis_is_defined_until_it_is_undone(self):
         self.write("words.hex", "9 6 f 3\n")
         source = ROM.format('`ifndef SYNTHESIS\ninitial $readmemh("words.hex", store);\n`endif')
@@ -263,7 +284,6 @@ class CurrentYosys(DebianYosys):
         for source, vectors, expected in (
             ("module p(input [1:0] op, output reg y); always @* case (op) 2'b0x: y = 0;\n"
              "2'b01: y = 1; default: y = 0; endcase endmodule", "00 01 10 11", "0 1 0 0"),
-            (BUSES + "nand g[3:0] (y, a, b); endmodule", PAIRS, "1101 1110 0111 0011"),
             (BUSES + "s u(.d(a[1:0]), .y(y)); endmodule module s(.d({\\d[1] , \\d[0] }), y);\n"
              "input \\d[1] , \\d[0] ; output [3:0] y; assign y = {\\d[0] , \\d[1] }; endmodule",
              PAIRS, "0001 0010 0011 0000"),

@@ -4,6 +4,7 @@
 
 #include "fabric/design/ports.h"
 #include "fabric/design/verilog/operators.h"
+#include "fabric/design/verilog/rewriter.h"
 #include "fabric/design/verilog/udp.h"
 
 namespace fabfault::verilog {
@@ -203,6 +204,8 @@ void CellBuilder::build(Cell& cell) {
     result = pin(cell, "A");
     if (!cell.scope->site.is_in_cell)
       result = {graph_.kept(DriverKind::Buffer, *result, Provenance::Written)};
+  } else if (type.starts_with(kGateModule)) {
+    result = {gate_primitive(cell)};
   } else {
     const bool is_written = cell.is_in_source && !cell.scope->site.is_in_cell &&
                             !cell.name->starts_with("$procmux") && !cell.name->starts_with("$auto");
@@ -217,6 +220,21 @@ void CellBuilder::build(Cell& cell) {
                   graph_.refusal(quote(type) + " has no model of gates and flip-flops"));
   for (std::size_t n = 0; n < cell.outputs.size(); ++n)
     graph_[cell.outputs[n]].pins = {result->at(n)};
+}
+
+Node CellBuilder::gate_primitive(Cell& cell) {
+  static const std::map<std::string_view, DriverKind> kinds = {
+      {"and", DriverKind::And}, {"nand", DriverKind::Nand}, {"or", DriverKind::Or},
+      {"nor", DriverKind::Nor}, {"xor", DriverKind::Xor},   {"xnor", DriverKind::Xnor},
+      {"not", DriverKind::Not}};
+  const std::vector<std::string_view> words = split(cell.type().substr(kGateModule.size()), '_');
+  Word pins(parse_unsigned(words.at(1)).value_or(0));
+  for (std::size_t n = 0; n < pins.size(); ++n) {
+    const Word terminal = pin(cell, fmt::format("A{}", n + 1).c_str());
+    pins[n] = terminal.empty() ? kUnknown : terminal[0];
+  }
+  return graph_.kept(kinds.at(words[0]), std::move(pins),
+                     cell.scope->site.is_in_cell ? Provenance::Hidden : Provenance::Written);
 }
 
 Word CellBuilder::latch(Cell& cell) {

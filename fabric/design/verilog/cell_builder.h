@@ -73,6 +73,7 @@ class CellBuilder {
   Word read_memory(Cell& cell);
   void order_fills(std::string_view name, Array& array) const;
   void make_memory(Cell& reader, Array& array);
+  Node gate_primitive(Cell& cell);
   Word latch(Cell& cell);
   FlipFlopPins flip_flop_pins(Cell& cell);
   void connect_flip_flop(Cell& cell);

@@ -91,7 +91,7 @@ class DesignMaker {
                      cause.starts_with(' ') ? quoted + cause : cause);
   }
 
-  // Yosys splits `nand (y, a, b, c)` into two ANDs and a NOT. This puts such gates together again.
+  // Yosys makes two ANDs and a NOT of `~(a & b & c)`. This joins them into one gate.
   void fuse_gates() {
     for (Node node = kUnselected + 1; node < graph_.size(); ++node) {
       GateGraph::Entry& outer = graph_[node];

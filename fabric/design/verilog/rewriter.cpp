@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <span>
 
 #include "fabric/design/verilog/udp.h"
 #include "support/text.h"
@@ -37,8 +38,9 @@ bool is_switch(std::string_view word) {
 
 class BodyRewriter {
  public:
-  BodyRewriter(Tokens& tokens, const std::set<std::string_view>& primitives)
-      : tokens_(tokens), primitives_(primitives) {}
+  BodyRewriter(Tokens& tokens, const std::set<std::string_view>& primitives,
+               std::set<std::string>* gate_modules)
+      : tokens_(tokens), primitives_(primitives), gate_modules_(gate_modules) {}
 
   [[nodiscard]] bool assigns_unknown() const { return assigns_unknown_; }
 
@@ -54,12 +56,14 @@ class BodyRewriter {
     if (word == "specparam" || is_task_for_simulators(word))
       return drop(at, tokens_.skip_statement(at));
     if (starts_assertion(at)) return drop_assertion(at);
-    if (word == "buf" || (primitives_.contains(tokens_.name(at)) && tokens_[at - 1] != "."))
+    if (word == "buf" || starts_gates(at) ||
+        (primitives_.contains(tokens_.name(at)) && tokens_[at - 1] != "."))
       return rewrite_instances(at);
     if (is_directive_for_simulators(word)) tokens_.replace({at, at + 1}, "");
     if (word.starts_with("/*verilator"))
       tokens_.replace({at, at + 1},
                       fmt::format("/* synopsys {} */", word.substr(11, word.size() - 13)));
+    if (is_among(word, {"input", "output", "wire", "reg", "logic", "signed"})) note_buses(at + 1);
     mark_unknown(at);
     return at + 1;
   }
@@ -109,10 +113,35 @@ class BodyRewriter {
     return end;
   }
 
+  void note_buses(std::size_t at) {
+    if (tokens_[at] != "[") return;
+    for (at = tokens_.skip(at); tokens_.is_identifier(at); at += 2) {
+      buses_.insert(tokens_.name(at));
+      if (tokens_[at + 1] != "," || !is_among(tokens_[at + 3], {",", ";", ")"})) break;
+    }
+  }
+
+  // These keywords also stand in lists of events, in properties, and for methods of arrays.
+  [[nodiscard]] bool starts_gates(std::size_t at) const {
+    if (gate_modules_ == nullptr || depth_ != 0 || tokens_[at - 1] == "." ||
+        !is_among(tokens_[at], {"and", "nand", "or", "nor", "xor", "xnor", "not"}))
+      return false;
+    std::size_t last = at;
+    while (last < tokens_.size() && tokens_[tokens_.skip(last)] != ";") last = tokens_.skip(last);
+    return tokens_[last] == "(" && tokens_.arguments(last).size() > 1;
+  }
+
+  [[nodiscard]] bool is_bus(Tokens::Range terminal) const {
+    if (terminal.end == terminal.first + 1) return buses_.contains(tokens_.name(terminal.first));
+    return tokens_.text_of(terminal).find_first_of(":{") != std::string::npos &&
+           !tokens_[terminal.first].starts_with('\\');
+  }
+
   // The instances of a gate may have a strength, a delay and no name, but those of a module may
   // not.
   std::size_t rewrite_instances(std::size_t first) {
-    const bool is_buffer = tokens_[first] == "buf";
+    const std::string_view keyword = tokens_[first];
+    const bool is_gate = !primitives_.contains(tokens_.name(first));
     const std::string type = tokens_.text_of({first, first + 1});
     std::size_t at = first + 1;
     if (tokens_[at] == "(" &&
@@ -129,9 +158,9 @@ class BodyRewriter {
       if (tokens_[open] != "(") tokens_.refuse(at, "this instance has no list of ports");
       const std::string width = tokens_.text_of({range, open});
       const std::size_t end = tokens_.skip(open);
-      tokens_.replace({at, end + 1}, is_buffer ? buffers(name, width, open)
-                                               : fmt::format("{} {}{}{};", type, named(name, open),
-                                                             width, tokens_.text_of({open, end})));
+      tokens_.replace({at, end + 1}, is_gate ? gates(keyword, name, width, open)
+                                             : fmt::format("{} {}{}{};", type, named(name, open),
+                                                           width, tokens_.text_of({open, end})));
       has_more = tokens_[end] == ",";
       at = end + 1;
     }
@@ -142,16 +171,51 @@ class BodyRewriter {
     return name.empty() ? fmt::format("instance${} ", at) : name;
   }
 
-  // All its terminals but the last are outputs.
-  [[nodiscard]] std::string buffers(const std::string& name, const std::string& width,
-                                    std::size_t open) const {
+  // A `buf` or a `not` has one input, which comes last. The others have one output.
+  std::string gates(std::string_view keyword, const std::string& name, const std::string& width,
+                    std::size_t open) {
     const std::vector<Tokens::Range> terminals = tokens_.arguments(open);
-    std::string text;
-    for (std::size_t n = 0; n + 1 < terminals.size(); ++n) {
-      text += fmt::format("{} {}{}(.Y({}), .A({})); ", kBufferModule,
-                          named(n == 0 ? name : "", terminals[n].first), width,
-                          tokens_.text_of(terminals[n]), tokens_.text_of(terminals.back()));
+    const std::size_t outputs = is_among(keyword, {"buf", "not"}) ? terminals.size() - 1 : 1;
+    if (is_bus(terminals[0]) && trim(width).empty())
+      return assignments(keyword, terminals, outputs);
+    std::string module(kBufferModule);
+    std::string ports;
+    std::string inputs;
+    for (std::size_t n = outputs; n < terminals.size(); ++n) {
+      const std::string port = keyword == "buf" ? "A" : fmt::format("A{}", n - outputs + 1);
+      ports += ", input wire " + port;
+      inputs += fmt::format(", .{}({})", port, tokens_.text_of(terminals[n]));
     }
+    if (keyword != "buf") {
+      module = fmt::format("{}{}_{}", kGateModule, keyword, terminals.size() - outputs);
+      gate_modules_->insert(
+          fmt::format("(* blackbox *) module {}(output wire Y{}); endmodule\n", module, ports));
+    }
+    std::string text;
+    for (std::size_t n = 0; n < outputs; ++n) {
+      text +=
+          fmt::format("{} {}{}(.Y({}){}); ", module, named(n == 0 ? name : "", terminals[n].first),
+                      width, tokens_.text_of(terminals[n]), inputs);
+    }
+    return text;
+  }
+
+  // One gate on whole buses is no standard Verilog, but Verilator and Yosys's own reader take it
+  // bit by bit. slang would reduce the buses to one bit.
+  [[nodiscard]] std::string assignments(std::string_view keyword,
+                                        std::span<const Tokens::Range> terminals,
+                                        std::size_t outputs) const {
+    const char sign = keyword.starts_with('x') ? '^' : keyword.ends_with("or") ? '|' : '&';
+    const bool inverts = keyword.starts_with('n') || keyword == "xnor";
+    std::string value;
+    for (const Tokens::Range input : terminals.subspan(outputs)) {
+      if (!value.empty()) value += sign;
+      value += fmt::format("({})", tokens_.text_of(input));
+    }
+    std::string text;
+    for (const Tokens::Range output : terminals.first(outputs))
+      text +=
+          fmt::format("assign {} = {}({}); ", tokens_.text_of(output), inverts ? "~" : "", value);
     return text;
   }
 
@@ -172,6 +236,8 @@ class BodyRewriter {
 
   Tokens& tokens_;
   const std::set<std::string_view>& primitives_;
+  std::set<std::string>* gate_modules_;
+  std::set<std::string_view> buses_;
   int depth_ = 0;
   bool is_assigning_ = false;
   bool is_constant_ = false;
@@ -180,9 +246,9 @@ class BodyRewriter {
 
 }  // namespace
 
-bool rewrite_body(Tokens& tokens, Tokens::Range body,
-                  const std::set<std::string_view>& primitives) {
-  BodyRewriter rewriter(tokens, primitives);
+bool rewrite_body(Tokens& tokens, Tokens::Range body, const std::set<std::string_view>& primitives,
+                  std::set<std::string>* gate_modules) {
+  BodyRewriter rewriter(tokens, primitives, gate_modules);
   for (std::size_t at = body.first; at < body.end;) at = rewriter.rewrite(at);
   return rewriter.assigns_unknown();
 }

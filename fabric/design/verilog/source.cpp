@@ -45,6 +45,7 @@ class SourceMaker {
       throw InputError(unknown_name("module", source_.top, module_names()));
     const std::set<std::string_view> needed = needed_by(found->first);
     std::vector<Range> bodies;
+    std::set<std::string> gate_modules;
     for (const auto& [name, definition] : definitions_) {
       const Range range = definition.range;
       if (!needed.contains(name)) {
@@ -56,7 +57,8 @@ class SourceMaker {
         tokens_.replace(range, mark + module_for_primitive(tokens_, range));
         continue;
       }
-      if (rewrite_body(tokens_, {definition.name + 1, range.end}, primitives_))
+      if (rewrite_body(tokens_, {definition.name + 1, range.end}, primitives_,
+                       definition.is_cell ? nullptr : &gate_modules))
         source_.assigns_unknown = true;
       tokens_.insert_before(range.first, mark);
       note_gate_array(range);
@@ -70,6 +72,7 @@ class SourceMaker {
                              "(* blackbox *) module {}(output wire Q, input wire D, C, R, S, "
                              "START); endmodule\n",
                              kBufferModule, kFlipFlopModule);
+    for (const std::string& declaration : gate_modules) source_.text += declaration;
     return std::move(source_);
   }
 

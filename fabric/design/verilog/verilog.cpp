@@ -19,7 +19,7 @@ void check_options(const VerilogOptions& options) {
   for (const auto& [name, value] : options.defines) {
     if (!verilog::is_simple_identifier(name) || value.find_first_of("\r\n") != std::string::npos)
       throw InputError("--define takes NAME or NAME=VALUE on one line, not " +
-                       quote(name + '=' + value));
+                       quote(fmt::format("{}={}", name, value)));
   }
   for (const auto& [name, value] : options.parameters) {
     const bool is_string = value.size() > 1 && value.front() == '"' && value.back() == '"';
@@ -32,7 +32,7 @@ void check_options(const VerilogOptions& options) {
       throw InputError(
           "--param takes NAME=VALUE, with a whole number, a literal such as 8'hff or a string in "
           "double quotes, not " +
-          quote(name + '=' + value));
+          quote(fmt::format("{}={}", name, value)));
     }
   }
   for (const std::string& folder : options.includes) {

@@ -4,6 +4,7 @@
 
 #include "fabric/design/ports.h"
 #include "fabric/design/verilog/cell_builder.h"
+#include "fabric/design/verilog/rewriter.h"
 #include "fabric/design/verilog/udp.h"
 #include "fabric/design/verilog/yosys.h"
 
@@ -113,7 +114,8 @@ class Flattener {
          scope.module->at("cells").get_ref<const YosysValue::object_t&>()) {
       const auto& type = cell.at("type").get_ref<const std::string&>();
       const auto module = modules_.find(type);
-      if (module == modules_.end() || type == kBufferModule || type == kFlipFlopModule) {
+      if (module == modules_.end() || type == kBufferModule || type == kFlipFlopModule ||
+          type.starts_with(kGateModule)) {
         cells_.add(scope, name, cell);
       } else if (depth == kDeepestInstance) {
         throw InputError(source_.map.place_of(line_of(cell)), "modules are nested too deeply here");

@@ -227,7 +227,7 @@ TEST(BlifDesign, RefusesWithLineAndCause) {
 TEST(Verilog, KeepsTheUsersGatesAndTheirRedundancy) {
   DesignFiles files = verilog(
       "module m(input a, b, c, output y); wire p, q;\n"
-      "nand (p, a, b, c); not (q, p); assign y = q | (a & a); endmodule");
+      "nand (p, a, b, c); not (q, p); assign y = q | (a & b); endmodule");
   const Design design = files.test("000").design;
   std::multiset<std::pair<DriverKind, std::size_t>> gates;
   for (const NetId net : design.nets()) {
@@ -236,7 +236,7 @@ TEST(Verilog, KeepsTheUsersGatesAndTheirRedundancy) {
   }
   EXPECT_THAT(gates, ElementsAre(std::pair(DriverKind::And, 2), std::pair(DriverKind::Nand, 3),
                                  std::pair(DriverKind::Or, 2), std::pair(DriverKind::Not, 1)));
-  EXPECT_EQ(files.responses("011 100"), "0 1");
+  EXPECT_EQ(files.responses("011 110"), "0 1");
 }
 
 TEST(Verilog, OrdersPortsAsDeclaredAndBusesFromTheLeft) {
