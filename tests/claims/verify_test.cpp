@@ -111,14 +111,14 @@ TEST(Spec, ATileHasTheBridgesOfTheWiresThatCrossIt) {
 }
 
 // A counter drives four wires and their parity, and a checker at the far end sets a sticky flag.
-// Yosys joins w0 to w3 with the counter's bits.
+// w0 to w3 are only other names for the bits of the counter.
 class CounterSpec : public testing::Test, public SpecFolder {
  protected:
   CounterSpec() {
     write("bist.v", R"(module bist(input clk, input go, output reg fail = 0);
       reg [3:0] c = 0;
       wire w0, w1, w2, w3, w4, tick = clk;
-      buf (w0, c[0]); buf (w1, c[1]); buf (w2, c[2]); buf (w3, c[3]); buf (w4, ^c);
+      assign w0 = c[0], w1 = c[1], w2 = c[2], w3 = c[3], w4 = ^c;
       always @(posedge tick) begin c <= c + go; fail <= fail | (w0 ^ w1 ^ w2 ^ w3 ^ w4); end
     endmodule)");
     std::string vectors;

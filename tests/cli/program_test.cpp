@@ -126,7 +126,7 @@ TEST(Program, AMissedGateExitsWithOneAndStillWritesResults) {
   succeed(run_example({"--min-coverage", "80"}));
   const Result missed = program(run_example({"--min-coverage", "80.01", "--out", out.path()}));
   EXPECT_EQ(missed.status, 1);
-  EXPECT_THAT(missed.err, HasSubstr("test coverage is 80%, below the required 80.01%"));
+  EXPECT_THAT(missed.err, HasSubstr("test coverage is 80.00%, below the required 80.01%"));
   EXPECT_THAT(out.names(), ElementsAre(".fabfault-files", "badge.svg", "faults.csv", "junit.xml",
                                        "report.html", "summary.json", "summary.md"));
 }
