@@ -111,15 +111,16 @@ TEST(Spec, ATileHasTheBridgesOfTheWiresThatCrossIt) {
 }
 
 // A counter drives four wires and their parity, and a checker at the far end sets a sticky flag.
-// w0 to w3 are only other names for the bits of the counter.
+// wire0 to wire3 are only other names for the bits of the counter.
 class CounterSpec : public testing::Test, public SpecFolder {
  protected:
   CounterSpec() {
     write("bist.v", R"(module bist(input clk, input go, output reg fail = 0);
       reg [3:0] c = 0;
-      wire w0, w1, w2, w3, w4, tick = clk;
-      assign w0 = c[0], w1 = c[1], w2 = c[2], w3 = c[3], w4 = ^c;
-      always @(posedge tick) begin c <= c + go; fail <= fail | (w0 ^ w1 ^ w2 ^ w3 ^ w4); end
+      wire wire0, wire1, wire2, wire3, wire4, tick = clk;
+      assign wire0 = c[0], wire1 = c[1], wire2 = c[2], wire3 = c[3], wire4 = ^c;
+      always @(posedge tick) begin c <= c + go;
+        fail <= fail | (wire0 ^ wire1 ^ wire2 ^ wire3 ^ wire4); end
     endmodule)");
     std::string vectors;
     for (int cycle = 0; cycle < 18; ++cycle) vectors += "1\n";
@@ -139,12 +140,12 @@ TEST_F(CounterSpec, APatternMatchesEveryNameOfANet) {
   EXPECT_EQ(finding["verdict"], "refuted");
   EXPECT_EQ(finding["matched"],
             nlohmann::json::parse(R"([{"key": "nets", "pattern": "w*", "names": [
-      {"name": "w0", "net": "c[0]"}, {"name": "w1", "net": "c[1]"}, {"name": "w2", "net": "c[2]"},
-      {"name": "w3", "net": "c[3]"}, {"name": "w4", "net": "w4"}]}])"));
+      {"name": "wire0", "net": "c[0]"}, {"name": "wire1", "net": "c[1]"}, {"name": "wire2", "net": "c[2]"},
+      {"name": "wire3", "net": "c[3]"}, {"name": "wire4", "net": "wire4"}]}])"));
   EXPECT_THAT(follow(finding["explain"]), HasSubstr("undetected"));
-  const char* const listed = "w0 = c[0], w1 = c[1], w2 = c[2], w3 = c[3], w4\n";
+  const char* const listed = "wire0 = c[0], wire1 = c[1], wire2 = c[2], wire3 = c[3], wire4\n";
   EXPECT_THAT(verify().out, HasSubstr(listed));
-  EXPECT_THAT(read("out/claims.md"), HasSubstr("w3 = c"));
+  EXPECT_THAT(read("out/claims.md"), HasSubstr("wire3 = c"));
 }
 
 TEST_F(CounterSpec, BridgesFlipsAndPlainNamesTakeEveryNameToo) {
@@ -152,25 +153,25 @@ TEST_F(CounterSpec, BridgesFlipsAndPlainNamesTakeEveryNameToo) {
   state(R"("bridges": [["w*"]], "kinds": "bridge-and", "multiplicity": 1)");
   EXPECT_THAT(verify().out, HasSubstr("of 10 faults"));
   state(R"("nets": "w*", "kinds": "flip", "multiplicity": 1)");
-  EXPECT_THAT(verify().out, testing::AllOf(HasSubstr("of 72 faults"), HasSubstr("w3 = c[3]\n")));
-  state(R"("nets": "w2", "kinds": "flip", "multiplicity": 1)");
-  EXPECT_THAT(verify().out, HasSubstr("nets w2: w2 = c[2]\n"));
-  state(R"("nets": ["w2", "w4"], "kinds": "flip", "multiplicity": 1)");
-  EXPECT_THAT(verify().err, HasSubstr("bist.json:1: 'w4' has no fault of these kinds"));
+  EXPECT_THAT(verify().out, testing::AllOf(HasSubstr("of 72 faults"), HasSubstr("wire3 = c[3]\n")));
+  state(R"("nets": "wire2", "kinds": "flip", "multiplicity": 1)");
+  EXPECT_THAT(verify().out, HasSubstr("nets wire2: wire2 = c[2]\n"));
+  state(R"("nets": ["wire2", "wire4"], "kinds": "flip", "multiplicity": 1)");
+  EXPECT_THAT(verify().err, HasSubstr("bist.json:1: 'wire4' has no fault of these kinds"));
   state(R"("nets": "tick", "kinds": "sa0", "multiplicity": 1)");
   EXPECT_THAT(verify().err, HasSubstr("bist.json:1: 'tick' is the clock"));
 }
 
 TEST_F(CounterSpec, AClaimDoesNotHoldForWiresThatYosysDropped) {
-  state(R"("nets": "w4*", "kinds": "sa0", "multiplicity": 1)");
+  state(R"("nets": "wire4*", "kinds": "sa0", "multiplicity": 1)");
   EXPECT_EQ(check("bist.json", 0)["verdict"], "holds");
-  edit("bist.v", "always", "wire w4_tied = 0, w4_unread = c[0] & c[1]; always");
+  edit("bist.v", "always", "wire wire4_tied = 0, wire4_unread = c[0] & c[1]; always");
   const nlohmann::json finding = check("bist.json", 1);
   EXPECT_EQ(finding["verdict"], "unknown");
   EXPECT_THAT(finding["computed"].get<std::string>(),
-              HasSubstr("not simulated: w4_tied, w4_unread"));
-  state(R"("nets": "w4_unread", "kinds": "sa0", "multiplicity": 1)");
-  EXPECT_THAT(verify().err, HasSubstr("'w4_unread' is constant or never read"));
+              HasSubstr("not simulated: wire4_tied, wire4_unread"));
+  state(R"("nets": "wire4_unread", "kinds": "sa0", "multiplicity": 1)");
+  EXPECT_THAT(verify().err, HasSubstr("'wire4_unread' is constant or never read"));
 }
 
 TEST(Spec, GivesUnknownAtTheTimeLimit) {
