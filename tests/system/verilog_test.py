@@ -146,6 +146,12 @@ class DebianYosys(ProductTest):
                          {"sa0:p": "2", "sa0:q": "3", "sa0:r": "3", "sa0:s": "4", "sa0:y": "5",
                           "sa0:z": "6"})
 
+    def test_a_netlist_may_declare_all_its_wires_on_one_line(self):
+        wires = ", ".join(f"n{n}, \\m,{n}/a " for n in range(12000))
+        source = f"module top(input a, output y);\nwire {wires};\nnot (y, a); endmodule"
+        self.assertEqual(self.responses(source, "0 1"), "1 0")
+        self.assertRegex((self.folder / "out/faults.csv").read_text(), r"\nsa0:y,.*,d\.v,3\n")
+
     def test_gates_on_buses_work_bit_by_bit(self):
         for gates in ("nand g[3:0] (y, a, b);", "nand (y, a, b);",
                       "nand (y[3:2], a[3:2], b[3:2]), (y[1:0], a[1:0], b[1:0]);",

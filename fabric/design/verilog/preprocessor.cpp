@@ -34,6 +34,24 @@ void mark_pragma(std::string& line) {
   line.insert(opener, fmt::format(" {} ", is_off ? kTranslateOff : kTranslateOn));
 }
 
+// Verilator refuses a line of over 40,000 tokens, and a generated netlist may declare all its wires
+// on one. `separator` goes after a comma now and then, up to any string, comment or macro.
+std::string fold_line(std::string_view line, std::string_view separator) {
+  constexpr std::size_t kLongestPiece = 10'000;
+  std::string folded;
+  std::size_t first = 0;
+  for (std::size_t at = 0; at < line.size() && line.size() - first > kLongestPiece; ++at) {
+    const std::string_view rest = line.substr(at);
+    if (rest[0] == '"' || rest[0] == '`' || rest.starts_with("//") || rest.starts_with("/*")) break;
+    if (rest[0] == '\\') at += std::min(rest.find_first_of(" \t"), rest.size());
+    if (rest[0] == ',' && at - first >= kLongestPiece) {
+      folded.append(line.substr(first, at + 1 - first)).append(separator);
+      first = at + 1;
+    }
+  }
+  return folded.append(line.substr(first));
+}
+
 // Verilator sees the user's files and folders only under plain names, whatever theirs are.
 class PreprocessorRun {
  public:
@@ -74,11 +92,14 @@ class PreprocessorRun {
         "{}/fabfault_file_{}", link_to(fs::path(file.name).parent_path()), aliases_.size());
     aliases_[alias] = file.name;
     text += fmt::format("`line 1 \"{}\" 0\n", alias);
+    std::size_t number = 0;
     for (const std::string_view each : split(file.text, '\n')) {
       std::string line(each);
       mark_pragma(line);
       redirect_include(file.name, line);
-      text += line + '\n';
+      const std::string separator = fmt::format("\n`line {} \"{}\" 0\n", ++number, alias);
+      const bool is_in_macro = text.ends_with("\\\n");
+      text += (is_in_macro ? line : fold_line(line, separator)) + '\n';
     }
   }
 
