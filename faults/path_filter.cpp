@@ -64,8 +64,8 @@ PathFilter::Matches PathFilter::find(std::string_view option,
                 std::vector<bool>(design_.drivers.size())};
   for (const std::string& spelling : patterns) {
     const std::string pattern = unescaped_name(spelling);
-    const bool has_instance = add_instances(pattern, found);
-    if (add_nets(pattern, found) || has_instance) continue;
+    const Paths instances = add_instances(pattern, found);
+    if (add_nets(pattern, instances, found) || !instances.empty()) continue;
     // The top comes last, since an output or an instance often has the name of its module.
     if (!PathPattern(pattern).matches(design_.name)) {
       throw InputError(fmt::format("{} {} matches no instance and no net; did you mean {}?", option,
@@ -76,18 +76,22 @@ PathFilter::Matches PathFilter::find(std::string_view option,
   return found;
 }
 
-bool PathFilter::add_instances(std::string_view pattern, Matches& found) const {
-  const PathPattern wanted(pattern);
-  bool has_any = false;
+PathFilter::Paths PathFilter::add_instances(std::string_view pattern, Matches& found) const {
+  // All that is in an instance is the instance.
+  const bool is_whole = pattern.ends_with(".*") && pattern != design_.name + ".*";
+  const PathPattern wanted(pattern.substr(0, pattern.size() - (is_whole ? 2 : 0)));
+  Paths paths;
   for (std::size_t n = 1; n < design_.instances.size(); ++n) {
     if (wanted.matches_instance(design_.instances[n], 0) ||
-        wanted.matches_instance(faults_.modules()[n], design_.name.size()))
-      found.instances[n] = has_any = true;
+        wanted.matches_instance(faults_.modules()[n], design_.name.size())) {
+      found.instances[n] = true;
+      paths.insert(design_.instances[n]);
+    }
   }
-  return has_any;
+  return paths;
 }
 
-bool PathFilter::add_nets(std::string_view pattern, Matches& found) const {
+bool PathFilter::add_nets(std::string_view pattern, const Paths& instances, Matches& found) const {
   const std::string top = design_.name + '.';
   const PathPattern wanted(pattern);
   const PathPattern below_top(pattern.starts_with(top) ? pattern.substr(top.size()) : pattern);
@@ -96,6 +100,10 @@ bool PathFilter::add_nets(std::string_view pattern, Matches& found) const {
     if (!wanted.matches_net(name) && !(pattern.starts_with(top) && below_top.matches_net(name)))
       return;
     has_any = true;
+    // A port of a matching instance is also a net outside it, whose other branches do not match.
+    for (std::size_t dot = 0; (dot = name.find('.', dot + 1)) != std::string_view::npos;) {
+      if (instances.contains(name.substr(0, dot))) return;
+    }
     if (net.valid()) found.nets[net.index()] = true;
   };
   for (const NetId net : design_.nets()) add(design_.name_of(net), net);

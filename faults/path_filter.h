@@ -1,6 +1,7 @@
 // Chooses among a design's faults by patterns of instance paths and nets: --only and --exclude.
 #pragma once
 
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
@@ -20,14 +21,16 @@ class PathFilter {
   }
 
  private:
+  using Paths = std::set<std::string_view>;
   struct Matches {
     std::vector<bool> instances;
     std::vector<bool> nets;
   };
 
   [[nodiscard]] Matches find(std::string_view option, std::span<const std::string> patterns) const;
-  [[nodiscard]] bool add_instances(std::string_view pattern, Matches& found) const;
-  [[nodiscard]] bool add_nets(std::string_view pattern, Matches& found) const;
+  [[nodiscard]] Paths add_instances(std::string_view pattern, Matches& found) const;
+  [[nodiscard]] bool add_nets(std::string_view pattern, const Paths& instances,
+                              Matches& found) const;
   [[nodiscard]] bool matches(const Matches& found, const Fault& fault) const;
 
   const DesignFaults& faults_;

@@ -101,6 +101,9 @@ class Selection(HierarchyTest):
         for words, kept in ((["--only", "left"], ["top.left", "top.left.gate"]),
                             (["--only", "top.left", "--exclude", "*.gate"], ["top.left"]),
                             (["--only", "l?ne,left.gate"], ["top.left.gate", "top.lone"]),
+                            (["--only", "lef*"], ["top.left", "top.left.gate"]),
+                            (["--only", "top.lone.*"], ["top.lone"]),
+                            (["--exclude", "left.*,lon*"], ["top"]),
                             (["--only", "top"], TOTALS),
                             (["--exclude", "left", "--exclude", "lone"], ["top"])):
             result = self.grade(*words)
