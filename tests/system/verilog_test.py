@@ -152,6 +152,20 @@ class DebianYosys(ProductTest):
         self.assertEqual(self.responses(source, "0 1"), "1 0")
         self.assertRegex((self.folder / "out/faults.csv").read_text(), r"\nsa0:y,.*,d\.v,3\n")
 
+    def test_an_escaped_name_is_not_the_bit_that_it_looks_like(self):
+        source = ("module top(input [1:0] a, output [1:0] y, output z); wire \\y[0] ;\n"
+                  "or (\\y[0] , a[0], a[1]); not (z, \\y[0] ); assign y = ~a; endmodule")
+        self.assertEqual(self.responses(source, "00 10"), "111 010")
+
+    def test_a_divider_is_no_wider_than_its_operands(self):
+        source = """module top(input {0} [1:0] a, b, output [3:0] q, r);
+            assign q = a / b + 0, r = a % b + 0; endmodule"""
+        for sign, expected in (("", "00000010 00010001 00000001"),
+                               ("signed", "00100000 00001111 11110000")):
+            with self.subTest(sign):
+                self.assertEqual(self.responses(source.format(sign), "1011 1110 0111"), expected)
+                self.assertLess(len((self.folder / "out/faults.csv").read_text().split()), 1000)
+
     def test_gates_on_buses_work_bit_by_bit(self):
         for gates in ("nand g[3:0] (y, a, b);", "nand (y, a, b);",
                       "nand (y[3:2], a[3:2], b[3:2]), (y[1:0], a[1:0], b[1:0]);",

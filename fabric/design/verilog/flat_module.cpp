@@ -28,8 +28,9 @@ class DesignMaker {
       : module_(module), graph_(module.graph), map_(map), uses_(graph_.size()) {}
 
   Design make(const std::string& name, std::string_view clock) && {
-    for (NamedBit& bit : module_.names) {
-      bit.node = graph_.resolve(bit.node);
+    for (NamedBit& bit : module_.names) bit.node = graph_.resolve(bit.node);
+    separate_equal_names();
+    for (const NamedBit& bit : module_.names) {
       const NamedBit*& best = uses_[bit.node].name;
       if (!is_constant(bit.node) && (best == nullptr || cost_of(bit) < cost_of(*best))) best = &bit;
     }
@@ -56,6 +57,20 @@ class DesignMaker {
     bool is_absorbed = false;
     NetId symbol;
   };
+
+  // The escaped identifier \y[0] is not bit 0 of y. The ports come first, and so keep their names.
+  void separate_equal_names() {
+    std::unordered_map<std::string_view, Node> owners;
+    owners.reserve(module_.names.size());
+    for (NamedBit& bit : module_.names) {
+      const auto is_taken = [&] {
+        const auto owner = owners.find(bit.name);
+        return owner != owners.end() && owner->second != bit.node;
+      };
+      while (is_taken()) bit.name.insert(0, 1, '\\');
+      owners.emplace(bit.name, bit.node);
+    }
+  }
 
   void count_readers() {
     std::vector<std::pair<Node, std::uint32_t>> waiting;  // Each with the line of its reader.

@@ -230,9 +230,22 @@ class OperatorBuilder {
     return total;
   }
 
+  // An unsized number widens an expression to 32 bits, of which a divider needs only those that can
+  // vary. A signed one keeps a spare bit, for the least number divided by -1.
+  [[nodiscard]] std::size_t dividing_width() const {
+    const std::size_t whole = std::max(widest(), in_.width);
+    std::size_t needed = 1;
+    for (Word word : {a(whole), b(whole)}) {
+      while (word.size() > 1 && word.back() == (is_signed_ ? word[word.size() - 2] : kZero))
+        word.pop_back();
+      needed = std::max(needed, word.size() + (is_signed_ ? 1 : 0));
+    }
+    return std::min(needed, whole);
+  }
+
   // Restoring division, of the magnitudes.
   Word divided(bool wants_quotient) {
-    const std::size_t width = std::max(widest(), in_.width);
+    const std::size_t width = dividing_width();
     const Node is_a_negative = is_signed_ ? a(width).back() : kZero;
     const Node is_b_negative = is_signed_ ? b(width).back() : kZero;
     Word quotient = negated_if(is_a_negative, a(width));
@@ -245,8 +258,10 @@ class OperatorBuilder {
       rest.pop_back();
       for (std::size_t m = 0; m < width; ++m) rest[m] = graph_.mux(quotient[n], rest[m], less[m]);
     }
-    return wants_quotient ? negated_if(graph_.parity({is_a_negative, is_b_negative}), quotient)
-                          : negated_if(is_a_negative, rest);
+    return extended(wants_quotient
+                        ? negated_if(graph_.parity({is_a_negative, is_b_negative}), quotient)
+                        : negated_if(is_a_negative, rest),
+                    in_.width, is_signed_);
   }
 
   Word power() {
