@@ -166,6 +166,11 @@ class DebianYosys(ProductTest):
                 self.assertEqual(self.responses(source.format(sign), "1011 1110 0111"), expected)
                 self.assertLess(len((self.folder / "out/faults.csv").read_text().split()), 1000)
 
+    def test_a_wildcard_in_a_wire_is_not_taken_for_a_constant_mismatch(self):
+        source = ("module top(input [1:0] a, output reg z); wire [1:0] item = 2'b1x;\n"
+                  "always @* casex (a) item: z = 1; default: z = 0; endcase endmodule")
+        self.assertEqual(self.responses(source, "00 01 10 11"), "0 0 x x")
+
     def test_gates_on_buses_work_bit_by_bit(self):
         for gates in ("nand g[3:0] (y, a, b);", "nand (y, a, b);",
                       "nand (y[3:2], a[3:2], b[3:2]), (y[1:0], a[1:0], b[1:0]);",

@@ -109,6 +109,11 @@ class OperatorBuilder {
     for (std::size_t n = 0; n < left.size(); ++n) {
       const bool is_left_unknown = left[n] == kUnknown || left[n] == kUnselected;
       const bool is_right_unknown = right[n] == kUnknown || right[n] == kUnselected;
+      // But an x that reaches an item through a wire may be a wildcard of casex, which is lost.
+      if (!in_.is_written && (left[n] == kUnknown || right[n] == kUnknown)) {
+        same.push_back(kUnknown);
+        continue;
+      }
       if (is_exact && is_left_unknown != is_right_unknown) return kZero;
       if (!is_exact || !is_left_unknown) same.push_back(graph_.parity({left[n], right[n], kOne}));
     }
