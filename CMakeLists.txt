@@ -23,7 +23,8 @@ include(cmake/layers.cmake)
 fabfault_layer(support PUBLIC fmt::fmt
                PRIVATE CaDiCaL::CaDiCaL OpenSSL::Crypto PkgConfig::zstd
                        nlohmann_json::nlohmann_json)
-fabfault_layer(fabric PUBLIC fabfault_support PRIVATE nlohmann_json::nlohmann_json)
+fabfault_layer(netlist PUBLIC fabfault_support PRIVATE nlohmann_json::nlohmann_json)
+fabfault_layer(fabric PUBLIC fabfault_netlist PRIVATE nlohmann_json::nlohmann_json)
 fabfault_layer(faults PUBLIC fabfault_fabric PRIVATE Boost::headers)
 fabfault_layer(sim PUBLIC fabfault_faults TBB::tbb
                PRIVATE hwy::hwy SystemC::SystemC ${CMAKE_DL_LIBS} nlohmann_json::nlohmann_json)

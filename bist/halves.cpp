@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include <tbb/parallel_for.h>
 
-#include "fabric/xc4000e/grid.h"
+#include "fabric/families/xc4000e/grid.h"
 
 namespace fabfault {
 

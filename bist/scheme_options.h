@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "fabric/logic.h"
+#include "netlist/logic.h"
 
 namespace fabfault {
 

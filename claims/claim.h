@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "fabric/logic.h"
+#include "netlist/logic.h"
 
 namespace fabfault {
 

@@ -6,8 +6,8 @@
 
 #include "bist/minimum/site_graph.h"
 #include "claims/published.h"
-#include "fabric/xc4000e/iob.h"
-#include "fabric/xc4000e/sites.h"
+#include "fabric/families/xc4000e/iob.h"
+#include "fabric/families/xc4000e/sites.h"
 #include "support/error.h"
 #include "support/sat.h"
 #include "support/text.h"

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <set>
 
-#include "fabric/design/blif_design.h"
-#include "sim/design/vector_file.h"
+#include "netlist/formats/blif_design.h"
+#include "sim/stimulus/vector_file.h"
 
 namespace fabfault {
 namespace {

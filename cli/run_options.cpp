@@ -7,7 +7,7 @@
 
 #include "bist/schemes.h"
 #include "fabric/catalog.h"
-#include "fabric/ice40/asc.h"
+#include "fabric/families/ice40/asc.h"
 #include "faults/sampling.h"
 #include "sim/campaign.h"
 #include "sim/design/file_list.h"

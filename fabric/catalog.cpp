@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <array>
 
-#include "fabric/ice40/parts.h"
-#include "fabric/virtex/parts.h"
-#include "fabric/xc4000e/floorplan.h"
-#include "fabric/xc4000e/parts.h"
+#include "fabric/families/ice40/parts.h"
+#include "fabric/families/virtex/parts.h"
+#include "fabric/families/xc4000e/floorplan.h"
+#include "fabric/families/xc4000e/parts.h"
 #include "support/error.h"
 #include "support/text.h"
 

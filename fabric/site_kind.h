@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "fabric/logic.h"
+#include "netlist/logic.h"
 
 namespace fabfault {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <set>
 
-#include "fabric/ice40/sites.h"
+#include "fabric/families/ice40/sites.h"
 #include "fabric/names.h"
 #include "faults/design_faults.h"
 #include "support/csv.h"

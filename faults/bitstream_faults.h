@@ -4,7 +4,7 @@
 #include <array>
 #include <map>
 
-#include "fabric/ice40/placed_design.h"
+#include "fabric/families/ice40/placed_design.h"
 #include "faults/device_faults.h"
 
 namespace fabfault {

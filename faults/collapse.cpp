@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "fabric/design/cover.h"
+#include "netlist/design/cover.h"
 #include "support/disjoint_sets.h"
 
 namespace fabfault {

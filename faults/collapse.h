@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "fabric/design/fanout.h"
 #include "faults/fault_list.h"
+#include "netlist/design/fanout.h"
 
 namespace fabfault {
 

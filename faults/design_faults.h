@@ -4,8 +4,8 @@
 #include <mutex>
 #include <unordered_map>
 
-#include "fabric/design/fanout.h"
 #include "faults/fault_space.h"
+#include "netlist/design/fanout.h"
 
 namespace fabfault {
 

@@ -9,8 +9,8 @@
 #include <span>
 #include <string_view>
 
-#include "fabric/design/design.h"
 #include "fabric/device.h"
+#include "netlist/design/design.h"
 
 namespace fabfault {
 

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "fabric/design/ports.h"
+#include "netlist/design/ports.h"
 #include "support/error.h"
 #include "support/text.h"
 

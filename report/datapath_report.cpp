@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "fabric/design/bench.h"
+#include "netlist/formats/bench.h"
 #include "report/format.h"
 #include "report/json_values.h"
 #include "report/svg_plot.h"

@@ -16,8 +16,8 @@
 #include "sim/cross_check.h"
 #include "sim/design/design_options.h"
 #include "sim/design/output_activity.h"
-#include "sim/design/source_check_record.h"
 #include "sim/engine.h"
+#include "sim/source_check/source_check_record.h"
 #include "support/utc_time.h"
 
 namespace fabfault {

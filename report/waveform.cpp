@@ -36,7 +36,7 @@ Waveform::Waveform(const std::filesystem::path& file, const flat::FlatTest& test
   folder_.check_name(file.filename());
   folder_.start_file(file.filename());
   std::vector<flat::Label> labels = test.labels;
-  labels.push_back({test.clock_name, circuit::kClock});
+  labels.push_back({test.clock_name, netlist::kClock});
   std::set<std::string> taken;
   std::erase_if(labels, [&](const flat::Label& label) { return !taken.insert(label.name).second; });
   for (const flat::Label& label : labels) signals_.push_back(label.value);
@@ -60,8 +60,8 @@ void Waveform::add(std::uint32_t cycle, flat::Moment moment,
       "#{}\n", 10 * std::uint64_t{cycle - 1} + kMomentTimes[static_cast<std::size_t>(moment)]);
   std::size_t number = 0;
   for (const flat::Stepper* run : runs) {
-    for (const flat::Operand signal : signals_) {
-      const char value = flat::to_char(run->value(signal));
+    for (const netlist::Operand signal : signals_) {
+      const char value = netlist::to_char(run->value(signal));
       if (shown_[number] != value) text_ += value + code_of(number) + '\n';
       shown_[number++] = value;
     }

@@ -23,7 +23,7 @@ class Waveform {
 
  private:
   OutputFolder folder_;
-  std::vector<flat::Operand> signals_;
+  std::vector<netlist::Operand> signals_;
   std::vector<char> shown_;  // Run by run.
   std::string text_;
 };

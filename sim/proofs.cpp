@@ -5,18 +5,18 @@
 #include <set>
 
 #include "faults/device_faults.h"
-#include "sim/circuit/site_model.h"
+#include "sim/lower/site_model.h"
 #include "support/error.h"
 #include "support/sat.h"
 
 namespace fabfault {
 namespace {
 
-using circuit::Op;
-using circuit::Operand;
-using circuit::OpKind;
-using circuit::Signal;
-using circuit::SiteRequest;
+using netlist::Op;
+using netlist::Operand;
+using netlist::OpKind;
+using netlist::Signal;
+using netlist::SiteRequest;
 
 // A fault that needs more stays undetected.
 constexpr int kMostConflictsPerProof = 10000;
@@ -26,7 +26,7 @@ class EncodedSite {
  public:
   // `states` is extended to have a literal for each register, in order.
   EncodedSite(Sat& sat, const SiteRequest& request, Sat::Literals sources, Sat::Literals& states)
-      : sat_(sat), site_(circuit::lower_site(request)), literals_(std::move(sources)) {
+      : sat_(sat), site_(netlist::lower_site(request)), literals_(std::move(sources)) {
     for (auto signal = static_cast<Signal>(literals_.size()); signal < site_.ops.end(); ++signal) {
       if (!site_.ops[signal].is_register()) {
         literals_.push_back(encode(site_.ops[signal]));
@@ -41,7 +41,7 @@ class EncodedSite {
   // All that leaves the site or enters a register.
   [[nodiscard]] Sat::Literals results() const {
     Sat::Literals found;
-    for (const circuit::SiteOutput& output : site_.outputs) {
+    for (const netlist::SiteOutput& output : site_.outputs) {
       found.push_back(literal(output.enable));
       found.push_back(-sat_.either({-literal(output.enable), -literal(output.value)}));
     }
@@ -72,7 +72,7 @@ class EncodedSite {
   }
 
   Sat& sat_;
-  circuit::SiteCircuit site_;
+  netlist::SiteCircuit site_;
   Sat::Literals literals_;  // By signal.
   std::vector<Signal> registers_;
 };

@@ -28,7 +28,7 @@ class Examiner {
     if (showed_unknown)
       return reason == Reason::Loop || closes_loop(faults) ? Reason::Loop : Reason::Unknown;
     if (reason != Reason::Unused && reason != Reason::NotActivated) return reason;
-    if (!circuit::touches_used_part(prepared_.device, prepared_.circuit, faults)) return reason;
+    if (!netlist::touches_used_part(prepared_.device, prepared_.circuit, faults)) return reason;
     return is_activated(faults, words) ? Reason::NotObserved : Reason::NotActivated;
   }
 
@@ -38,14 +38,14 @@ class Examiner {
     for (const Fault& part : faults) {
       if (!part.is_in_site()) continue;
       ++in_sites;
-      circuit::make_activation_patch(prepared_.circuit, part, onset_of(faults), patch_);
+      netlist::make_activation_patch(prepared_.circuit, part, onset_of(faults), patch_);
       if (has_effect(words)) return true;
     }
     if (in_sites == without_onset(faults).size()) return false;
     if (in_sites == 0) {
-      circuit::make_patch(prepared_.device, prepared_.circuit, faults, patch_);
+      netlist::make_patch(prepared_.device, prepared_.circuit, faults, patch_);
     } else {
-      circuit::make_patch(prepared_.device, prepared_.circuit, routing_parts(faults), patch_);
+      netlist::make_patch(prepared_.device, prepared_.circuit, routing_parts(faults), patch_);
     }
     return has_effect(words);
   }
@@ -57,17 +57,17 @@ class Examiner {
   }
 
   bool closes_loop(FaultSet faults) {
-    circuit::make_patch(prepared_.device, prepared_.circuit, faults, patch_);
+    netlist::make_patch(prepared_.device, prepared_.circuit, faults, patch_);
     if (patch_.cyclic) return true;
     if (!builder_.closes_loop(patch_)) return false;
-    std::vector<circuit::Signal> changed;
-    for (const circuit::Patch::Effect& effect : patch_.effects) changed.push_back(effect.faulty);
+    std::vector<netlist::Signal> changed;
+    for (const netlist::Patch::Effect& effect : patch_.effects) changed.push_back(effect.faulty);
     builder_.build(patch_, changed, program_);
     return program_.patch_on_loop;
   }
 
   const PreparedTest& prepared_;
-  circuit::Patch patch_;
+  netlist::Patch patch_;
   packed::ProgramBuilder builder_;
   packed::Program program_;
   packed::PatchProbe probe_;
@@ -95,7 +95,7 @@ void revise_escapes(PreparedTest& prepared, const FaultList& faults,
         if (outcomes[i].unknown) verdict.status = Status::PossiblyDetected;
         is_open = is_open ||
                   (verdict.reason == Reason::NotActivated &&
-                   circuit::touches_used_part(prepared.device, prepared.circuit, faults[tried[i]]));
+                   netlist::touches_used_part(prepared.device, prepared.circuit, faults[tried[i]]));
       }
       if (is_open) has_open_case = true;
     });
@@ -104,15 +104,15 @@ void revise_escapes(PreparedTest& prepared, const FaultList& faults,
 
 void mark_unused_unless_shown(const Device& device, const Test& test, Logic undriven,
                               const FaultList& faults, std::span<Verdict> verdicts) {
-  const circuit::Circuit lowered = circuit::lower(device, test, undriven);
-  const std::vector<bool> is_shown = circuit::cone_of(lowered.ops, lowered.observed);
+  const netlist::Circuit lowered = netlist::lower(device, test, undriven);
+  const std::vector<bool> is_shown = netlist::cone_of(lowered.ops, lowered.observed);
   tbb::parallel_for(tbb::blocked_range<std::size_t>(0, faults.size()), [&](const auto& range) {
-    circuit::Patch patch;
+    netlist::Patch patch;
     for (std::size_t n = range.begin(); n != range.end(); ++n) {
       if (verdicts[n].status != Status::Undetected || verdicts[n].reason == Reason::Unused)
         continue;
-      circuit::make_patch(device, lowered, faults[n], patch);
-      if (!patch.changes_a_pin(lowered, [&](circuit::Signal pin) { return is_shown[pin]; }))
+      netlist::make_patch(device, lowered, faults[n], patch);
+      if (!patch.changes_a_pin(lowered, [&](netlist::Signal pin) { return is_shown[pin]; }))
         verdicts[n].reason = Reason::Unused;
     }
   });

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "fabric/configuration.h"
-#include "fabric/netlist.h"
+#include "netlist/design/harness_netlist.h"
 
 namespace fabfault {
 

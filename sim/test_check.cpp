@@ -8,9 +8,9 @@
 #include <utility>
 #include <vector>
 
-#include "fabric/blif.h"
 #include "fabric/configuration_check.h"
 #include "fabric/names.h"
+#include "netlist/formats/blif.h"
 #include "support/text.h"
 
 namespace fabfault {

@@ -5,9 +5,9 @@
 #include <unordered_map>
 #include <utility>
 
-#include "fabric/blif.h"
 #include "fabric/fasm.h"
 #include "fabric/names.h"
+#include "netlist/formats/blif.h"
 #include "sim/test_check.h"
 #include "sim/test_folder.h"
 #include "support/json.h"

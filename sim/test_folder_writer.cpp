@@ -6,9 +6,9 @@
 #include <system_error>
 #include <utility>
 
-#include "fabric/blif.h"
 #include "fabric/fasm.h"
 #include "fabric/names.h"
+#include "netlist/formats/blif.h"
 #include "sim/test_folder.h"
 #include "support/json.h"
 #include "support/sha256.h"

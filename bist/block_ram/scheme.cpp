@@ -9,8 +9,8 @@
 #include "bist/block_ram/pin_router.h"
 #include "bist/harness/harness.h"
 #include "bist/logic/march.h"
-#include "fabric/virtex/parts.h"
-#include "fabric/virtex/sites.h"
+#include "fabric/families/virtex/parts.h"
+#include "fabric/families/virtex/sites.h"
 
 namespace fabfault::block_ram {
 namespace {

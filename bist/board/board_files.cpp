@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "fabric/ice40/asc.h"
-#include "fabric/ice40/sites.h"
+#include "fabric/families/ice40/asc.h"
+#include "fabric/families/ice40/sites.h"
 #include "fabric/names.h"
 #include "sim/test_folder.h"
 #include "support/error.h"

@@ -6,8 +6,8 @@
 #include <map>
 #include <utility>
 
-#include "fabric/ice40/layout.h"
-#include "fabric/ice40/pin_file.h"
+#include "fabric/families/ice40/layout.h"
+#include "fabric/families/ice40/pin_file.h"
 #include "support/error.h"
 #include "support/text.h"
 

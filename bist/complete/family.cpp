@@ -4,14 +4,14 @@
 
 #include <numeric>
 
-#include "fabric/ice40/layout.h"
-#include "fabric/ice40/parts.h"
-#include "fabric/ice40/sites.h"
-#include "fabric/virtex/parts.h"
-#include "fabric/virtex/sites.h"
-#include "fabric/xc4000e/iob.h"
-#include "fabric/xc4000e/parts.h"
-#include "fabric/xc4000e/sites.h"
+#include "fabric/families/ice40/layout.h"
+#include "fabric/families/ice40/parts.h"
+#include "fabric/families/ice40/sites.h"
+#include "fabric/families/virtex/parts.h"
+#include "fabric/families/virtex/sites.h"
+#include "fabric/families/xc4000e/iob.h"
+#include "fabric/families/xc4000e/parts.h"
+#include "fabric/families/xc4000e/sites.h"
 #include "support/error.h"
 
 namespace fabfault::complete {

@@ -5,7 +5,7 @@
 
 #include "bist/complete/controller.h"
 #include "faults/universe.h"
-#include "sim/circuit/patch.h"
+#include "sim/lower/patch.h"
 #include "sim/packed/packed_engine.h"
 #include "support/error.h"
 
@@ -18,23 +18,23 @@ constexpr std::size_t kMostLocalPins = 24;
 
 bool is_local(const packed::PreparedTest& prepared, const std::vector<bool>& feeds_generator,
               const Fault& fault) {
-  const circuit::Circuit& circuit = prepared.circuit;
+  const netlist::Circuit& circuit = prepared.circuit;
   const auto has_few_readers = [&](SegmentId segment) {
-    const std::span<const circuit::Signal> pins =
+    const std::span<const netlist::Signal> pins =
         circuit.routing.pins(circuit.routing[prepared.device.wire_of(segment)].reached);
     return pins.size() <= kMostLocalPins &&
            std::none_of(pins.begin(), pins.end(), [&](auto pin) { return feeds_generator[pin]; });
   };
   if (fault.is_in_site()) {
-    const std::vector<circuit::Signal>& taps = circuit.sites[fault.site()].taps;
-    return std::none_of(taps.begin(), taps.end(), [&](circuit::Signal tap) {
+    const std::vector<netlist::Signal>& taps = circuit.sites[fault.site()].taps;
+    return std::none_of(taps.begin(), taps.end(), [&](netlist::Signal tap) {
       return tap >= circuit.source_count && feeds_generator[tap];
     });
   }
-  const auto [from, to] = circuit::ends_of(prepared.device, fault);
+  const auto [from, to] = netlist::ends_of(prepared.device, fault);
   if (!fault.is_bridge() && !fault.is_stuck_on()) return true;
   return has_few_readers(to) &&
-         (!circuit::shorts_both_ways(prepared.device, fault) || has_few_readers(from));
+         (!netlist::shorts_both_ways(prepared.device, fault) || has_few_readers(from));
 }
 
 }  // namespace
@@ -59,7 +59,7 @@ Faults Grader::within(Scope scope, const packed::PreparedTest& prepared,
   if (scope == Scope::All || (scope == Scope::Local && prepared.circuit.ops.size() < kLargeTest))
     return candidates;
   const std::vector<bool> feeds_generator =
-      circuit::cone_of(prepared.circuit.ops, prepared.analysis.state_machines);
+      netlist::cone_of(prepared.circuit.ops, prepared.analysis.state_machines);
   Faults kept;
   std::copy_if(candidates.begin(), candidates.end(), std::back_inserter(kept), [&](auto position) {
     const Fault& fault = universe_[position].front();

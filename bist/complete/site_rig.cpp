@@ -39,14 +39,14 @@ Burden burden_of(const packed::PreparedTest& prepared, const std::vector<bool>& 
   const std::vector<packed::SignalFacts>& facts = prepared.analysis.facts;
   Burden burden = Burden::Plain;
   std::size_t registers = 0;
-  for (const circuit::Signal signal : prepared.analysis.registers) {
+  for (const netlist::Signal signal : prepared.analysis.registers) {
     if (!cone[signal] || !facts[signal].after_pin) continue;
     const auto& in = prepared.circuit.ops[signal].in;
     const auto timing = [&](std::size_t n) { return facts[in[n].signal()].timing; };
-    if (!packed::is_tester_clock(in[circuit::Clock], facts) ||
-        !packed::is_glitch_free(timing(circuit::SetReset) | timing(circuit::SetResetValue)))
+    if (!packed::is_tester_clock(in[netlist::Clock], facts) ||
+        !packed::is_glitch_free(timing(netlist::SetReset) | timing(netlist::SetResetValue)))
       return Burden::Greatest;
-    if (in[circuit::SetReset] != circuit::kZero) burden = Burden::Asynchronous;
+    if (in[netlist::SetReset] != netlist::kZero) burden = Burden::Asynchronous;
     if (++registers >= kTableEntries) burden = std::max(burden, Burden::Memory);
   }
   return burden;
@@ -144,9 +144,9 @@ void SiteRig::examine(Mode& mode, const SiteFaultSet& faults) const {
                     : rarer > kRigCycles / 16  ? Spread::Biased
                                                : Spread::Steady;
     const std::vector<bool> cone =
-        circuit::cone_of(prepared.circuit.ops, {prepared.circuit.observed[n]});
+        netlist::cone_of(prepared.circuit.ops, {prepared.circuit.observed[n]});
     output.burden = kind.has_contents() ? Burden::Greatest : burden_of(prepared, cone);
-    for (const circuit::Sink& sink : prepared.circuit.sinks) {
+    for (const netlist::Sink& sink : prepared.circuit.sinks) {
       const auto is_here = [&](const Connection& drive) { return drive.segment == sink.segment; };
       if (!cone[sink.pin] || std::none_of(test.drives.begin(), test.drives.end(), is_here))
         continue;

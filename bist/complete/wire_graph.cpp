@@ -4,7 +4,7 @@
 #include <cstdlib>
 
 #include "fabric/common_sites.h"
-#include "sim/circuit/patch.h"
+#include "sim/lower/patch.h"
 
 namespace fabfault::complete {
 namespace {
@@ -170,7 +170,7 @@ bool WireGraph::is_within_reach(const Fault& fault) const {
   if (fault.is_in_site()) return true;
   if (fault.kind() == FaultKind::StuckOff && is_shunned(device_, roles_, fault.switch_id()))
     return false;
-  const auto [first, second] = circuit::ends_of(device_, fault);
+  const auto [first, second] = netlist::ends_of(device_, fault);
   const WireId a = device_.wire_of(first);
   const WireId b = device_.wire_of(second);
   const auto shows = [&](WireId wire) { return can_observe(wire) || leads_to_outlet(wire); };

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "sim/circuit/patch.h"
+#include "sim/lower/patch.h"
 
 namespace fabfault::complete {
 namespace {
@@ -57,7 +57,7 @@ void Wishes::add(const WireGraph& graph, const Fault& fault, Random& random) {
         inside.is_in_ram() ? 2 * kind.parts.size() + inside.index
                            : 2 * inside.index + (inside.kind == FaultKind::CellSa1 ? 1 : 0);
     if (position < SiteFaultSet().size()) in_site[fault.site().index()].set(position);
-  } else if (graph.leads_to_outlet(device.wire_of(circuit::ends_of(device, fault).second))) {
+  } else if (graph.leads_to_outlet(device.wire_of(netlist::ends_of(device, fault).second))) {
     at_outlets.insert(fault);
   } else if (fault.kind() == FaultKind::StuckOff) {
     add_hop(graph, fault.switch_id(), random);
@@ -66,9 +66,9 @@ void Wishes::add(const WireGraph& graph, const Fault& fault, Random& random) {
   } else if (fault.is_stuck_at()) {
     to_observe[fault.wire()] = to_drive[fault.wire()] = true;
   } else {
-    const auto [from, to] = circuit::ends_of(device, fault);
+    const auto [from, to] = netlist::ends_of(device, fault);
     const Hop hop = oriented(graph, {device.wire_of(from), device.wire_of(to)},
-                             circuit::shorts_both_ways(device, fault), random);
+                             netlist::shorts_both_ways(device, fault), random);
     shorts.push_back({hop.to, hop.from});
     to_observe[hop.to] = to_drive[hop.from] = true;
   }

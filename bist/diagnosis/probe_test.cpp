@@ -6,7 +6,7 @@
 
 #include "bist/wire_search.h"
 #include "fabric/common_sites.h"
-#include "sim/circuit/patch.h"
+#include "sim/lower/patch.h"
 #include "sim/test_check.h"
 
 namespace fabfault::diagnosis {
@@ -41,7 +41,7 @@ class ProbeMaker::Draw {
 
   // Sends a signal through the wire or the switch, or different ones along both sides of a short.
   void cross(const Fault& target) {
-    const auto [first, second] = circuit::ends_of(device_, target);
+    const auto [first, second] = netlist::ends_of(device_, target);
     WireId from = device_.wire_of(first);
     WireId to = device_.wire_of(second);
     const bool is_one_way = target.is_on_switch() && !device_[target.switch_id()].two_way();

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "fabric/device.h"
-#include "fabric/logic.h"
+#include "netlist/logic.h"
 
 namespace fabfault::diagnosis {
 

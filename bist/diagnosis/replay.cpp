@@ -24,7 +24,7 @@ void Replay::run(const FaultList& faults, std::span<const std::uint32_t> chosen,
   if (windows > 1) lock.lock();
   packed::FaultRunner& runner = runners_.local();
   const auto is_felt = [&](std::uint32_t fault) {
-    return circuit::touches_used_part(prepared_.device, prepared_.circuit, faults[fault]);
+    return netlist::touches_used_part(prepared_.device, prepared_.circuit, faults[fault]);
   };
   if (std::none_of(chosen.begin(), chosen.end(), is_felt)) {
     for (const std::uint32_t fault : chosen) visit(fault, {});
@@ -63,23 +63,23 @@ Deviances Replay::run(FaultSet faults) {
 
 std::function<bool(const Fault&)> Replay::upstream_of(
     std::span<const std::uint32_t> outputs) const {
-  const circuit::Circuit& circuit = prepared_.circuit;
+  const netlist::Circuit& circuit = prepared_.circuit;
   const Device& device = prepared_.device;
   std::vector<bool> feeds(circuit.ops.size());
-  std::vector<circuit::Signal> open;
+  std::vector<netlist::Signal> open;
   open.reserve(outputs.size());
   for (const std::uint32_t output : outputs) open.push_back(circuit.observed[output]);
   while (!open.empty()) {
-    const circuit::Signal signal = open.back();
+    const netlist::Signal signal = open.back();
     open.pop_back();
-    if (signal < circuit::kFirstInput || feeds[signal]) continue;
+    if (signal < netlist::kFirstInput || feeds[signal]) continue;
     feeds[signal] = true;
-    for (const circuit::Operand operand : circuit.ops[signal].operands())
+    for (const netlist::Operand operand : circuit.ops[signal].operands())
       open.push_back(operand.signal());
   }
 
   std::vector<bool> nets(device.segments().size());
-  for (const circuit::Sink& sink : circuit.sinks) {
+  for (const netlist::Sink& sink : circuit.sinks) {
     if (feeds[sink.pin]) nets[circuit.routing[device.wire_of(sink.segment)].net] = true;
   }
   std::vector<bool> segments(device.segments().size());
@@ -87,14 +87,14 @@ std::function<bool(const Fault&)> Replay::upstream_of(
     segments[id.index()] = nets[circuit.routing[device.wire_of(id)].net];
   std::vector<bool> sites(device.sites().size());
   for (const SiteId id : device.sites()) {
-    const std::vector<circuit::Signal>& taps = circuit.sites[id].taps;
+    const std::vector<netlist::Signal>& taps = circuit.sites[id].taps;
     sites[id.index()] =
-        std::any_of(taps.begin(), taps.end(), [&](circuit::Signal tap) { return feeds[tap]; });
+        std::any_of(taps.begin(), taps.end(), [&](netlist::Signal tap) { return feeds[tap]; });
   }
   return [&device, segments = std::move(segments),
           sites = std::move(sites)](const Fault& fault) -> bool {
     if (fault.is_in_site()) return sites[fault.site().index()];
-    const auto [from, to] = circuit::ends_of(device, fault);
+    const auto [from, to] = netlist::ends_of(device, fault);
     const bool is_one_way = fault.is_on_switch() && !device[fault.switch_id()].two_way();
     return segments[to.index()] || (!is_one_way && segments[from.index()]);
   };

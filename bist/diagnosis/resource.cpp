@@ -7,7 +7,7 @@
 
 #include "fabric/names.h"
 #include "faults/device_faults.h"
-#include "sim/circuit/patch.h"
+#include "sim/lower/patch.h"
 
 namespace fabfault::diagnosis {
 namespace {
@@ -22,7 +22,7 @@ std::vector<Resource> resources_of(const Device& device, const Fault& fault) {
     if (fault.inside().is_in_ram() || fault.inside().index >= pins.size()) return {site};
     return {{Sort::Wire, device.wire_of(pins[fault.inside().index]).index()}, site};
   }
-  const auto [from, to] = circuit::ends_of(device, fault);
+  const auto [from, to] = netlist::ends_of(device, fault);
   const auto [low, high] = std::minmax({device.wire_of(from).index(), device.wire_of(to).index()});
   if (fault.is_bridge()) return {{Sort::WirePair, low, high}};
   if (!fault.is_on_switch()) return {{Sort::Wire, low}};

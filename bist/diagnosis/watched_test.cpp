@@ -58,7 +58,7 @@ std::uint32_t WatchedTest::observe(SegmentId segment, NetId net) {
 
 void WatchedTest::find_owners(Replay& replay, std::span<const SegmentId> segments) {
   packed::PreparedTest& prepared = replay.prepared();
-  const circuit::Routing& routing = prepared.circuit.routing;
+  const netlist::Routing& routing = prepared.circuit.routing;
   // A pin may lie in the tile next to its site.
   std::map<SegmentId, TileId> site_tiles;
   for (const auto& [site, settings] : test_.configuration.sites) {
@@ -68,14 +68,14 @@ void WatchedTest::find_owners(Replay& replay, std::span<const SegmentId> segment
     }
   }
 
-  std::vector<std::pair<Line*, std::vector<circuit::Operand>>> enables;
+  std::vector<std::pair<Line*, std::vector<netlist::Operand>>> enables;
   for (std::vector<Line>& of_recorder : lines_) {
     for (Line& line : of_recorder) {
-      std::vector<circuit::Operand>& own = enables.emplace_back(&line, 0).second;
+      std::vector<netlist::Operand>& own = enables.emplace_back(&line, 0).second;
       const SegmentId segment = segments[line.output];
-      for (const circuit::Driver& driver :
+      for (const netlist::Driver& driver :
            routing.drivers_of(routing[device_.wire_of(segment)].net)) {
-        if (driver.kind == circuit::Driver::Kind::Weak || !site_tiles.contains(driver.segment))
+        if (driver.kind == netlist::Driver::Kind::Weak || !site_tiles.contains(driver.segment))
           continue;
         line.owners.push_back({site_tiles[driver.segment]});
         own.push_back(driver.enable);
@@ -85,14 +85,14 @@ void WatchedTest::find_owners(Replay& replay, std::span<const SegmentId> segment
   }
   for (std::size_t window = 0; window < prepared.good.windows(); ++window) {
     for (const packed::GoodWord& word : prepared.good.window(window)) {
-      const auto enabled = [&](circuit::Operand enable) -> const Rail& {
+      const auto enabled = [&](netlist::Operand enable) -> const Rail& {
         return word.trace.sampled(prepared.good.slots()[enable.signal()])
             .can_be[1 - enable.inverted()];
       };
       for (const auto& [line, own] : enables) {
         Rail some = Rail::all(false);
         Rail several = some;
-        for (const circuit::Operand enable : own) {
+        for (const netlist::Operand enable : own) {
           several = several | (some & enabled(enable));
           some = some | enabled(enable);
         }

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "fabric/netlist.h"
+#include "netlist/design/harness_netlist.h"
 
 namespace fabfault {
 

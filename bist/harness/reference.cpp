@@ -5,16 +5,16 @@
 #include <optional>
 #include <tuple>
 
-#include "sim/circuit/circuit.h"
+#include "sim/lower/circuit.h"
 #include "support/error.h"
 
 namespace fabfault {
 namespace {
 
-using circuit::Op;
-using circuit::Operand;
-using circuit::OpKind;
-using circuit::Signal;
+using netlist::Op;
+using netlist::Operand;
+using netlist::OpKind;
+using netlist::Signal;
 using Literal = NetlistBuilder::Literal;
 using Product = NetlistBuilder::Product;
 
@@ -23,14 +23,14 @@ class ReferenceCopier {
  public:
   ReferenceCopier(const Device& device, const Test& test, NetlistBuilder& logic)
       : name_(test.name),
-        circuit_(circuit::lower(device, test, Logic::X, &no_faults_)),
+        circuit_(netlist::lower(device, test, Logic::X, &no_faults_)),
         logic_(logic),
         clock_(test.clock),
         one_(logic.all_of("one", {})),
         copies_(circuit_.ops.size()),
         open_(circuit_.ops.size()) {
-    copies_[circuit::kZero] = !one_;
-    copies_[circuit::kOne] = one_;
+    copies_[netlist::kZero] = !one_;
+    copies_[netlist::kOne] = one_;
     for (std::size_t net = 0; net < circuit_.bench_nets.size(); ++net) {
       const Operand value = circuit_.bench_nets[net];
       const Op& op = circuit_.ops[value.signal()];
@@ -83,7 +83,7 @@ class ReferenceCopier {
       offers[copy(op.in[1])].push_back(enable);
     } else if (op.kind == OpKind::Merge) {
       for (const Operand each : op.operands()) collect_offers(each, offers);
-    } else if (operand != circuit::kUndriven) {
+    } else if (operand != netlist::kUndriven) {
       offers[copy(operand)].emplace_back(one_);
     }
   }
@@ -98,14 +98,14 @@ class ReferenceCopier {
 
   // BLIF has only plain flip-flops, so gates supply a set/reset, and make a latch.
   Literal add_register(const Op& op, const Product& in) {
-    const Literal force = in[circuit::SetReset];
-    const Literal forced = in[circuit::SetResetValue];
-    const Literal clock = in[circuit::Clock];
+    const Literal force = in[netlist::SetReset];
+    const Literal forced = in[netlist::SetResetValue];
+    const Literal clock = in[netlist::Clock];
     if (clock.net != clock_) throw InternalError("TC " + name_ + " has a clock of its own");
-    const bool falling = clock.inverted || ends_when_clock_falls(op.in[circuit::SetReset]);
-    const Literal enable = mux(force, in[circuit::Enable], one_);
+    const bool falling = clock.inverted || ends_when_clock_falls(op.in[netlist::SetReset]);
+    const Literal enable = mux(force, in[netlist::Enable], one_);
     const Literal data =
-        in[circuit::Enable] == !one_ ? forced : mux(force, in[circuit::Data], forced);
+        in[netlist::Enable] == !one_ ? forced : mux(force, in[netlist::Data], forced);
     const auto [found, fresh] = registers_.try_emplace({enable, data, falling, op.start});
     if (fresh) {
       found->second = logic_.add_register(next_name(), op.start == Logic::One, falling);
@@ -139,7 +139,7 @@ class ReferenceCopier {
 
   const FaultsBySite no_faults_;
   std::string name_;
-  circuit::Circuit circuit_;
+  netlist::Circuit circuit_;
   NetlistBuilder& logic_;
   NetId clock_;
   NetId one_;

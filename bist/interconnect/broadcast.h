@@ -7,7 +7,7 @@
 
 #include "bist/halves.h"
 #include "bist/interconnect/tile_plan.h"
-#include "fabric/xc4000e/grid.h"
+#include "fabric/families/xc4000e/grid.h"
 #include "sim/test.h"
 
 namespace fabfault::interconnect {

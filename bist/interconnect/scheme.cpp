@@ -5,7 +5,7 @@
 #include "bist/interconnect/clb_settings.h"
 #include "bist/interconnect/harness.h"
 #include "bist/interconnect/tile_wiring.h"
-#include "fabric/xc4000e/iob.h"
+#include "fabric/families/xc4000e/iob.h"
 
 namespace fabfault::interconnect {
 namespace {

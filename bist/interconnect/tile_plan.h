@@ -9,8 +9,8 @@
 #include <string>
 #include <vector>
 
-#include "fabric/xc4000e/sites.h"
-#include "fabric/xc4000e/tile_pattern.h"
+#include "fabric/families/xc4000e/sites.h"
+#include "fabric/families/xc4000e/tile_pattern.h"
 
 namespace fabfault::interconnect {
 

@@ -9,7 +9,7 @@
 #include "bist/harness/reference.h"
 #include "bist/interconnect/broadcast.h"
 #include "bist/minimum/site_graph.h"
-#include "fabric/xc4000e/iob.h"
+#include "fabric/families/xc4000e/iob.h"
 
 namespace fabfault::iob_test {
 namespace {

@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "fabric/virtex/parts.h"
-#include "fabric/virtex/sites.h"
+#include "fabric/families/virtex/parts.h"
+#include "fabric/families/virtex/sites.h"
 
 namespace fabfault::local {
 

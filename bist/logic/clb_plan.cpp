@@ -4,8 +4,8 @@
 #include <set>
 
 #include "bist/logic/march.h"
-#include "fabric/xc4000e/carry_logic.h"
-#include "fabric/xc4000e/sites.h"
+#include "fabric/families/xc4000e/carry_logic.h"
+#include "fabric/families/xc4000e/sites.h"
 #include "support/text.h"
 
 namespace fabfault::logic {

@@ -2,7 +2,7 @@
 
 #include "bist/harness/reference.h"
 #include "bist/logic/generator.h"
-#include "fabric/xc4000e/carry_logic.h"
+#include "fabric/families/xc4000e/carry_logic.h"
 
 namespace fabfault::logic {
 namespace {

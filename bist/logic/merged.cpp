@@ -4,7 +4,7 @@
 #include "bist/interconnect/tile_wiring.h"
 #include "bist/logic/layout.h"
 #include "bist/logic/scheme.h"
-#include "sim/circuit/site_class.h"
+#include "sim/lower/site_class.h"
 
 namespace fabfault::logic {
 namespace {
@@ -14,20 +14,20 @@ using interconnect::PinSet;
 // The pins on which each output of the CLB depends, at once or through its registers.
 std::map<std::string, PinSet> find_dependencies(const ClbPlan& plan) {
   namespace clb = xc4000e::clb;
-  const circuit::SiteClass site(clb::kind(), plan.settings, {});
+  const netlist::SiteClass site(clb::kind(), plan.settings, {});
   std::vector<PinSet> reaching(site.live_end());
   for (std::uint32_t pin = 0; pin <= clb::K; ++pin) {
     if (!plan.takes_carry(clb::kind().pins[pin].name))
-      reaching[circuit::SiteRequest::pin_source(pin)].set(pin);
+      reaching[netlist::SiteRequest::pin_source(pin)].set(pin);
   }
   if (plan.takes_carry("G2"))
-    reaching[circuit::SiteRequest::pin_source(clb::G2)].set(clb::F1).set(clb::F2).set(clb::F3);
-  for (circuit::Signal signal = 0; signal < site.live_end(); ++signal) {
-    for (const circuit::Operand operand : site.ops()[signal].operands())
+    reaching[netlist::SiteRequest::pin_source(clb::G2)].set(clb::F1).set(clb::F2).set(clb::F3);
+  for (netlist::Signal signal = 0; signal < site.live_end(); ++signal) {
+    for (const netlist::Operand operand : site.ops()[signal].operands())
       reaching[signal] |= reaching[operand.signal()];
   }
   std::map<std::string, PinSet> found;
-  for (const circuit::SiteOutput& output : site.outputs())
+  for (const netlist::SiteOutput& output : site.outputs())
     found[clb::kind().pins[output.pin].name] = reaching[output.value.signal()];
   return found;
 }

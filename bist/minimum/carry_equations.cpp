@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "fabric/xc4000e/carry_logic.h"
+#include "fabric/families/xc4000e/carry_logic.h"
 
 namespace fabfault::minimum {
 namespace {

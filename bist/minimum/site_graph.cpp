@@ -5,16 +5,16 @@
 #include <map>
 #include <set>
 
-#include "sim/circuit/site_model.h"
+#include "sim/lower/site_model.h"
 #include "support/sat.h"
 
 namespace fabfault::minimum {
 namespace {
 
-using circuit::Op;
-using circuit::Operand;
-using circuit::Selection;
-using circuit::Signal;
+using netlist::Op;
+using netlist::Operand;
+using netlist::Selection;
+using netlist::Signal;
 using Literal = Sat::Literal;
 using Literals = Sat::Literals;
 
@@ -26,7 +26,7 @@ using Edge = std::pair<std::size_t, std::size_t>;
 // The variables of one configuration.
 class ConfigurationModel {
  public:
-  ConfigurationModel(Sat& sat, const SiteKind& kind, const circuit::SiteCircuit& site,
+  ConfigurationModel(Sat& sat, const SiteKind& kind, const netlist::SiteCircuit& site,
                      const std::vector<Ban>& bans)
       : sat_(sat), kind_(kind), site_(site), never_(sat.either({})), ways_out_(site.ops.size()) {
     for (std::size_t n = 0; n < site.selections.size(); ++n) muxes_[site.selections[n].result] = n;
@@ -76,8 +76,8 @@ class ConfigurationModel {
   }
 
   std::array<Literal, 2> find_constant(Signal signal) {
-    if (signal <= circuit::kOne)
-      return signal == circuit::kZero ? std::array{-never_, never_} : std::array{never_, -never_};
+    if (signal <= netlist::kOne)
+      return signal == netlist::kZero ? std::array{-never_, never_} : std::array{never_, -never_};
     std::array<Literals, 2> ways;
     if (muxes_.contains(signal)) {
       const Selection& mux = site_.selections[muxes_[signal]];
@@ -86,7 +86,7 @@ class ConfigurationModel {
           ways[level].push_back(
               -sat_.either({-picks(mux, input), -is_held(mux.inputs[input], level)}));
       }
-    } else if (site_.ops[signal].kind == circuit::OpKind::And) {
+    } else if (site_.ops[signal].kind == netlist::OpKind::And) {
       Literals not_high;
       for (const Operand operand : site_.ops[signal].operands()) {
         ways[0].push_back(is_held(operand, 0));
@@ -100,13 +100,13 @@ class ConfigurationModel {
   // What must hold for an operand to matter to its operation.
   [[nodiscard]] Literals passes(const Op& op, std::size_t n) const {
     Literals needed;
-    if (op.kind == circuit::OpKind::And) {
+    if (op.kind == netlist::OpKind::And) {
       for (std::size_t other = 0; other < op.count; ++other) {
         if (other != n) needed.push_back(-is_held(op.in[other], 0));
       }
-    } else if (op.is_register() && n != circuit::Enable && n != circuit::SetReset) {
+    } else if (op.is_register() && n != netlist::Enable && n != netlist::SetReset) {
       needed.push_back(
-          -is_held(op.in[n == circuit::SetResetValue ? circuit::SetReset : circuit::Enable], 0));
+          -is_held(op.in[n == netlist::SetResetValue ? netlist::SetReset : netlist::Enable], 0));
     }
     return needed;
   }
@@ -115,7 +115,7 @@ class ConfigurationModel {
     Literals leads_out;
     for (Signal signal = 0; signal < site_.ops.end(); ++signal)
       leads_out.push_back(sat_.variable());
-    for (const circuit::SiteOutput& output : site_.outputs) {
+    for (const netlist::SiteOutput& output : site_.outputs) {
       ways_out_[output.enable.signal()].push_back(-never_);
       ways_out_[output.value.signal()].push_back(-is_held(output.enable, 0));
     }
@@ -139,7 +139,7 @@ class ConfigurationModel {
 
   Sat& sat_;
   const SiteKind& kind_;
-  const circuit::SiteCircuit& site_;
+  const netlist::SiteCircuit& site_;
   Literal never_;
   std::map<Signal, std::size_t> muxes_;
   std::map<std::uint32_t, Literals> values_;       // By setting.
@@ -151,7 +151,7 @@ class ConfigurationModel {
 }  // namespace
 
 Configurations fewest_configurations(const SiteKind& kind, const std::vector<Ban>& bans) {
-  const circuit::SiteCircuit site = circuit::lower_site({kind});
+  const netlist::SiteCircuit site = netlist::lower_site({kind});
   std::vector<Ban> all_bans = bans;
   for (const SettingConflict& conflict : kind.conflicts)
     all_bans.push_back({conflict.first, conflict.second});

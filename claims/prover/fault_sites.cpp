@@ -58,11 +58,11 @@ void FaultSites::find_clusters(FaultSet candidates) {
 }
 
 void FaultSites::find_order() {
-  const circuit::OpList& ops = flattened->test().ops;
+  const netlist::OpList& ops = flattened->test().ops;
   std::vector<std::vector<Signal>> needs(ops.size());
   for (Signal signal = 0; signal < ops.end(); ++signal) {
-    const std::size_t first = ops[signal].is_register() ? circuit::SetReset : 0;
-    for (const flat::Operand operand : ops[signal].operands().subspan(first))
+    const std::size_t first = ops[signal].is_register() ? netlist::SetReset : 0;
+    for (const netlist::Operand operand : ops[signal].operands().subspan(first))
       needs[signal].push_back(operand.signal());
   }
   for (const auto& [stem, place] : bridged) {
@@ -74,16 +74,16 @@ void FaultSites::find_order() {
   order = sorted.order;
   std::vector<bool> follows_register(ops.size());
   std::vector<bool> follows_clock(ops.size());
-  follows_clock[circuit::kClock] = true;
+  follows_clock[netlist::kClock] = true;
   for (const Signal signal : order) {
-    const flat::Op& op = ops[signal];
+    const netlist::Op& op = ops[signal];
     for (const Signal need : needs[signal]) {
       follows_register[signal] = follows_register[signal] || follows_register[need];
       follows_clock[signal] = follows_clock[signal] || follows_clock[need];
     }
     if (sorted.on_cycle[signal]) obstacle = "the design has a loop, or the bridges could close one";
     if (obstacle || !op.is_register()) continue;
-    if (op.in[circuit::Clock].inverted() != 0) obstacle = "a register takes the falling edge";
+    if (op.in[netlist::Clock].inverted() != 0) obstacle = "a register takes the falling edge";
     if (follows_register[signal]) obstacle = "an asynchronous control depends on a register";
     if (follows_clock[signal]) obstacle = "an asynchronous control depends on the clock";
     follows_register[signal] = true;

@@ -10,7 +10,7 @@
 namespace fabfault::prover {
 
 struct FaultSites {
-  using Signal = flat::Signal;
+  using Signal = netlist::Signal;
   struct Bridge {
     std::size_t candidate = 0;
     std::size_t first = 0;  // Both are positions in the cluster.

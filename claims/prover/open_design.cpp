@@ -5,12 +5,12 @@
 namespace fabfault::prover {
 namespace {
 
-using circuit::OpKind;
+using netlist::OpKind;
 
 // A gate takes about 500 bytes here and in the solver.
 constexpr std::size_t kMostGates = 4'000'000;
 
-Rails value_of(flat::Operand operand, const std::vector<Rails>& values) {
+Rails value_of(netlist::Operand operand, const std::vector<Rails>& values) {
   return values[operand.signal()].invert_if(operand.inverted() != 0);
 }
 
@@ -36,8 +36,8 @@ OpenDesign::OpenDesign(Formula& formula, const DesignTest& test, FaultSet candid
   }
   good_.values.resize(test_.ops.size());
   for (const Logic value : {Logic::Zero, Logic::One})
-    good_.values[circuit::constant(value)] = Rails::of(value);
-  good_.values[circuit::kClock] = Rails::of(Logic::Zero);
+    good_.values[netlist::constant(value)] = Rails::of(value);
+  good_.values[netlist::kClock] = Rails::of(Logic::Zero);
   for (Signal signal = 0; signal < test_.ops.end(); ++signal) {
     if (!test_.ops[signal].is_register()) continue;
     registers_.push_back(signal);
@@ -94,16 +94,16 @@ Rails OpenDesign::read_pin(Signal pin, const Values& values) {
   return stick(pin, value);
 }
 
-Rails OpenDesign::force(const flat::Op& op, Rails held, const Values& values) {
-  held = choose(formula_, value_of(op.in[circuit::Set], values), held, Rails::of(Logic::One));
-  return choose(formula_, value_of(op.in[circuit::SetReset], values), held,
-                value_of(op.in[circuit::SetResetValue], values));
+Rails OpenDesign::force(const netlist::Op& op, Rails held, const Values& values) {
+  held = choose(formula_, value_of(op.in[netlist::Set], values), held, Rails::of(Logic::One));
+  return choose(formula_, value_of(op.in[netlist::SetReset], values), held,
+                value_of(op.in[netlist::SetResetValue], values));
 }
 
 Rails OpenDesign::evaluate(Signal signal, const Copy& copy) {
-  const flat::Op& op = test_.ops[signal];
+  const netlist::Op& op = test_.ops[signal];
   std::vector<Rails> in;
-  for (const flat::Operand operand : op.operands()) in.push_back(value_of(operand, copy.values));
+  for (const netlist::Operand operand : op.operands()) in.push_back(value_of(operand, copy.values));
   switch (op.kind) {
     case OpKind::Source:
       return copy.values[signal];
@@ -131,7 +131,7 @@ void OpenDesign::apply_inputs(std::uint32_t cycle, Copy& copy) {
       copy.values[signal] =
           differ(formula_, Rails::of(present_[flip->second]), copy.values[signal]);
   }
-  Signal input = circuit::kFirstInput;
+  Signal input = netlist::kFirstInput;
   for (const Logic value : test_.inputs_in(cycle)) copy.values[input++] = Rails::of(value);
   for (const Signal signal : sites_.order) copy.values[signal] = evaluate(signal, copy);
 }
@@ -139,8 +139,8 @@ void OpenDesign::apply_inputs(std::uint32_t cycle, Copy& copy) {
 void OpenDesign::pulse_clock(Copy& copy) {
   Values next;
   for (const Signal signal : registers_) {
-    const flat::Op& op = test_.ops[signal];
-    next.push_back(force(op, value_of(op.in[circuit::Data], copy.values), copy.values));
+    const netlist::Op& op = test_.ops[signal];
+    next.push_back(force(op, value_of(op.in[netlist::Data], copy.values), copy.values));
   }
   for (std::size_t n = 0; n < next.size(); ++n) copy.values[registers_[n]] = next[n];
 }

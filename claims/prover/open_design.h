@@ -20,7 +20,7 @@ class OpenDesign {
   std::optional<Formula::Literal> detected_in(std::uint32_t cycle, const Deadline& deadline);
 
  private:
-  using Signal = flat::Signal;
+  using Signal = netlist::Signal;
   using Values = std::vector<Rails>;
   using Matrix = std::vector<Formula::Literals>;
   struct Copy {
@@ -32,7 +32,7 @@ class OpenDesign {
   Rails stick(Signal pin, Rails value);
   Rails read_pin(Signal pin, const Values& values);
   Rails evaluate(Signal signal, const Copy& copy);
-  Rails force(const flat::Op& op, Rails held, const Values& values);
+  Rails force(const netlist::Op& op, Rails held, const Values& values);
   void apply_inputs(std::uint32_t cycle, Copy& copy);
   void pulse_clock(Copy& copy);
   Formula::Literal step(std::uint32_t cycle);

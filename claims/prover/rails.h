@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "claims/prover/formula.h"
-#include "fabric/logic.h"
+#include "netlist/logic.h"
 
 namespace fabfault::prover {
 

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "claims/spec/spec_parts.h"
-#include "fabric/design/ports.h"
+#include "netlist/design/ports.h"
 #include "sim/design/design_input.h"
 #include "support/text.h"
 

@@ -7,7 +7,7 @@
 #include "fabric/catalog.h"
 #include "fabric/names.h"
 #include "faults/universe.h"
-#include "sim/circuit/patch.h"
+#include "sim/lower/patch.h"
 #include "sim/test_folder.h"
 #include "support/text.h"
 
@@ -96,7 +96,7 @@ void add_bridges(const Json& groups, const Device& device, KindSet kinds, Spec& 
 // A bridge has one name, from the first tile in which its wires are neighbours, but it may lie in
 // any of those tiles.
 bool bridge_can_lie_in(const Device& device, const Fault& bridge, const std::set<TileId>& tiles) {
-  const auto [first, second] = circuit::ends_of(device, bridge);
+  const auto [first, second] = netlist::ends_of(device, bridge);
   for (const SegmentId a : device.segments_of(device.wire_of(first))) {
     if (device[a].track == Segment::kNoTrack || !tiles.contains(device[a].tile)) continue;
     for (const SegmentId b : device.segments_of(device.wire_of(second))) {
@@ -117,7 +117,7 @@ void add_region(const Json& root, const Device& device, KindSet kinds, Spec& spe
   const auto wires = wire_names == nullptr ? std::set<WireId>() : read_wires(*wire_names, device);
   const auto is_on_wires = [&](const Fault& fault) {
     if (fault.is_in_site()) return false;
-    const auto [from, to] = circuit::ends_of(device, fault);
+    const auto [from, to] = netlist::ends_of(device, fault);
     return wires.contains(device.wire_of(from)) && wires.contains(device.wire_of(to));
   };
   const auto is_in_tiles = [&](const Fault& fault) {
@@ -140,7 +140,7 @@ void add_region(const Json& root, const Device& device, KindSet kinds, Spec& spe
 void check_wires_have_faults(const Json& names, const Device& device, const Spec& spec) {
   std::set<WireId> touched;
   for (const Fault& fault : spec.candidates) {
-    const auto [from, to] = circuit::ends_of(device, fault);
+    const auto [from, to] = netlist::ends_of(device, fault);
     touched.insert({device.wire_of(from), device.wire_of(to)});
   }
   for (const Json& name : one_or_more(names)) {

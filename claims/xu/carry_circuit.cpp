@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "fabric/xc4000e/carry_logic.h"
+#include "fabric/families/xc4000e/carry_logic.h"
 
 namespace fabfault::xu {
 

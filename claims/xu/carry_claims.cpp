@@ -8,7 +8,7 @@
 #include "bist/minimum/carry_modes.h"
 #include "claims/published.h"
 #include "claims/xu/carry_circuit.h"
-#include "fabric/xc4000e/carry_logic.h"
+#include "fabric/families/xc4000e/carry_logic.h"
 #include "support/error.h"
 
 namespace fabfault {

@@ -40,8 +40,8 @@ std::string source_text(const SourcePlace& place) {
 TableRow difference_row(const flat::Difference& step) {
   return {printable(step.label->name),
           when(step),
-          {flat::to_char(step.good)},
-          {flat::to_char(step.faulty)}};
+          {netlist::to_char(step.good)},
+          {netlist::to_char(step.faulty)}};
 }
 
 std::string path_text(const std::vector<flat::Difference>& path) {
@@ -74,8 +74,8 @@ std::string story_text(const flat::Story& story) {
   std::string text =
       field("First differs",
             fmt::format("in cycle {}: {} is {}, not {}", when(*story.first),
-                        printable(story.first->label->name), flat::to_char(story.first->faulty),
-                        flat::to_char(story.first->good)));
+                        printable(story.first->label->name), netlist::to_char(story.first->faulty),
+                        netlist::to_char(story.first->good)));
   std::vector<std::string> loop;
   loop.reserve(story.loop.size());
   for (const flat::Label* label : story.loop) loop.push_back(label->name);

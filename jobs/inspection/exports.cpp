@@ -4,7 +4,7 @@
 #include <cctype>
 #include <set>
 
-#include "fabric/blif.h"
+#include "netlist/formats/blif.h"
 #include "report/tc_picture.h"
 #include "sim/flat/stepper.h"
 #include "sim/verilator/export.h"

@@ -11,9 +11,9 @@
 namespace fabfault {
 namespace {
 
-using flat::Levels;
-using flat::OpKind;
-using flat::Signal;
+using netlist::Levels;
+using netlist::OpKind;
+using netlist::Signal;
 
 constexpr std::size_t kMostRunRows = 40;
 
@@ -55,7 +55,7 @@ class RunDescriber {
     for (const Logic value : test_.inputs_in(cycle)) row[1] += to_char(value);
     for (std::size_t n = 0; n < test_.outputs.size(); ++n) {
       const flat::Output& output = test_.outputs[n];
-      row[2] += flat::to_char(run_.value(output.signal));
+      row[2] += netlist::to_char(run_.value(output.signal));
       if (row[2].back() != 'x' || traced_[n]) continue;
       traced_[n] = true;
       unknowns_.push_back(fmt::format("{} in cycle {}, from {}", printable(output.name), cycle,
@@ -74,15 +74,15 @@ class RunDescriber {
     std::string name;
     for (;;) {
       if (labels_[signal] != nullptr) name = printable(labels_[signal]->name);
-      const flat::Op& op = test_.ops[signal];
-      if (signal == circuit::kUnknown) return "a constant X or undriven pin at " + name;
+      const netlist::Op& op = test_.ops[signal];
+      if (signal == netlist::kUnknown) return "a constant X or undriven pin at " + name;
       if (op.kind == OpKind::Source) return "input " + name;
       if (op.is_register()) return "register " + name;
       if (run_.is_on_loop(signal)) return "a loop through " + name;
-      const std::span<const flat::Operand> operands = op.operands();
-      const auto unknown =
-          std::find_if(operands.begin(), operands.end(),
-                       [&](flat::Operand operand) { return run_.value(operand) == Levels::Both; });
+      const std::span<const netlist::Operand> operands = op.operands();
+      const auto unknown = std::find_if(
+          operands.begin(), operands.end(),
+          [&](netlist::Operand operand) { return run_.value(operand) == Levels::Both; });
       if (unknown == operands.end()) return "buffers that disagree on " + name;
       signal = unknown->signal();
     }
@@ -91,8 +91,8 @@ class RunDescriber {
   [[nodiscard]] std::vector<std::string> undriven_pins() const {
     std::vector<std::string> names;
     for (Signal signal = 0; signal < labels_.size(); ++signal) {
-      const flat::Op& op = test_.ops[signal];
-      if (op.kind != OpKind::Pin || op.in[0] != circuit::kUndriven || labels_[signal] == nullptr)
+      const netlist::Op& op = test_.ops[signal];
+      if (op.kind != OpKind::Pin || op.in[0] != netlist::kUndriven || labels_[signal] == nullptr)
         continue;
       names.push_back(labels_[signal]->name);
     }

@@ -12,9 +12,9 @@
 #include "report/results/result_writer.h"
 #include "sim/design/design_campaign.h"
 #include "sim/design/design_input.h"
-#include "sim/design/redundancy/untestable.h"
-#include "sim/design/source_check.h"
 #include "sim/engines.h"
+#include "sim/redundancy/untestable.h"
+#include "sim/source_check/source_check.h"
 #include "support/sha256.h"
 #include "support/text.h"
 

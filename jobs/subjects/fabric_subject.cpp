@@ -8,8 +8,8 @@
 #include "faults/device_faults.h"
 #include "jobs/subjects/subject.h"
 #include "report/format.h"
-#include "sim/circuit/patch.h"
 #include "sim/engines.h"
+#include "sim/lower/patch.h"
 #include "sim/test_check.h"
 #include "sim/test_folder.h"
 #include "support/stopwatch.h"
@@ -144,7 +144,7 @@ std::string locate_defect(const Device& device, const Fault& fault) {
     return fmt::format("{} inside {}; {}", part_name(*device[fault.site()].kind, fault.inside()),
                        site_name(device, fault.site()), place);
   }
-  const auto [from, to] = circuit::ends_of(device, fault);
+  const auto [from, to] = netlist::ends_of(device, fault);
   if (fault.is_on_switch()) {
     return fmt::format("the {} switch from {} to {}; {}",
                        device[fault.switch_id()].two_way() ? "two-way" : "one-way",

@@ -8,8 +8,8 @@
 #include <set>
 
 #include "fabric/catalog.h"
-#include "fabric/ice40/asc.h"
-#include "fabric/ice40/port_names.h"
+#include "fabric/families/ice40/asc.h"
+#include "fabric/families/ice40/port_names.h"
 #include "fabric/names.h"
 #include "sim/design/design_campaign.h"
 #include "sim/test_check.h"

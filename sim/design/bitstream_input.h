@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "fabric/ice40/placed_design.h"
+#include "fabric/families/ice40/placed_design.h"
 #include "sim/design/design_input.h"
 #include "sim/test.h"
 

@@ -5,13 +5,13 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "fabric/design/bench.h"
-#include "fabric/design/blif_design.h"
-#include "fabric/design/cell_library.h"
-#include "fabric/design/verilog.h"
-#include "sim/design/recorded_start.h"
-#include "sim/design/vcd_vectors.h"
-#include "sim/design/vector_file.h"
+#include "netlist/formats/bench.h"
+#include "netlist/formats/blif_design.h"
+#include "netlist/formats/cell_library.h"
+#include "netlist/formats/verilog.h"
+#include "sim/stimulus/recorded_start.h"
+#include "sim/stimulus/vcd_vectors.h"
+#include "sim/stimulus/vector_file.h"
 #include "support/file_bytes.h"
 #include "support/subprocess.h"
 #include "support/temporary_folder.h"

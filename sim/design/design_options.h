@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "fabric/design/verilog_options.h"
-#include "fabric/logic.h"
+#include "netlist/formats/verilog_options.h"
+#include "netlist/logic.h"
 
 namespace fabfault {
 

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "fabric/design/design.h"
+#include "netlist/design/design.h"
 #include "sim/engine.h"
 
 namespace fabfault {

@@ -1,22 +1,22 @@
 #include <map>
 
 #include "faults/design_faults.h"
-#include "sim/circuit/truth_table.h"
+#include "netlist/truth_table.h"
 #include "sim/flat/flat_test.h"
 #include "sim/packed/design/timing.h"
 
 namespace fabfault::flat {
 namespace {
 
-using circuit::kOne;
-using circuit::kZero;
+using netlist::kOne;
+using netlist::kZero;
 
 // Each stem and each branch is a Pin operation, where a fault can take hold.
 class FlatDesign final : public Flattened {
  public:
   explicit FlatDesign(const DesignTest& test) : design_(test.design) {
     const Fanout fanout(design_);
-    while (ops_.end() < circuit::kFirstInput + design_.inputs.size()) ops_.add({});
+    while (ops_.end() < netlist::kFirstInput + design_.inputs.size()) ops_.add({});
     first_stem_ = ops_.end();
     for (const NetId net : design_.nets())
       test_.labels.push_back({design_.name_of(net), add_pin(kZero)});
@@ -26,7 +26,7 @@ class FlatDesign final : public Flattened {
     for (const NetId net : design_.nets()) {
       const Signal driver = ops_.signal_of(lower_driver(test, net));
       ops_[stem(net)].in[0] = driver;
-      if (driver >= circuit::kClock) test_.readable.push_back(driver);
+      if (driver >= netlist::kClock) test_.readable.push_back(driver);
     }
     test_.name = design_.name;
     test_.clock_name =
@@ -87,7 +87,7 @@ class FlatDesign final : public Flattened {
 
   Operand lower_cover(const Cover& cover, const std::vector<Operand>& pins) {
     if (pins.size() <= Gate::kMostInputs) {
-      return circuit::lower_table(ops_,
+      return netlist::lower_table(ops_,
                                   table_of_cubes(cover.cubes, cover.value_on_match, pins.size()),
                                   [&](std::size_t n) { return pins[n]; });
     }
@@ -107,7 +107,7 @@ class FlatDesign final : public Flattened {
       return polarity == Control::Absent ? kZero
                                          : pins[n].invert_if(polarity == Control::ActiveLow);
     };
-    Op op(OpKind::Register, {Operand(circuit::kClock).invert_if(kind.falling_edge), pins[0], kOne,
+    Op op(OpKind::Register, {Operand(netlist::kClock).invert_if(kind.falling_edge), pins[0], kOne,
                              control(kind.reset, 1), kZero, control(kind.set, pins.size() - 1)});
     op.start = start;
     return ops_.add(op);
@@ -119,9 +119,9 @@ class FlatDesign final : public Flattened {
     const std::vector<Operand> pins(first, first + source.pin_count);
     switch (source.kind) {
       case DriverKind::Input:
-        return circuit::kFirstInput + source.detail;
+        return netlist::kFirstInput + source.detail;
       case DriverKind::Clock:
-        return circuit::kClock;
+        return netlist::kClock;
       case DriverKind::Register:
         return lower_register(design_.register_of(net), test.start_of(net), pins);
       case DriverKind::And:
@@ -143,11 +143,11 @@ class FlatDesign final : public Flattened {
       case DriverKind::Unknown:
         break;
     }
-    return circuit::kUnknown;
+    return netlist::kUnknown;
   }
 
   const Design& design_;
-  circuit::OpList& ops_ = test_.ops;
+  netlist::OpList& ops_ = test_.ops;
   Signal first_stem_ = 0;
   std::vector<Signal> read_;  // By reader.
 };

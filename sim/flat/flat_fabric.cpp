@@ -2,16 +2,16 @@
 #include <optional>
 
 #include "fabric/names.h"
-#include "sim/circuit/patch.h"
-#include "sim/circuit/site_model.h"
 #include "sim/flat/flat_test.h"
+#include "sim/lower/patch.h"
+#include "sim/lower/site_model.h"
 
 namespace fabfault::flat {
 namespace {
 
 class FlatFabric : public Flattened {
  public:
-  FlatFabric(const Device& device, const Test& test, circuit::Circuit lowered)
+  FlatFabric(const Device& device, const Test& test, netlist::Circuit lowered)
       : device_(device), circuit_(std::move(lowered)) {
     test_.name = test.name;
     test_.ops = circuit_.ops;
@@ -32,15 +32,15 @@ class FlatFabric : public Flattened {
   }
 
   [[nodiscard]] Injection inject(FaultSet faults) const override {
-    circuit::Patch patch;
+    netlist::Patch patch;
     return inject_with(faults, patch);
   }
 
  protected:
-  [[nodiscard]] Injection inject_with(FaultSet faults, circuit::Patch& patch) const {
-    circuit::make_patch(device_, circuit_, faults, patch);
+  [[nodiscard]] Injection inject_with(FaultSet faults, netlist::Patch& patch) const {
+    netlist::make_patch(device_, circuit_, faults, patch);
     Injection injection{std::move(patch.ops), std::move(patch.order)};
-    for (const circuit::Patch::Effect& effect : patch.effects) {
+    for (const netlist::Patch::Effect& effect : patch.effects) {
       for (const Signal pin : circuit_.routing.pins(effect.pins)) {
         injection.pins.push_back({pin, effect.faulty});
       }
@@ -48,7 +48,7 @@ class FlatFabric : public Flattened {
     return injection;
   }
 
-  [[nodiscard]] const circuit::PlacedSites& sites() const { return circuit_.sites; }
+  [[nodiscard]] const netlist::PlacedSites& sites() const { return circuit_.sites; }
 
  private:
   void label(SegmentId segment, Signal signal) {
@@ -56,12 +56,12 @@ class FlatFabric : public Flattened {
   }
 
   void describe_routing() {
-    const circuit::Routing& routing = circuit_.routing;
-    for (const circuit::Sink& sink : circuit_.sinks) {
+    const netlist::Routing& routing = circuit_.routing;
+    for (const netlist::Sink& sink : circuit_.sinks) {
       if (!sink.idle) label(sink.segment, sink.pin);
     }
     std::vector<bool> is_labelled(device_.wires().size());
-    for (const circuit::Driver& driver : routing.drivers()) {
+    for (const netlist::Driver& driver : routing.drivers()) {
       const WireId wire = device_.wire_of(driver.segment);
       if (!is_labelled[wire.index()]) label(driver.segment, routing[wire].value);
       is_labelled[wire.index()] = true;
@@ -73,11 +73,11 @@ class FlatFabric : public Flattened {
       readable.push_back(circuit_.source_count - bit);
     std::sort(readable.begin(), readable.end());
     readable.erase(std::unique(readable.begin(), readable.end()), readable.end());
-    std::erase_if(readable, [](Signal signal) { return signal < circuit::kClock; });
+    std::erase_if(readable, [](Signal signal) { return signal < netlist::kClock; });
   }
 
   const Device& device_;
-  circuit::Circuit circuit_;
+  netlist::Circuit circuit_;
 };
 
 class SwitchableFabric final : public FlatFabric {
@@ -91,7 +91,7 @@ class SwitchableFabric final : public FlatFabric {
   }
 
   [[nodiscard]] Injection inject(FaultSet faults) const override {
-    circuit::Patch patch;
+    netlist::Patch patch;
     Injection injection = inject_with(routing_parts(faults), patch);
     for (const Fault& part : faults) {
       if (!part.is_in_site()) continue;
@@ -103,9 +103,9 @@ class SwitchableFabric final : public FlatFabric {
 
  private:
   [[nodiscard]] std::optional<Signal> switch_of(const Fault& part) const {
-    const circuit::PlacedSite& site = sites()[part.site()];
+    const netlist::PlacedSite& site = sites()[part.site()];
     if (site.of == nullptr) return std::nullopt;
-    const circuit::SiteRequest request = site.of->request();
+    const netlist::SiteRequest request = site.of->request();
     const auto at = std::find(request.faults.begin(), request.faults.end(), part.inside());
     if (at == request.faults.end()) return std::nullopt;
     return site.signals[request.switch_source(at - request.faults.begin())];
@@ -115,15 +115,15 @@ class SwitchableFabric final : public FlatFabric {
 // Counts the outputs of a site that depend on a constant X, or on a register that starts as one.
 std::size_t count_unknowns(const SiteKind& kind, const Settings& settings,
                            std::span<const SiteFault> faults) {
-  const circuit::SiteCircuit site = circuit::lower_site({kind, &settings, faults, true});
+  const netlist::SiteCircuit site = netlist::lower_site({kind, &settings, faults, true});
   return std::count_if(site.outputs.begin(), site.outputs.end(), [&](const auto& output) {
     const std::vector<bool> cone =
-        circuit::cone_of(site.ops, {output.value.signal(), output.enable.signal()});
+        netlist::cone_of(site.ops, {output.value.signal(), output.enable.signal()});
     for (Signal signal = 0; signal < site.ops.end(); ++signal) {
       if (cone[signal] && site.ops[signal].is_register() && site.ops[signal].start == Logic::X)
         return true;
     }
-    return bool{cone[circuit::kUnknown]};
+    return bool{cone[netlist::kUnknown]};
   });
 }
 
@@ -145,21 +145,21 @@ void leave_out_sources_of_unknown(const Device& device, const Configuration& con
 }  // namespace
 
 std::unique_ptr<Flattened> flatten(const Device& device, const Test& test, Logic undriven) {
-  return std::make_unique<FlatFabric>(device, test, circuit::lower(device, test, undriven));
+  return std::make_unique<FlatFabric>(device, test, netlist::lower(device, test, undriven));
 }
 
 std::unique_ptr<Flattened> flatten(const Device& device, const Test& test, Logic undriven,
                                    FaultsBySite built_in) {
   leave_out_sources_of_unknown(device, test.configuration, built_in);
-  circuit::Circuit lowered = circuit::lower(device, test, undriven, &built_in);
+  netlist::Circuit lowered = netlist::lower(device, test, undriven, &built_in);
   const std::vector<bool> on_loop = find_loops(lowered.ops);
   const auto lies_on_loop = [&](const auto& entry) {
-    const circuit::PlacedSite& site = lowered.sites[entry.first];
+    const netlist::PlacedSite& site = lowered.sites[entry.first];
     const auto end = on_loop.begin() + site.end;
     return std::find(on_loop.begin() + site.first, end, true) != end;
   };
   if (std::erase_if(built_in, lies_on_loop) > 0)
-    lowered = circuit::lower(device, test, undriven, &built_in);
+    lowered = netlist::lower(device, test, undriven, &built_in);
   return std::make_unique<SwitchableFabric>(device, test, std::move(lowered));
 }
 

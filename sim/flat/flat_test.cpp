@@ -14,8 +14,8 @@ OutputRole Output::role_in(std::uint32_t cycle) const {
   return is_read ? role : OutputRole::Ignored;
 }
 
-circuit::OpList injected_ops(const FlatTest& test, const Injection& injection) {
-  circuit::OpList ops = test.ops;
+netlist::OpList injected_ops(const FlatTest& test, const Injection& injection) {
+  netlist::OpList ops = test.ops;
   for (Signal signal = injection.ops.first(); signal < injection.ops.end(); ++signal) {
     ops.add(injection.ops[signal]);
   }
@@ -23,14 +23,14 @@ circuit::OpList injected_ops(const FlatTest& test, const Injection& injection) {
   return ops;
 }
 
-std::vector<bool> find_loops(const circuit::OpList& ops) {
+std::vector<bool> find_loops(const netlist::OpList& ops) {
   return strong_components(
              ops.size(), [&](Signal signal) { return ops[signal].combinational_operands(); },
              [](Operand operand) { return operand.signal(); })
       .on_cycle;
 }
 
-bool has_loop(const circuit::OpList& ops) {
+bool has_loop(const netlist::OpList& ops) {
   const std::vector<bool> on_cycle = find_loops(ops);
   return std::find(on_cycle.begin(), on_cycle.end(), true) != on_cycle.end();
 }

@@ -8,15 +8,15 @@
 #include <vector>
 
 #include "faults/site_parts.h"
-#include "sim/circuit/op.h"
+#include "netlist/op.h"
 #include "sim/design/design_test.h"
 
 namespace fabfault::flat {
 
-using circuit::Op;
-using circuit::Operand;
-using circuit::OpKind;
-using circuit::Signal;
+using netlist::Op;
+using netlist::Operand;
+using netlist::OpKind;
+using netlist::Signal;
 
 struct Label {
   std::string name;
@@ -43,7 +43,7 @@ struct Injection {
     std::uint32_t cycle = 0;
   };
 
-  circuit::OpList ops;        // They define the signals that follow the test's.
+  netlist::OpList ops;        // They define the signals that follow the test's.
   std::vector<Signal> order;  // Those signals, each after its operands unless they form a loop.
   std::vector<Reroute> pins;
   std::vector<Flip> flips;
@@ -53,9 +53,9 @@ struct Injection {
 
 struct FlatTest {
   std::string name;
-  circuit::OpList ops;
+  netlist::OpList ops;
   std::string clock_name;
-  std::vector<std::string> inputs;  // The signals from circuit::kFirstInput on.
+  std::vector<std::string> inputs;  // The signals from netlist::kFirstInput on.
   std::vector<Output> outputs;
   std::vector<Label> labels;     // A signal can have several; the first suits it best.
   std::vector<Signal> readable;  // All that an injection can read, besides constants.
@@ -99,10 +99,10 @@ std::unique_ptr<Flattened> flatten(const Device& device, const Test& test, Logic
                                    FaultsBySite built_in);
 
 // The test's operations with the injection's appended and connected.
-circuit::OpList injected_ops(const FlatTest& test, const Injection& injection);
+netlist::OpList injected_ops(const FlatTest& test, const Injection& injection);
 // By signal.
-std::vector<bool> find_loops(const circuit::OpList& ops);
-bool has_loop(const circuit::OpList& ops);
+std::vector<bool> find_loops(const netlist::OpList& ops);
+bool has_loop(const netlist::OpList& ops);
 
 // Takes in how one output compares with the fault-free run.
 void note_output(OutputRole role, Logic good, Logic seen, std::uint32_t cycle, Outcome& outcome);

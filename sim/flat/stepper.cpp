@@ -20,11 +20,11 @@ Stepper::Stepper(const FlatTest& test, const Injection& injection)
                }),
       due_(ops_.size()),
       values_(ops_.size(), Levels::Both) {
-  std::copy(kConstantLevels.begin(), kConstantLevels.end(), values_.begin());
+  std::copy(netlist::kConstantLevels.begin(), netlist::kConstantLevels.end(), values_.begin());
   for (Signal signal = 0; signal < ops_.end(); ++signal) {
     if (ops_[signal].is_register()) {
       registers_.push_back({signal});
-      values_[signal] = levels_of(ops_[signal].start);
+      values_[signal] = netlist::levels_of(ops_[signal].start);
     } else if (ops_[signal].kind != OpKind::Source) {
       due_.add(sorted_.component[signal]);
     }
@@ -76,12 +76,12 @@ bool Stepper::update_registers() {
     if (is_first_round_) memory.before = now;
     const OperandLevels& before = memory.before;
     const Levels held = values_[memory.signal];
-    const Levels edge = choose(before[circuit::Clock], now[circuit::Clock], Levels::Zero);
-    Levels next = choose(edge, held, choose(before[circuit::Enable], held, before[circuit::Data]));
-    if (ops_[memory.signal].count > circuit::Set)
-      next = choose(now[circuit::Set], next, Levels::One);
-    next = choose(now[circuit::SetReset], next, now[circuit::SetResetValue]);
-    may_clock_again = may_clock_again || (now[circuit::Clock] == Levels::Both && before != now);
+    const Levels edge = choose(before[netlist::Clock], now[netlist::Clock], Levels::Zero);
+    Levels next = choose(edge, held, choose(before[netlist::Enable], held, before[netlist::Data]));
+    if (ops_[memory.signal].count > netlist::Set)
+      next = choose(now[netlist::Set], next, Levels::One);
+    next = choose(now[netlist::SetReset], next, now[netlist::SetResetValue]);
+    may_clock_again = may_clock_again || (now[netlist::Clock] == Levels::Both && before != now);
     memory.before = now;
     if (next == held || memory.changes == kOscillation) continue;
     changes.emplace_back(memory.signal, ++memory.changes == kOscillation ? Levels::Both : next);
@@ -96,10 +96,10 @@ void Stepper::settle(std::uint32_t cycle, Moment moment) {
     for (const Injection::Flip flip : flips_) {
       if (flip.cycle == cycle) write(flip.signal, invert_if(values_[flip.signal], true));
     }
-    Signal input = circuit::kFirstInput;
-    for (const Logic value : test_.inputs_in(cycle)) write(input++, levels_of(value));
+    Signal input = netlist::kFirstInput;
+    for (const Logic value : test_.inputs_in(cycle)) write(input++, netlist::levels_of(value));
   }
-  write(circuit::kClock, moment == Moment::Rise ? Levels::One : Levels::Zero);
+  write(netlist::kClock, moment == Moment::Rise ? Levels::One : Levels::Zero);
   for (Memory& memory : registers_) memory.changes = 0;
   do {
     evaluate_logic();

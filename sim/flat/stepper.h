@@ -4,13 +4,16 @@
 #include <span>
 #include <vector>
 
+#include "netlist/levels.h"
 #include "sim/flat/flat_test.h"
-#include "sim/flat/levels.h"
-#include "sim/packed/agenda.h"
 #include "support/adjacency.h"
+#include "support/agenda.h"
 #include "support/strong_components.h"
 
 namespace fabfault::flat {
+
+using netlist::Levels;
+using netlist::OperandLevels;
 
 // The settles of a cycle. The outputs are sampled after the first.
 enum class Moment : std::uint8_t { Inputs, Rise, Fall };
@@ -24,7 +27,7 @@ class Stepper {
   void settle(std::uint32_t cycle, Moment moment);
 
   // With the injection's.
-  [[nodiscard]] const circuit::OpList& ops() const { return ops_; }
+  [[nodiscard]] const netlist::OpList& ops() const { return ops_; }
   [[nodiscard]] std::span<const Levels> values() const { return values_; }
   [[nodiscard]] Levels value(Operand operand) const {
     return invert_if(values_[operand.signal()], operand.inverted() != 0);
@@ -42,7 +45,7 @@ class Stepper {
   };
 
   [[nodiscard]] OperandLevels operands(Signal signal) const {
-    return operand_levels(ops_[signal], [&](Signal operand) { return values_[operand]; });
+    return netlist::operand_levels(ops_[signal], [&](Signal operand) { return values_[operand]; });
   }
   void write(Signal signal, Levels value);
   void evaluate_loop(std::span<const Signal> members);
@@ -50,11 +53,11 @@ class Stepper {
   bool update_registers();
 
   const FlatTest& test_;
-  circuit::OpList ops_;
+  netlist::OpList ops_;
   std::vector<Injection::Flip> flips_;
   StrongComponents sorted_;
   Adjacency<Signal> readers_;
-  packed::Agenda due_;  // Components, by where they start in the order.
+  Agenda due_;  // Components, by where they start in the order.
   std::vector<Levels> values_;
   std::vector<Memory> registers_;
   bool is_first_round_ = true;

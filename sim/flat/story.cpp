@@ -97,7 +97,7 @@ class Follower {
   [[nodiscard]] Chain cause_of_register(Signal signal) const {
     const Op& op = faulty_.ops()[signal];
     for (const std::size_t pin :
-         {circuit::SetReset, circuit::Set, circuit::Clock, circuit::Enable, circuit::Data}) {
+         {netlist::SetReset, netlist::Set, netlist::Clock, netlist::Enable, netlist::Data}) {
       if (pin < op.count && chains_[op.in[pin].signal()]) return chains_[op.in[pin].signal()];
     }
     return chains_[signal];

@@ -9,10 +9,10 @@
 namespace fabfault::packed {
 namespace {
 
-using circuit::Op;
-using circuit::Operand;
-using circuit::OpKind;
-using circuit::OpList;
+using netlist::Op;
+using netlist::Operand;
+using netlist::OpKind;
+using netlist::OpList;
 
 template <typename Dependencies>
 StrongComponents sort_signals(const OpList& ops, Dependencies&& dependencies) {
@@ -33,13 +33,13 @@ void spread(std::vector<SignalFacts>& facts, bool SignalFacts::*flag, std::vecto
 }
 
 bool has_set_reset(const Op& op) {
-  return op.in[circuit::SetReset] != circuit::kZero;
+  return op.in[netlist::SetReset] != netlist::kZero;
 }
 
 // When the set/reset can change, or the value that it gives, as with a latch.
 std::uint8_t set_reset_timing(const Op& op, const std::vector<SignalFacts>& facts) {
-  return facts[op.in[circuit::SetReset].signal()].timing |
-         facts[op.in[circuit::SetResetValue].signal()].timing;
+  return facts[op.in[netlist::SetReset].signal()].timing |
+         facts[op.in[netlist::SetResetValue].signal()].timing;
 }
 
 // Sees through pins, and through pads and buses whose other drivers are off. Give it the signals in
@@ -56,7 +56,7 @@ class CopyFinder {
  private:
   [[nodiscard]] Operand original(Operand operand) const {
     const Operand found = originals_[operand.signal()].invert_if(operand.inverted() != 0);
-    return found.signal() <= circuit::kOne ? Operand(found.signal() ^ found.inverted()) : found;
+    return found.signal() <= netlist::kOne ? Operand(found.signal() ^ found.inverted()) : found;
   }
 
   // For an operation in which `neutral` counts for nothing, and `decisive` for everything.
@@ -73,21 +73,21 @@ class CopyFinder {
   [[nodiscard]] Operand simplify(Signal signal) const {
     const Op& op = ops_[signal];
     const Operand first = original(op.in[0]);
-    const bool is_driven = first.signal() <= circuit::kOne || first.signal() == circuit::kClock;
+    const bool is_driven = first.signal() <= netlist::kOne || first.signal() == netlist::kClock;
     switch (op.kind) {
       case OpKind::Pin:
         return is_driven ? first : signal;
       case OpKind::And:
-        return fold(signal, circuit::kOne, circuit::kZero);
+        return fold(signal, netlist::kOne, netlist::kZero);
       case OpKind::Or:
-        return fold(signal, circuit::kZero, circuit::kOne);
+        return fold(signal, netlist::kZero, netlist::kOne);
       case OpKind::Offer:
-        return first == circuit::kZero ? circuit::kUndriven : signal;
+        return first == netlist::kZero ? netlist::kUndriven : signal;
       case OpKind::Merge:
-        return fold(signal, circuit::kUndriven, circuit::kUnknown);
+        return fold(signal, netlist::kUndriven, netlist::kUnknown);
       case OpKind::PulledBus:
       case OpKind::FloatingBus:
-        return is_driven && original(op.in[1]) == circuit::kOne ? first : signal;
+        return is_driven && original(op.in[1]) == netlist::kOne ? first : signal;
       default:
         return signal;
     }
@@ -100,13 +100,13 @@ class CopyFinder {
 std::uint8_t own_timing(const OpList& ops, const std::vector<SignalFacts>& facts, Signal signal) {
   const Op& op = ops[signal];
   if (op.is_register())
-    return is_tester_clock(op.in[circuit::Clock], facts) && !has_set_reset(op) ? AtEdge : AnyRound;
-  if (op.kind != OpKind::Source || signal < circuit::kClock) return 0;
-  return signal == circuit::kClock ? AnyRound : WithInputs;
+    return is_tester_clock(op.in[netlist::Clock], facts) && !has_set_reset(op) ? AtEdge : AnyRound;
+  if (op.kind != OpKind::Source || signal < netlist::kClock) return 0;
+  return signal == netlist::kClock ? AnyRound : WithInputs;
 }
 
 bool can_be_undriven(const OpList& ops, Signal signal) {
-  return signal == circuit::kUndriven || ops[signal].kind == OpKind::FloatingBus;
+  return signal == netlist::kUndriven || ops[signal].kind == OpKind::FloatingBus;
 }
 
 // Returns the signals that lie on combinational loops.
@@ -116,7 +116,7 @@ std::vector<Signal> find_timing(const OpList& ops, std::vector<SignalFacts>& fac
   CopyFinder copies(ops);
   for (const Signal signal : sorted.order) {
     const Operand original = copies.find(signal);
-    if (original.signal() == circuit::kClock)
+    if (original.signal() == netlist::kClock)
       facts[signal].clock_inverted = original.inverted() != 0;
   }
   std::vector<Signal> on_loops;
@@ -142,7 +142,7 @@ std::vector<Signal> find_timing(const OpList& ops, std::vector<SignalFacts>& fac
   for (const Signal signal : sorted.order) {
     if (!ops[signal].is_register() || !has_set_reset(ops[signal]) || !facts[signal].observable)
       continue;
-    for (const std::size_t pin : {circuit::SetReset, circuit::SetResetValue})
+    for (const std::size_t pin : {netlist::SetReset, netlist::SetResetValue})
       reaches_reset(ops[signal].in[pin], set_reset_timing(ops[signal], facts));
   }
   for (auto signal = sorted.order.rbegin(); signal != sorted.order.rend(); ++signal) {
@@ -157,7 +157,7 @@ std::vector<Signal> find_timing(const OpList& ops, std::vector<SignalFacts>& fac
 // Whether one prefix scan over sampled values gives what the rounds give.
 bool is_synchronous(const OpList& ops, const std::vector<SignalFacts>& facts, Signal signal) {
   const Op& op = ops[signal];
-  if (!is_tester_clock(op.in[circuit::Clock], facts)) return false;
+  if (!is_tester_clock(op.in[netlist::Clock], facts)) return false;
   if (!has_set_reset(op)) return true;
   return !facts[signal].looped && is_glitch_free(set_reset_timing(op, facts));
 }
@@ -195,7 +195,7 @@ std::vector<Signal> find_twins(const OpList& ops, const std::vector<SignalFacts>
                                std::span<const Signal> order) {
   std::vector<Signal> twins(ops.size());
   std::iota(twins.begin(), twins.end(), 0U);
-  circuit::KnownOps known;
+  netlist::KnownOps known;
   for (const Signal signal : order) {
     Op op = ops[signal];
     if (op.kind == OpKind::Source) continue;
@@ -209,7 +209,7 @@ std::vector<Signal> find_twins(const OpList& ops, const std::vector<SignalFacts>
 
 }  // namespace
 
-Analysis::Analysis(const circuit::Circuit& circuit)
+Analysis::Analysis(const netlist::Circuit& circuit)
     : facts(circuit.ops.size()), rank(circuit.ops.size()) {
   const OpList& ops = circuit.ops;
   const auto operands = [&](Signal signal) { return ops[signal].operands(); };
@@ -235,7 +235,7 @@ Analysis::Analysis(const circuit::Circuit& circuit)
   std::erase_if(delicate, [&](Signal signal) { return !facts[signal].observable; });
   for (const Signal signal : registers) {
     if (!facts[signal].observable) continue;
-    delicate.push_back(is_synchronous(ops, facts, signal) ? ops[signal].in[circuit::Clock].signal()
+    delicate.push_back(is_synchronous(ops, facts, signal) ? ops[signal].in[netlist::Clock].signal()
                                                           : signal);
   }
   spread(facts, &SignalFacts::needs_rounds, delicate, operands);

@@ -5,12 +5,12 @@
 #include <optional>
 #include <vector>
 
-#include "sim/circuit/circuit.h"
+#include "sim/lower/circuit.h"
 #include "support/adjacency.h"
 
 namespace fabfault::packed {
 
-using circuit::Signal;
+using netlist::Signal;
 
 // A set of these flags says when in a cycle a signal can change.
 enum Timing : std::uint8_t {
@@ -39,13 +39,13 @@ struct SignalFacts {
 };
 
 // Whether this operand rises exactly when the tester's clock does.
-inline bool is_tester_clock(circuit::Operand operand, const std::vector<SignalFacts>& facts) {
+inline bool is_tester_clock(netlist::Operand operand, const std::vector<SignalFacts>& facts) {
   return operand.signal() < facts.size() &&
          facts[operand.signal()].clock_inverted == (operand.inverted() != 0);
 }
 
 struct Analysis {
-  explicit Analysis(const circuit::Circuit& circuit);
+  explicit Analysis(const netlist::Circuit& circuit);
 
   std::vector<SignalFacts> facts;
   Adjacency<Signal> readers;

@@ -40,17 +40,17 @@ struct Entrant {
   }
 };
 
-std::vector<std::uint32_t> describe(const circuit::Patch& patch, std::uint32_t onset) {
+std::vector<std::uint32_t> describe(const netlist::Patch& patch, std::uint32_t onset) {
   constexpr std::size_t kMostOps = 16;
   if (patch.ops.size() > kMostOps) return {};
   std::vector<std::uint32_t> words = {onset, static_cast<std::uint32_t>(patch.ops.size())};
   for (Signal signal = patch.ops.first(); signal < patch.ops.end(); ++signal) {
-    const circuit::Op& op = patch.ops[signal];
+    const netlist::Op& op = patch.ops[signal];
     words.insert(words.end(), {static_cast<std::uint32_t>(op.kind),
                                static_cast<std::uint32_t>(op.start), op.count});
-    for (const circuit::Operand operand : op.operands()) words.push_back(operand.code());
+    for (const netlist::Operand operand : op.operands()) words.push_back(operand.code());
   }
-  for (const circuit::Patch::Effect& effect : patch.effects) {
+  for (const netlist::Patch::Effect& effect : patch.effects) {
     if (effect.pins.first != effect.pins.end)
       words.insert(words.end(), {effect.faulty, effect.pins.first, effect.pins.end});
   }
@@ -65,8 +65,8 @@ void examine_entrants(const PreparedTest& prepared, const StickyFlag* flag,
   const auto examine = [&](std::size_t n) {
     if (savepoints.is_pausing() || std::exchange(entrants[n].has_change, true)) return;
     const FaultSet parts = entrants[n].member.faults;
-    circuit::Patch patch;
-    circuit::make_patch(prepared.device, prepared.circuit, parts, patch);
+    netlist::Patch patch;
+    netlist::make_patch(prepared.device, prepared.circuit, parts, patch);
     entrants[n].change = describe(patch, onset_of(parts));
     if (std::exchange(entrants[n].is_examined, true)) return;
     entrants[n].closes_loop = patch.cyclic || builders.local().closes_loop(patch);
@@ -104,7 +104,7 @@ std::vector<Follower> take_out_followers(std::vector<Entrant>& entrants) {
 
 std::string digest_of(const CrowdCircuit& crowd) {
   Archive archive;
-  for (circuit::Op op : crowd.ops) archive(op.kind, op.count, op.start, op.in);
+  for (netlist::Op op : crowd.ops) archive(op.kind, op.count, op.start, op.in);
   return sha256(std::move(archive).bytes());
 }
 

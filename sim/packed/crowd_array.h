@@ -1,19 +1,19 @@
 // The cells of a block RAM in every lane of a crowd.
 #pragma once
 
-#include "sim/circuit/cell_array.h"
+#include "sim/lower/cell_array.h"
 #include "sim/packed/kernels.h"
 #include "support/archive.h"
 
 namespace fabfault::packed {
 
-inline Word inverted_if(const Word& word, circuit::Operand operand) {
+inline Word inverted_if(const Word& word, netlist::Operand operand) {
   return {{word.can_be[operand.inverted()], word.can_be[1 ^ operand.inverted()]}};
 }
 
 class CrowdArray {
  public:
-  using Ports = circuit::CellArray::Ports;
+  using Ports = netlist::CellArray::Ports;
 
   // Keeps references to its arguments.
   CrowdArray(const Ports& ports, const Kernels& kernels)
@@ -28,7 +28,7 @@ class CrowdArray {
 
   // The values are by signal.
   void read(const Ports::Reader& reader, std::span<const Word> values, Row& row) const {
-    std::array<Word, circuit::CellArray::kRowBits> lines;
+    std::array<Word, netlist::CellArray::kRowBits> lines;
     for (std::size_t n = 0; n < lines.size(); ++n)
       lines[n] = inverted_if(values[reader.address[n].signal()], reader.address[n]);
     kernels_->read_rows(lines, rows_, row);

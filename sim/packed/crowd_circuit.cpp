@@ -5,19 +5,19 @@
 
 namespace fabfault::packed {
 
-using circuit::CellArray;
-using circuit::Op;
-using circuit::Operand;
-using circuit::OpKind;
+using netlist::CellArray;
+using netlist::Op;
+using netlist::Operand;
+using netlist::OpKind;
 
 void CrowdCircuit::start_sources(const Vectors& vectors, std::span<Word> values) const {
-  for (const Signal low : {circuit::kZero, circuit::kClock, hold})
+  for (const Signal low : {netlist::kZero, netlist::kClock, hold})
     values[low] = Word::all(Logic::Zero);
-  values[circuit::kOne] = Word::all(Logic::One);
-  values[circuit::kUnknown] = Word::all(Logic::X);
-  values[circuit::kUndriven] = Word::undriven();
+  values[netlist::kOne] = Word::all(Logic::One);
+  values[netlist::kUnknown] = Word::all(Logic::X);
+  values[netlist::kUndriven] = Word::undriven();
   for (std::size_t n = 0; n < vectors.inputs.size(); ++n)
-    values[circuit::kFirstInput + n] = Word::all(vectors.at(1, n));
+    values[netlist::kFirstInput + n] = Word::all(vectors.at(1, n));
   for (std::uint32_t lane = 0; lane < kGoodLane; ++lane)
     (values[lane_source(lane)] = Word::all(Logic::Zero)).set(lane, Logic::One);
 }
@@ -38,21 +38,21 @@ Signal CrowdCircuit::Builder::add_op(const Op& op, std::uint32_t place) {
 
 void CrowdCircuit::Builder::cut(Signal signal) {
   const Signal moved = add_op(Op(ops_[signal]), places_[signal] - places_[signal] % 2);
-  ops_[signal] = Op(OpKind::Mux, {hold_, moved, circuit::kUnknown});
+  ops_[signal] = Op(OpKind::Mux, {hold_, moved, netlist::kUnknown});
 }
 
 void CrowdCircuit::Builder::add(FaultSet faults, bool closes_loop) {
-  const circuit::Circuit& circuit = prepared_.circuit;
-  circuit::make_patch(prepared_.device, circuit, faults, patch_);
+  const netlist::Circuit& circuit = prepared_.circuit;
+  netlist::make_patch(prepared_.device, circuit, faults, patch_);
   const Signal lane = hold_ + 1 + lanes_++;
-  const auto place_of = [&](const circuit::Patch::Effect& effect) {
+  const auto place_of = [&](const netlist::Patch::Effect& effect) {
     std::uint32_t place = UINT32_MAX - 1;
     for (const Signal pin : circuit.routing.pins(effect.pins))
       place = std::min(place, places_[pin] - 1);
     return place;
   };
   std::uint32_t place = UINT32_MAX - 1;
-  for (const circuit::Patch::Effect& effect : patch_.effects)
+  for (const netlist::Patch::Effect& effect : patch_.effects)
     place = std::min(place, place_of(effect));
 
   const Signal first = ops_.end();
@@ -71,9 +71,9 @@ void CrowdCircuit::Builder::add(FaultSet faults, bool closes_loop) {
     if (!ops_[signal].is_register()) cut(signal);
   }
 
-  for (const circuit::Patch::Effect& effect : patch_.effects) {
+  for (const netlist::Patch::Effect& effect : patch_.effects) {
     Signal faulty = moved(effect.faulty);
-    if (closes_loop) faulty = add_op({OpKind::Mux, {hold_, faulty, circuit::kUnknown}}, place);
+    if (closes_loop) faulty = add_op({OpKind::Mux, {hold_, faulty, netlist::kUnknown}}, place);
     // Pins that read the same so far go on doing so.
     std::map<Signal, Signal> chosen;
     const std::uint32_t own_place = place_of(effect);
@@ -104,7 +104,7 @@ void for_each_port(CellArray::Ports& ports, Change&& change) {
 // A patch that reads single cells still finds them among the operations.
 void CrowdCircuit::Builder::take_out_arrays() {
   for (const auto& [id, settings] : prepared_.test.configuration.sites) {
-    const circuit::PlacedSite& site = prepared_.circuit.sites[id];
+    const netlist::PlacedSite& site = prepared_.circuit.sites[id];
     std::optional<CellArray::Ports> ports = CellArray::ports_of(site.of->pieces(), site.of->ops());
     if (!ports) continue;
     for_each_port(*ports, [&](Operand& port) {
@@ -120,7 +120,7 @@ void CrowdCircuit::Builder::take_out_arrays() {
 std::vector<bool> CrowdCircuit::Builder::find_needed() {
   std::vector<Signal> wanted = prepared_.circuit.observed;
   for (auto unread = arrays_.begin();;) {
-    std::vector<bool> is_needed = circuit::cone_of(ops_, wanted);
+    std::vector<bool> is_needed = netlist::cone_of(ops_, wanted);
     const auto end = std::partition(unread, arrays_.end(), [&](CellArray::Ports& ports) {
       return std::any_of(ports.readers.begin(), ports.readers.end(), [&](const auto& reader) {
         return std::any_of(reader.outputs.begin(), reader.outputs.end(),

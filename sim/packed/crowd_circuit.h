@@ -1,8 +1,8 @@
 // A circuit with up to 511 patches, each of which counts only in a lane of its own.
 #pragma once
 
-#include "sim/circuit/cell_array.h"
-#include "sim/circuit/patch.h"
+#include "sim/lower/cell_array.h"
+#include "sim/lower/patch.h"
 #include "sim/packed/prepared_test.h"
 
 namespace fabfault::packed {
@@ -13,12 +13,12 @@ namespace fabfault::packed {
 struct CrowdCircuit {
   static constexpr std::uint32_t kGoodLane = kLanes - 1;
 
-  std::vector<circuit::Op> ops;
+  std::vector<netlist::Op> ops;
   Signal hold = 0;  // While it is high, every loop is cut and carries X.
   bool has_loops = false;
   std::vector<Signal> outputs;
   // Block RAMs that are run as a whole. Their outputs have no operands among `ops`.
-  std::vector<circuit::CellArray::Ports> arrays;
+  std::vector<netlist::CellArray::Ports> arrays;
 
   [[nodiscard]] Signal lane_source(std::uint32_t lane) const { return hold + 1 + lane; }
   [[nodiscard]] Signal sources() const { return lane_source(kGoodLane); }
@@ -37,7 +37,7 @@ class CrowdCircuit::Builder {
   CrowdCircuit finish(bool with_arrays) &&;
 
  private:
-  Signal add_op(const circuit::Op& op, std::uint32_t place);
+  Signal add_op(const netlist::Op& op, std::uint32_t place);
   void cut(Signal signal);
   void take_out_arrays();
   // Also drops the arrays that are not.
@@ -45,11 +45,11 @@ class CrowdCircuit::Builder {
   [[nodiscard]] Signal past_pins(Signal signal) const;
 
   const PreparedTest& prepared_;
-  circuit::Patch patch_;
-  circuit::OpList ops_;
+  netlist::Patch patch_;
+  netlist::OpList ops_;
   std::vector<std::uint32_t> places_;  // By signal: where it comes in the order of evaluation.
   std::vector<bool> is_skipped_;       // By signal of the circuit.
-  std::vector<circuit::CellArray::Ports> arrays_;
+  std::vector<netlist::CellArray::Ports> arrays_;
   Signal hold_;
   std::uint32_t lanes_ = 0;
 };

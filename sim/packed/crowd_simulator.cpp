@@ -4,8 +4,8 @@
 
 namespace fabfault::packed {
 
-using circuit::Op;
-using circuit::Operand;
+using netlist::Op;
+using netlist::Operand;
 
 CrowdSimulator::CrowdSimulator(const CrowdCircuit& crowd, const Kernels& kernels,
                                const Vectors& vectors)
@@ -34,12 +34,12 @@ void CrowdSimulator::find_domains() {
   for (Signal signal = 0; signal < crowd_.ops.size(); ++signal) {
     const Op& op = crowd_.ops[signal];
     if (!op.is_register()) continue;
-    const Operand clock = op.in[circuit::Clock];
+    const Operand clock = op.in[netlist::Clock];
     const auto [found, is_new] =
         by_clock.try_emplace({clock.signal(), clock.inverted()}, domains_.size());
     if (is_new) domains_.push_back({clock});
     domains_[found->second].registers.push_back(signal);
-    for (const Operand operand : op.operands().first(circuit::SetReset)) keep_earlier(operand);
+    for (const Operand operand : op.operands().first(netlist::SetReset)) keep_earlier(operand);
   }
 }
 
@@ -49,10 +49,10 @@ Adjacency<Signal> CrowdSimulator::find_readers() const {
             for (Signal signal = 0; signal < crowd_.ops.size(); ++signal) {
               const Op& op = crowd_.ops[signal];
               for (const Operand operand :
-                   op.operands().subspan(op.is_register() ? circuit::SetReset : 0))
+                   op.operands().subspan(op.is_register() ? netlist::SetReset : 0))
                 add(operand.signal(), signal);
             }
-            for (const circuit::CellArray::Ports& ports : crowd_.arrays) {
+            for (const netlist::CellArray::Ports& ports : crowd_.arrays) {
               for (const auto& [address, outputs] : ports.readers) {
                 for (const Operand line : address) add(line.signal(), outputs[0].signal());
               }
@@ -68,8 +68,8 @@ void CrowdSimulator::keep_earlier(Operand operand) {
 }
 
 void CrowdSimulator::add_arrays() {
-  for (const circuit::CellArray::Ports& ports : crowd_.arrays) {
-    circuit::CellArray::Ports::for_each_input(ports, [&](Operand input) { keep_earlier(input); });
+  for (const netlist::CellArray::Ports& ports : crowd_.arrays) {
+    netlist::CellArray::Ports::for_each_input(ports, [&](Operand input) { keep_earlier(input); });
     arrays_.push_back({{ports, kernels_}});
   }
 }
@@ -179,7 +179,7 @@ bool CrowdSimulator::find_clocked() {
     const Rail rises = earlier(clock.signal()).can_be[clock.inverted()] & is_high;
     if (!rises.any()) continue;
     for (const Signal signal : registers) {
-      const Operand enable = crowd_.ops[signal].in[circuit::Enable];
+      const Operand enable = crowd_.ops[signal].in[netlist::Enable];
       if ((rises & earlier(enable.signal()).can_be[1 ^ enable.inverted()]).any()) make_due(signal);
     }
   }
@@ -200,7 +200,7 @@ bool CrowdSimulator::update_registers() {
   for (const Signal signal : due_) {
     const Op& op = crowd_.ops[signal];
     Inputs in;
-    for (std::size_t n = 0; n < circuit::SetReset; ++n) in[n] = &earlier(op.in[n].signal());
+    for (std::size_t n = 0; n < netlist::SetReset; ++n) in[n] = &earlier(op.in[n].signal());
     kernels_.remember(op, in, memory);
     for (std::size_t n = 0; n < op.count; ++n) in[n] = &values_[op.in[n].signal()];
     std::uint32_t& place = facts_[signal].changes;
@@ -239,7 +239,7 @@ void CrowdSimulator::settle() {
 
 void CrowdSimulator::apply_inputs(std::uint32_t cycle) {
   for (std::size_t n = 0; n < vectors_.inputs.size(); ++n) {
-    const Signal input = circuit::kFirstInput + static_cast<Signal>(n);
+    const Signal input = netlist::kFirstInput + static_cast<Signal>(n);
     if (values_[input].at(0) != vectors_.at(cycle, n)) set(input, Word::all(vectors_.at(cycle, n)));
   }
   settle();
@@ -247,7 +247,7 @@ void CrowdSimulator::apply_inputs(std::uint32_t cycle) {
 
 void CrowdSimulator::pulse_clock() {
   for (const Logic level : {Logic::One, Logic::Zero}) {
-    set(circuit::kClock, Word::all(level));
+    set(netlist::kClock, Word::all(level));
     settle();
   }
 }

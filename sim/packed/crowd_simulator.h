@@ -1,9 +1,9 @@
 // Runs a crowd cycle by cycle and round by round. It evaluates only what has a changed operand.
 #pragma once
 
-#include "sim/packed/agenda.h"
 #include "sim/packed/crowd_array.h"
 #include "sim/packed/crowd_circuit.h"
+#include "support/agenda.h"
 
 namespace fabfault::packed {
 
@@ -30,7 +30,7 @@ class CrowdSimulator {
 
   // The registers that one operand clocks.
   struct Domain {
-    circuit::Operand clock;
+    netlist::Operand clock;
     std::vector<Signal> registers;
   };
   struct Facts {
@@ -52,12 +52,12 @@ class CrowdSimulator {
   };
 
   [[nodiscard]] Adjacency<Signal> find_readers() const;
-  void keep_earlier(circuit::Operand operand);
+  void keep_earlier(netlist::Operand operand);
   void find_domains();
   void add_arrays();
   void read_array(Signal first_output);
   void write_array(Array& array, const Word& before, const Word& now);
-  [[nodiscard]] Word earlier_value(circuit::Operand operand) const;
+  [[nodiscard]] Word earlier_value(netlist::Operand operand) const;
   // As at the end of the previous round.
   [[nodiscard]] const Word& earlier(Signal signal) const {
     const Facts& facts = facts_[signal];

@@ -10,11 +10,11 @@ namespace fabfault::packed {
 // What an operation costs in one pass, in steps of the fast path.
 constexpr std::size_t kStepsPerOp = 4;
 
-bool ExactPath::closes_loop(const circuit::Patch& patch) {
+bool ExactPath::closes_loop(const netlist::Patch& patch) {
   return patch.cyclic || builder_.closes_loop(patch);
 }
 
-bool ExactPath::rehearse(const circuit::Patch& patch, const GoodWord& word, const FaultyRun& run) {
+bool ExactPath::rehearse(const netlist::Patch& patch, const GoodWord& word, const FaultyRun& run) {
   const std::span<const std::uint32_t> good_slots = prepared_.good.slots();
   guess_registers(alone_, good_slots, word, run, rehearsal_);
   do {
@@ -35,10 +35,10 @@ bool ExactPath::rehearse(const circuit::Patch& patch, const GoodWord& word, cons
   return false;
 }
 
-void ExactPath::run(const circuit::Patch& patch, bool may_loop, std::span<const GoodWord> words,
+void ExactPath::run(const netlist::Patch& patch, bool may_loop, std::span<const GoodWord> words,
                     FaultyRun& run) {
   changed_.clear();
-  for (const circuit::Patch::Effect& effect : patch.effects) changed_.push_back(effect.faulty);
+  for (const netlist::Patch::Effect& effect : patch.effects) changed_.push_back(effect.faulty);
   if (patch.has_registers) {
     builder_.build_alone(patch, false, changed_, alone_);
     rehearsal_.load(alone_, prepared_.good.slots());

@@ -16,13 +16,13 @@ class ExactPath {
         rehearsal_(prepared.kernels, prepared.analysis) {}
 
   // `may_loop` is false if the patch is known to close no combinational loop.
-  void run(const circuit::Patch& patch, bool may_loop, std::span<const GoodWord> words,
+  void run(const netlist::Patch& patch, bool may_loop, std::span<const GoodWord> words,
            FaultyRun& run);
 
  private:
-  [[nodiscard]] bool closes_loop(const circuit::Patch& patch);
+  [[nodiscard]] bool closes_loop(const netlist::Patch& patch);
   // Runs a patch that has registers on the good values alone. Returns whether it changes a wire.
-  bool rehearse(const circuit::Patch& patch, const GoodWord& word, const FaultyRun& run);
+  bool rehearse(const netlist::Patch& patch, const GoodWord& word, const FaultyRun& run);
   void run_word(const GoodWord& word, bool is_rehearsed, FaultyRun& run);
 
   const PreparedTest& prepared_;

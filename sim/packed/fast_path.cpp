@@ -4,10 +4,10 @@
 
 namespace fabfault::packed {
 
-using circuit::Op;
-using circuit::Operand;
-using circuit::OpKind;
-using circuit::Patch;
+using netlist::Op;
+using netlist::Operand;
+using netlist::OpKind;
+using netlist::Patch;
 
 FastPath::FastPath(const PreparedTest& prepared, ProgramBuilder& builder)
     : circuit_(prepared.circuit),
@@ -72,7 +72,7 @@ bool FastPath::reroute(const Patch::Effect& effect, const Word& faulty,
                        std::uint32_t& first_change) {
   bool differs = false;
   // Neighbours in the list share a word, unless they read an undriven wire differently.
-  const circuit::Op* leader = nullptr;
+  const netlist::Op* leader = nullptr;
   const Word* shared = nullptr;
   for (const Signal pin : circuit_.routing.pins(effect.pins)) {
     const Op& op = circuit_.ops[pin];
@@ -196,7 +196,7 @@ std::uint32_t FastPath::reconcile(const FaultyRun& run) {
   looped_ends_.resize(std::max(looped_ends_.size(), looped_.size()));
   for (std::size_t n = 0; n < looped_.size(); ++n) {
     const Op& op = circuit_.ops[looped_[n]];
-    const Op next(OpKind::Mux, {op.in[circuit::Enable], looped_[n], op.in[circuit::Data]});
+    const Op next(OpKind::Mux, {op.in[netlist::Enable], looped_[n], op.in[netlist::Data]});
     kernels_.evaluate(next, inputs_of(next), looped_ends_[n], looped_ends_[n]);
     states_[looped_[n]].carry = looped_ends_[n].last();
   }

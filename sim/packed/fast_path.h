@@ -7,10 +7,10 @@
 
 #include <vector>
 
-#include "sim/packed/agenda.h"
 #include "sim/packed/faulty_run.h"
 #include "sim/packed/patch_machine.h"
 #include "sim/packed/patch_probe.h"
+#include "support/agenda.h"
 
 namespace fabfault::packed {
 
@@ -19,8 +19,8 @@ class FastPath {
   FastPath(const PreparedTest& prepared, ProgramBuilder& builder);
 
   // Returns whether this path is exact for the patch. If so, it is ready to run it.
-  bool load(const circuit::Patch& patch, bool feeds_back, std::size_t most_steps);
-  void run(const circuit::Patch& patch, std::span<const GoodWord> words, FaultyRun& run);
+  bool load(const netlist::Patch& patch, bool feeds_back, std::size_t most_steps);
+  void run(const netlist::Patch& patch, std::span<const GoodWord> words, FaultyRun& run);
 
  private:
   struct State {
@@ -38,24 +38,24 @@ class FastPath {
   [[nodiscard]] const Word& value(Signal signal) const {
     return states_[signal].faulty != nullptr ? *states_[signal].faulty : good(signal);
   }
-  [[nodiscard]] Inputs inputs_of(const circuit::Op& op) const;
+  [[nodiscard]] Inputs inputs_of(const netlist::Op& op) const;
   [[nodiscard]] Logic carry_into(Signal signal, const FaultyRun& run) const;
 
   State& touch(Signal signal);
   void change(Signal signal, const Word* faulty);
   void keep_candidate(Signal signal);
-  [[nodiscard]] bool is_one_short(const circuit::Patch& patch) const;
+  [[nodiscard]] bool is_one_short(const netlist::Patch& patch) const;
   // Returns whether the effect's pins change. Only a refeed asks in which lane they first do.
-  bool reroute(const circuit::Patch::Effect& effect, const Word& faulty,
+  bool reroute(const netlist::Patch::Effect& effect, const Word& faulty,
                std::uint32_t& first_change);
-  std::uint32_t refeed(const circuit::Patch& patch);
-  bool inject(const circuit::Patch& patch, FaultyRun& run);
+  std::uint32_t refeed(const netlist::Patch& patch);
+  bool inject(const netlist::Patch& patch, FaultyRun& run);
   void propagate(const FaultyRun& run);
   void evaluate_register(Signal signal, const FaultyRun& run);
   std::uint32_t reconcile(const FaultyRun& run);
   void finish_word(FaultyRun& run);
 
-  const circuit::Circuit& circuit_;
+  const netlist::Circuit& circuit_;
   const Analysis& analysis_;
   const Kernels& kernels_;
   std::span<const std::uint32_t> slots_;

@@ -13,7 +13,7 @@ struct Patience {
   const SynchronousPart* part = nullptr;
   std::size_t steps_in_part = SIZE_MAX;
 
-  [[nodiscard]] std::size_t with(const circuit::Patch& patch) const {
+  [[nodiscard]] std::size_t with(const netlist::Patch& patch) const {
     return part != nullptr && part->admits(patch) ? steps_in_part : steps;
   }
 };
@@ -32,9 +32,9 @@ class FaultRunner {
 
   // Returns false if the faults can change no output, in these words or any others.
   bool run(FaultSet faults, std::span<const GoodWord> words, FaultyRun& run) {
-    const circuit::Circuit& circuit = prepared_.circuit;
-    if (!circuit::touches_used_part(prepared_.device, circuit, faults)) return false;
-    circuit::make_patch(prepared_.device, circuit, faults, patch_);
+    const netlist::Circuit& circuit = prepared_.circuit;
+    if (!netlist::touches_used_part(prepared_.device, circuit, faults)) return false;
+    netlist::make_patch(prepared_.device, circuit, faults, patch_);
     if (!patch_.changes_a_pin(circuit,
                               [&](Signal pin) { return prepared_.analysis.facts[pin].observable; }))
       return false;
@@ -58,7 +58,7 @@ class FaultRunner {
   bool use_fast_path_;
   const StickyFlag* flag_;
   Patience patience_;
-  circuit::Patch patch_;
+  netlist::Patch patch_;
   ProgramBuilder builder_;
   FastPath fast_;
   ExactPath exact_;

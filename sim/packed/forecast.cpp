@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
-#include "sim/circuit/importer.h"
-#include "sim/flat/levels.h"
+#include "netlist/importer.h"
+#include "netlist/levels.h"
 
 namespace fabfault::packed {
 namespace {
@@ -19,7 +19,7 @@ class Forecaster {
 
   void run(const Trace& stimulus, std::uint32_t lanes, std::span<Word> states) {
     for (std::size_t n = 0; n < states.size(); ++n) {
-      values_[next(n)] = flat::levels_of(states[n].at(0));
+      values_[next(n)] = netlist::levels_of(states[n].at(0));
       states[n] = Word::all(Logic::X);
     }
     // The words are too far apart to be visited in every cycle.
@@ -42,7 +42,7 @@ class Forecaster {
   }
 
  private:
-  using Levels = flat::Levels;
+  using Levels = netlist::Levels;
   static constexpr std::size_t kWidth = 3;
   static constexpr std::size_t kEntries = 1 << 2 * kWidth;
 
@@ -57,46 +57,46 @@ class Forecaster {
   }
 
   // Its operands are the signals from 0 on.
-  std::uint32_t table_of(const circuit::Op& shape) {
+  std::uint32_t table_of(const netlist::Op& shape) {
     const auto [found, is_new] = tables_.try_emplace(shape, entries_.size());
     for (std::size_t entry = 0; is_new && entry < kEntries; ++entry) {
-      entries_.push_back(flat::evaluate(shape, flat::operand_levels(shape, [&](Signal n) {
-                                          return static_cast<Levels>(entry >> 2 * n & 3);
-                                        })));
+      entries_.push_back(netlist::evaluate(shape, netlist::operand_levels(shape, [&](Signal n) {
+                                             return static_cast<Levels>(entry >> 2 * n & 3);
+                                           })));
     }
     return found->second;
   }
 
-  void add_step(circuit::Op op, std::uint32_t result) {
+  void add_step(netlist::Op op, std::uint32_t result) {
     Step step{.result = result};
     for (Signal n = 0; n < op.count; ++n) {
       step.in[n] = op.in[n].signal();
-      op.in[n] = circuit::Operand(n).invert_if(op.in[n].inverted() != 0);
+      op.in[n] = netlist::Operand(n).invert_if(op.in[n].inverted() != 0);
     }
     step.table = table_of(op);
     steps_.push_back(step);
   }
 
   // The wider operations are all associative.
-  void add_steps(const circuit::Op& op, std::uint32_t result) {
+  void add_steps(const netlist::Op& op, std::uint32_t result) {
     add_step({op.kind, op.operands().first(std::min<std::size_t>(op.count, kWidth))}, result);
     for (std::size_t n = kWidth; n < op.count; ++n) add_step({op.kind, {result, op.in[n]}}, result);
   }
 
   void add_edge(std::size_t n) {
-    using circuit::OpKind;
+    using netlist::OpKind;
     const std::uint32_t slot = program_.registers[n];
     const auto& in = program_.ops[slot].in;
-    add_step({OpKind::Mux, {in[circuit::Enable], slot, in[circuit::Data]}}, next(n));
-    const circuit::Operand acts = in[circuit::SetReset];
-    if (acts.inverted() != 0 || program_.signals[acts.signal()] != circuit::kZero)
-      add_step({OpKind::Mux, {acts, next(n), in[circuit::SetResetValue]}}, next(n));
+    add_step({OpKind::Mux, {in[netlist::Enable], slot, in[netlist::Data]}}, next(n));
+    const netlist::Operand acts = in[netlist::SetReset];
+    if (acts.inverted() != 0 || program_.signals[acts.signal()] != netlist::kZero)
+      add_step({OpKind::Mux, {acts, next(n), in[netlist::SetResetValue]}}, next(n));
   }
 
   void run_cycle(const Trace& stimulus, std::uint32_t lane) {
     for (const std::uint32_t slot : program_.given) {
       const Word& word = stimulus.sampled(program_.signals[slot]);
-      values_[slot] = flat::make_levels(word.can_be[0].at(lane), word.can_be[1].at(lane));
+      values_[slot] = netlist::make_levels(word.can_be[0].at(lane), word.can_be[1].at(lane));
     }
     for (const Program::Loop loop : program_.loops) {
       for (std::uint32_t n = loop.first; n < loop.end; ++n)
@@ -115,7 +115,7 @@ class Forecaster {
   const Program& program_;
   std::vector<Levels> values_;  // By slot, and then what each register holds next.
   std::vector<Step> steps_;
-  circuit::KnownOps tables_;
+  netlist::KnownOps tables_;
   std::vector<Levels> entries_;
 };
 

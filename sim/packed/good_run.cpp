@@ -8,7 +8,7 @@
 namespace fabfault::packed {
 namespace {
 
-using circuit::Op;
+using netlist::Op;
 
 // A slot changes in about this many of a cycle's rounds.
 constexpr std::size_t kTypicalValuesPerSlot = 3;
@@ -18,21 +18,21 @@ constexpr std::size_t kTrialPasses = 12;
 // What a register holds after a rising edge of its clock. `value_of` gives an operand's word.
 template <typename ValueOf>
 Logic after_edge(const Op& op, Logic before, std::uint32_t lane, ValueOf&& value_of) {
-  const auto can = [&](circuit::RegisterOperand n, unsigned level) {
+  const auto can = [&](netlist::RegisterOperand n, unsigned level) {
     return value_of(op.in[n].signal()).can_be[level ^ op.in[n].inverted()].at(lane);
   };
   const auto can_end = [&](unsigned level) {
-    const bool clocked = (can(circuit::Enable, 1) && can(circuit::Data, level)) ||
-                         (can(circuit::Enable, 0) && can_be(before, level));
-    return (can(circuit::SetReset, 1) && can(circuit::SetResetValue, level)) ||
-           (can(circuit::SetReset, 0) && clocked);
+    const bool clocked = (can(netlist::Enable, 1) && can(netlist::Data, level)) ||
+                         (can(netlist::Enable, 0) && can_be(before, level));
+    return (can(netlist::SetReset, 1) && can(netlist::SetResetValue, level)) ||
+           (can(netlist::SetReset, 0) && clocked);
   };
   return logic_of(can_end(0), can_end(1));
 }
 
 }  // namespace
 
-GoodRun::GoodRun(const Test& test, const circuit::Circuit& circuit, const Analysis& analysis,
+GoodRun::GoodRun(const Test& test, const netlist::Circuit& circuit, const Analysis& analysis,
                  const Kernels& kernels, std::size_t window_bytes)
     : test_(test),
       circuit_(circuit),
@@ -86,22 +86,22 @@ void GoodRun::make_stimulus(std::uint32_t first_cycle) {
       for (std::uint32_t lane = 0; lane < kLanes; ++lane) {
         word.set(lane, test_.vectors.at(std::max(1U, first_cycle + lane - lag), input));
       }
-      stimulus_.set(circuit::kFirstInput + static_cast<Signal>(input), word);
+      stimulus_.set(netlist::kFirstInput + static_cast<Signal>(input), word);
     }
   };
   stimulus_.clear(circuit_.source_count);
   stimulus_.add_plane(Phase::Before, 0);
   for (const Logic value : {Logic::Zero, Logic::One, Logic::X})
-    stimulus_.set(circuit::constant(value), Word::all(value));
-  stimulus_.set(circuit::kUndriven, Word::undriven());
-  stimulus_.set(circuit::kClock, Word::all(Logic::Zero));
+    stimulus_.set(netlist::constant(value), Word::all(value));
+  stimulus_.set(netlist::kUndriven, Word::undriven());
+  stimulus_.set(netlist::kClock, Word::all(Logic::Zero));
   set_inputs(1);
   stimulus_.add_plane(Phase::Apply, 0);
   set_inputs(0);
   stimulus_.add_plane(Phase::Rise, 0);
-  stimulus_.set(circuit::kClock, Word::all(Logic::One));
+  stimulus_.set(netlist::kClock, Word::all(Logic::One));
   stimulus_.add_plane(Phase::Fall, 0);
-  stimulus_.set(circuit::kClock, Word::all(Logic::Zero));
+  stimulus_.set(netlist::kClock, Word::all(Logic::Zero));
 }
 
 void GoodRun::guess_states(const Program& machines, std::uint32_t lanes) {

@@ -28,7 +28,7 @@ class GoodRun {
   static constexpr std::size_t kDefaultWindowBytes = std::size_t{64} << 20;
 
   // Keeps references to all its arguments.
-  GoodRun(const Test& test, const circuit::Circuit& circuit, const Analysis& analysis,
+  GoodRun(const Test& test, const netlist::Circuit& circuit, const Analysis& analysis,
           const Kernels& kernels, std::size_t window_bytes);
 
   // The slot that holds each signal in a GoodWord.
@@ -55,7 +55,7 @@ class GoodRun {
   void note_clocked(GoodWord& word);
 
   const Test& test_;
-  const circuit::Circuit& circuit_;
+  const netlist::Circuit& circuit_;
   const Kernels& kernels_;
   Program whole_;
   // A sticky flag that depends on the fabric seldom needs a forecast, which would have to evaluate

@@ -15,8 +15,8 @@ namespace HWY_NAMESPACE {
 namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
-using circuit::Op;
-using circuit::OpKind;
+using netlist::Op;
+using netlist::OpKind;
 using Tag = hn::CappedTag<std::uint64_t, kLimbs>;
 using Bits = hn::Vec<Tag>;
 
@@ -138,7 +138,7 @@ void run_muxes(std::span<const MuxStep> steps, Word* words) {
   const auto* const rails = reinterpret_cast<const Rail*>(words);
   for (const MuxStep& step : steps) {
     for (std::size_t at = 0; at < kLimbs; at += hn::Lanes(Tag())) {
-      const auto can = [&](circuit::Operand operand, unsigned level)
+      const auto can = [&](netlist::Operand operand, unsigned level)
                            HWY_ATTR { return load(rails[operand.code() ^ level], at); };
       const Bits low = can(step.select, 0);
       const Bits high = can(step.select, 1);
@@ -155,17 +155,17 @@ void remember(const Op& op, const Inputs& in, RegisterMemory& memory) {
   for (std::size_t at = 0; at < kLimbs; at += hn::Lanes(Tag())) {
     const Operands can{op, in, at};
     for (const unsigned level : {0U, 1U}) {
-      store(can(circuit::Clock, level), memory.clock.can_be[level], at);
-      store(can(circuit::Data, level), memory.data.can_be[level], at);
-      store(can(circuit::Enable, level), memory.enable.can_be[level], at);
+      store(can(netlist::Clock, level), memory.clock.can_be[level], at);
+      store(can(netlist::Data, level), memory.data.can_be[level], at);
+      store(can(netlist::Enable, level), memory.enable.can_be[level], at);
     }
   }
 }
 
 // The lanes in which a register can have this level after set/reset has acted on `otherwise`.
 HWY_INLINE Bits after_set_reset(const Operands& can, unsigned level, Bits otherwise) {
-  return hn::OrAnd(hn::And(can(circuit::SetReset, 1), can(circuit::SetResetValue, level)),
-                   can(circuit::SetReset, 0), otherwise);
+  return hn::OrAnd(hn::And(can(netlist::SetReset, 1), can(netlist::SetResetValue, level)),
+                   can(netlist::SetReset, 0), otherwise);
 }
 
 HWY_INLINE Bits next_level(const Operands& can, unsigned level, Bits may_load, Bits may_hold,
@@ -179,8 +179,8 @@ bool clock_round(const Op& op, const Inputs& in, RegisterMemory& memory, Word& v
   Bits changed = hn::Zero(Tag());
   for (std::size_t at = 0; at < kLimbs; at += hn::Lanes(Tag())) {
     const Operands can{op, in, at};
-    const Bits may_rise = hn::And(load(memory.clock.can_be[0], at), can(circuit::Clock, 1));
-    const Bits may_not_rise = hn::Or(load(memory.clock.can_be[1], at), can(circuit::Clock, 0));
+    const Bits may_rise = hn::And(load(memory.clock.can_be[0], at), can(netlist::Clock, 1));
+    const Bits may_not_rise = hn::Or(load(memory.clock.can_be[1], at), can(netlist::Clock, 0));
     const Bits may_load = hn::And(may_rise, load(memory.enable.can_be[1], at));
     const Bits may_hold = hn::Or(may_not_rise, load(memory.enable.can_be[0], at));
     Bits zero = next_level(can, 0, may_load, may_hold, memory, value);
@@ -196,7 +196,7 @@ bool clock_round(const Op& op, const Inputs& in, RegisterMemory& memory, Word& v
     zero = hn::Or(zero, thrice);
     one = hn::Or(one, thrice);
 
-    const Bits may_survive = hn::And(may_hold, can(circuit::SetReset, 0));
+    const Bits may_survive = hn::And(may_hold, can(netlist::SetReset, 0));
     store(hn::Or(load(memory.written, at), hn::Not(may_survive)), memory.written, at);
     changed = hn::Or(changed, unequal(zero, one, value, at));
     store(zero, value.can_be[0], at);
@@ -291,9 +291,9 @@ void clock_cycles(const Op& op, const Inputs& in, Logic& carry, Word& out) {
   Rail keep;
   for (std::size_t at = 0; at < kLimbs; at += hn::Lanes(Tag())) {
     const Operands can{op, in, at};
-    store(hn::And(can(circuit::SetReset, 0), can(circuit::Enable, 0)), keep, at);
+    store(hn::And(can(netlist::SetReset, 0), can(netlist::Enable, 0)), keep, at);
     for (const unsigned level : {0U, 1U}) {
-      const Bits loaded = hn::And(can(circuit::Enable, 1), can(circuit::Data, level));
+      const Bits loaded = hn::And(can(netlist::Enable, 1), can(netlist::Data, level));
       store(after_set_reset(can, level, loaded), set.can_be[level], at);
     }
   }

@@ -5,13 +5,13 @@
 #include <span>
 #include <string_view>
 
-#include "sim/circuit/op.h"
+#include "netlist/op.h"
 #include "sim/packed/word.h"
 
 namespace fabfault::packed {
 
 // The value of each operand's signal, before any inversion.
-using Inputs = std::array<const Word*, circuit::Op::kMostOperands>;
+using Inputs = std::array<const Word*, netlist::Op::kMostOperands>;
 
 // What a register remembers from round to round, besides its value.
 struct RegisterMemory {
@@ -49,26 +49,26 @@ struct RamWrite {
 
 // Its signals are places in an array of words.
 struct MuxStep {
-  circuit::Signal result = 0;
-  circuit::Operand select;
-  circuit::Operand low;
-  circuit::Operand high;
+  netlist::Signal result = 0;
+  netlist::Operand select;
+  netlist::Operand low;
+  netlist::Operand high;
 };
 
 struct Kernels {
   // A combinational operation. Returns whether the result differs from `before`, which may be
   // `out`.
-  bool (*evaluate)(const circuit::Op& op, const Inputs& in, const Word& before, Word& out);
+  bool (*evaluate)(const netlist::Op& op, const Inputs& in, const Word& before, Word& out);
   void (*run_muxes)(std::span<const MuxStep> steps, Word* words);
 
   // Makes `memory` that of a register whose previous round had these inputs.
-  void (*remember)(const circuit::Op& op, const Inputs& in, RegisterMemory& memory);
+  void (*remember)(const netlist::Op& op, const Inputs& in, RegisterMemory& memory);
   // One round of a register. Returns whether its value changed.
-  bool (*clock_round)(const circuit::Op& op, const Inputs& in, RegisterMemory& memory, Word& value);
+  bool (*clock_round)(const netlist::Op& op, const Inputs& in, RegisterMemory& memory, Word& value);
 
   // All cycles of a register on the tester's clock, from its inputs as they are sampled. `carry` is
   // what the last edge left in it: before the word on entry, after the word on return.
-  void (*clock_cycles)(const circuit::Op& op, const Inputs& in, Logic& carry, Word& out);
+  void (*clock_cycles)(const netlist::Op& op, const Inputs& in, Logic& carry, Word& out);
 
   // `end` is what each cycle leaves in a register that begins it at `start`. Returns the first lane
   // whose start is not the previous lane's end (or `carry`), and improves `start` from there on.

@@ -3,19 +3,19 @@
 #include <algorithm>
 #include <map>
 
-#include "sim/circuit/importer.h"
+#include "netlist/importer.h"
 #include "support/strong_components.h"
 
 namespace fabfault::packed {
 namespace {
 
-using circuit::kOne;
-using circuit::kUndriven;
-using circuit::kUnknown;
-using circuit::kZero;
-using circuit::Op;
-using circuit::Operand;
-using circuit::OpKind;
+using netlist::kOne;
+using netlist::kUndriven;
+using netlist::kUnknown;
+using netlist::kZero;
+using netlist::Op;
+using netlist::Operand;
+using netlist::OpKind;
 
 Operand plain(Operand operand) {
   const Signal signal = operand.signal();
@@ -59,8 +59,8 @@ class LockstepLowering {
     for (Signal signal = 0; signal < crowd_.ops.size(); ++signal) {
       if (crowd_.ops[signal].is_register()) lower_edge(signal);
     }
-    for (circuit::CellArray::Ports& ports : program_.arrays) {
-      circuit::CellArray::Ports::for_each_input(ports, [&](Operand& in) { in = value_of(in); });
+    for (netlist::CellArray::Ports& ports : program_.arrays) {
+      netlist::CellArray::Ports::for_each_input(ports, [&](Operand& in) { in = value_of(in); });
       if (is_tied(ports.clock)) ports.rows.fill(kZero);
     }
     for (const Signal output : crowd_.outputs) program_.outputs.push_back(copy(value_of(output)));
@@ -77,7 +77,7 @@ class LockstepLowering {
   [[nodiscard]] std::span<const Operand> dependencies(Signal signal) const {
     const Op& op = crowd_.ops[signal];
     if (op.is_register())
-      return op.operands().subspan(circuit::SetReset, op.in[circuit::SetReset] == kZero ? 0 : 2);
+      return op.operands().subspan(netlist::SetReset, op.in[netlist::SetReset] == kZero ? 0 : 2);
     const auto read = reads_.find(signal);
     if (read == reads_.end()) return op.operands();
     return crowd_.arrays[read->second.array].readers[read->second.reader].address;
@@ -191,9 +191,9 @@ class LockstepLowering {
   }
 
   Operand after_set_reset(const Op& op, Operand otherwise) {
-    if (op.in[circuit::SetReset] == kZero) return otherwise;
-    const Operand acts = value_of(op.in[circuit::SetReset]);
-    return mux(acts, otherwise, value_of(op.in[circuit::SetResetValue]));
+    if (op.in[netlist::SetReset] == kZero) return otherwise;
+    const Operand acts = value_of(op.in[netlist::SetReset]);
+    return mux(acts, otherwise, value_of(op.in[netlist::SetResetValue]));
   }
 
   void lower_read(LockstepProgram::Read read) {
@@ -235,9 +235,9 @@ class LockstepLowering {
   void lower_edge(Signal signal) {
     const Op& op = crowd_.ops[signal];
     const Operand enable =
-        is_tied(value_of(op.in[circuit::Clock])) ? kZero : value_of(op.in[circuit::Enable]);
+        is_tied(value_of(op.in[netlist::Clock])) ? kZero : value_of(op.in[netlist::Enable]);
     const Operand held = value_of(signal);
-    Operand next = after_set_reset(op, mux(enable, held, value_of(op.in[circuit::Data])));
+    Operand next = after_set_reset(op, mux(enable, held, value_of(op.in[netlist::Data])));
     if (next == stored_[signal]) return;
     if (values_[next.signal()].op.kind != OpKind::Mux) next = copy(next);
     program_.edge.push_back({stored_[signal], kZero, next, next});
@@ -246,7 +246,7 @@ class LockstepLowering {
   const CrowdCircuit& crowd_;
   LockstepProgram program_;
   std::vector<Value> values_;
-  circuit::KnownOps known_;
+  netlist::KnownOps known_;
   // By signal of the crowd.
   std::vector<std::optional<Operand>> lowered_;
   std::vector<Signal> stored_;

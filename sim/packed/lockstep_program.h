@@ -12,7 +12,7 @@ namespace fabfault::packed {
 // numbers. The clock stays low, as it is when outputs are sampled and registers take their data.
 struct LockstepProgram {
   struct Evaluate {
-    circuit::Op op;
+    netlist::Op op;
     Signal result = 0;
   };
   struct Read {
@@ -23,7 +23,7 @@ struct LockstepProgram {
   struct Repeat {
     struct Feedback {
       Signal start = 0;
-      circuit::Operand end;
+      netlist::Operand end;
     };
     std::size_t first_stage = 0;
     std::vector<Feedback> feedback;
@@ -36,7 +36,7 @@ struct LockstepProgram {
   std::vector<Logic> start;  // By slot. Those of the sources mean nothing.
   std::vector<Stage> stages;
   std::vector<MuxStep> edge;  // What the rising clock does to the registers.
-  std::vector<circuit::CellArray::Ports> arrays;
+  std::vector<netlist::CellArray::Ports> arrays;
   std::vector<Signal> outputs;
 };
 

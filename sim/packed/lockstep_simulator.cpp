@@ -41,7 +41,7 @@ void LockstepSimulator::perform(const LockstepProgram::Repeat& repeat) {
 
 void LockstepSimulator::apply_inputs(std::uint32_t cycle) {
   for (std::size_t n = 0; n < vectors_.inputs.size(); ++n)
-    values_[circuit::kFirstInput + n] = Word::all(vectors_.at(cycle, n));
+    values_[netlist::kFirstInput + n] = Word::all(vectors_.at(cycle, n));
   for (const Signal start : fed_back_) values_[start] = Word::all(Logic::X);
   for (next_stage_ = 0; next_stage_ < program_.stages.size();) {
     const LockstepProgram::Stage& stage = program_.stages[next_stage_++];

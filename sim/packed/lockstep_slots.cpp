@@ -24,8 +24,8 @@ class SlotSharing {
       step.result = slot_of(step.result);
       use_operands(step);
     }
-    for (circuit::CellArray::Ports& ports : program_.arrays)
-      circuit::CellArray::Ports::for_each_input(ports, [&](circuit::Operand& in) { use(in); });
+    for (netlist::CellArray::Ports& ports : program_.arrays)
+      netlist::CellArray::Ports::for_each_input(ports, [&](netlist::Operand& in) { use(in); });
     for (stage_ = program_.stages.size(); stage_-- > 0;) {
       LockstepProgram::Stage& stage = program_.stages[stage_];
       std::visit([&](auto& action) { go_through(action); }, stage.then);
@@ -51,11 +51,11 @@ class SlotSharing {
     return slot;
   }
 
-  void use(circuit::Operand& operand) {
-    operand = circuit::Operand(slot_of(operand.signal())).invert_if(operand.inverted() != 0);
+  void use(netlist::Operand& operand) {
+    operand = netlist::Operand(slot_of(operand.signal())).invert_if(operand.inverted() != 0);
   }
   void use_operands(MuxStep& step) {
-    for (circuit::Operand* const operand : {&step.select, &step.low, &step.high}) use(*operand);
+    for (netlist::Operand* const operand : {&step.select, &step.low, &step.high}) use(*operand);
   }
 
   // Returns whether anything needs the result.
@@ -84,15 +84,15 @@ class SlotSharing {
 
   void go_through(LockstepProgram::Read& read) {
     auto& [address, outputs] = program_.arrays[read.array].readers[read.reader];
-    for (circuit::Operand& output : outputs) use(output);
-    for (circuit::Operand& line : address) use(line);
+    for (netlist::Operand& output : outputs) use(output);
+    for (netlist::Operand& line : address) use(line);
   }
 
   // What a loop reads from before it must last through all its passes.
   void go_through(LockstepProgram::Repeat& repeat) {
     Signal first_result = kNoSlot;
-    const auto keep = [&](std::span<const circuit::Operand> operands) {
-      for (const circuit::Operand operand : operands) {
+    const auto keep = [&](std::span<const netlist::Operand> operands) {
+      for (const netlist::Operand operand : operands) {
         if (operand.signal() < first_result) slot_of(operand.signal());
       }
     };

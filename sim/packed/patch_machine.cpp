@@ -30,24 +30,24 @@ void keep_own_registers(const Program& program, const RoundSimulator& simulator,
 bool PatchMachine::needs_rounds() {
   const std::vector<SignalFacts>& facts = prepared_.analysis.facts;
   const Signal first = patch_->ops.first();
-  const auto timing_of = [&](circuit::Operand operand) {
+  const auto timing_of = [&](netlist::Operand operand) {
     return operand.signal() < first ? facts[operand.signal()].timing
                                     : timings_[operand.signal() - first];
   };
   timings_.clear();
   for (Signal signal = first; signal < patch_->ops.end(); ++signal) {
-    const circuit::Op& op = patch_->ops[signal];
+    const netlist::Op& op = patch_->ops[signal];
     std::uint8_t timing = 0;
-    for (const circuit::Operand operand : op.operands()) {
+    for (const netlist::Operand operand : op.operands()) {
       if (operand.signal() >= signal) return true;
       timing |= timing_of(operand);
     }
     if (op.is_register()) {
-      if (!is_tester_clock(op.in[circuit::Clock], facts) ||
-          !is_glitch_free(timing_of(op.in[circuit::SetReset]) |
-                          timing_of(op.in[circuit::SetResetValue])))
+      if (!is_tester_clock(op.in[netlist::Clock], facts) ||
+          !is_glitch_free(timing_of(op.in[netlist::SetReset]) |
+                          timing_of(op.in[netlist::SetResetValue])))
         return true;
-      timing = op.in[circuit::SetReset] == circuit::kZero ? AtEdge : AnyRound;
+      timing = op.in[netlist::SetReset] == netlist::kZero ? AtEdge : AnyRound;
     }
     timings_.push_back(timing);
   }
@@ -64,7 +64,7 @@ void PatchMachine::scan(FaultyRun& run) {
   carries_.swap(run.own);
   run.own.clear();
   for (Signal signal = patch_->ops.first(); signal < patch_->ops.end(); ++signal) {
-    const circuit::Op& op = patch_->ops[signal];
+    const netlist::Op& op = patch_->ops[signal];
     Inputs in;
     for (std::size_t n = 0; n < op.count; ++n) in[n] = &value(op.in[n].signal());
     Word& out = values_[signal - patch_->ops.first()];
@@ -78,7 +78,7 @@ void PatchMachine::scan(FaultyRun& run) {
   }
 }
 
-bool PatchMachine::load(const circuit::Patch& patch, bool feeds_back) {
+bool PatchMachine::load(const netlist::Patch& patch, bool feeds_back) {
   patch_ = &patch;
   by_rounds_ = feeds_back || needs_rounds();
   if (!by_rounds_) {
@@ -86,7 +86,7 @@ bool PatchMachine::load(const circuit::Patch& patch, bool feeds_back) {
     return true;
   }
   wanted_.clear();
-  for (const circuit::Patch::Effect& effect : patch.effects) wanted_.push_back(effect.faulty);
+  for (const netlist::Patch::Effect& effect : patch.effects) wanted_.push_back(effect.faulty);
   builder_.build_alone(patch, feeds_back, wanted_, program_);
   simulator_.load(program_, prepared_.good.slots());
   return !feeds_back || program_.registers.empty();

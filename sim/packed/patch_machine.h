@@ -21,7 +21,7 @@ class PatchMachine {
       : prepared_(prepared), builder_(builder), simulator_(prepared.kernels, prepared.analysis) {}
 
   // Returns false for feedback with registers on it. The patch must outlive the runs.
-  bool load(const circuit::Patch& patch, bool feeds_back);
+  bool load(const netlist::Patch& patch, bool feeds_back);
   void run(const GoodWord& word, FaultyRun& run);
   // The faulty value of one of the patch's effects.
   [[nodiscard]] const Word& sampled(std::size_t effect) const {
@@ -35,7 +35,7 @@ class PatchMachine {
 
   const PreparedTest& prepared_;
   ProgramBuilder& builder_;
-  const circuit::Patch* patch_ = nullptr;
+  const netlist::Patch* patch_ = nullptr;
   bool by_rounds_ = false;
   RoundSimulator simulator_;
   Program program_;

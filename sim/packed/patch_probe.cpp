@@ -13,7 +13,7 @@ std::uint32_t first_difference(const Word& a, const Word& b) {
   return unequal.first();
 }
 
-void PatchProbe::apply(const circuit::Patch& patch, const Trace& good, std::uint32_t plane) {
+void PatchProbe::apply(const netlist::Patch& patch, const Trace& good, std::uint32_t plane) {
   good_ = &good;
   plane_ = plane;
   if (own_.size() < patch.ops.size()) own_.resize(patch.ops.size());
@@ -21,7 +21,7 @@ void PatchProbe::apply(const circuit::Patch& patch, const Trace& good, std::uint
   for (bool moved = true; moved;) {
     moved = false;
     for (const Signal signal : patch.order) {
-      const circuit::Op& op = patch.ops[signal];
+      const netlist::Op& op = patch.ops[signal];
       Inputs in;
       for (std::size_t n = 0; n < op.count; ++n) in[n] = &value(op.in[n].signal());
       Word& out = own_[signal - slots_.size()];
@@ -30,10 +30,10 @@ void PatchProbe::apply(const circuit::Patch& patch, const Trace& good, std::uint
   }
 }
 
-bool PatchProbe::changes_a_wire(const circuit::Patch& patch, const GoodWord& word) {
+bool PatchProbe::changes_a_wire(const netlist::Patch& patch, const GoodWord& word) {
   for (std::uint32_t plane = 0; plane < word.trace.planes(); ++plane) {
     apply(patch, word.trace, plane);
-    for (const circuit::Patch::Effect& effect : patch.effects) {
+    for (const netlist::Patch::Effect& effect : patch.effects) {
       const Word& good = value(effect.good);
       const Word& faulty = value(effect.faulty);
       if (kernels_.differ(good, faulty) && first_difference(good, faulty) < word.lanes) return true;

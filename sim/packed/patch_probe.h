@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "sim/circuit/patch.h"
+#include "sim/lower/patch.h"
 #include "sim/packed/prepared_test.h"
 
 namespace fabfault::packed {
@@ -17,7 +17,7 @@ class PatchProbe {
       : kernels_(prepared.kernels), slots_(prepared.good.slots()) {}
 
   // Evaluates the patch's operations in one plane. Both arguments must outlive calls of value().
-  void apply(const circuit::Patch& patch, const Trace& good, std::uint32_t plane);
+  void apply(const netlist::Patch& patch, const Trace& good, std::uint32_t plane);
   // Of a signal of the circuit or of the patch.
   [[nodiscard]] const Word& value(Signal signal) const {
     return signal < slots_.size() ? good_->at(plane_, slots_[signal])
@@ -25,7 +25,7 @@ class PatchProbe {
   }
 
   // Whether some wire gets another value in some round of the word.
-  bool changes_a_wire(const circuit::Patch& patch, const GoodWord& word);
+  bool changes_a_wire(const netlist::Patch& patch, const GoodWord& word);
 
  private:
   const Kernels& kernels_;

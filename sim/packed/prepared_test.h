@@ -2,7 +2,7 @@
 // engine and the search for reasons.
 #pragma once
 
-#include "sim/circuit/circuit.h"
+#include "sim/lower/circuit.h"
 #include "sim/packed/good_run.h"
 
 namespace fabfault::packed {
@@ -14,7 +14,7 @@ struct PreparedTest {
       : device(on_device),
         test(source),
         kernels(with_kernels),
-        circuit(circuit::lower(device, test, undriven)),
+        circuit(netlist::lower(device, test, undriven)),
         analysis(circuit),
         good(test, circuit, analysis, kernels, window_bytes) {}
   PreparedTest(const PreparedTest&) = delete;
@@ -23,7 +23,7 @@ struct PreparedTest {
   const Device& device;
   const Test& test;
   const Kernels& kernels;
-  const circuit::Circuit circuit;
+  const netlist::Circuit circuit;
   const Analysis analysis;
   GoodRun good;
 };

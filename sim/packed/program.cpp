@@ -6,14 +6,14 @@
 
 namespace fabfault::packed {
 
-using circuit::Op;
-using circuit::Operand;
-using circuit::Patch;
+using netlist::Op;
+using netlist::Operand;
+using netlist::Patch;
 
 // Fewer changed signals than this seldom span two tiles.
 constexpr std::size_t kFewestToMerge = 200;
 
-ProgramBuilder::ProgramBuilder(const circuit::Circuit& circuit, const Analysis& analysis)
+ProgramBuilder::ProgramBuilder(const netlist::Circuit& circuit, const Analysis& analysis)
     : circuit_(circuit), analysis_(analysis), marks_(circuit.ops.size()) {}
 
 void ProgramBuilder::begin(const Patch* patch) {
@@ -58,7 +58,7 @@ void ProgramBuilder::find_changed_twins() {
     if (signal >= circuit_.ops.end()) return signal;
     return is_computed(signal) ? marks_[signal].twin : patch_->ops.end() + analysis_.twins[signal];
   };
-  circuit::KnownOps known;
+  netlist::KnownOps known;
   for (const Signal signal : changed_) {
     Op op = circuit_.ops[signal];
     const bool is_rerouted = marks_[signal].rerouted == build_;
@@ -195,7 +195,7 @@ void ProgramBuilder::sort(Program& program) const {
   for (std::uint32_t position = 0; position < sorted.order.size(); ++position) {
     const std::uint32_t slot = sorted.order[position];
     const Op& op = program.ops[slot];
-    if (op.kind == circuit::OpKind::Source || op.is_register()) {
+    if (op.kind == netlist::OpKind::Source || op.is_register()) {
       (op.is_register() ? program.registers : program.given).push_back(slot);
       continue;
     }

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "sim/circuit/patch.h"
+#include "sim/lower/patch.h"
 #include "sim/packed/analysis.h"
 
 namespace fabfault::packed {
@@ -18,7 +18,7 @@ struct Program {
     std::uint32_t end = 0;
   };
 
-  std::vector<circuit::Op> ops;
+  std::vector<netlist::Op> ops;
   std::vector<Signal> signals;  // By slot.
 
   std::vector<std::uint32_t> given;  // Slots whose values come from outside.
@@ -32,22 +32,22 @@ struct Program {
 // One per thread; it keeps its work space from one program to the next.
 class ProgramBuilder {
  public:
-  ProgramBuilder(const circuit::Circuit& circuit, const Analysis& analysis);
+  ProgramBuilder(const netlist::Circuit& circuit, const Analysis& analysis);
 
   // Without a fault. Only the sources are given.
   void build(std::span<const Signal> wanted, Program& program);
   // With one. All that it cannot change is given, and keeps its good value.
-  void build(const circuit::Patch& patch, std::span<const Signal> wanted, Program& program);
+  void build(const netlist::Patch& patch, std::span<const Signal> wanted, Program& program);
   // The patch's own operations, and any way from its pins back to them. The rest is given.
-  void build_alone(const circuit::Patch& patch, bool feeds_back, std::span<const Signal> wanted,
+  void build_alone(const netlist::Patch& patch, bool feeds_back, std::span<const Signal> wanted,
                    Program& program);
 
   // Whether a pin that the patch changes leads, in any number of cycles, to something it reads.
-  bool feeds_back(const circuit::Patch& patch);
+  bool feeds_back(const netlist::Patch& patch);
   // The same within one round. It may also say so of a patch that closes none.
-  bool closes_loop(const circuit::Patch& patch);
+  bool closes_loop(const netlist::Patch& patch);
   // Whether more signals than this depend on the patch.
-  bool changes_more_than(const circuit::Patch& patch, std::size_t count);
+  bool changes_more_than(const netlist::Patch& patch, std::size_t count);
 
  private:
   struct Mark {
@@ -59,11 +59,11 @@ class ProgramBuilder {
     std::uint32_t slot = 0;
   };
 
-  void begin(const circuit::Patch* patch);
+  void begin(const netlist::Patch* patch);
   // Of the circuit's signals that the patch reads and a fault could change.
   template <typename Predicate>
-  bool any_read(const circuit::Patch& patch, Predicate&& holds) const;
-  [[nodiscard]] std::uint32_t last_component_read(const circuit::Patch& patch) const;
+  bool any_read(const netlist::Patch& patch, Predicate&& holds) const;
+  [[nodiscard]] std::uint32_t last_component_read(const netlist::Patch& patch) const;
   void mark_changed(std::uint32_t last_component, bool passes_registers = true,
                     std::size_t most = SIZE_MAX);
   void find_changed_twins();
@@ -72,9 +72,9 @@ class ProgramBuilder {
   void collect(std::span<const Signal> wanted, Program& program);
   void sort(Program& program) const;
 
-  const circuit::Circuit& circuit_;
+  const netlist::Circuit& circuit_;
   const Analysis& analysis_;
-  const circuit::Patch* patch_ = nullptr;
+  const netlist::Patch* patch_ = nullptr;
   std::uint32_t build_ = 0;
   std::vector<Mark> marks_;
   std::vector<Signal> changed_;

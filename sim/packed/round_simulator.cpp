@@ -4,8 +4,8 @@
 
 namespace fabfault::packed {
 
-using circuit::Op;
-using circuit::Operand;
+using netlist::Op;
+using netlist::Operand;
 
 void RoundSimulator::load(const Program& program, std::span<const std::uint32_t> outside_slots) {
   program_ = &program;

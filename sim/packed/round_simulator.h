@@ -50,8 +50,8 @@ class RoundSimulator {
     bool changed = false;
   };
 
-  [[nodiscard]] Inputs inputs_of(const circuit::Op& op) const;
-  [[nodiscard]] bool changed_since(const circuit::Op& op, std::uint64_t tick) const;
+  [[nodiscard]] Inputs inputs_of(const netlist::Op& op) const;
+  [[nodiscard]] bool changed_since(const netlist::Op& op, std::uint64_t tick) const;
   void take_given(const Trace& outside, std::uint32_t plane);
   void evaluate_logic(bool everything);
   void evaluate_loop(Program::Loop loop, bool everything);

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <map>
 
-#include "sim/flat/levels.h"
+#include "netlist/levels.h"
 
 namespace fabfault::packed {
 namespace {
 
-using flat::Levels;
+using netlist::Levels;
 
 // What signals must be if one register holds this value, the inputs have their last ones, and
 // nothing else is known.
@@ -18,28 +18,29 @@ class Consequences {
     known_[held] = value;
   }
 
-  Levels of(circuit::Operand operand) {
+  Levels of(netlist::Operand operand) {
     const Signal signal = operand.signal();
     if (!known_.contains(signal)) known_.emplace(signal, work_out(signal));
-    return flat::invert_if(known_.at(signal), operand.inverted() != 0);
+    return netlist::invert_if(known_.at(signal), operand.inverted() != 0);
   }
 
   [[nodiscard]] const std::map<Signal, Levels>& met() const { return known_; }
 
  private:
   Levels work_out(Signal signal) {
-    const circuit::Op& op = prepared_.circuit.ops[signal];
-    if (signal < circuit::kClock) return flat::kConstantLevels[signal];
-    if (signal == circuit::kClock || op.is_register() || prepared_.analysis.facts[signal].on_loop ||
+    const netlist::Op& op = prepared_.circuit.ops[signal];
+    if (signal < netlist::kClock) return netlist::kConstantLevels[signal];
+    if (signal == netlist::kClock || op.is_register() || prepared_.analysis.facts[signal].on_loop ||
         depth_ == kDeepest)
       return Levels::Both;
-    if (op.kind == circuit::OpKind::Source)
-      return flat::levels_of(
-          prepared_.test.vectors.at(prepared_.test.cycles, signal - circuit::kFirstInput));
+    if (op.kind == netlist::OpKind::Source)
+      return netlist::levels_of(
+          prepared_.test.vectors.at(prepared_.test.cycles, signal - netlist::kFirstInput));
     ++depth_;
-    const flat::OperandLevels in = flat::operand_levels(op, [&](Signal each) { return of(each); });
+    const netlist::OperandLevels in =
+        netlist::operand_levels(op, [&](Signal each) { return of(each); });
     --depth_;
-    return flat::evaluate(op, in);
+    return netlist::evaluate(op, in);
   }
 
   static constexpr int kDeepest = 32;
@@ -51,12 +52,12 @@ class Consequences {
 
 bool is_sticky(const PreparedTest& prepared, Signal held, StickyFlag& flag) {
   const Signal output = prepared.circuit.observed[flag.output];
-  const circuit::Op& op = prepared.circuit.ops[held];
+  const netlist::Op& op = prepared.circuit.ops[held];
   Consequences low(prepared, held, Levels::Zero);
   Consequences high(prepared, held, Levels::One);
   if (low.of(output) != Levels::Zero || high.of(output) != Levels::One ||
-      high.of(op.in[circuit::Data]) != Levels::One ||
-      high.of(op.in[circuit::SetReset]) != Levels::Zero)
+      high.of(op.in[netlist::Data]) != Levels::One ||
+      high.of(op.in[netlist::SetReset]) != Levels::Zero)
     return false;
   flag.is_relied_on.resize(prepared.circuit.ops.size());
   for (const Consequences* each : {&low, &high}) {
@@ -80,7 +81,7 @@ std::optional<StickyFlag> StickyFlag::find(PreparedTest& prepared) {
     if (test.bench.name_of(test.observed[n].net) == kFailOutput) flag.output = n;
   }
   if (flag.output == test.observed.size()) return std::nullopt;
-  Consequences nothing(prepared, circuit::kUnknown, Levels::Both);
+  Consequences nothing(prepared, netlist::kUnknown, Levels::Both);
   nothing.of(prepared.circuit.observed[flag.output]);
   for (const auto& [signal, levels] : nothing.met()) {
     if (prepared.circuit.ops[signal].is_register() && is_sticky(prepared, signal, flag))
@@ -90,7 +91,7 @@ std::optional<StickyFlag> StickyFlag::find(PreparedTest& prepared) {
   return std::nullopt;
 }
 
-bool StickyFlag::survives(const circuit::Circuit& circuit, const circuit::Patch& patch) const {
+bool StickyFlag::survives(const netlist::Circuit& circuit, const netlist::Patch& patch) const {
   return !patch.changes_a_pin(circuit, [&](Signal pin) { return is_relied_on[pin]; });
 }
 

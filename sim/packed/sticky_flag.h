@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "sim/circuit/patch.h"
+#include "sim/lower/patch.h"
 #include "sim/packed/prepared_test.h"
 
 namespace fabfault::packed {
@@ -19,7 +19,7 @@ struct StickyFlag {
   // is then low.
   static std::optional<StickyFlag> find(PreparedTest& prepared);
 
-  [[nodiscard]] bool survives(const circuit::Circuit& circuit, const circuit::Patch& patch) const;
+  [[nodiscard]] bool survives(const netlist::Circuit& circuit, const netlist::Patch& patch) const;
   // In the first `lanes` of the output's word, which may be null for its good value.
   [[nodiscard]] bool is_raised(const Word* value, std::uint32_t first_cycle,
                                std::uint32_t lanes) const;

@@ -4,18 +4,18 @@
 
 namespace fabfault::packed {
 
-using circuit::Op;
-using circuit::Operand;
+using netlist::Op;
+using netlist::Operand;
 
 namespace {
 
 std::array<Operand, 3> controls_of(const Op& op) {
-  return {op.in[circuit::Clock], op.in[circuit::SetReset], op.in[circuit::SetResetValue]};
+  return {op.in[netlist::Clock], op.in[netlist::SetReset], op.in[netlist::SetResetValue]};
 }
 
 bool is_tied_pin(const Op& op) {
-  return op.kind == circuit::OpKind::Pin &&
-         op.in[op.in[0] == circuit::kUndriven ? 1 : 0].signal() <= circuit::kOne;
+  return op.kind == netlist::OpKind::Pin &&
+         op.in[op.in[0] == netlist::kUndriven ? 1 : 0].signal() <= netlist::kOne;
 }
 
 template <typename Next>
@@ -33,13 +33,13 @@ std::vector<bool> reached_from(std::vector<Signal> seeds, std::size_t signals, N
 
 }  // namespace
 
-SynchronousPart::SynchronousPart(const circuit::Circuit& circuit, const Analysis& analysis)
+SynchronousPart::SynchronousPart(const netlist::Circuit& circuit, const Analysis& analysis)
     : circuit_(circuit), analysis_(analysis) {
   std::vector<Signal> seeds = analysis.registers;
   std::erase_if(seeds, [&](Signal signal) { return is_steady(circuit.ops[signal]); });
   is_outside_ = reached_from(seeds, circuit.ops.size(),
                              [&](Signal signal) { return analysis.readers[signal]; });
-  seeds = {circuit::kZero, circuit::kOne, circuit::kClock};
+  seeds = {netlist::kZero, netlist::kOne, netlist::kClock};
   for (const Signal signal : analysis.registers) {
     if (is_outside_[signal]) continue;
     for (const Operand control : controls_of(circuit.ops[signal]))
@@ -56,7 +56,7 @@ bool SynchronousPart::is_steady(const Op& op) const {
   const auto [clock, set_reset, value] = controls_of(op);
   const std::vector<SignalFacts>& facts = analysis_.facts;
   return (is_tester_clock(clock, facts) || is_tied_pin(circuit_.ops[clock.signal()])) &&
-         (set_reset == circuit::kZero ||
+         (set_reset == netlist::kZero ||
           is_glitch_free(facts[set_reset.signal()].timing | facts[value.signal()].timing));
 }
 
@@ -73,7 +73,7 @@ bool SynchronousPart::admits(const Op& op) const {
   return is_steady(op);
 }
 
-bool SynchronousPart::admits(const circuit::Patch& patch) const {
+bool SynchronousPart::admits(const netlist::Patch& patch) const {
   if (!holds_all_outputs_ ||
       patch.changes_a_pin(circuit_, [&](Signal pin) { return steers_[pin]; }))
     return false;

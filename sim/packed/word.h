@@ -7,7 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "fabric/logic.h"
+#include "netlist/logic.h"
 
 namespace fabfault::packed {
 

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "fabric/netlist.h"
+#include "netlist/design/harness_netlist.h"
 #include "sim/systemc/cell.h"
 #include "sim/systemc/register.h"
 

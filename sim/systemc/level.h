@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "fabric/logic.h"
+#include "netlist/logic.h"
 
 namespace fabfault::systemc {
 

@@ -2,15 +2,15 @@
 
 #include <algorithm>
 
-#include "sim/flat/levels.h"
+#include "netlist/levels.h"
 #include "support/adjacency.h"
 #include "support/error.h"
 
 namespace fabfault::verilator {
 namespace {
 
-using circuit::Signal;
-using flat::Levels;
+using netlist::Levels;
+using netlist::Signal;
 
 // With more, a register could change a third time.
 constexpr int kMostChangingRounds = 2;
@@ -34,7 +34,7 @@ class ModelRun {
 
   static bool reads_signals(const flat::Injection& injection) {
     return std::any_of(injection.pins.begin(), injection.pins.end(),
-                       [](auto reroute) { return reroute.value >= circuit::kClock; });
+                       [](auto reroute) { return reroute.value >= netlist::kClock; });
   }
 
   bool apply_inputs(std::uint32_t cycle) {
@@ -75,21 +75,21 @@ class ModelRun {
   }
 
   [[nodiscard]] Levels levels(Signal signal) const {
-    if (signal < circuit::kClock) return flat::kConstantLevels[signal];
+    if (signal < netlist::kClock) return netlist::kConstantLevels[signal];
     if (signal >= test_.ops.end()) return own_[signal - test_.ops.end()];
     const ModelText::Probe probe = model_.probes[signal];
     if (probe.bit == 0) throw InternalError("a fault reads a signal that the model does not show");
-    return flat::make_levels(probe.has_two_rails ? seen(probe.bit + 1) : !seen(probe.bit),
-                             seen(probe.bit));
+    return netlist::make_levels(probe.has_two_rails ? seen(probe.bit + 1) : !seen(probe.bit),
+                                seen(probe.bit));
   }
 
   // Returns whether a pin got another value.
   bool inject() {
     const auto value_of = [&](Signal signal) { return levels(signal); };
     for (std::size_t n = 0; probing_ && n < injection_.order.size(); ++n) {
-      const circuit::Op& op = injection_.ops[injection_.order[n]];
+      const netlist::Op& op = injection_.ops[injection_.order[n]];
       own_[injection_.order[n] - test_.ops.end()] =
-          flat::evaluate(op, flat::operand_levels(op, value_of));
+          netlist::evaluate(op, netlist::operand_levels(op, value_of));
     }
     bool changed = false;
     injects_unknown_ = false;
@@ -129,19 +129,19 @@ class ModelRun {
 };
 
 // By signal: whether it depends on a constant X, or on a register that starts as one.
-std::vector<bool> find_unknowns(const circuit::OpList& ops) {
+std::vector<bool> find_unknowns(const netlist::OpList& ops) {
   const Adjacency<Signal> readers(ops.size(), [&](auto&& add) {
     for (Signal signal = 0; signal < ops.end(); ++signal) {
-      const circuit::Op& op = ops[signal];
-      if (op.is_register() && op.start == Logic::X) add(circuit::kUnknown, signal);
+      const netlist::Op& op = ops[signal];
+      if (op.is_register() && op.start == Logic::X) add(netlist::kUnknown, signal);
       // What a pin reads while undriven counts only once it is.
-      for (const circuit::Operand operand :
-           op.operands().first(op.kind == circuit::OpKind::Pin ? 1 : op.count))
+      for (const netlist::Operand operand :
+           op.operands().first(op.kind == netlist::OpKind::Pin ? 1 : op.count))
         add(operand.signal(), signal);
     }
   });
   std::vector<bool> is_unknown(ops.size());
-  for (std::vector<Signal> next = {circuit::kUnknown}; !next.empty();) {
+  for (std::vector<Signal> next = {netlist::kUnknown}; !next.empty();) {
     const Signal signal = next.back();
     next.pop_back();
     if (!is_unknown[signal])
@@ -173,7 +173,7 @@ bool CompiledTest::reads_unknown(const flat::Injection& injection) const {
     return signal < is_unknown_.size() && is_unknown_[signal];
   };
   for (const Signal signal : injection.order) {
-    for (const circuit::Operand operand : injection.ops[signal].operands()) {
+    for (const netlist::Operand operand : injection.ops[signal].operands()) {
       if (is_unknown(operand.signal())) return true;
     }
   }

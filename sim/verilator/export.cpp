@@ -16,11 +16,11 @@ bool needs_rounds(const flat::FlatTest& test, const flat::Injection& injection) 
 
 // Makes the readers of each pin that only passes a value on read that value. The pins are left as
 // sources, which nothing declares. Returns what now stands for each signal.
-std::vector<Operand> bypass_pins(circuit::OpList& ops) {
+std::vector<Operand> bypass_pins(netlist::OpList& ops) {
   std::vector<Operand> stand_ins;
   const auto passes = [&](Signal signal) {
     const Signal from = ops[signal].in[0].signal();
-    return ops[signal].kind == OpKind::Pin && from != circuit::kUndriven &&
+    return ops[signal].kind == OpKind::Pin && from != netlist::kUndriven &&
            ops[from].kind < OpKind::Offer;
   };
   for (Signal signal = 0; signal < ops.end(); ++signal) stand_ins.emplace_back(signal);
@@ -144,12 +144,12 @@ module testbench;
 }  // namespace
 
 std::string export_module(const flat::FlatTest& test, const flat::Injection& injection) {
-  circuit::OpList ops = flat::injected_ops(test, injection);
+  netlist::OpList ops = flat::injected_ops(test, injection);
   const std::vector<Operand> stand_ins = bypass_pins(ops);
   Identifiers identifiers;
   std::vector<std::string> names(ops.size());
   std::vector<std::string> ports;
-  Signal source = circuit::kClock;
+  Signal source = netlist::kClock;
   const auto add_port = [&](std::string_view direction, std::string_view wish) {
     std::string name = identifiers.take(wish);
     ports.push_back(fmt::format("    {} {}", direction, name));
@@ -166,7 +166,7 @@ std::string export_module(const flat::FlatTest& test, const flat::Injection& inj
   const std::string busy = has_rounds ? add_port("output", "busy") : "";
   for (const flat::Label& label : test.labels) {
     const Signal signal = stand_ins[label.value.signal()].signal();
-    if (signal < circuit::kClock || label.value.inverted() != 0 || !names[signal].empty()) continue;
+    if (signal < netlist::kClock || label.value.inverted() != 0 || !names[signal].empty()) continue;
     names[signal] = identifiers.take(label.name);
   }
 
@@ -205,7 +205,7 @@ std::string export_bench(const flat::FlatTest& test, const flat::Injection& inje
   const bool has_rounds = needs_rounds(test, injection);
   if (has_rounds) connections.emplace_back("round, busy");
   std::size_t registers = 0;
-  const circuit::OpList ops = flat::injected_ops(test, injection);
+  const netlist::OpList ops = flat::injected_ops(test, injection);
   for (Signal signal = 0; signal < ops.end(); ++signal)
     registers += ops[signal].is_register() ? 1 : 0;
   const std::vector<std::string> rows = bench_rows(test, good);

@@ -22,7 +22,7 @@ void pad_to_word(std::vector<std::string>& bits) {
 }
 
 std::vector<std::string> source_names(const flat::FlatTest& test) {
-  std::vector<std::string> names(circuit::kClock);
+  std::vector<std::string> names(netlist::kClock);
   for (std::uint32_t n = 0; n <= test.inputs.size(); ++n)
     names.push_back(control_bit(ModelText::kClock + n));
   return names;
@@ -67,7 +67,7 @@ endmodule
       const std::string low = logic_.can_be(op.in[0], false);
       const std::string high = logic_.can_be(op.in[0], true);
       unknowns_.push_back(fmt::format("~{} & ({} {} {})", control_bit(bit), low,
-                                      op.in[1] == circuit::kUnknown ? "==" : "&", high));
+                                      op.in[1] == netlist::kUnknown ? "==" : "&", high));
     }
     return fmt::format("{} ? {} : {}", control_bit(bit), control_bit(bit + 1), sound);
   }

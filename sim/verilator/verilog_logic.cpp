@@ -42,15 +42,15 @@ std::string Identifiers::take(std::string_view wish) {
   return is_simple && !could_be_keyword ? name : '\\' + name + ' ';
 }
 
-VerilogLogic::VerilogLogic(const circuit::OpList& ops, std::vector<std::string> names,
+VerilogLogic::VerilogLogic(const netlist::OpList& ops, std::vector<std::string> names,
                            Identifiers& identifiers)
     : ops_(ops), identifiers_(identifiers), names_(std::move(names)), zero_rails_(ops.size()) {
   names_.resize(ops.size());
   for (const Logic constant : {Logic::Zero, Logic::One, Logic::X}) {
-    names_[circuit::constant(constant)] = bit_of(constant);
+    names_[netlist::constant(constant)] = bit_of(constant);
   }
-  names_[circuit::kUndriven] = zero_rails_[circuit::kUndriven] = bit_of(Logic::Zero);
-  for (Signal signal = circuit::kClock; signal < ops.end(); ++signal) {
+  names_[netlist::kUndriven] = zero_rails_[netlist::kUndriven] = bit_of(Logic::Zero);
+  for (Signal signal = netlist::kClock; signal < ops.end(); ++signal) {
     if (names_[signal].empty()) names_[signal] = identifiers.take(fmt::format("s{}", signal));
     if (ops[signal].kind >= OpKind::Offer) {
       zero_rails_[signal] = identifiers.take(fmt::format("s{}_low", signal));
@@ -67,7 +67,7 @@ std::string VerilogLogic::can_be(Operand operand, bool level) const {
   const Signal signal = operand.signal();
   level = level != (operand.inverted() != 0);
   if (has_two_rails(signal)) return level ? names_[signal] : zero_rails_[signal];
-  if (signal == circuit::kUnknown) return bit_of(Logic::One);
+  if (signal == netlist::kUnknown) return bit_of(Logic::One);
   return fmt::format("({} !== 1'b{:d})", names_[signal], !level);
 }
 
@@ -131,8 +131,8 @@ void VerilogLogic::assign_logic(const WrapPin& wrap, std::string& text) const {
 }
 
 std::string VerilogLogic::controlled(const Op& op, std::string otherwise) const {
-  if (op.count > circuit::Set) otherwise = choice(value(op.in[circuit::Set]), "1'b1", otherwise);
-  return choice(value(op.in[circuit::SetReset]), value(op.in[circuit::SetResetValue]), otherwise);
+  if (op.count > netlist::Set) otherwise = choice(value(op.in[netlist::Set]), "1'b1", otherwise);
+  return choice(value(op.in[netlist::SetReset]), value(op.in[netlist::SetResetValue]), otherwise);
 }
 
 std::string VerilogLogic::add_register(std::string_view role, Signal of, Logic start,
@@ -148,8 +148,8 @@ void VerilogLogic::add_clocked_registers(std::string& text) {
     if (!op.is_register()) continue;
     const std::string held = add_register("held", signal, op.start, text);
     text += fmt::format("  assign {} = {};\n  always @(posedge {}) {} <= {};\n", names_[signal],
-                        controlled(op, held), names_[circuit::kClock], held,
-                        controlled(op, value(op.in[circuit::Data])));
+                        controlled(op, held), names_[netlist::kClock], held,
+                        controlled(op, value(op.in[netlist::Data])));
   }
 }
 
@@ -167,11 +167,11 @@ VerilogLogic::Rounds VerilogLogic::add_round_registers(std::string& text) {
     const std::string next = identifiers_.take(fmt::format("s{}_next", signal));
     const std::string held = remember("held", op.start, next);
     // The first round has no edge.
-    const std::string clock = remember("clock", Logic::One, value(op.in[circuit::Clock]));
-    const std::string data = remember("data", Logic::Zero, value(op.in[circuit::Data]));
-    std::string loads = fmt::format("~{} & {}", clock, value(op.in[circuit::Clock]));
-    if (op.in[circuit::Enable] != circuit::kOne) {
-      loads += " & " + remember("enable", Logic::Zero, value(op.in[circuit::Enable]));
+    const std::string clock = remember("clock", Logic::One, value(op.in[netlist::Clock]));
+    const std::string data = remember("data", Logic::Zero, value(op.in[netlist::Data]));
+    std::string loads = fmt::format("~{} & {}", clock, value(op.in[netlist::Clock]));
+    if (op.in[netlist::Enable] != netlist::kOne) {
+      loads += " & " + remember("enable", Logic::Zero, value(op.in[netlist::Enable]));
     }
     text += fmt::format("  wire {} = {};\n  assign {} = {};\n", next,
                         controlled(op, choice(loads, data, held)), names_[signal], held);

@@ -11,10 +11,10 @@
 
 namespace fabfault::verilator {
 
-using circuit::Op;
-using circuit::Operand;
-using circuit::OpKind;
-using circuit::Signal;
+using netlist::Op;
+using netlist::Operand;
+using netlist::OpKind;
+using netlist::Signal;
 
 // Hands out legal identifiers, each once, as close to users' names as they can be.
 class Identifiers {
@@ -31,7 +31,7 @@ class VerilogLogic {
  public:
   // A signal with a name is declared by the caller if it is a source, and under that name
   // otherwise.
-  VerilogLogic(const circuit::OpList& ops, std::vector<std::string> names,
+  VerilogLogic(const netlist::OpList& ops, std::vector<std::string> names,
                Identifiers& identifiers);
 
   [[nodiscard]] bool has_two_rails(Signal signal) const { return !zero_rails_[signal].empty(); }
@@ -63,7 +63,7 @@ class VerilogLogic {
   [[nodiscard]] std::string controlled(const Op& op, std::string otherwise) const;
   std::string add_register(std::string_view role, Signal of, Logic start, std::string& text);
 
-  const circuit::OpList& ops_;
+  const netlist::OpList& ops_;
   Identifiers& identifiers_;
   std::vector<std::string> names_;       // With two rails, that for "can be 1".
   std::vector<std::string> zero_rails_;  // Empty for one rail.

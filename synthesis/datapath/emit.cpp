@@ -6,8 +6,8 @@
 #include <bit>
 #include <map>
 
-#include "fabric/design/clock.h"
-#include "fabric/design/ports.h"
+#include "netlist/design/clock.h"
+#include "netlist/design/ports.h"
 #include "sim/packed/design/prepared_design.h"
 #include "support/error.h"
 #include "synthesis/datapath/gates.h"

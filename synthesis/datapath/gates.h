@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "fabric/design/design.h"
+#include "netlist/design/design.h"
 #include "synthesis/datapath/plan.h"
 
 namespace fabfault::datapath {

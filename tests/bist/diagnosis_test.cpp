@@ -3,8 +3,8 @@
 #include "bist/diagnosis/resolution.h"
 #include "bist/schemes.h"
 #include "bist/test_time.h"
+#include "fabric/families/virtex/parts.h"
 #include "fabric/names.h"
-#include "fabric/virtex/parts.h"
 #include "faults/device_faults.h"
 #include "faults/universe.h"
 #include "sim/flat/stepper.h"
@@ -88,7 +88,7 @@ std::vector<std::string> stepped_responses(const flat::Flattened& flattened, Fau
     for (const flat::Moment moment : flat::kMoments) {
       stepper.settle(cycle, moment);
       for (std::size_t n = 0; n < waves.size() && moment == flat::Moment::Inputs; ++n)
-        waves[n] += to_char(flat::logic_of(stepper.value(test.outputs[n].signal)));
+        waves[n] += to_char(netlist::logic_of(stepper.value(test.outputs[n].signal)));
     }
   }
   return waves;

@@ -2,8 +2,8 @@
 #include <gmock/gmock.h>
 
 #include "bist/complete/drafter.h"
-#include "fabric/ice40/sites.h"
-#include "sim/circuit/patch.h"
+#include "fabric/families/ice40/sites.h"
+#include "sim/lower/patch.h"
 #include "tests/sim/test_bench.h"
 
 namespace fabfault::complete {
@@ -15,7 +15,7 @@ Faults faults_at_pins(const WireGraph& graph, const FaultList& universe, const S
   for (std::uint32_t n = 0; n < universe.size(); ++n) {
     const Fault& fault = universe[n].front();
     if (fault.kind() != FaultKind::Sa1 && fault.kind() != FaultKind::StuckOff) continue;
-    const WireId wire = graph.device().wire_of(circuit::ends_of(graph.device(), fault).second);
+    const WireId wire = graph.device().wire_of(netlist::ends_of(graph.device(), fault).second);
     for (const auto [site, pin] : graph.pins_on(wire)) {
       if (graph.device()[site].kind != &kind || kind.pins[pin].role != PinRole::Input) continue;
       found.push_back(n);

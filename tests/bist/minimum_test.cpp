@@ -7,9 +7,9 @@
 
 #include "bist/minimum/carry_modes.h"
 #include "bist/minimum/site_graph.h"
-#include "fabric/xc4000e/carry_logic.h"
-#include "fabric/xc4000e/iob.h"
-#include "fabric/xc4000e/sites.h"
+#include "fabric/families/xc4000e/carry_logic.h"
+#include "fabric/families/xc4000e/iob.h"
+#include "fabric/families/xc4000e/sites.h"
 #include "support/text.h"
 #include "tests/shared_data.h"
 

@@ -6,7 +6,7 @@
 #include "claims/flip_flop_tables.h"
 #include "claims/published.h"
 #include "claims/xu/carry_circuit.h"
-#include "fabric/xc4000e/carry_logic.h"
+#include "fabric/families/xc4000e/carry_logic.h"
 #include "tests/cli/program.h"
 #include "tests/files.h"
 #include "tests/shared_data.h"

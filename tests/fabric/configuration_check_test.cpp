@@ -3,9 +3,9 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include "fabric/families/xc4000e/parts.h"
+#include "fabric/families/xc4000e/sites.h"
 #include "fabric/names.h"
-#include "fabric/xc4000e/parts.h"
-#include "fabric/xc4000e/sites.h"
 
 namespace fabfault {
 namespace {

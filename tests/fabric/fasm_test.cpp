@@ -2,8 +2,8 @@
 
 #include <array>
 
+#include "fabric/families/xc4000e/sites.h"
 #include "fabric/names.h"
-#include "fabric/xc4000e/sites.h"
 #include "support/random.h"
 #include "tests/files.h"
 

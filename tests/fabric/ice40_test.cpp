@@ -1,10 +1,10 @@
 // The iCE40: its devices, and its files. tests/system/ holds them against IceStorm's programs.
 #include <gmock/gmock.h>
 
-#include "fabric/ice40/asc.h"
-#include "fabric/ice40/parts.h"
-#include "fabric/ice40/pin_file.h"
-#include "fabric/ice40/sites.h"
+#include "fabric/families/ice40/asc.h"
+#include "fabric/families/ice40/parts.h"
+#include "fabric/families/ice40/pin_file.h"
+#include "fabric/families/ice40/sites.h"
 #include "fabric/names.h"
 #include "faults/bitstream_faults.h"
 #include "tests/files.h"

@@ -5,9 +5,9 @@
 #include <set>
 
 #include "fabric/catalog.h"
+#include "fabric/families/virtex/parts.h"
+#include "fabric/families/virtex/sites.h"
 #include "fabric/names.h"
-#include "fabric/virtex/parts.h"
-#include "fabric/virtex/sites.h"
 #include "tests/shared_data.h"
 
 namespace fabfault {

@@ -6,8 +6,8 @@
 #include <set>
 
 #include "fabric/catalog.h"
+#include "fabric/families/xc4000e/parts.h"
 #include "fabric/names.h"
-#include "fabric/xc4000e/parts.h"
 #include "support/text.h"
 #include "tests/errors.h"
 #include "tests/shared_data.h"

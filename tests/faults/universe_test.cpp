@@ -6,7 +6,7 @@
 #include <map>
 #include <set>
 
-#include "fabric/xc4000e/parts.h"
+#include "fabric/families/xc4000e/parts.h"
 #include "faults/device_faults.h"
 #include "tests/errors.h"
 

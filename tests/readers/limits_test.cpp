@@ -3,9 +3,9 @@
 
 #include <numeric>
 
-#include "fabric/design/cover.h"
-#include "fabric/ice40/asc.h"
+#include "fabric/families/ice40/asc.h"
 #include "faults/bitstream_faults.h"
+#include "netlist/design/cover.h"
 #include "tests/design_files.h"
 #include "tests/errors.h"
 #include "tests/readers/readers.h"

@@ -1,6 +1,6 @@
 // The rules of docs/ice40.md for what the sources leave open, on every engine. The expected values
 // are worked out from those rules.
-#include "fabric/ice40/sites.h"
+#include "fabric/families/ice40/sites.h"
 #include "fabric/names.h"
 #include "faults/device_faults.h"
 #include "tests/sim/semantics.h"

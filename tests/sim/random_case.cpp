@@ -6,9 +6,9 @@
 #include <functional>
 #include <string>
 
-#include "fabric/xc4000e/carry_logic.h"
-#include "fabric/xc4000e/iob.h"
-#include "fabric/xc4000e/sites.h"
+#include "fabric/families/xc4000e/carry_logic.h"
+#include "fabric/families/xc4000e/iob.h"
+#include "fabric/families/xc4000e/sites.h"
 #include "support/text.h"
 #include "tests/sim/random_circuit.h"
 #include "tests/sim/test_bench.h"

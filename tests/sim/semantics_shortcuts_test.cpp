@@ -1,5 +1,5 @@
 // Cases in which a shortcut of the packed engine would be wrong, and that random ones seldom meet.
-#include "fabric/ice40/sites.h"
+#include "fabric/families/ice40/sites.h"
 #include "fabric/names.h"
 #include "faults/device_faults.h"
 #include "tests/sim/semantics.h"

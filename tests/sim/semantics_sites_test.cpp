@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "fabric/xc4000e/carry_logic.h"
+#include "fabric/families/xc4000e/carry_logic.h"
 #include "support/text.h"
 #include "tests/sim/semantics.h"
 

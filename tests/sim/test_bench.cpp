@@ -6,9 +6,9 @@
 
 #include "fabric/catalog.h"
 #include "fabric/configuration_check.h"
+#include "fabric/families/virtex/parts.h"
+#include "fabric/families/xc4000e/parts.h"
 #include "fabric/names.h"
-#include "fabric/virtex/parts.h"
-#include "fabric/xc4000e/parts.h"
 #include "support/error.h"
 #include "support/text.h"
 

@@ -1,6 +1,6 @@
 #include <nlohmann/json.hpp>
 
-#include "fabric/design/bench.h"
+#include "netlist/formats/bench.h"
 #include "sim/packed/design/prepared_design.h"
 #include "support/random.h"
 #include "support/subprocess.h"

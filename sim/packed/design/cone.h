@@ -9,9 +9,9 @@
 #include <span>
 #include <vector>
 
-#include "sim/packed/agenda.h"
 #include "sim/packed/design/lane_kernels.h"
 #include "sim/packed/design/reach.h"
+#include "support/agenda.h"
 
 namespace fabfault::packed::design {
 

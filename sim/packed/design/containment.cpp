@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "sim/packed/agenda.h"
+#include "support/agenda.h"
 
 namespace fabfault::packed::design {
 

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "sim/circuit/truth_table.h"
+#include "netlist/truth_table.h"
 #include "sim/packed/design/timing.h"
 
 namespace fabfault::packed::design {
@@ -194,33 +194,33 @@ class Lowering {
   Wire mux_tree(NetId net) {
     const Cover& cover = design_.cover_of(net);
     const std::uint32_t count = design_[net].pin_count;
-    circuit::OpList ops;
-    ops.restart(circuit::kFirstInput + count);
-    const circuit::Operand result = circuit::lower_table(
+    netlist::OpList ops;
+    ops.restart(netlist::kFirstInput + count);
+    const netlist::Operand result = netlist::lower_table(
         ops, table_of_cubes(cover.cubes, cover.value_on_match, count),
-        [](std::size_t n) { return circuit::kFirstInput + static_cast<circuit::Signal>(n); });
+        [](std::size_t n) { return netlist::kFirstInput + static_cast<netlist::Signal>(n); });
 
     std::vector<std::size_t> uses(ops.end());
     ++uses[result.signal()];
-    for (circuit::Signal signal = ops.first(); signal < ops.end(); ++signal) {
-      for (const circuit::Operand operand : ops[signal].operands()) ++uses[operand.signal()];
+    for (netlist::Signal signal = ops.first(); signal < ops.end(); ++signal) {
+      for (const netlist::Operand operand : ops[signal].operands()) ++uses[operand.signal()];
     }
-    std::vector<Wire> signals(circuit::kFirstInput, Wire{kFalse});
-    signals[circuit::kOne] = {kTrue};
-    for (const Wire& wire : cover_pins(net, std::span(uses).subspan(circuit::kFirstInput, count))) {
+    std::vector<Wire> signals(netlist::kFirstInput, Wire{kFalse});
+    signals[netlist::kOne] = {kTrue};
+    for (const Wire& wire : cover_pins(net, std::span(uses).subspan(netlist::kFirstInput, count))) {
       signals.push_back(wire);
     }
-    const auto wire_of = [&](circuit::Operand operand) {
+    const auto wire_of = [&](netlist::Operand operand) {
       return signals[operand.signal()].invert_if(operand.inverted() != 0);
     };
-    for (circuit::Signal signal = ops.first(); signal < ops.end(); ++signal) {
+    for (netlist::Signal signal = ops.first(); signal < ops.end(); ++signal) {
       wires_.clear();
-      for (const circuit::Operand operand : ops[signal].operands()) {
+      for (const netlist::Operand operand : ops[signal].operands()) {
         wires_.push_back(wire_of(operand));
       }
-      const circuit::OpKind kind = ops[signal].kind;
-      signals.push_back(combine(kind == circuit::OpKind::And   ? Operation::And
-                                : kind == circuit::OpKind::Xor ? Operation::Xor
+      const netlist::OpKind kind = ops[signal].kind;
+      signals.push_back(combine(kind == netlist::OpKind::And   ? Operation::And
+                                : kind == netlist::OpKind::Xor ? Operation::Xor
                                                                : Operation::Mux,
                                 wires_));
     }

@@ -7,8 +7,8 @@
 #include <unordered_map>
 #include <vector>
 
-#include "fabric/design/fanout.h"
 #include "faults/fault.h"
+#include "netlist/design/fanout.h"
 #include "sim/design/design_test.h"
 #include "sim/packed/design/instruction.h"
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "sim/packed/agenda.h"
 #include "sim/packed/targets.h"
+#include "support/agenda.h"
 
 // Highway includes this file again for each target.
 #undef HWY_TARGET_INCLUDE

@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "fabric/design/fanout.h"
+#include "netlist/design/fanout.h"
 #include "support/strong_components.h"
 
 namespace fabfault::packed::design {

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "fabric/design/design.h"
+#include "netlist/design/design.h"
 #include "sim/systemc/register.h"
 
 namespace fabfault::systemc {

@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "fabric/ice40/sites.h"
+#include "fabric/families/ice40/sites.h"
 #include "sim/systemc/ice40/ram.h"
 #include "sim/systemc/lookup_table.h"
 

@@ -3,7 +3,7 @@
 
 #include <deque>
 
-#include "fabric/ice40/sites.h"
+#include "fabric/families/ice40/sites.h"
 #include "sim/systemc/cell_store.h"
 #include "sim/systemc/site_models.h"
 

@@ -5,7 +5,7 @@
 #include <array>
 #include <deque>
 
-#include "fabric/virtex/sites.h"
+#include "fabric/families/virtex/sites.h"
 #include "sim/systemc/cell_store.h"
 #include "sim/systemc/site_models.h"
 

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "fabric/virtex/sites.h"
+#include "fabric/families/virtex/sites.h"
 #include "sim/systemc/lut_memory.h"
 #include "sim/systemc/site_models.h"
 

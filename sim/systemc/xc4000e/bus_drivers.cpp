@@ -1,6 +1,6 @@
 #include "sim/systemc/xc4000e/bus_drivers.h"
 
-#include "fabric/xc4000e/sites.h"
+#include "fabric/families/xc4000e/sites.h"
 
 namespace fabfault::systemc {
 

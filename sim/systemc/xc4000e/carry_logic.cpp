@@ -1,6 +1,6 @@
 #include "sim/systemc/xc4000e/carry_logic.h"
 
-#include "fabric/xc4000e/carry_logic.h"
+#include "fabric/families/xc4000e/carry_logic.h"
 
 namespace fabfault::systemc {
 

@@ -1,6 +1,6 @@
 #include "sim/systemc/xc4000e/iob.h"
 
-#include "fabric/xc4000e/iob.h"
+#include "fabric/families/xc4000e/iob.h"
 
 namespace fabfault::systemc {
 

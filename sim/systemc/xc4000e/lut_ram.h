@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "fabric/xc4000e/sites.h"
+#include "fabric/families/xc4000e/sites.h"
 #include "sim/systemc/lut_memory.h"
 
 namespace fabfault::systemc {

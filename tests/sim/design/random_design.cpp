@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "fabric/design/cover.h"
+#include "netlist/design/cover.h"
 
 namespace fabfault {
 namespace {

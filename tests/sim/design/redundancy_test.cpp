@@ -3,7 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "faults/collapse.h"
-#include "sim/design/redundancy/untestable.h"
+#include "sim/redundancy/untestable.h"
 #include "tests/files.h"
 #include "tests/property.h"
 #include "tests/sim/design/design_case.h"

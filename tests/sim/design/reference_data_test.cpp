@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <set>
 
-#include "fabric/design/bench.h"
 #include "faults/collapse.h"
 #include "faults/design_faults.h"
+#include "netlist/formats/bench.h"
 #include "support/text.h"
 #include "tests/cli/program.h"
 #include "tests/files.h"

@@ -1,4 +1,4 @@
-#include "sim/design/vcd_vectors.h"
+#include "sim/stimulus/vcd_vectors.h"
 #include "tests/design_files.h"
 
 namespace fabfault {

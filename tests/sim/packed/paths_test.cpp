@@ -61,11 +61,11 @@ TEST(PackedPaths, ACrowdInLockstepGivesWhatTheRoundsGive) {
     const PreparedTest prepared(*made.device, made.test, made.undriven, kernels_for(""));
     const SynchronousPart part(prepared.circuit, prepared.analysis);
     ProgramBuilder builder(prepared.circuit, prepared.analysis);
-    circuit::Patch patch;
+    netlist::Patch patch;
     for (std::size_t i = 0; i < faults.size(); ++i) {
       ASSERT_EQ(crowded[i], exact[i])
           << "seed " << seed << ": " << fault_name(*made.device, faults[i]);
-      circuit::make_patch(*made.device, prepared.circuit, faults[i], patch);
+      netlist::make_patch(*made.device, prepared.circuit, faults[i], patch);
       if (!part.admits(patch)) continue;
       closing_a_loop += builder.closes_loop(patch) ? 1 : 0;
       with_set_reset += made.traits.set_reset ? 1 : 0;
@@ -76,12 +76,12 @@ TEST(PackedPaths, ACrowdInLockstepGivesWhatTheRoundsGive) {
 }
 
 // What each pin reads, where that is not its good value.
-std::map<Signal, Word> changed_pins(const PreparedTest& prepared, const circuit::Patch& patch,
+std::map<Signal, Word> changed_pins(const PreparedTest& prepared, const netlist::Patch& patch,
                                     const GoodWord& word) {
   PatchProbe probe(prepared);
   probe.apply(patch, word.trace, word.trace.last_plane(Phase::Apply));
   std::map<Signal, Word> pins;
-  for (const circuit::Patch::Effect& effect : patch.effects) {
+  for (const netlist::Patch::Effect& effect : patch.effects) {
     if (probe.value(effect.faulty) == probe.value(effect.good)) continue;
     for (const Signal pin : prepared.circuit.routing.pins(effect.pins))
       pins[pin] = probe.value(effect.faulty);
@@ -95,11 +95,11 @@ TEST(PackedPaths, LookingAFaultUpEqualsRebuildingItsNets) {
     PreparedTest prepared(*made.device, made.test, made.undriven, kernels_for(""));
     const GoodWord& word = prepared.good.window(0).front();
     const FaultList faults = fault_universe(*made.device, kRoutingKinds);
-    circuit::Patch looked_up;
-    circuit::Patch rebuilt;
+    netlist::Patch looked_up;
+    netlist::Patch rebuilt;
     for (std::size_t i = 0; i < faults.size(); ++i) {
-      circuit::make_patch(*made.device, prepared.circuit, faults[i], looked_up);
-      circuit::rebuild_nets(*made.device, prepared.circuit, faults[i], rebuilt);
+      netlist::make_patch(*made.device, prepared.circuit, faults[i], looked_up);
+      netlist::rebuild_nets(*made.device, prepared.circuit, faults[i], rebuilt);
       ASSERT_TRUE(changed_pins(prepared, looked_up, word) == changed_pins(prepared, rebuilt, word))
           << "seed " << seed << ": " << fault_name(*made.device, faults[i]);
     }

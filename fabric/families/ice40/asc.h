@@ -1,0 +1,25 @@
+// IceStorm's text form of a bitstream, and through its programs the binary one.
+#pragma once
+
+#include <string>
+
+#include "fabric/families/ice40/bitstream.h"
+#include "support/text_file.h"
+
+namespace fabfault::ice40 {
+
+// By its extension.
+bool is_bitstream_file(const std::string& name);
+
+// The text of a .asc file, or what iceunpack makes of a packed one, whichever name it has.
+TextFile read_bitstream_text(const std::string& name);
+
+// These throw an InputError with file, line and cause.
+std::string part_of_asc(const TextFile& file);
+Bitstream parse_asc(const Device& device, const TextFile& file);
+
+std::string format_asc(const Device& device, const Bitstream& bitstream);
+// The bytes of the .bin file, by icepack.
+std::string pack_asc(const std::string& text);
+
+}  // namespace fabfault::ice40

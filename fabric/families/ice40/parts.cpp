@@ -1,0 +1,122 @@
+#include "fabric/families/ice40/parts.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <filesystem>
+
+#include "fabric/families/ice40/assembly.h"
+#include "fabric/families/ice40/sites.h"
+#include "support/error.h"
+#include "support/text.h"
+#include "support/text_stream.h"
+
+namespace fabfault::ice40 {
+namespace {
+
+struct PartFacts {
+  std::string_view name;
+  std::string_view die;
+  std::string_view package;  // The one that nextpnr assumes.
+  int spi_column = 0;        // Of the first SPI pad, by Project Combine.
+};
+constexpr std::array<PartFacts, 4> kPartFacts = {{{"lp384", "384", "qn32", 5},
+                                                  {"hx1k", "1k", "tq144", 11},
+                                                  {"up5k", "5k", "sg48", 23},
+                                                  {"hx8k", "8k", "ct256", 30}}};
+
+// That of iceprog.
+constexpr double kSpiBitsPerSecond = 6e6;
+
+const PartFacts& facts_of(std::string_view part) {
+  return *std::find_if(kPartFacts.begin(), kPartFacts.end(),
+                       [&](const PartFacts& each) { return each.name == part; });
+}
+
+void lay_out_bits(const ChipDb& db, Layout& layout) {
+  std::size_t count = 0;
+  for (const std::string_view type : db.type_names) {
+    const int columns = db.types.contains(type) ? db.types.at(type).columns : 0;
+    layout.tiles.push_back({std::string(type), columns, BitId(count)});
+    count += std::size_t{kTileRows} * columns;
+  }
+  layout.first_extra = BitId(count);
+  layout.mux_of_bit.resize(count);
+}
+
+Device assemble(const PartFacts& part, const ChipDb& db) {
+  if (db.die != part.die) {
+    throw InputError(fmt::format("describes the die {}, but {} has the die {}", quote(db.die),
+                                 part.name, part.die));
+  }
+  const auto layout = std::make_shared<Layout>();
+  layout->die = part.die;
+  layout->usual_package = part.package;
+  lay_out_bits(db, *layout);
+  const auto make_tile = [&](int y, int x) {
+    return Tile{fmt::format("X{}Y{}", x, y), y, x,
+                x == 0 || y == 0 || x + 1 == db.width || y + 1 == db.height};
+  };
+  Assembly assembly{
+      db, {std::string(part.name), std::string(kFamily), db.height, db.width, make_tile}, *layout};
+  assembly.add_wires();
+  assembly.add_switches();
+  assembly.add_sites(part.spi_column);
+  assembly.builder.attach(layout);
+  return std::move(assembly.builder).finish();
+}
+
+}  // namespace
+
+std::vector<std::string> part_names() {
+  std::vector<std::string> names;
+  names.reserve(kPartFacts.size());
+  for (const PartFacts& part : kPartFacts) names.emplace_back(part.name);
+  return names;
+}
+
+std::string part_on_die(std::string_view die) {
+  for (const PartFacts& part : kPartFacts) {
+    if (equal_ignoring_case(part.die, die)) return std::string(part.name);
+  }
+  throw InputError("the die " + quote(die) + " is not supported; 384, 1k, 5k and 8k are");
+}
+
+std::optional<std::string> find_database(std::string_view part) {
+  std::vector<std::filesystem::path> folders = {"/usr/share/fpga-icestorm/chipdb",
+                                                "/usr/local/share/icebox", "/usr/share/icebox"};
+  if (const char* const chosen = std::getenv("FABFAULT_CHIPDB")) folders = {chosen};
+  for (const std::filesystem::path& folder : folders) {
+    const std::filesystem::path file = folder / fmt::format("chipdb-{}.txt", facts_of(part).die);
+    if (std::error_code missing; std::filesystem::exists(file, missing)) return file;
+  }
+  return std::nullopt;
+}
+
+Device make_part(std::string_view part) {
+  const std::optional<std::string> file = find_database(part);
+  if (!file) {
+    throw ResourceError(fmt::format(
+        "{} needs chipdb-{}.txt; install the package fpga-icestorm-chipdb, or name it with --db",
+        part, facts_of(part).die));
+  }
+  return read_part(part, TextStream(*file, false).read_all());
+}
+
+Device read_part(std::string_view part, const TextFile& database) {
+  const ChipDb db = read_chipdb(database);
+  return at_place({database.name}, [&] { return assemble(facts_of(part), db); });
+}
+
+ConfigurationMemory configuration_memory(const Device& device) {
+  ConfigurationMemory memory{std::vector<std::uint64_t>(device.columns()), kSpiBitsPerSecond};
+  for (const TileId tile : device.tiles()) {
+    const Layout::TileArea& area = layout_of(device)->tiles[tile.index()];
+    memory.bits_by_column[device[tile].column] +=
+        kTileRows * area.columns + (area.type == "ramb_tile" ? ram::kCells : 0);
+  }
+  return memory;
+}
+
+}  // namespace fabfault::ice40

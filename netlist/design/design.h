@@ -1,0 +1,142 @@
+// A user's own circuit: gates and registers on one clock. docs/designs.md gives the rules.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "netlist/design/harness_netlist.h"
+
+namespace fabfault {
+
+// One place where a net is read: a pin of a gate or register, or an output of the design.
+using ReaderId = Id<struct ReaderTag>;
+
+enum class DriverKind : std::uint8_t {
+  Input,
+  Clock,
+  Register,
+  // These take any number of pins. Without any, And is constant 1 and Or is constant 0.
+  And,
+  Nand,
+  Or,
+  Nor,
+  Xor,
+  Xnor,
+  Buffer,
+  Not,
+  Mux,  // The pins are the select, the value for select 0, and the value for select 1.
+  Cover,
+  Unknown,  // Constant X.
+};
+
+// The function of a gate, as BLIF gives it. With more than Gate::kMostInputs pins it is evaluated
+// cube by cube: see is_sum_of_products().
+struct Cover {
+  // Each cube has '0', '1' or '-' for every pin.
+  std::vector<std::string> cubes;
+  // The output's value where a cube matches; elsewhere it is the opposite.
+  bool value_on_match = true;
+};
+
+// An input of a register that acts without the clock.
+enum class Control : std::uint8_t { Absent, ActiveHigh, ActiveLow };
+
+// Its pins are the data, then the reset if it has one, then the set. Reset outranks set.
+struct Register {
+  Control reset = Control::Absent;
+  Control set = Control::Absent;
+  bool falling_edge = false;
+  Logic start = Logic::X;  // X if the design declares none.
+
+  [[nodiscard]] bool is_asynchronous() const {
+    return reset != Control::Absent || set != Control::Absent;
+  }
+};
+
+// Who made a net, which decides whether it has faults.
+enum class Provenance : std::uint8_t {
+  Written,     // The user named it, or wrote the gate that drives it.
+  Elaborated,  // A step in the gates that an operator, a process or a memory became.
+  Pin,         // A buffer for an input of a library cell. Only the branch that it reads has faults.
+  Hidden,      // A nameless constant, or the inside of a library cell. It has no faults.
+};
+
+// Where a net's driver stands in the user's files.
+struct Origin {
+  std::uint32_t instance = 0;  // In Design::instances.
+  std::uint32_t file = 0;      // In Design::files.
+  std::uint32_t line = 0;      // 0 if it is not known.
+  Provenance provenance = Provenance::Written;
+};
+
+// What gives a net its value.
+struct Driver {
+  DriverKind kind = DriverKind::Input;
+  std::uint32_t first_pin = 0;  // Its pins are consecutive readers.
+  std::uint32_t pin_count = 0;
+  // The net's position in `inputs`, or its index in `covers` or `registers`.
+  std::uint32_t detail = 0;
+};
+
+// A name in the source that is not the name of a net.
+struct OtherName {
+  std::string name;
+  // The net that it stands for. Not valid if there is none, as for a constant or for a wire on
+  // which no output depends.
+  NetId net;
+};
+
+// Every net has exactly one driver. Nets may come in any order, and gates may form loops.
+struct Design {
+  std::string name;
+  std::vector<std::string> net_names;  // All different, and not empty.
+  std::vector<Driver> drivers;         // By net.
+  std::vector<NetId> reads;            // By reader: the net that it reads.
+  std::vector<Origin> origins;         // By net.
+  // Paths below the top, such as "cpu.alu". The first is the top itself, and is empty.
+  std::vector<std::string> instances = {""};
+  std::vector<std::string> files = {""};  // The first stands for none.
+  std::vector<Cover> covers;
+  std::vector<Register> registers;
+  std::vector<NetId> inputs;  // In the order of their declaration, without the clock.
+  // In the order of their declaration. An output that is declared twice has one reader.
+  std::vector<ReaderId> outputs;
+  // The input that clocks every register, free of faults. Not valid if the clock is implicit.
+  NetId clock;
+  std::vector<OtherName> other_names;
+
+  [[nodiscard]] IdRange<NetId> nets() const { return {0, drivers.size()}; }
+  [[nodiscard]] const Driver& operator[](NetId net) const { return drivers[net.index()]; }
+  [[nodiscard]] NetId net_of(ReaderId reader) const { return reads[reader.index()]; }
+  [[nodiscard]] const std::string& name_of(NetId net) const { return net_names[net.index()]; }
+  [[nodiscard]] const Origin& origin_of(NetId net) const { return origins[net.index()]; }
+  // The nets that the driver of `net` reads, pin by pin.
+  [[nodiscard]] std::span<const NetId> pins_of(NetId net) const {
+    return {reads.data() + (*this)[net].first_pin, (*this)[net].pin_count};
+  }
+  [[nodiscard]] const Register& register_of(NetId net) const {
+    return registers[(*this)[net].detail];
+  }
+  [[nodiscard]] const Cover& cover_of(NetId net) const { return covers[(*this)[net].detail]; }
+
+  // Appends a net with its driver. `pins` may name nets that are added later.
+  NetId add(std::string net_name, DriverKind kind, std::span<const NetId> pins = {},
+            std::size_t detail = 0) {
+    net_names.push_back(std::move(net_name));
+    origins.emplace_back();
+    drivers.push_back({kind, static_cast<std::uint32_t>(reads.size()),
+                       static_cast<std::uint32_t>(pins.size()),
+                       static_cast<std::uint32_t>(detail)});
+    reads.insert(reads.end(), pins.begin(), pins.end());
+    return NetId(drivers.size() - 1);
+  }
+  // For a net that is no output yet.
+  void add_output(NetId net) {
+    outputs.emplace_back(reads.size());
+    reads.push_back(net);
+  }
+};
+
+}  // namespace fabfault

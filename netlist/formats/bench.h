@@ -1,0 +1,15 @@
+// Designs in the ISCAS .bench format, with the extensions of ABC and ITC'99.
+#pragma once
+
+#include "netlist/design/design.h"
+#include "support/text_file.h"
+
+namespace fabfault {
+
+// The clock is implicit. Throws an InputError with file, line and cause.
+Design read_bench(const TextFile& file, std::string_view clock);
+
+// For a design of plain gates and flip-flops, whose names need no escapes.
+std::string write_bench(const Design& design);
+
+}  // namespace fabfault

@@ -1,0 +1,37 @@
+// A design as gates, with all the names that its source gives them, and how that becomes a Design.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "netlist/formats/verilog/gate_graph.h"
+#include "netlist/formats/verilog/preprocessor.h"
+
+namespace fabfault::verilog {
+
+struct NamedBit {
+  // Where a net has several names, the first of these wins.
+  enum class Rank : std::uint8_t { Input, Output, MemoryWord, Inner, InCell };
+
+  std::string name;
+  Node node = kUnknown;
+  Rank rank = Rank::Inner;
+  std::uint32_t line = 0;  // Of its declaration, if that is known.
+};
+
+struct FlatModule {
+  GateGraph graph;
+  std::vector<std::string> instances;
+  std::vector<NamedBit> names;
+  // Positions in `names`. The ports are in the order of their declaration, each from the left.
+  std::vector<std::size_t> inputs;
+  std::vector<std::size_t> outputs;
+};
+
+// Keeps what the outputs need. An input named `clock` is the clock. Throws an InputError with the
+// line of anything among that which cannot be simulated.
+Design make_design(FlatModule& module, const LineMap& map, const std::string& name,
+                   std::string_view clock);
+
+}  // namespace fabfault::verilog

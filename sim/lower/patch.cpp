@@ -1,0 +1,184 @@
+#include "sim/lower/patch.h"
+
+#include <algorithm>
+
+#include "faults/site_parts.h"
+#include "support/error.h"
+
+namespace fabfault::netlist {
+namespace {
+
+void replace(Patch& patch, Signal good, Signal faulty, PinRange pins) {
+  if (good != faulty) patch.effects.push_back({good, faulty, pins});
+}
+
+Signal add_op(Patch& patch, const Op& op) {
+  return patch.order.emplace_back(patch.ops.add(op));
+}
+
+Signal shorted(Patch& patch, bool wired_and, Signal a, Signal b) {
+  if (a == b || b == kUndriven) return a;
+  if (a == kUndriven) return b;
+  return add_op(patch, {wired_and ? OpKind::WiredAnd : OpKind::WiredOr, {a, b}});
+}
+
+// Compares the number of the cycle with the onset, from the lowest bit up.
+void add_onset(const Circuit& circuit, std::uint32_t onset, Patch& patch) {
+  if (circuit.cycle_bits < 32 && onset >> circuit.cycle_bits != 0)
+    throw InternalError("a fault starts in a cycle that its test cannot count to");
+  for (Signal bit = 0; bit < circuit.cycle_bits; ++bit) {
+    const Signal source = circuit.source_count - circuit.cycle_bits + bit;
+    patch.present = add_op(
+        patch, {(onset >> bit & 1) != 0 ? OpKind::And : OpKind::Or, {source, patch.present}});
+  }
+}
+
+// Two buffers on a bus choose between values that may be undriven.
+void wait_for_onset(Patch& patch, Patch::Effect& effect) {
+  const Signal before = add_op(patch, {OpKind::Offer, {!Operand(patch.present), effect.good}});
+  const Signal after = add_op(patch, {OpKind::Offer, {patch.present, effect.faulty}});
+  effect.faulty = add_op(patch, {OpKind::Merge, {before, after}});
+}
+
+// Copies the change's operations, and returns what turns a signal of the change into the patch's.
+auto add_ops(const PlacedSite& site, const SiteChange& change, Patch& patch) {
+  const auto placed = [&site, own = change.ops.first(), first = patch.ops.end()](Signal signal) {
+    return signal < own ? site.signals[signal] : first + signal - own;
+  };
+  for (Signal signal = change.ops.first(); signal < change.ops.end(); ++signal) {
+    Op op = change.ops[signal];
+    for (std::size_t n = 0; n < op.count; ++n)
+      op.in[n] = Operand(placed(op.in[n].signal())).invert_if(op.in[n].inverted() != 0);
+    add_op(patch, op);
+    patch.has_registers = patch.has_registers || op.is_register();
+  }
+  return placed;
+}
+
+void change_site(const PlacedSite& site, const SiteChange& change, Patch& patch) {
+  const auto placed = add_ops(site, change, patch);
+  for (const SiteChange::Tap tap : change.taps)
+    replace(patch, site.taps[tap.number], placed(tap.value), site.tap_pins[tap.number]);
+}
+
+// Tells whether only wires and pads lead to the signal, from a constant or the tester's clock. It
+// then stays as it is while the inputs change. The depth ends the search on a loop.
+bool rests_with_the_clock(const OpList& ops, Signal signal, int depth = 0) {
+  constexpr int kDeepest = 16;
+  const Op& op = ops[signal];
+  if (op.kind == OpKind::Source) return signal < kFirstInput && signal != kUnknown;
+  if (op.is_register() || depth == kDeepest) return false;
+  const auto rests = [&](Operand operand) {
+    return rests_with_the_clock(ops, operand.signal(), depth + 1);
+  };
+  if (op.kind == OpKind::Pin) return rests(op.in[0]);
+  if (op.kind == OpKind::Offer) {
+    // The output buffer of an input pad is off for good, whatever its data.
+    const Op& enable = ops[op.in[0].signal()];
+    if (enable.kind == OpKind::Pin && enable.in[0] == kZero) return true;
+  }
+  return std::all_of(op.operands().begin(), op.operands().end(), rests);
+}
+
+bool has_clocks_at_rest(const Circuit& circuit, const PlacedSite& site) {
+  const std::vector<PinKind>& pins = site.of->request().kind.pins;
+  for (std::size_t pin = 0; pin < pins.size(); ++pin) {
+    if (pins[pin].is_clock &&
+        !rests_with_the_clock(circuit.ops, site.signals[SiteRequest::pin_source(pin)]))
+      return false;
+  }
+  return true;
+}
+
+void patch_several(const Device& device, const Circuit& circuit, FaultSet faults,
+                   std::uint32_t onset, Patch& patch) {
+  rebuild_nets(device, circuit, routing_parts(faults), patch);
+  if (onset > 1) {
+    add_onset(circuit, onset, patch);
+    for (Patch::Effect& effect : patch.effects) wait_for_onset(patch, effect);
+  }
+  for (const auto& [id, inside] : parts_by_site(faults)) {
+    const PlacedSite& site = circuit.sites[id];
+    if (site.of == nullptr) continue;
+    const Signal gate = patch.ops.end();
+    change_site(site,
+                onset > 1 ? site.of->gated_change(inside, has_clocks_at_rest(circuit, site))
+                          : site.of->change(inside, kAllOutputs),
+                patch);
+    if (onset > 1) patch.ops[gate].in[0] = patch.present;
+  }
+}
+
+}  // namespace
+
+std::vector<bool> cone_of(const OpList& ops, std::vector<Signal> signals) {
+  std::vector<bool> is_in_cone(ops.size());
+  while (!signals.empty()) {
+    const Signal signal = signals.back();
+    signals.pop_back();
+    if (is_in_cone[signal]) continue;
+    is_in_cone[signal] = true;
+    for (const Operand operand : ops[signal].operands()) signals.push_back(operand.signal());
+  }
+  return is_in_cone;
+}
+
+void make_activation_patch(const Circuit& circuit, const Fault& fault, std::uint32_t onset,
+                           Patch& patch) {
+  patch.clear(circuit);
+  const PlacedSite& site = circuit.sites[fault.site()];
+  if (site.of == nullptr) return;
+  const SiteChange& change = site.of->activation(fault.inside());
+  const auto placed = add_ops(site, change, patch);
+  if (change.taps.empty()) return;
+  Signal acts = placed(change.taps.front().value);
+  if (onset > 1) {
+    add_onset(circuit, onset, patch);
+    acts = add_op(patch, {OpKind::And, {acts, patch.present}});
+  }
+  replace(patch, kZero, acts, {});
+}
+
+void make_patch(const Device& device, const Circuit& circuit, FaultSet faults, Patch& patch) {
+  const std::uint32_t onset = onset_of(faults);
+  faults = without_onset(faults);
+  if (faults.size() != 1 || onset > 1) {
+    patch_several(device, circuit, faults, onset, patch);
+    return;
+  }
+  patch.clear(circuit);
+  const Routing& routing = circuit.routing;
+  const Fault& fault = faults.front();
+
+  if (fault.is_in_site()) {
+    const PlacedSite& site = circuit.sites[fault.site()];
+    const auto [kind, part] = fault.inside();
+    const bool is_on_pin = kind <= FaultKind::CellSa1 && part < site.input_pins.size();
+    if (is_on_pin && !routing.pins(site.input_pins[part]).empty()) {
+      const Signal wire = circuit.ops[site.signals[SiteRequest::pin_source(part)]].in[0].signal();
+      replace(patch, wire, kind == FaultKind::CellSa0 ? kZero : kOne, site.input_pins[part]);
+    } else if (site.of != nullptr) {
+      change_site(site, site.of->cached_change(fault.inside(), site.connected), patch);
+    }
+  } else if (fault.is_stuck_at()) {
+    const Routing::WireView& wire = routing[fault.wire()];
+    replace(patch, wire.value, fault.kind() == FaultKind::Sa0 ? kZero : kOne, wire.reached);
+  } else if (fault.is_bridge() || fault.is_stuck_on()) {
+    const auto [from, to] = ends_of(device, fault);
+    const Routing::WireView& a = routing[device.wire_of(from)];
+    const Routing::WireView& b = routing[device.wire_of(to)];
+    if (a.net == b.net) return;
+    const Signal both = shorted(patch, fault.is_wired_and(), a.value, b.value);
+    replace(patch, b.value, both, b.reached);
+    if (shorts_both_ways(device, fault)) replace(patch, a.value, both, a.reached);
+  } else if (const SegmentId below = below_cut(device, routing, fault); below.valid()) {
+    if (routing.forest().points[below.index()].above_driver) {
+      rebuild_nets(device, circuit, faults, patch);
+    } else {
+      replace(patch, routing[device.wire_of(below)].value, kUndriven,
+              routing.pins_below(below.index()));
+    }
+  }
+}
+
+}  // namespace fabfault::netlist

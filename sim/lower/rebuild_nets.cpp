@@ -1,0 +1,216 @@
+// The general way to make a patch. It follows the order of docs/fault-model.md: cut, judge the
+// nets, stick, group.
+#include <algorithm>
+#include <map>
+#include <optional>
+#include <utility>
+
+#include "sim/lower/patch.h"
+#include "support/disjoint_sets.h"
+#include "support/strong_components.h"
+
+namespace fabfault::netlist {
+namespace {
+
+// Works on "points": the segments of the touched nets, numbered in the good forest's order.
+class NetRebuilder {
+ public:
+  NetRebuilder(const Device& device, const Circuit& circuit, FaultSet faults, Patch& patch)
+      : device_(device),
+        routing_(circuit.routing),
+        good_(circuit.routing.forest()),
+        faults_(faults),
+        patch_(patch) {}
+
+  void run() {
+    collect_nets();
+    cut();
+    stick();
+    form_groups();
+    flow();
+    fill_groups();
+    list_effects();
+  }
+
+ private:
+  struct Group {
+    Signal value = kUndriven;
+    bool has_and = false;
+    bool has_or = false;
+    std::vector<std::uint32_t> members;  // Heads.
+    std::vector<std::uint32_t> feeds;    // The sources of one-way switches.
+  };
+
+  [[nodiscard]] std::uint32_t point(SegmentId segment) const {
+    const Forest::Point& good = good_.points[segment.index()];
+    return first_point_.at(good.root) + good.position - good_.points[good.root].position;
+  }
+  [[nodiscard]] std::uint32_t head(SegmentId segment) const {
+    return forest_.points[point(segment)].head;
+  }
+
+  void collect_nets() {
+    for (const Fault& fault : faults_) {
+      const auto [a, b] = ends_of(device_, fault);
+      for (const SegmentId end : {a, b}) {
+        const std::uint32_t net = good_.points[end.index()].root;
+        if (!first_point_.emplace(net, segments_.size()).second) continue;
+        for (std::uint32_t at = good_.points[net].position; at < good_.points[net].end; ++at) {
+          segments_.emplace_back(good_.order[at]);
+        }
+      }
+    }
+  }
+
+  void cut() {
+    std::vector<bool> is_cut(segments_.size());
+    for (const Fault& fault : faults_) {
+      const SegmentId below = below_cut(device_, routing_, fault);
+      if (below.valid()) is_cut[point(below)] = true;
+    }
+    std::vector<Link> links;
+    for (std::uint32_t i = 0; i < segments_.size(); ++i) {
+      const Forest::Point& good = good_.points[segments_[i].index()];
+      if (good.link != LinkKind::None && !is_cut[i])
+        links.push_back({point(SegmentId(good.parent)), i, good.link});
+    }
+    std::vector<std::uint32_t> driven;
+    for (const auto& [net, first] : first_point_) {
+      for (const Driver& driver : routing_.drivers_of(net)) driven.push_back(point(driver.segment));
+    }
+    forest_ = grow_forest(segments_.size(), links, driven);
+    for (const auto& [net, first] : first_point_) {
+      for (const Driver& driver : routing_.drivers_of(net)) {
+        drivers_[forest_.points[point(driver.segment)].root].push_back(driver);
+      }
+    }
+  }
+
+  void stick() {
+    stuck_.resize(segments_.size());
+    for (const Fault& fault : faults_) {
+      if (!fault.is_stuck_at()) continue;
+      const Signal value = fault.kind() == FaultKind::Sa0 ? kZero : kOne;
+      for (const SegmentId segment : device_.segments_of(fault.wire())) {
+        std::optional<Signal>& stuck = stuck_[head(segment)];
+        stuck = stuck.value_or(value) == value ? value : kUnknown;
+      }
+    }
+  }
+
+  void form_groups() {
+    std::vector<Fault> shorts;
+    DisjointSets joined(segments_.size());
+    for (const Fault& fault : faults_) {
+      if (!fault.is_bridge() && !fault.is_stuck_on()) continue;
+      const auto [a, b] = ends_of(device_, fault);
+      if (forest_.points[point(a)].root == forest_.points[point(b)].root) continue;
+      shorts.push_back(fault);
+      if (shorts_both_ways(device_, fault)) joined.join(head(a), head(b));
+    }
+    group_of_.resize(segments_.size());
+    for (const Fault& fault : shorts) {
+      const auto [a, b] = ends_of(device_, fault);
+      Group& group = groups_[joined.find(head(b))];
+      if (group.members.empty()) group.value = patch_.ops.add({});
+      (fault.is_wired_and() ? group.has_and : group.has_or) = true;
+      enlist(group, head(b));
+      if (shorts_both_ways(device_, fault)) {
+        enlist(group, head(a));
+      } else {
+        group.feeds.push_back(head(a));
+      }
+    }
+  }
+
+  void enlist(Group& group, std::uint32_t member) {
+    if (group_of_[member] == nullptr) group.members.push_back(member);
+    group_of_[member] = &group;
+  }
+
+  Signal driven_value(std::uint32_t root) {
+    const auto found = drivers_.find(root);
+    if (found == drivers_.end()) return kUndriven;
+    const Routing::WireView& good = routing_[device_.wire_of(segments_[root])];
+    const bool intact = found->second.size() == routing_.drivers_of(good.net).size();
+    return intact ? good.value : resolve_drivers(patch_.ops, found->second);
+  }
+
+  void flow() {
+    arriving_.resize(segments_.size());
+    carried_.resize(segments_.size());
+    for (const std::uint32_t i : forest_.order) {
+      const Forest::Point& at = forest_.points[i];
+      if (at.head != i) {
+        carried_[i] = carried_[at.head];
+        continue;
+      }
+      arriving_[i] = stuck_[i] ? *stuck_[i] : at.root == i ? driven_value(i) : carried_[at.parent];
+      carried_[i] = stuck_[i] || group_of_[i] == nullptr ? arriving_[i] : group_of_[i]->value;
+    }
+  }
+
+  void fill_groups() {
+    for (const auto& [key, group] : groups_) {
+      std::vector<Operand> inputs;
+      for (const std::uint32_t member : group.members) inputs.emplace_back(arriving_[member]);
+      for (const std::uint32_t feed : group.feeds) inputs.emplace_back(carried_[feed]);
+      std::vector<Operand> readings;
+      if (group.has_and) readings.push_back(patch_.ops.combine(OpKind::WiredAnd, inputs));
+      if (group.has_or) readings.push_back(patch_.ops.combine(OpKind::WiredOr, inputs));
+      patch_.ops[group.value] = Op(OpKind::Merge, readings);
+    }
+  }
+
+  void list_effects() {
+    std::vector<Patch::Effect>& effects = patch_.effects;
+    for (std::uint32_t i = 0; i < segments_.size(); ++i) {
+      const Signal good = routing_[device_.wire_of(segments_[i])].value;
+      if (carried_[i] == good) continue;
+      const std::uint32_t position = good_.points[segments_[i].index()].position;
+      const PinRange pins = routing_.pins_at(position, position + 1);
+      if (!effects.empty() && effects.back().good == good && effects.back().faulty == carried_[i] &&
+          effects.back().pins.end == pins.first) {
+        effects.back().pins.end = pins.end;
+      } else {
+        effects.push_back({good, carried_[i], pins});
+      }
+    }
+  }
+
+  const Device& device_;
+  const Routing& routing_;
+  const Forest& good_;
+  FaultSet faults_;
+  Patch& patch_;
+
+  std::map<std::uint32_t, std::uint32_t> first_point_;  // By good net.
+  std::vector<SegmentId> segments_;                     // By point.
+  Forest forest_;
+  std::map<std::uint32_t, std::vector<Driver>> drivers_;  // By root.
+  std::map<std::uint32_t, Group> groups_;
+  // By point; only `carried_` has a meaning for points that are not heads.
+  std::vector<std::optional<Signal>> stuck_;
+  std::vector<Group*> group_of_;
+  std::vector<Signal> arriving_;
+  std::vector<Signal> carried_;
+};
+
+}  // namespace
+
+void rebuild_nets(const Device& device, const Circuit& circuit, FaultSet faults, Patch& patch) {
+  patch.clear(circuit);
+  NetRebuilder(device, circuit, faults, patch).run();
+
+  // The circuit's own signals wrap round to indices that are out of range, and so are ignored.
+  const Signal first = patch.ops.first();
+  const StrongComponents sorted = strong_components(
+      patch.ops.size(), [&](std::uint32_t i) { return patch.ops[first + i].operands(); },
+      [&](Operand operand) { return operand.signal() - first; });
+  for (const std::uint32_t i : sorted.order) {
+    patch.order.push_back(first + i);
+    patch.cyclic = patch.cyclic || sorted.on_cycle[i];
+  }
+}
+
+}  // namespace fabfault::netlist

@@ -1,0 +1,112 @@
+#include "sim/lower/site_class.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "sim/lower/site_model.h"
+
+namespace fabfault::netlist {
+namespace {
+
+const SiteChange& no_change() {
+  static const SiteChange nothing;
+  return nothing;
+}
+
+}  // namespace
+
+SiteClass::SiteClass(const SiteKind& kind, Settings settings, std::vector<SiteFault> switchable)
+    : kind_(kind), settings_(std::move(settings)), switchable_(std::move(switchable)) {
+  const SiteCircuit lowered = lower_site(request());
+  for (Signal left = request().source_count(); left > 0; --left) ops_.add({});
+  Importer importer(lowered.ops, ops_);
+  for (const SiteOutput& output : lowered.outputs) {
+    const Operand value = importer.copy(output.value);
+    outputs_.push_back({output.pin, output.kind, value, importer.copy(output.enable)});
+  }
+  live_end_ = ops_.end();
+  for (std::size_t pin = 0; pin < kind.pins.size(); ++pin)
+    reads_.push_back(importer.has_copied(SiteRequest::pin_source(pin)));
+  for (Signal signal = 0; signal < lowered.ops.end(); ++signal) importer.copy(signal);
+  for (const auto& [number, value] : lowered.pieces) pieces_.emplace(number, importer.copy(value));
+  known_ = std::move(importer).known();
+  idle_faults_ = lowered.idle_faults;
+  std::sort(idle_faults_.begin(), idle_faults_.end());
+  read_only_ = lowered.read_only;
+}
+
+bool SiteClass::is_idle(SiteFault fault) const {
+  if (!fault.is_in_ram())
+    return std::binary_search(idle_faults_.begin(), idle_faults_.end(), fault);
+  const std::uint32_t memory = kind_.memory_defects[fault.index].memory;
+  return fault.kind != FaultKind::RamStuck &&
+         std::find(read_only_.begin(), read_only_.end(), memory) != read_only_.end();
+}
+
+SiteCircuit SiteClass::lower_with(std::span<const SiteFault> faults) const {
+  return lower_site({kind_, &settings_, faults, false, &pieces_});
+}
+
+Importer SiteClass::import_into(SiteChange& made, const SiteCircuit& faulty) const {
+  made.ops.restart(ops_.end());
+  Importer importer(faulty.ops, made.ops, &known_);
+  for (const auto& [source, sound] : faulty.borrowed) importer.equate(source, sound);
+  return importer;
+}
+
+void SiteClass::add_taps(const SiteCircuit& faulty, OutputMask wanted, Importer& importer,
+                         SiteChange& made) const {
+  for (std::uint32_t tap = 0; tap < 2 * outputs_.size(); ++tap) {
+    if ((wanted >> tap / 2 & 1) == 0) continue;
+    const auto side = tap % 2 == 0 ? &SiteOutput::value : &SiteOutput::enable;
+    const Operand value = importer.copy(faulty.outputs[tap / 2].*side);
+    if (value != outputs_[tap / 2].*side) made.taps.push_back({tap, made.ops.signal_of(value)});
+  }
+}
+
+SiteChange SiteClass::change(std::span<const SiteFault> faults, OutputMask wanted) const {
+  const SiteCircuit faulty = lower_with(faults);
+  SiteChange made;
+  Importer importer = import_into(made, faulty);
+  add_taps(faulty, wanted, importer, made);
+  return made;
+}
+
+SiteChange SiteClass::gated_change(std::span<const SiteFault> faults,
+                                   bool has_clocks_at_rest) const {
+  const SiteRequest gated{kind_, &settings_, faults, true, &pieces_, has_clocks_at_rest};
+  const SiteCircuit faulty = lower_site(gated);
+  SiteChange made;
+  Importer importer = import_into(made, faulty);
+  const Signal gate = made.ops.add({OpKind::And, {kOne}});
+  for (std::size_t n = 0; n < faults.size(); ++n) importer.equate(gated.switch_source(n), gate);
+  add_taps(faulty, kAllOutputs, importer, made);
+  return made;
+}
+
+template <typename Make>
+const SiteChange& SiteClass::cached(SiteFault fault, OutputMask wanted, Make&& make) const {
+  // The table picks a bucket by the low bits, so the index goes there.
+  const std::uint64_t key =
+      std::uint64_t{wanted} << 32 | fault.index << 4 | static_cast<std::uint32_t>(fault.kind);
+  const auto found = changes_.find(key);
+  return found != changes_.end() ? found->second : changes_.emplace(key, make()).first->second;
+}
+
+const SiteChange& SiteClass::cached_change(SiteFault fault, OutputMask wanted) const {
+  if (wanted == 0 || is_idle(fault)) return no_change();
+  return cached(fault, wanted, [&] { return change({&fault, 1}, wanted); });
+}
+
+const SiteChange& SiteClass::activation(SiteFault fault) const {
+  if (is_idle(fault)) return no_change();
+  return cached(fault, 0, [&] {
+    const SiteCircuit faulty = lower_with({&fault, 1});
+    SiteChange made;
+    const Operand when = import_into(made, faulty).copy(faulty.activations[0]);
+    if (when != kZero) made.taps.push_back({0, made.ops.signal_of(when)});
+    return made;
+  });
+}
+
+}  // namespace fabfault::netlist

@@ -1,0 +1,81 @@
+// What all the sites of a TC with one kind and one set of settings have in common: their
+// operations, and what each fault changes in those.
+#pragma once
+
+#include <tbb/concurrent_unordered_map.h>
+
+#include <span>
+#include <vector>
+
+#include "netlist/importer.h"
+#include "sim/lower/site_builder.h"
+
+namespace fabfault::netlist {
+
+// Bit n stands for output n.
+using OutputMask = std::uint32_t;
+constexpr OutputMask kAllOutputs = UINT32_MAX;
+
+// Each output of a site has two taps, at which a patch can put other values: output n has its value
+// at 2n, and its enable at 2n + 1.
+struct SiteChange {
+  struct Tap {
+    std::uint32_t number = 0;
+    Signal value = 0;
+  };
+
+  OpList ops;  // They follow those of the class.
+  std::vector<Tap> taps;
+};
+
+class SiteClass {
+ public:
+  // Each of `switchable` gets a source that turns it on.
+  SiteClass(const SiteKind& kind, Settings settings, std::vector<SiteFault> switchable);
+
+  [[nodiscard]] SiteRequest request() const { return {kind_, &settings_, switchable_, true}; }
+  // After the sources come the operations that an output depends on, and then the others.
+  [[nodiscard]] const OpList& ops() const { return ops_; }
+  [[nodiscard]] Signal live_end() const { return live_end_; }
+  [[nodiscard]] std::span<const SiteOutput> outputs() const { return outputs_; }
+  [[nodiscard]] const Pieces& pieces() const { return pieces_; }
+  // Whether an output depends on this pin.
+  [[nodiscard]] bool reads(std::size_t pin) const { return reads_[pin]; }
+
+  // Any thread may call these. The class has no switchable faults, and `faults` ascend.
+  [[nodiscard]] SiteChange change(std::span<const SiteFault> faults, OutputMask wanted) const;
+  // The faults are present only while the first operation, a buffer, is high. SiteRequest
+  // explains the flag.
+  [[nodiscard]] SiteChange gated_change(std::span<const SiteFault> faults,
+                                        bool has_clocks_at_rest) const;
+  [[nodiscard]] const SiteChange& cached_change(SiteFault fault, OutputMask wanted) const;
+  // Its one tap, if it has one, is high while the fault changes the part that it is in.
+  [[nodiscard]] const SiteChange& activation(SiteFault fault) const;
+
+ private:
+  // Whether the sound site already shows that the fault changes nothing. It saves lowering it
+  // again.
+  [[nodiscard]] bool is_idle(SiteFault fault) const;
+  [[nodiscard]] SiteCircuit lower_with(std::span<const SiteFault> faults) const;
+  // Starts `made`, and gives what copies from `faulty` into it.
+  Importer import_into(SiteChange& made, const SiteCircuit& faulty) const;
+  void add_taps(const SiteCircuit& faulty, OutputMask wanted, Importer& importer,
+                SiteChange& made) const;
+  template <typename Make>
+  const SiteChange& cached(SiteFault fault, OutputMask wanted, Make&& make) const;
+
+  const SiteKind& kind_;
+  Settings settings_;
+  std::vector<SiteFault> switchable_;
+  OpList ops_;
+  Signal live_end_ = 0;
+  std::vector<SiteOutput> outputs_;
+  std::vector<bool> reads_;
+  KnownOps known_;
+  Pieces pieces_;
+  std::vector<SiteFault> idle_faults_;  // In ascending order.
+  std::vector<std::uint32_t> read_only_;
+  mutable tbb::concurrent_unordered_map<std::uint64_t, SiteChange> changes_;
+};
+
+}  // namespace fabfault::netlist
