@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "bist/complete/compaction.h"
+#include "bist/complete/search/compaction.h"
 #include "sim/proofs.h"
 #include "support/error.h"
 
@@ -15,7 +15,7 @@ namespace {
 // Unless a coverage is asked for, a TC must find this part of the universe to earn its place.
 constexpr std::size_t kLeastGain = 20'000;
 // The search ends after this many TCs in a row that do not.
-constexpr std::size_t kPatience = 4;
+constexpr std::size_t kMostFutileTcs = 4;
 
 std::size_t count_testable(const Device& device, const FaultList& universe) {
   std::vector<Verdict> verdicts(universe.size());
@@ -33,13 +33,13 @@ class Search {
         graph_(device, pinout),
         // If an undriven pin reads X, no open is ever detected, and the search would be blind.
         grader_(device, options.undriven == Logic::One ? Logic::One : Logic::Zero),
-        drafter_(graph_, grader_, options.undriven, options.seed),
+        generator_(graph_, grader_, options.undriven, options.seed),
         testable_(count_testable(device, grader_.universe())) {}
 
-  std::vector<GradedTest> run() && {
+  std::vector<GradedTc> run() && {
     add_tests();
-    merge_last_tests(tests_, drafter_);
-    remove_spare_tests(tests_, grader_);
+    merge_last_tcs(tests_, generator_);
+    remove_redundant_tcs(tests_, grader_);
     sort_by_gain(tests_, grader_);
     while (tests_.size() > 1 && is_enough(detected_ - tests_.back().found.size())) drop_last();
     if (options_.target_coverage && !is_enough(detected_) && listener_.warn) {
@@ -65,32 +65,32 @@ class Search {
 
   void add_tests() {
     const FaultList& universe = grader_.universe();
-    Faults left;
+    FaultPositions left;
     for (std::uint32_t position = 0; position < universe.size(); ++position) {
       if (graph_.is_within_reach(universe[position].front())) left.push_back(position);
     }
     const std::size_t least_gain = options_.target_coverage ? 1 : 1 + universe.size() / kLeastGain;
-    std::size_t meagre = 0;
+    std::size_t futile = 0;
     do {
       const std::size_t last_gain = tests_.empty() ? SIZE_MAX : tests_.back().found.size();
-      const Faults& found =
-          tests_.emplace_back(drafter_.draft(left, tests_.size(), last_gain)).found;
+      const FaultPositions& found =
+          tests_.emplace_back(generator_.generate(left, tests_.size(), last_gain)).found;
       left = without(left, found);
       detected_ += found.size();
-      meagre = found.size() < least_gain ? meagre + 1 : 0;
+      futile = found.size() < least_gain ? futile + 1 : 0;
       if (listener_.progress) listener_.progress(percent(detected_) / 100);
-    } while (meagre < kPatience && tests_.size() < options_.max_tcs.value_or(SIZE_MAX) &&
+    } while (futile < kMostFutileTcs && tests_.size() < options_.max_tcs.value_or(SIZE_MAX) &&
              !is_enough(detected_));
-    for (; meagre > 0 && tests_.size() > 1; --meagre) drop_last();
+    for (; futile > 0 && tests_.size() > 1; --futile) drop_last();
   }
 
   const SchemeOptions& options_;
   const SchemeListener& listener_;
-  WireGraph graph_;
+  RoutingGraph graph_;
   Grader grader_;
-  Drafter drafter_;
+  TcGenerator generator_;
   std::size_t testable_;
-  std::vector<GradedTest> tests_;
+  std::vector<GradedTc> tests_;
   std::size_t detected_ = 0;
 };
 
@@ -104,16 +104,17 @@ std::vector<Test> generate(const Device& device, const Pinout& pinout, const Sch
         "--record");
   }
   std::vector<Test> tests;
-  for (GradedTest& graded : Search(device, pinout, options, listener).run()) {
-    graded.test.name = fmt::format(
-        "{}-{:02}", graded.scope == Scope::MemoryCells ? "memory" : "fabric", tests.size() + 1);
+  for (GradedTc& graded : Search(device, pinout, options, listener).run()) {
+    graded.test.name =
+        fmt::format("{}-{:02}", graded.scope == GradingScope::MemoryCells ? "memory" : "fabric",
+                    tests.size() + 1);
     tests.push_back(std::move(graded.test));
   }
   return tests;
 }
 
 std::size_t lower_bound(const Device& device) {
-  const WireGraph graph(device);
+  const RoutingGraph graph(device);
   std::size_t most = 0;
   for (const WireId wire : device.wires()) {
     const std::span<const Hop> hops = graph.into(wire);

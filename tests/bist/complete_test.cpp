@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "bist/complete/wire_graph.h"
+#include "bist/complete/routing/routing_graph.h"
 #include "bist/schemes.h"
 #include "faults/tally.h"
 #include "sim/cross_check.h"
@@ -141,7 +141,7 @@ TEST(Complete, HasALowerBoundOfAtLeastTheWidestMultiplexer) {
 
 TEST(Complete, DetectsNothingThatItCallsOutOfReach) {
   const Device& device = small_array(6);
-  const complete::WireGraph graph(device);
+  const complete::RoutingGraph graph(device);
   const FaultList universe = fault_universe(device);
   FaultList faults;
   for (std::size_t n = 0; n < universe.size(); ++n) {

@@ -1,7 +1,7 @@
 // The scheme `complete` must test the sites of an iCE40 whose outputs start as X, or become so.
 #include <gmock/gmock.h>
 
-#include "bist/complete/drafter.h"
+#include "bist/complete/search/tc_generator.h"
 #include "fabric/families/ice40/sites.h"
 #include "sim/lower/patch.h"
 #include "tests/sim/test_bench.h"
@@ -10,8 +10,9 @@ namespace fabfault::complete {
 namespace {
 
 // Gives the faults of the input pins of a kind of site, which are stuck at 1 or cut off.
-Faults faults_at_pins(const WireGraph& graph, const FaultList& universe, const SiteKind& kind) {
-  Faults found;
+FaultPositions faults_at_pins(const RoutingGraph& graph, const FaultList& universe,
+                              const SiteKind& kind) {
+  FaultPositions found;
   for (std::uint32_t n = 0; n < universe.size(); ++n) {
     const Fault& fault = universe[n].front();
     if (fault.kind() != FaultKind::Sa1 && fault.kind() != FaultKind::StuckOff) continue;
@@ -27,14 +28,14 @@ Faults faults_at_pins(const WireGraph& graph, const FaultList& universe, const S
 
 // The grader refuses a TC whose `fail` is ever X after the reset.
 TEST(Ice40Complete, AFabricTcReachesTheBlockRamsAndTheRegistersOfPads) {
-  const WireGraph graph(hx1k());
+  const RoutingGraph graph(hx1k());
   const Grader grader(hx1k(), Logic::Zero);
-  Drafter drafter(graph, grader, Logic::Zero, 1);
+  TcGenerator generator(graph, grader, Logic::Zero, 1);
   const FaultList& universe = grader.universe();
-  const Faults wanted = together(faults_at_pins(graph, universe, ice40::ram::kind()),
-                                 faults_at_pins(graph, universe, ice40::io::kind()));
+  const FaultPositions wanted = together(faults_at_pins(graph, universe, ice40::ram::kind()),
+                                         faults_at_pins(graph, universe, ice40::io::kind()));
   std::map<std::string, std::set<SiteId>> sites;  // By the name of a pin that is seen to be stuck.
-  for (const std::uint32_t position : drafter.draft(wanted, 0, SIZE_MAX).found) {
+  for (const std::uint32_t position : generator.generate(wanted, 0, SIZE_MAX).found) {
     const Fault& fault = universe[position].front();
     if (!fault.is_stuck_at()) continue;
     for (const auto [site, pin] : graph.pins_on(fault.wire()))

@@ -1,0 +1,51 @@
+// What the wires of a routed TC carry without a fault.
+#pragma once
+
+#include <optional>
+
+#include "bist/complete/routing/partial_configuration.h"
+#include "sim/packed/prepared_test.h"
+
+namespace fabfault::complete {
+
+class GoodValues {
+ public:
+  // The TC has at most 512 cycles. What depends on a checker is of no use, since its table is not
+  // written yet.
+  GoodValues(PartialConfiguration& partial, Logic undriven)
+      : undriven_(undriven),
+        prepared_(partial.graph().device(), partial.test(), undriven, packed::kernels_for("")),
+        trace_(prepared_.good.window(0).front().trace),
+        cycles_(partial.test().cycles),
+        warm_(~packed::Rail::below(partial.graph().roles().warm_up)) {}
+
+  // All are checked but those of the warm-up and the last.
+  [[nodiscard]] packed::Rail checked_cycles() const {
+    return warm_ & packed::Rail::below(cycles_ - 1);
+  }
+
+  // The cycles in which a pin on the wire reads 1. Empty if it reads X after the warm-up.
+  [[nodiscard]] std::optional<packed::Rail> high_cycles(WireId wire) const {
+    const auto& [low, high] = word_of(wire).can_be;
+    const packed::Rail all = warm_ & packed::Rail::below(cycles_);
+    const packed::Rail floating = ~(low | high) & all;
+    if ((low & high & all).any() || (undriven_ == Logic::X && floating.any())) return std::nullopt;
+    return undriven_ == Logic::One ? high | floating : high;
+  }
+
+  // In the last cycle. X if the wire is undriven then.
+  [[nodiscard]] Logic final_value(WireId wire) const { return word_of(wire).at(cycles_ - 1); }
+
+ private:
+  [[nodiscard]] const packed::Word& word_of(WireId wire) const {
+    return trace_.sampled(prepared_.good.slots()[prepared_.circuit.routing[wire].value]);
+  }
+
+  Logic undriven_;
+  packed::PreparedTest prepared_;
+  const packed::Trace& trace_;
+  std::uint32_t cycles_;
+  packed::Rail warm_;
+};
+
+}  // namespace fabfault::complete

@@ -1,0 +1,166 @@
+#include "bist/complete/modes/site_bench.h"
+
+#include <algorithm>
+#include <map>
+
+#include "fabric/common_sites.h"
+#include "fabric/device_builder.h"
+#include "faults/universe.h"
+#include "sim/packed/fault_runner.h"
+
+namespace fabfault::complete {
+namespace {
+
+constexpr SiteId kBenchSite(0);
+// Fewer than a TC has, so that a mode that finds faults sooner is seen to find more.
+constexpr std::uint32_t kBenchCycles = 160;
+
+Device make_bench_device(const RoutingGraph& graph, SiteId sample) {
+  const SiteKind& kind = *graph.device()[sample].kind;
+  DeviceBuilder builder("rig", "", 1, 1, [](int, int) { return Tile{"R0C0"}; });
+  const TileId tile(0);
+  std::map<WireId, SegmentId> segments;
+  std::vector<SegmentId> pins;
+  for (std::uint32_t pin = 0; pin < kind.pins.size(); ++pin) {
+    const auto [found, is_new] = segments.emplace(graph.wire_at(sample, pin), segments.size());
+    if (is_new) builder.add_wire("pin", std::array{DeviceBuilder::Stop{tile, kind.pins[pin].name}});
+    pins.push_back(found->second);
+  }
+  builder.finish_wires();
+  builder.add_site(kind, tile, "SITE", pins);
+  for (std::size_t pin = 0; pin < pins.size(); ++pin) {
+    if (kind.pins[pin].role == PinRole::BusOutput)
+      builder.add_site(pullup::kind(), tile, "PULLUP", std::array{pins[pin]});
+  }
+  return std::move(builder).finish();
+}
+
+SimulationCost cost_of_cone(const packed::PreparedTest& prepared, const std::vector<bool>& cone) {
+  const std::vector<packed::SignalFacts>& facts = prepared.analysis.facts;
+  SimulationCost cost = SimulationCost::Synchronous;
+  std::size_t registers = 0;
+  for (const netlist::Signal signal : prepared.analysis.registers) {
+    if (!cone[signal] || !facts[signal].after_pin) continue;
+    const auto& in = prepared.circuit.ops[signal].in;
+    const auto timing = [&](std::size_t n) { return facts[in[n].signal()].timing; };
+    if (!packed::is_tester_clock(in[netlist::Clock], facts) ||
+        !packed::is_glitch_free(timing(netlist::SetReset) | timing(netlist::SetResetValue)))
+      return SimulationCost::Highest;
+    if (in[netlist::SetReset] != netlist::kZero) cost = SimulationCost::Asynchronous;
+    if (++registers >= kTableEntries) cost = std::max(cost, SimulationCost::SmallMemory);
+  }
+  return cost;
+}
+
+// Gives the pins that the mode has a rule for the values of that rule.
+void follow_pin_rules(const SiteKind& kind, const Mode& mode, Test& test) {
+  const std::vector<NetId>& columns = test.vectors.inputs;
+  const auto value_at = [&](std::uint32_t cycle, std::uint32_t pin) -> Logic& {
+    const auto column = std::find_if(columns.begin(), columns.end(), [&](NetId net) {
+      return test.bench.name_of(net) == kind.pins[pin].name;
+    });
+    return test.vectors.values[cycle * columns.size() + (column - columns.begin())];
+  };
+  for (std::uint32_t cycle = 0; cycle < test.cycles; ++cycle) {
+    for (const std::uint32_t pin : mode.held_high) value_at(cycle, pin) = Logic::One;
+    if (!mode.opposites) continue;
+    const auto [first, second] = *mode.opposites;
+    value_at(cycle, second) = value_at(cycle, first) == Logic::One ? Logic::Zero : Logic::One;
+  }
+}
+
+std::optional<PinUse> use_by_rule(const Mode& mode, std::uint32_t pin) {
+  if (std::count(mode.held_high.begin(), mode.held_high.end(), pin) != 0) return PinUse::High;
+  if (mode.opposites && pin == (*mode.opposites)[0]) return PinUse::Toggle;
+  if (mode.opposites && pin == (*mode.opposites)[1]) return PinUse::InverseToggle;
+  return std::nullopt;
+}
+
+}  // namespace
+
+SiteBench::SiteBench(const RoutingGraph& graph, SiteId sample, Logic undriven, std::uint64_t seed)
+    : device_(make_bench_device(graph, sample)),
+      undriven_(undriven),
+      warm_up_(graph.roles().warm_up) {
+  const SiteKind& kind = *device_[kBenchSite].kind;
+  if (!kind.has_contents()) faults_ = site_faults(kind);
+  const std::span<const SegmentId> segments = device_.pins(kBenchSite);
+  Netlist& bench = test_.bench;
+  test_.clock = bench.add_input(std::string(kClockInput));
+  for (std::uint32_t pin = 0; pin < kind.pins.size(); ++pin) {
+    const PinKind& each = kind.pins[pin];
+    if (std::count(segments.begin(), segments.end(), segments[pin]) > 1)
+      continue;  // A pad, or its buffer.
+    if (each.role != PinRole::Input) {
+      test_.reads.push_back({bench.add_input(each.name), segments[pin]});
+      test_.observed.push_back({test_.reads.back().net});
+      observed_.push_back(pin);
+    } else if (each.is_clock) {
+      test_.drives.push_back({test_.clock, segments[pin]});
+    } else {
+      // Through a register, since the patterns of a TC change after the rising edge too.
+      test_.vectors.inputs.push_back(bench.add_input(each.name));
+      test_.drives.push_back({bench.add_net(each.name), segments[pin]});
+      bench.flip_flops.push_back(
+          {test_.vectors.inputs.back(), test_.drives.back().net, test_.clock, false, Logic::Zero});
+    }
+  }
+  test_.cycles = kBenchCycles;
+  Random random(seed);
+  test_.vectors.values.resize(test_.cycles * test_.vectors.inputs.size());
+  for (Logic& value : test_.vectors.values) value = random.one_in(2) ? Logic::One : Logic::Zero;
+  for (const SiteId site : device_.sites()) {
+    if (site != kBenchSite) test_.configuration.use(device_, site)[pullup::Enable] = 1;
+  }
+}
+
+void SiteBench::characterise(Mode& mode, const SiteFaultSet& faults) const {
+  const SiteKind& kind = *device_[kBenchSite].kind;
+  const std::span<const SegmentId> segments = device_.pins(kBenchSite);
+  Test test = test_;
+  test.configuration.sites[kBenchSite] = mode.settings;
+  follow_pin_rules(kind, mode, test);
+  packed::PreparedTest prepared(device_, test, undriven_, packed::kernels_for(""));
+  const std::span<const packed::GoodWord> words = prepared.good.window(0);
+
+  std::vector<ModeOutput> outputs(observed_.size());
+  packed::FaultRunner runner(prepared, true);
+  for (std::size_t n = 0; n < faults_.size() && n < faults.size(); ++n) {
+    if (!faults[n]) continue;
+    packed::Watch watch;
+    packed::FaultyRun run{.watch = &watch};
+    runner.run(std::array{Fault(kBenchSite, faults_[n])}, words, run);
+    for (const packed::Deviance& seen : watch.seen)
+      outputs[seen.output].detects[n] = seen.wrong.any();
+  }
+
+  for (std::size_t n = 0; n < outputs.size(); ++n) {
+    const auto& [low, high] = words[0].expected[n].can_be;
+    const packed::Rail passes = low | high | packed::Rail::below(warm_up_);
+    if (passes.count() < kBenchCycles || !pin_drives(kind.pins[observed_[n]], mode.settings))
+      continue;
+    ModeOutput& output = mode.outputs.emplace_back(outputs[n]);
+    output.pin = observed_[n];
+    const std::size_t rarer = std::min(low.count(), high.count());
+    output.activity = rarer > kBenchCycles * 3 / 8 ? Activity::Balanced
+                      : rarer > kBenchCycles / 16  ? Activity::Biased
+                                                   : Activity::Constant;
+    const std::vector<bool> cone =
+        netlist::cone_of(prepared.circuit.ops, {prepared.circuit.observed[n]});
+    output.cost = kind.has_contents() ? SimulationCost::Highest : cost_of_cone(prepared, cone);
+    for (const netlist::Sink& sink : prepared.circuit.sinks) {
+      const auto is_here = [&](const Connection& drive) { return drive.segment == sink.segment; };
+      if (!cone[sink.pin] || std::none_of(test.drives.begin(), test.drives.end(), is_here))
+        continue;
+      const auto pin = std::find(segments.begin(), segments.end(), sink.segment) - segments.begin();
+      ModeInput& input = output.inputs.emplace_back(ModeInput{static_cast<std::uint32_t>(pin)});
+      if (output.cost >= SimulationCost::Asynchronous &&
+          prepared.analysis.facts[sink.pin].feeds_reset)
+        input.use = PinUse::Control;
+      input.use = use_by_rule(mode, input.pin).value_or(input.use);
+      if (kind.pins[pin].is_clock) input.use = PinUse::Clock;
+    }
+  }
+}
+
+}  // namespace fabfault::complete

@@ -1,0 +1,77 @@
+#include "bist/complete/routing/targets.h"
+
+#include <utility>
+
+#include "sim/lower/patch.h"
+
+namespace fabfault::complete {
+namespace {
+
+// Of the two directions, one that a test can use.
+Hop oriented(const RoutingGraph& graph, Hop hop, bool may_turn, Random& random) {
+  const Hop back{hop.to, hop.from, hop.edge};
+  return may_turn && graph.can_use(back) && (!graph.can_use(hop) || random.one_in(2)) ? back : hop;
+}
+
+bool lies_below(const Device& device, SegmentId segment, SegmentId top) {
+  while (segment.valid() && segment != top) segment = device[segment].previous;
+  return segment.valid();
+}
+
+}  // namespace
+
+void Targets::add_hop(const RoutingGraph& graph, SwitchId id, Random& random) {
+  if (is_targeted[id.index()]) return;
+  const Device& device = graph.device();
+  const Hop hop =
+      oriented(graph, {device.wire_of(device[id].from), device.wire_of(device[id].to), id.index()},
+               device[id].two_way(), random);
+  if (!graph.can_use(hop)) return;
+  is_targeted[id.index()] = true;
+  hops.push_back(hop);
+  ++targets_into[hop.to];
+  to_observe[hop.to] = true;
+  to_drive[hop.from] = true;
+}
+
+// A signal that takes a switch on the side with fewer of them is likely to cross the border.
+void Targets::add_open(const RoutingGraph& graph, SegmentId below, Random& random) {
+  const Device& device = graph.device();
+  const WireId wire = device.wire_of(below);
+  std::array<std::vector<SwitchId>, 2> sides;
+  for (const SwitchId id : device.switches_at(wire)) {
+    const SegmentId end = device.wire_of(device[id].from) == wire ? device[id].from : device[id].to;
+    sides[lies_below(device, end, below) ? 1 : 0].push_back(id);
+  }
+  const std::vector<SwitchId>& fewer = sides[sides[1].size() <= sides[0].size() ? 1 : 0];
+  if (!fewer.empty()) add_hop(graph, random.pick(fewer), random);
+}
+
+void Targets::add(const RoutingGraph& graph, const Fault& fault, Random& random) {
+  const Device& device = graph.device();
+  if (fault.is_in_site()) {
+    const SiteKind& kind = *device[fault.site()].kind;
+    const SiteFault inside = fault.inside();
+    if (is_in_large_memory(device, fault)) return;
+    const std::size_t position =
+        inside.is_in_ram() ? 2 * kind.parts.size() + inside.index
+                           : 2 * inside.index + (inside.kind == FaultKind::CellSa1 ? 1 : 0);
+    if (position < SiteFaultSet().size()) in_site[fault.site().index()].set(position);
+  } else if (graph.is_on_decoder_line(device.wire_of(netlist::ends_of(device, fault).second))) {
+    on_decoder_lines.insert(fault);
+  } else if (fault.kind() == FaultKind::StuckOff) {
+    add_hop(graph, fault.switch_id(), random);
+  } else if (fault.kind() == FaultKind::Open) {
+    add_open(graph, fault.segment(), random);
+  } else if (fault.is_stuck_at()) {
+    to_observe[fault.wire()] = to_drive[fault.wire()] = true;
+  } else {
+    const auto [from, to] = netlist::ends_of(device, fault);
+    const Hop hop = oriented(graph, {device.wire_of(from), device.wire_of(to)},
+                             netlist::shorts_both_ways(device, fault), random);
+    shorts.push_back({hop.to, hop.from});
+    to_observe[hop.to] = to_drive[hop.from] = true;
+  }
+}
+
+}  // namespace fabfault::complete

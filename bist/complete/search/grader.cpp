@@ -1,0 +1,90 @@
+#include "bist/complete/search/grader.h"
+
+#include <algorithm>
+#include <iterator>
+
+#include "bist/complete/circuit/controller.h"
+#include "faults/universe.h"
+#include "sim/lower/patch.h"
+#include "sim/packed/packed_engine.h"
+#include "support/error.h"
+
+namespace fabfault::complete {
+namespace {
+
+// In a TC of fewer operations, no fault is slow enough to leave out.
+constexpr std::size_t kLargeTest = 16'000;
+constexpr std::size_t kMostLocalPins = 24;
+
+bool is_local(const packed::PreparedTest& prepared, const std::vector<bool>& feeds_generator,
+              const Fault& fault) {
+  const netlist::Circuit& circuit = prepared.circuit;
+  const auto has_few_readers = [&](SegmentId segment) {
+    const std::span<const netlist::Signal> pins =
+        circuit.routing.pins(circuit.routing[prepared.device.wire_of(segment)].reached);
+    return pins.size() <= kMostLocalPins &&
+           std::none_of(pins.begin(), pins.end(), [&](auto pin) { return feeds_generator[pin]; });
+  };
+  if (fault.is_in_site()) {
+    const std::vector<netlist::Signal>& taps = circuit.sites[fault.site()].taps;
+    return std::none_of(taps.begin(), taps.end(), [&](netlist::Signal tap) {
+      return tap >= circuit.source_count && feeds_generator[tap];
+    });
+  }
+  const auto [from, to] = netlist::ends_of(prepared.device, fault);
+  if (!fault.is_bridge() && !fault.is_stuck_on()) return true;
+  return has_few_readers(to) &&
+         (!netlist::shorts_both_ways(prepared.device, fault) || has_few_readers(from));
+}
+
+}  // namespace
+
+FaultPositions without(const FaultPositions& all, const FaultPositions& some) {
+  FaultPositions rest;
+  std::set_difference(all.begin(), all.end(), some.begin(), some.end(), std::back_inserter(rest));
+  return rest;
+}
+
+FaultPositions together(const FaultPositions& a, const FaultPositions& b) {
+  FaultPositions both;
+  std::set_union(a.begin(), a.end(), b.begin(), b.end(), std::back_inserter(both));
+  return both;
+}
+
+Grader::Grader(const Device& device, Logic undriven)
+    : device_(device), undriven_(undriven), universe_(fault_universe(device)) {}
+
+FaultPositions Grader::within(GradingScope scope, const packed::PreparedTest& prepared,
+                              const FaultPositions& candidates) const {
+  if (scope == GradingScope::All ||
+      (scope == GradingScope::Local && prepared.circuit.ops.size() < kLargeTest))
+    return candidates;
+  const std::vector<bool> feeds_generator =
+      netlist::cone_of(prepared.circuit.ops, prepared.analysis.state_machines);
+  FaultPositions kept;
+  std::copy_if(candidates.begin(), candidates.end(), std::back_inserter(kept), [&](auto position) {
+    const Fault& fault = universe_[position].front();
+    if (scope == GradingScope::Local) return is_local(prepared, feeds_generator, fault);
+    return is_in_large_memory(device_, fault);
+  });
+  return kept;
+}
+
+FaultPositions Grader::detect(const GradedTc& graded, const FaultPositions& candidates) const {
+  const packed::Kernels& kernels = packed::kernels_for("");
+  packed::PreparedTest prepared(device_, graded.test, undriven_, kernels);
+  // A long TC would have to run twice for this.
+  if (prepared.good.windows() == 1 &&
+      !are_expected_responses(roles_of(device_), prepared.good.responses()))
+    throw InternalError("a TC of the scheme complete fails without a fault");
+  const FaultPositions tried = within(graded.scope, prepared, candidates);
+  const std::vector<Outcome> outcomes =
+      packed::PackedEngine(device_, undriven_, kernels).run(prepared, universe_, tried, {});
+  FaultPositions found;
+  for (std::size_t n = 0; n < tried.size(); ++n) {
+    if (outcomes[n].detected_in != 0) found.push_back(tried[n]);
+  }
+  return found;
+}
+
+}  // namespace fabfault::complete
