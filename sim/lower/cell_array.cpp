@@ -55,6 +55,36 @@ std::optional<CellArray::Ports> CellArray::ports_of(const Pieces& pieces, const 
   return ports;
 }
 
+std::vector<Memory> CellArray::memories_of(const Pieces& pieces, const OpList& ops) {
+  const bool is_second = pieces.contains(number_of(RowStrobe, 1, 0));
+  if (is_second == pieces.contains(number_of(RowStrobe, 0, 0))) return {};
+  const auto piece = [&](Sort sort, std::uint32_t index) {
+    return pieces.at(number_of(sort, is_second ? 1 : 0, index));
+  };
+  Memory memory;
+  for (std::uint32_t cell = 0; cell < kCells; ++cell)
+    memory.cells.push_back(pieces.at(number_of(Held, 0, cell)).signal());
+  if (ops[memory.cells[0]].in[Enable] == kZero) return {};
+
+  memory.clock = ops[memory.cells[0]].in[Clock];
+  for (std::uint32_t row = 0; row < kCells / kColumns; ++row)
+    memory.rows.push_back(piece(RowStrobe, row));
+  for (std::uint32_t column = 0; column < kColumns; ++column) {
+    memory.columns.push_back(piece(ColumnStrobe, column));
+    memory.data.push_back(piece(ColumnData, column));
+  }
+  for (std::uint32_t port = 0; port < 2 && pieces.contains(number_of(Read, port, kColumns));
+       ++port) {
+    Memory::Reader& reader = memory.readers.emplace_back();
+    for (std::uint32_t column = 0; column < kColumns; ++column)
+      reader.outputs.push_back(pieces.at(number_of(Read, port, column + kCells / 2)));
+    for (std::uint32_t bit = 0; bit < kRowBits; ++bit)
+      reader.address.push_back(
+          ops[pieces.at(number_of(Read, port, kColumns << bit)).signal()].in[0]);
+  }
+  return {memory};
+}
+
 void CellArray::stick_addresses(SiteBuilder::Operands& first, SiteBuilder::Operands& second) {
   for (const SiteBuilder::Defect& defect : defects_) {
     if (defect.what.type == Type::Decoder)

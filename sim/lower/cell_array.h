@@ -6,6 +6,7 @@
 #include <map>
 #include <set>
 
+#include "netlist/memory.h"
 #include "sim/lower/memory_cell.h"
 
 namespace fabfault::netlist {
@@ -48,6 +49,8 @@ class CellArray {
   };
   // Empty unless the sound site with these pieces has such an array.
   static std::optional<Ports> ports_of(const Pieces& pieces, const OpList& ops);
+  // The memories of the sound site with these pieces that have one clock and can be written.
+  static std::vector<Memory> memories_of(const Pieces& pieces, const OpList& ops);
 
   // The contents are the settings from `first_content` on, of 32 bits each. If upsets can reach the
   // cells, they are the last registers of the site's kind.

@@ -1,0 +1,50 @@
+// A memory of any width and depth, as a primitive of a netlist.
+#pragma once
+
+#include <vector>
+
+#include "netlist/op.h"
+
+namespace fabfault::netlist {
+
+// The memory has one clock. At its rising edge, a cell takes its column's data if the strobes of
+// its row and of its column are high. A read takes no time, and an address with X in it reads the
+// value on which all the rows that it may select agree.
+//
+// The netlist also holds the memory as a register for each cell and a tree of muxes for each
+// output, because a defect of one cell, and a kernel whose lanes are cycles, work on those. A
+// kernel whose lanes are faults reads and writes whole rows instead.
+struct Memory {
+  struct Reader {
+    std::vector<Operand> address;  // The lowest bit comes first.
+    std::vector<Operand> outputs;  // By column. None is inverted.
+  };
+
+  Operand clock;
+  std::vector<Operand> rows;     // The write strobes. Their number is a power of two.
+  std::vector<Operand> columns;  // The write strobes.
+  std::vector<Operand> data;     // By column.
+  std::vector<Reader> readers;
+  std::vector<Signal> cells;  // The registers, row by row.
+
+  // Visits all that a write depends on.
+  template <typename Self, typename Visit>
+  static void for_each_write_input(Self& memory, Visit&& visit) {
+    visit(memory.clock);
+    for (auto* list : {&memory.rows, &memory.columns, &memory.data}) {
+      for (auto& input : *list) visit(input);
+    }
+  }
+
+  // Visits the inputs of the writes and of the reads, and the outputs.
+  template <typename Self, typename Visit>
+  static void for_each_port(Self& memory, Visit&& visit) {
+    for_each_write_input(memory, visit);
+    for (auto& reader : memory.readers) {
+      for (auto& line : reader.address) visit(line);
+      for (auto& output : reader.outputs) visit(output);
+    }
+  }
+};
+
+}  // namespace fabfault::netlist
