@@ -145,13 +145,7 @@ class CaseMaker {
   }
 
   Settings& use_with_random_settings(SiteId site) {
-    Settings& settings = test_.configuration.use(device_, site);
-    for (std::size_t i = 0; i < settings.size(); ++i) {
-      const SettingKind& kind = device_[site].kind->settings[i];
-      settings[i] = static_cast<std::uint32_t>(
-          random_.below(kind.choices.empty() ? 1U << kind.bits : kind.choices.size()));
-    }
-    return settings;
+    return fabfault::use_with_random_settings(device_, site, test_.configuration, random_);
   }
 
   Signal add_result(SiteId site, std::uint32_t pin) {

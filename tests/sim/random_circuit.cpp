@@ -4,6 +4,17 @@
 
 namespace fabfault {
 
+Settings& use_with_random_settings(const Device& device, SiteId site, Configuration& configuration,
+                                   Random& random) {
+  Settings& settings = configuration.use(device, site);
+  for (std::size_t i = 0; i < settings.size(); ++i) {
+    const SettingKind& kind = device[site].kind->settings[i];
+    settings[i] = static_cast<std::uint32_t>(
+        random.below(kind.choices.empty() ? std::uint64_t{1} << kind.bits : kind.choices.size()));
+  }
+  return settings;
+}
+
 RandomCircuit::RandomCircuit(const Device& device, Test& test, Random& random)
     : device_(device), test_(test), random_(random), router_(device, test.configuration, random) {
   test.clock = test.bench.add_input(std::string(kClockInput));
@@ -67,6 +78,12 @@ bool RandomCircuit::feed(WireId target, Signal signal) {
   places.routed.push_back(router_.start_upstream_of(target, 1 + random_.below(4)));
   test_.drives.push_back({places.net, somewhere_on(places.routed.back().front())});
   return true;
+}
+
+void RandomCircuit::drive(WireId target, Signal signal) {
+  router_.start_at(target);
+  const NetId net = bench_net(signal);
+  test_.drives.push_back({net, somewhere_on(target)});
 }
 
 NetId RandomCircuit::bench_net(Signal signal) {

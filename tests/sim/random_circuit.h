@@ -10,6 +10,10 @@
 
 namespace fabfault {
 
+// Puts the site in use, with a random value for each of its settings.
+Settings& use_with_random_settings(const Device& device, SiteId site, Configuration& configuration,
+                                   Random& random);
+
 class RandomCircuit {
  public:
   using Signal = std::size_t;
@@ -30,6 +34,8 @@ class RandomCircuit {
 
   // Routes the signal to a wire that is free. False if there is no way.
   bool feed(WireId target, Signal signal);
+  // Puts the signal on a free wire straight from the bench.
+  void drive(WireId target, Signal signal);
   // Reads a routed signal at a random place, which is another one each time.
   NetId bench_net(Signal signal);
   // Gives every net a few branches that nothing reads.

@@ -9,22 +9,67 @@
 namespace fabfault {
 namespace {
 
+// The routing faults of the universe that touch a wire. A large device has too many to list all.
+std::vector<Fault> faults_touching(const Device& device, WireId wire) {
+  std::vector<Fault> faults = {{FaultKind::Sa0, wire}, {FaultKind::Sa1, wire}};
+  for (const SegmentId segment : device.segments_of(wire)) {
+    if (device[segment].previous.valid()) faults.emplace_back(FaultKind::Open, segment);
+    for (const SegmentId other : device.segments_in(device[segment].tile)) {
+      if (std::abs(device[other].track - device[segment].track) != 1) continue;
+      const auto site = bridge_site(device, wire, device.wire_of(other));
+      if (!site || (site->first != segment && site->second != segment)) continue;
+      for (const FaultKind kind : {FaultKind::BridgeAnd, FaultKind::BridgeOr})
+        faults.emplace_back(kind, site->first, site->second);
+    }
+  }
+  for (const SwitchId id : device.switches_at(wire)) {
+    for (const FaultKind kind : {FaultKind::StuckOff, FaultKind::StuckOnAnd, FaultKind::StuckOnOr})
+      faults.emplace_back(kind, id);
+  }
+  return faults;
+}
+
+Fault random_onset(const Test& test, Random& random) {
+  // Half of the onsets come near the end, which in a long test lies beyond its first word.
+  const std::uint32_t span = random.one_in(2) ? test.cycles : 1 + test.cycles / 8;
+  return Fault::onset(test.cycles - static_cast<std::uint32_t>(random.below(span)));
+}
+
+std::vector<SiteId> sites_in_use(const Test& test) {
+  std::vector<SiteId> sites;
+  for (const auto& [site, settings] : test.configuration.sites) sites.push_back(site);
+  return sites;
+}
+
+// The defects that stand for a mux whose code has changed. It may also lose its input and get none.
+std::vector<Fault> random_mux_flip(const Device& device, const Test& test, Random& random) {
+  const std::set<SwitchId>& on = test.configuration.switches;
+  const SwitchId before = *std::next(on.begin(), static_cast<long>(random.below(on.size())));
+  const WireId output = device.wire_of(device[before].to);
+  std::vector<SwitchId> others;
+  std::vector<SwitchId> busy;
+  for (const SwitchId id : device.switches_at(output)) {
+    if (id == before || device.wire_of(device[id].to) != output) continue;
+    others.push_back(id);
+    if (test.configuration.connects(device, device.wire_of(device[id].from))) busy.push_back(id);
+  }
+  std::vector<Fault> parts;
+  // Without this part, the flip is one of another mux that drives the same wire.
+  if (others.empty() || !random.one_in(4)) parts.emplace_back(FaultKind::StuckOff, before);
+  if (others.empty()) return parts;
+  const SwitchId after = random.pick(busy.empty() ? others : busy);
+  parts.insert(parts.end(), {{FaultKind::StuckOnAnd, after}, {FaultKind::StuckOnOr, after}});
+  return parts;
+}
+
 class FaultPicker {
  public:
   FaultPicker(const Device& device, const Test& test, Random& random)
       : device_(device),
         configuration_(test.configuration),
         random_(random),
-        faults_at_(device.wires().size()),
         is_used_(device.wires().size()),
         nets_(device.wires().size()) {
-    const FaultList universe = fault_universe(device, kRoutingKinds);
-    for (std::size_t i = 0; i < universe.size(); ++i) {
-      const Fault& fault = universe[i].front();
-      for (const WireId wire : touched_wires(device, fault)) {
-        faults_at_[wire.index()].push_back(fault);
-      }
-    }
     for (const SwitchId id : configuration_.switches) {
       nets_.join(use(device[id].from), use(device[id].to));
     }
@@ -99,11 +144,12 @@ class FaultPicker {
 
   // The kind is drawn first, because switch faults far outnumber the rest.
   Fault fault_at(WireId wire) {
+    const std::vector<Fault> all = faults_touching(device_, wire);
     std::vector<Fault> candidates;
     while (candidates.empty()) {
       const auto kind = static_cast<FaultKind>(random_.below(kRoutingKinds.count()));
       const bool only_busy = !random_.one_in(4);
-      for (const Fault& fault : faults_at_[wire.index()]) {
+      for (const Fault& fault : all) {
         if (fault.kind() == kind && (!only_busy || is_busy(fault))) candidates.push_back(fault);
       }
     }
@@ -113,7 +159,6 @@ class FaultPicker {
   const Device& device_;
   const Configuration& configuration_;
   Random& random_;
-  std::vector<std::vector<Fault>> faults_at_;
   std::vector<bool> is_used_;
   std::vector<WireId> used_;
   std::vector<SiteId> sites_;
@@ -147,6 +192,85 @@ FaultList make_random_faults(const Device& device, const Test& test, Random& ran
     if (!find_contradiction(device, parts)) faults.add(parts);
   }
   return faults;
+}
+
+void add_late_faults(const Device& device, const Test& test, Random& random, std::size_t count,
+                     FaultList& faults) {
+  FaultPicker picker(device, test, random);
+  while (count > 0) {
+    const Fault fault = picker.single();
+    if (fault.is_in_site()) continue;
+    faults.add(std::array{fault, random_onset(test, random)});
+    --count;
+  }
+}
+
+void add_ram_defects(const Device& device, SiteId ram, const CellPicker& pick_cell, Random& random,
+                     std::size_t count, FaultList& faults) {
+  const std::vector<MemoryDefect>& defects = device[ram].kind->memory_defects;
+  for (; count > 0; --count) {
+    const auto type = static_cast<MemoryDefect::Type>(random.below(4));
+    const std::uint32_t cell = pick_cell();
+    std::vector<std::uint32_t> candidates;
+    for (std::uint32_t n = 0; n < defects.size(); ++n) {
+      if (defects[n].type == type &&
+          (type == MemoryDefect::Type::Decoder || defects[n].position == cell))
+        candidates.push_back(n);
+    }
+    const std::uint32_t index = random.pick(candidates);
+    faults.add(Fault(ram, {kind_of(defects[index]), index}));
+  }
+}
+
+void add_configuration_flips(const Device& device, const Test& test, Random& random,
+                             std::size_t count, FaultList& faults) {
+  const std::vector<SiteId> sites = sites_in_use(test);
+  for (; count > 0; --count) {
+    std::vector<Fault> parts;
+    if (random.one_in(2)) {
+      parts = random_mux_flip(device, test, random);
+    } else {
+      const SiteId site = random.pick(sites);
+      const SiteKind& kind = *device[site].kind;
+      const std::size_t setting = random.below(kind.first_bits.size());
+      const auto bit = static_cast<std::uint32_t>(random.below(kind.settings[setting].width()));
+      const bool is_high = (test.configuration.sites.at(site)[setting] >> bit & 1) != 0;
+      parts.emplace_back(site, SiteFault{is_high ? FaultKind::CellSa0 : FaultKind::CellSa1,
+                                         kind.first_bits[setting] + bit});
+    }
+    parts.push_back(random_onset(test, random));
+    faults.add(parts);
+  }
+}
+
+void add_register_flips(const Device& device, const Test& test, Random& random, std::size_t count,
+                        FaultList& faults) {
+  std::vector<Fault> flips;
+  for (const auto& [site, settings] : test.configuration.sites) {
+    const std::vector<RegisterKind>& registers = device[site].kind->registers;
+    for (std::uint32_t n = 0; n < registers.size(); ++n) {
+      if (!registers[n].is_memory_cell && settings[registers[n].enabled_by] != 0)
+        flips.emplace_back(site, SiteFault{FaultKind::StateFlip, n});
+    }
+  }
+  for (; count > 0; --count) {
+    std::vector<Fault> parts = {random.pick(flips)};
+    if (const Fault other = random.pick(flips); random.one_in(4) && other != parts.front())
+      parts.push_back(other);
+    parts.push_back(random_onset(test, random));
+    faults.add(parts);
+  }
+}
+
+void add_cell_flips(const Device& device, const Test& test, SiteId ram, const CellPicker& pick_cell,
+                    Random& random, std::size_t count, FaultList& faults) {
+  const std::vector<RegisterKind>& registers = device[ram].kind->registers;
+  const auto first_cell = static_cast<std::uint32_t>(
+      std::ranges::find_if(registers, &RegisterKind::is_memory_cell) - registers.begin());
+  for (; count > 0; --count) {
+    faults.add(std::array{Fault(ram, {FaultKind::StateFlip, first_cell + pick_cell()}),
+                          random_onset(test, random)});
+  }
 }
 
 }  // namespace fabfault

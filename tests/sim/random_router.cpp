@@ -25,6 +25,8 @@ WireId RandomRouter::other_end(SwitchId id, WireId wire) const {
 std::vector<RandomRouter::Step> RandomRouter::steps_from(WireId wire, bool downstream) {
   std::vector<Step> steps;
   for (const SwitchId id : device_.switches_at(wire)) {
+    const Tile& tile = device_[device_[id].tile];
+    if (tile.row > last_row_ || tile.column > last_column_) continue;
     const bool leads_away = device_.wire_of(device_[id].from) == wire;
     if (!device_[id].two_way() && leads_away != downstream) continue;
     if (is_free(other_end(id, wire))) steps.push_back({id, other_end(id, wire)});

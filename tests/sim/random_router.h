@@ -17,6 +17,12 @@ class RandomRouter {
 
   RandomRouter(const Device& device, Configuration& configuration, Random& random);
 
+  // Keeps routes to the tiles up to this row and column, which makes a large device quick.
+  void confine_to_corner(int last_row, int last_column) {
+    last_row_ = last_row;
+    last_column_ = last_column;
+  }
+
   [[nodiscard]] bool is_free(WireId wire) const { return !taken_[wire.index()]; }
   Net start_at(WireId wire);
   // Empty if the draw finds no free wire that is on a track.
@@ -45,6 +51,8 @@ class RandomRouter {
   Random& random_;
   std::vector<bool> taken_;
   std::vector<bool> is_pin_;
+  int last_row_ = device_.rows();
+  int last_column_ = device_.columns();
 };
 
 }  // namespace fabfault
