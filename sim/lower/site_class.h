@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "netlist/importer.h"
-#include "sim/lower/site_builder.h"
+#include "fabric/sites/site_builder.h"
 
 namespace fabfault::netlist {
 

@@ -3,9 +3,9 @@
 #include <array>
 
 #include "fabric/common_sites.h"
-#include "sim/lower/ice40/site_models.h"
-#include "sim/lower/virtex/site_models.h"
-#include "sim/lower/xc4000e/site_models.h"
+#include "fabric/families/ice40/behaviour.h"
+#include "fabric/families/virtex/behaviour.h"
+#include "fabric/families/xc4000e/behaviour.h"
 #include "support/error.h"
 
 namespace fabfault::netlist {

@@ -1,7 +1,7 @@
 // How a site kind is lowered to operations.
 #pragma once
 
-#include "sim/lower/site_builder.h"
+#include "fabric/sites/site_builder.h"
 
 namespace fabfault::netlist {
 

@@ -1,7 +1,7 @@
 // The cells of a block RAM in every lane of a crowd.
 #pragma once
 
-#include "sim/lower/cell_array.h"
+#include "fabric/sites/cell_array.h"
 #include "sim/packed/kernels.h"
 #include "support/archive.h"
 

@@ -1,7 +1,7 @@
 // A circuit with up to 511 patches, each of which counts only in a lane of its own.
 #pragma once
 
-#include "sim/lower/cell_array.h"
+#include "fabric/sites/cell_array.h"
 #include "sim/lower/patch.h"
 #include "sim/packed/prepared_test.h"
 

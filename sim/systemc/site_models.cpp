@@ -1,9 +1,9 @@
 #include "sim/systemc/site_models.h"
 
 #include "sim/systemc/common_models.h"
-#include "sim/systemc/ice40/models.h"
-#include "sim/systemc/virtex/models.h"
-#include "sim/systemc/xc4000e/models.h"
+#include "sim/systemc/families/ice40/models.h"
+#include "sim/systemc/families/virtex/models.h"
+#include "sim/systemc/families/xc4000e/models.h"
 #include "support/error.h"
 
 namespace fabfault::systemc {

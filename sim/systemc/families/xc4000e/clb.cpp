@@ -1,4 +1,4 @@
-#include "sim/systemc/xc4000e/clb.h"
+#include "sim/systemc/families/xc4000e/clb.h"
 
 #include "sim/systemc/lookup_table.h"
 

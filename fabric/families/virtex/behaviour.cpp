@@ -1,9 +1,9 @@
-#include "sim/lower/virtex/site_models.h"
+#include "fabric/families/virtex/behaviour.h"
 
 #include <array>
 
 #include "fabric/families/virtex/sites.h"
-#include "sim/lower/lut_ram.h"
+#include "fabric/sites/lut_ram.h"
 
 namespace fabfault::netlist {
 namespace {

@@ -1,4 +1,4 @@
-#include "sim/lower/xc4000e/site_models.h"
+#include "fabric/families/xc4000e/behaviour.h"
 
 #include <array>
 

@@ -1,4 +1,4 @@
-#include "sim/lower/memory_cell.h"
+#include "fabric/sites/memory_cell.h"
 
 namespace fabfault::netlist {
 namespace {

@@ -1,4 +1,4 @@
-#include "sim/systemc/xc4000e/lut_ram.h"
+#include "sim/systemc/families/xc4000e/lut_ram.h"
 
 namespace fabfault::systemc {
 

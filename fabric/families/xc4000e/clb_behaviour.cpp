@@ -1,6 +1,6 @@
 #include "fabric/families/xc4000e/sites.h"
-#include "sim/lower/lut_ram.h"
-#include "sim/lower/xc4000e/site_models.h"
+#include "fabric/sites/lut_ram.h"
+#include "fabric/families/xc4000e/behaviour.h"
 
 namespace fabfault::netlist {
 namespace {

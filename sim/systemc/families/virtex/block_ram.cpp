@@ -1,4 +1,4 @@
-#include "sim/systemc/virtex/block_ram.h"
+#include "sim/systemc/families/virtex/block_ram.h"
 
 #include <algorithm>
 #include <utility>

@@ -1,4 +1,4 @@
-#include "sim/lower/site_builder.h"
+#include "fabric/sites/site_builder.h"
 
 #include <algorithm>
 #include <bit>

@@ -5,7 +5,7 @@
 #include <cstdint>
 
 #include "sim/systemc/site_models.h"
-#include "sim/systemc/xc4000e/lut_ram.h"
+#include "sim/systemc/families/xc4000e/lut_ram.h"
 
 namespace fabfault::systemc {
 

@@ -1,7 +1,7 @@
-#include "sim/systemc/virtex/slice.h"
+#include "sim/systemc/families/virtex/slice.h"
 
 #include "sim/systemc/lookup_table.h"
-#include "sim/systemc/virtex/storage.h"
+#include "sim/systemc/families/virtex/storage.h"
 
 namespace fabfault::systemc {
 

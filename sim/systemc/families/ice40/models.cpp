@@ -1,9 +1,9 @@
-#include "sim/systemc/ice40/models.h"
+#include "sim/systemc/families/ice40/models.h"
 
 #include <deque>
 
 #include "fabric/families/ice40/sites.h"
-#include "sim/systemc/ice40/ram.h"
+#include "sim/systemc/families/ice40/ram.h"
 #include "sim/systemc/lookup_table.h"
 
 namespace fabfault::systemc {

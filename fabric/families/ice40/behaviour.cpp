@@ -1,7 +1,7 @@
-#include "sim/lower/ice40/site_models.h"
+#include "fabric/families/ice40/behaviour.h"
 
 #include "fabric/families/ice40/sites.h"
-#include "sim/lower/cell_array.h"
+#include "fabric/sites/cell_array.h"
 
 namespace fabfault::netlist {
 namespace {

@@ -1,7 +1,7 @@
 // A table of sixteen cells, which a write port turns into RAM or a shift register.
 #pragma once
 
-#include "sim/lower/site_builder.h"
+#include "fabric/sites/site_builder.h"
 
 namespace fabfault::netlist {
 

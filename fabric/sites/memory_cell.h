@@ -1,7 +1,7 @@
 // What each defect of a memory does. Each function also says when its defect is activated.
 #pragma once
 
-#include "sim/lower/site_builder.h"
+#include "fabric/sites/site_builder.h"
 
 namespace fabfault::netlist {
 

@@ -1,4 +1,4 @@
-#include "sim/systemc/ice40/ram.h"
+#include "sim/systemc/families/ice40/ram.h"
 
 #include <span>
 

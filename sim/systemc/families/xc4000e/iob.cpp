@@ -1,4 +1,4 @@
-#include "sim/systemc/xc4000e/iob.h"
+#include "sim/systemc/families/xc4000e/iob.h"
 
 #include "fabric/families/xc4000e/iob.h"
 

@@ -1,4 +1,4 @@
-#include "sim/lower/cell_array.h"
+#include "fabric/sites/cell_array.h"
 
 #include <algorithm>
 

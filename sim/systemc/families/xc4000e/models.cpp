@@ -1,12 +1,12 @@
-#include "sim/systemc/xc4000e/models.h"
+#include "sim/systemc/families/xc4000e/models.h"
 
 #include "fabric/families/xc4000e/carry_logic.h"
 #include "fabric/families/xc4000e/iob.h"
 #include "fabric/families/xc4000e/sites.h"
-#include "sim/systemc/xc4000e/bus_drivers.h"
-#include "sim/systemc/xc4000e/carry_logic.h"
-#include "sim/systemc/xc4000e/clb.h"
-#include "sim/systemc/xc4000e/iob.h"
+#include "sim/systemc/families/xc4000e/bus_drivers.h"
+#include "sim/systemc/families/xc4000e/carry_logic.h"
+#include "sim/systemc/families/xc4000e/clb.h"
+#include "sim/systemc/families/xc4000e/iob.h"
 
 namespace fabfault::systemc {
 

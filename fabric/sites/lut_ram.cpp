@@ -1,10 +1,10 @@
-#include "sim/lower/lut_ram.h"
+#include "fabric/sites/lut_ram.h"
 
 #include <array>
 #include <utility>
 
 #include "fabric/common_sites.h"
-#include "sim/lower/memory_cell.h"
+#include "fabric/sites/memory_cell.h"
 
 namespace fabfault::netlist {
 namespace {

@@ -1,10 +1,10 @@
-#include "sim/systemc/virtex/models.h"
+#include "sim/systemc/families/virtex/models.h"
 
 #include <deque>
 
-#include "sim/systemc/virtex/block_ram.h"
-#include "sim/systemc/virtex/slice.h"
-#include "sim/systemc/virtex/storage.h"
+#include "sim/systemc/families/virtex/block_ram.h"
+#include "sim/systemc/families/virtex/slice.h"
+#include "sim/systemc/families/virtex/storage.h"
 
 namespace fabfault::systemc {
 namespace {

@@ -1,4 +1,4 @@
-#include "sim/systemc/xc4000e/bus_drivers.h"
+#include "sim/systemc/families/xc4000e/bus_drivers.h"
 
 #include "fabric/families/xc4000e/sites.h"
 

@@ -2,8 +2,8 @@
 #include <array>
 
 #include "fabric/families/virtex/sites.h"
-#include "sim/lower/cell_array.h"
-#include "sim/lower/virtex/site_models.h"
+#include "fabric/sites/cell_array.h"
+#include "fabric/families/virtex/behaviour.h"
 
 namespace fabfault::netlist {
 namespace {

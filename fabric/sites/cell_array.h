@@ -7,7 +7,7 @@
 #include <set>
 
 #include "netlist/memory.h"
-#include "sim/lower/memory_cell.h"
+#include "fabric/sites/memory_cell.h"
 
 namespace fabfault::netlist {
 

@@ -1,4 +1,4 @@
-#include "sim/systemc/xc4000e/carry_logic.h"
+#include "sim/systemc/families/xc4000e/carry_logic.h"
 
 #include "fabric/families/xc4000e/carry_logic.h"
 
