@@ -12,7 +12,7 @@ namespace {
 
 struct ColumnContents {
   std::vector<std::uint32_t> switches;
-  std::vector<std::uint32_t> sites;  // Each is followed by its settings.
+  std::vector<std::pair<SiteId, Settings>> sites;
   friend bool operator==(const ColumnContents&, const ColumnContents&) = default;
 };
 using Columns = std::vector<ColumnContents>;
@@ -22,9 +22,7 @@ Columns by_column(const Device& device, const Configuration& configuration) {
   for (const SwitchId id : configuration.switches)
     columns[device[device[id].tile].column].switches.push_back(id.index());
   for (const auto& [site, settings] : configuration.sites) {
-    std::vector<std::uint32_t>& sites = columns[device[device[site].tile].column].sites;
-    sites.push_back(site.index());
-    sites.insert(sites.end(), settings.begin(), settings.end());
+    columns[device[device[site].tile].column].sites.emplace_back(site, settings);
   }
   return columns;
 }

@@ -1,26 +1,35 @@
 #include "fabric/common_sites.h"
 
-#include <array>
+#include "fabric/sites/description.h"
 
 namespace fabfault {
 
 const SiteKind& pullup::kind() {
-  static const SiteKind site{"pullup", {{"O", PinRole::BusOutput, Enable}}, {{"ENABLE", {}, 1}}};
-  return site;
+  static const auto kind = site::make_kind({.name = "pullup",
+                                            .pins = {{"O", PinRole::BusOutput, Enable}},
+                                            .settings = {{"ENABLE", {}, 1}},
+                                            .drivers = {{"O", "ENABLE", "1", true}}});
+  return *kind;
 }
 
 const SiteKind& tie::kind(bool level) {
-  const auto make = [](const char* name) {
-    return SiteKind{name, {{"O", PinRole::Output, pullup::Enable}}, {{"ENABLE", {}, 1}}};
+  const auto make = [](const std::string& digit) {
+    return site::make_kind({.name = "tie" + digit,
+                            .pins = {{"O", PinRole::Output, pullup::Enable}},
+                            .settings = {{"ENABLE", {}, 1}},
+                            .gates = {{.output = "O", .inputs = {digit}}}});
   };
-  static const std::array sites = {make("tie0"), make("tie1")};
-  return sites[level ? 1 : 0];
+  static const auto low = make("0");
+  static const auto high = make("1");
+  return level ? *high : *low;
 }
 
 const SiteKind& buffer::kind() {
-  static const SiteKind site{
-      "buffer", {{"I"}, {"O", PinRole::Output, Enable}}, {{"ENABLE", {}, 1}}};
-  return site;
+  static const auto kind = site::make_kind({.name = "buffer",
+                                            .pins = {{"I"}, {"O", PinRole::Output, Enable}},
+                                            .settings = {{"ENABLE", {}, 1}},
+                                            .gates = {{.output = "O", .inputs = {"I"}}}});
+  return *kind;
 }
 
 void lut_ram::add_nets(const std::string& table, std::vector<Part>& nets) {

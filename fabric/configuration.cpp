@@ -9,6 +9,13 @@
 #include "support/text.h"
 
 namespace fabfault {
+namespace {
+
+std::optional<Settings::Bits> parse_number(std::string_view text) {
+  return text.starts_with("0x") ? parse_bits(text.substr(2), 16) : parse_bits(text, 10);
+}
+
+}  // namespace
 
 bool Configuration::connects(const Device& device, WireId wire) const {
   const std::span<const SwitchId> near = device.switches_at(wire);
@@ -37,14 +44,18 @@ void change_settings(const SiteKind& kind, std::string_view text, Settings& sett
                      [&](const SettingKind& each) { return each.name == sides[0]; });
     if (setting == kind.settings.end())
       throw InternalError(fmt::format("{} has no setting {}", kind.name, sides[0]));
+    const std::size_t index = setting - kind.settings.begin();
     const std::vector<std::string>& choices = setting->choices;
-    const std::uint64_t value =
-        !choices.empty() ? std::find(choices.begin(), choices.end(), sides.back()) - choices.begin()
-        : sides.size() == 1 ? 1
-                            : std::stoul(std::string(sides[1]), nullptr, 0);
-    if (!setting->allows(value))
+    std::optional<Settings::Bits> number = Settings::Bits{true};
+    if (!choices.empty()) {
+      settings[index] = static_cast<std::uint32_t>(
+          std::find(choices.begin(), choices.end(), sides.back()) - choices.begin());
+    } else {
+      if (sides.size() > 1) number = parse_number(sides[1]);
+      if (number) settings.assign(index, *number);
+    }
+    if (!number || !setting->allows(settings, index))
       throw InternalError(fmt::format("{} cannot have {}", kind.name, word));
-    settings[setting - kind.settings.begin()] = static_cast<std::uint32_t>(value);
   }
 }
 

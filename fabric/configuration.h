@@ -8,11 +8,9 @@
 #include <vector>
 
 #include "fabric/device.h"
+#include "fabric/settings.h"
 
 namespace fabfault {
-
-// One value per setting of the site's kind.
-using Settings = std::vector<std::uint32_t>;
 
 struct Configuration {
   std::set<SwitchId> switches;
@@ -21,7 +19,7 @@ struct Configuration {
 
   // Puts the site in use, with default settings if it was not.
   Settings& use(const Device& device, SiteId site) {
-    return sites.try_emplace(site, device[site].kind->settings.size(), 0U).first->second;
+    return sites.try_emplace(site, device[site].kind->settings.size()).first->second;
   }
 
   // Whether a switch at the wire is on.

@@ -22,9 +22,11 @@ Finding check_settings(const Device& device, const Configuration& configuration)
                site}};
     }
     for (std::size_t i = 0; i < kinds.size(); ++i) {
-      if (kinds[i].allows(values[i])) continue;
+      if (kinds[i].allows(values, i)) continue;
+      const std::uint32_t width = values.bit_width(i);
       return {{fmt::format("setting {} of {} cannot be {}", kinds[i].name, site_name(device, site),
-                           values[i]),
+                           width <= 32 ? std::to_string(values[i])
+                                       : "0x" + hex_digits(values.bits(i, width))),
                site}};
     }
     for (const auto& [first, second, cause] : device[site].kind->conflicts) {

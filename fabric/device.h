@@ -70,7 +70,7 @@ struct Switch {
 };
 
 struct Site {
-  const SiteKind* kind = nullptr;  // Site kinds have static lifetime.
+  const SiteKind* kind = nullptr;  // One of Device::site_kinds().
   TileId tile;
   LocalName name = 0;
   std::uint32_t first_pin = 0;
@@ -124,6 +124,10 @@ class Device {
   }
   [[nodiscard]] std::span<const SiteId> sites_in(TileId id) const { return sites_in_[id.index()]; }
 
+  // In the order of their first sites.
+  [[nodiscard]] const std::vector<std::shared_ptr<const SiteKind>>& site_kinds() const {
+    return site_kinds_;
+  }
   [[nodiscard]] const std::vector<std::string>& resource_classes() const { return classes_; }
   [[nodiscard]] const std::string& local_name(LocalName name) const { return local_names_[name]; }
 
@@ -159,6 +163,7 @@ class Device {
   std::vector<Segment> segments_;
   std::vector<Switch> switches_;
   std::vector<Site> sites_;
+  std::vector<std::shared_ptr<const SiteKind>> site_kinds_;
   std::vector<SegmentId> pins_;
   std::vector<std::string> classes_;
   std::vector<std::string> local_names_;

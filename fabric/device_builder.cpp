@@ -1,11 +1,20 @@
 #include "fabric/device_builder.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <limits>
 #include <utility>
 
 #include "support/error.h"
 
 namespace fabfault {
+namespace {
+
+template <typename Field>
+constexpr std::size_t kLargest = std::numeric_limits<Field>::max();
+
+}  // namespace
 
 DeviceBuilder::DeviceBuilder(std::string name, std::string family, int rows, int columns,
                              const std::function<Tile(int row, int column)>& make_tile) {
@@ -21,9 +30,15 @@ DeviceBuilder::DeviceBuilder(std::string name, std::string family, int rows, int
   }
 }
 
+void DeviceBuilder::check_limit(std::size_t count, std::size_t limit, std::string_view what) const {
+  if (count > limit)
+    throw InputError(fmt::format("{} has more than {} {}", device_.name_, limit, what));
+}
+
 LocalName DeviceBuilder::intern_name(std::string_view name) {
   const auto found = device_.local_name_ids_.find(name);
   if (found != device_.local_name_ids_.end()) return found->second;
+  check_limit(device_.local_names_.size() + 1, kLargest<LocalName> + 1, "names within tiles");
   const auto id = static_cast<LocalName>(device_.local_names_.size());
   device_.local_names_.emplace_back(name);
   device_.local_name_ids_.emplace(name, id);
@@ -33,6 +48,7 @@ LocalName DeviceBuilder::intern_name(std::string_view name) {
 ResourceClass DeviceBuilder::intern_class(std::string_view name) {
   std::vector<std::string>& classes = device_.classes_;
   const auto position = std::find(classes.begin(), classes.end(), name) - classes.begin();
+  check_limit(position + 1, kLargest<ResourceClass> + 1, "classes of resource");
   if (position == std::ssize(classes)) classes.emplace_back(name);
   return static_cast<ResourceClass>(position);
 }
@@ -42,6 +58,8 @@ void DeviceBuilder::add_wire(std::string_view resource_class, std::span<const St
   std::vector<Fork> chain;
   chain.reserve(stops.size());
   for (const Stop& stop : stops) {
+    check_limit(std::max(stop.track, 0), kLargest<decltype(Segment::track)>,
+                "as the number of a track");
     chain.push_back({stop.tile, intern_name(stop.name), static_cast<std::int16_t>(stop.track),
                      static_cast<std::uint32_t>(chain.size() - 1)});
   }
@@ -49,6 +67,7 @@ void DeviceBuilder::add_wire(std::string_view resource_class, std::span<const St
 }
 
 WireId DeviceBuilder::add_wire(ResourceClass resource_class, std::span<const Fork> stops) {
+  check_limit(stops.size(), kLargest<decltype(Wire::segment_count)>, "segments in one wire");
   const WireId wire(device_.wires_.size());
   const std::size_t first = device_.segments_.size();
   device_.wires_.push_back(
@@ -80,14 +99,25 @@ void DeviceBuilder::add_switch(std::string_view resource_class, SwitchKind kind,
   device_.switches_.push_back({from, to, tile, kind, intern_class(resource_class)});
 }
 
+void DeviceBuilder::adopt(const SiteKind& kind) {
+  std::vector<std::shared_ptr<const SiteKind>>& kinds = device_.site_kinds_;
+  if (std::any_of(kinds.begin(), kinds.end(),
+                  [&](const auto& each) { return each.get() == &kind; }))
+    return;
+  if (kind.weak_from_this().expired())
+    throw InternalError("nothing owns the site kind " + kind.name);
+  kinds.push_back(kind.shared_from_this());
+  for (const Part& part : kind.parts) intern_class(part.resource_class);
+  if (!kind.memory_defects.empty()) intern_class(kMemoryClass);
+}
+
 void DeviceBuilder::add_site(const SiteKind& kind, TileId tile, std::string_view name,
                              std::span<const SegmentId> pins) {
   if (pins.size() != kind.pins.size() ||
       std::find(pins.begin(), pins.end(), SegmentId()) != pins.end()) {
     throw InternalError("a site in " + device_[tile].name + " lacks a pin's wire");
   }
-  for (const Part& part : kind.parts) intern_class(part.resource_class);
-  if (!kind.memory_defects.empty()) intern_class(kMemoryClass);
+  adopt(kind);
   device_.sites_.push_back(
       {&kind, tile, intern_name(name), static_cast<std::uint32_t>(device_.pins_.size())});
   device_.pins_.insert(device_.pins_.end(), pins.begin(), pins.end());

@@ -42,6 +42,7 @@ class DeviceBuilder {
                   SegmentId to);
   void reserve_switches(std::size_t count) { device_.switches_.reserve(count); }
   void add_switch(const Switch& made) { device_.switches_.push_back(made); }
+  // A shared_ptr must own the kind, and the device then shares it.
   void add_site(const SiteKind& kind, TileId tile, std::string_view name,
                 std::span<const SegmentId> pins);
   void describe_pattern(std::string pattern, bool is_from_database);
@@ -55,6 +56,9 @@ class DeviceBuilder {
   ResourceClass intern_class(std::string_view name);
 
  private:
+  void adopt(const SiteKind& kind);
+  // Throws an InputError if the count is beyond what the device's fields can hold.
+  void check_limit(std::size_t count, std::size_t limit, std::string_view what) const;
   void mark_twins();
 
   Device device_;

@@ -37,15 +37,16 @@ std::string site_feature(const Device& device, SiteId site, std::string_view nam
                      device.local_name(device[site].name), name);
 }
 
-void append_setting(const Device& device, SiteId site, const SettingKind& setting,
-                    std::uint32_t value, std::string& text) {
+void append_setting(const Device& device, SiteId site, const Settings& values, std::size_t index,
+                    std::string& text) {
+  const SettingKind& setting = device[site].kind->settings[index];
   text += site_feature(device, site, setting.name);
   if (!setting.choices.empty()) {
-    text += '.' + setting.choices.at(value);
+    text += '.' + setting.choices.at(values[index]);
   } else if (setting.bits > 1) {
-    text += fmt::format("[{}:0] = {}'h{:0{}X}", setting.bits - 1, setting.bits, value,
-                        (setting.bits + 3) / 4);
-  } else if (value == 0) {
+    text += fmt::format("[{}:0] = {}'h{}", setting.bits - 1, setting.bits,
+                        hex_digits(values.bits(index, setting.bits)));
+  } else if (values[index] == 0) {
     text += " = 0";
   }
   text += '\n';
@@ -56,13 +57,13 @@ void append_site(const Device& device, SiteId site, const Settings& values, Fasm
   const std::vector<SettingKind>& settings = device[site].kind->settings;
   const std::size_t before = text.size();
   for (std::size_t i = 0; i < settings.size(); ++i) {
-    if (values[i] != 0) append_setting(device, site, settings[i], values[i], text);
+    if (values.bit_width(i) != 0) append_setting(device, site, values, i, text);
   }
   if (text.size() > before) return;
-  if (dialect == FasmDialect::Standard) {
+  if (dialect == FasmDialect::Standard || settings.empty()) {
     text += site_feature(device, site, kInUse) + '\n';
   } else {
-    append_setting(device, site, settings.at(0), 0, text);
+    append_setting(device, site, values, 0, text);
   }
 }
 
@@ -106,7 +107,7 @@ class FasmReader {
 
   void apply_switch(SwitchId id, const FasmAssignment& assignment) {
     check_width(assignment, 1);
-    if (assignment.value == 0) return;
+    if (assignment.value.empty()) return;
     result_.switch_lines.emplace(id, line_);
     result_.configuration.switches.insert(id);
   }
@@ -117,7 +118,7 @@ class FasmReader {
     if (parts.size() < 3) return false;
     if (parts.size() == 3 && parts[2] == kInUse) {
       check_width(assignment, 1);
-      if (assignment.value != 0) turn_on_site(site);
+      if (!assignment.value.empty()) turn_on_site(site);
       return true;
     }
     const std::vector<SettingKind>& settings = device_[site].kind->settings;
@@ -131,10 +132,13 @@ class FasmReader {
     check_width(assignment, choices.empty() ? setting->bits : 1);
 
     const std::size_t index = setting - settings.begin();
-    if (assignment.value == 0) {
+    if (assignment.value.empty()) {
       mention_site(site);
     } else if (choices.empty()) {
-      turn_on_site(site)[index] |= static_cast<std::uint32_t>(assignment.value << assignment.low);
+      Settings& values = turn_on_site(site);
+      for (std::uint32_t n = 0; n < assignment.value.size(); ++n) {
+        if (assignment.value[n]) values.set_bit(index, assignment.low + n);
+      }
     } else {
       choose(site, index, static_cast<std::uint32_t>(choice - choices.begin()), assignment);
     }

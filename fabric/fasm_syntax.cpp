@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <bit>
 #include <string>
 
+#include "fabric/site_kind.h"
 #include "support/error.h"
 #include "support/text.h"
 
@@ -12,7 +12,6 @@ namespace fabfault {
 namespace {
 
 constexpr std::size_t kNowhere = std::string_view::npos;
-constexpr std::uint64_t kHighestBit = 65535;
 
 // `text` starts with the opening brace.
 void check_annotations(std::string_view text) {
@@ -33,10 +32,14 @@ void check_annotations(std::string_view text) {
 }
 
 // Underscores may stand anywhere among the digits.
-std::optional<std::uint64_t> parse_fasm_number(std::string_view text, int base = 10) {
+std::string digits_of(std::string_view text) {
   std::string digits(trim(text));
   std::erase(digits, '_');
-  return parse_unsigned(digits, base);
+  return digits;
+}
+
+std::optional<std::uint64_t> parse_fasm_number(std::string_view text) {
+  return parse_unsigned(digits_of(text));
 }
 
 void parse_address(std::string_view text, FasmAssignment& assignment) {
@@ -44,7 +47,8 @@ void parse_address(std::string_view text, FasmAssignment& assignment) {
   const std::vector<std::string_view> ends = split(text.substr(1, text.size() - 2), ':');
   const std::optional<std::uint64_t> high = parse_fasm_number(ends.front());
   const std::optional<std::uint64_t> low = parse_fasm_number(ends.back());
-  if (!closed || ends.size() > 2 || !high || !low || *high < *low || *high > kHighestBit) {
+  if (!closed || ends.size() > 2 || !high || !low || *high < *low ||
+      *high >= SettingKind::kMostBits) {
     throw InputError(fmt::format("{} is not an address such as [3] or [15:0]", quote(text)));
   }
   assignment.high = static_cast<std::uint32_t>(*high);
@@ -56,7 +60,7 @@ int base_of(std::string_view letter) {
   return lower == "b" ? 2 : lower == "o" ? 8 : lower == "d" ? 10 : lower == "h" ? 16 : 0;
 }
 
-std::uint64_t parse_value(std::string_view text, std::uint64_t addressed_bits) {
+Settings::Bits parse_value(std::string_view text, std::uint64_t addressed_bits) {
   std::optional<std::uint64_t> width = addressed_bits;
   int base = 10;
   std::string_view digits = text;
@@ -65,7 +69,7 @@ std::uint64_t parse_value(std::string_view text, std::uint64_t addressed_bits) {
     base = base_of(text.substr(tick + 1, 1));
     digits = base == 0 ? "" : text.substr(tick + 2);
   }
-  const std::optional<std::uint64_t> value = parse_fasm_number(digits, base == 0 ? 10 : base);
+  const std::optional<Settings::Bits> value = parse_bits(digits_of(digits), base == 0 ? 10 : base);
   if (!width || *width == 0 || !value) {
     throw InputError(fmt::format("{} is not a value such as 1, 4'b0110 or 16'h6996", quote(text)));
   }
@@ -73,7 +77,7 @@ std::uint64_t parse_value(std::string_view text, std::uint64_t addressed_bits) {
     throw InputError(fmt::format("{} is {} bits wide, but the line addresses {}", quote(text),
                                  *width, addressed_bits));
   }
-  if (static_cast<std::uint64_t>(std::bit_width(*value)) > *width) {
+  if (value->size() > *width) {
     throw InputError(
         fmt::format("{} does not fit in {} bit{}", quote(text), *width, *width == 1 ? "" : "s"));
   }

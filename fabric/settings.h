@@ -6,12 +6,16 @@
 #include <cstdint>
 #include <initializer_list>
 #include <map>
+#include <optional>
+#include <string>
+#include <string_view>
 #include <vector>
 
 namespace fabfault {
 
-// One value for each setting of the site's kind: the position of a choice, or a number of any width.
-// Nearly all values fit in a word, and a device has many sites, so only the others cost more.
+// One value for each setting of the site's kind: the position of a choice, or a number of any
+// width. Nearly all values fit in a word, and a device has many sites, so only the others cost
+// more.
 class Settings {
  public:
   using Bits = std::vector<bool>;  // The lowest comes first.
@@ -21,7 +25,6 @@ class Settings {
   Settings(std::initializer_list<std::uint32_t> values) : words_(values) {}
 
   [[nodiscard]] std::size_t size() const { return words_.size(); }
-  [[nodiscard]] bool empty() const { return words_.empty(); }
   void resize(std::size_t count);
 
   // These are for choices, flags and other settings of at most 32 bits. They throw an InternalError
@@ -57,5 +60,11 @@ class Settings {
   // By setting, the words above that one. The last is never 0, so equal values compare equal.
   std::map<std::size_t, std::vector<std::uint32_t>> upper_words_;
 };
+
+// The number with these digits, in base 2, 8, 10 or 16, up to its highest 1. Empty if the text is
+// no such number.
+std::optional<Settings::Bits> parse_bits(std::string_view digits, int base);
+// The hexadecimal digits of the bits, in upper case and with any leading zeros.
+std::string hex_digits(const Settings::Bits& bits);
 
 }  // namespace fabfault

@@ -4,8 +4,14 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 namespace fabfault {
+
+bool SettingKind::allows(const Settings& values, std::size_t index) const {
+  if (choices.empty()) return values.bit_width(index) <= bits;
+  return values.bit_width(index) <= 32 && values[index] < choices.size();
+}
 
 std::uint32_t SettingKind::width() const {
   if (choices.empty()) return bits;
@@ -14,7 +20,21 @@ std::uint32_t SettingKind::width() const {
   return static_cast<std::uint32_t>(std::bit_width(highest));
 }
 
-void SiteKind::list_parts(std::string_view resource_class, const std::vector<Part>& nets) {
+SiteKind::SiteKind(std::string kind_name, Behaviour kind_behaviour, std::vector<PinKind> kind_pins,
+                   std::vector<SettingKind> kind_settings)
+    : name(std::move(kind_name)),
+      behaviour(std::move(kind_behaviour)),
+      pins(std::move(kind_pins)),
+      settings(std::move(kind_settings)) {}
+
+bool SiteKind::has_contents() const {
+  return std::any_of(memories.begin(), memories.end(), [](const MemoryKind& memory) {
+    return memory.cells() > MemoryKind::kMostSmallCells;
+  });
+}
+
+void SiteKind::list_parts(std::string_view class_name, const std::vector<Part>& nets) {
+  const std::string resource_class(class_name);
   for (const PinKind& pin : pins) parts.push_back({pin.name, resource_class});
   for (const Part& net : nets) {
     parts.push_back({net.name, net.resource_class.empty() ? resource_class : net.resource_class});
@@ -28,10 +48,12 @@ void SiteKind::list_parts(std::string_view resource_class, const std::vector<Par
   }
 }
 
-void SiteKind::add_memory(const std::string& memory, std::uint32_t address_bits) {
+void SiteKind::add_memory(const MemoryKind& added, std::uint32_t address_bits) {
   using Type = MemoryDefect::Type;
-  const std::uint32_t number = memory_defects.empty() ? 0 : memory_defects.back().memory + 1;
-  const std::uint32_t cells = 1U << address_bits;
+  const auto number = static_cast<std::uint32_t>(memories.size());
+  memories.push_back(added);
+  const std::string& memory = added.name;
+  const std::uint32_t cells = added.cells();
   const auto way = [](bool rises) { return rises ? "rise" : "fall"; };
   for (std::uint32_t cell = 0; cell < cells; ++cell) {
     for (const bool value : {false, true}) {

@@ -55,10 +55,14 @@ Fault parse_bridge(const Device& device, FaultKind kind, std::string_view site) 
 // By name in upper case. A block RAM has 49,000.
 const std::multimap<std::string, SiteFault>& faults_by_name(const SiteKind& kind) {
   static std::mutex mutex;
-  static std::map<const SiteKind*, std::multimap<std::string, SiteFault>> known;
+  // An address alone would not do as a key, since a later kind may be given the same one.
+  static std::map<std::weak_ptr<const SiteKind>, std::multimap<std::string, SiteFault>,
+                  std::owner_less<>>
+      known;
   const std::lock_guard lock(mutex);
-  const auto [found, fresh] = known.try_emplace(&kind);
+  const auto [found, fresh] = known.try_emplace(kind.weak_from_this());
   if (!fresh) return found->second;
+  std::erase_if(known, [](const auto& entry) { return entry.first.expired(); });
   for (const SiteFault fault : site_faults(kind))
     found->second.emplace(to_upper(part_name(kind, fault)), fault);
   return found->second;
@@ -154,7 +158,7 @@ std::size_t DeviceFaults::class_of(const Fault& fault) const {
   if (fault.is_in_site()) {
     const SiteFault inside = fault.inside();
     const std::string_view name =
-        inside.is_in_ram() ? kMemoryClass
+        inside.is_in_ram() ? std::string_view(kMemoryClass)
                            : device_[fault.site()].kind->parts[inside.index].resource_class;
     return std::find(classes().begin(), classes().end(), name) - classes().begin();
   }

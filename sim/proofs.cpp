@@ -5,7 +5,7 @@
 #include <set>
 
 #include "faults/device_faults.h"
-#include "sim/lower/site_model.h"
+#include "sim/lower/site_injection.h"
 #include "support/error.h"
 #include "support/sat.h"
 
@@ -121,7 +121,9 @@ std::vector<SiteFault> redundant_faults(const SiteKind& kind,
   Sat::Literals states;
   const Sat::Literals good = EncodedSite(sat, {kind}, sources, states).results();
   const Sat::Literals faulty =
-      EncodedSite(sat, {kind, nullptr, candidates, true}, with_switches, states).results();
+      EncodedSite(sat, {kind, nullptr, netlist::injections_of(candidates), true}, with_switches,
+                  states)
+          .results();
   if (good.size() != faulty.size())
     throw InternalError("faults change the registers of " + kind.name);
   Sat::Literals differences;

@@ -5,7 +5,7 @@
 #include <map>
 #include <set>
 
-#include "sim/lower/site_model.h"
+#include "fabric/sites/site_builder.h"
 #include "support/sat.h"
 
 namespace fabfault::minimum {

@@ -1,16 +1,38 @@
 #include "fabric/sites/cell_array.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace fabfault::netlist {
+namespace {
 
-CellArray::CellArray(SiteBuilder& site, std::uint32_t first_content,
-                     std::optional<std::uint32_t> first_register)
+// The pieces with consecutive numbers from this one on.
+std::vector<Operand> pieces_from(const Pieces& pieces, std::uint64_t first) {
+  std::vector<Operand> found;
+  for (auto at = pieces.find(first); at != pieces.end(); at = pieces.find(++first))
+    found.push_back(at->second);
+  return found;
+}
+
+// Whether each is an operation of this kind that is not inverted and is none of the others.
+bool are_distinct(std::span<const Operand> operands, OpKind kind, const OpList& ops) {
+  std::vector<bool> is_seen(ops.size());
+  for (const Operand operand : operands) {
+    const Signal signal = operand.signal();
+    if (operand.inverted() != 0 || ops[signal].kind != kind || is_seen[signal]) return false;
+    is_seen[signal] = true;
+  }
+  return true;
+}
+
+}  // namespace
+
+CellArray::CellArray(SiteBuilder& site, Setup setup)
     : site_(site),
-      first_content_(first_content),
-      first_register_(first_register),
-      defects_(site.defects(0)),
-      is_all_suspect_(site.has_stuck_parts()) {
+      setup_(std::move(setup)),
+      columns_(site.kind().memories[setup_.memory].columns),
+      defects_(site.defects(setup_.memory)),
+      is_all_suspect_(site.has_stuck_parts() || setup_.has_suspect_inputs) {
   for (const SiteBuilder::Defect& defect : defects_) {
     const MemoryDefect& what = defect.what;
     if (what.type == Type::Decoder) {
@@ -21,80 +43,85 @@ CellArray::CellArray(SiteBuilder& site, std::uint32_t first_content,
               ->first);
     }
   }
+  const std::optional<std::uint32_t> first = setup_.first_register;
+  const std::uint32_t cells = site.kind().memories[setup_.memory].cells();
   for (const std::uint32_t number : site.upset_registers()) {
-    if (first_register && number >= *first_register) suspects_.insert(number - *first_register);
+    if (first && number >= *first && number - *first < cells) upset_cells_.insert(number - *first);
   }
+  suspects_.insert(upset_cells_.begin(), upset_cells_.end());
+}
+
+CellArray::Start CellArray::contents(const SiteBuilder& site, std::uint32_t first_setting) {
+  return [&site, first_setting, width = site.kind().settings[first_setting].bits](
+             std::uint32_t cell) { return site.bit(first_setting + cell / width, cell % width); };
 }
 
 std::optional<CellArray::Ports> CellArray::ports_of(const Pieces& pieces, const OpList& ops) {
-  const bool is_second = pieces.contains(number_of(RowStrobe, 1, 0));
-  if (is_second == pieces.contains(number_of(RowStrobe, 0, 0))) return std::nullopt;
-  const auto piece = [&](Sort sort, std::uint32_t index) {
-    return pieces.at(number_of(sort, is_second ? 1 : 0, index));
-  };
-  const auto cell_at = [&](std::uint32_t cell) -> const Op& {
-    return ops[pieces.at(number_of(Held, 0, cell)).signal()];
-  };
-  if (cell_at(0).in[Enable] == kZero) return std::nullopt;
-  Ports ports{cell_at(0).in[Clock]};
-  for (std::uint32_t cell = 0; cell < kCells; ++cell) ports.start.push_back(cell_at(cell).start);
-  for (std::uint32_t row = 0; row < ports.rows.size(); ++row)
-    ports.rows[row] = piece(RowStrobe, row);
-  for (std::uint32_t column = 0; column < kColumns; ++column) {
-    ports.columns[column] = piece(ColumnStrobe, column);
-    ports.data[column] = piece(ColumnData, column);
-  }
-  for (std::uint32_t port = 0; port < 2 && pieces.contains(number_of(Read, port, kColumns));
-       ++port) {
-    Ports::Reader& reader = ports.readers.emplace_back();
-    for (std::uint32_t column = 0; column < kColumns; ++column)
-      reader.outputs[column] = pieces.at(number_of(Read, port, column + kCells / 2));
-    for (std::uint32_t bit = 0; bit < kRowBits; ++bit)
-      reader.address[bit] = ops[pieces.at(number_of(Read, port, kColumns << bit)).signal()].in[0];
+  const std::vector<Memory> all = memories_of(pieces, ops);
+  if (all.size() != 1 || all[0].cells.size() != kCells || all[0].data.size() != kColumns) return {};
+  Ports ports{all[0].clock};
+  std::copy_n(all[0].rows.begin(), ports.rows.size(), ports.rows.begin());
+  std::copy_n(all[0].columns.begin(), kColumns, ports.columns.begin());
+  std::copy_n(all[0].data.begin(), kColumns, ports.data.begin());
+  for (const Signal cell : all[0].cells) ports.start.push_back(ops[cell].start);
+  for (const Memory::Reader& reader : all[0].readers) {
+    Ports::Reader& copy = ports.readers.emplace_back();
+    std::copy_n(reader.address.begin(), kRowBits, copy.address.begin());
+    std::copy_n(reader.outputs.begin(), kColumns, copy.outputs.begin());
   }
   return ports;
 }
 
-std::vector<Memory> CellArray::memories_of(const Pieces& pieces, const OpList& ops) {
-  const bool is_second = pieces.contains(number_of(RowStrobe, 1, 0));
-  if (is_second == pieces.contains(number_of(RowStrobe, 0, 0))) return {};
-  const auto piece = [&](Sort sort, std::uint32_t index) {
-    return pieces.at(number_of(sort, is_second ? 1 : 0, index));
+// Folding and the merging of equal operations can leave less than a whole array, for example where
+// two columns take the same data. Such a memory stays a set of registers.
+std::optional<Memory> CellArray::memory_of(std::uint32_t number, const Pieces& pieces,
+                                           const OpList& ops) {
+  const auto list = [&](Sort sort, std::uint32_t port) {
+    return pieces_from(pieces, number_of(number, sort, port, 0));
   };
-  Memory memory;
-  for (std::uint32_t cell = 0; cell < kCells; ++cell)
-    memory.cells.push_back(pieces.at(number_of(Held, 0, cell)).signal());
-  if (ops[memory.cells[0]].in[Enable] == kZero) return {};
+  const std::vector<Operand> cells = list(Held, 0);
+  if (cells.size() <= MemoryKind::kMostSmallCells || !are_distinct(cells, OpKind::Register, ops))
+    return {};
 
-  memory.clock = ops[memory.cells[0]].in[Clock];
-  for (std::uint32_t row = 0; row < kCells / kColumns; ++row)
-    memory.rows.push_back(piece(RowStrobe, row));
-  for (std::uint32_t column = 0; column < kColumns; ++column) {
-    memory.columns.push_back(piece(ColumnStrobe, column));
-    memory.data.push_back(piece(ColumnData, column));
+  Memory memory{ops[cells[0].signal()].in[Clock]};
+  for (std::uint32_t port = 0; port < kMostPorts; ++port) {
+    if (!pieces.contains(number_of(number, RowStrobe, port, 0))) continue;
+    if (!memory.rows.empty()) return {};
+    memory.rows = list(RowStrobe, port);
+    memory.columns = list(ColumnStrobe, port);
+    memory.data = list(ColumnData, port);
   }
-  for (std::uint32_t port = 0; port < 2 && pieces.contains(number_of(Read, port, kColumns));
-       ++port) {
-    Memory::Reader& reader = memory.readers.emplace_back();
-    for (std::uint32_t column = 0; column < kColumns; ++column)
-      reader.outputs.push_back(pieces.at(number_of(Read, port, column + kCells / 2)));
-    for (std::uint32_t bit = 0; bit < kRowBits; ++bit)
-      reader.address.push_back(
-          ops[pieces.at(number_of(Read, port, kColumns << bit)).signal()].in[0]);
+  if (memory.rows.empty() || ops[cells[0].signal()].in[Enable] == kZero) return {};
+  for (const Operand cell : cells) memory.cells.push_back(cell.signal());
+
+  std::vector<Operand> outputs;
+  for (std::uint32_t port = 0; pieces.contains(number_of(number, ReadData, port, 0)); ++port) {
+    const Memory::Reader& reader =
+        memory.readers.emplace_back(Memory::Reader{list(ReadAddress, port), list(ReadData, port)});
+    outputs.insert(outputs.end(), reader.outputs.begin(), reader.outputs.end());
   }
-  return {memory};
+  if (!are_distinct(outputs, OpKind::Mux, ops)) return {};
+  return memory;
 }
 
-void CellArray::stick_addresses(SiteBuilder::Operands& first, SiteBuilder::Operands& second) {
+std::vector<Memory> CellArray::memories_of(const Pieces& pieces, const OpList& ops) {
+  std::vector<Memory> found;
+  for (std::uint32_t number = 0; pieces.contains(number_of(number, Held, 0, 0)); ++number) {
+    if (std::optional<Memory> memory = memory_of(number, pieces, ops))
+      found.push_back(std::move(*memory));
+  }
+  return found;
+}
+
+void CellArray::stick_addresses(std::initializer_list<Operands*> addresses) {
   for (const SiteBuilder::Defect& defect : defects_) {
-    if (defect.what.type == Type::Decoder)
-      stick_address_bit(site_, defect, kOne, first[defect.what.position],
-                        second[defect.what.position]);
+    if (defect.what.type != Type::Decoder) continue;
+    for (Operands* address : addresses) stick_address_bit(site_, defect, kOne, *address);
   }
 }
 
 Operand CellArray::matches(std::span<const Operand> lines, std::uint32_t value) {
-  SiteBuilder::Operands literals;
+  Operands literals;
   literals.reserve(lines.size());
   for (std::size_t bit = 0; bit < lines.size(); ++bit)
     literals.push_back(lines[bit].invert_if((value >> bit & 1) == 0));
@@ -108,46 +135,73 @@ void CellArray::for_each_defect(std::uint32_t cell, Type type, Act&& act) {
   }
 }
 
-CellWrite CellArray::uncoupled_write(std::uint32_t cell) {
-  const CellWrite sound = writer_->write_to(cell);
-  CellWrite write = sound;
+CellWrite CellArray::uncoupled_write(const Writer& writer, std::uint32_t cell) {
+  const CellWrite sound = writer.write_to(cell);
+  CellWrite made = sound;
   for_each_defect(cell, Type::Transition,
-                  [&](const auto& defect) { block_transition(site_, defect, sound, write); });
-  return write;
+                  [&](const auto& defect) { block_transition(site_, defect, sound, made); });
+  return made;
+}
+
+CellWrite CellArray::disturbed_write(const Writer& writer, std::uint32_t cell) {
+  CellWrite made = uncoupled_write(writer, cell);
+  for_each_defect(cell, Type::Coupling, [&](const SiteBuilder::Defect& defect) {
+    const std::uint32_t other = defect.what.position;
+    Aggressor aggressor{uncoupled_write(writer, other), held(other), kZero};
+    for_each_defect(other, Type::Stuck, [&](const auto& stuck) {
+      aggressor.is_stuck = site_.any_of({aggressor.is_stuck, stuck.present});
+    });
+    couple_cells(site_, defect, aggressor, made);
+  });
+  if (writer.strobe != kOne) made.enable = site_.all_of({made.enable, writer.strobe});
+  return made;
+}
+
+// Each writer either sets the cell or clears it. In this form a writer that is never enabled
+// changes nothing, even where the others are X, so it does not matter whether folding has found it
+// out.
+CellWrite CellArray::merged_write(const std::vector<Writer>& writers, std::uint32_t cell) {
+  if (writers.empty()) return {kZero, kZero};
+  if (writers.size() == 1) return disturbed_write(writers[0], cell);
+  Operands enables;
+  Operands sets;
+  Operands clears;
+  for (const Writer& writer : writers) {
+    const auto [enable, data] = disturbed_write(writer, cell);
+    enables.push_back(enable);
+    sets.push_back(site_.all_of({enable, data}));
+    clears.push_back(site_.all_of({enable, !data}));
+  }
+  const Operand clear = site_.any_of(clears);
+  const Operand unless_set = site_.mux(clear, held(cell), kZero);
+  const Operand if_set = site_.mux(clear, kOne, kUnknown);
+  const Operand data = site_.mux(site_.any_of(sets), unless_set, if_set);
+  return {site_.any_of(enables), data};
 }
 
 // Cells can be coupled to one another both ways, so each is declared first and defined later.
 Operand CellArray::held(std::uint32_t cell) {
-  return site_.piece(number_of(Held, 0, cell), is_sound(cell), [&] {
-    const Operand start = site_.bit(first_content_ + cell / 32, cell % 32);
-    if (!writer_->write_to) return start;
-    const auto number = first_register_ ? std::optional(*first_register_ + cell) : std::nullopt;
+  return site_.piece(number_of(setup_.memory, Held, 0, cell), is_sound(cell), [&] {
+    const Operand start = setup_.start(cell);
+    if (!is_writable_ && !upset_cells_.contains(cell)) return start;
+    const std::optional<std::uint32_t> first = setup_.first_register;
+    const auto number = first ? std::optional(*first + cell) : std::nullopt;
     return undefined_.emplace_back(cell, site_.declare(start, number)).second.value;
   });
 }
 
-void CellArray::define_cells() {
+void CellArray::write(const std::vector<Writer>& writers, std::optional<Operand> clock) {
   while (!undefined_.empty()) {
     const auto [cell, state] = undefined_.back();
     undefined_.pop_back();
-    CellWrite write = uncoupled_write(cell);
-    for_each_defect(cell, Type::Coupling, [&](const SiteBuilder::Defect& defect) {
-      const std::uint32_t other = defect.what.position;
-      Aggressor aggressor{uncoupled_write(other), held(other), kZero};
-      for_each_defect(other, Type::Stuck, [&](const auto& stuck) {
-        aggressor.is_stuck = site_.any_of({aggressor.is_stuck, stuck.present});
-      });
-      couple_cells(site_, defect, aggressor, write);
-    });
-    const std::optional<Operand> clock = writer_->clock;
-    site_.define(state,
-                 clock ? SiteBuilder::StateInputs{*clock, write.data, write.enable}
-                       : SiteBuilder::StateInputs{.force = write.enable, .forced = write.data});
+    const auto [enable, data] = merged_write(writers, cell);
+    site_.define(state, clock ? SiteBuilder::StateInputs{*clock, data, enable}
+                              : SiteBuilder::StateInputs{.force = enable, .forced = data});
   }
 }
 
 Operand CellArray::shown(std::uint32_t cell) {
-  return site_.piece(number_of(Shown, 0, cell), is_sound(cell), [&] {
+  return site_.piece(number_of(setup_.memory, Shown, 0, cell), is_sound(cell), [&] {
     const Operand stored = held(cell);
     Operand value = stored;
     for_each_defect(cell, Type::Stuck,
@@ -156,31 +210,37 @@ Operand CellArray::shown(std::uint32_t cell) {
   });
 }
 
-// What a port reads from those rows of one column that start with this cell and that the address
-// tells apart.
+// Gives what a port reads from one column, among the rows that start with the cell `first` and that
+// the address tells apart.
 Operand CellArray::read(std::uint32_t port, std::uint32_t first, std::span<const Operand> address) {
   if (address.empty()) return shown(first);
   const std::span<const Operand> lower = address.first(address.size() - 1);
-  const std::uint32_t half = kColumns << lower.size();
-  const auto is_in_column = [&](std::uint32_t cell) { return (cell - first) % kColumns == 0; };
+  const std::uint32_t half = columns_ << lower.size();
+  const auto is_in_column = [&](std::uint32_t cell) { return (cell - first) % columns_ == 0; };
   const bool are_sound =
       !is_all_suspect_ && std::none_of(suspects_.lower_bound(first),
                                        suspects_.lower_bound(first + 2 * half), is_in_column);
-  // No other run of rows has the same middle.
-  return site_.piece(number_of(Read, port, first + half), are_sound, [&] {
+  // The mux is numbered by the middle of its rows, which no other mux of the tree has.
+  return site_.piece(number_of(setup_.memory, ReadMux, port, first + half), are_sound, [&] {
     const Operand low = read(port, first, lower);
     return site_.mux(address.back(), low, read(port, first + half, lower));
   });
 }
 
-SiteBuilder::Operands CellArray::read_row(std::uint32_t port, std::span<const Operand> address,
-                                          const Writer& writer) {
-  writer_ = &writer;
-  SiteBuilder::Operands row;
-  row.reserve(kColumns);
-  for (std::uint32_t column = 0; column < kColumns; ++column)
+CellArray::Operands CellArray::read_row(std::uint32_t port, std::span<const Operand> address,
+                                        bool is_writable) {
+  is_writable_ = is_writable;
+  Operands row;
+  row.reserve(columns_);
+  for (std::uint32_t column = 0; column < columns_; ++column)
     row.push_back(read(port, column, address));
-  define_cells();
+  if (site_.has_faults()) return row;
+  // memories_of() finds the port by these pieces.
+  const auto record = [&](Sort sort, std::span<const Operand> lines) {
+    for (std::uint32_t n = 0; n < lines.size(); ++n) piece(sort, port, n, [&] { return lines[n]; });
+  };
+  record(ReadAddress, address);
+  record(ReadData, row);
   return row;
 }
 

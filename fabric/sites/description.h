@@ -13,10 +13,12 @@ namespace fabfault::site {
 
 // A net is given by its name, which is one of:
 //   - that of an input pin, or of the output of a cell;
-//   - "0", "1" or "X";
+//   - "0", "1" or "x";
 //   - "SETTING:3" for one bit of a setting, or "SETTING" if it has only one.
+// Names are made of capitals, digits and underscores, as in FASM, and no two may be the same.
 // Where a net is read, a leading "!" inverts it. An output pin is driven by the cell whose output
-// has the pin's name. Every other output of a cell is a fault site, unless its name starts with "$".
+// has the pin's name. Every other output of a cell is a fault site, unless its name starts with
+// "$".
 using Net = std::string;
 // The lowest bit comes first. The name of a setting stands for all its bits.
 using Bus = std::vector<Net>;
@@ -52,7 +54,7 @@ struct FlipFlop {
   Net enable = "1";
   Net force = "0";  // While this asynchronous set or reset is high, the value is `forced`.
   Net forced = "0";
-  Net start = "X";  // A constant or a bit of a setting.
+  Net start = "x";  // "x", or a net that depends on the settings alone.
 };
 
 // It follows its data while it is open.
@@ -60,7 +62,7 @@ struct Latch {
   Net output;
   Net open;
   Net data;
-  Net start = "X";
+  Net start = "x";
 };
 
 // The tri-state driver of a pin whose role is BusOutput or PadOutput.
@@ -68,7 +70,7 @@ struct Driver {
   Net pin;
   Net enable;
   Net data;
-  bool is_weak = false;  // A pull resistor, whose enable and data are constants or settings.
+  bool is_weak = false;  // A pull resistor, whose enable and data depend on the settings alone.
 };
 
 // Cell n of a memory is bit n % width of word n / width.
@@ -93,9 +95,9 @@ struct Memory {
   std::uint32_t width = 0;
   std::vector<Writer> writers;
   std::vector<Reader> readers;
-  // "0", "1", "X", or the name of a setting with a bit for each cell. Mark a large one as
+  // "0", "1", "x", or the name of a setting with a bit for each cell. Mark a large setting as
   // `is_content`, or else each of its bits is a fault site beside its cell.
-  std::string start = "X";
+  std::string start = "x";
 };
 
 struct Description {

@@ -56,9 +56,9 @@ class LutRamLowering {
   }
 
   void stick_address() {
-    for_each_defect(Type::Decoder, [&](const auto& defect, const MemoryDefect& what) {
-      stick_address_bit(site_, defect, ports_.is_ram, ports_.read_address[what.position],
-                        ports_.write_address[what.position]);
+    for_each_defect(Type::Decoder, [&](const auto& defect, const MemoryDefect&) {
+      stick_address_bit(site_, defect, ports_.is_ram, ports_.read_address);
+      stick_address_bit(site_, defect, ports_.is_ram, ports_.write_address);
     });
   }
 

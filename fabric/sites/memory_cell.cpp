@@ -10,14 +10,10 @@ Operand level(bool high) {
 }  // namespace
 
 void stick_address_bit(SiteBuilder& site, const SiteBuilder::Defect& defect, Operand is_ram,
-                       Operand& first, Operand& second) {
-  const bool value = defect.what.value;
-  site.activates(
-      defect,
-      site.all_of({is_ram, site.any_of({first.invert_if(value), second.invert_if(value)})}));
-  const Operand acts = site.all_of({defect.present, is_ram});
-  first = site.mux(acts, first, level(value));
-  second = site.mux(acts, second, level(value));
+                       SiteBuilder::Operands& address) {
+  Operand& line = address[defect.what.position];
+  site.activates(defect, site.all_of({is_ram, line.invert_if(defect.what.value)}));
+  line = site.mux(site.all_of({defect.present, is_ram}), line, level(defect.what.value));
 }
 
 void stick_cell(SiteBuilder& site, const SiteBuilder::Defect& defect, Operand held,

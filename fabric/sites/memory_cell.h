@@ -16,9 +16,9 @@ struct Aggressor {
   Operand is_stuck;
 };
 
-// The same bit of the memory's two addresses.
+// Each address of a memory goes through this, since they share the decoder's defect.
 void stick_address_bit(SiteBuilder& site, const SiteBuilder::Defect& defect, Operand is_ram,
-                       Operand& first, Operand& second);
+                       SiteBuilder::Operands& address);
 void stick_cell(SiteBuilder& site, const SiteBuilder::Defect& defect, Operand held, Operand& shown);
 void block_transition(SiteBuilder& site, const SiteBuilder::Defect& defect, CellWrite sound,
                       CellWrite& write);

@@ -8,6 +8,8 @@
 namespace fabfault::netlist {
 namespace {
 
+using Injected = SiteInjection::Type;
+
 bool is_constant(Operand operand) {
   return operand.signal() <= kOne;
 }
@@ -40,17 +42,16 @@ SiteBuilder::SiteBuilder(const SiteRequest& request) : request_(request) {
     const std::uint32_t width = kind.settings[setting].width();
     bits.reserve(width);
     for (std::uint32_t n = 0; n < width; ++n) {
-      const Operand sound =
-          request.settings == nullptr
-              ? request.bit_source(setting, n)
-              : kind.settings[setting].code((*request.settings)[setting]) >> n & 1;
+      const Operand sound = request.settings == nullptr ? request.bit_source(setting, n)
+                            : kind.settings[setting].bit(*request.settings, setting, n) ? kOne
+                                                                                        : kZero;
       bits.push_back(setting < kind.first_bits.size() ? net(kind.first_bits[setting] + n, sound)
                                                       : sound);
     }
   }
 }
 
-Operand SiteBuilder::borrow(std::uint32_t number) {
+Operand SiteBuilder::borrow(std::uint64_t number) {
   const Operand sound = request_.sound_pieces->at(number);
   if (is_constant(sound)) return plain(sound);
   made_.borrowed.emplace_back(made_.ops.add({}), sound.signal());
@@ -63,9 +64,9 @@ Operand SiteBuilder::presence(std::size_t fault) const {
 
 std::vector<std::size_t> SiteBuilder::faults_in(std::uint32_t part) const {
   std::vector<std::size_t> found;
-  const std::span<const SiteFault> faults = request_.faults;
-  for (const FaultKind kind : {FaultKind::CellSa0, FaultKind::CellSa1}) {
-    const SiteFault wanted{kind, part};
+  const std::span<const SiteInjection> faults = request_.faults;
+  for (const Injected type : {Injected::StuckAt0, Injected::StuckAt1}) {
+    const SiteInjection wanted{type, part};
     const auto at = std::lower_bound(faults.begin(), faults.end(), wanted);
     if (at != faults.end() && *at == wanted) found.push_back(at - faults.begin());
   }
@@ -78,9 +79,9 @@ Operand SiteBuilder::net(std::uint32_t part, Operand value) {
   // A stuck bus output also drives when it should not.
   if (request_.faults.empty() && is_constant(result) &&
       (part >= pins.size() || pins[part].role == PinRole::Output))
-    made_.idle_faults.push_back({result == kOne ? FaultKind::CellSa1 : FaultKind::CellSa0, part});
+    made_.idle_faults.push_back({result == kOne ? Injected::StuckAt1 : Injected::StuckAt0, part});
   for (const std::size_t fault : faults_in(part)) {
-    const bool high = request_.faults[fault].kind == FaultKind::CellSa1;
+    const bool high = request_.faults[fault].type == Injected::StuckAt1;
     made_.activations[fault] = plain(value.invert_if(high));
     result = mux(presence(fault), result, high ? kOne : kZero);
   }
@@ -91,7 +92,15 @@ Operand SiteBuilder::mux_tree(std::span<const Operand> inputs, std::span<const O
   if (inputs.size() == 1) return plain(inputs[0]);
   const std::size_t half = std::bit_floor(inputs.size() - 1);
   const Operand low = mux_tree(inputs.first(half), selects);
-  return mux(selects[std::countr_zero(half)], low, mux_tree(inputs.subspan(half), selects));
+  std::span<const Operand> upper = inputs.subspan(half);
+  // Without this, the codes beyond the last input would go round the upper inputs again.
+  Operands padded;
+  if (upper.size() > 1 && upper.size() < half) {
+    padded.assign(upper.begin(), upper.end());
+    padded.resize(half, upper.back());
+    upper = padded;
+  }
+  return mux(selects[std::countr_zero(half)], low, mux_tree(upper, selects));
 }
 
 Operand SiteBuilder::select(std::uint32_t setting, const Operands& inputs,
@@ -161,8 +170,8 @@ SiteBuilder::State SiteBuilder::declare(Operand start, std::optional<std::uint32
   const Signal signal = made_.ops.add(op);
   const Operand offset = is_constant(start) || is_unknown ? kZero : start;
   State state{differ(signal, offset), signal, offset};
-  const std::span<const SiteFault> faults = request_.faults;
-  const SiteFault flip{FaultKind::StateFlip, number.value_or(UINT32_MAX)};
+  const std::span<const SiteInjection> faults = request_.faults;
+  const SiteInjection flip{Injected::Upset, number.value_or(UINT32_MAX)};
   const auto at = std::lower_bound(faults.begin(), faults.end(), flip);
   if (at == faults.end() || *at != flip) return state;
   made_.activations[at - faults.begin()] = kOne;
@@ -213,8 +222,8 @@ void SiteBuilder::define(const State& state, const StateInputs& inputs) {
 
 std::vector<std::uint32_t> SiteBuilder::upset_registers() const {
   std::vector<std::uint32_t> found;
-  for (const SiteFault fault : request_.faults) {
-    if (fault.kind == FaultKind::StateFlip) found.push_back(fault.index);
+  for (const SiteInjection fault : request_.faults) {
+    if (fault.type == Injected::Upset) found.push_back(fault.index);
   }
   return found;
 }
@@ -229,26 +238,42 @@ Operand SiteBuilder::add_register(Operand start, const StateInputs& inputs,
 std::vector<SiteBuilder::Defect> SiteBuilder::defects(std::uint32_t memory) const {
   std::vector<Defect> found;
   for (std::size_t fault = 0; fault < request_.faults.size(); ++fault) {
-    if (!request_.faults[fault].is_in_ram()) continue;
+    if (request_.faults[fault].type != Injected::MemoryDefect) continue;
     const MemoryDefect& defect = request_.kind.memory_defects[request_.faults[fault].index];
     if (defect.memory == memory) found.push_back({defect, presence(fault), fault});
   }
   return found;
 }
 
-void SiteBuilder::drive(std::uint32_t pin, Operand value) {
-  made_.outputs.push_back({pin, Driver::Kind::Plain, net(pin, value)});
+void SiteBuilder::activates(const Defect& defect, Operand when) {
+  Operand& known = made_.activations[defect.fault];
+  known = any_of({known, when});
 }
 
-void SiteBuilder::drive_bus(std::uint32_t pin, Driver::Kind kind, Operand enable, Operand value) {
-  if (request_.settings != nullptr && !pin_drives(request_.kind.pins[pin], *request_.settings))
-    return;
+bool SiteBuilder::is_turned_off(std::uint32_t pin) const {
+  return request_.settings != nullptr && !pin_drives(request_.kind.pins[pin], *request_.settings);
+}
+
+Operand SiteBuilder::drive(std::uint32_t pin, Operand value) {
+  const Operand shown = net(pin, value);
+  if (!is_turned_off(pin)) made_.outputs.push_back({pin, Drive::Plain, shown});
+  return shown;
+}
+
+void SiteBuilder::drive_bus(std::uint32_t pin, Drive kind, Operand enable, Operand value) {
+  if (is_turned_off(pin)) return;
   SiteOutput output{pin, kind, net(pin, value), plain(enable)};
   for (const std::size_t fault : faults_in(pin)) {
     made_.activations[fault] = any_of({made_.activations[fault], !enable});
     output.enable = any_of({output.enable, presence(fault)});
   }
   made_.outputs.push_back(output);
+}
+
+SiteCircuit lower_site(const SiteRequest& request) {
+  SiteBuilder site(request);
+  request.kind.behaviour(site);
+  return std::move(site).finish();
 }
 
 }  // namespace fabfault::netlist

@@ -1,5 +1,5 @@
-// What the model of a site kind is written against. One model serves a configured site, a faulty
-// one, and a site whose settings are left open, since all that is constant is folded away.
+// What the behaviour of a site kind is written against. One behaviour serves a configured site, a
+// faulty one, and a site whose settings are left open, since all that is constant is folded away.
 #pragma once
 
 #include <optional>
@@ -8,21 +8,32 @@
 #include <vector>
 
 #include "fabric/configuration.h"
-#include "faults/fault.h"
-#include "sim/lower/routing.h"
+#include "netlist/op.h"
 
 namespace fabfault::netlist {
 
-// The pieces of a large model, by the numbers that the model gives them.
-using Pieces = std::unordered_map<std::uint32_t, Operand>;
+// A fault inside a site, as the builder takes it.
+struct SiteInjection {
+  enum class Type : std::uint8_t { StuckAt0, StuckAt1, MemoryDefect, Upset };
+
+  Type type = Type::StuckAt0;
+  std::uint32_t index = 0;  // Into the parts, the memory defects or the registers of the kind.
+
+  friend auto operator<=>(const SiteInjection&, const SiteInjection&) = default;
+};
+
+// The named signals of a memory, such as its cells and strobes, by the numbers that CellArray gives
+// them. A faulty site borrows those that its faults leave alone from the sound site.
+using Pieces = std::unordered_map<std::uint64_t, Operand>;
 
 struct SiteRequest {
   const SiteKind& kind;
   const Settings* settings = nullptr;  // Null makes each configuration bit a source.
-  std::span<const SiteFault> faults;   // In ascending order.
+  // In ascending order, except that the memory defects may have any order among themselves.
+  std::span<const SiteInjection> faults;
   // Each fault is present only while a source of its own is high.
   bool switchable = false;
-  // Those of the site without faults, if the result is only for what the faults change in it.
+  // The pieces of the site without faults, if the result is only for what the faults change in it.
   const Pieces* sound_pieces = nullptr;
   // No clock of the site can have an edge in the round in which a fault's source rises. An upset
   // then needs no asynchronous load, and so is much quicker to simulate.
@@ -41,7 +52,7 @@ struct SiteRequest {
 
 struct SiteOutput {
   std::uint32_t pin = 0;
-  Driver::Kind kind = Driver::Kind::Plain;
+  Drive kind = Drive::Plain;
   Operand value;
   Operand enable = kOne;
 };
@@ -68,7 +79,7 @@ struct SiteCircuit {
   std::vector<Selection> selections;  // Only if the settings are open.
   // Only without faults: the stuck parts that change nothing, since they are constant at that
   // value, and the memories that are read-only.
-  std::vector<SiteFault> idle_faults;
+  std::vector<SiteInjection> idle_faults;
   std::vector<std::uint32_t> read_only;
 };
 
@@ -100,15 +111,18 @@ class SiteBuilder {
 
   explicit SiteBuilder(const SiteRequest& request);
 
+  [[nodiscard]] const SiteKind& kind() const { return request_.kind; }
+
   // These three give the part's value with any fault in it. Ask for each part once.
   Operand input(std::uint32_t pin) { return net(pin, SiteRequest::pin_source(pin)); }
   Operand net(std::uint32_t part, Operand value);
   [[nodiscard]] Operand bit(std::uint32_t setting, std::uint32_t n = 0) const {
-    if (bits_[setting].empty()) return (*request_.settings)[setting] >> n & 1;
+    if (bits_[setting].empty()) return request_.settings->bit(setting, n) ? kOne : kZero;
     return bits_[setting][n];
   }
 
-  // By the setting's bits from `first_bit` on. A code beyond the last input picks that one.
+  // A mux that the setting's bits control, from `first_bit` on. A code beyond the last input picks
+  // that one.
   Operand select(std::uint32_t setting, const Operands& inputs, std::uint32_t first_bit = 0);
   Operand invert_by(std::uint32_t flag, Operand value) { return select(flag, {value, !value}); }
 
@@ -116,7 +130,7 @@ class SiteBuilder {
   Operand any_of(Operands inputs);
   Operand differ(Operand a, Operand b);
   Operand mux(Operand select, Operand if_zero, Operand if_one);
-  // The lowest address bit comes first.
+  // A table with an entry for each address. The lowest address bit comes first.
   Operand look_up(Operands entries, const Operands& address);
 
   // `start` may be X. `number` is its place among the registers of the site's kind, if it has one.
@@ -128,30 +142,34 @@ class SiteBuilder {
   // What `make` builds, once. A piece that no fault can change is borrowed where that is possible,
   // so that a defect in one cell does not cost a whole memory.
   template <typename Make>
-  Operand piece(std::uint32_t number, bool is_sound, Make&& make) {
+  Operand piece(std::uint64_t number, bool is_sound, Make&& make) {
     if (const auto found = made_.pieces.find(number); found != made_.pieces.end())
       return found->second;
     const Operand value = is_sound && request_.sound_pieces != nullptr ? borrow(number) : make();
     return made_.pieces[number] = value;
   }
 
+  [[nodiscard]] bool has_faults() const { return !request_.faults.empty(); }
   [[nodiscard]] bool has_stuck_parts() const {
-    return !request_.faults.empty() && request_.faults.front().kind <= FaultKind::CellSa1;
+    return has_faults() && request_.faults.front().type <= SiteInjection::Type::StuckAt1;
   }
   [[nodiscard]] std::vector<std::uint32_t> upset_registers() const;
   [[nodiscard]] std::vector<Defect> defects(std::uint32_t memory) const;
-  // No transition, coupling or decoder fault can act on it.
+  // Says that no transition, coupling or decoder fault can act on the memory.
   void mark_read_only(std::uint32_t memory) { made_.read_only.push_back(memory); }
-  void activates(const Defect& defect, Operand when) { made_.activations[defect.fault] = when; }
+  // Adds a condition under which the defect changes something.
+  void activates(const Defect& defect, Operand when);
 
-  void drive(std::uint32_t pin, Operand value);
+  // Gives the pin's value with any fault in it. A pin that the settings turn off is left out.
+  Operand drive(std::uint32_t pin, Operand value);
   // A stuck bus output drives at all times.
-  void drive_bus(std::uint32_t pin, Driver::Kind kind, Operand enable, Operand value);
+  void drive_bus(std::uint32_t pin, Drive kind, Operand enable, Operand value);
 
   SiteCircuit finish() && { return std::move(made_); }
 
  private:
-  Operand borrow(std::uint32_t number);
+  [[nodiscard]] bool is_turned_off(std::uint32_t pin) const;
+  Operand borrow(std::uint64_t number);
   void add_upset(State& state, Operand start);
   void define_upset(const State& state, const StateInputs& inputs);
   [[nodiscard]] Operand presence(std::size_t fault) const;
@@ -163,5 +181,8 @@ class SiteBuilder {
   SiteCircuit made_;
   std::vector<Operands> bits_;  // By setting. Empty for contents that are given.
 };
+
+// The netlist of one site, with its settings and faults folded in.
+SiteCircuit lower_site(const SiteRequest& request);
 
 }  // namespace fabfault::netlist

@@ -4,7 +4,7 @@
 #include "fabric/names.h"
 #include "sim/flat/flat_test.h"
 #include "sim/lower/patch.h"
-#include "sim/lower/site_model.h"
+#include "sim/lower/site_injection.h"
 
 namespace fabfault::flat {
 namespace {
@@ -106,7 +106,8 @@ class SwitchableFabric final : public FlatFabric {
     const netlist::PlacedSite& site = sites()[part.site()];
     if (site.of == nullptr) return std::nullopt;
     const netlist::SiteRequest request = site.of->request();
-    const auto at = std::find(request.faults.begin(), request.faults.end(), part.inside());
+    const auto at = std::find(request.faults.begin(), request.faults.end(),
+                              netlist::injection_of(part.inside()));
     if (at == request.faults.end()) return std::nullopt;
     return site.signals[request.switch_source(at - request.faults.begin())];
   }
@@ -115,7 +116,8 @@ class SwitchableFabric final : public FlatFabric {
 // Counts the outputs of a site that depend on a constant X, or on a register that starts as one.
 std::size_t count_unknowns(const SiteKind& kind, const Settings& settings,
                            std::span<const SiteFault> faults) {
-  const netlist::SiteCircuit site = netlist::lower_site({kind, &settings, faults, true});
+  const netlist::SiteCircuit site =
+      netlist::lower_site({kind, &settings, netlist::injections_of(faults), true});
   return std::count_if(site.outputs.begin(), site.outputs.end(), [&](const auto& output) {
     const std::vector<bool> cone =
         netlist::cone_of(site.ops, {output.value.signal(), output.enable.signal()});

@@ -87,12 +87,12 @@ class Placer {
 PlacedSites::PlacedSites(const Device& device, const Configuration& configuration,
                          const FaultsBySite* switchable, const Target& target)
     : sites_(device.sites().size()) {
-  std::map<std::tuple<const SiteKind*, Settings, std::vector<SiteFault>>, const SiteClass*> known;
+  std::map<std::tuple<const SiteKind*, Settings, std::vector<SiteFault>>, SiteClass*> known;
   for (const auto& [site, settings] : configuration.sites) {
     const SiteKind& kind = *device[site].kind;
     std::vector<SiteFault> faults;
     if (switchable != nullptr && switchable->contains(site)) faults = switchable->at(site);
-    const SiteClass*& of = known[{&kind, settings, faults}];
+    SiteClass*& of = known[{&kind, settings, faults}];
     if (of == nullptr)
       of = classes_.emplace_back(std::make_unique<SiteClass>(kind, settings, faults)).get();
     sites_[site.index()].of = of;
@@ -106,14 +106,16 @@ PlacedSites::PlacedSites(const Device& device, const Configuration& configuratio
 void PlacedSites::list_taps(const Device& device, Routing& routing) {
   for (const SiteId id : device.sites()) {
     PlacedSite& site = sites_[id.index()];
+    if (site.taps.empty()) continue;
+    std::vector<bool> is_connected(site.of->outputs().size());
     for (std::uint32_t tap = 0; tap < site.taps.size(); ++tap) {
       site.tap_pins.push_back(routing.list_pin(site.taps[tap]));
       const SegmentId pin = device.pins(id)[site.of->outputs()[tap / 2].pin];
-      if (!routing.pins(routing[device.wire_of(pin)].reached).empty())
-        site.connected |= 1U << tap / 2;
+      is_connected[tap / 2] = !routing.pins(routing[device.wire_of(pin)].reached).empty();
     }
+    site.connected = site.of->add_output_set(is_connected);
     const SiteKind& kind = *device[id].kind;
-    if (site.taps.empty() || !kind.has_contents()) continue;
+    if (!kind.has_contents()) continue;
     site.input_pins.resize(kind.pins.size());
     for (std::size_t pin = 0; pin < kind.pins.size(); ++pin) {
       if (kind.pins[pin].role == PinRole::Input)

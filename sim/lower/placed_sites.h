@@ -5,21 +5,23 @@
 #include <vector>
 
 #include "faults/site_parts.h"
+#include "sim/lower/routing.h"
 #include "sim/lower/site_class.h"
 
 namespace fabfault::netlist {
 
 struct PlacedSite {
-  const SiteClass* of = nullptr;  // Null for a site that is not in use.
-  std::vector<Signal> signals;    // By signal of the class.
-  Signal first = 0;               // The range of its operations.
+  SiteClass* of = nullptr;      // Null for a site that is not in use.
+  std::vector<Signal> signals;  // By signal of the class.
+  Signal first = 0;             // The range of its operations.
   Signal end = 0;
   // By tap: its Pin operation, and where Routing lists that.
   std::vector<Signal> taps;
   std::vector<PinRange> tap_pins;
-  // By pin, for the inputs of a large memory. To stick one there saves a copy of the memory.
+  // By pin, for the inputs of a block memory. A stuck pin is patched here, which saves a copy of
+  // the memory.
   std::vector<PinRange> input_pins;
-  OutputMask connected = 0;  // The outputs whose wires lead to a pin.
+  OutputSet connected = kNoOutputs;  // The outputs whose wires lead to a pin.
 };
 
 class PlacedSites {

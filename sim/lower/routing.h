@@ -12,8 +12,7 @@
 namespace fabfault::netlist {
 
 struct Driver {
-  // A weak driver, such as a pull-up, counts only while no other is enabled.
-  enum class Kind : std::uint8_t { Plain, Buffer, Weak };
+  using Kind = Drive;
 
   SegmentId segment;
   Kind kind = Kind::Plain;

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "sim/lower/site_model.h"
-
 namespace fabfault::netlist {
 namespace {
 
@@ -15,8 +13,8 @@ const SiteChange& no_change() {
 
 }  // namespace
 
-SiteClass::SiteClass(const SiteKind& kind, Settings settings, std::vector<SiteFault> switchable)
-    : kind_(kind), settings_(std::move(settings)), switchable_(std::move(switchable)) {
+SiteClass::SiteClass(const SiteKind& kind, Settings settings, std::span<const SiteFault> switchable)
+    : kind_(kind), settings_(std::move(settings)), switchable_(injections_of(switchable)) {
   const SiteCircuit lowered = lower_site(request());
   for (Signal left = request().source_count(); left > 0; --left) ops_.add({});
   Importer importer(lowered.ops, ops_);
@@ -33,18 +31,26 @@ SiteClass::SiteClass(const SiteKind& kind, Settings settings, std::vector<SiteFa
   idle_faults_ = lowered.idle_faults;
   std::sort(idle_faults_.begin(), idle_faults_.end());
   read_only_ = lowered.read_only;
+  output_sets_ = {std::vector(outputs_.size(), false), std::vector(outputs_.size(), true)};
+}
+
+OutputSet SiteClass::add_output_set(const std::vector<bool>& members) {
+  const auto number =
+      std::find(output_sets_.begin(), output_sets_.end(), members) - output_sets_.begin();
+  if (number == std::ssize(output_sets_)) output_sets_.push_back(members);
+  return static_cast<OutputSet>(number);
 }
 
 bool SiteClass::is_idle(SiteFault fault) const {
   if (!fault.is_in_ram())
-    return std::binary_search(idle_faults_.begin(), idle_faults_.end(), fault);
+    return std::binary_search(idle_faults_.begin(), idle_faults_.end(), injection_of(fault));
   const std::uint32_t memory = kind_.memory_defects[fault.index].memory;
   return fault.kind != FaultKind::RamStuck &&
          std::find(read_only_.begin(), read_only_.end(), memory) != read_only_.end();
 }
 
 SiteCircuit SiteClass::lower_with(std::span<const SiteFault> faults) const {
-  return lower_site({kind_, &settings_, faults, false, &pieces_});
+  return lower_site({kind_, &settings_, injections_of(faults), false, &pieces_});
 }
 
 Importer SiteClass::import_into(SiteChange& made, const SiteCircuit& faulty) const {
@@ -54,17 +60,17 @@ Importer SiteClass::import_into(SiteChange& made, const SiteCircuit& faulty) con
   return importer;
 }
 
-void SiteClass::add_taps(const SiteCircuit& faulty, OutputMask wanted, Importer& importer,
+void SiteClass::add_taps(const SiteCircuit& faulty, OutputSet wanted, Importer& importer,
                          SiteChange& made) const {
   for (std::uint32_t tap = 0; tap < 2 * outputs_.size(); ++tap) {
-    if ((wanted >> tap / 2 & 1) == 0) continue;
+    if (!output_sets_[wanted][tap / 2]) continue;
     const auto side = tap % 2 == 0 ? &SiteOutput::value : &SiteOutput::enable;
     const Operand value = importer.copy(faulty.outputs[tap / 2].*side);
     if (value != outputs_[tap / 2].*side) made.taps.push_back({tap, made.ops.signal_of(value)});
   }
 }
 
-SiteChange SiteClass::change(std::span<const SiteFault> faults, OutputMask wanted) const {
+SiteChange SiteClass::change(std::span<const SiteFault> faults, OutputSet wanted) const {
   const SiteCircuit faulty = lower_with(faults);
   SiteChange made;
   Importer importer = import_into(made, faulty);
@@ -74,7 +80,8 @@ SiteChange SiteClass::change(std::span<const SiteFault> faults, OutputMask wante
 
 SiteChange SiteClass::gated_change(std::span<const SiteFault> faults,
                                    bool has_clocks_at_rest) const {
-  const SiteRequest gated{kind_, &settings_, faults, true, &pieces_, has_clocks_at_rest};
+  const std::vector<SiteInjection> injections = injections_of(faults);
+  const SiteRequest gated{kind_, &settings_, injections, true, &pieces_, has_clocks_at_rest};
   const SiteCircuit faulty = lower_site(gated);
   SiteChange made;
   Importer importer = import_into(made, faulty);
@@ -85,22 +92,20 @@ SiteChange SiteClass::gated_change(std::span<const SiteFault> faults,
 }
 
 template <typename Make>
-const SiteChange& SiteClass::cached(SiteFault fault, OutputMask wanted, Make&& make) const {
-  // The table picks a bucket by the low bits, so the index goes there.
-  const std::uint64_t key =
-      std::uint64_t{wanted} << 32 | fault.index << 4 | static_cast<std::uint32_t>(fault.kind);
+const SiteChange& SiteClass::cached(SiteFault fault, OutputSet wanted, Make&& make) const {
+  const ChangeKey key{injection_of(fault), wanted};
   const auto found = changes_.find(key);
   return found != changes_.end() ? found->second : changes_.emplace(key, make()).first->second;
 }
 
-const SiteChange& SiteClass::cached_change(SiteFault fault, OutputMask wanted) const {
-  if (wanted == 0 || is_idle(fault)) return no_change();
+const SiteChange& SiteClass::cached_change(SiteFault fault, OutputSet wanted) const {
+  if (wanted == kNoOutputs || is_idle(fault)) return no_change();
   return cached(fault, wanted, [&] { return change({&fault, 1}, wanted); });
 }
 
 const SiteChange& SiteClass::activation(SiteFault fault) const {
   if (is_idle(fault)) return no_change();
-  return cached(fault, 0, [&] {
+  return cached(fault, kNoOutputs, [&] {
     const SiteCircuit faulty = lower_with({&fault, 1});
     SiteChange made;
     const Operand when = import_into(made, faulty).copy(faulty.activations[0]);

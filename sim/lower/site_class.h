@@ -8,13 +8,14 @@
 #include <vector>
 
 #include "netlist/importer.h"
-#include "fabric/sites/site_builder.h"
+#include "sim/lower/site_injection.h"
 
 namespace fabfault::netlist {
 
-// Bit n stands for output n.
-using OutputMask = std::uint32_t;
-constexpr OutputMask kAllOutputs = UINT32_MAX;
+// A set of a site's outputs, by the number that its class gave it.
+using OutputSet = std::uint32_t;
+constexpr OutputSet kNoOutputs = 0;
+constexpr OutputSet kAllOutputs = 1;
 
 // Each output of a site has two taps, at which a patch can put other values: output n has its value
 // at 2n, and its enable at 2n + 1.
@@ -31,7 +32,7 @@ struct SiteChange {
 class SiteClass {
  public:
   // Each of `switchable` gets a source that turns it on.
-  SiteClass(const SiteKind& kind, Settings settings, std::vector<SiteFault> switchable);
+  SiteClass(const SiteKind& kind, Settings settings, std::span<const SiteFault> switchable);
 
   [[nodiscard]] SiteRequest request() const { return {kind_, &settings_, switchable_, true}; }
   // After the sources come the operations that an output depends on, and then the others.
@@ -42,40 +43,59 @@ class SiteClass {
   // Whether an output depends on this pin.
   [[nodiscard]] bool reads(std::size_t pin) const { return reads_[pin]; }
 
+  // Numbers the set that has output n where `members[n]` is true. No other thread may use the
+  // class.
+  OutputSet add_output_set(const std::vector<bool>& members);
+
   // Any thread may call these. The class has no switchable faults, and `faults` ascend.
-  [[nodiscard]] SiteChange change(std::span<const SiteFault> faults, OutputMask wanted) const;
+  [[nodiscard]] SiteChange change(std::span<const SiteFault> faults, OutputSet wanted) const;
   // The faults are present only while the first operation, a buffer, is high. SiteRequest
   // explains the flag.
   [[nodiscard]] SiteChange gated_change(std::span<const SiteFault> faults,
                                         bool has_clocks_at_rest) const;
-  [[nodiscard]] const SiteChange& cached_change(SiteFault fault, OutputMask wanted) const;
-  // Its one tap, if it has one, is high while the fault changes the part that it is in.
+  [[nodiscard]] const SiteChange& cached_change(SiteFault fault, OutputSet wanted) const;
+  // The one tap of the result, if it has one, is high while the fault changes the part that it is
+  // in.
   [[nodiscard]] const SiteChange& activation(SiteFault fault) const;
 
  private:
+  struct ChangeKey {
+    SiteInjection fault;
+    OutputSet wanted = kNoOutputs;  // An activation has none.
+    friend bool operator==(const ChangeKey&, const ChangeKey&) = default;
+  };
+  // The table picks a bucket by the low bits, so the fault's index goes there.
+  struct ChangeHash {
+    std::size_t operator()(const ChangeKey& key) const {
+      return std::size_t{key.wanted} * 1000003 + std::size_t{key.fault.index} * 4 +
+             static_cast<std::size_t>(key.fault.type);
+    }
+  };
+
   // Whether the sound site already shows that the fault changes nothing. It saves lowering it
   // again.
   [[nodiscard]] bool is_idle(SiteFault fault) const;
   [[nodiscard]] SiteCircuit lower_with(std::span<const SiteFault> faults) const;
-  // Starts `made`, and gives what copies from `faulty` into it.
+  // Starts `made`, and gives the importer that copies from `faulty` into it.
   Importer import_into(SiteChange& made, const SiteCircuit& faulty) const;
-  void add_taps(const SiteCircuit& faulty, OutputMask wanted, Importer& importer,
+  void add_taps(const SiteCircuit& faulty, OutputSet wanted, Importer& importer,
                 SiteChange& made) const;
   template <typename Make>
-  const SiteChange& cached(SiteFault fault, OutputMask wanted, Make&& make) const;
+  const SiteChange& cached(SiteFault fault, OutputSet wanted, Make&& make) const;
 
   const SiteKind& kind_;
   Settings settings_;
-  std::vector<SiteFault> switchable_;
+  std::vector<SiteInjection> switchable_;
   OpList ops_;
   Signal live_end_ = 0;
   std::vector<SiteOutput> outputs_;
   std::vector<bool> reads_;
   KnownOps known_;
   Pieces pieces_;
-  std::vector<SiteFault> idle_faults_;  // In ascending order.
+  std::vector<SiteInjection> idle_faults_;  // In ascending order.
   std::vector<std::uint32_t> read_only_;
-  mutable tbb::concurrent_unordered_map<std::uint64_t, SiteChange> changes_;
+  std::vector<std::vector<bool>> output_sets_;
+  mutable tbb::concurrent_unordered_map<ChangeKey, SiteChange, ChangeHash> changes_;
 };
 
 }  // namespace fabfault::netlist

@@ -75,12 +75,6 @@ class Cell : public sc_core::sc_module {
 
   // Every path must be declared, or a loop through it would go unnoticed.
   void add_path(std::size_t input, std::size_t output) { paths_.push_back({input, output}); }
-  // From each input whose bit is set.
-  void add_paths(unsigned inputs, std::size_t output) {
-    for (std::size_t input = 0; inputs >> input != 0; ++input) {
-      if ((inputs >> input & 1) != 0) add_path(input, output);
-    }
-  }
   void forget_paths() { paths_.clear(); }
   // Starts again with new, unconnected inputs and outputs, and no paths.
   void reshape(std::size_t inputs, std::size_t outputs);

@@ -50,7 +50,7 @@ void Circuit::add_bench(Logic undriven) {
 void Circuit::add_fabric(Logic undriven) {
   for (const auto& [site, settings] : test_.configuration.sites) {
     const SiteKind& kind = *device_[site].kind;
-    sites_[site] = &board_.adopt(find_site_model(kind)(
+    sites_[site] = &board_.adopt(make_site_model(
         board_.next_name("site"),
         {kind, settings, test_.configuration.undriven_readings(device_, site, undriven), board_}));
   }

@@ -20,14 +20,14 @@ void SiteCondition::inject(const std::vector<SiteFault>& faults) {
       stuck_[fault.index] = to_logic(fault.kind == FaultKind::CellSa1);
     }
   }
-  codes_.clear();
+  codes_ = settings_;
   for (std::size_t index = 0; index < settings_.size(); ++index) {
-    std::uint32_t& code = codes_.emplace_back(kind_.settings[index].code(settings_[index]));
+    const SettingKind& setting = kind_.settings[index];
+    if (!setting.choices.empty()) codes_[index] = setting.code(settings_[index]);
     const bool has_parts = !is_sound_ && index < kind_.first_bits.size();
-    for (std::uint32_t bit = 0; has_parts && bit < kind_.settings[index].width(); ++bit) {
-      const Logic stuck = stuck_[kind_.first_bits[index] + bit];
-      if (stuck == Logic::One) code |= 1U << bit;
-      if (stuck == Logic::Zero) code &= ~(1U << bit);
+    for (std::uint32_t n = 0; has_parts && n < setting.width(); ++n) {
+      const Logic stuck = stuck_[kind_.first_bits[index] + n];
+      if (stuck != Logic::X) codes_.set_bit(index, n, stuck == Logic::One);
     }
   }
 }

@@ -1,12 +1,10 @@
-// The registry of site models, by the name of the site's kind.
+// The base of the modules of sites, and the choice of one for a site.
 #pragma once
 
 #include <algorithm>
 #include <array>
-#include <map>
 #include <memory>
 #include <string>
-#include <string_view>
 #include <utility>
 
 #include "sim/systemc/board.h"
@@ -25,15 +23,8 @@ struct SiteSetup {
 // modules inside it.
 class SiteModel : public Cell {
  public:
-  // Before each run. The faults are those of this site, in ascending order.
-  void inject(const std::vector<SiteFault>& faults) {
-    if (std::exchange(is_configured_, true) && faults.empty() && condition_.is_sound()) return;
-    condition_.inject(faults);
-    configure();
-    for (const SiteFault fault : faults) {
-      if (fault.kind == FaultKind::StateFlip) upsets_.push_back(fault.index);
-    }
-  }
+  // Call this before each run. The faults are those of this site, in ascending order.
+  void inject(const std::vector<SiteFault>& faults);
   // Inverts the registers that the last faults named.
   void upset_registers() {
     for (const std::uint32_t number : std::exchange(upsets_, {})) upset(number);
@@ -42,7 +33,6 @@ class SiteModel : public Cell {
  protected:
   SiteModel(const sc_core::sc_module_name& name, const SiteSetup& setup, std::size_t ports = 0)
       : Cell(name, setup.kind.pins.size() + ports, setup.kind.pins.size() + ports),
-
         condition_(setup.kind, setup.settings) {
     read_undriven_as(setup.undriven);
   }
@@ -92,15 +82,13 @@ class SiteModel : public Cell {
   std::vector<std::uint32_t> upsets_;
 };
 
-using SiteFactory = std::unique_ptr<SiteModel> (*)(const std::string& name, const SiteSetup& setup);
-using SiteModels = std::map<std::string_view, SiteFactory>;
-
 template <typename Model>
 std::unique_ptr<SiteModel> make_model(const std::string& name, const SiteSetup& setup) {
   return std::make_unique<Model>(name.c_str(), setup);
 }
 
-// Throws an InternalError for a kind without a model.
-SiteFactory find_site_model(const SiteKind& kind);
+// A kind that was made from data gets the module that interprets its netlist. Any other gets the
+// one that its family has written for it.
+std::unique_ptr<SiteModel> make_site_model(const std::string& name, const SiteSetup& setup);
 
 }  // namespace fabfault::systemc

@@ -81,7 +81,7 @@ TEST_F(ConfigurationCheck, RefusesBadSettings) {
   EXPECT_EQ(problem(), "legal");
   use("R1C1/CLB")[xc4000e::clb::TableH] = 0x100;
   EXPECT_EQ(problem(), "setting H of R1C1/CLB cannot be 256");
-  use("R1C1/CLB").pop_back();
+  use("R1C1/CLB").resize(1);
   EXPECT_THAT(problem(), HasSubstr("settings"));
 }
 

@@ -151,11 +151,10 @@ class ModeLibraryBuilder {
 }  // namespace
 
 Settings random_settings(const SiteKind& kind, Random& random) {
-  Settings settings;
-  settings.reserve(kind.settings.size());
-  for (const SettingKind& setting : kind.settings) {
-    settings.push_back(static_cast<std::uint32_t>(random.below(
-        setting.choices.empty() ? std::uint64_t{1} << setting.bits : setting.choices.size())));
+  Settings settings(kind.settings.size());
+  for (std::size_t n = 0; const SettingKind& setting : kind.settings) {
+    settings[n++] = static_cast<std::uint32_t>(random.below(
+        setting.choices.empty() ? std::uint64_t{1} << setting.bits : setting.choices.size()));
   }
   return settings;
 }

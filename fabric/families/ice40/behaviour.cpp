@@ -1,10 +1,11 @@
 #include "fabric/families/ice40/behaviour.h"
 
+#include <array>
+
 #include "fabric/families/ice40/sites.h"
 #include "fabric/sites/cell_array.h"
 
 namespace fabfault::netlist {
-namespace {
 
 void lower_plb(SiteBuilder& site) {
   using namespace ice40::plb;
@@ -70,19 +71,23 @@ void lower_ice40_io(SiteBuilder& site) {
   const Operand sent =
       site.select(Output, {site.mux(clock, out[1], out[0]), out[0], direct, !out[0]});
   // A buffer that is off for good gets no data, so that an input pad depends on no X.
-  site.drive_bus(PadOut, Driver::Kind::Buffer, is_on, is_on == kZero ? kZero : sent);
-  site.drive_bus(Pull, Driver::Kind::Weak, !site.bit(NoPullUp), kOne);
+  site.drive_bus(PadOut, Drive::Buffer, is_on, is_on == kZero ? kZero : sent);
+  site.drive_bus(Pull, Drive::Weak, !site.bit(NoPullUp), kOne);
 }
+
+namespace {
 
 class Ice40RamLowering {
  public:
   explicit Ice40RamLowering(SiteBuilder& site)
-      : site_(site), cells_(site, ice40::ram::FirstContent, ice40::ram::kColumns) {
+      : site_(site),
+        cells_(site, {.start = CellArray::contents(site, ice40::ram::FirstContent),
+                      .first_register = ice40::ram::kColumns}) {
     using namespace ice40::ram;
     for (std::uint32_t pin = 0; pin < Rdata; ++pin) pins_.push_back(site.input(pin));
     read_address_.assign(pins_.begin() + Raddr, pins_.begin() + Waddr);
     write_address_.assign(pins_.begin() + Waddr, pins_.begin() + Mask);
-    cells_.stick_addresses(read_address_, write_address_);
+    cells_.stick_addresses({&read_address_, &write_address_});
     // RE and WE are known to be faulty, so a low level on them may or may not stop a port.
     reads_ = site.all_of({site.any_of({pins_[Re], kUnknown}), pins_[Rclke]});
     writes_ = site.all_of({site.any_of({pins_[We], kUnknown}), pins_[Wclke]});
@@ -91,9 +96,8 @@ class Ice40RamLowering {
   void lower() {
     using namespace ice40::ram;
     const Operand write_clock = site_.invert_by(NegWclk, pins_[Wclk]);
-    const CellArray::Writer writer{[this](std::uint32_t cell) { return write_to(cell); },
-                                   write_clock};
-    Operands row = cells_.read_row(0, std::span(read_address_).first(kRowBits), writer);
+    Operands row = cells_.read_row(0, std::span(read_address_).first(kRowBits), true);
+    cells_.write({{[this](std::uint32_t cell) { return write_to(cell); }}}, write_clock);
     const Operand clock = site_.invert_by(NegRclk, pins_[Rclk]);
     const Operand collides = is_about_to_write_read_row(write_clock);
     for (std::uint32_t column = 0; column < kColumns; ++column) {
@@ -169,19 +173,12 @@ class Ice40RamLowering {
   Operand writes_;
 };
 
+}  // namespace
+
 void lower_ice40_ram(SiteBuilder& site) {
   using namespace ice40::ram;
   if (site.bit(Power) != kZero) return Ice40RamLowering(site).lower();
   for (std::uint32_t pin = 0; pin < kColumns; ++pin) site.drive(Rdata + pin, kUnknown);
-}
-
-}  // namespace
-
-std::span<const SiteModel> ice40_site_models() {
-  static const std::array<SiteModel, 3> models = {{{&ice40::plb::kind(), lower_plb},
-                                                   {&ice40::io::kind(), lower_ice40_io},
-                                                   {&ice40::ram::kind(), lower_ice40_ram}}};
-  return models;
 }
 
 }  // namespace fabfault::netlist

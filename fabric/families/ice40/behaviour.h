@@ -1,11 +1,13 @@
+// The netlists of the sites of an iCE40. The SystemC engine has models of its own, which are
+// written apart from these.
 #pragma once
 
-#include <span>
-
-#include "sim/lower/site_model.h"
+#include "fabric/sites/site_builder.h"
 
 namespace fabfault::netlist {
 
-std::span<const SiteModel> ice40_site_models();
+void lower_plb(SiteBuilder& site);
+void lower_ice40_io(SiteBuilder& site);
+void lower_ice40_ram(SiteBuilder& site);
 
 }  // namespace fabfault::netlist

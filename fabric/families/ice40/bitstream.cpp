@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "fabric/configuration_check.h"
 #include "fabric/families/ice40/sites.h"
 #include "fabric/names.h"
@@ -24,8 +22,8 @@ void decode_sites(const Device& device, const Bitstream& bitstream, Configuratio
     configuration.use(device, use.site)[use.setting] |= (is_set ? 1U : 0U) << use.position;
   }
   for (const auto& [site, contents] : bitstream.contents) {
-    std::copy(contents.begin(), contents.end(),
-              configuration.sites.at(site).begin() + ram::FirstContent);
+    Settings& settings = configuration.sites.at(site);
+    for (std::size_t n = 0; n < contents.size(); ++n) settings[ram::FirstContent + n] = contents[n];
   }
 }
 
@@ -79,8 +77,9 @@ Bitstream encode(const Device& device, const Configuration& configuration) {
   }
   for (const auto& [bit, value] : demanded) made.bits[bit.index()] = value;
   for (const auto& [site, settings] : configuration.sites) {
-    if (device[site].kind == &ram::kind())
-      made.contents[site].assign(settings.begin() + ram::FirstContent, settings.end());
+    if (device[site].kind != &ram::kind()) continue;
+    for (std::size_t n = ram::FirstContent; n < settings.size(); ++n)
+      made.contents[site].push_back(settings[n]);
   }
   return made;
 }

@@ -122,7 +122,7 @@ bool PlacedDesign::uses_io_register(SiteId site, std::size_t number) const {
 
 bool PlacedDesign::uses_register(SiteId site, const RegisterKind& kind) const {
   const auto settings = configuration_.sites.find(site);
-  if (settings == configuration_.sites.end() || settings->second[kind.enabled_by] == 0)
+  if (settings == configuration_.sites.end() || settings->second[kind.enabled_by.value()] == 0)
     return false;
   if (device_[site].kind == &io::kind())
     return uses_io_register(site, &kind - io::kind().registers.data());

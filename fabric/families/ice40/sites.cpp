@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "fabric/families/ice40/behaviour.h"
+
 namespace fabfault::ice40 {
 namespace {
 
@@ -17,7 +19,7 @@ void add_clock(SiteKind& kind, std::string name) {
 
 SiteKind make_plb() {
   using namespace plb;
-  SiteKind made{"ice40-plb"};
+  SiteKind made{"ice40-plb", netlist::lower_plb};
   const auto in_cell = [](std::uint32_t cell, std::string_view name) {
     return fmt::format("LC{}_{}", cell, name);
   };
@@ -51,7 +53,7 @@ SiteKind make_plb() {
 }
 
 SiteKind make_io() {
-  SiteKind made{"ice40-io"};
+  SiteKind made{"ice40-io", netlist::lower_ice40_io};
   for (const char* name : {"D_OUT_0", "D_OUT_1", "OUT_ENB"}) add_input(made, name);
   add_input(made, "CEN", Logic::One);
   add_clock(made, "IN_CLK");
@@ -81,7 +83,7 @@ SiteKind make_io() {
 
 SiteKind make_ram() {
   using namespace ram;
-  SiteKind made{"ice40-ram"};
+  SiteKind made{"ice40-ram", netlist::lower_ice40_ram};
   const auto add_bus = [&](const char* name, std::uint32_t bits) {
     for (std::uint32_t bit = 0; bit < bits; ++bit) add_input(made, fmt::format("{}_{}", name, bit));
   };
@@ -111,26 +113,22 @@ SiteKind make_ram() {
     made.registers.push_back({fmt::format("MEM:{}", cell), Power, true});
   made.list_parts("ram-port", {});
   // The narrowest word has two cells, so there is no twelfth address pin.
-  made.add_memory("MEM", kAddressBits + 1);
-  made.memory_defects.resize(made.memory_defects.size() - 2);
+  made.add_memory({"MEM", kColumns, kRowBits}, kAddressBits);
   return made;
 }
 
 }  // namespace
 
 const SiteKind& plb::kind() {
-  static const SiteKind site = make_plb();
-  return site;
+  return shared_kind<make_plb>();
 }
 
 const SiteKind& io::kind() {
-  static const SiteKind site = make_io();
-  return site;
+  return shared_kind<make_io>();
 }
 
 const SiteKind& ram::kind() {
-  static const SiteKind site = make_ram();
-  return site;
+  return shared_kind<make_ram>();
 }
 
 }  // namespace fabfault::ice40

@@ -1,7 +1,5 @@
 #include "fabric/families/virtex/behaviour.h"
 
-#include <array>
-
 #include "fabric/families/virtex/sites.h"
 #include "fabric/sites/lut_ram.h"
 
@@ -114,6 +112,8 @@ class SliceLowering {
   SiteBuilder::Operands pins_;
 };
 
+}  // namespace
+
 void lower_slice(SiteBuilder& site) {
   SliceLowering(site).lower();
 }
@@ -121,7 +121,7 @@ void lower_slice(SiteBuilder& site) {
 void lower_virtex_tbuf(SiteBuilder& site) {
   namespace tbuf = virtex::tbuf;
   const Operand enable = !site.invert_by(tbuf::InvertT, site.input(tbuf::T));
-  site.drive_bus(tbuf::O, Driver::Kind::Buffer, enable,
+  site.drive_bus(tbuf::O, Drive::Buffer, enable,
                  site.invert_by(tbuf::InvertI, site.input(tbuf::I)));
 }
 
@@ -144,23 +144,13 @@ void lower_virtex_iob(SiteBuilder& site) {
   const Operand off = site.invert_by(InvertT, site.input(T));
   const Operand driving =
       site.select(virtex::iob::Control, {kZero, kOne, !off, !store(ControlRegister, off)});
-  site.drive_bus(PadOut, Driver::Kind::Buffer, driving,
+  site.drive_bus(PadOut, Drive::Buffer, driving,
                  site.select(SelectOut, {out, store(OutRegister, out)}));
   const Operand is_pulled = site.select(PullTo, {kZero, kOne, kOne});
-  site.drive_bus(Pull, Driver::Kind::Weak, is_pulled, !site.bit(PullTo, 1));
+  site.drive_bus(Pull, Drive::Weak, is_pulled, !site.bit(PullTo, 1));
   const Operand pad = site.input(PadIn);
   site.drive(I, pad);
   site.drive(Iq, store(InRegister, pad));
-}
-
-}  // namespace
-
-std::span<const SiteModel> virtex_site_models() {
-  static const std::array<SiteModel, 4> models = {{{&virtex::slice::kind(), lower_slice},
-                                                   {&virtex::tbuf::kind(), lower_virtex_tbuf},
-                                                   {&virtex::iob::kind(), lower_virtex_iob},
-                                                   {&virtex::ram::kind(), lower_block_ram}}};
-  return models;
 }
 
 }  // namespace fabfault::netlist

@@ -1,9 +1,9 @@
 // The two ports of a block RAM.
 #include <array>
 
+#include "fabric/families/virtex/behaviour.h"
 #include "fabric/families/virtex/sites.h"
 #include "fabric/sites/cell_array.h"
-#include "fabric/families/virtex/behaviour.h"
 
 namespace fabfault::netlist {
 namespace {
@@ -12,14 +12,20 @@ namespace ram = virtex::ram;
 
 class BlockRamLowering {
  public:
-  explicit BlockRamLowering(SiteBuilder& site) : site_(site), cells_(site, ram::kFirstContent) {
+  explicit BlockRamLowering(SiteBuilder& site)
+      : site_(site), cells_(site, {.start = CellArray::contents(site, ram::kFirstContent)}) {
     for (std::uint32_t n = 0; n < ram::kPorts; ++n) take_pins(n);
-    cells_.stick_addresses(ports_[0].address, ports_[1].address);
+    cells_.stick_addresses({&ports_[0].address, &ports_[1].address});
     connect_writers();
   }
 
   void lower() {
     for (std::uint32_t n = 0; n < ram::kPorts; ++n) add_outputs(n);
+    std::vector<CellArray::Writer> writers;
+    if (is_writable())
+      writers.push_back({[this](std::uint32_t cell) { return sound_write(cell); }});
+    const Operand clock = ports_[writers_[0].writes != kZero ? 0 : 1].clock;
+    cells_.write(writers, has_two_clocks_ ? std::nullopt : std::optional(clock));
   }
 
  private:
@@ -64,9 +70,10 @@ class BlockRamLowering {
       for (Operand& line : port.address) line = delayed(line);
       for (Operand& line : port.data) line = delayed(line);
     }
-    if (writers_[0].writes != kZero || writers_[1].writes != kZero)
-      writer_.write_to = [this](std::uint32_t cell) { return sound_write(cell); };
-    if (!has_two_clocks_) writer_.clock = ports_[writers_[0].writes != kZero ? 0 : 1].clock;
+  }
+
+  [[nodiscard]] bool is_writable() const {
+    return writers_[0].writes != kZero || writers_[1].writes != kZero;
   }
 
   // `choice(k)` is for a port of 2^k bits.
@@ -111,7 +118,7 @@ class BlockRamLowering {
   void add_outputs(std::uint32_t n) {
     const Port& port = ports_[n];
     const Operands row =
-        cells_.read_row(n, std::span(port.address).subspan(ram::kColumnBits), writer_);
+        cells_.read_row(n, std::span(port.address).subspan(ram::kColumnBits), is_writable());
     const Operand reset = site_.invert_by(ram::setting_of(n, ram::InvertReset),
                                           site_.input(ram::pin_of(n, ram::Reset)));
     for (std::uint32_t bit = 0; bit < ram::kColumns; ++bit) {
@@ -132,7 +139,6 @@ class BlockRamLowering {
 
   SiteBuilder& site_;
   CellArray cells_;
-  CellArray::Writer writer_;
   std::array<Port, ram::kPorts> ports_;
   std::array<Port, ram::kPorts> writers_;  // As the cells see them.
   bool has_two_clocks_ = false;

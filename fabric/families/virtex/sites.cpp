@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "fabric/families/virtex/behaviour.h"
+
 namespace fabfault::virtex {
 namespace {
 
@@ -18,7 +20,7 @@ void add_flags(SiteKind& kind, Names names, std::string_view prefix = "") {
 
 SiteKind make_slice() {
   using namespace slice;
-  SiteKind made{"virtex-slice"};
+  SiteKind made{"virtex-slice", netlist::lower_slice};
   add_pins(made, PinRole::Input,
            {"F1", "F2", "F3", "F4", "G1", "G2", "G3", "G4", "BX", "BY", "CE", "SR", "CLK", "CIN",
             "F5IN"});
@@ -50,7 +52,7 @@ SiteKind make_slice() {
                             {"GXOR"}, {"FFX_D"}, {"FFY_D"}, {"FFX"},   {"FFY"}};
   for (const char* table : {"F", "G"}) {
     lut_ram::add_nets(table, nets);
-    made.add_memory(table, lut_ram::kAddressBits);
+    made.add_memory({table, 1, lut_ram::kAddressBits}, lut_ram::kAddressBits);
   }
   made.list_parts("slice", nets);
   for (std::size_t part = made.first_bits[Ram]; part < made.parts.size(); ++part)
@@ -59,14 +61,15 @@ SiteKind make_slice() {
 }
 
 SiteKind make_tbuf() {
-  SiteKind made{"virtex-tbuf", {{"I"}, {"T"}, {"O", PinRole::BusOutput}}};
+  SiteKind made{
+      "virtex-tbuf", netlist::lower_virtex_tbuf, {{"I"}, {"T"}, {"O", PinRole::BusOutput}}};
   add_flags(made, {"I", "T"}, "INVERT_");
   made.list_parts("tbuf", {});
   return made;
 }
 
 SiteKind make_iob() {
-  SiteKind made{"virtex-iob"};
+  SiteKind made{"virtex-iob", netlist::lower_virtex_iob};
   add_pins(made, PinRole::Input, {"O", "T", "CLK", "SR", "ICE", "OCE", "TCE"});
   add_pins(made, PinRole::Output, {"I", "IQ"});
   add_pins(made, PinRole::Input, {"PAD_IN"});
@@ -83,7 +86,7 @@ SiteKind make_iob() {
 }
 
 SiteKind make_ram() {
-  SiteKind made{"virtex-ram"};
+  SiteKind made{"virtex-ram", netlist::lower_block_ram};
   for (const char port : {'A', 'B'}) {
     const auto add_bus = [&](const char* name, std::uint32_t bits, PinRole role) {
       for (std::uint32_t bit = 0; bit < bits; ++bit)
@@ -103,32 +106,26 @@ SiteKind make_ram() {
     made.settings.push_back(
         {.name = fmt::format("INIT_{:02X}", n), .bits = ram::kContentBits, .is_content = true});
   made.list_parts("ram-port", {});
-  made.add_memory("MEM", ram::kAddressBits);
+  made.add_memory({"MEM", ram::kColumns, ram::kAddressBits - ram::kColumnBits}, ram::kAddressBits);
   return made;
-}
-
-template <SiteKind (*Make)()>
-const SiteKind& made_once() {
-  static const SiteKind site = Make();
-  return site;
 }
 
 }  // namespace
 
 const SiteKind& slice::kind() {
-  return made_once<make_slice>();
+  return shared_kind<make_slice>();
 }
 
 const SiteKind& tbuf::kind() {
-  return made_once<make_tbuf>();
+  return shared_kind<make_tbuf>();
 }
 
 const SiteKind& iob::kind() {
-  return made_once<make_iob>();
+  return shared_kind<make_iob>();
 }
 
 const SiteKind& ram::kind() {
-  return made_once<make_ram>();
+  return shared_kind<make_ram>();
 }
 
 }  // namespace fabfault::virtex

@@ -1,13 +1,10 @@
 #include "fabric/families/xc4000e/behaviour.h"
 
-#include <array>
-
 #include "fabric/families/xc4000e/carry_logic.h"
 #include "fabric/families/xc4000e/iob.h"
 #include "fabric/families/xc4000e/sites.h"
 
 namespace fabfault::netlist {
-namespace {
 
 void lower_clm(SiteBuilder& site) {
   using namespace xc4000e::clm;
@@ -50,9 +47,9 @@ void lower_iob(SiteBuilder& site) {
   const Operand value = site.net(Out, site.select(SelectOut, {o1, !o1, o2, !o2, out_q}));
   const Operand driving =
       site.net(Driving, site.select(xc4000e::iob::Control, {kZero, kOne, !t, t}));
-  site.drive_bus(PadOut, Driver::Kind::Buffer, driving, value);
+  site.drive_bus(PadOut, Drive::Buffer, driving, value);
   const Operand is_pulled = site.select(PullTo, {kZero, kOne, kOne});
-  site.drive_bus(Pull, Driver::Kind::Weak, is_pulled, !site.bit(PullTo, 1));
+  site.drive_bus(Pull, Drive::Weak, is_pulled, !site.bit(PullTo, 1));
 
   const Operand pad = site.input(PadIn);
   const SiteBuilder::StateInputs in = {
@@ -72,27 +69,16 @@ void lower_tbuf(SiteBuilder& site) {
   namespace tbuf = xc4000e::tbuf;
   const Operand enable = site.select(tbuf::Control, {kZero, !site.input(tbuf::T), kOne});
   const Operand data = site.select(tbuf::Data, {site.input(tbuf::I), kZero});
-  site.drive_bus(tbuf::O, Driver::Kind::Buffer, enable, data);
+  site.drive_bus(tbuf::O, Drive::Buffer, enable, data);
 }
 
 void lower_decoder(SiteBuilder& site) {
   using namespace xc4000e::decoder;
   const Operand input = site.input(I);
   for (std::uint32_t line = 0; line < kLines; ++line) {
-    site.drive_bus(FirstLine + line, Driver::Kind::Buffer,
-                   site.select(line, {kZero, !input, input}), kZero);
+    site.drive_bus(FirstLine + line, Drive::Buffer, site.select(line, {kZero, !input, input}),
+                   kZero);
   }
-}
-
-}  // namespace
-
-std::span<const SiteModel> xc4000e_site_models() {
-  static const std::array<SiteModel, 5> models = {{{&xc4000e::clb::kind(), lower_clb},
-                                                   {&xc4000e::clm::kind(), lower_clm},
-                                                   {&xc4000e::iob::kind(), lower_iob},
-                                                   {&xc4000e::tbuf::kind(), lower_tbuf},
-                                                   {&xc4000e::decoder::kind(), lower_decoder}}};
-  return models;
 }
 
 }  // namespace fabfault::netlist

@@ -1,13 +1,15 @@
+// The netlists of the sites of an XC4000E. The SystemC engine has models of its own, which are
+// written apart from these.
 #pragma once
 
-#include <span>
-
-#include "sim/lower/site_model.h"
+#include "fabric/sites/site_builder.h"
 
 namespace fabfault::netlist {
 
 void lower_clb(SiteBuilder& site);
-
-std::span<const SiteModel> xc4000e_site_models();
+void lower_clm(SiteBuilder& site);
+void lower_iob(SiteBuilder& site);
+void lower_tbuf(SiteBuilder& site);
+void lower_decoder(SiteBuilder& site);
 
 }  // namespace fabfault::netlist

@@ -4,6 +4,7 @@
 #include <array>
 #include <string>
 
+#include "fabric/families/xc4000e/behaviour.h"
 #include "support/error.h"
 
 namespace fabfault::xc4000e::clm {
@@ -41,35 +42,37 @@ SettingKind mode_setting() {
   return setting;
 }
 
+SiteKind make_clm() {
+  SiteKind made{"xc4000e-clm",
+                netlist::lower_clm,
+                {{"F1"},
+                 {"F2"},
+                 {"F3"},
+                 {"G1"},
+                 {"G4"},
+                 {"CIN"},
+                 {"COUT0", PinRole::Output},
+                 {"COUT", PinRole::Output}},
+                {mode_setting()}};
+  made.list_parts("clm", {{"CM1"},
+                          {"CM2"},
+                          {"ANDF"},
+                          {"XORF1"},
+                          {"XORF2"},
+                          {"FM1"},
+                          {"FM2"},
+                          {"ANDG"},
+                          {"XORG1"},
+                          {"XORG2"},
+                          {"GM1"},
+                          {"GM2"}});
+  return made;
+}
+
 }  // namespace
 
 const SiteKind& kind() {
-  static const SiteKind site = [] {
-    SiteKind made{"xc4000e-clm",
-                  {{"F1"},
-                   {"F2"},
-                   {"F3"},
-                   {"G1"},
-                   {"G4"},
-                   {"CIN"},
-                   {"COUT0", PinRole::Output},
-                   {"COUT", PinRole::Output}},
-                  {mode_setting()}};
-    made.list_parts("clm", {{"CM1"},
-                            {"CM2"},
-                            {"ANDF"},
-                            {"XORF1"},
-                            {"XORF2"},
-                            {"FM1"},
-                            {"FM2"},
-                            {"ANDG"},
-                            {"XORG1"},
-                            {"XORG2"},
-                            {"GM1"},
-                            {"GM2"}});
-    return made;
-  }();
-  return site;
+  return shared_kind<make_clm>();
 }
 
 std::uint32_t mode_named(std::string_view name) {

@@ -1,6 +1,6 @@
+#include "fabric/families/xc4000e/behaviour.h"
 #include "fabric/families/xc4000e/sites.h"
 #include "fabric/sites/lut_ram.h"
-#include "fabric/families/xc4000e/behaviour.h"
 
 namespace fabfault::netlist {
 namespace {

@@ -17,26 +17,6 @@ class LogicBlock : public SiteModel {
   }
 
  private:
-  void configure() override {
-    using namespace ice40::plb;
-    forget_paths();
-    std::vector<std::uint32_t> into_carry;
-    if (setting(CarryChain) != 0) {
-      into_carry.push_back(Cin);
-      add_path(Cin, CarryIn);
-    }
-    for (std::uint32_t cell = 0; cell < kCells; ++cell) {
-      const std::uint32_t first = cell * kInputs;
-      for (std::uint32_t pin = first; pin < first + kInputs; ++pin) {
-        add_path(pin, Lout + cell);
-        if (setting(setting_of(cell, DffEnable)) == 0) add_path(pin, Out + cell);
-      }
-      into_carry.insert(into_carry.end(), {first + 1, first + 2});
-      if (setting(setting_of(cell, CarryEnable)) == 0) into_carry.clear();
-      for (const std::uint32_t pin : into_carry) add_path(pin, Cout + cell);
-    }
-  }
-
   void upset(std::uint32_t number) override { registers_[number].flip(); }
 
   void evaluate() override {
@@ -80,16 +60,6 @@ class IoCell : public SiteModel {
     OutWasEnabled,
     InputLatch
   };
-
-  void configure() override {
-    using namespace ice40::io;
-    forget_paths();
-    if (setting(InputEnable) != 0) add_path(PadIn, BufferOut);
-    if (setting(Input) == 1) add_path(BufferIn, DIn0);
-    if (setting(Enable) == 2) add_path(OutEnable, PadOut);
-    if (setting(Output) == 0) add_path(OutClk, PadOut);
-    if (setting(Output) == 2) add_path(DOut0, PadOut);
-  }
 
   void upset(std::uint32_t number) override { registers_[number].flip(); }
 
@@ -137,10 +107,12 @@ class IoCell : public SiteModel {
 
 }  // namespace
 
-void add_ice40_models(SiteModels& models) {
-  models[ice40::plb::kind().name] = make_model<LogicBlock>;
-  models[ice40::io::kind().name] = make_model<IoCell>;
-  models[ice40::ram::kind().name] = make_model<Ice40Ram>;
+std::unique_ptr<SiteModel> make_ice40_model(const std::string& name, const SiteSetup& setup) {
+  const std::string& kind = setup.kind.name;
+  if (kind == "ice40-plb") return make_model<LogicBlock>(name, setup);
+  if (kind == "ice40-io") return make_model<IoCell>(name, setup);
+  if (kind == "ice40-ram") return make_model<Ice40Ram>(name, setup);
+  return nullptr;
 }
 
 }  // namespace fabfault::systemc

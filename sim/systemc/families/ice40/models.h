@@ -4,6 +4,7 @@
 
 namespace fabfault::systemc {
 
-void add_ice40_models(SiteModels& models);
+// Null for a kind of another family.
+std::unique_ptr<SiteModel> make_ice40_model(const std::string& name, const SiteSetup& setup);
 
 }  // namespace fabfault::systemc

@@ -12,9 +12,7 @@ namespace {
 class VirtexBuffer : public SiteModel {
  public:
   VirtexBuffer(const sc_core::sc_module_name& name, const SiteSetup& setup)
-      : SiteModel(name, setup) {
-    for (const auto from : {virtex::tbuf::I, virtex::tbuf::T}) add_path(from, virtex::tbuf::O);
-  }
+      : SiteModel(name, setup) {}
 
  private:
   void evaluate() override {
@@ -29,8 +27,6 @@ class VirtexIob : public SiteModel {
     using namespace virtex::iob;
     while (registers_.size() <= ControlRegister)
       registers_.emplace_back(setup.board.registers(), *this, Logic::Zero);
-    for (const Pin from : {O, T}) add_path(from, PadOut);
-    add_path(PadIn, I);
   }
 
  private:
@@ -71,11 +67,13 @@ class VirtexIob : public SiteModel {
 
 }  // namespace
 
-void add_virtex_models(SiteModels& models) {
-  models[virtex::slice::kind().name] = make_model<Slice>;
-  models[virtex::tbuf::kind().name] = make_model<VirtexBuffer>;
-  models[virtex::iob::kind().name] = make_model<VirtexIob>;
-  models["virtex-ram"] = make_model<BlockRam>;  // Its kind is slow to make, and seldom needed.
+std::unique_ptr<SiteModel> make_virtex_model(const std::string& name, const SiteSetup& setup) {
+  const std::string& kind = setup.kind.name;
+  if (kind == "virtex-slice") return make_model<Slice>(name, setup);
+  if (kind == "virtex-tbuf") return make_model<VirtexBuffer>(name, setup);
+  if (kind == "virtex-iob") return make_model<VirtexIob>(name, setup);
+  if (kind == "virtex-ram") return make_model<BlockRam>(name, setup);
+  return nullptr;
 }
 
 }  // namespace fabfault::systemc

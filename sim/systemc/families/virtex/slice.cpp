@@ -1,7 +1,7 @@
 #include "sim/systemc/families/virtex/slice.h"
 
-#include "sim/systemc/lookup_table.h"
 #include "sim/systemc/families/virtex/storage.h"
+#include "sim/systemc/lookup_table.h"
 
 namespace fabfault::systemc {
 
@@ -19,7 +19,6 @@ void Slice::configure() {
   ffy_.start_at(flag(slice::InitY));
   tables_[slice::TableF].load(in_mode(slice::WritesF));
   tables_[slice::TableG].load(in_mode(slice::WritesG));
-  declare_paths();
 }
 
 Logic Slice::control(std::uint32_t index) const {
@@ -81,25 +80,6 @@ void Slice::evaluate() {
   drive(slice::Yb, select(slice::SelectYb, carry_out, by));
   drive(slice::Cout, carry_out);
   drive(slice::F5, f5);
-}
-
-// The same muxes as in evaluate(), on sets of inputs in place of values.
-void Slice::declare_paths() {
-  forget_paths();
-  const unsigned f = 0xFU << slice::F1;
-  const unsigned g = 0xFU << slice::G1;
-  const unsigned bx = 1U << slice::Bx;
-  const unsigned by = 1U << slice::By;
-  const unsigned f5 = f | g | bx;
-  const unsigned carry_in = select(slice::CarryInit, 1U << slice::Cin, bx);
-  const unsigned middle = carry_in | select(slice::CarrySelectF, f, 0U);
-  const unsigned carry_out = middle | select(slice::CarrySelectG, g, 0U);
-  add_paths(select(slice::SelectX, f, f5, f | carry_in), slice::X);
-  add_paths(select(slice::SelectY, g, f5 | by | 1U << slice::F5In, g | middle), slice::Y);
-  add_paths(middle, slice::Xb);
-  add_paths(select(slice::SelectYb, carry_out, by), slice::Yb);
-  add_paths(carry_out, slice::Cout);
-  add_paths(f5, slice::F5);
 }
 
 }  // namespace fabfault::systemc

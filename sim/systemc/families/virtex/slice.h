@@ -16,7 +16,6 @@ class Slice : public SiteModel {
  private:
   void configure() override;
   void evaluate() override;
-  void declare_paths();
 
   [[nodiscard]] bool in_mode(virtex::slice::RamBit bit) const {
     return (setting(virtex::slice::Ram) >> bit & 1) != 0;

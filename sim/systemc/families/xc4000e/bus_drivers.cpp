@@ -8,10 +8,7 @@ namespace tbuf = xc4000e::tbuf;
 namespace decoder = xc4000e::decoder;
 
 TriStateBuffer::TriStateBuffer(const sc_core::sc_module_name& name, const SiteSetup& setup)
-    : SiteModel(name, setup) {
-  if (setting(tbuf::Control) == tbuf::ByPin) add_path(tbuf::T, tbuf::O);
-  if (setting(tbuf::Data) == tbuf::FromPin) add_path(tbuf::I, tbuf::O);
-}
+    : SiteModel(name, setup) {}
 
 void TriStateBuffer::evaluate() {
   const Logic enable = setting(tbuf::Control) == tbuf::ByPin
@@ -22,11 +19,7 @@ void TriStateBuffer::evaluate() {
 }
 
 DecoderInput::DecoderInput(const sc_core::sc_module_name& name, const SiteSetup& setup)
-    : SiteModel(name, setup) {
-  for (std::uint32_t line = 0; line < decoder::kLines; ++line) {
-    if (setting(line) != decoder::Off) add_path(decoder::I, decoder::FirstLine + line);
-  }
-}
+    : SiteModel(name, setup) {}
 
 void DecoderInput::evaluate() {
   const Logic input = pin(decoder::I);

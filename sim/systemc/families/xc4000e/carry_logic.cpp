@@ -7,12 +7,7 @@ namespace fabfault::systemc {
 namespace clm = xc4000e::clm;
 
 CarryLogic::CarryLogic(const sc_core::sc_module_name& name, const SiteSetup& setup)
-    : SiteModel(name, setup) {
-  for (std::uint32_t from = clm::F1; from <= clm::Cin; ++from) {
-    add_path(from, clm::Cout);
-    if (from != clm::G1 && from != clm::G4) add_path(from, clm::Cout0);
-  }
-}
+    : SiteModel(name, setup) {}
 
 void CarryLogic::evaluate() {
   const auto c = [&](unsigned n) { return to_logic((setting(clm::Mode) >> n & 1) != 0); };

@@ -19,7 +19,6 @@ void Clb::configure() {
   ffx_.start_at(flag(std::uint32_t{Ffx} + SrValue));
   ffy_.start_at(flag(std::uint32_t{Ffy} + SrValue));
   ram_.load();
-  declare_paths();
 }
 
 std::uint32_t Clb::control_pin(std::uint32_t mux) const {
@@ -68,22 +67,6 @@ void Clb::evaluate() {
   drive(Y, select(SelectY, g, h));
   drive(XQ, select(SelectXq, net(std::uint32_t{FfxNets} + Q, ffx_.value()), din));
   drive(YQ, select(SelectYq, net(std::uint32_t{FfyNets} + Q, ffy_.value()), ec));
-}
-
-// The same muxes as in evaluate(), on sets of inputs in place of values.
-void Clb::declare_paths() {
-  forget_paths();
-  const auto control = [&](std::uint32_t mux) { return 1U << control_pin(mux); };
-  const bool has_ram = ram_.is_needed();
-  const unsigned f = has_ram ? 1U << kRamPorts : 1U << F1 | 1U << F2 | 1U << F3 | 1U << F4;
-  const unsigned g = has_ram ? 2U << kRamPorts : 1U << G1 | 1U << G2 | 1U << G3 | 1U << G4;
-  const unsigned h = select(SelectH0, g, control(SelectSr)) | control(SelectH1) |
-                     select(SelectH2, f, control(SelectDin));
-  add_paths(select(SelectX, f, h), X);
-  add_paths(select(SelectY, g, h), Y);
-  add_paths(select(SelectXq, 0U, control(SelectDin)), XQ);
-  add_paths(select(SelectYq, 0U, control(SelectEc)), YQ);
-  for (std::uint32_t line = F1; has_ram && line <= G4; ++line) add_path(line, kRamPorts + line);
 }
 
 }  // namespace fabfault::systemc

@@ -4,8 +4,8 @@
 #include <array>
 #include <cstdint>
 
-#include "sim/systemc/site_models.h"
 #include "sim/systemc/families/xc4000e/lut_ram.h"
+#include "sim/systemc/site_models.h"
 
 namespace fabfault::systemc {
 
@@ -19,7 +19,6 @@ class Clb : public SiteModel {
 
   void configure() override;
   void evaluate() override;
-  void declare_paths();
   // F and G. `h1`, `din` and `sr` are the control signals.
   std::array<Logic, 2> read_tables(Logic h1, Logic din, Logic sr);
 

@@ -10,10 +10,7 @@ Iob::Iob(const sc_core::sc_module_name& name, const SiteSetup& setup)
     : SiteModel(name, setup),
       out_flip_flop_(setup.board.registers(), *this, Logic::Zero),
       in_flip_flop_(setup.board.registers(), *this, Logic::Zero),
-      in_latch_(setup.board.registers(), *this, Logic::Zero) {
-  for (const iob::Pin from : {iob::O1, iob::O2, iob::T}) add_path(from, iob::PadOut);
-  for (const iob::Pin to : {iob::I1, iob::I2}) add_path(iob::PadIn, to);
-}
+      in_latch_(setup.board.registers(), *this, Logic::Zero) {}
 
 void Iob::configure() {
   out_flip_flop_.start_at(flag(iob::OutSet));

@@ -9,10 +9,7 @@ LutRam::LutRam(const sc_core::sc_module_name& name, const SiteCondition& clb,
     : Cell(name, Inputs, kTables),
       clb_(clb),
       tables_{{{registers, *this, clb, clb::TableF, clb::RamFNets},
-               {registers, *this, clb, clb::TableG, clb::RamGNets}}} {
-  for (std::size_t input = AddressF; input < WriteEnable; ++input)
-    add_path(input, input / lut_ram::kAddressBits);
-}
+               {registers, *this, clb, clb::TableG, clb::RamGNets}}} {}
 
 void LutRam::load() {
   is_needed_ = is_set(clb::RamF) || is_set(clb::RamG) || !clb_.is_sound();

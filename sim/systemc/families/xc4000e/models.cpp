@@ -1,8 +1,5 @@
 #include "sim/systemc/families/xc4000e/models.h"
 
-#include "fabric/families/xc4000e/carry_logic.h"
-#include "fabric/families/xc4000e/iob.h"
-#include "fabric/families/xc4000e/sites.h"
 #include "sim/systemc/families/xc4000e/bus_drivers.h"
 #include "sim/systemc/families/xc4000e/carry_logic.h"
 #include "sim/systemc/families/xc4000e/clb.h"
@@ -10,12 +7,14 @@
 
 namespace fabfault::systemc {
 
-void add_xc4000e_models(SiteModels& models) {
-  models[xc4000e::clb::kind().name] = make_model<Clb>;
-  models[xc4000e::clm::kind().name] = make_model<CarryLogic>;
-  models[xc4000e::iob::kind().name] = make_model<Iob>;
-  models[xc4000e::tbuf::kind().name] = make_model<TriStateBuffer>;
-  models[xc4000e::decoder::kind().name] = make_model<DecoderInput>;
+std::unique_ptr<SiteModel> make_xc4000e_model(const std::string& name, const SiteSetup& setup) {
+  const std::string& kind = setup.kind.name;
+  if (kind == "xc4000e-clb") return make_model<Clb>(name, setup);
+  if (kind == "xc4000e-clm") return make_model<CarryLogic>(name, setup);
+  if (kind == "xc4000e-iob") return make_model<Iob>(name, setup);
+  if (kind == "xc4000e-tbuf") return make_model<TriStateBuffer>(name, setup);
+  if (kind == "xc4000e-decoder") return make_model<DecoderInput>(name, setup);
+  return nullptr;
 }
 
 }  // namespace fabfault::systemc

@@ -4,6 +4,7 @@
 
 namespace fabfault::systemc {
 
-void add_xc4000e_models(SiteModels& models);
+// Null for a kind of another family.
+std::unique_ptr<SiteModel> make_xc4000e_model(const std::string& name, const SiteSetup& setup);
 
 }  // namespace fabfault::systemc
