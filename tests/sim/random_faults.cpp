@@ -249,7 +249,7 @@ void add_register_flips(const Device& device, const Test& test, Random& random, 
   for (const auto& [site, settings] : test.configuration.sites) {
     const std::vector<RegisterKind>& registers = device[site].kind->registers;
     for (std::uint32_t n = 0; n < registers.size(); ++n) {
-      if (!registers[n].is_memory_cell && settings[registers[n].enabled_by] != 0)
+      if (!registers[n].is_memory_cell && settings[registers[n].enabled_by.value()] != 0)
         flips.emplace_back(site, SiteFault{FaultKind::StateFlip, n});
     }
   }
