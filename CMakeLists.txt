@@ -25,11 +25,11 @@ fabfault_layer(support PUBLIC fmt::fmt
                        nlohmann_json::nlohmann_json)
 fabfault_layer(netlist PUBLIC fabfault_support PRIVATE nlohmann_json::nlohmann_json)
 fabfault_layer(fabric PUBLIC fabfault_netlist PRIVATE nlohmann_json::nlohmann_json)
+fabfault_embed(fabfault_fabric board_script=fabric/families/ice40/run_on_board.py)
 fabfault_layer(faults PUBLIC fabfault_fabric PRIVATE Boost::headers)
 fabfault_layer(sim PUBLIC fabfault_faults TBB::tbb
                PRIVATE hwy::hwy SystemC::SystemC ${CMAKE_DL_LIBS} nlohmann_json::nlohmann_json)
 fabfault_layer(bist PUBLIC fabfault_sim)
-fabfault_embed(fabfault_bist board_script=bist/board/run_on_board.py)
 fabfault_layer(synthesis PUBLIC fabfault_bist PRIVATE ${LEMON_LIBRARY})
 # LEMON uses parts of std::allocator that C++20 removed.
 set_source_files_properties(synthesis/matching.cpp PROPERTIES COMPILE_OPTIONS -std=c++17)
@@ -53,6 +53,7 @@ target_link_libraries(fabfault PRIVATE fabfault_jobs CLI11::CLI11)
 fabfault_join_folders(fabfault ${cli_sources})
 fabfault_check_includes(fabfault cli)
 
+include(cmake/family_names.cmake)
 include(cmake/packaging.cmake)
 
 if(FABFAULT_TESTS)

@@ -3,21 +3,12 @@
 #include <fmt/format.h>
 #include <tbb/parallel_for_each.h>
 
-#include <array>
 #include <utility>
 
-#include "bist/block_ram/scheme.h"
 #include "bist/board/pinout.h"
 #include "bist/complete/scheme.h"
-#include "bist/global/scheme.h"
+#include "bist/families/registry.h"
 #include "bist/harness/extras.h"
-#include "bist/interconnect/scheme.h"
-#include "bist/iob/scheme.h"
-#include "bist/local/scheme.h"
-#include "bist/logic/scheme.h"
-#include "bist/published/scheme.h"
-#include "fabric/families/virtex/parts.h"
-#include "fabric/families/xc4000e/parts.h"
 #include "sim/test_check.h"
 #include "support/error.h"
 #include "support/text.h"
@@ -25,48 +16,18 @@
 namespace fabfault {
 namespace {
 
-struct Scheme {
-  std::string_view name;
-  std::string_view family;  // Empty for all.
-  std::vector<Test> (*generate)(const Device& device, const SchemeOptions& options);
-  std::vector<std::string> (*repairs)() = nullptr;
-  bool needs_own_ring = false;  // It relies on the I/O ring of the built-in parts.
-
-  [[nodiscard]] bool fits(const Device& device) const {
-    return (family.empty() || family == device.family()) &&
-           !(needs_own_ring && device.is_from_database());
-  }
-};
-
-template <auto Generate>
-std::vector<Test> unseeded(const Device& device, const SchemeOptions& /*options*/) {
-  return Generate(device);
+// `complete` comes last, and so is the default only of a family without schemes of its own.
+const std::vector<Scheme>& all_schemes() {
+  static const std::vector<Scheme> schemes = [] {
+    std::vector<Scheme> all = family_schemes();
+    all.push_back({complete::kName, {}, nullptr});  // generate_tests() calls it, with a listener.
+    return all;
+  }();
+  return schemes;
 }
-
-template <auto Generate>
-std::vector<Test> seeded(const Device& device, const SchemeOptions& options) {
-  return Generate(device, options.seed);
-}
-
-// A family's first scheme is its default, which never changes.
-constexpr std::array kSchemes = {
-    Scheme{"interconnect", xc4000e::kFamily, seeded<interconnect::generate>},
-    Scheme{"logic", xc4000e::kFamily, unseeded<logic::generate>, logic::printed_repairs},
-    Scheme{"logic-printed", xc4000e::kFamily, unseeded<logic::generate_printed>,
-           logic::printed_repairs},
-    Scheme{"iob", xc4000e::kFamily, unseeded<iob_test::generate>, nullptr, true},
-    Scheme{"global", xc4000e::kFamily, unseeded<global::generate_with_parity>, nullptr, true},
-    Scheme{"merged", xc4000e::kFamily, seeded<logic::generate_merged>, logic::merged_repairs},
-    Scheme{"comparison", xc4000e::kFamily, unseeded<global::generate_with_comparison>, nullptr,
-           true},
-    Scheme{"as-published", xc4000e::kFamily, unseeded<published::generate>, published::repairs},
-    Scheme{"local", virtex::kFamily, local::generate},
-    Scheme{"ram", virtex::kFamily, unseeded<block_ram::generate>},
-    Scheme{complete::kName, {}, nullptr},  // It also takes a listener.
-};
 
 const Scheme& find_scheme(const Device& device, std::string_view name) {
-  for (const Scheme& known : kSchemes) {
+  for (const Scheme& known : all_schemes()) {
     if (known.fits(device) && equal_ignoring_case(known.name, name)) return known;
   }
   throw InputError(unknown_name("scheme", name, scheme_names(device)));
@@ -99,7 +60,7 @@ std::vector<Test> with_harness_options(std::vector<Test> tests, const SchemeOpti
 
 std::vector<std::string> scheme_names(const Device& device) {
   std::vector<std::string> names;
-  for (const Scheme& scheme : kSchemes) {
+  for (const Scheme& scheme : all_schemes()) {
     if (scheme.fits(device)) names.emplace_back(scheme.name);
   }
   return names;
@@ -122,8 +83,9 @@ std::vector<Test> generate_tests(const Device& device, std::string_view scheme,
 
 std::vector<Test> superseded_tests(const Device& device, std::string_view scheme,
                                    const SchemeOptions& options) {
-  if (find_scheme(device, scheme).name != "iob") return {};
-  return with_harness_options(iob_test::generate_with_inner_taps(device), options);
+  const Scheme& found = find_scheme(device, scheme);
+  if (found.generate_superseded == nullptr) return {};
+  return with_harness_options(found.generate_superseded(device), options);
 }
 
 std::optional<std::size_t> scheme_lower_bound(const Device& device, std::string_view scheme) {
@@ -132,7 +94,7 @@ std::optional<std::size_t> scheme_lower_bound(const Device& device, std::string_
 }
 
 std::vector<std::string> scheme_repairs(std::string_view scheme) {
-  for (const Scheme& known : kSchemes) {
+  for (const Scheme& known : all_schemes()) {
     if (known.name == scheme && known.repairs != nullptr) return known.repairs();
   }
   return {};

@@ -68,7 +68,8 @@ std::vector<Claim> xu_wire_claims(bool is_full);
 std::vector<Claim> xu_switch_claims();
 std::vector<Claim> giasson_wire_claims();
 std::vector<Claim> giasson_memory_claims();
-std::vector<Claim> configuration_counts();
+std::vector<Claim> giasson_mux_claims();
+std::vector<Claim> ruan_claims();
 
 // With `is_full`, the theorems are proved for wider groups.
 std::vector<Claim> all_claims(bool is_full);

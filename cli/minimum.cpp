@@ -3,6 +3,7 @@
 #include "cli/command.h"
 #include "cli/console.h"
 #include "fabric/catalog.h"
+#include "report/families/registry.h"
 #include "report/minimum_report.h"
 #include "support/error.h"
 
@@ -13,11 +14,9 @@ void print_site(const Arguments& arguments) {
   const Device device = make_device(arguments.text("--device").value_or(device_names().front()));
   std::vector<std::string> names;
   std::vector<const SiteKind*> kinds;
-  for (const SiteId site : device.sites()) {
-    const SiteKind* const kind = device[site].kind;
-    if (kind->has_contents() || std::find(kinds.begin(), kinds.end(), kind) != kinds.end())
-      continue;
-    kinds.push_back(kind);
+  for (const auto& kind : device.site_kinds()) {
+    if (kind->has_contents()) continue;
+    kinds.push_back(kind.get());
     names.push_back(kind->name.substr(kind->name.find('-') + 1));
   }
   const std::string name = arguments.choice("--site", "site kind", names);
@@ -38,11 +37,10 @@ ExitStatus find_minimum(const Arguments& arguments) {
   } else if (!arguments.has("--carry")) {
     throw InputError("give --site KIND or --carry");
   } else if (arguments.has("--list")) {
-    const std::size_t model =
-        arguments.position("--list", "fault model", minimum::kFaultModelNames);
-    print_result(format_carry_model(minimum::study_carry_modes(), model));
+    const std::size_t model = arguments.position("--list", "fault model", carry_fault_models());
+    print_result(format_carry_model(model));
   } else {
-    print_result(format_carry_study(minimum::study_carry_modes()));
+    print_result(format_carry_study());
   }
   return ExitStatus::Success;
 }

@@ -7,7 +7,6 @@
 
 #include "bist/schemes.h"
 #include "fabric/catalog.h"
-#include "fabric/families/ice40/asc.h"
 #include "faults/sampling.h"
 #include "sim/campaign.h"
 #include "sim/design/file_list.h"
@@ -100,7 +99,7 @@ void parse_verilog_options(const Arguments& arguments, DesignOptions& options) {
 }
 
 void parse_bitstream_options(const Arguments& arguments, DesignOptions& options) {
-  if (std::none_of(options.files.begin(), options.files.end(), ice40::is_bitstream_file)) {
+  if (std::none_of(options.files.begin(), options.files.end(), bitstream_format_for)) {
     for (const Option& option : bitstream_option_list()) {
       if (arguments.has(option.name))
         throw InputError(option.name + " is only for a .asc or .bin bitstream");

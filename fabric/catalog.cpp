@@ -1,61 +1,52 @@
 #include "fabric/catalog.h"
 
 #include <algorithm>
-#include <array>
+#include <filesystem>
+#include <utility>
 
-#include "fabric/families/ice40/parts.h"
-#include "fabric/families/virtex/parts.h"
-#include "fabric/families/xc4000e/floorplan.h"
-#include "fabric/families/xc4000e/parts.h"
+#include "fabric/bitstream/format.h"
+#include "fabric/combine/floorplan.h"
+#include "fabric/families/registry.h"
 #include "support/error.h"
 #include "support/text.h"
 
 namespace fabfault {
 namespace {
 
-struct Family {
-  std::string_view name;  // Also the kind of its chips in a database.
-  std::vector<std::string> (*part_names)();
-  Device (*make_part)(std::string_view name);
-  Device (*expand_chip)(const combine::DeviceTitle&, const combine::Chip&, combine::Database&);
-  ConfigurationMemory (*configuration_memory)(const Device&);
-};
+// Null unless a family lists the part, whose name is in lower case.
+const Family* family_of_part(const std::string& part) {
+  for (const Family* family : all_families()) {
+    const std::vector<std::string> names = family->part_names();
+    if (std::find(names.begin(), names.end(), part) != names.end()) return family;
+  }
+  return nullptr;
+}
 
-constexpr std::array kFamilies = {
-    Family{xc4000e::kFamily, xc4000e::part_names, xc4000e::make_part, xc4000e::expand_chip,
-           xc4000e::configuration_memory},
-    Family{virtex::kFamily, virtex::part_names, virtex::make_part, virtex::expand_chip,
-           virtex::configuration_memory},
-    Family{ice40::kFamily, ice40::part_names, ice40::make_part, nullptr,
-           ice40::configuration_memory},
-};
-
-bool is_ice40(const std::string& name) {
-  const std::vector<std::string> names = ice40::part_names();
-  return std::find(names.begin(), names.end(), name) != names.end();
+const Family* family_named(std::string_view name) {
+  for (const Family* family : all_families()) {
+    if (family->name() == name) return family;
+  }
+  return nullptr;
 }
 
 }  // namespace
 
 bool is_available(const std::string& name) {
-  return !is_ice40(name) || ice40::find_database(name).has_value();
+  const Family* const family = family_of_part(name);
+  return family != nullptr && family->is_available(name);
 }
 
 std::vector<std::string> device_names() {
   std::vector<std::string> names;
-  for (const Family& family : kFamilies) {
-    for (std::string& name : family.part_names()) names.push_back(std::move(name));
+  for (const Family* family : all_families()) {
+    for (std::string& name : family->part_names()) names.push_back(std::move(name));
   }
   return names;
 }
 
 Device make_device(std::string_view name) {
   const std::string wanted = to_lower(name);
-  for (const Family& family : kFamilies) {
-    const std::vector<std::string> names = family.part_names();
-    if (std::find(names.begin(), names.end(), wanted) != names.end())
-      return family.make_part(wanted);
-  }
+  if (const Family* const family = family_of_part(wanted)) return family->make_part(wanted);
   if (name.find_first_of("/.") != std::string_view::npos) {
     throw InputError("device " + quote(name) +
                      " names a fabric file, and only built-in devices are supported");
@@ -65,12 +56,16 @@ Device make_device(std::string_view name) {
 
 Device read_device(std::string_view name, const TextFile& database) {
   const std::string wanted = to_lower(name);
-  if (is_ice40(wanted)) return ice40::read_part(wanted, database);
+  if (const Family* const family = family_of_part(wanted)) {
+    if (std::optional<Device> device = family->read_part(wanted, database))
+      return std::move(*device);
+  }
   combine::Database tiles = combine::read_database(database);
   const combine::Chip& chip = tiles.chip_of(wanted);
-  for (const Family& family : kFamilies) {
-    if (family.name == chip.kind && family.expand_chip != nullptr)
-      return family.expand_chip({wanted, family.name, "Project Combine's", true}, chip, tiles);
+  if (const Family* const family = family_named(chip.kind)) {
+    const combine::DeviceTitle title{wanted, family->name(), "Project Combine's", true};
+    if (std::optional<Device> device = family->expand_chip(title, chip, tiles))
+      return std::move(*device);
   }
   throw InputError(chip.place, quote(name) + " is of the family " + quote(chip.kind) +
                                    ", which is not supported");
@@ -84,11 +79,37 @@ Device make_device(std::string_view name, const std::optional<std::string>& data
   return read_device(name, file);
 }
 
+const Family* find_family(const Device& device) {
+  return family_named(device.family());
+}
+
 ConfigurationMemory configuration_memory(const Device& device) {
-  for (const Family& family : kFamilies) {
-    if (family.name == device.family()) return family.configuration_memory(device);
+  const Family* const family = find_family(device);
+  if (family == nullptr) throw InternalError("no family is called " + device.family());
+  return family->configuration_memory(device);
+}
+
+const BitstreamFormat* bitstream_format_of(const Device& device) {
+  const Family* const family = find_family(device);
+  return family == nullptr ? nullptr : family->bitstream_format();
+}
+
+std::vector<const BitstreamFormat*> bitstream_formats() {
+  std::vector<const BitstreamFormat*> formats;
+  for (const Family* family : all_families()) {
+    if (const BitstreamFormat* const format = family->bitstream_format()) formats.push_back(format);
   }
-  throw InternalError("no family is called " + device.family());
+  return formats;
+}
+
+const BitstreamFormat* bitstream_format_for(const std::string& file) {
+  const std::string lower = to_lower(file);
+  for (const BitstreamFormat* format : bitstream_formats()) {
+    for (const std::string_view extension : format->extensions()) {
+      if (std::filesystem::path(lower).extension() == extension) return format;
+    }
+  }
+  return nullptr;
 }
 
 }  // namespace fabfault

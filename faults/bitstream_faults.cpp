@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <set>
 
-#include "fabric/families/ice40/sites.h"
 #include "fabric/names.h"
 #include "faults/design_faults.h"
 #include "support/csv.h"
@@ -15,9 +14,6 @@
 
 namespace fabfault {
 namespace {
-
-using ice40::BitId;
-using ice40::Layout;
 
 // In the order of kUpsetClasses.
 enum UpsetClass : std::uint8_t {
@@ -47,10 +43,10 @@ void check_flip_cycle(std::uint64_t cycle, std::uint32_t cycles) {
 
 }  // namespace
 
-BitstreamFaults::BitstreamFaults(const ice40::PlacedDesign& design, UpsetPlan plan)
+BitstreamFaults::BitstreamFaults(const PlacedDesign& design, UpsetPlan plan)
     : design_(design),
       device_(design.device()),
-      layout_(*ice40::layout_of(device_)),
+      layout_(*bit_layout_of(device_)),
       plan_(std::move(plan)),
       defects_(device_),
       classes_(device_.resource_classes()) {
@@ -150,18 +146,11 @@ std::size_t BitstreamFaults::parse_target(std::string_view text) const {
                                    : unknown_name("register in use", spelled, names));
   }
   const TileId tile = parse_tile(device_, place);
-  for (std::size_t n = 0; n < layout_.extra_bits.size(); ++n) {
-    if (layout_.extra_bits[n].name == part && layout_.extra_bits[n].tile == tile)
-      return layout_.first_extra.index() + n;
-  }
-  std::replace(part.begin(), part.end(), ':', '[');
-  const std::optional<ice40::TileBit> bit = ice40::parse_tile_bit(part + ']');
-  const int columns = layout_.tiles[tile.index()].columns;
-  if (bit && bit->column < columns) return layout_.bit_at(tile, *bit).index();
-  throw InputError(columns == 0
-                       ? quote(place) + " has no bits"
-                       : fmt::format("{} has no bit {}; its bits are B0:0 to B{}:{}", quote(place),
-                                     quote(spelled), ice40::kTileRows - 1, columns - 1));
+  if (const BitId bit = layout_.find_bit(tile, part); bit.valid()) return bit.index();
+  const std::string bits = layout_.describe_bits(tile);
+  throw InputError(bits.empty() ? quote(place) + " has no bits"
+                                : fmt::format("{} has no bit {}; its bits are {}", quote(place),
+                                              quote(spelled), bits));
 }
 
 Fault BitstreamFaults::parse_site(FaultKind kind, std::string_view site) const {
@@ -192,7 +181,9 @@ std::size_t BitstreamFaults::class_of(const Fault& fault) const {
   const auto use = layout_.site_bits.find(bit_of(fault));
   if (use == layout_.site_bits.end()) return first + OtherBit;
   const SiteKind& kind = *device_[use->second.site].kind;
-  if (&kind != &ice40::plb::kind()) return first + (kind.has_contents() ? RamBit : IoBit);
+  if (kind.has_contents()) return first + RamBit;
+  const auto is_pad = [](const PinKind& pin) { return pin.role == PinRole::PadOutput; };
+  if (std::any_of(kind.pins.begin(), kind.pins.end(), is_pad)) return first + IoBit;
   return first + (kind.settings[use->second.setting].bits > 1 ? LutBit : LogicBit);
 }
 
@@ -203,21 +194,10 @@ std::string_view BitstreamFaults::tile_of(const Fault& fault) const {
       .name;
 }
 
-// That on an output of the same logic cell, or else of the site.
-std::string BitstreamFaults::net_at(SiteId site, std::string_view part) const {
-  const std::vector<PinKind>& pins = device_[site].kind->pins;
-  const std::string_view cell = part.starts_with("LC") ? part.substr(0, part.find('_')) : "";
-  for (std::size_t pin = 0; pin < pins.size(); ++pin) {
-    if (pins[pin].role == PinRole::Input || !pins[pin].name.starts_with(cell)) continue;
-    std::string net = design_.net_on(device_.wire_of(device_.pins(site)[pin]));
-    if (!net.empty()) return net;
-  }
-  return "";
-}
-
 BitstreamFaults::Whereabouts BitstreamFaults::whereabouts(const Fault& fault) const {
   const auto in_site = [&](SiteId site, const std::string& part) {
-    return Whereabouts{fmt::format("{}.{}", site_name(device_, site), part), net_at(site, part)};
+    return Whereabouts{fmt::format("{}.{}", site_name(device_, site), part),
+                       design_.net_of_part(site, part)};
   };
   const auto on_wire = [&](SegmentId segment, SegmentId other = {}) {
     Whereabouts found{segment_name(device_, segment), design_.net_on(device_.wire_of(segment))};
@@ -239,7 +219,7 @@ BitstreamFaults::Whereabouts BitstreamFaults::whereabouts(const Fault& fault) co
   Whereabouts found;
   for (auto [at, end] = layout_.site_bits.equal_range(bit_of(fault));
        at != end && found.net.empty(); ++at) {
-    const Layout::SiteBit& use = at->second;
+    const BitLayout::SiteBit& use = at->second;
     const SiteKind& kind = *device_[use.site].kind;
     found = in_site(use.site, kind.parts[kind.first_bits[use.setting] + use.position].name);
     if (!use.hands_over_to.empty()) found.resource = use.hands_over_to;
@@ -254,7 +234,7 @@ void BitstreamFaults::append_extra_fields(const Fault& fault, std::string& row) 
 
 void BitstreamFaults::add_site_effects(BitId bit, std::vector<Fault>& effects) const {
   for (auto [at, end] = layout_.site_bits.equal_range(bit); at != end; ++at) {
-    const Layout::SiteBit& use = at->second;
+    const BitLayout::SiteBit& use = at->second;
     if (use.is_idle_in(device_, design_.configuration())) continue;
     const bool rises =
         use.hands_over_to.empty() && design_.bitstream().bits[bit.index()] == use.is_inverted;
@@ -280,7 +260,7 @@ std::vector<Fault> BitstreamFaults::effects_of(FaultSet faults) const {
     }
   }
   for (const auto& [number, change] : flipped) {
-    const Layout::Mux& mux = layout_.muxes[number];
+    const BitLayout::Mux& mux = layout_.muxes[number];
     const std::uint32_t code = design_.bitstream().code_of(mux);
     if (const SwitchId before = layout_.input_at(mux, code); before.valid())
       effects.emplace_back(FaultKind::StuckOff, before);

@@ -1,10 +1,10 @@
-// The faults of a design on an iCE40: the defects of the fabric, and upsets of its bits.
+// The faults of a design in a bitstream: the defects of the fabric, and upsets of its bits.
 #pragma once
 
 #include <array>
 #include <map>
 
-#include "fabric/families/ice40/placed_design.h"
+#include "fabric/bitstream/placed_design.h"
 #include "faults/device_faults.h"
 
 namespace fabfault {
@@ -29,7 +29,7 @@ struct UpsetPlan {
 class BitstreamFaults final : public FaultSpace {
  public:
   // Keeps a reference to the design. Throws an InputError for a cycle beyond the last.
-  BitstreamFaults(const ice40::PlacedDesign& design, UpsetPlan plan);
+  BitstreamFaults(const PlacedDesign& design, UpsetPlan plan);
 
   [[nodiscard]] std::string name() const override { return "the design on " + defects_.name(); }
   [[nodiscard]] KindSet kinds() const override { return KindSet().set(); }
@@ -73,12 +73,11 @@ class BitstreamFaults final : public FaultSpace {
   }
   [[nodiscard]] std::size_t parse_target(std::string_view text) const;
   void draw_states(bool memory_cells, FaultList& faults) const;
-  [[nodiscard]] std::string net_at(SiteId site, std::string_view part) const;
-  void add_site_effects(ice40::BitId bit, std::vector<Fault>& effects) const;
+  void add_site_effects(BitId bit, std::vector<Fault>& effects) const;
 
-  const ice40::PlacedDesign& design_;
+  const PlacedDesign& design_;
   const Device& device_;
-  const ice40::Layout& layout_;
+  const BitLayout& layout_;
   UpsetPlan plan_;
   DeviceFaults defects_;
   std::vector<std::string> classes_;

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "fabric/families/ice40/asc.h"
-#include "fabric/families/ice40/sites.h"
+#include "fabric/bitstream/format.h"
+#include "fabric/catalog.h"
 #include "fabric/names.h"
 #include "sim/test_folder.h"
 #include "support/error.h"
@@ -12,19 +12,13 @@
 
 namespace fabfault {
 
-namespace embedded {
-std::string_view board_script();
-}  // namespace embedded
-
 namespace {
 
-void check_bitstream(const Device& device, const Pinout& pinout, const TextFile& file) {
+void check_bitstream(const Device& device, const BitstreamFormat& format, const Pinout& pinout,
+                     const TextFile& file) {
   try {
-    for (const auto& [site, settings] :
-         ice40::decode(device, ice40::parse_asc(device, file)).sites) {
-      if (device[site].kind != &ice40::io::kind() ||
-          settings[ice40::io::Enable] == ice40::io::Never)
-        continue;
+    for (const auto& [site, settings] : decode(device, format.parse(device, file)).sites) {
+      if (!format.can_drive_pad(*device[site].kind, settings)) continue;
       const bool is_output =
           pinout.tester && (site == (*pinout.tester)[2] || site == (*pinout.tester)[3]);
       if (!is_output && !pinout.is_free(site))
@@ -38,7 +32,7 @@ void check_bitstream(const Device& device, const Pinout& pinout, const TextFile&
 }  // namespace
 
 bool has_board_files(const Device& device) {
-  return ice40::layout_of(device) != nullptr;
+  return bitstream_format_of(device) != nullptr;
 }
 
 std::set<std::string> board_files_in(const std::filesystem::path& folder) {
@@ -52,8 +46,10 @@ std::set<std::string> board_files_in(const std::filesystem::path& folder) {
     const std::string stem = entry.path().stem();
     const bool is_of_a_test = index.find(json_string(stem + ".fasm")) != std::string::npos;
     if (entry.path().extension() != ".fasm" || !is_of_a_test) continue;
-    for (const char* extension : {".asc", ".bin"})
-      names.insert(stem.substr(stem.find('-') + 1) + extension);
+    for (const BitstreamFormat* format : bitstream_formats()) {
+      for (const std::string_view extension : format->extensions())
+        names.insert(stem.substr(stem.find('-') + 1).append(extension));
+    }
   }
   return names;
 }
@@ -61,16 +57,22 @@ std::set<std::string> board_files_in(const std::filesystem::path& folder) {
 std::set<std::string> write_board_files(const Device& device, std::span<const Test> tests,
                                         const SchemeOptions& options, OutputFolder& folder) {
   const Pinout pinout = read_pinout(device, options);
+  const BitstreamFormat* const format = bitstream_format_of(device);
+  if (format == nullptr) throw InputError("the bitstreams of " + device.name() + " are not known");
   std::set<std::string> names = {std::string(kBoardScript)};
   for (const Test& test : tests) {
-    const TextFile file{test.name + ".asc",
-                        ice40::format_asc(device, ice40::encode(device, test.configuration))};
-    check_bitstream(device, pinout, file);
-    folder.add_file(file.name, file.text);
-    folder.add_file(test.name + ".bin", ice40::pack_asc(file.text));
-    names.insert({file.name, test.name + ".bin"});
+    const std::vector<std::string> files =
+        format->write(device, encode(device, test.configuration));
+    const auto name_of = [&](std::size_t n) {
+      return test.name + std::string(format->extensions()[n]);
+    };
+    check_bitstream(device, *format, pinout, {name_of(0), files[0]});
+    for (std::size_t n = 0; n < files.size(); ++n) {
+      folder.add_file(name_of(n), files[n]);
+      names.insert(name_of(n));
+    }
   }
-  folder.add_file(std::string(kBoardScript), embedded::board_script());
+  folder.add_file(std::string(kBoardScript), format->board_script());
   return names;
 }
 

@@ -6,8 +6,8 @@
 #include <map>
 #include <utility>
 
-#include "fabric/families/ice40/layout.h"
-#include "fabric/families/ice40/pin_file.h"
+#include "fabric/bitstream/bit_layout.h"
+#include "fabric/bitstream/pin_file.h"
 #include "support/error.h"
 #include "support/text.h"
 
@@ -27,10 +27,10 @@ class PinoutReader {
       : device_(device),
         package_(std::move(package)),
         file_(file),
-        pins_(ice40::read_pin_file(device, package_, file)) {}
+        pins_(read_pin_file(device, package_, file)) {}
 
   Pinout read() && {
-    for (const ice40::NamedPin& pin : pins_) at_place(file_.line(pin.line), [&] { add(pin); });
+    for (const NamedPin& pin : pins_) at_place(file_.line(pin.line), [&] { add(pin); });
     for (std::size_t n = 0; n < tester_.size(); ++n) {
       if (tester_[n].valid()) {
         free_.erase(tester_[n]);
@@ -44,17 +44,16 @@ class PinoutReader {
   }
 
  private:
-  static bool accepts_risk(const ice40::NamedPin& pin) {
+  static bool accepts_risk(const NamedPin& pin) {
     return to_lower(pin.name).starts_with(kRiskPrefix);
   }
 
-  void add(const ice40::NamedPin& pin) {
+  void add(const NamedPin& pin) {
     const std::string name = to_lower(pin.name);
     const auto* const signal = std::find(kTesterSignals.begin(), kTesterSignals.end(), name);
     const bool is_testers = signal != kTesterSignals.end();
     if (!is_testers && !name.starts_with(kSparePrefix) && !accepts_risk(pin)) return;
-    if (!pin.site.valid())
-      throw InputError(ice40::describe_missing_pin(device_, package_, pin.pin));
+    if (!pin.site.valid()) throw InputError(describe_missing_pin(device_, package_, pin.pin));
     if (name != kClockInput && name != kResetInput) check_driven(pin);
     const std::string_view use = is_testers ? *signal : kSparePrefix;
     if (!accepts_risk(pin) && uses_.emplace(pin.site, use).first->second != use)
@@ -66,11 +65,11 @@ class PinoutReader {
     }
   }
 
-  void check_driven(const ice40::NamedPin& pin) const {
-    const auto allows = [&](const ice40::NamedPin& other) {
+  void check_driven(const NamedPin& pin) const {
+    const auto allows = [&](const NamedPin& other) {
       return other.site == pin.site && accepts_risk(other);
     };
-    if (!ice40::layout_of(device_)->spi_pads.contains(pin.site) ||
+    if (!bit_layout_of(device_)->spi_pads.contains(pin.site) ||
         std::any_of(pins_.begin(), pins_.end(), allows))
       return;
     throw InputError(fmt::format(
@@ -82,7 +81,7 @@ class PinoutReader {
   const Device& device_;
   std::string package_;
   const TextFile& file_;
-  std::vector<ice40::NamedPin> pins_;
+  std::vector<NamedPin> pins_;
   std::array<SiteId, kTesterSignals.size()> tester_;
   std::set<SiteId> free_;
   std::map<SiteId, std::string_view> uses_;
@@ -91,13 +90,15 @@ class PinoutReader {
 }  // namespace
 
 Pinout read_pinout(const Device& device, const SchemeOptions& options) {
-  const ice40::Layout* const layout = ice40::layout_of(device);
+  const BitLayout* const layout = bit_layout_of(device);
   if (layout == nullptr) {
     if (options.pcf || options.package)
-      throw InputError("--pcf and --package are only for an iCE40");
+      throw InputError(
+          "--pcf and --package are only for a part whose packages are known, and those of " +
+          device.name() + " are not");
     return {};
   }
-  const std::string package = ice40::package_of(device, options.package);
+  const std::string package = package_of(device, options.package);
   if (options.pcf) return PinoutReader(device, package, read_text_file(*options.pcf)).read();
   std::set<SiteId> free;
   for (const auto& [pin, site] : layout->packages.at(package)) {

@@ -1,4 +1,4 @@
-// A design on an iCE40, under its vectors.
+// A design in a bitstream, under its vectors.
 #include <fmt/format.h>
 
 #include <algorithm>

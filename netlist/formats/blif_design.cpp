@@ -381,8 +381,8 @@ class BlifDesignReader {
     if (known == cells_.end()) {
       builder_.refuse(
           fmt::format("{} is neither a model with a body in these files, nor a cell of a library "
-                      "that was given, nor a gate or flip-flop of Yosys or the iCE40",
-                      quote(cell.type)));
+                      "that was given, nor a gate or flip-flop of {}",
+                      quote(cell.type), built_in_library_titles()));
     }
     expand_cell(builder_, known->second, cell, instance_->prefix + name + '/');
   }

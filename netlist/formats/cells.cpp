@@ -6,20 +6,13 @@
 #include <optional>
 
 #include "netlist/design/cover.h"
+#include "netlist/formats/families/registry.h"
 #include "support/text.h"
 
 namespace fabfault {
 namespace {
 
-struct GateCell {
-  std::string_view type;
-  std::string_view pins;  // The output comes last.
-  DriverKind kind;
-  std::string_view cubes = {};
-  bool value_on_match = true;
-};
-
-constexpr std::array<GateCell, 18> kGateCells{{
+constexpr std::array<GateCell, 16> kGateCells{{
     {"$_BUF_", "A Y", DriverKind::Buffer},
     {"$_NOT_", "A Y", DriverKind::Not},
     {"$_AND_", "A B Y", DriverKind::And},
@@ -36,23 +29,7 @@ constexpr std::array<GateCell, 18> kGateCells{{
     {"$_OAI3_", "A B C Y", DriverKind::Cover, "00- --0"},
     {"$_AOI4_", "A B C D Y", DriverKind::Cover, "11-- --11", false},
     {"$_OAI4_", "A B C D Y", DriverKind::Cover, "00-- --00"},
-    {"SB_CARRY", "I0 I1 CI CO", DriverKind::Cover, "11- 1-1 -11"},
-    {"SB_GB", "USER_SIGNAL_TO_GLOBAL_BUFFER GLOBAL_BUFFER_OUTPUT", DriverKind::Buffer},
 }};
-
-// A multiplexer before a register: while its pin is active, it gives a constant or lets data pass.
-struct DataStage {
-  std::string_view pin;
-  bool active_high = true;
-  std::optional<Logic> constant;  // None for an enable.
-};
-
-struct FlipFlopCell {
-  Register kind;
-  std::string_view reset_pin = "R";
-  std::string_view set_pin = "S";
-  std::vector<DataStage> stages;  // From the data pin on.
-};
 
 // After the family's name comes a letter for each polarity, and a digit for the reset's value.
 std::optional<FlipFlopCell> yosys_flip_flop(std::string_view type) {
@@ -80,26 +57,6 @@ std::optional<FlipFlopCell> yosys_flip_flop(std::string_view type) {
   if (parts[1].ends_with('E')) {
     cell.stages.insert(parts[1] == "SDFFE" ? cell.stages.begin() : cell.stages.end(), enable);
   }
-  return cell;
-}
-
-std::optional<FlipFlopCell> ice40_flip_flop(std::string_view type) {
-  const auto take = [&](std::string_view prefix) {
-    const bool is_there = type.starts_with(prefix);
-    if (is_there) type.remove_prefix(prefix.size());
-    return is_there;
-  };
-  if (!take("SB_DFF")) return {};
-  FlipFlopCell cell{{.falling_edge = take("N"), .start = Logic::Zero}};
-  const bool has_enable = take("E");
-  if (type == "SR" || type == "SS") {
-    cell.stages = {{type.substr(1), true, static_cast<Logic>(type == "SS")}};
-  } else if (type == "R" || type == "S") {
-    (type == "S" ? cell.kind.set : cell.kind.reset) = Control::ActiveHigh;
-  } else if (!type.empty()) {
-    return {};
-  }
-  if (has_enable) cell.stages.push_back({"E"});
   return cell;
 }
 
@@ -132,8 +89,8 @@ class CellAdder {
     if (cell_.table.empty() || cell_.table.find_first_not_of("01") != std::string_view::npos ||
         cell_.table.find('1') <
             cell_.table.size() - std::min<std::size_t>(cell_.table.size(), 16)) {
-      builder_.refuse(
-          "an SB_LUT4 needs a LUT_INIT of 16 binary digits, as write_blif -param gives");
+      builder_.refuse(fmt::format(
+          "an {} needs a LUT_INIT of 16 binary digits, as write_blif -param gives", cell_.type));
     }
     std::vector<NetId> pins;
     std::vector<std::size_t> entries = {0};
@@ -184,7 +141,38 @@ class CellAdder {
   std::size_t used_ = 0;
 };
 
+const std::vector<BuiltInLibrary>& built_in_libraries() {
+  static const std::vector<BuiltInLibrary> libraries = [] {
+    std::vector<BuiltInLibrary> all = family_cell_libraries();
+    all.insert(all.begin(), {"Yosys", kGateCells, yosys_flip_flop});
+    return all;
+  }();
+  return libraries;
+}
+
+bool add_cell_of(const BuiltInLibrary& library, std::string_view type, CellAdder& adder) {
+  const auto gate = std::find_if(library.gates.begin(), library.gates.end(),
+                                 [&](const GateCell& each) { return each.type == type; });
+  if (gate != library.gates.end()) {
+    adder.add(*gate);
+  } else if (!library.table.empty() && type == library.table) {
+    adder.add_table();
+  } else if (const auto flip_flop = library.flip_flop(type)) {
+    adder.add(*flip_flop);
+  } else {
+    return false;
+  }
+  adder.check_all_used();
+  return true;
+}
+
 }  // namespace
+
+std::string built_in_library_titles() {
+  std::vector<std::string_view> titles;
+  for (const BuiltInLibrary& library : built_in_libraries()) titles.push_back(library.title);
+  return fmt::to_string(fmt::join(titles, " or "));
+}
 
 bool add_library_cell(DesignBuilder& builder, const CellInstance& cell) {
   if (cell.type.starts_with("$_DLATCH") || cell.type.starts_with("$_SR_")) {
@@ -194,21 +182,10 @@ bool add_library_cell(DesignBuilder& builder, const CellInstance& cell) {
                     quote(q == cell.pins.end() ? cell.type : builder.name_of(q->second))));
   }
   CellAdder adder(builder, cell);
-  const auto* const gate =
-      std::find_if(kGateCells.begin(), kGateCells.end(),
-                   [&](const GateCell& each) { return each.type == cell.type; });
-  if (gate != kGateCells.end()) {
-    adder.add(*gate);
-  } else if (cell.type == "SB_LUT4") {
-    adder.add_table();
-  } else if (const auto flip_flop = cell.type.starts_with('$') ? yosys_flip_flop(cell.type)
-                                                               : ice40_flip_flop(cell.type)) {
-    adder.add(*flip_flop);
-  } else {
-    return false;
+  for (const BuiltInLibrary& library : built_in_libraries()) {
+    if (add_cell_of(library, cell.type, adder)) return true;
   }
-  adder.check_all_used();
-  return true;
+  return false;
 }
 
 }  // namespace fabfault

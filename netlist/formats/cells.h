@@ -1,4 +1,4 @@
-// The library cells that netlists use without defining them: Yosys's own, and the iCE40's.
+// The library cells that netlists use without defining them: Yosys's own, and those of families/.
 #pragma once
 
 #include <map>
@@ -16,7 +16,10 @@ struct CellInstance {
   Logic start = Logic::X;
 };
 
-// Returns false for a type that is in neither library. Refuses one that cannot be simulated.
+// Such as "Yosys or the iCE40".
+std::string built_in_library_titles();
+
+// Returns false for a type that is in none of the libraries. Refuses one that cannot be simulated.
 bool add_library_cell(DesignBuilder& builder, const CellInstance& cell);
 
 }  // namespace fabfault

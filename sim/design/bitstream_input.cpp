@@ -7,10 +7,9 @@
 #include <filesystem>
 #include <set>
 
+#include "fabric/bitstream/format.h"
+#include "fabric/bitstream/port_names.h"
 #include "fabric/catalog.h"
-#include "fabric/families/ice40/asc.h"
-#include "fabric/families/ice40/port_names.h"
-#include "fabric/names.h"
 #include "sim/design/design_campaign.h"
 #include "sim/test_check.h"
 #include "support/error.h"
@@ -20,7 +19,7 @@
 namespace fabfault {
 namespace {
 
-using Port = ice40::PlacedDesign::Port;
+using Port = PlacedDesign::Port;
 
 std::string bus_of(const std::string& port) {
   return port.substr(0, port.find('['));
@@ -64,22 +63,17 @@ void warn_of_bus_order(const Design& ports, const std::optional<std::set<std::st
       fmt::join(buses, " or ")));
 }
 
-void warn_of_limits(const ice40::PlacedDesign& placed, const Warn& warn) {
+void warn_of_limits(const PlacedDesign& placed, const Warn& warn) {
   for (const Port& port : placed.ports()) {
     if (port.is_two_way)
       warn(fmt::format("{} is a two-way port, and counts as an output: the vectors cannot drive it",
                        quote(port.name)));
   }
-  for (const SiteId ram : placed.rams_with_unsafe_enables()) {
-    warn(
-        fmt::format("RE or WE of {} can be low. That is not sure to stop the port of a real chip, "
-                    "and so gives X; tie both high and use RCLKE and WCLKE, as Yosys does",
-                    site_name(placed.device(), ram)));
-  }
+  for (const std::string& hazard : placed.hazards()) warn(hazard);
 }
 
 // Null if nothing is clocked.
-const Port* find_clock_port(const ice40::PlacedDesign& placed, const DesignOptions& options) {
+const Port* find_clock_port(const PlacedDesign& placed, const DesignOptions& options) {
   // The clock may be named by its path in a dump.
   const std::string path = options.clock.value_or("");
   const std::string named = path.substr(path.rfind('.') + 1);
@@ -98,8 +92,7 @@ const Port* find_clock_port(const ice40::PlacedDesign& placed, const DesignOptio
   return clock;
 }
 
-Design describe_ports(const ice40::PlacedDesign& placed, const Port* clock,
-                      const std::string& file) {
+Design describe_ports(const PlacedDesign& placed, const Port* clock, const std::string& file) {
   Design design{std::filesystem::path(file).stem()};
   for (const Port& port : placed.ports()) {
     if (port.is_output) {
@@ -114,8 +107,7 @@ Design describe_ports(const ice40::PlacedDesign& placed, const Port* clock,
   return design;
 }
 
-Test make_design_test(const ice40::PlacedDesign& placed, const Port* clock,
-                      const DesignTest& ports) {
+Test make_design_test(const PlacedDesign& placed, const Port* clock, const DesignTest& ports) {
   Test test{std::string(kVectorsTest), placed.configuration()};
   std::size_t outputs = 0;
   for (const Port& port : placed.ports()) {
@@ -148,21 +140,22 @@ Test make_design_test(const ice40::PlacedDesign& placed, const Port* clock,
 
 BitstreamInput::BitstreamInput(const DesignOptions& options, const Warn& warn, bool with_hashes) {
   const std::string& name = options.files.front();
-  const TextFile file = ice40::read_bitstream_text(name);
+  const BitstreamFormat* const format = bitstream_format_for(name);
+  if (format == nullptr) throw InputError({name}, "does not have the extension of a bitstream");
+  const TextFile file = format->read_text(name);
   const TextFile pins = read_text_file(options.pcf.value_or(""));
   InputHashes hashes = {{name, file.sha256}, {pins.name, pins.sha256}};
-  device = make_device(ice40::part_of_asc(file), options.database, &hashes);
-  package = ice40::package_of(device, options.package);
-  ice40::Bitstream bits = ice40::parse_asc(device, file);
-  at_place({name},
-           [&] { placed = std::make_unique<ice40::PlacedDesign>(device, std::move(bits)); });
+  device = make_device(format->part_of(file), options.database, &hashes);
+  package = package_of(device, options.package);
+  Bitstream bits = format->parse(device, file);
+  at_place({name}, [&] { placed = format->place(device, std::move(bits)); });
   const std::optional<std::set<std::string>> words = peek_at_words(options.vectors);
   const std::set<std::string> in_use =
       names_in_use(options, words.value_or(std::set<std::string>()));
   const auto is_wanted = [&](const std::string& port) {
     return in_use.contains(port) || in_use.contains(bus_of(port));
   };
-  placed->name_ports(ice40::choose_port_names(*placed, package, pins, is_wanted, warn));
+  placed->name_ports(choose_port_names(*placed, package, pins, is_wanted, warn));
   if (warn) warn_of_limits(*placed, warn);
 
   const Port* const clock = at_place({name}, [&] { return find_clock_port(*placed, options); });

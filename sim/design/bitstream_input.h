@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "fabric/families/ice40/placed_design.h"
+#include "fabric/bitstream/placed_design.h"
 #include "sim/design/design_input.h"
 #include "sim/test.h"
 
@@ -21,7 +21,7 @@ struct BitstreamInput {
 
   Device device;
   std::string package;
-  std::unique_ptr<ice40::PlacedDesign> placed;
+  std::unique_ptr<PlacedDesign> placed;
   DesignInput ports;  // Its design has no gates.
   Test test;
 };

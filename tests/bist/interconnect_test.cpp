@@ -5,8 +5,8 @@
 #include <map>
 #include <set>
 
-#include "bist/interconnect/harness.h"
-#include "bist/interconnect/scheme.h"
+#include "bist/families/xc4000e/interconnect/harness.h"
+#include "bist/families/xc4000e/interconnect/scheme.h"
 #include "bist/schemes.h"
 #include "fabric/catalog.h"
 #include "fabric/families/xc4000e/parts.h"

@@ -5,7 +5,7 @@
 #include <fstream>
 #include <map>
 
-#include "bist/minimum/carry_modes.h"
+#include "bist/families/xc4000e/carry/carry_modes.h"
 #include "bist/minimum/site_graph.h"
 #include "fabric/families/xc4000e/carry_logic.h"
 #include "fabric/families/xc4000e/iob.h"

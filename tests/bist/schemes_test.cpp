@@ -5,8 +5,8 @@
 
 #include <fstream>
 
-#include "bist/logic/march.h"
-#include "bist/logic/scheme.h"
+#include "bist/families/xc4000e/logic/scheme.h"
+#include "bist/march.h"
 #include "fabric/catalog.h"
 #include "fabric/families/xc4000e/grid.h"
 #include "fabric/names.h"

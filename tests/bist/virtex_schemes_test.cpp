@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
-#include "bist/local/colouring.h"
-#include "bist/local/generator.h"
+#include "bist/families/virtex/local/colouring.h"
+#include "bist/families/virtex/local/generator.h"
 #include "bist/schemes.h"
 #include "sim/test_check.h"
 #include "sim/test_folder.h"

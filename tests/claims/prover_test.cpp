@@ -5,10 +5,10 @@
 
 #include <set>
 
+#include "claims/families/xc4000e/theorems.h"
 #include "claims/prover/enumeration.h"
 #include "claims/prover/family_size.h"
 #include "claims/prover/sat_search.h"
-#include "claims/xu/theorems.h"
 #include "tests/errors.h"
 #include "tests/property.h"
 #include "tests/sim/design/random_design.h"

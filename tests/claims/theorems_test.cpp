@@ -1,11 +1,11 @@
 // The circuits and tests behind the claims, and that a weakened scheme is refuted.
-#include "claims/xu/theorems.h"
+#include "claims/families/xc4000e/theorems.h"
 
 #include <gmock/gmock.h>
 
+#include "claims/families/xc4000e/carry_circuit.h"
 #include "claims/flip_flop_tables.h"
 #include "claims/published.h"
-#include "claims/xu/carry_circuit.h"
 #include "fabric/families/xc4000e/carry_logic.h"
 #include "tests/cli/program.h"
 #include "tests/files.h"

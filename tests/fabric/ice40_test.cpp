@@ -1,9 +1,11 @@
 // The iCE40: its devices, and its files. tests/system/ holds them against IceStorm's programs.
 #include <gmock/gmock.h>
 
+#include "fabric/bitstream/pin_file.h"
 #include "fabric/families/ice40/asc.h"
+#include "fabric/families/ice40/layout.h"
 #include "fabric/families/ice40/parts.h"
-#include "fabric/families/ice40/pin_file.h"
+#include "fabric/families/ice40/placed_design.h"
 #include "fabric/families/ice40/sites.h"
 #include "fabric/names.h"
 #include "faults/bitstream_faults.h"
@@ -71,7 +73,7 @@ TEST(Ice40, ABitstreamHoldsItsConfiguration) {
 // In the database, B1[29] enables the mux of LUTFF_0_IN_0, and B0[26] picks a track four higher.
 TEST(Ice40, AFlippedMuxBitChoosesTheInputOfItsNewCode) {
   const Device& device = hx1k();
-  const PlacedDesign design(device, encode(device, one_inverter()));
+  const Ice40Design design(device, encode(device, one_inverter()));
   const BitstreamFaults faults(design, {.cycles = 9});
   const auto effects = [&](const char* name) {
     return DeviceFaults(device).name_of(faults.effects_of(faults.parse(name)));
@@ -97,7 +99,7 @@ TEST(Ice40, TheCascadeBitReplacesALocalTrackByThePreviousTable) {
   bench.set("X5Y5/PLB");
   bench.watch("X0Y4/IO_0_PAD");
   bench.run_for(1);
-  const PlacedDesign design(hx1k(), encode(hx1k(), bench.build().configuration));
+  const Ice40Design design(hx1k(), encode(hx1k(), bench.build().configuration));
   const BitstreamFaults faults(design, {.cycles = 1});
   const auto effects = [&](const char* name) {
     return DeviceFaults(hx1k()).name_of(faults.effects_of(faults.parse(name)));
@@ -113,7 +115,7 @@ TEST(Ice40, TheCascadeBitReplacesALocalTrackByThePreviousTable) {
 TEST(Ice40, TheLatchOfAGlobalInputCountsOnlyWithALatchSignal) {
   Configuration configuration = one_inverter();
   const auto effects = [&] {
-    const PlacedDesign design(hx1k(), encode(hx1k(), configuration));
+    const Ice40Design design(hx1k(), encode(hx1k(), configuration));
     const BitstreamFaults faults(design, {.cycles = 1});
     return DeviceFaults(hx1k()).name_of(faults.effects_of(faults.parse("flip:X0Y8.B11:3@1")));
   };

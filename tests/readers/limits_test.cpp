@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "fabric/families/ice40/asc.h"
+#include "fabric/families/ice40/placed_design.h"
 #include "faults/bitstream_faults.h"
 #include "netlist/design/cover.h"
 #include "tests/design_files.h"
@@ -151,7 +152,7 @@ TEST(Limits, AMultipleFaultHasAThousandParts) {
 TEST(Limits, ABitstreamHasAHundredMillionFlips) {
   const Device device = make_device("lp384");
   const TextFile file = read_text_file(readers::find_reader("bitstream")->sample_path());
-  const ice40::PlacedDesign design(device, ice40::parse_asc(device, file));
+  const ice40::Ice40Design design(device, ice40::parse_asc(device, file));
   UpsetPlan plan{.cycles = 3000, .flip_at = std::vector<std::uint32_t>(3000)};
   std::iota(plan.flip_at.begin(), plan.flip_at.end(), 1U);
   EXPECT_THAT(refusal_of([&] {

@@ -9,6 +9,7 @@
 #include "fabric/combine/database.h"
 #include "fabric/families/ice40/asc.h"
 #include "fabric/families/ice40/chipdb.h"
+#include "fabric/families/ice40/placed_design.h"
 #include "fabric/fasm.h"
 #include "faults/bitstream_faults.h"
 #include "faults/design_faults.h"
@@ -149,7 +150,7 @@ std::string design_faults(std::string_view bytes) {
 }
 
 std::string upsets(std::string_view bytes) {
-  static const ice40::PlacedDesign design(
+  static const ice40::Ice40Design design(
       lp384(), ice40::parse_asc(lp384(), read_text_file(stored("toggle.asc"))));
   static const BitstreamFaults space(design, {.cycles = 4});
   return listed_faults(space, bytes);
@@ -171,7 +172,7 @@ std::string test_index(std::string_view bytes) {
 
 std::string pins(std::string_view bytes) {
   std::string text;
-  for (const ice40::NamedPin& pin : ice40::read_pin_file(lp384(), "qn32", text_of(bytes)))
+  for (const NamedPin& pin : read_pin_file(lp384(), "qn32", text_of(bytes)))
     text += fmt::format("{} {}\n", pin.name, pin.pin);
   return text;
 }
@@ -179,7 +180,7 @@ std::string pins(std::string_view bytes) {
 std::string bitstream(std::string_view bytes) {
   const TextFile file = text_of(bytes);
   const std::string part = ice40::part_of_asc(file);
-  const ice40::PlacedDesign design(lp384(), ice40::parse_asc(lp384(), file));
+  const ice40::Ice40Design design(lp384(), ice40::parse_asc(lp384(), file));
   return fmt::format("{} {} {}", part, design.bitstream().symbols.size(),
                      ice40::format_asc(lp384(), design.bitstream()));
 }

@@ -18,7 +18,7 @@ from unittest import mock
 import icestorm
 from product import SOURCE, ProductTest
 
-SCRIPT = (SOURCE / "bist/board/run_on_board.py").read_text()
+SCRIPT = (SOURCE / "fabric/families/ice40/run_on_board.py").read_text()
 RESET_CYCLES = int(re.search(r"^RESET_CYCLES = (\d+)", SCRIPT, re.MULTILINE)[1])
 SPI_PINS = ["12", "13", "14", "15"]  # Those of the LP384 in the package qn32.
 FOUR_PINS = "set_io clock 1\nset_io reset 2\nset_io fail 5\nset_io done 6\n"

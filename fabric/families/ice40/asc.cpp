@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <set>
 
+#include "fabric/families/ice40/layout.h"
 #include "fabric/families/ice40/parts.h"
 #include "fabric/families/ice40/sites.h"
 #include "support/error.h"
@@ -198,10 +199,6 @@ class AscReader {
 };
 
 }  // namespace
-
-bool is_bitstream_file(const std::string& name) {
-  return has_extension(name, ".asc") || has_extension(name, ".bin");
-}
 
 TextFile read_bitstream_text(const std::string& name) {
   const std::string bytes = read_file_bytes(name);

@@ -3,13 +3,10 @@
 
 #include <string>
 
-#include "fabric/families/ice40/bitstream.h"
+#include "fabric/bitstream/bitstream.h"
 #include "support/text_file.h"
 
 namespace fabfault::ice40 {
-
-// By its extension.
-bool is_bitstream_file(const std::string& name);
 
 // The text of a .asc file, or what iceunpack makes of a packed one, whichever name it has.
 TextFile read_bitstream_text(const std::string& name);

@@ -20,12 +20,19 @@ std::string Layout::name_of(BitId bit) const {
   return fmt::format("B{}:{}", position / area.columns, position % area.columns);
 }
 
-SwitchId Layout::input_at(const Mux& mux, std::uint32_t code) const {
-  if ((code & mux.overriding) != 0) code = mux.overriding;
-  for (const SwitchId id : mux.inputs) {
-    if (codes[id.index()] == code) return id;
+BitId Layout::find_bit(TileId tile, std::string name) const {
+  for (std::size_t n = 0; n < extra_bits.size(); ++n) {
+    if (extra_bits[n].name == name && extra_bits[n].tile == tile)
+      return BitId(first_extra.index() + n);
   }
-  return {};
+  std::replace(name.begin(), name.end(), ':', '[');
+  const std::optional<TileBit> bit = parse_tile_bit(name + ']');
+  return bit && bit->column < tiles[tile.index()].columns ? bit_at(tile, *bit) : BitId();
+}
+
+std::string Layout::describe_bits(TileId tile) const {
+  const int columns = tiles[tile.index()].columns;
+  return columns == 0 ? "" : fmt::format("B0:0 to B{}:{}", kTileRows - 1, columns - 1);
 }
 
 }  // namespace fabfault::ice40

@@ -53,6 +53,8 @@ Device assemble(const PartFacts& part, const ChipDb& db) {
   const auto layout = std::make_shared<Layout>();
   layout->die = part.die;
   layout->usual_package = part.package;
+  // The database marks the packages of the HX4K and LP4K, which have the die of the 8K parts.
+  layout->package_suffix = ":4k";
   lay_out_bits(db, *layout);
   const auto make_tile = [&](int y, int x) {
     return Tile{fmt::format("X{}Y{}", x, y), y, x,

@@ -6,13 +6,14 @@
 #include <string_view>
 #include <vector>
 
-#include "fabric/configuration_memory.h"
-#include "fabric/device.h"
+#include "fabric/family.h"
 #include "support/text_file.h"
 
 namespace fabfault::ice40 {
 
 constexpr std::string_view kFamily = "ice40";
+
+const Family& family();
 
 std::vector<std::string> part_names();
 // The part on a die as a bitstream names it, such as "1k". Throws an InputError for another.

@@ -7,11 +7,13 @@
 #include <vector>
 
 #include "fabric/combine/floorplan.h"
-#include "fabric/configuration_memory.h"
+#include "fabric/family.h"
 
 namespace fabfault::virtex {
 
 constexpr std::string_view kFamily = "virtex";
+
+const Family& family();
 
 constexpr int kSingles = 24;  // On each side of a tile.
 constexpr int kOutputMuxes = 8;

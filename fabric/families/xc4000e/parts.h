@@ -5,12 +5,13 @@
 #include <string_view>
 #include <vector>
 
-#include "fabric/configuration_memory.h"
-#include "fabric/device.h"
+#include "fabric/family.h"
 
 namespace fabfault::xc4000e {
 
 constexpr std::string_view kFamily = "xc4000e";
+
+const Family& family();
 
 std::vector<std::string> part_names();
 // `name` must be one of part_names().

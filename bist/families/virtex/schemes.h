@@ -1,0 +1,12 @@
+#pragma once
+
+#include <vector>
+
+#include "bist/scheme.h"
+
+namespace fabfault::virtex {
+
+// The first is the family's default, which never changes.
+std::vector<Scheme> schemes();
+
+}  // namespace fabfault::virtex
