@@ -10,48 +10,50 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 
 option(FABFAULT_TESTS "Build the tests" ON)
-option(FABFAULT_UNITY "Compile each folder as one file: faster from scratch, slower after an edit" ON)
+option(FABFAULT_UNITY "Compile many files as one: faster from scratch, slower after an edit" ON)
 option(FABFAULT_WERROR "Treat compiler warnings as errors" OFF)
 option(FABFAULT_FUZZ "Instrument for libFuzzer, which needs clang" OFF)
 set(FABFAULT_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize")
 
 include(cmake/dependencies.cmake)
+include(cmake/compiling.cmake)
 include(cmake/embed.cmake)
 include(cmake/layers.cmake)
 
 # Each layer may include only itself and the layers before it, or else the build fails.
-fabfault_layer(support PUBLIC fmt::fmt
-               PRIVATE CaDiCaL::CaDiCaL OpenSSL::Crypto PkgConfig::zstd
-                       nlohmann_json::nlohmann_json)
-fabfault_layer(netlist PUBLIC fabfault_support PRIVATE nlohmann_json::nlohmann_json)
-fabfault_layer(fabric PUBLIC fabfault_netlist PRIVATE nlohmann_json::nlohmann_json)
+# cmake/layers.cmake explains the arguments.
+fabfault_layer(support
+               LINK PUBLIC fmt::fmt PRIVATE CaDiCaL::CaDiCaL OpenSSL::Crypto PkgConfig::zstd
+                                            nlohmann_json::nlohmann_json)
+fabfault_layer(netlist PARTS netlist/formats/verilog
+               LINK PUBLIC fabfault_support PRIVATE nlohmann_json::nlohmann_json)
+fabfault_layer(fabric PARTS fabric/families
+               LINK PUBLIC fabfault_netlist PRIVATE nlohmann_json::nlohmann_json)
 fabfault_embed(fabfault_fabric board_script=fabric/families/ice40/run_on_board.py)
-fabfault_layer(faults PUBLIC fabfault_fabric PRIVATE Boost::headers)
-fabfault_layer(sim PUBLIC fabfault_faults TBB::tbb
-               PRIVATE hwy::hwy SystemC::SystemC ${CMAKE_DL_LIBS} nlohmann_json::nlohmann_json)
-fabfault_layer(bist PUBLIC fabfault_sim)
-fabfault_layer(synthesis PUBLIC fabfault_bist PRIVATE ${LEMON_LIBRARY})
-# LEMON uses parts of std::allocator that C++20 removed.
+fabfault_layer(faults LINK PUBLIC fabfault_fabric PRIVATE Boost::headers)
+fabfault_layer(sim PARTS sim/lower sim/packed sim/systemc COLD sim/verilator
+               LINK PUBLIC fabfault_faults TBB::tbb
+                    PRIVATE hwy::hwy SystemC::SystemC ${CMAKE_DL_LIBS} nlohmann_json::nlohmann_json)
+fabfault_layer(bist PARTS bist/complete LINK PUBLIC fabfault_sim)
+fabfault_layer(synthesis COLD synthesis/datapath
+               APART synthesis/matching.cpp synthesis/segmentation/search.cpp
+               LINK PUBLIC fabfault_bist PRIVATE ${LEMON_LIBRARY})
+# LEMON uses parts of std::allocator that C++20 removed. Joined with its neighbours, search.cpp
+# draws a false warning of a dangling pointer from GCC 12.
 set_source_files_properties(synthesis/matching.cpp PROPERTIES COMPILE_OPTIONS -std=c++17)
-# Joined with its folder, this file draws a false warning of a dangling pointer from GCC 12.
-set_source_files_properties(synthesis/segmentation/search.cpp
-                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-fabfault_layer(claims PUBLIC fabfault_synthesis PRIVATE Boost::headers)
+fabfault_layer(claims COLD claims LINK PUBLIC fabfault_synthesis PRIVATE Boost::headers)
 fabfault_join_tables(claims/tables ${PROJECT_BINARY_DIR}/published_tables.txt)
 fabfault_embed(fabfault_claims published_tables=${PROJECT_BINARY_DIR}/published_tables.txt)
-fabfault_layer(report PUBLIC fabfault_claims PRIVATE SQLiteCpp nlohmann_json::nlohmann_json)
+fabfault_layer(report LINK PUBLIC fabfault_claims
+                           PRIVATE Boost::headers SQLiteCpp nlohmann_json::nlohmann_json)
 fabfault_embed(fabfault_report chart_js=${CHART_JS} page_html=report/pages/page.html
                page_css=report/pages/page.css page_js=report/pages/page.js
                report_js=report/pages/report.js dashboard_js=report/pages/dashboard.js
                upsets_js=report/pages/upsets.js alarms_js=report/pages/alarms.js
                campaign_js=report/pages/campaign.js)
-fabfault_layer(jobs PUBLIC fabfault_report)
-
-file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
-add_executable(fabfault ${cli_sources})
-target_link_libraries(fabfault PRIVATE fabfault_jobs CLI11::CLI11)
-fabfault_join_folders(fabfault ${cli_sources})
-fabfault_check_includes(fabfault cli)
+fabfault_layer(jobs COLD jobs LINK PUBLIC fabfault_report)
+fabfault_layer(cli COLD cli LINK PUBLIC fabfault_jobs PRIVATE CLI11::CLI11)
+fabfault_program(fabfault cli)
 
 include(cmake/family_names.cmake)
 include(cmake/packaging.cmake)

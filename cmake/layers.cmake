@@ -1,40 +1,4 @@
-add_library(fabfault_options INTERFACE)
-target_include_directories(fabfault_options INTERFACE ${PROJECT_SOURCE_DIR})
-target_compile_definitions(fabfault_options INTERFACE FABFAULT_VERSION="${PROJECT_VERSION}")
-target_compile_options(fabfault_options INTERFACE -Wall -Wextra -Wpedantic -Wshadow -Wconversion
-                       -Wno-sign-conversion -Wno-missing-field-initializers)
-# GCC 12 reports overlapping copies inside std::string that cannot happen (GCC bug 105329).
-target_compile_options(fabfault_options INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
-# GCC 12.2 can compile `(a >> n & 1) == b` to a bit test against 0, whatever b is.
-if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  target_compile_options(fabfault_options INTERFACE -mtune-ctrl=^use_bt)
-endif()
-if(FABFAULT_WERROR)
-  target_compile_options(fabfault_options INTERFACE -Werror)
-endif()
-if(FABFAULT_SANITIZE)
-  target_compile_options(fabfault_options INTERFACE -fsanitize=${FABFAULT_SANITIZE}
-                         -fno-sanitize-recover=all -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
-  target_link_options(fabfault_options INTERFACE -fsanitize=${FABFAULT_SANITIZE})
-endif()
-if(FABFAULT_FUZZ)
-  target_compile_options(fabfault_options INTERFACE -fsanitize=fuzzer-no-link)
-endif()
-
-# Most of the time goes into headers and templates, which the files of a folder then share. A file
-# with macros of its own stays apart.
-function(fabfault_join_folders target)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ${FABFAULT_UNITY} UNITY_BUILD_MODE GROUP)
-  foreach(source IN LISTS ARGN)
-    file(STRINGS ${source} macros REGEX "^#(define|undef) ")
-    cmake_path(GET source PARENT_PATH folder)
-    cmake_path(RELATIVE_PATH folder BASE_DIRECTORY ${PROJECT_SOURCE_DIR})
-    string(MAKE_C_IDENTIFIER ${folder} group)
-    if(NOT macros)
-      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
-    endif()
-  endforeach()
-endfunction()
+# The layers: their libraries, and the order in which they may include each other.
 
 # The folder may include itself, and the folders of earlier calls.
 function(fabfault_check_includes target folder)
@@ -51,12 +15,62 @@ function(fabfault_check_includes target folder)
   target_sources(${target} PRIVATE ${PROJECT_BINARY_DIR}/${folder}.checked)
 endfunction()
 
-# Makes the library fabfault_<folder> from every source in the folder. Further arguments are
-# passed to target_link_libraries.
+# Takes the files under some paths out of the caller's list `sources`, and compiles them as the part
+# NAME of a layer.
+function(fabfault_part layer name level)
+  set(taken "")
+  foreach(path IN LISTS ARGN)
+    set(found ${sources})
+    list(FILTER found INCLUDE REGEX "^${path}(/|$)")
+    if(NOT found AND NOT path STREQUAL layer)
+      message(AUTHOR_WARNING "CMakeLists.txt names ${path}, which has no sources")
+    endif()
+    list(APPEND taken ${found})
+  endforeach()
+  if(NOT taken)
+    return()
+  endif()
+  list(REMOVE_ITEM sources ${taken})
+  set(sources ${sources} PARENT_SCOPE)
+  string(MAKE_C_IDENTIFIER part_${name} target)
+  add_library(${target} OBJECT)
+  target_link_libraries(${target} PRIVATE ${layer_LINK})
+  fabfault_compile(${target} ${level} ${taken})
+  target_sources(fabfault_${layer} PRIVATE $<TARGET_OBJECTS:${target}>)
+  set_property(GLOBAL APPEND PROPERTY FABFAULT_${level}_OBJECTS $<TARGET_OBJECTS:${target}>)
+endfunction()
+
+# Makes the library fabfault_<folder> from every source in the folder. It is built in parts, so that
+# an edit compiles only one of them again.
+#   APART  lists the files that are never joined with others.
+#   COLD   lists the folders and files that are optimised only lightly. Together they are one part.
+#   PARTS  lists the subfolders that are each a part. What is left of the folder is the last part.
+#   LINK   has the arguments for target_link_libraries.
 function(fabfault_layer folder)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
-  add_library(fabfault_${folder} STATIC ${sources})
-  target_link_libraries(fabfault_${folder} PUBLIC fabfault_options ${ARGN})
-  fabfault_join_folders(fabfault_${folder} ${sources})
+  cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "APART;COLD;PARTS;LINK")
+  add_library(fabfault_${folder} STATIC ${layer_APART})
+  target_link_libraries(fabfault_${folder} PUBLIC fabfault_options ${layer_LINK})
   fabfault_check_includes(fabfault_${folder} ${folder})
+
+  file(GLOB_RECURSE sources RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS
+       ${folder}/*.cpp ${folder}/*.h)
+  # Which files may be joined depends on their text, so an edit has CMake look again.
+  if(FABFAULT_UNITY)
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${sources})
+  endif()
+  list(FILTER sources INCLUDE REGEX "\\.cpp$")
+  list(REMOVE_ITEM sources ${layer_APART} "")
+  fabfault_part(${folder} ${folder}_cold cold ${layer_COLD})
+  foreach(part IN LISTS layer_PARTS folder)
+    fabfault_part(${folder} ${part} hot ${part})
+  endforeach()
+endfunction()
+
+# Makes the program from all the layers. Of the copies of an inline function or a template, the
+# linker keeps the first, so the fully optimised parts come first.
+function(fabfault_program target last_layer)
+  get_property(hot GLOBAL PROPERTY FABFAULT_hot_OBJECTS)
+  get_property(cold GLOBAL PROPERTY FABFAULT_cold_OBJECTS)
+  add_executable(${target} ${hot} ${cold})
+  target_link_libraries(${target} PRIVATE fabfault_${last_layer})
 endfunction()

@@ -1,26 +1,79 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
+include(slow_tests.cmake)
+list(JOIN slow_cases ":" slow_filter)
 
-file(GLOB_RECURSE helpers CONFIGURE_DEPENDS *.cpp)
-set(cases ${helpers})
-list(FILTER cases INCLUDE REGEX "_test\\.cpp$")
-list(FILTER helpers EXCLUDE REGEX "(_test|/fuzzer)\\.cpp$")
-add_library(fabfault_test_helpers STATIC ${helpers})
-target_link_libraries(fabfault_test_helpers PUBLIC fabfault_jobs GTest::gmock
-                      nlohmann_json::nlohmann_json)
-target_compile_definitions(fabfault_test_helpers PUBLIC FABFAULT_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+fabfault_precompile(test cold <gmock/gmock.h> <gtest/gtest.h>)
+target_link_libraries(fabfault_test_headers PRIVATE GTest::gmock)
+add_library(fabfault_test_options INTERFACE)
+target_link_libraries(fabfault_test_options INTERFACE GTest::gmock nlohmann_json::nlohmann_json)
+target_compile_definitions(fabfault_test_options INTERFACE
+                           FABFAULT_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                            FABFAULT_PROGRAM="$<TARGET_FILE:fabfault>")
-fabfault_join_folders(fabfault_test_helpers ${helpers})
-
-add_executable(fabfault_tests ${cases})
-# SystemC has a main() too, so that of GoogleTest comes first.
-target_link_libraries(fabfault_tests PRIVATE GTest::gtest_main fabfault_test_helpers)
-# Optimising the test cases would take longer than running them.
-target_compile_options(fabfault_tests PRIVATE -O0)
-fabfault_join_folders(fabfault_tests ${cases})
-add_dependencies(fabfault_tests fabfault)
 set(cache FABFAULT_CACHE=${CMAKE_CURRENT_BINARY_DIR}/cache)
-gtest_discover_tests(fabfault_tests DISCOVERY_TIMEOUT 60 PROPERTIES ENVIRONMENT ${cache})
+
+# Links a target with the layers and the helpers that the files include, and with no others. So the
+# tests of a low layer are built and run without compiling the layers above it.
+function(fabfault_link_included target)
+  get_property(layers GLOBAL PROPERTY FABFAULT_LAYERS)
+  set(libraries fabfault_test_options)
+  foreach(file IN LISTS ARGN)
+    file(STRINGS ${PROJECT_SOURCE_DIR}/${file} includes REGEX "^#include \"")
+    foreach(line IN LISTS includes)
+      if(line MATCHES "\"tests/([a-z_]+)/")
+        list(PREPEND libraries $<TARGET_NAME_IF_EXISTS:fabfault_${CMAKE_MATCH_1}_helpers>)
+      elseif(line MATCHES "\"([a-z_]+)/" AND CMAKE_MATCH_1 IN_LIST layers)
+        list(APPEND libraries fabfault_${CMAKE_MATCH_1})
+      endif()
+    endforeach()
+  endforeach()
+  list(REMOVE_DUPLICATES libraries)
+  list(FILTER libraries EXCLUDE REGEX ":${target}>")
+  target_link_libraries(${target} PUBLIC ${libraries})
+endfunction()
+
+# Makes the program fabfault_<folder>_tests from the files *_test.cpp of a folder. Its other files
+# are helpers, which the tests of other folders may use too.
+function(fabfault_tests folder)
+  file(GLOB_RECURSE files RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS
+       ${folder}/*.cpp ${folder}/*.h)
+  list(FILTER files EXCLUDE REGEX "/fuzzer\\.cpp$")
+  list(TRANSFORM files PREPEND ${PROJECT_SOURCE_DIR}/ OUTPUT_VARIABLE paths)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${paths})
+  set(cases ${files})
+  list(FILTER cases INCLUDE REGEX "_test\\.cpp$")
+  set(helpers ${files})
+  list(FILTER helpers EXCLUDE REGEX "_test\\.cpp$")
+  set(helper_sources ${helpers})
+  list(FILTER helper_sources INCLUDE REGEX "\\.cpp$")
+  if(helper_sources)
+    add_library(fabfault_${folder}_helpers STATIC)
+    fabfault_compile(fabfault_${folder}_helpers test ${helper_sources})
+    fabfault_link_included(fabfault_${folder}_helpers ${helpers})
+  endif()
+
+  set(target fabfault_${folder}_tests)
+  add_executable(${target})
+  # SystemC has a main() too, so that of GoogleTest comes first.
+  target_link_libraries(${target} PRIVATE GTest::gtest_main)
+  fabfault_compile(${target} test ${cases})
+  fabfault_link_included(${target} ${files})
+  gtest_discover_tests(${target} TEST_FILTER -${slow_filter} DISCOVERY_TIMEOUT 60
+                       PROPERTIES ENVIRONMENT ${cache} LABELS ${folder})
+  gtest_discover_tests(${target} TEST_FILTER ${slow_filter} DISCOVERY_TIMEOUT 60
+                       PROPERTIES ENVIRONMENT ${cache} LABELS slow COST 50)
+  add_dependencies(fabfault_tests ${target})
+endfunction()
+
+add_custom_target(fabfault_tests)
+file(GLOB_RECURSE folders RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS *_test.cpp)
+list(TRANSFORM folders REPLACE "/.*" "")
+list(REMOVE_DUPLICATES folders)
+foreach(folder IN LISTS folders)
+  fabfault_tests(${folder})
+endforeach()
+# These helpers start the program.
+add_dependencies(fabfault_cli_helpers fabfault)
 
 # Every build compiles the fuzzer, so that it cannot rot. Only one with libFuzzer can link it.
 if(FABFAULT_FUZZ)
@@ -33,7 +86,6 @@ target_link_libraries(fabfault_fuzzer PRIVATE fabfault_report)
 target_compile_definitions(fabfault_fuzzer PRIVATE FABFAULT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
 # These drive the program from outside. Debian's Python is the one that has Debian's Selenium.
-find_program(SYSTEM_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB system_tests CONFIGURE_DEPENDS system/*_test.py)
 foreach(file IN LISTS system_tests)
   cmake_path(GET file STEM name)
@@ -41,4 +93,7 @@ foreach(file IN LISTS system_tests)
   add_test(NAME System.${name} COMMAND ${SYSTEM_PYTHON} -B ${file} --verbose)
   set_tests_properties(System.${name} PROPERTIES LABELS ${name} TIMEOUT 900 COST 100
                        ENVIRONMENT "FABFAULT=$<TARGET_FILE:fabfault>;${cache}")
+  if(name IN_LIST slow_system_tests)
+    set_property(TEST System.${name} APPEND PROPERTY LABELS slow)
+  endif()
 endforeach()

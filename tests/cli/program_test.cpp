@@ -211,5 +211,25 @@ TEST(Program, DescribesItselfAndItsDevices) {
                     HasSubstr("\nstuck-off:R3C4/HS2~R3C4/F4\n")));
 }
 
+TEST(InnerTapsOfACampaign, AreCountedInAWarning) {
+  const ScratchFolder folder;
+  std::filesystem::copy(example_folder(), folder.path());
+  const Words run = {"run", "--device", "xc4003e", "--tests", folder.path(), "--sample", "1"};
+  EXPECT_THAT(program(run).err, IsEmpty());
+  folder.write("empty.fasm", "");
+  folder.write("probe.blif",
+               ".model probe\n.inputs clock far\n.outputs fail done\n.names near\n.names done\n1\n"
+               ".names far fail\n1 1\n.end\n");
+  folder.write("tests.json", R"({"format": 2, "device": "xc4003e", "tests": [
+      {"name": "probe", "fasm": "empty.fasm", "harness": "probe.blif", "cycles": 1,
+       "connections": [{"signal": "near", "drives": ["R5C5/HS1"]},
+                       {"signal": "far", "reads": "R5C6/HS1_W"}],
+       "observe": ["fail", "done"]}]})");
+  const Result result = program(run);
+  EXPECT_EQ(result.status, 0);
+  EXPECT_THAT(result.err,
+              HasSubstr("2 inner taps, such as signal 'near' at R5C5/HS1 in TC 'probe'"));
+}
+
 }  // namespace
 }  // namespace fabfault

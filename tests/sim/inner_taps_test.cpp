@@ -1,7 +1,6 @@
 // Which connections of a TC count as ideal probes.
 #include "fabric/names.h"
 #include "sim/test_check.h"
-#include "tests/cli/program.h"
 #include "tests/files.h"
 #include "tests/sim/test_bench.h"
 
@@ -9,7 +8,6 @@ namespace fabfault {
 namespace {
 
 using ::testing::ElementsAre;
-using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 
 class InnerTaps : public ::testing::Test, public TestBench {
@@ -60,26 +58,6 @@ TEST_F(InnerTaps, ATesterAttachesOnlyInTheRing) {
   EXPECT_THAT(taps(), IsEmpty());
   watch("R2C1/HL2");
   EXPECT_THAT(taps(), ElementsAre("R2C1/HL2"));
-}
-
-TEST(InnerTapsOfACampaign, AreCountedInAWarning) {
-  const ScratchFolder folder;
-  std::filesystem::copy(example_folder(), folder.path());
-  const Words run = {"run", "--device", "xc4003e", "--tests", folder.path(), "--sample", "1"};
-  EXPECT_THAT(program(run).err, IsEmpty());
-  folder.write("empty.fasm", "");
-  folder.write("probe.blif",
-               ".model probe\n.inputs clock far\n.outputs fail done\n.names near\n.names done\n1\n"
-               ".names far fail\n1 1\n.end\n");
-  folder.write("tests.json", R"({"format": 2, "device": "xc4003e", "tests": [
-      {"name": "probe", "fasm": "empty.fasm", "harness": "probe.blif", "cycles": 1,
-       "connections": [{"signal": "near", "drives": ["R5C5/HS1"]},
-                       {"signal": "far", "reads": "R5C6/HS1_W"}],
-       "observe": ["fail", "done"]}]})");
-  const Result result = program(run);
-  EXPECT_EQ(result.status, 0);
-  EXPECT_THAT(result.err,
-              HasSubstr("2 inner taps, such as signal 'near' at R5C5/HS1 in TC 'probe'"));
 }
 
 }  // namespace

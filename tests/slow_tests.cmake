@@ -1,0 +1,20 @@
+# The tests that scripts/test runs only with --slow. Each takes some 20 seconds or more.
+
+# These are patterns for --gtest_filter.
+set(slow_cases
+    Complete.GetsTheSameVerdictsFromEveryEngineAndPath
+    Complete.HasATcForTheCellsOfBlockRam
+    Complete.OnAnIce40CountsOnlyWhatTheLastCycleShows
+    Complete.ReachesItsCoverageOfEveryKindWithTheMostUsefulTcsFirst
+    Complete.RunsOnTheExactFabricOfBothFamilies
+    Savepoints.ACampaignOnADesignGoesOnInAnySpanAndRound
+    SiteAgreement.PackedEqualsTheReferenceInAVirtex
+    SiteAgreement.VerilatorRunsTheFaultySitesItself
+    Story.EndsAsTheEngineSaysForRandomTcs
+    Verify.ChecksEveryClaimAndTheManualIsCurrent
+    Verilator.AgreesWithBothOtherEnginesOnRandomTcs)
+
+# These are the files system/NAME_test.py.
+set(slow_system_tests
+    bitstream_inputs bitstreams boards fasm gates month package pages resume shards store upsets
+    worsening)
