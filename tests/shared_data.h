@@ -1,4 +1,5 @@
-// Reference data from outside the project. A test that needs it skips when it is absent.
+// Reference data from outside the project. A test that needs it is skipped where it is absent,
+// unless FABFAULT_DATA says where it should be: then the test fails.
 #pragma once
 
 #include <cstdlib>
@@ -15,5 +16,9 @@ inline std::filesystem::path shared_data(std::string_view file) {
 
 }  // namespace fabfault
 
-#define SKIP_WITHOUT(path) \
-  if (!std::filesystem::exists(path)) GTEST_SKIP() << (path) << " is absent; set FABFAULT_DATA"
+#define SKIP_WITHOUT(path)                                                      \
+  do {                                                                          \
+    if (std::filesystem::exists(path)) break;                                   \
+    ASSERT_EQ(std::getenv("FABFAULT_DATA"), nullptr) << (path) << " is absent"; \
+    GTEST_SKIP() << (path) << " is absent; set FABFAULT_DATA";                  \
+  } while (false)

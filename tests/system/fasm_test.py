@@ -3,15 +3,13 @@
 The canonicaliser follows the specification at github.com/chipsalliance/fasm, and shares nothing
 with fabfault's reader or writer."""
 import json
-import os
 import re
 import shutil
 import unittest
-from pathlib import Path
 
-from product import SMALL_DEVICE, SOURCE, ProductTest
+from product import DATA, SMALL_DEVICE, SOURCE, ProductTest, needs_data
 
-DATABASES = Path(os.environ.get("FABFAULT_DATA", SOURCE / "../shared/data")) / "prjcombine"
+DATABASES = DATA / "prjcombine"
 LINE = re.compile(r"""\s*(?:(?P<feature>[A-Za-z]\w*(?:\.[A-Za-z]\w*)*)
                             (?:\[(?:\d+:)?(?P<low>\d+)\])?
                             \s*(?:=\s*(?:\d*'(?P<base>[bodh]))?(?P<digits>[0-9a-fA-F_]+))?)?
@@ -69,10 +67,10 @@ class CanonicalForm(ProductTest):
                 with self.subTest(part=part, scheme=scheme):
                     self.assert_generated_survive(["--device", part], "--scheme", scheme, *brief)
 
-    @unittest.skipUnless(DATABASES.exists(), "set FABFAULT_DATA")
+    @needs_data
     def test_the_names_of_a_database(self):
         for part, file in (("xc4003e", "xc4000e.txt"), ("xcv50", "virtex.txt")):
-            self.assert_generated_survive(["--device", part, "--db", DATABASES.resolve() / file])
+            self.assert_generated_survive(["--device", part, "--db", DATABASES / file])
 
     def test_follow_up_tcs(self):
         self.fabfault("diagnose", "--device", "xc4003e", "--scheme", "iob", "--record", "tiles",

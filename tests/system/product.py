@@ -13,6 +13,9 @@ from xml.etree import ElementTree
 
 SOURCE = Path(__file__).resolve().parents[2]
 PROGRAM = os.path.abspath(os.environ.get("FABFAULT", SOURCE / "build/release/fabfault"))
+DATA = Path(os.environ.get("FABFAULT_DATA", SOURCE / "../shared/data")).resolve()
+needs_data = unittest.skipUnless("FABFAULT_DATA" in os.environ or DATA.is_dir(),
+                                 f"{DATA} is absent; set FABFAULT_DATA")
 SMALL_DEVICE = ["run", "--device", "xc4003e"]
 # It would break out of HTML, XML, SQL, Markdown, a shell word and a spreadsheet cell.
 HOSTILE = ("=1+1</script><img src=x onerror=alert(1)>\"'); DROP TABLE blobs;-- "

@@ -1,14 +1,12 @@
 """Which faults of a design cannot matter, against hand work, exhaustive vectors and ISCAS'85."""
 import itertools
-import os
 import random
 import re
 import unittest
-from pathlib import Path
 
-from product import ProductTest
+from product import DATA, ProductTest, needs_data
 
-NETLISTS = Path(os.environ.get("FABFAULT_DATA", "data")) / "netlists"
+NETLISTS = DATA / "netlists"
 # The collapsed faults that are redundant, as complete test generators report them.
 ISCAS_85 = {"c432": 4, "c499": 8, "c880": 0, "c1355": 8, "c1908": 9, "c2670": 117, "c3540": 137,
             "c5315": 59, "c6288": 34, "c7552": 131}
@@ -118,7 +116,7 @@ class OnRequest(ProofTest):
             total += len(missed)
         self.assertGreater(total, 1000)
 
-    @unittest.skipUnless(NETLISTS.is_dir(), f"{NETLISTS} is absent; set FABFAULT_DATA")
+    @needs_data
     def test_iscas_85_has_its_known_numbers_of_redundant_faults(self):
         for name, count in ISCAS_85.items():
             source = (NETLISTS / f"{name}.bench").read_text()
