@@ -139,6 +139,7 @@ void add_shard(const RunRecord& shard, RunRecord& sum) {
                     before.compile_seconds + runs->compile_seconds,
                     before.referred_seconds + runs->referred_seconds};
   }
+  if (shard.kernels) sum.kernels = sum.kernels.value_or(KernelWork()) += *shard.kernels;
   if (const std::optional<CrossCheck>& check = shard.cross_check) {
     CrossCheck& all = sum.cross_check ? *sum.cross_check : sum.cross_check.emplace();
     all.faults += check->faults;

@@ -129,7 +129,7 @@ class ProgressFile::Pass final : public Checkpoints {
 };
 
 ProgressFile::ProgressFile(std::filesystem::path folder, std::function<std::string()> identify,
-                           CompiledRuns& counts, const Warn& notify)
+                           EngineCounts& counts, const Warn& notify)
     : folder_(std::move(folder)), identify_(std::move(identify)), counts_(counts) {
   if (std::error_code error; std::filesystem::is_regular_file(folder_ / kProgressFile, error)) {
     const bool resumes = read();

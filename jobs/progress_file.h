@@ -24,7 +24,7 @@ class ProgressFile {
   // is called only if needed, and once, so it must give the same throughout the passes. `counts` is
   // saved and restored with the verdicts.
   ProgressFile(std::filesystem::path folder, std::function<std::string()> identify,
-               CompiledRuns& counts, const Warn& notify);
+               EngineCounts& counts, const Warn& notify);
   ProgressFile(const ProgressFile&) = delete;
   ProgressFile& operator=(const ProgressFile&) = delete;
   ~ProgressFile();
@@ -48,7 +48,7 @@ class ProgressFile {
   std::filesystem::path folder_;
   std::function<std::string()> identify_;
   std::string identity_;
-  CompiledRuns& counts_;
+  EngineCounts& counts_;
   std::vector<std::unique_ptr<Pass>> passes_;
   Stopwatch watch_;
   double earlier_seconds_ = 0;

@@ -99,10 +99,10 @@ class Run {
 
   void simulate() {
     CampaignOptions options = campaign_options("simulating");
-    options.compiled = &compiled_;
+    options.counts = &counts_;
     if (const std::optional<std::string>& out = options_.recording.out) {
       progress_.emplace(
-          *out, [this] { return identify(); }, compiled_, listener_.notify);
+          *out, [this] { return identify(); }, counts_, listener_.notify);
       options.checkpoints = &progress_->pass(0);
     }
     const Stopwatch watch;
@@ -113,7 +113,8 @@ class Run {
           find_uncertain(verdicts_, subject_->run_seeing_all(selection_.list.faults, options));
     }
     record_.seconds.simulate = watch.seconds() + (progress_ ? progress_->earlier_seconds() : 0);
-    if (options.engine == kCompiledEngine) record_.compiled = compiled_;
+    if (options.engine == kCompiledEngine) record_.compiled = counts_.compiled;
+    if (options.engine == kPackedEngine) record_.kernels = counts_.kernels;
   }
 
   void evaluate() {
@@ -176,7 +177,7 @@ class Run {
   std::unique_ptr<Subject> subject_;
   FaultSelection selection_;
   std::vector<bool> is_first_;  // Of its equivalents. Empty without collapsing.
-  CompiledRuns compiled_;
+  EngineCounts counts_;
   std::optional<ProgressFile> progress_;
   std::vector<Verdict> verdicts_;
   std::vector<bool> is_uncertain_;  // Empty unless outputs are left out.

@@ -67,7 +67,9 @@ enum class OpKind : std::uint8_t {
   WiredOr,
 };
 
-// Only a register of a design can have the last, an asynchronous set that SetReset outranks.
+// A register takes Data at the rising edge of Clock while Enable is high. While SetReset is high it
+// has the value SetResetValue instead, so a latch is a register that is never enabled. Set is a
+// second asynchronous control, which SetReset outranks and which a register need not have.
 enum RegisterOperand : std::uint8_t { Clock, Data, Enable, SetReset, SetResetValue, Set };
 
 struct Op {
@@ -87,6 +89,9 @@ struct Op {
 
   [[nodiscard]] std::span<const Operand> operands() const { return {in.data(), count}; }
   [[nodiscard]] bool is_register() const { return kind == OpKind::Register; }
+  // The operands of a register that act without its clock.
+  [[nodiscard]] std::span<const Operand> controls() const { return operands().subspan(SetReset); }
+  [[nodiscard]] bool has_controls() const { return in[SetReset] != kZero || in[Set] != kZero; }
   // What the value depends on within one round.
   [[nodiscard]] std::span<const Operand> combinational_operands() const {
     return is_register() ? std::span<const Operand>() : operands();
@@ -102,6 +107,7 @@ class OpList {
     ops_.clear();
   }
 
+  void reserve(std::size_t count) { ops_.reserve(count); }
   [[nodiscard]] Signal first() const { return first_; }
   [[nodiscard]] Signal end() const { return first_ + static_cast<Signal>(ops_.size()); }
   [[nodiscard]] std::size_t size() const { return ops_.size(); }

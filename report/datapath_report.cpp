@@ -6,6 +6,7 @@
 #include "report/format.h"
 #include "report/json_values.h"
 #include "report/svg_plot.h"
+#include "sim/lower/lowered_design.h"
 #include "sim/verilator/export.h"
 #include "support/text.h"
 
@@ -94,9 +95,9 @@ void write_netlists(const std::string& stem, const datapath::Hardware& hardware,
                     OutputFolder& folder) {
   const DesignTest& test = hardware.self_test;
   folder.add_file(stem + ".bench", write_bench(test.design));
-  const auto flattened = flat::flatten(test);
-  folder.add_file(stem + ".v", verilator::export_module(flattened->test(), {}));
-  folder.add_file(stem + "_tb.v", verilator::export_bench(flattened->test(), {}, hardware.good));
+  const LoweredDesign lowered(test);
+  folder.add_file(stem + ".v", verilator::export_module(lowered, {}));
+  folder.add_file(stem + "_tb.v", verilator::export_bench(lowered, {}, hardware.good));
 }
 
 }  // namespace

@@ -126,6 +126,7 @@ struct RunRecord {
   std::optional<TestTime> test_time;
   KindSet kinds;  // Those that the selection admitted.
   std::optional<CompiledRuns> compiled;
+  std::optional<KernelWork> kernels;  // Only from the packed engine, and none from release 0.1.
   WholeCampaign whole;
   std::vector<TestRecord> tests;
   OutputActivity activity;

@@ -255,7 +255,7 @@ void add_results(const RunRecord& record, Value& summary) {
   summary["fault_coverage"] = or_null(tally.all.fault_coverage());
   summary["test_coverage"] = or_null(tally.all.test_coverage());
   for (const char* key : {"diagnostic_coverage", "diagnostic_interval", "alarms", "population",
-                          "interval", "cross_check", "disagreements", "verilator"}) {
+                          "interval", "cross_check", "disagreements", "verilator", "kernels"}) {
     summary[key] = nullptr;
   }
   if (record.design && record.has_alarms()) {
@@ -268,6 +268,10 @@ void add_results(const RunRecord& record, Value& summary) {
                             {"referred", compiled->referred},
                             {"compile_seconds", compiled->compile_seconds},
                             {"referred_seconds", compiled->referred_seconds}};
+  }
+  for (std::size_t n = 0; record.kernels && n < kKernelNames.size(); ++n) {
+    const auto [faults, seconds] = record.kernels->shares[n];
+    summary["kernels"][std::string(kKernelNames[n])] = {{"faults", faults}, {"seconds", seconds}};
   }
   if (record.estimate) {
     summary["population"] = record.estimate->population;

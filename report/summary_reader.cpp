@@ -214,6 +214,13 @@ void read_optional_parts(const Value& summary, RunRecord& record) {
     record.compiled = {runs.at("runs"), runs.at("referred"), runs.at("compile_seconds"),
                        runs.at("referred_seconds")};
   }
+  if (const Value kernels = summary.value("kernels", Value()); !kernels.is_null()) {
+    KernelWork& work = record.kernels.emplace();
+    for (std::size_t n = 0; n < kKernelNames.size(); ++n) {
+      const Value& share = kernels.at(std::string(kKernelNames[n]));
+      work.shares[n] = {share.at("faults"), share.at("seconds")};
+    }
+  }
   if (const Value& interval = summary.at("interval"); !interval.is_null()) {
     record.estimate = {summary.at("population"),
                        {interval.at("low"), interval.at("high"), interval.at("confidence")}};

@@ -30,21 +30,21 @@ std::string one_token(std::string name) {
 
 }  // namespace
 
-Waveform::Waveform(const std::filesystem::path& file, const flat::FlatTest& test,
+Waveform::Waveform(const std::filesystem::path& file, const LoweredTest& test,
                    std::span<const std::string> scopes)
     : folder_(std::filesystem::absolute(file).parent_path()) {
   folder_.check_name(file.filename());
   folder_.start_file(file.filename());
-  std::vector<flat::Label> labels = test.labels;
-  labels.push_back({test.clock_name, netlist::kClock});
+  std::vector<Label> labels = test.names().labels;
+  labels.push_back({test.names().clock, netlist::kClock});
   std::set<std::string> taken;
-  std::erase_if(labels, [&](const flat::Label& label) { return !taken.insert(label.name).second; });
-  for (const flat::Label& label : labels) signals_.push_back(label.value);
+  std::erase_if(labels, [&](const Label& label) { return !taken.insert(label.name).second; });
+  for (const Label& label : labels) signals_.push_back(label.value);
 
   text_ = "$version fabfault " FABFAULT_VERSION " $end\n$timescale 1ns $end\n";
   for (const std::string& scope : scopes) {
     text_ += fmt::format("$scope module {} $end\n", scope);
-    for (const flat::Label& label : labels) {
+    for (const Label& label : labels) {
       text_ +=
           fmt::format("$var wire 1 {} {} $end\n", code_of(shown_.size()), one_token(label.name));
       shown_.push_back('\0');
@@ -54,12 +54,12 @@ Waveform::Waveform(const std::filesystem::path& file, const flat::FlatTest& test
   text_ += "$enddefinitions $end\n";
 }
 
-void Waveform::add(std::uint32_t cycle, flat::Moment moment,
-                   std::span<const flat::Stepper* const> runs) {
+void Waveform::add(std::uint32_t cycle, stepping::Moment moment,
+                   std::span<const stepping::Stepper* const> runs) {
   text_ += fmt::format(
       "#{}\n", 10 * std::uint64_t{cycle - 1} + kMomentTimes[static_cast<std::size_t>(moment)]);
   std::size_t number = 0;
-  for (const flat::Stepper* run : runs) {
+  for (const stepping::Stepper* run : runs) {
     for (const netlist::Operand signal : signals_) {
       const char value = netlist::to_char(run->value(signal));
       if (shown_[number] != value) text_ += value + code_of(number) + '\n';

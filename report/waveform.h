@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "sim/flat/stepper.h"
+#include "sim/explain/stepper.h"
 #include "support/output_folder.h"
 
 namespace fabfault {
@@ -15,10 +15,11 @@ namespace fabfault {
 class Waveform {
  public:
   // One scope for each run. Keeps a reference to the test.
-  Waveform(const std::filesystem::path& file, const flat::FlatTest& test,
+  Waveform(const std::filesystem::path& file, const LoweredTest& test,
            std::span<const std::string> scopes);
 
-  void add(std::uint32_t cycle, flat::Moment moment, std::span<const flat::Stepper* const> runs);
+  void add(std::uint32_t cycle, stepping::Moment moment,
+           std::span<const stepping::Stepper* const> runs);
   void commit();
 
  private:

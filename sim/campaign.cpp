@@ -9,8 +9,9 @@
 #include <memory>
 #include <utility>
 
+#include "sim/design/design_reasons.h"
 #include "sim/engines.h"
-#include "sim/packed/packed_engine.h"
+#include "sim/packed/good/good_run.h"
 #include "sim/proofs.h"
 #include "sim/reasons.h"
 #include "sim/savepoints.h"
@@ -25,9 +26,6 @@ using packed::PreparedTest;
 // Each TC in flight holds a window of its good run, so their number bounds the memory.
 constexpr int kMostTestsInFlight = 6;
 
-// A design is one test, whose good run is slow to repeat.
-constexpr std::size_t kDesignWindowBytes = std::size_t{1} << 30;
-
 // In a campaign of few TCs, finding the reasons for one TC's escapes is too much to lose to a kill.
 constexpr std::size_t kPiecesOfRevision = 16;
 constexpr std::size_t kSmallestRevision = 4096;
@@ -35,11 +33,11 @@ constexpr std::size_t kSmallestRevision = 4096;
 struct ReadyTest {
   std::size_t index = 0;
   std::shared_ptr<PreparedTest> prepared;
-  std::vector<Logic> final_response;
 };
 
-void check_ending(const Test& test, std::span<const Logic> final_response) {
+void check_ending(const Test& test, PreparedTest& prepared) {
   if (test.is_users_design()) return;
+  const std::span<const Logic> final_response = prepared.good().final_response();
   for (std::size_t n = 0; n < test.observed.size(); ++n) {
     const std::string& output = test.bench.name_of(test.observed[n].net);
     if (output != kFailOutput && output != kDoneOutput) continue;
@@ -56,7 +54,6 @@ void check_ending(const Test& test, std::span<const Logic> final_response) {
 void for_each_checked(const Device& device, std::span<const Test> tests,
                       const CampaignOptions& options, bool look_ahead,
                       const std::function<void(PreparedTest&)>& use) {
-  const packed::Kernels& kernels = packed::kernels_for(options.simd);
   const int threads = tbb::this_task_arena::max_concurrency();
   const int in_flight = look_ahead && threads > 1 ? std::min(threads + 1, kMostTestsInFlight) : 1;
   std::size_t next = 0;
@@ -64,105 +61,100 @@ void for_each_checked(const Device& device, std::span<const Test> tests,
     if (next == tests.size()) flow.stop();
     return next++;
   };
-  const auto prepare = [&](std::size_t index) {
-    auto prepared = std::make_shared<PreparedTest>(
-        device, tests[index], options.undriven, kernels,
-        tests[index].is_users_design() ? kDesignWindowBytes : packed::GoodRun::kDefaultWindowBytes);
-    return ReadyTest{index, prepared, prepared->good.final_response()};
+  const auto run_good = [&](std::size_t index) {
+    ReadyTest ready{index, prepare(device, tests[index], options)};
+    ready.prepared->good().final_response();
+    return ready;
   };
   const auto consume = [&](const ReadyTest& ready) {
-    check_ending(tests[ready.index], ready.final_response);
+    check_ending(tests[ready.index], *ready.prepared);
     use(*ready.prepared);
   };
   tbb::parallel_pipeline(
-      in_flight, tbb::make_filter<void, std::size_t>(tbb::filter_mode::serial_in_order, number) &
-                     tbb::make_filter<std::size_t, ReadyTest>(tbb::filter_mode::parallel, prepare) &
-                     tbb::make_filter<ReadyTest, void>(tbb::filter_mode::serial_in_order, consume));
+      in_flight,
+      tbb::make_filter<void, std::size_t>(tbb::filter_mode::serial_in_order, number) &
+          tbb::make_filter<std::size_t, ReadyTest>(tbb::filter_mode::parallel, run_good) &
+          tbb::make_filter<ReadyTest, void>(tbb::filter_mode::serial_in_order, consume));
 }
 
-class FabricCampaign {
+// Takes the faults through one test after another, with fault dropping, and keeps the state that a
+// checkpoint saves.
+class Campaign {
  public:
-  FabricCampaign(const Device& device, const FaultList& faults, CampaignOptions options,
-                 CampaignState& state)
-      : device_(device),
-        faults_(faults),
+  // Takes what a test shows of the faults that it did not detect into their verdicts.
+  using Revise = std::function<void(PreparedTest&, std::span<const std::uint32_t> tried,
+                                    std::span<const Outcome>, std::span<Verdict>)>;
+
+  // `firsts` is empty if every fault is simulated.
+  Campaign(const FaultList& faults, std::span<const std::uint32_t> firsts, CampaignOptions options,
+           CampaignState& state)
+      : faults_(faults),
+        firsts_(firsts),
         options_(std::move(options)),
         state_(state),
         savepoints_(options_.checkpoints, state) {
     options_.savepoints = &savepoints_;
-    engine_ = make_engine(device, options_);
-    packed_engine_ = dynamic_cast<const packed::PackedEngine*>(engine_.get());
   }
 
-  void run(std::span<const Test> tests) {
-    revises_in_pieces_ = options_.checkpoints != nullptr && tests.size() < kPiecesOfRevision;
-    // Other engines make their own good run, and one forks, which is safest while no thread is
-    // busy.
-    for_each_checked(device_, tests.subspan(state_.test), options_, packed_engine_ != nullptr,
-                     [&](PreparedTest& prepared) { run_test(prepared); });
-  }
-
- private:
-  void run_test(PreparedTest& prepared) {
+  // With several pieces, the campaign can be saved between the calls of `revise`.
+  void run_test(PreparedTest& prepared, const Revise& revise = {}, std::size_t pieces = 1) {
     pending_.clear();
     for (std::uint32_t fault = state_.next_fault; fault < faults_.size(); ++fault) {
-      if (state_.verdicts[fault].status != Status::Detected) pending_.push_back(fault);
+      if (state_.verdicts[fault].status != Status::Detected &&
+          (firsts_.empty() || firsts_[fault] == fault))
+        pending_.push_back(fault);
     }
     std::atomic<std::size_t> finished = 0;
     const Tick tick = [&](std::size_t count) {
       if (options_.progress) options_.progress({state_.test, finished += count, pending_.size()});
     };
+    const std::unique_ptr<Engine> engine = make_engine(prepared, options_);
     for (std::span<const std::uint32_t> rest = pending_; !rest.empty();) {
-      const std::size_t count = std::min(rest.size(), largest_slice(options_.checkpoints));
-      run_slice(prepared, rest.first(count), tick);
-      rest = rest.subspan(count);
+      const auto tried = rest.first(std::min(rest.size(), largest_slice(options_.checkpoints)));
+      rest = rest.subspan(tried.size());
+
+      // No verdict becomes `detected` before the end, so a resumed campaign finds the same slice.
+      std::vector<Outcome> outcomes;
+      std::size_t revised = 0;
+      const Savepoints::Tracked tracked(savepoints_, "slice", [&](Archive& archive) {
+        transfer_outcomes(archive, outcomes);
+        archive(revised);
+      });
+      if (outcomes.empty()) outcomes = engine->run(faults_, tried, tick);
+      const std::size_t piece = std::max(kSmallestRevision, tried.size() / pieces);
+      while (revise && revised < tried.size()) {
+        savepoints_.offer();
+        const std::size_t count = std::min(piece, tried.size() - revised);
+        revise(prepared, tried.subspan(revised, count), std::span(outcomes).subspan(revised, count),
+               state_.verdicts);
+        revised += count;
+        ++state_.edition;
+      }
+      take_outcomes(tried, outcomes);
     }
     ++state_.test;
     state_.next_fault = 0;
     savepoints_.offer();
   }
 
-  // No verdict becomes `detected` before the end, so a resumed campaign finds the same slice.
-  void run_slice(PreparedTest& prepared, std::span<const std::uint32_t> tried, const Tick& tick) {
-    std::vector<Outcome> outcomes;
-    std::size_t revised = 0;
-    const Savepoints::Tracked tracked(savepoints_, "slice", [&](Archive& archive) {
-      transfer_outcomes(archive, outcomes);
-      archive(revised);
-    });
-    if (outcomes.empty()) {
-      outcomes = packed_engine_ != nullptr
-                     ? packed_engine_->run(prepared, faults_, tried, tick, savepoints_)
-                     : engine_->run(prepared.test, faults_, tried, tick);
-    }
-    // With several windows, each piece would repeat the good run.
-    const std::size_t piece = revises_in_pieces_ && prepared.good.windows() == 1
-                                  ? std::max(kSmallestRevision, tried.size() / kPiecesOfRevision)
-                                  : tried.size();
-    while (revised < tried.size()) {
-      savepoints_.offer();
-      const std::size_t count = std::min(piece, tried.size() - revised);
-      revise_escapes(prepared, faults_, tried.subspan(revised, count),
-                     std::span(outcomes).subspan(revised, count), state_.verdicts);
-      revised += count;
-      ++state_.edition;
-    }
-    for (std::size_t i = 0; i < tried.size(); ++i) {
-      if (outcomes[i].detected_in == 0) continue;
-      state_.verdicts[tried[i]] = {Status::Detected, Reason::None, state_.test,
-                                   outcomes[i].detected_in};
+ private:
+  void take_outcomes(std::span<const std::uint32_t> tried, std::span<const Outcome> outcomes) {
+    for (std::size_t n = 0; n < tried.size(); ++n) {
+      Verdict& verdict = state_.verdicts[tried[n]];
+      if (outcomes[n].detected_in != 0)
+        verdict = {Status::Detected, Reason::None, state_.test, outcomes[n].detected_in};
+      if (outcomes[n].unknown) verdict.status = Status::PossiblyDetected;
+      verdict.alarm_cycle = outcomes[n].alarm_in;
     }
     state_.next_fault = tried.back() + 1;
+    ++state_.edition;
   }
 
-  const Device& device_;
   const FaultList& faults_;
+  std::span<const std::uint32_t> firsts_;
   CampaignOptions options_;
   CampaignState& state_;
   Savepoints savepoints_;
-  std::unique_ptr<Engine> engine_;
-  const packed::PackedEngine* packed_engine_ = nullptr;  // Null for any other engine.
-  bool revises_in_pieces_ = false;
   std::vector<std::uint32_t> pending_;
 };
 
@@ -177,8 +169,31 @@ std::vector<Verdict> run_campaign(const Device& device, std::span<const Test> te
                                   const FaultList& faults, const CampaignOptions& options) {
   CampaignState state = starting_state(options.checkpoints, faults.size());
   if (state.is_finished) return std::move(state.verdicts);
-  FabricCampaign(device, faults, options, state).run(tests);
+  Campaign campaign(faults, {}, options, state);
+  const Campaign::Revise revise = [&](PreparedTest& prepared, auto tried, auto outcomes,
+                                      auto verdicts) {
+    revise_escapes(prepared, faults, tried, outcomes, verdicts);
+  };
+  const bool has_few_tests = options.checkpoints != nullptr && tests.size() < kPiecesOfRevision;
+  // Other engines make their own good run, and one forks, which is safest while no thread is busy.
+  for_each_checked(device, tests.subspan(state.test), options, options.engine == kPackedEngine,
+                   [&](PreparedTest& prepared) {
+                     // With several windows, each piece would repeat the good run.
+                     const bool in_pieces = has_few_tests && prepared.good().windows() == 1;
+                     campaign.run_test(prepared, revise, in_pieces ? kPiecesOfRevision : 1);
+                   });
   mark_untestable(device, faults, state.verdicts);
+  return finish_campaign(options.checkpoints, state);
+}
+
+std::vector<Verdict> run_campaign(PreparedTest& design, const FaultList& faults,
+                                  std::span<const std::uint32_t> firsts,
+                                  const CampaignOptions& options) {
+  CampaignState state = starting_state(options.checkpoints, faults.size());
+  if (state.is_finished) return std::move(state.verdicts);
+  if (state.test == 0) Campaign(faults, firsts, options, state).run_test(design);
+  for (std::size_t n = 0; n < faults.size(); ++n) state.verdicts[n] = state.verdicts[firsts[n]];
+  add_reasons(design, faults, state.verdicts);
   return finish_campaign(options.checkpoints, state);
 }
 

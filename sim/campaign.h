@@ -11,11 +11,18 @@
 #include "faults/verdict.h"
 #include "sim/campaign_state.h"
 #include "sim/engine.h"
+#include "sim/test.h"
 
 namespace fabfault {
 
 class Savepoints;
+struct DesignTest;
+namespace packed {
+class PreparedTest;
+}
 
+constexpr std::string_view kVectorsTest = "vectors";  // The name of a design's one test.
+constexpr std::string_view kPackedEngine = "packed";
 constexpr std::string_view kCompiledEngine = "verilator";
 
 struct CampaignProgress {
@@ -31,7 +38,7 @@ struct CampaignOptions {
   // Both may be empty, and may be called from several threads at once.
   Warn warn;
   std::function<void(const CampaignProgress&)> progress;
-  CompiledRuns* compiled = nullptr;    // The verilator engine adds to this, if it is given.
+  EngineCounts* counts = nullptr;      // The engines add to this, if it is given.
   Checkpoints* checkpoints = nullptr;  // Where to resume from, and to keep the state as it grows.
   Savepoints* savepoints = nullptr;    // A campaign gives these to its engine.
 };
@@ -52,5 +59,11 @@ void check_fault_free(const Device& device, std::span<const Test> tests,
 // run comes first, and is checked as above.
 std::vector<Verdict> run_campaign(const Device& device, std::span<const Test> tests,
                                   const FaultList& faults, const CampaignOptions& options);
+
+// The same for a prepared design. `firsts` gives each fault the position of the first that is
+// equivalent to it, which alone is simulated.
+std::vector<Verdict> run_campaign(packed::PreparedTest& design, const FaultList& faults,
+                                  std::span<const std::uint32_t> firsts,
+                                  const CampaignOptions& options);
 
 }  // namespace fabfault

@@ -8,7 +8,9 @@
 #include <atomic>
 #include <functional>
 
-#include "sim/packed/patch_probe.h"
+#include "netlist/traversal.h"
+#include "sim/lower/patch.h"
+#include "sim/packed/ppsfp/patch_probe.h"
 
 namespace fabfault {
 namespace {
@@ -20,7 +22,9 @@ using packed::PreparedTest;
 class Examiner {
  public:
   explicit Examiner(const PreparedTest& prepared)
-      : prepared_(prepared), builder_(prepared.circuit, prepared.analysis), probe_(prepared) {}
+      : fabric_(LoweredFabric::of(prepared.test)),
+        builder_(fabric_, prepared.structure()),
+        probe_(prepared) {}
 
   // Evidence only ever moves a reason along unused, not_activated, not_observed, unknown, loop.
   Reason revise(Reason reason, FaultSet faults, bool showed_unknown,
@@ -28,7 +32,7 @@ class Examiner {
     if (showed_unknown)
       return reason == Reason::Loop || closes_loop(faults) ? Reason::Loop : Reason::Unknown;
     if (reason != Reason::Unused && reason != Reason::NotActivated) return reason;
-    if (!netlist::touches_used_part(prepared_.device, prepared_.circuit, faults)) return reason;
+    if (!fabric_.touches_used_part(faults)) return reason;
     return is_activated(faults, words) ? Reason::NotObserved : Reason::NotActivated;
   }
 
@@ -38,14 +42,14 @@ class Examiner {
     for (const Fault& part : faults) {
       if (!part.is_in_site()) continue;
       ++in_sites;
-      netlist::make_activation_patch(prepared_.circuit, part, onset_of(faults), patch_);
+      netlist::make_activation_patch(fabric_, part, onset_of(faults), patch_);
       if (has_effect(words)) return true;
     }
     if (in_sites == without_onset(faults).size()) return false;
     if (in_sites == 0) {
-      netlist::make_patch(prepared_.device, prepared_.circuit, faults, patch_);
+      fabric_.make_patch(faults, patch_);
     } else {
-      netlist::make_patch(prepared_.device, prepared_.circuit, routing_parts(faults), patch_);
+      fabric_.make_patch(routing_parts(faults), patch_);
     }
     return has_effect(words);
   }
@@ -57,7 +61,7 @@ class Examiner {
   }
 
   bool closes_loop(FaultSet faults) {
-    netlist::make_patch(prepared_.device, prepared_.circuit, faults, patch_);
+    fabric_.make_patch(faults, patch_);
     if (patch_.cyclic) return true;
     if (!builder_.closes_loop(patch_)) return false;
     std::vector<netlist::Signal> changed;
@@ -66,7 +70,7 @@ class Examiner {
     return program_.patch_on_loop;
   }
 
-  const PreparedTest& prepared_;
+  const LoweredFabric& fabric_;
   netlist::Patch patch_;
   packed::ProgramBuilder builder_;
   packed::Program program_;
@@ -81,9 +85,9 @@ void revise_escapes(PreparedTest& prepared, const FaultList& faults,
   tbb::enumerable_thread_specific<Examiner> examiners(std::cref(prepared));
   // Only a fault that nothing has activated yet can learn from a later window.
   std::atomic<bool> has_open_case = true;
-  for (std::size_t window = 0; window < prepared.good.windows() && has_open_case.exchange(false);
+  for (std::size_t window = 0; window < prepared.good().windows() && has_open_case.exchange(false);
        ++window) {
-    const std::span<const GoodWord> words = prepared.good.window(window);
+    const std::span<const GoodWord> words = prepared.good().window(window);
     tbb::parallel_for(tbb::blocked_range<std::size_t>(0, tried.size()), [&](const auto& range) {
       Examiner& examiner = examiners.local();
       bool is_open = false;
@@ -92,10 +96,8 @@ void revise_escapes(PreparedTest& prepared, const FaultList& faults,
         Verdict& verdict = verdicts[tried[i]];
         verdict.reason =
             examiner.revise(verdict.reason, faults[tried[i]], outcomes[i].unknown, words);
-        if (outcomes[i].unknown) verdict.status = Status::PossiblyDetected;
-        is_open = is_open ||
-                  (verdict.reason == Reason::NotActivated &&
-                   netlist::touches_used_part(prepared.device, prepared.circuit, faults[tried[i]]));
+        is_open = is_open || (verdict.reason == Reason::NotActivated &&
+                              prepared.test.touches_used_part(faults[tried[i]]));
       }
       if (is_open) has_open_case = true;
     });
@@ -104,15 +106,15 @@ void revise_escapes(PreparedTest& prepared, const FaultList& faults,
 
 void mark_unused_unless_shown(const Device& device, const Test& test, Logic undriven,
                               const FaultList& faults, std::span<Verdict> verdicts) {
-  const netlist::Circuit lowered = netlist::lower(device, test, undriven);
-  const std::vector<bool> is_shown = netlist::cone_of(lowered.ops, lowered.observed);
+  const LoweredFabric lowered(device, test, undriven);
+  const std::vector<bool> is_shown = netlist::cone_of(lowered.ops, lowered.output_signals());
   tbb::parallel_for(tbb::blocked_range<std::size_t>(0, faults.size()), [&](const auto& range) {
     netlist::Patch patch;
     for (std::size_t n = range.begin(); n != range.end(); ++n) {
       if (verdicts[n].status != Status::Undetected || verdicts[n].reason == Reason::Unused)
         continue;
-      netlist::make_patch(device, lowered, faults[n], patch);
-      if (!patch.changes_a_pin(lowered, [&](netlist::Signal pin) { return is_shown[pin]; }))
+      lowered.make_patch(faults[n], patch);
+      if (!patch.changes_any(lowered, [&](netlist::Signal pin) { return is_shown[pin]; }))
         verdicts[n].reason = Reason::Unused;
     }
   });

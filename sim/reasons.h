@@ -6,7 +6,8 @@
 
 #include "faults/verdict.h"
 #include "sim/engine.h"
-#include "sim/packed/prepared_test.h"
+#include "sim/packed/prepared.h"
+#include "sim/test.h"
 
 namespace fabfault {
 

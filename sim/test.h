@@ -1,7 +1,6 @@
 // One test configuration (TC), with all that surrounds it while it runs.
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -9,6 +8,7 @@
 
 #include "fabric/configuration.h"
 #include "netlist/design/harness_netlist.h"
+#include "netlist/output.h"
 
 namespace fabfault {
 
@@ -40,22 +40,11 @@ struct Vectors {
   friend bool operator==(const Vectors&, const Vectors&) = default;
 };
 
-// Inclusive, counted from 1.
-struct CycleRange {
-  std::uint32_t first = 1;
-  std::uint32_t last = 1;
-  friend bool operator==(const CycleRange&, const CycleRange&) = default;
-};
-
 struct Observation {
   NetId net;
   std::vector<CycleRange> cycles;  // Empty for every cycle.
 
-  [[nodiscard]] bool is_read_in(std::uint32_t cycle) const {
-    return cycles.empty() || std::any_of(cycles.begin(), cycles.end(), [&](CycleRange range) {
-             return range.first <= cycle && cycle <= range.last;
-           });
-  }
+  [[nodiscard]] bool is_read_in(std::uint32_t cycle) const { return includes_cycle(cycles, cycle); }
   friend bool operator==(const Observation&, const Observation&) = default;
 };
 

@@ -3,8 +3,8 @@
 
 #include "faults/design_faults.h"
 #include "faults/fault_file.h"
-#include "sim/design/design_campaign.h"
 #include "sim/design/design_input.h"
+#include "sim/engines.h"
 #include "support/text.h"
 #include "tests/files.h"
 
@@ -40,8 +40,7 @@ class DesignFiles {
   }
   std::string responses(const std::string& vectors) {
     const DesignTest made = test(vectors);
-    const Fanout fanout(made.design);
-    return rows_of(packed::design::PreparedDesign(made, fanout, "").good.responses());
+    return rows_of(prepare(made)->responses());
   }
   // Without the folder's name.
   std::string refusal(std::string_view vectors = "0") {

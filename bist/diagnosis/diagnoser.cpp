@@ -57,7 +57,7 @@ class Sieve {
   template <typename Keeps>
   void pass(Replay& replay, const Evidence& evidence, bool screens, Keeps&& keeps) {
     replay.run(faults_, std::exchange(alive_, {}), screens ? evidence.screen() : Screen(),
-               [&](std::uint32_t n, const Deviances& seen) {
+               [&](std::uint32_t n, const OutputDifferences& seen) {
                  const Fit fit = evidence.fit(seen);
                  if (!keeps(fit)) return;
                  fits_[n] += fit;
@@ -97,7 +97,8 @@ class Search {
     std::vector<const Witness*> content;
     std::optional<Sieve> sieve;
     for (const Witness& witness : witnesses_) {
-      const Deviances seen = known.empty() ? Deviances() : witness.test->replay()->run(known);
+      const OutputDifferences seen =
+          known.empty() ? OutputDifferences() : witness.test->replay()->run(known);
       const bool is_open = witness.evidence.fit(seen).errors() > 0;
       (is_open ? order : content).push_back(&witness);
       if (!is_open || order.size() > kMostCones) continue;

@@ -117,9 +117,9 @@ void Evidence::take_tiles(const Lines& lines, const std::vector<StoredTile>& til
     throw InputError("the record lists a tile that gives no response in this TC");
 }
 
-std::set<TileId> Evidence::tiles_without_failure(const Deviances& seen) const {
+std::set<TileId> Evidence::tiles_without_failure(const OutputDifferences& seen) const {
   std::set<TileId> left = failed_tiles_;
-  for (const Deviance& each : seen) {
+  for (const OutputDifference& each : seen) {
     if (left.empty() || lines_[each.output] == nullptr) continue;
     for (const auto& [tile, cycles] : lines_[each.output]->owners) {
       if ((cycles[each.word] & (each.wrong | each.unknown)).any()) left.erase(tile);
@@ -135,9 +135,9 @@ Screen Evidence::screen() const {
           first == failed_.end() ? SIZE_MAX : (first - failed_.begin()) / test_.outputs() + 1};
 }
 
-Fit Evidence::fit(const Deviances& seen) const {
+Fit Evidence::fit(const OutputDifferences& seen) const {
   Fit fit{failed_count_ + (needs_a_failure_ && seen.empty() ? 1 : 0)};
-  for (const Deviance& each : seen) {
+  for (const OutputDifference& each : seen) {
     const std::size_t place = place_of(each.word, each.output);
     const Rail unknown = each.unknown & (passed_[place] | failed_[place]);
     const Rail contradicted = each.wrong & passed_[place];
@@ -152,9 +152,9 @@ Fit Evidence::fit(const Deviances& seen) const {
 
 // A line says more than a flag, which every line can raise. The last lines are the recorder's own
 // taps, which say more than the harness's sums of them.
-std::vector<std::uint32_t> Evidence::unexplained(const Deviances& seen) const {
+std::vector<std::uint32_t> Evidence::unexplained(const OutputDifferences& seen) const {
   std::vector<Rail> misfits = failed_;
-  for (const Deviance& each : seen) {
+  for (const OutputDifference& each : seen) {
     const std::size_t place = place_of(each.word, each.output);
     misfits[place] =
         (misfits[place] & ~(each.wrong | each.unknown)) | (each.wrong & passed_[place]);

@@ -30,9 +30,9 @@ class Evidence {
   [[nodiscard]] std::uint64_t failures() const {
     return failed_count_ + failed_tiles_.size() + (needs_a_failure_ ? 1 : 0);
   }
-  [[nodiscard]] Fit fit(const Deviances& seen) const;
+  [[nodiscard]] Fit fit(const OutputDifferences& seen) const;
   // If `seen` does not fit: outputs of which a further fault must change at least one.
-  [[nodiscard]] std::vector<std::uint32_t> unexplained(const Deviances& seen) const;
+  [[nodiscard]] std::vector<std::uint32_t> unexplained(const OutputDifferences& seen) const;
   // Those under test whose responses failed.
   void add_failing_tiles(std::set<TileId>& tiles) const;
 
@@ -45,7 +45,7 @@ class Evidence {
   void take_flag(WatchedTest::Flag flag, Logic good, Logic value);
   void take_runs(const Lines& lines, const std::vector<StoredRun>& runs, bool overflowed);
   void take_tiles(const Lines& lines, const std::vector<StoredTile>& tiles, bool overflowed);
-  [[nodiscard]] std::set<TileId> tiles_without_failure(const Deviances& seen) const;
+  [[nodiscard]] std::set<TileId> tiles_without_failure(const OutputDifferences& seen) const;
 
   const WatchedTest& test_;
   std::vector<const WatchedTest::Line*> lines_;  // By output. Null for a flag.

@@ -21,11 +21,11 @@ struct Mishap {
 };
 
 // In the order in which the recorder comes to them.
-std::vector<Mishap> mishaps_on(const Lines& lines, const Deviances& seen) {
+std::vector<Mishap> mishaps_on(const Lines& lines, const OutputDifferences& seen) {
   std::map<std::uint32_t, std::uint32_t> line_of;
   for (std::uint32_t n = 0; n < lines.size() && !seen.empty(); ++n) line_of[lines[n].output] = n;
   std::vector<Mishap> mishaps;
-  for (const Deviance& each : seen) {
+  for (const OutputDifference& each : seen) {
     const auto line = line_of.find(each.output);
     if (line == line_of.end()) continue;
     for (Rail left = each.wrong | each.unknown; left.any(); left.set(left.first(), false))
@@ -69,9 +69,9 @@ Record record_tiles(std::span<const Mishap> mishaps, const Lines& lines, std::si
   return record;
 }
 
-Logic value_of(WatchedTest::Flag flag, bool good, const Deviances& seen) {
+Logic value_of(WatchedTest::Flag flag, bool good, const OutputDifferences& seen) {
   const std::uint32_t lane = (flag.cycle - 1) % kLanes;
-  for (const Deviance& each : seen) {
+  for (const OutputDifference& each : seen) {
     if (each.output != flag.output || each.word != (flag.cycle - 1) / kLanes) continue;
     if (each.unknown.at(lane)) return Logic::X;
     good = good != each.wrong.at(lane);
@@ -79,8 +79,9 @@ Logic value_of(WatchedTest::Flag flag, bool good, const Deviances& seen) {
   return good ? Logic::One : Logic::Zero;
 }
 
-Logic any_failure(const Deviances& seen) {
-  if (std::any_of(seen.begin(), seen.end(), [](const Deviance& each) { return each.wrong.any(); }))
+Logic any_failure(const OutputDifferences& seen) {
+  if (std::any_of(seen.begin(), seen.end(),
+                  [](const OutputDifference& each) { return each.wrong.any(); }))
     return Logic::One;
   return seen.empty() ? Logic::Zero : Logic::X;
 }
@@ -114,7 +115,7 @@ RecorderSetup recorder_setup(const Device& device, Recorder recorder) {
 }
 
 TestReadback run_on_chip(const WatchedTest& test, RecorderSetup setup, FaultSet faults) {
-  const Deviances seen = faults.empty() ? Deviances() : test.replay()->run(faults);
+  const OutputDifferences seen = faults.empty() ? OutputDifferences() : test.replay()->run(faults);
   const std::optional<WatchedTest::Flag> fail = test.fail();
   const std::optional<WatchedTest::Flag> done = test.done();
   TestReadback read{fail ? value_of(*fail, false, seen) : any_failure(seen),

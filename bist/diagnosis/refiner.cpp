@@ -25,9 +25,9 @@ std::vector<Group> split_by(Replay& replay, const Group& group) {
   std::vector<std::uint32_t> all(group.size());
   std::iota(all.begin(), all.end(), 0U);
   std::map<std::vector<std::uint64_t>, Group> parts;
-  replay.run(faults, all, {}, [&](std::uint32_t n, const Deviances& seen) {
+  replay.run(faults, all, {}, [&](std::uint32_t n, const OutputDifferences& seen) {
     std::vector<std::uint64_t> key;
-    for (const Deviance& each : seen) {
+    for (const OutputDifference& each : seen) {
       if (!each.wrong.any()) continue;
       key.insert(key.end(), {each.word, each.output});
       key.insert(key.end(), each.wrong.limbs.begin(), each.wrong.limbs.end());

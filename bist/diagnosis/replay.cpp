@@ -1,4 +1,6 @@
 #include "bist/diagnosis/replay.h"
+#include "netlist/traversal.h"
+#include "sim/lower/patch.h"
 
 #include <algorithm>
 #include <array>
@@ -7,24 +9,25 @@
 namespace fabfault::diagnosis {
 
 Replay::Replay(const Device& device, const Test& test, Logic undriven)
-    : prepared_(device, test, undriven, packed::kernels_for("")),
-      runners_(std::cref(prepared_), true) {
-  prepared_.good.window(0);
+    : fabric_(std::make_shared<LoweredFabric>(device, test, undriven)),
+      prepared_(fabric_),
+      runners_(std::cref(prepared_)) {
+  prepared_.good().window(0);
 }
 
 void Replay::run(const FaultList& faults, std::span<const std::uint32_t> chosen,
                  const Screen& screen,
-                 const std::function<void(std::uint32_t, const Deviances&)>& visit) {
+                 const std::function<void(std::uint32_t, const OutputDifferences&)>& visit) {
   struct Running {
     packed::FaultyRun run;
-    packed::Watch watch;
+    packed::ResponseLog log;
   };
-  const std::size_t windows = prepared_.good.windows();
+  const std::size_t windows = prepared_.good().windows();
   std::unique_lock lock(windows_, std::defer_lock);
   if (windows > 1) lock.lock();
-  packed::FaultRunner& runner = runners_.local();
+  packed::SingleFaultRunner& runner = runners_.local();
   const auto is_felt = [&](std::uint32_t fault) {
-    return netlist::touches_used_part(prepared_.device, prepared_.circuit, faults[fault]);
+    return fabric_->touches_used_part(faults[fault]);
   };
   if (std::none_of(chosen.begin(), chosen.end(), is_felt)) {
     for (const std::uint32_t fault : chosen) visit(fault, {});
@@ -33,51 +36,43 @@ void Replay::run(const FaultList& faults, std::span<const std::uint32_t> chosen,
 
   std::vector<Running> all(windows > 1 ? chosen.size() : 1);
   for (std::size_t window = 0; window < windows; ++window) {
-    const std::span<const packed::GoodWord> words = prepared_.good.window(window);
+    const std::span<const packed::GoodWord> words = prepared_.good().window(window);
     const std::size_t done = words.front().first_cycle / packed::kLanes;
     const std::size_t early =
         std::min(words.size(), screen.silent_words - std::min(done, screen.silent_words));
     for (std::size_t n = 0; n < chosen.size(); ++n) {
-      auto& [run, watch] = all[windows > 1 ? n : 0];
+      auto& [run, log] = all[windows > 1 ? n : 0];
       if (window == 0) {
-        watch = {screen.forbidden};
-        run = {.watch = &watch};
+        log = {screen.forbidden};
+        run = {.log = &log};
       }
       if (!run.detected() && early > 0) runner.run(faults[chosen[n]], words.first(early), run);
-      if (done + early >= screen.silent_words && watch.seen.empty()) continue;
+      if (done + early >= screen.silent_words && log.seen.empty()) continue;
       if (!run.detected() && early < words.size())
         runner.run(faults[chosen[n]], words.subspan(early), run);
-      if (!run.detected() && window + 1 == windows) visit(chosen[n], watch.seen);
+      if (!run.detected() && window + 1 == windows) visit(chosen[n], log.seen);
     }
   }
 }
 
-Deviances Replay::run(FaultSet faults) {
-  Deviances found;
+OutputDifferences Replay::run(FaultSet faults) {
+  OutputDifferences found;
   if (faults.empty()) return found;
   FaultList one;
   one.add(faults);
-  run(one, std::array{0U}, {}, [&](std::uint32_t, const Deviances& seen) { found = seen; });
+  run(one, std::array{0U}, {}, [&](std::uint32_t, const OutputDifferences& seen) { found = seen; });
   return found;
 }
 
 std::function<bool(const Fault&)> Replay::upstream_of(
     std::span<const std::uint32_t> outputs) const {
-  const netlist::Circuit& circuit = prepared_.circuit;
-  const Device& device = prepared_.device;
-  std::vector<bool> feeds(circuit.ops.size());
+  const LoweredFabric& circuit = *fabric_;
+  const Device& device = circuit.device;
   std::vector<netlist::Signal> open;
   open.reserve(outputs.size());
-  for (const std::uint32_t output : outputs) open.push_back(circuit.observed[output]);
-  while (!open.empty()) {
-    const netlist::Signal signal = open.back();
-    open.pop_back();
-    if (signal < netlist::kFirstInput || feeds[signal]) continue;
-    feeds[signal] = true;
-    for (const netlist::Operand operand : circuit.ops[signal].operands())
-      open.push_back(operand.signal());
-  }
-
+  for (const std::uint32_t output : outputs) open.push_back(circuit.outputs[output].signal);
+  std::vector<bool> feeds = netlist::cone_of(circuit.ops, open);
+  std::fill_n(feeds.begin(), netlist::kFirstInput, false);
   std::vector<bool> nets(device.segments().size());
   for (const netlist::Sink& sink : circuit.sinks) {
     if (feeds[sink.pin]) nets[circuit.routing[device.wire_of(sink.segment)].net] = true;

@@ -9,17 +9,18 @@
 #include <vector>
 
 #include "faults/fault_list.h"
-#include "sim/packed/fault_runner.h"
+#include "sim/lower/lowered_fabric.h"
+#include "sim/packed/single_fault_runner.h"
 
 namespace fabfault::diagnosis {
 
-using packed::Deviance;
+using packed::OutputDifference;
 using packed::Rail;
-using Deviances = std::vector<Deviance>;  // By word, then output.
+using OutputDifferences = std::vector<OutputDifference>;  // By word, then output.
 
 // What lets a run end early.
 struct Screen {
-  std::span<const Rail> forbidden;  // As in packed::Watch.
+  std::span<const Rail> forbidden;  // As in packed::ResponseLog.
   // A fault that has changed no response in so many words is out.
   std::size_t silent_words = SIZE_MAX;
 };
@@ -32,19 +33,21 @@ class Replay {
 
   // Calls `visit` for each of `chosen` that passes the screen, in order.
   void run(const FaultList& faults, std::span<const std::uint32_t> chosen, const Screen& screen,
-           const std::function<void(std::uint32_t fault, const Deviances&)>& visit);
-  Deviances run(FaultSet faults);
+           const std::function<void(std::uint32_t fault, const OutputDifferences&)>& visit);
+  OutputDifferences run(FaultSet faults);
 
   // Tells whether a fault lies where it could reach one of these outputs.
   [[nodiscard]] std::function<bool(const Fault&)> upstream_of(
       std::span<const std::uint32_t> outputs) const;
 
+  [[nodiscard]] const LoweredFabric& fabric() const { return *fabric_; }
   // For one thread only.
   packed::PreparedTest& prepared() { return prepared_; }
 
  private:
+  std::shared_ptr<const LoweredFabric> fabric_;
   packed::PreparedTest prepared_;
-  tbb::enumerable_thread_specific<packed::FaultRunner> runners_;
+  tbb::enumerable_thread_specific<packed::SingleFaultRunner> runners_;
   std::mutex windows_;  // A good run of several windows holds one at a time.
 };
 

@@ -12,11 +12,11 @@
 namespace fabfault::diagnosis {
 namespace {
 
-bool is_detected(const WatchedTest& test, const Deviances& seen) {
-  const auto is_at = [](std::optional<WatchedTest::Flag> flag, const Deviance& each) {
+bool is_detected(const WatchedTest& test, const OutputDifferences& seen) {
+  const auto is_at = [](std::optional<WatchedTest::Flag> flag, const OutputDifference& each) {
     return flag && flag->output == each.output;
   };
-  return std::any_of(seen.begin(), seen.end(), [&](const Deviance& each) {
+  return std::any_of(seen.begin(), seen.end(), [&](const OutputDifference& each) {
     return each.wrong.any() &&
            (!test.test().has_harness() || is_at(test.fail(), each) || is_at(test.done(), each));
   });
@@ -35,7 +35,7 @@ std::vector<std::uint32_t> draw_detected(const Study& study, const FaultList& un
     std::vector<std::uint32_t> left(batch.begin(), batch.end());
     std::set<std::uint32_t> detected;
     for (const auto& test : study.tests) {
-      test->replay()->run(universe, left, {}, [&](std::uint32_t n, const Deviances& seen) {
+      test->replay()->run(universe, left, {}, [&](std::uint32_t n, const OutputDifferences& seen) {
         if (is_detected(*test, seen)) detected.insert(n);
       });
       std::erase_if(left, [&](std::uint32_t n) { return detected.contains(n); });

@@ -58,7 +58,7 @@ std::uint32_t WatchedTest::observe(SegmentId segment, NetId net) {
 
 void WatchedTest::find_owners(Replay& replay, std::span<const SegmentId> segments) {
   packed::PreparedTest& prepared = replay.prepared();
-  const netlist::Routing& routing = prepared.circuit.routing;
+  const netlist::Routing& routing = replay.fabric().routing;
   // A pin may lie in the tile next to its site.
   std::map<SegmentId, TileId> site_tiles;
   for (const auto& [site, settings] : test_.configuration.sites) {
@@ -83,10 +83,10 @@ void WatchedTest::find_owners(Replay& replay, std::span<const SegmentId> segment
       line.owners.push_back({device_[segment].tile});
     }
   }
-  for (std::size_t window = 0; window < prepared.good.windows(); ++window) {
-    for (const packed::GoodWord& word : prepared.good.window(window)) {
+  for (std::size_t window = 0; window < prepared.good().windows(); ++window) {
+    for (const packed::GoodWord& word : prepared.good().window(window)) {
       const auto enabled = [&](netlist::Operand enable) -> const Rail& {
-        return word.trace.sampled(prepared.good.slots()[enable.signal()])
+        return word.trace.sampled(prepared.good().slots()[enable.signal()])
             .can_be[1 - enable.inverted()];
       };
       for (const auto& [line, own] : enables) {

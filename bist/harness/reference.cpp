@@ -5,7 +5,7 @@
 #include <optional>
 #include <tuple>
 
-#include "sim/lower/circuit.h"
+#include "sim/lower/lowered_fabric.h"
 #include "support/error.h"
 
 namespace fabfault {
@@ -23,7 +23,7 @@ class ReferenceCopier {
  public:
   ReferenceCopier(const Device& device, const Test& test, NetlistBuilder& logic)
       : name_(test.name),
-        circuit_(netlist::lower(device, test, Logic::X, &no_faults_)),
+        circuit_(device, test, Logic::X, &no_faults_),
         logic_(logic),
         clock_(test.clock),
         one_(logic.all_of("one", {})),
@@ -139,7 +139,7 @@ class ReferenceCopier {
 
   const FaultsBySite no_faults_;
   std::string name_;
-  netlist::Circuit circuit_;
+  LoweredFabric circuit_;
   NetlistBuilder& logic_;
   NetId clock_;
   NetId one_;

@@ -15,24 +15,25 @@ constexpr std::size_t kMostCubes = kLargestCluster * kLargestCluster * kLargestC
 }  // namespace
 
 FaultSites::FaultSites(const DesignTest& test, FaultSet candidates)
-    : flattened(flat::flatten(test)) {
+    : lowered(std::make_unique<LoweredDesign>(test)) {
   for (std::size_t n = 0; n < candidates.size(); ++n) {
-    const flat::Injection injection = flattened->inject(candidates.subspan(n, 1));
-    if (candidates[n].is_stuck_at()) stuck.emplace(injection.pins[0].pin, n);
-    for (const flat::Injection::Flip flip : injection.flips) flips[{flip.signal, flip.cycle}] = n;
+    const netlist::Patch patch = lowered->patch_of(candidates.subspan(n, 1));
+    if (candidates[n].is_stuck_at()) stuck.emplace(lowered->pin_of(candidates[n]), n);
+    for (const netlist::Patch::Flip flip : patch.flips) flips[{flip.signal, flip.cycle}] = n;
   }
   find_clusters(candidates);
   if (!obstacle) find_order();
 }
 
 void FaultSites::find_clusters(FaultSet candidates) {
-  DisjointSets sets(flattened->test().ops.size());
+  DisjointSets sets(lowered->ops.size());
   std::vector<Bridge> bridges;
   for (std::size_t n = 0; n < candidates.size(); ++n) {
     if (!candidates[n].is_bridge()) continue;
-    const flat::Injection injection = flattened->inject(candidates.subspan(n, 1));
-    bridges.push_back({n, injection.pins[0].pin, injection.pins[1].pin});
-    sets.join(injection.pins[0].pin, injection.pins[1].pin);
+    const Signal first = lowered->stem(candidates[n].net());
+    const Signal second = lowered->stem(candidates[n].other_net());
+    bridges.push_back({n, first, second});
+    sets.join(first, second);
   }
   std::map<Signal, std::size_t> cluster_of;
   for (Bridge bridge : bridges) {
@@ -58,7 +59,7 @@ void FaultSites::find_clusters(FaultSet candidates) {
 }
 
 void FaultSites::find_order() {
-  const netlist::OpList& ops = flattened->test().ops;
+  const netlist::OpList& ops = lowered->ops;
   std::vector<std::vector<Signal>> needs(ops.size());
   for (Signal signal = 0; signal < ops.end(); ++signal) {
     const std::size_t first = ops[signal].is_register() ? netlist::SetReset : 0;

@@ -5,7 +5,7 @@
 #include <memory>
 #include <optional>
 
-#include "sim/flat/flat_test.h"
+#include "sim/lower/lowered_design.h"
 
 namespace fabfault::prover {
 
@@ -24,7 +24,7 @@ struct FaultSites {
 
   FaultSites(const DesignTest& test, FaultSet candidates);
 
-  std::unique_ptr<flat::Flattened> flattened;
+  std::unique_ptr<LoweredDesign> lowered;
   // To positions among the candidates. A flip's key has its cycle.
   std::multimap<Signal, std::size_t> stuck;
   std::map<std::pair<Signal, std::uint32_t>, std::size_t> flips;

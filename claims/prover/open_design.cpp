@@ -22,7 +22,7 @@ OpenDesign::OpenDesign(Formula& formula, const DesignTest& test, FaultSet candid
       candidates_(candidates),
       present_(present),
       sites_(test, candidates),
-      test_(sites_.flattened->test()) {
+      test_(*sites_.lowered) {
   if (sites_.obstacle) throw InternalError("no formula exists, since " + *sites_.obstacle);
   for (const auto& [pin, candidate] : sites_.stuck) {
     const std::size_t first = sites_.stuck.lower_bound(pin)->second;
@@ -132,7 +132,7 @@ void OpenDesign::apply_inputs(std::uint32_t cycle, Copy& copy) {
           differ(formula_, Rails::of(present_[flip->second]), copy.values[signal]);
   }
   Signal input = netlist::kFirstInput;
-  for (const Logic value : test_.inputs_in(cycle)) copy.values[input++] = Rails::of(value);
+  for (const Logic value : test_.stimulus.inputs_in(cycle)) copy.values[input++] = Rails::of(value);
   for (const Signal signal : sites_.order) copy.values[signal] = evaluate(signal, copy);
 }
 
@@ -149,7 +149,7 @@ Formula::Literal OpenDesign::step(std::uint32_t cycle) {
   apply_inputs(cycle, good_);
   apply_inputs(cycle, faulty_);
   Formula::Literals shown;
-  for (const flat::Output& output : test_.outputs) {
+  for (const netlist::OutputPort& output : test_.outputs) {
     if (output.role_in(cycle) != OutputRole::Observed) continue;
     const Rails good = good_.values[output.signal];
     const Rails seen = faulty_.values[output.signal];

@@ -41,7 +41,7 @@ class OpenDesign {
   FaultSet candidates_;
   const Formula::Literals& present_;
   FaultSites sites_;
-  const flat::FlatTest& test_;
+  const LoweredTest& test_;
   // By cluster, for OR and then for AND: whether two stems are in one group.
   std::vector<std::array<Matrix, 2>> joined_;
   std::vector<Signal> registers_;

@@ -41,11 +41,11 @@ void Trial::replay_escape(FaultSet set) {
 DesignTrial::DesignTrial(DesignTest test)
     : test_(std::move(test)),
       faults_(test_.design, test_.vectors.cycles),
-      prepared_(test_, faults_.fanout(), "") {}
+      prepared_(prepare(test_)) {}
 
 std::vector<std::uint32_t> DesignTrial::run_on(const std::string& engine, const FaultList& sets) {
   std::vector<std::uint32_t> cycles;
-  for (const Outcome& outcome : make_design_engine(prepared_, {.engine = engine})->run(sets, {}))
+  for (const Outcome& outcome : make_engine(*prepared_, {.engine = engine})->run_all(sets))
     cycles.push_back(outcome.detected_in);
   return cycles;
 }
@@ -58,13 +58,13 @@ FabricTrial::FabricTrial(std::shared_ptr<const Device> device, std::vector<Test>
       undriven_(undriven) {}
 
 std::vector<std::uint32_t> FabricTrial::run_on(const std::string& engine, const FaultList& sets) {
-  const std::unique_ptr<Engine> runner =
-      make_engine(*device_, {.engine = engine, .undriven = undriven_});
+  const CampaignOptions options{.engine = engine, .undriven = undriven_};
   std::vector<std::uint32_t> cycles(sets.size());
   std::vector<std::uint32_t> pending(sets.size());
   std::iota(pending.begin(), pending.end(), 0U);
   for (auto test = tests_.begin(); test != tests_.end() && !pending.empty(); ++test) {
-    const std::vector<Outcome> outcomes = runner->run(*test, sets, pending, {});
+    const std::vector<Outcome> outcomes =
+        make_engine(*prepare(*device_, *test, options), options)->run(sets, pending, {});
     for (std::size_t n = 0; n < pending.size(); ++n) cycles[pending[n]] = outcomes[n].detected_in;
     std::erase_if(pending, [&](std::uint32_t set) { return cycles[set] != 0; });
   }

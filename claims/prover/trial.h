@@ -7,6 +7,7 @@
 
 #include "faults/design_faults.h"
 #include "faults/device_faults.h"
+#include "sim/design/design_test.h"
 #include "sim/engines.h"
 
 namespace fabfault::prover {
@@ -38,14 +39,14 @@ class DesignTrial final : public Trial {
 
   [[nodiscard]] const FaultSpace& faults() const override { return faults_; }
   [[nodiscard]] const DesignTest* design() const override { return &test_; }
-  LogicTable responses() { return prepared_.good.responses(); }
+  LogicTable responses() { return prepared_->responses(); }
 
  private:
   std::vector<std::uint32_t> run_on(const std::string& engine, const FaultList& sets) override;
 
   DesignTest test_;
   DesignFaults faults_;
-  packed::design::PreparedDesign prepared_;
+  std::unique_ptr<packed::PreparedTest> prepared_;
 };
 
 class FabricTrial final : public Trial {

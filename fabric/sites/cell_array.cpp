@@ -56,22 +56,6 @@ CellArray::Start CellArray::contents(const SiteBuilder& site, std::uint32_t firs
              std::uint32_t cell) { return site.bit(first_setting + cell / width, cell % width); };
 }
 
-std::optional<CellArray::Ports> CellArray::ports_of(const Pieces& pieces, const OpList& ops) {
-  const std::vector<Memory> all = memories_of(pieces, ops);
-  if (all.size() != 1 || all[0].cells.size() != kCells || all[0].data.size() != kColumns) return {};
-  Ports ports{all[0].clock};
-  std::copy_n(all[0].rows.begin(), ports.rows.size(), ports.rows.begin());
-  std::copy_n(all[0].columns.begin(), kColumns, ports.columns.begin());
-  std::copy_n(all[0].data.begin(), kColumns, ports.data.begin());
-  for (const Signal cell : all[0].cells) ports.start.push_back(ops[cell].start);
-  for (const Memory::Reader& reader : all[0].readers) {
-    Ports::Reader& copy = ports.readers.emplace_back();
-    std::copy_n(reader.address.begin(), kRowBits, copy.address.begin());
-    std::copy_n(reader.outputs.begin(), kColumns, copy.outputs.begin());
-  }
-  return ports;
-}
-
 // Folding and the merging of equal operations can leave less than a whole array, for example where
 // two columns take the same data. Such a memory stays a set of registers.
 std::optional<Memory> CellArray::memory_of(std::uint32_t number, const Pieces& pieces,

@@ -48,35 +48,6 @@ class CellArray {
     ReadData
   };
 
-  static constexpr std::uint32_t kColumns = 16;
-  static constexpr std::uint32_t kRowBits = 8;
-  static constexpr std::uint32_t kCells = kColumns << kRowBits;
-  // An array with one clock, as seen from outside. A cell is written while the strobes of its row
-  // and of its column are high.
-  struct Ports {
-    struct Reader {
-      std::array<Operand, kRowBits> address;
-      std::array<Operand, kColumns> outputs;
-    };
-    Operand clock;
-    std::array<Operand, kCells / kColumns> rows;
-    std::array<Operand, kColumns> columns;
-    std::array<Operand, kColumns> data;
-    std::vector<Reader> readers;
-    std::vector<Logic> start;  // By cell.
-
-    // All that a write depends on.
-    template <typename Self, typename Visit>
-    static void for_each_input(Self& ports, Visit&& visit) {
-      visit(ports.clock);
-      for (auto& row : ports.rows) visit(row);
-      for (auto& column : ports.columns) visit(column);
-      for (auto& line : ports.data) visit(line);
-    }
-  };
-  // Empty unless the sound site with these pieces has such an array.
-  static std::optional<Ports> ports_of(const Pieces& pieces, const OpList& ops);
-
   // The block memories of the sound site with these pieces that have one writer and a clock.
   static std::vector<Memory> memories_of(const Pieces& pieces, const OpList& ops);
   // The start values that the settings from `first_setting` on hold, which have the same width.

@@ -6,7 +6,7 @@
 #include "jobs/inspection/inspection.h"
 #include "jobs/inspection/run_story.h"
 #include "report/format.h"
-#include "sim/flat/story.h"
+#include "sim/explain/story.h"
 #include "support/text.h"
 
 namespace fabfault {
@@ -16,7 +16,7 @@ namespace {
 constexpr std::size_t kPathEndSteps = 20;
 constexpr std::size_t kMostDeadEnds = 10;
 
-std::string when(const flat::Difference& difference) {
+std::string when(const stepping::Difference& difference) {
   constexpr std::array kSuffixes = {"", ", clock high", ", clock low again"};
   return grouped(difference.cycle) + kSuffixes[static_cast<std::size_t>(difference.moment)];
 }
@@ -37,14 +37,15 @@ std::string source_text(const SourcePlace& place) {
   return printable(text);
 }
 
-TableRow difference_row(const flat::Difference& step) {
-  return {printable(step.label->name),
+TableRow difference_row(const stepping::Difference& step) {
+  const Label& label = *step.label;
+  return {printable(label.source.empty() ? label.name : label.name + " (" + label.source + ')'),
           when(step),
           {netlist::to_char(step.good)},
           {netlist::to_char(step.faulty)}};
 }
 
-std::string path_text(const std::vector<flat::Difference>& path) {
+std::string path_text(const std::vector<stepping::Difference>& path) {
   std::vector<TableRow> rows = {{"Path to the output", "since cycle", "good", "faulty"}};
   for (std::size_t n = 0; n < path.size(); ++n) {
     if (n < kPathEndSteps || n + kPathEndSteps >= path.size()) {
@@ -57,7 +58,7 @@ std::string path_text(const std::vector<flat::Difference>& path) {
   return '\n' + format_table(rows);
 }
 
-std::string dead_ends_text(const std::vector<flat::DeadEnd>& ends) {
+std::string dead_ends_text(const std::vector<stepping::DeadEnd>& ends) {
   std::vector<TableRow> rows = {
       {"Where it dies", "first in cycle", "good", "faulty", "never changes"}};
   for (std::size_t n = 0; n < std::min(ends.size(), kMostDeadEnds); ++n) {
@@ -69,7 +70,7 @@ std::string dead_ends_text(const std::vector<flat::DeadEnd>& ends) {
   return '\n' + format_table(rows) + (more == 0 ? "" : fmt::format("and {} more\n", grouped(more)));
 }
 
-std::string story_text(const flat::Story& story) {
+std::string story_text(const stepping::Story& story) {
   if (!story.first) return field("First differs", "never, at any pin or net that is in use");
   std::string text =
       field("First differs",
@@ -78,7 +79,7 @@ std::string story_text(const flat::Story& story) {
                         netlist::to_char(story.first->good)));
   std::vector<std::string> loop;
   loop.reserve(story.loop.size());
-  for (const flat::Label* label : story.loop) loop.push_back(label->name);
+  for (const Label* label : story.loop) loop.push_back(label->name);
   if (!loop.empty()) text += field("Loop through", listed(loop));
   return text + (story.path.empty() ? dead_ends_text(story.dead_ends) : path_text(story.path));
 }
@@ -93,10 +94,9 @@ class Explainer {
 
   std::string without_fault() {
     const std::size_t index = inspection_.test.value_or(0);
-    const auto flattened = subject_.flatten(index, inspection_.options);
-    open_dump(flattened->test(), {"good"});
-    return test_line(index) +
-           describe_fault_free_run(flattened->test(), waveform_ ? &*waveform_ : nullptr);
+    const auto lowered = subject_.lower(index, inspection_.options);
+    open_dump(*lowered, {"good"});
+    return test_line(index) + describe_fault_free_run(*lowered, waveform_ ? &*waveform_ : nullptr);
   }
 
   std::string with_fault() {
@@ -143,7 +143,7 @@ class Explainer {
   }
 
  private:
-  void open_dump(const flat::FlatTest& test, const std::vector<std::string>& scopes) {
+  void open_dump(const LoweredTest& test, const std::vector<std::string>& scopes) {
     if (!dump_) return;
     inspection_.protect_inputs(*dump_);
     waveform_.emplace(*dump_, test, scopes);
@@ -166,18 +166,18 @@ class Explainer {
            (rows.size() > 1 ? '\n' + format_table(rows) : "");
   }
 
-  flat::Story follow(std::size_t index, const Verdict& verdict) {
-    flattened_ = subject_.flatten(index, inspection_.options);
-    open_dump(flattened_->test(), {"good", "faulty"});
-    flat::Watcher watcher;
+  stepping::Story follow(std::size_t index, const Verdict& verdict) {
+    lowered_ = subject_.lower(index, inspection_.options);
+    open_dump(*lowered_, {"good", "faulty"});
+    stepping::Watcher watcher;
     if (waveform_) {
-      watcher = [&](std::uint32_t cycle, flat::Moment moment, const flat::Stepper& good,
-                    const flat::Stepper& faulty) {
+      watcher = [&](std::uint32_t cycle, stepping::Moment moment, const stepping::Stepper& good,
+                    const stepping::Stepper& faulty) {
         waveform_->add(cycle, moment, std::array{&good, &faulty});
       };
     }
-    flat::Story story =
-        flat::follow_fault(flattened_->test(), flattened_->inject(inspection_.fault), watcher);
+    stepping::Story story =
+        stepping::follow_fault(*lowered_, inspection_.patch_for(*lowered_), watcher);
     // A fault that is proved untestable may still turn an output into X.
     const bool gives_unknown = verdict.status == Status::Untestable
                                    ? story.outcome.unknown
@@ -194,7 +194,7 @@ class Explainer {
   Subject& subject_;
   const std::vector<TestRecord>& tests_;
   const std::optional<std::string>& dump_;
-  std::unique_ptr<flat::Flattened> flattened_;
+  std::unique_ptr<LoweredTest> lowered_;
   std::optional<Waveform> waveform_;
 };
 

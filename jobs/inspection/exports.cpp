@@ -5,8 +5,9 @@
 #include <set>
 
 #include "netlist/formats/blif.h"
+#include "netlist/traversal.h"
 #include "report/tc_picture.h"
-#include "sim/flat/stepper.h"
+#include "sim/explain/stepper.h"
 #include "sim/verilator/export.h"
 #include "support/csv.h"
 #include "support/text.h"
@@ -28,23 +29,19 @@ std::string file_stem(std::string name, std::set<std::string>& taken) {
 // By what follows the stem in its name.
 using Files = std::vector<std::pair<std::string, std::string>>;
 
-flat::Injection injection_of(const Inspection& inspection, const flat::Flattened& flattened) {
-  return inspection.fault.empty() ? flat::Injection() : flattened.inject(inspection.fault);
-}
-
 Files verilog_files(const Inspection& inspection, std::size_t n) {
-  const auto flattened = inspection.subject->flatten(n, inspection.options);
-  const flat::FlatTest& test = flattened->test();
-  const flat::Injection injection = injection_of(inspection, *flattened);
-  if (!injection.flips.empty()) throw InputError("a flip is an event, which a netlist cannot hold");
-  if (inspection.options.warn && flat::has_loop(flat::injected_ops(test, injection))) {
-    inspection.options.warn(quote(test.name) +
+  const auto lowered = inspection.subject->lower(n, inspection.options);
+  const LoweredTest& test = *lowered;
+  const netlist::Patch patch = inspection.patch_for(*lowered);
+  if (!patch.flips.empty()) throw InputError("a flip is an event, which a netlist cannot hold");
+  if (inspection.options.warn && netlist::has_loop(netlist::patched_ops(test, patch))) {
+    inspection.options.warn(quote(test.names().test) +
                             " has a combinational loop, which another simulator "
                             "may let remember or oscillate");
   }
   const LogicTable good = inspection.subject->responses(n, inspection.options);
-  return {{".v", verilator::export_module(test, injection)},
-          {"_tb.v", verilator::export_bench(test, injection, good)}};
+  return {{".v", verilator::export_module(test, patch)},
+          {"_tb.v", verilator::export_bench(test, patch, good)}};
 }
 
 Files harness_files(const Inspection& inspection, std::size_t n, const Test& test) {
@@ -58,17 +55,17 @@ Files harness_files(const Inspection& inspection, std::size_t n, const Test& tes
   }
   table += '\n';
 
-  const auto flattened = inspection.subject->flatten(n, inspection.options);
-  flat::Stepper run(flattened->test(), injection_of(inspection, *flattened));
+  const auto lowered = inspection.subject->lower(n, inspection.options);
+  stepping::Stepper run(*lowered, inspection.patch_for(*lowered));
   for (std::uint32_t cycle = 1; cycle <= test.cycles; ++cycle) {
-    run.settle(cycle, flat::Moment::Inputs);
+    run.settle(cycle, stepping::Moment::Inputs);
     // A TC's first labels are the nets of its bench.
     for (const NetId input : inputs) {
-      table += to_char(run.value(flattened->test().labels[input.index()].value));
+      table += to_char(run.value(lowered->names().labels[input.index()].value));
       table += input == inputs.back() ? '\n' : ',';
     }
-    run.settle(cycle, flat::Moment::Rise);
-    run.settle(cycle, flat::Moment::Fall);
+    run.settle(cycle, stepping::Moment::Rise);
+    run.settle(cycle, stepping::Moment::Fall);
   }
   return {{".blif", write_blif(test.bench)}, {".csv", table}};
 }

@@ -22,6 +22,10 @@ struct Inspection {
 
   // Throws an InputError if writing there would replace one of the request's own files.
   void protect_inputs(const std::filesystem::path& output) const;
+  // That of the fault in a test that the subject has lowered. Without a fault it changes nothing.
+  [[nodiscard]] netlist::Patch patch_for(const LoweredTest& lowered) const {
+    return lowered.patch_of(fault.empty() ? fault : subject->effects_of(fault));
+  }
 
   const InspectionRequest& request;
   CampaignOptions options;

@@ -6,7 +6,7 @@
 #include <array>
 
 #include "report/format.h"
-#include "sim/flat/story.h"
+#include "sim/explain/story.h"
 
 namespace fabfault {
 namespace {
@@ -19,26 +19,24 @@ constexpr std::size_t kMostRunRows = 40;
 
 class RunDescriber {
  public:
-  explicit RunDescriber(const flat::FlatTest& test)
+  explicit RunDescriber(const LoweredTest& test)
       : test_(test),
         run_(test, {}),
-        labels_(flat::labels_by_signal(test)),
+        labels_(stepping::labels_by_signal(test)),
         traced_(test.outputs.size()) {}
 
   std::string describe(Waveform* waveform) && {
-    for (std::uint32_t cycle = 1; cycle <= test_.cycles; ++cycle) {
-      for (const flat::Moment moment : flat::kMoments) {
+    for (std::uint32_t cycle = 1; cycle <= test_.stimulus.cycles; ++cycle) {
+      for (const stepping::Moment moment : stepping::kMoments) {
         run_.settle(cycle, moment);
-        if (moment == flat::Moment::Inputs) sample(cycle);
+        if (moment == stepping::Moment::Inputs) sample(cycle);
         if (waveform != nullptr)
-          waveform->add(cycle, moment, std::array<const flat::Stepper*, 1>{&run_});
+          waveform->add(cycle, moment, std::array<const stepping::Stepper*, 1>{&run_});
       }
     }
-    std::vector<std::string> outputs;
-    outputs.reserve(test_.outputs.size());
-    for (const flat::Output& output : test_.outputs) outputs.push_back(output.name);
-    std::string text = field("Cycles", grouped(test_.cycles)) +
-                       field("Inputs", listed(test_.inputs)) + field("Outputs", listed(outputs));
+    std::string text = field("Cycles", grouped(test_.stimulus.cycles)) +
+                       field("Inputs", listed(test_.names().inputs)) +
+                       field("Outputs", listed(test_.names().outputs));
     if (const std::vector<std::string> pins = undriven_pins(); !pins.empty()) {
       text += field("Undriven pins", listed(pins));
     }
@@ -52,17 +50,18 @@ class RunDescriber {
  private:
   void sample(std::uint32_t cycle) {
     TableRow row = {grouped(cycle), "", ""};
-    for (const Logic value : test_.inputs_in(cycle)) row[1] += to_char(value);
+    for (const Logic value : test_.stimulus.inputs_in(cycle)) row[1] += to_char(value);
     for (std::size_t n = 0; n < test_.outputs.size(); ++n) {
-      const flat::Output& output = test_.outputs[n];
+      const netlist::OutputPort& output = test_.outputs[n];
       row[2] += netlist::to_char(run_.value(output.signal));
       if (row[2].back() != 'x' || traced_[n]) continue;
       traced_[n] = true;
-      unknowns_.push_back(fmt::format("{} in cycle {}, from {}", printable(output.name), cycle,
+      unknowns_.push_back(fmt::format("{} in cycle {}, from {}",
+                                      printable(test_.names().outputs[n]), cycle,
                                       source_of_unknown(output.signal)));
     }
     const bool changes = cycle == 1 || row[1] != last_[1] || row[2] != last_[2];
-    if (cycle == test_.cycles || (changes && rows_.size() <= kMostRunRows)) {
+    if (cycle == test_.stimulus.cycles || (changes && rows_.size() <= kMostRunRows)) {
       rows_.push_back(row);
     } else if (changes) {
       ++left_out_;
@@ -100,18 +99,18 @@ class RunDescriber {
   }
 
   [[nodiscard]] std::string ending() const {
-    if (!test_.is_self_test) return "";
+    if (!test_.has_harness) return "";
     bool passes = true;
     for (std::size_t n = 0; n < test_.outputs.size(); ++n) {
-      passes = passes && last_[2][n] == (test_.outputs[n].name == kDoneOutput ? '1' : '0');
+      passes = passes && last_[2][n] == (test_.names().outputs[n] == kDoneOutput ? '1' : '0');
     }
     return passes ? "\nThe self-test passes: it ends with done high and fail low.\n"
                   : "\nThe self-test FAILS: it must end with done high and fail low.\n";
   }
 
-  const flat::FlatTest& test_;
-  flat::Stepper run_;
-  std::vector<const flat::Label*> labels_;
+  const LoweredTest& test_;
+  stepping::Stepper run_;
+  std::vector<const Label*> labels_;
   std::vector<TableRow> rows_ = {{"cycle", "inputs", "outputs"}};
   TableRow last_;
   std::size_t left_out_ = 0;
@@ -121,7 +120,7 @@ class RunDescriber {
 
 }  // namespace
 
-std::string describe_fault_free_run(const flat::FlatTest& test, Waveform* waveform) {
+std::string describe_fault_free_run(const LoweredTest& test, Waveform* waveform) {
   return RunDescriber(test).describe(waveform);
 }
 

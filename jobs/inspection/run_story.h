@@ -7,6 +7,6 @@
 
 namespace fabfault {
 
-std::string describe_fault_free_run(const flat::FlatTest& test, Waveform* waveform);
+std::string describe_fault_free_run(const LoweredTest& test, Waveform* waveform);
 
 }  // namespace fabfault

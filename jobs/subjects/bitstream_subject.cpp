@@ -9,6 +9,7 @@
 #include "report/populations.h"
 #include "sim/design/bitstream_input.h"
 #include "sim/engines.h"
+#include "sim/lower/lowered_fabric.h"
 #include "sim/reasons.h"
 #include "support/error.h"
 #include "support/sha256.h"
@@ -17,27 +18,11 @@
 namespace fabfault {
 namespace {
 
-FaultList effects_of(const BitstreamFaults& space, const FaultList& faults) {
+FaultList all_effects(const BitstreamFaults& space, const FaultList& faults) {
   FaultList effects;
   for (std::size_t n = 0; n < faults.size(); ++n) effects.add(space.effects_of(faults[n]));
   return effects;
 }
-
-class FlatBitstream final : public flat::Flattened {
- public:
-  FlatBitstream(const BitstreamFaults& space, std::unique_ptr<flat::Flattened> fabric)
-      : space_(space), fabric_(std::move(fabric)) {
-    test_ = fabric_->test();
-  }
-
-  [[nodiscard]] flat::Injection inject(FaultSet faults) const override {
-    return fabric_->inject(space_.effects_of(faults));
-  }
-
- private:
-  const BitstreamFaults& space_;
-  std::unique_ptr<flat::Flattened> fabric_;
-};
 
 class BitstreamSubject final : public Subject {
  public:
@@ -94,7 +79,7 @@ class BitstreamSubject final : public Subject {
     const std::span<const Test> tests(&input_.test, 1);
     if (faults.empty() || !is_upset(faults[0]))
       return run_campaign(input_.device, tests, faults, options);
-    const FaultList effects = effects_of(faults_, faults);
+    const FaultList effects = all_effects(faults_, faults);
     std::vector<Verdict> verdicts = run_campaign(input_.device, tests, effects, options);
     // Every logic cell of a chip drives its output, so nearly any bit touches something in use.
     mark_unused_unless_shown(input_.device, input_.test, options.undriven, effects, verdicts);
@@ -104,7 +89,7 @@ class BitstreamSubject final : public Subject {
   std::vector<Verdict> run_seeing_all(const FaultList& faults,
                                       const CampaignOptions& options) override {
     const Test all = input_.with_all_outputs();
-    return run_campaign(input_.device, {&all, 1}, effects_of(faults_, faults), options);
+    return run_campaign(input_.device, {&all, 1}, all_effects(faults_, faults), options);
   }
 
   OutputActivity activity(const CampaignOptions& options) override {
@@ -115,10 +100,13 @@ class BitstreamSubject final : public Subject {
     return responses_of(input_.test, options);
   }
 
-  [[nodiscard]] std::unique_ptr<flat::Flattened> flatten(
-      std::size_t /*test*/, const CampaignOptions& options) const override {
-    return std::make_unique<FlatBitstream>(
-        faults_, flat::flatten(input_.device, input_.test, options.undriven));
+  [[nodiscard]] std::unique_ptr<LoweredTest> lower(std::size_t /*test*/,
+                                                   const CampaignOptions& options) const override {
+    return std::make_unique<LoweredFabric>(input_.device, input_.test, options.undriven);
+  }
+
+  [[nodiscard]] std::vector<Fault> effects_of(FaultSet faults) const override {
+    return faults_.effects_of(faults);
   }
 
   [[nodiscard]] Fabric fabric() const override { return {&input_.device, {&input_.test, 1}}; }
@@ -153,7 +141,7 @@ class BitstreamSubject final : public Subject {
 
  private:
   [[nodiscard]] LogicTable responses_of(const Test& test, const CampaignOptions& options) const {
-    return table_of(make_engine(input_.device, options)->run_fault_free(test), test.cycles);
+    return make_engine(*fabfault::prepare(input_.device, test, options), options)->run_fault_free();
   }
   const LogicTable& all_responses(const CampaignOptions& options) {
     if (!good_run_) good_run_ = responses_of(input_.with_all_outputs(), options);

@@ -10,9 +10,9 @@
 #include "report/format.h"
 #include "report/populations.h"
 #include "report/results/result_writer.h"
-#include "sim/design/design_campaign.h"
 #include "sim/design/design_input.h"
 #include "sim/engines.h"
+#include "sim/lower/lowered_design.h"
 #include "sim/redundancy/untestable.h"
 #include "sim/source_check/source_check.h"
 #include "support/sha256.h"
@@ -76,11 +76,11 @@ class DesignSubject final : public Subject {
 
   void prepare(const CampaignOptions& options, RunRecord& record) override {
     const Design& design = test_.design;
-    prepared_ = prepare_test(test_, options);
+    prepared_ = fabfault::prepare(test_, options);
     std::vector<AlarmLevel> levels;
     if (test_.has_alarms()) {
-      levels = settle_alarm_levels(input_.test, prepared_->good.responses());
-      prepared_ = prepare_test(test_, options);
+      levels = settle_alarm_levels(input_.test, prepared_->responses());
+      prepared_ = fabfault::prepare(test_, options);
     }
     record.hashes.inputs.merge(input_.hashes);
     record.tests.push_back({std::string(kVectorsTest), test_.vectors.cycles, false});
@@ -119,7 +119,7 @@ class DesignSubject final : public Subject {
       record.design->compared = compare_recorded(options_, input_, good_run(options), options.warn);
     if (!input_.elaboration || record.design->compared > 0) return;
     const auto run_again = [&](const DesignTest& test) {
-      return make_design_engine(*prepare_test(test, options), {})->run_fault_free();
+      return make_engine(*fabfault::prepare(test, options), {})->run_fault_free();
     };
     record.design->source_check =
         check_source(options_, input_, good_run(options), run_again, options.warn);
@@ -138,7 +138,7 @@ class DesignSubject final : public Subject {
     DesignTest all = test_;
     for (OutputRole& role : all.roles)
       role = is_alarm(role) ? OutputRole::Ignored : OutputRole::Observed;
-    return run_campaign(*prepare_test(all, options), faults, equivalents(faults), options);
+    return run_campaign(*fabfault::prepare(all, options), faults, equivalents(faults), options);
   }
 
   OutputActivity activity(const CampaignOptions& options) override {
@@ -149,9 +149,9 @@ class DesignSubject final : public Subject {
     return good_run(options);
   }
 
-  [[nodiscard]] std::unique_ptr<flat::Flattened> flatten(
+  [[nodiscard]] std::unique_ptr<LoweredTest> lower(
       std::size_t /*test*/, const CampaignOptions& /*options*/) const override {
-    return flat::flatten(test_);
+    return std::make_unique<LoweredDesign>(test_);
   }
 
   [[nodiscard]] std::string locate(const Fault& fault) const override {
@@ -179,13 +179,8 @@ class DesignSubject final : public Subject {
   }
 
  private:
-  [[nodiscard]] std::unique_ptr<packed::design::PreparedDesign> prepare_test(
-      const DesignTest& test, const CampaignOptions& options) const {
-    return std::make_unique<packed::design::PreparedDesign>(test, faults_.fanout(), options.simd);
-  }
-
   const LogicTable& good_run(const CampaignOptions& options) {
-    if (!good_run_) good_run_ = make_design_engine(*prepared_, options)->run_fault_free();
+    if (!good_run_) good_run_ = make_engine(*prepared_, options)->run_fault_free();
     return *good_run_;
   }
 
@@ -200,7 +195,7 @@ class DesignSubject final : public Subject {
   DesignInput input_;
   const DesignTest& test_ = input_.test;
   DesignFaults faults_;
-  std::unique_ptr<packed::design::PreparedDesign> prepared_;
+  std::unique_ptr<packed::PreparedTest> prepared_;
   std::optional<LogicTable> good_run_;
 };
 

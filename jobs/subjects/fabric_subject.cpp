@@ -65,22 +65,21 @@ class FabricSubject final : public Subject {
   }
 
   LogicTable responses(std::size_t test, const CampaignOptions& options) override {
-    return table_of(make_engine(device_, options)->run_fault_free(tests_[test]),
-                    tests_[test].cycles);
+    return responses_of(tests_[test], options);
   }
 
   // The outputs of a self-test are meant to stand still, and its fault-free run checks them.
   OutputActivity activity(const CampaignOptions& options) override {
     OutputActivity found;
     for (const Test& test : tests_) {
-      std::optional<Responses> waves;
+      std::optional<LogicTable> waves;
       for (std::size_t n = 0; n < test.observed.size(); ++n) {
         const std::string& name = test.bench.name_of(test.observed[n].net);
         if (name == kFailOutput || name == kDoneOutput) continue;
-        if (!waves) waves = make_engine(device_, options)->run_fault_free(test);
+        if (!waves) waves = responses_of(test, options);
         std::vector<Logic> read;
         for (std::uint32_t cycle = 1; cycle <= test.cycles; ++cycle) {
-          if (test.observed[n].is_read_in(cycle)) read.push_back((*waves)[n][cycle - 1]);
+          if (test.observed[n].is_read_in(cycle)) read.push_back(waves->row(cycle)[n]);
         }
         found.add(fmt::format("{} of TC {}", name, test.name), read);
       }
@@ -88,9 +87,9 @@ class FabricSubject final : public Subject {
     return found;
   }
 
-  [[nodiscard]] std::unique_ptr<flat::Flattened> flatten(
-      std::size_t test, const CampaignOptions& options) const override {
-    return flat::flatten(device_, tests_[test], options.undriven);
+  [[nodiscard]] std::unique_ptr<LoweredTest> lower(std::size_t test,
+                                                   const CampaignOptions& options) const override {
+    return std::make_unique<LoweredFabric>(device_, tests_[test], options.undriven);
   }
 
   [[nodiscard]] Fabric fabric() const override { return {&device_, tests_}; }
@@ -104,6 +103,10 @@ class FabricSubject final : public Subject {
   }
 
  private:
+  [[nodiscard]] LogicTable responses_of(const Test& test, const CampaignOptions& options) const {
+    return make_engine(*fabfault::prepare(device_, test, options), options)->run_fault_free();
+  }
+
   void warn(const std::string& text) const {
     if (listener_.warn) listener_.warn(text);
   }

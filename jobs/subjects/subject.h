@@ -10,7 +10,7 @@
 
 #include "report/run_record.h"
 #include "sim/campaign.h"
-#include "sim/flat/flat_test.h"
+#include "sim/lower/lowered.h"
 #include "support/output_folder.h"
 
 namespace fabfault {
@@ -61,9 +61,13 @@ class Subject {
   }
   // The fault-free outputs.
   virtual LogicTable responses(std::size_t test, const CampaignOptions& options) = 0;
-  [[nodiscard]] virtual std::unique_ptr<flat::Flattened> flatten(
+  [[nodiscard]] virtual std::unique_ptr<LoweredTest> lower(
       std::size_t test, const CampaignOptions& options) const = 0;
-  // What the observed ones among them did.
+  // What the engines are given for a fault that a user names.
+  [[nodiscard]] virtual std::vector<Fault> effects_of(FaultSet faults) const {
+    return {faults.begin(), faults.end()};
+  }
+  // What the observed outputs did.
   virtual OutputActivity activity(const CampaignOptions& options) = 0;
   // Empty for a design.
   struct Fabric {

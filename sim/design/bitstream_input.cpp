@@ -10,7 +10,7 @@
 #include "fabric/bitstream/format.h"
 #include "fabric/bitstream/port_names.h"
 #include "fabric/catalog.h"
-#include "sim/design/design_campaign.h"
+#include "sim/engines.h"
 #include "sim/test_check.h"
 #include "support/error.h"
 #include "support/text.h"

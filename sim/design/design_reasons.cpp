@@ -1,16 +1,17 @@
 #include "sim/design/design_reasons.h"
 
 #include <algorithm>
+#include <optional>
 #include <vector>
 
 #include "faults/design_faults.h"
+#include "sim/lower/lowered_design.h"
 
 namespace fabfault {
 namespace {
 
-using packed::design::Graph;
-using packed::design::Limb;
-using packed::design::Values;
+using packed::Rail;
+using packed::Word;
 
 bool contains(const BridgedNets& group, NetId net) {
   return std::binary_search(group.nets.begin(), group.nets.end(), net);
@@ -45,55 +46,47 @@ bool closes_loop(const Design& design, const Fanout& fanout, FaultSet parts) {
   });
 }
 
-struct GoodWindow {
-  const Graph& graph;
-  const Values& values;
-  std::uint32_t cycles_before;
-  std::uint32_t cycles;
-
-  [[nodiscard]] bool activates(const Fault& fault) const {
-    const auto net = graph.nets[fault.net().index()];
-    if (fault.kind() == FaultKind::Flip) {
-      const std::uint32_t lane = fault.cycle() - cycles_before - 1;
-      return lane < cycles && values.at(net, lane) != Logic::X;
-    }
-    for (std::uint32_t first = 0; first < cycles; first += 64) {
-      const Limb own = values.limb(net, first / 64);
-      // Only known values count. Otherwise the X at power-up would activate nearly every fault.
-      std::uint64_t lanes = ~own[fault.kind() == FaultKind::Sa0 ? 0 : 1];
-      if (fault.is_bridge()) {
-        const Limb other = values.limb(graph.nets[fault.other_net().index()], first / 64);
-        lanes = ~((own[0] & other[0]) | (own[1] & other[1]));
-      }
-      if ((lanes & packed::design::lanes_below(cycles - first)) != 0) return true;
-    }
-    return false;
+// Only known values count. Otherwise the X at power-up would activate nearly every fault.
+bool activates(const LoweredDesign& design, const packed::SampledWindow& window, const Rail& cycles,
+               const Fault& fault) {
+  const Word own = window.value_of(design.stem(fault.net()));
+  if (fault.kind() == FaultKind::Flip) {
+    const std::uint32_t lane = fault.cycle() - window.cycles_before - 1;
+    return lane < window.cycles && own.at(lane) != Logic::X;
   }
-};
+  if (!fault.is_bridge())
+    return (~own.can_be[fault.kind() == FaultKind::Sa0 ? 0 : 1] & cycles).any();
+  const Word other = window.value_of(design.stem(fault.other_net()));
+  return (~((own.can_be[0] & other.can_be[0]) | (own.can_be[1] & other.can_be[1])) & cycles).any();
+}
 
 }  // namespace
 
-void add_reasons(packed::design::PreparedDesign& prepared, const FaultList& faults,
+void add_reasons(packed::PreparedTest& prepared, const FaultList& faults,
                  std::span<Verdict> verdicts) {
+  const auto& lowered = dynamic_cast<const LoweredDesign&>(prepared.test);
+  const Design& design = lowered.test.design;
+  std::optional<Fanout> fanout;
   std::vector<std::uint32_t> idle;
   for (std::uint32_t i = 0; i < verdicts.size(); ++i) {
     if (verdicts[i].status == Status::PossiblyDetected) {
-      const bool loops = closes_loop(prepared.test.design, prepared.fanout, faults[i]);
-      verdicts[i].reason = loops ? Reason::Loop : Reason::Unknown;
+      if (!fanout) fanout.emplace(design);
+      verdicts[i].reason = closes_loop(design, *fanout, faults[i]) ? Reason::Loop : Reason::Unknown;
     } else if (verdicts[i].status == Status::Undetected) {
       verdicts[i].reason = Reason::NotObserved;
       idle.push_back(i);
     }
   }
-  for (std::size_t index = 0; index < prepared.good.windows() && !idle.empty(); ++index) {
-    const GoodWindow window{prepared.graph, prepared.good.window(index),
-                            static_cast<std::uint32_t>(index * packed::kLanes),
-                            prepared.good.cycles_in(index)};
+  if (idle.empty()) return;
+  prepared.visit_samples([&](const packed::SampledWindow& window) {
+    const Rail cycles = Rail::below(window.cycles);
     std::erase_if(idle, [&](std::uint32_t i) {
-      return std::any_of(faults[i].begin(), faults[i].end(),
-                         [&](const Fault& part) { return window.activates(part); });
+      return std::any_of(faults[i].begin(), faults[i].end(), [&](const Fault& part) {
+        return activates(lowered, window, cycles, part);
+      });
     });
-  }
+    return !idle.empty();
+  });
   for (const std::uint32_t i : idle) verdicts[i].reason = Reason::NotActivated;
 }
 

@@ -5,12 +5,12 @@
 
 #include "faults/fault_list.h"
 #include "faults/verdict.h"
-#include "sim/packed/design/prepared_design.h"
+#include "sim/packed/prepared.h"
 
 namespace fabfault {
 
 // The verdicts have their status already.
-void add_reasons(packed::design::PreparedDesign& prepared, const FaultList& faults,
+void add_reasons(packed::PreparedTest& prepared, const FaultList& faults,
                  std::span<Verdict> verdicts);
 
 }  // namespace fabfault

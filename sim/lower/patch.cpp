@@ -23,9 +23,10 @@ Signal shorted(Patch& patch, bool wired_and, Signal a, Signal b) {
 }
 
 // Compares the number of the cycle with the onset, from the lowest bit up.
-void add_onset(const Circuit& circuit, std::uint32_t onset, Patch& patch) {
+void add_onset(const LoweredFabric& circuit, std::uint32_t onset, Patch& patch) {
   if (circuit.cycle_bits < 32 && onset >> circuit.cycle_bits != 0)
     throw InternalError("a fault starts in a cycle that its test cannot count to");
+  patch.onset = onset;
   for (Signal bit = 0; bit < circuit.cycle_bits; ++bit) {
     const Signal source = circuit.source_count - circuit.cycle_bits + bit;
     patch.present = add_op(
@@ -80,7 +81,7 @@ bool rests_with_the_clock(const OpList& ops, Signal signal, int depth = 0) {
   return std::all_of(op.operands().begin(), op.operands().end(), rests);
 }
 
-bool has_clocks_at_rest(const Circuit& circuit, const PlacedSite& site) {
+bool has_clocks_at_rest(const LoweredFabric& circuit, const PlacedSite& site) {
   const std::vector<PinKind>& pins = site.of->request().kind.pins;
   for (std::size_t pin = 0; pin < pins.size(); ++pin) {
     if (pins[pin].is_clock &&
@@ -90,9 +91,9 @@ bool has_clocks_at_rest(const Circuit& circuit, const PlacedSite& site) {
   return true;
 }
 
-void patch_several(const Device& device, const Circuit& circuit, FaultSet faults,
-                   std::uint32_t onset, Patch& patch) {
-  rebuild_nets(device, circuit, routing_parts(faults), patch);
+void patch_several(const LoweredFabric& circuit, FaultSet faults, std::uint32_t onset,
+                   Patch& patch) {
+  rebuild_nets(circuit, routing_parts(faults), patch);
   if (onset > 1) {
     add_onset(circuit, onset, patch);
     for (Patch::Effect& effect : patch.effects) wait_for_onset(patch, effect);
@@ -111,19 +112,7 @@ void patch_several(const Device& device, const Circuit& circuit, FaultSet faults
 
 }  // namespace
 
-std::vector<bool> cone_of(const OpList& ops, std::vector<Signal> signals) {
-  std::vector<bool> is_in_cone(ops.size());
-  while (!signals.empty()) {
-    const Signal signal = signals.back();
-    signals.pop_back();
-    if (is_in_cone[signal]) continue;
-    is_in_cone[signal] = true;
-    for (const Operand operand : ops[signal].operands()) signals.push_back(operand.signal());
-  }
-  return is_in_cone;
-}
-
-void make_activation_patch(const Circuit& circuit, const Fault& fault, std::uint32_t onset,
+void make_activation_patch(const LoweredFabric& circuit, const Fault& fault, std::uint32_t onset,
                            Patch& patch) {
   patch.clear(circuit);
   const PlacedSite& site = circuit.sites[fault.site()];
@@ -139,11 +128,14 @@ void make_activation_patch(const Circuit& circuit, const Fault& fault, std::uint
   replace(patch, kZero, acts, {});
 }
 
-void make_patch(const Device& device, const Circuit& circuit, FaultSet faults, Patch& patch) {
+namespace {
+
+void patch_faults(const LoweredFabric& circuit, FaultSet faults, Patch& patch) {
+  const Device& device = circuit.device;
   const std::uint32_t onset = onset_of(faults);
   faults = without_onset(faults);
   if (faults.size() != 1 || onset > 1) {
-    patch_several(device, circuit, faults, onset, patch);
+    patch_several(circuit, faults, onset, patch);
     return;
   }
   patch.clear(circuit);
@@ -154,7 +146,7 @@ void make_patch(const Device& device, const Circuit& circuit, FaultSet faults, P
     const PlacedSite& site = circuit.sites[fault.site()];
     const auto [kind, part] = fault.inside();
     const bool is_on_pin = kind <= FaultKind::CellSa1 && part < site.input_pins.size();
-    if (is_on_pin && !routing.pins(site.input_pins[part]).empty()) {
+    if (is_on_pin && !circuit.pins_in(site.input_pins[part]).empty()) {
       const Signal wire = circuit.ops[site.signals[SiteRequest::pin_source(part)]].in[0].signal();
       replace(patch, wire, kind == FaultKind::CellSa0 ? kZero : kOne, site.input_pins[part]);
     } else if (site.of != nullptr) {
@@ -173,7 +165,7 @@ void make_patch(const Device& device, const Circuit& circuit, FaultSet faults, P
     if (shorts_both_ways(device, fault)) replace(patch, a.value, both, a.reached);
   } else if (const SegmentId below = below_cut(device, routing, fault); below.valid()) {
     if (routing.forest().points[below.index()].above_driver) {
-      rebuild_nets(device, circuit, faults, patch);
+      rebuild_nets(circuit, faults, patch);
     } else {
       replace(patch, routing[device.wire_of(below)].value, kUndriven,
               routing.pins_below(below.index()));
@@ -181,4 +173,25 @@ void make_patch(const Device& device, const Circuit& circuit, FaultSet faults, P
   }
 }
 
+}  // namespace
 }  // namespace fabfault::netlist
+
+namespace fabfault {
+
+void LoweredFabric::make_patch(FaultSet faults, netlist::Patch& patch) const {
+  netlist::patch_faults(*this, faults, patch);
+}
+
+bool LoweredFabric::touches_used_part(FaultSet faults) const {
+  for (const Fault& fault : without_onset(faults)) {
+    if (fault.is_in_site()) {
+      if (sites[fault.site()].of != nullptr) return true;
+      continue;
+    }
+    const auto [a, b] = netlist::ends_of(device, fault);
+    if (routing.in_use(device.wire_of(a)) || routing.in_use(device.wire_of(b))) return true;
+  }
+  return false;
+}
+
+}  // namespace fabfault

@@ -103,15 +103,15 @@ PlacedSites::PlacedSites(const Device& device, const Configuration& configuratio
   }
 }
 
-void PlacedSites::list_taps(const Device& device, Routing& routing) {
+void PlacedSites::list_taps(const Device& device, const Routing& routing, Netlist& netlist) {
   for (const SiteId id : device.sites()) {
     PlacedSite& site = sites_[id.index()];
     if (site.taps.empty()) continue;
     std::vector<bool> is_connected(site.of->outputs().size());
     for (std::uint32_t tap = 0; tap < site.taps.size(); ++tap) {
-      site.tap_pins.push_back(routing.list_pin(site.taps[tap]));
+      site.tap_pins.push_back(netlist.list_pin(site.taps[tap]));
       const SegmentId pin = device.pins(id)[site.of->outputs()[tap / 2].pin];
-      is_connected[tap / 2] = !routing.pins(routing[device.wire_of(pin)].reached).empty();
+      is_connected[tap / 2] = !netlist.pins_in(routing[device.wire_of(pin)].reached).empty();
     }
     site.connected = site.of->add_output_set(is_connected);
     const SiteKind& kind = *device[id].kind;
@@ -119,7 +119,7 @@ void PlacedSites::list_taps(const Device& device, Routing& routing) {
     site.input_pins.resize(kind.pins.size());
     for (std::size_t pin = 0; pin < kind.pins.size(); ++pin) {
       if (kind.pins[pin].role == PinRole::Input)
-        site.input_pins[pin] = routing.list_pin(site.signals[SiteRequest::pin_source(pin)]);
+        site.input_pins[pin] = netlist.list_pin(site.signals[SiteRequest::pin_source(pin)]);
     }
   }
 }

@@ -15,7 +15,7 @@ struct PlacedSite {
   std::vector<Signal> signals;  // By signal of the class.
   Signal first = 0;             // The range of its operations.
   Signal end = 0;
-  // By tap: its Pin operation, and where Routing lists that.
+  // By tap: its Pin operation, and where the netlist lists that.
   std::vector<Signal> taps;
   std::vector<PinRange> tap_pins;
   // By pin, for the inputs of a block memory. A stuck pin is patched here, which saves a copy of
@@ -40,7 +40,7 @@ class PlacedSites {
   PlacedSites(const Device& device, const Configuration& configuration,
               const FaultsBySite* switchable, const Target& target);
 
-  void list_taps(const Device& device, Routing& routing);
+  void list_taps(const Device& device, const Routing& routing, Netlist& netlist);
 
   const PlacedSite& operator[](SiteId site) const { return sites_[site.index()]; }
 

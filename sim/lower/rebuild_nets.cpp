@@ -15,7 +15,7 @@ namespace {
 // Works on "points": the segments of the touched nets, numbered in the good forest's order.
 class NetRebuilder {
  public:
-  NetRebuilder(const Device& device, const Circuit& circuit, FaultSet faults, Patch& patch)
+  NetRebuilder(const Device& device, const LoweredFabric& circuit, FaultSet faults, Patch& patch)
       : device_(device),
         routing_(circuit.routing),
         good_(circuit.routing.forest()),
@@ -198,9 +198,9 @@ class NetRebuilder {
 
 }  // namespace
 
-void rebuild_nets(const Device& device, const Circuit& circuit, FaultSet faults, Patch& patch) {
+void rebuild_nets(const LoweredFabric& circuit, FaultSet faults, Patch& patch) {
   patch.clear(circuit);
-  NetRebuilder(device, circuit, faults, patch).run();
+  NetRebuilder(circuit.device, circuit, faults, patch).run();
 
   // The circuit's own signals wrap round to indices that are out of range, and so are ignored.
   const Signal first = patch.ops.first();

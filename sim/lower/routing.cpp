@@ -50,8 +50,9 @@ Signal resolve_drivers(OpList& ops, std::span<const Driver> drivers) {
 }
 
 Routing::Routing(const Device& device, const Configuration& configuration,
-                 std::vector<Driver> drivers, std::span<const Sink> sinks, OpList& ops)
+                 std::vector<Driver> drivers, std::span<const Sink> sinks, Netlist& netlist)
     : drivers_(std::move(drivers)) {
+  OpList& ops = netlist.ops;
   std::vector<std::uint32_t> driven;
   driven.reserve(drivers_.size());
   for (const Driver& driver : drivers_) driven.push_back(driver.segment.index());
@@ -60,7 +61,7 @@ Routing::Routing(const Device& device, const Configuration& configuration,
   std::stable_sort(drivers_.begin(), drivers_.end(), [&](const Driver& a, const Driver& b) {
     return net_of(a.segment) < net_of(b.segment);
   });
-  list_pins(sinks);
+  list_pins(sinks, netlist.pins);
 
   std::vector<Signal> net_values(forest_.points.size(), kUndriven);
   for (std::size_t first = 0; first < drivers_.size();) {
@@ -83,21 +84,15 @@ Routing::Routing(const Device& device, const Configuration& configuration,
   }
 }
 
-void Routing::list_pins(std::span<const Sink> sinks) {
+void Routing::list_pins(std::span<const Sink> sinks, std::vector<Signal>& pins) {
   const auto position = [&](const Sink& sink) {
     return forest_.points[sink.segment.index()].position;
   };
   first_pin_.assign(forest_.points.size() + 1, 0);
   for (const Sink& sink : sinks) ++first_pin_[position(sink)];
   std::partial_sum(first_pin_.begin(), first_pin_.end(), first_pin_.begin());
-  pins_.resize(sinks.size());
-  for (const Sink& sink : sinks) pins_[--first_pin_[position(sink)]] = sink.pin;
-}
-
-PinRange Routing::list_pin(Signal pin) {
-  pins_.push_back(pin);
-  const auto end = static_cast<std::uint32_t>(pins_.size());
-  return {end - 1, end};
+  pins.resize(sinks.size());
+  for (const Sink& sink : sinks) pins[--first_pin_[position(sink)]] = sink.pin;
 }
 
 std::span<const Driver> Routing::drivers_of(std::uint32_t net) const {

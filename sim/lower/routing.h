@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "fabric/configuration.h"
-#include "netlist/op.h"
+#include "netlist/netlist.h"
 #include "sim/lower/forest.h"
 
 namespace fabfault::netlist {
@@ -29,12 +29,6 @@ struct Sink {
   bool idle = false;  // Only a fault in its site would make it count.
 };
 
-// Positions in Routing's list of pins, which is in the forest's order.
-struct PinRange {
-  std::uint32_t first = 0;
-  std::uint32_t end = 0;
-};
-
 class Routing {
  public:
   struct WireView {
@@ -44,9 +38,10 @@ class Routing {
   };
 
   Routing() = default;
-  // Adds the buses to `ops`, and connects each sink's Pin operation to its net.
+  // Adds the buses to the netlist, connects each sink's Pin operation to its net, and lists those
+  // pins in the order of the forest.
   Routing(const Device& device, const Configuration& configuration, std::vector<Driver> drivers,
-          std::span<const Sink> sinks, OpList& ops);
+          std::span<const Sink> sinks, Netlist& netlist);
 
   // Its points are the device's segments.
   [[nodiscard]] const Forest& forest() const { return forest_; }
@@ -63,24 +58,16 @@ class Routing {
   [[nodiscard]] PinRange pins_below(std::uint32_t point) const {
     return pins_at(forest_.points[point].position, forest_.points[point].end);
   }
-  [[nodiscard]] std::span<const Signal> pins(PinRange range) const {
-    return {pins_.data() + range.first, pins_.data() + range.end};
-  }
-
-  // Adds a Pin operation that is on no wire.
-  PinRange list_pin(Signal pin);
-
   // The downstream end of the link that an open or a stuck-off switch cuts; invalid if the switch
   // is off anyway.
   [[nodiscard]] SegmentId below_link(SegmentId a, SegmentId b) const;
   [[nodiscard]] SegmentId below_switch(const Switch& cut) const;
 
  private:
-  void list_pins(std::span<const Sink> sinks);
+  void list_pins(std::span<const Sink> sinks, std::vector<Signal>& pins);
 
   Forest forest_;
   std::vector<Driver> drivers_;  // Sorted by net.
-  std::vector<Signal> pins_;
   std::vector<std::uint32_t> first_pin_;
   std::vector<WireView> wires_;
   std::vector<bool> in_use_;

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "netlist/levels.h"
+#include "sim/packed/good/good_run.h"
 
 namespace fabfault::packed {
 namespace {
@@ -28,14 +29,14 @@ class Consequences {
 
  private:
   Levels work_out(Signal signal) {
-    const netlist::Op& op = prepared_.circuit.ops[signal];
+    const netlist::Op& op = prepared_.test.ops[signal];
     if (signal < netlist::kClock) return netlist::kConstantLevels[signal];
-    if (signal == netlist::kClock || op.is_register() || prepared_.analysis.facts[signal].on_loop ||
+    if (signal == netlist::kClock || op.is_register() || prepared_.clocks[signal].on_loop ||
         depth_ == kDeepest)
       return Levels::Both;
     if (op.kind == netlist::OpKind::Source)
-      return netlist::levels_of(
-          prepared_.test.vectors.at(prepared_.test.cycles, signal - netlist::kFirstInput));
+      return netlist::levels_of(prepared_.test.stimulus.inputs_in(
+          prepared_.test.stimulus.cycles)[signal - netlist::kFirstInput]);
     ++depth_;
     const netlist::OperandLevels in =
         netlist::operand_levels(op, [&](Signal each) { return of(each); });
@@ -51,15 +52,15 @@ class Consequences {
 };
 
 bool is_sticky(const PreparedTest& prepared, Signal held, StickyFlag& flag) {
-  const Signal output = prepared.circuit.observed[flag.output];
-  const netlist::Op& op = prepared.circuit.ops[held];
+  const Signal output = prepared.test.outputs[flag.output].signal;
+  const netlist::Op& op = prepared.test.ops[held];
   Consequences low(prepared, held, Levels::Zero);
   Consequences high(prepared, held, Levels::One);
   if (low.of(output) != Levels::Zero || high.of(output) != Levels::One ||
       high.of(op.in[netlist::Data]) != Levels::One ||
       high.of(op.in[netlist::SetReset]) != Levels::Zero)
     return false;
-  flag.is_relied_on.resize(prepared.circuit.ops.size());
+  flag.is_relied_on.resize(prepared.test.ops.size());
   for (const Consequences* each : {&low, &high}) {
     for (const auto& [signal, levels] : each->met()) {
       if (levels != Levels::Both) flag.is_relied_on[signal] = true;
@@ -70,29 +71,27 @@ bool is_sticky(const PreparedTest& prepared, Signal held, StickyFlag& flag) {
 
 }  // namespace
 
-std::optional<StickyFlag> StickyFlag::find(PreparedTest& prepared) {
-  const Test& test = prepared.test;
-  const std::vector<CycleRange> last = {{test.cycles, test.cycles}};
+std::optional<StickyFlag> StickyFlag::find(const PreparedTest& prepared) {
+  const LoweredTest& test = prepared.test;
+  const std::vector<CycleRange> last = {{test.stimulus.cycles, test.stimulus.cycles}};
+  const auto is_read_last = [&](const netlist::OutputPort& port) { return port.cycles == last; };
+  if (!test.fail_output || !std::all_of(test.outputs.begin(), test.outputs.end(), is_read_last))
+    return std::nullopt;
   // An input that changes with the cycle's start may still have its old value at a clock edge.
-  StickyFlag flag{test.observed.size(), static_cast<std::uint32_t>(test.vectors.rows()) + 1,
-                  test.cycles};
-  for (std::size_t n = 0; n < test.observed.size(); ++n) {
-    if (test.observed[n].cycles != last) return std::nullopt;
-    if (test.bench.name_of(test.observed[n].net) == kFailOutput) flag.output = n;
-  }
-  if (flag.output == test.observed.size()) return std::nullopt;
+  StickyFlag flag{*test.fail_output, test.stimulus.rows + 1, test.stimulus.cycles};
+
   Consequences nothing(prepared, netlist::kUnknown, Levels::Both);
-  nothing.of(prepared.circuit.observed[flag.output]);
+  nothing.of(prepared.test.outputs[flag.output].signal);
   for (const auto& [signal, levels] : nothing.met()) {
-    if (prepared.circuit.ops[signal].is_register() && is_sticky(prepared, signal, flag))
-      return prepared.good.final_response()[flag.output] == Logic::Zero ? std::optional(flag)
-                                                                        : std::nullopt;
+    if (prepared.test.ops[signal].is_register() && is_sticky(prepared, signal, flag))
+      return prepared.good().final_response()[flag.output] == Logic::Zero ? std::optional(flag)
+                                                                          : std::nullopt;
   }
   return std::nullopt;
 }
 
-bool StickyFlag::survives(const netlist::Circuit& circuit, const netlist::Patch& patch) const {
-  return !patch.changes_a_pin(circuit, [&](Signal pin) { return is_relied_on[pin]; });
+bool StickyFlag::survives(const netlist::Netlist& netlist, const netlist::Patch& patch) const {
+  return !patch.changes_any(netlist, [&](Signal pin) { return is_relied_on[pin]; });
 }
 
 bool StickyFlag::is_raised(const Word* value, std::uint32_t first_cycle,

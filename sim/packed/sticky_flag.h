@@ -4,8 +4,8 @@
 
 #include <optional>
 
-#include "sim/lower/patch.h"
-#include "sim/packed/prepared_test.h"
+#include "netlist/patch.h"
+#include "sim/packed/prepared.h"
 
 namespace fabfault::packed {
 
@@ -17,9 +17,9 @@ struct StickyFlag {
 
   // Empty unless the test reads all its outputs only in its last cycle, and has such a flag, which
   // is then low.
-  static std::optional<StickyFlag> find(PreparedTest& prepared);
+  static std::optional<StickyFlag> find(const PreparedTest& prepared);
 
-  [[nodiscard]] bool survives(const netlist::Circuit& circuit, const netlist::Patch& patch) const;
+  [[nodiscard]] bool survives(const netlist::Netlist& netlist, const netlist::Patch& patch) const;
   // In the first `lanes` of the output's word, which may be null for its good value.
   [[nodiscard]] bool is_raised(const Word* value, std::uint32_t first_cycle,
                                std::uint32_t lanes) const;

@@ -23,11 +23,11 @@ constexpr Limb limb_of_set(std::uint64_t levels) {
 
 Constants::Constants(const ProofGraph& graph)
     : graph_(graph), levels_(graph.size()), is_live_(graph.size()) {
-  const packed::design::Graph& lowered = graph.lowered;
+  const packed::Graph& lowered = graph.lowered;
   std::fill_n(levels_.begin(), lowered.first_register, kEither);
-  levels_[slot_of(packed::design::kFalse)] = set_of(false);
+  levels_[slot_of(packed::kFalse)] = set_of(false);
   for (std::size_t n = 0; n < lowered.registers.size(); ++n) {
-    const Logic start = lowered.registers[n].start;
+    const Logic start = lowered.starts[n];
     if (start != Logic::X) levels_[lowered.first_register + n] = set_of(start == Logic::One);
   }
   std::vector<Node> due;

@@ -140,7 +140,7 @@ class Miter {
 
   void encode_good(const std::vector<Node>& cone) {
     const auto is_given = [&](Node node) {
-      return node < packed::design::kConstantSlots || regions_.constants.value_of(node) != Logic::X;
+      return node < packed::kConstantSlots || regions_.constants.value_of(node) != Logic::X;
     };
     std::vector<Node> needed;
     for (const Node node : cone) {

@@ -2,22 +2,16 @@
 
 namespace fabfault::redundancy {
 
-ProofGraph::ProofGraph(const DesignTest& test, const Fanout& fanout)
-    : lowered(packed::design::lower(test, fanout, packed::design::Shape::Rounds)),
+ProofGraph::ProofGraph(const DesignTest& test)
+    : design(test, LoweredDesign::Branches::OfEveryReader),
+      lowered(
+          packed::compile_for_proofs(design, design.stem(NetId(0)), test.design.drivers.size())),
       cuts_loop(size()) {
-  for (std::size_t n = 0; n < lowered.registers.size(); ++n) {
-    Instruction& node = lowered.nodes[lowered.first_register + n];
-    node.in[1] = lowered.registers[n].reset;
-    node.in[2] = lowered.registers[n].set;
-  }
-  for (const packed::design::Cut& cut : lowered.cuts) {
-    lowered.nodes[cut.node].in[0] = cut.net;
-    cuts_loop[cut.node] = true;
-  }
+  for (const Node cut : lowered.cuts) cuts_loop[cut] = true;
   readers = Adjacency<Node>(size(), [&](auto&& add) {
     for (Node node = lowered.first_register; node < size(); ++node) {
       for (const Literal operand : lowered.nodes[node].in) {
-        if (slot_of(operand) >= packed::design::kConstantSlots) add(slot_of(operand), node);
+        if (slot_of(operand) >= packed::kConstantSlots) add(slot_of(operand), node);
       }
     }
   });

@@ -5,39 +5,46 @@
 #include <cstdint>
 #include <vector>
 
-#include "sim/packed/design/graph.h"
+#include "sim/lower/lowered_design.h"
+#include "sim/packed/compile/graph.h"
 #include "support/adjacency.h"
 
 namespace fabfault::redundancy {
 
-using packed::design::Force;
-using packed::design::Instruction;
-using packed::design::is_inverted;
-using packed::design::Limb;
-using packed::design::Literal;
-using packed::design::Operation;
-using packed::design::slot_of;
+using packed::Force;
+using packed::Instruction;
+using packed::is_inverted;
+using packed::Limb;
+using packed::Literal;
+using packed::Operation;
+using packed::slot_of;
 
 using Node = std::uint32_t;
 using Operands = std::array<Limb, 3>;
 
-constexpr std::uint8_t kResultPin = packed::design::Site::kResult;
+constexpr std::uint8_t kResultPin = packed::NodePin::kResult;
 
 // The operands of a register are its data, its reset and its set, each from a node of its own. A
 // loop is cut by a node that passes on a later one. Every other node comes after its operands.
 struct ProofGraph {
-  ProofGraph(const DesignTest& test, const Fanout& fanout);
+  explicit ProofGraph(const DesignTest& test);
 
   [[nodiscard]] Node size() const { return static_cast<Node>(lowered.nodes.size()); }
   [[nodiscard]] const Instruction& operator[](Node node) const { return lowered.nodes[node]; }
   [[nodiscard]] bool is_gate(Node node) const { return node >= lowered.first_gate; }
   // Whatever its role.
   [[nodiscard]] bool is_output(Node node) const {
-    const packed::design::Sink sink = lowered.sinks[node];
-    return sink != packed::design::Sink::None && sink != packed::design::Sink::Data;
+    const packed::Sink sink = lowered.sinks[node];
+    return sink != packed::Sink::None && sink != packed::Sink::Data;
   }
 
-  packed::design::Graph lowered;
+  [[nodiscard]] Node node_of(NetId net) const { return slot_of(lowered.values[design.stem(net)]); }
+  [[nodiscard]] Force force_of(const Fault& fault) const {
+    return lowered.force_at(design.pin_of(fault), fault.kind() == FaultKind::Sa1);
+  }
+
+  LoweredDesign design;
+  packed::Graph lowered;
   std::vector<bool> cuts_loop;  // By node.
   Adjacency<Node> readers;
 };

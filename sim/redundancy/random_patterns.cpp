@@ -12,7 +12,7 @@
 namespace fabfault::redundancy {
 namespace {
 
-using packed::design::limb_of;
+using packed::limb_of;
 
 constexpr int kMostRounds = 256;
 // A round costs about as much as one proof for each so many nodes.
@@ -38,7 +38,7 @@ Operands read_operands(const Instruction& gate, std::span<const Limb> values) {
 void draw_patterns(const Regions& regions, Random& random, std::vector<Limb>& values) {
   for (Node node = 0; node < values.size(); ++node) {
     const Logic constant = regions.constants.value_of(node);
-    if (constant != Logic::X || node < packed::design::kConstantSlots) {
+    if (constant != Logic::X || node < packed::kConstantSlots) {
       values[node] = limb_of(constant);
     } else if (regions.is_free(node)) {
       const std::uint64_t ones = weighted_bits(random);

@@ -40,7 +40,7 @@ class ClassProver {
       : design_(test.design),
         fanout_(fanout),
         classes_(classes),
-        graph_(test, fanout),
+        graph_(test),
         constants_(graph_),
         states_(classes.size()) {}
 
@@ -52,7 +52,7 @@ class ClassProver {
   void prove_by_constants() {
     const std::vector<Fault> open = open_classes();
     tbb::parallel_for(std::size_t{0}, open.size(), [&](std::size_t n) {
-      if (constants_.proves_harmless(graph_.lowered.force_of(open[n]))) set_proved(open[n]);
+      if (constants_.proves_harmless(graph_.force_of(open[n]))) set_proved(open[n]);
     });
   }
 
@@ -112,12 +112,12 @@ class ClassProver {
     if (members.empty()) return;
     std::vector<Node> cuts;
     for (const NetId net : design_.nets()) {
-      if (is_cut(net)) cuts.push_back(slot_of(graph_.lowered.nets[net.index()]));
+      if (is_cut(net)) cuts.push_back(graph_.node_of(net));
     }
     const Regions regions(graph_, constants_, cuts);
     std::vector<Force> forces;
     forces.reserve(members.size());
-    for (const Fault& member : members) forces.push_back(graph_.lowered.force_of(member));
+    for (const Fault& member : members) forces.push_back(graph_.force_of(member));
     const std::vector<std::uint32_t> left = survivors_of_random_patterns(regions, forces);
     tbb::parallel_for(std::size_t{0}, left.size(), [&](std::size_t n) {
       const Fault& member = members[left[n]];

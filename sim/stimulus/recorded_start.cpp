@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "sim/packed/design/prepared_design.h"
+#include "sim/engines.h"
 
 namespace fabfault {
 namespace {
@@ -18,8 +18,7 @@ struct StartTrial {
 };
 
 StartTrial try_start(const DesignTest& test, const LogicTable& recorded) {
-  const Fanout fanout(test.design);
-  const LogicTable good = packed::design::PreparedDesign(test, fanout, "").good.responses();
+  const LogicTable good = prepare(test)->responses();
   StartTrial trial;
   for (std::size_t at = 0; at < good.values.size(); ++at) {
     if (recorded.values[at] == Logic::X || recorded.values[at] == good.values[at]) continue;

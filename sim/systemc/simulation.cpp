@@ -11,20 +11,19 @@ Simulation::Simulation(const Device& device, const Test& test, Logic undriven)
 
 Simulation::~Simulation() = default;
 
-Responses Simulation::run_fault_free() {
-  Responses responses(test_.observed.size());
+LogicTable Simulation::run_fault_free() {
+  LogicTable responses{test_.observed.size(), test_.cycles};
   circuit_->restart({});
   for (std::uint32_t done = 0; done < test_.cycles; ++done) {
     circuit_->apply_inputs(done + 1);
-    for (std::size_t i = 0; i < responses.size(); ++i) {
-      responses[i].push_back(circuit_->value_of(test_.observed[i].net));
-    }
+    for (const Observation& output : test_.observed)
+      responses.values.push_back(circuit_->value_of(output.net));
     circuit_->pulse_clock();
   }
   return responses;
 }
 
-Outcome Simulation::run(FaultSet faults, const Responses& good) {
+Outcome Simulation::run(FaultSet faults, const LogicTable& good) {
   bool unknown = false;
   const std::uint32_t onset = onset_of(faults);
   circuit_->restart(onset > 1 ? FaultSet() : without_onset(faults));
@@ -32,8 +31,8 @@ Outcome Simulation::run(FaultSet faults, const Responses& good) {
     const std::uint32_t cycle = done + 1;
     if (cycle == onset && onset > 1) circuit_->go_on_with(without_onset(faults));
     circuit_->apply_inputs(cycle);
-    for (std::size_t i = 0; i < good.size(); ++i) {
-      const Logic expected = good[i][done];
+    for (std::size_t i = 0; i < good.columns; ++i) {
+      const Logic expected = good.row(cycle)[i];
       const Logic seen = circuit_->value_of(test_.observed[i].net);
       if (seen == expected || expected == Logic::X) continue;
       if (!test_.observed[i].is_read_in(cycle)) continue;

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "sim/engine.h"
+#include "sim/test.h"
 
 namespace fabfault::systemc {
 
@@ -15,9 +16,9 @@ class Simulation {
   Simulation(const Device& device, const Test& test, Logic undriven);
   ~Simulation();
 
-  Responses run_fault_free();
+  LogicTable run_fault_free();
   // Stops at the first detection.
-  Outcome run(FaultSet faults, const Responses& good);
+  Outcome run(FaultSet faults, const LogicTable& good);
 
  private:
   const Test& test_;

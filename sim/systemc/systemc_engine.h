@@ -3,16 +3,14 @@
 
 #include <memory>
 
-#include "sim/design/design_test.h"
+#include "sim/lower/lowered.h"
 #include "sim/savepoints.h"
 
 namespace fabfault {
 
-// `device` must outlive the engine. `warn` hears of child processes that die, and may be empty.
-std::unique_ptr<Engine> make_systemc_engine(const Device& device, Logic undriven, Warn warn,
+// It models the device and the test, or the design, and takes nothing from their netlist. They must
+// outlive the engine. `warn` hears of child processes that die, and may be empty.
+std::unique_ptr<Engine> make_systemc_engine(const LoweredTest::Source& source, Warn warn,
                                             Savepoints& savepoints = Savepoints::none());
-// The same for a design, which must outlive it.
-std::unique_ptr<DesignEngine> make_systemc_engine(const DesignTest& test, Warn warn,
-                                                  Savepoints& savepoints = Savepoints::none());
 
 }  // namespace fabfault

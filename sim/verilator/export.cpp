@@ -4,14 +4,30 @@
 
 #include <algorithm>
 
+#include "netlist/clock_analysis.h"
 #include "sim/verilator/verilog_logic.h"
 
 namespace fabfault::verilator {
 namespace {
 
 // A bridge can join a control to logic of another timing.
-bool needs_rounds(const flat::FlatTest& test, const flat::Injection& injection) {
-  return !test.has_sampled_timing || injection.ops.size() > 0;
+// The registers of a synchronous design become ordinary Verilog. That would race with a gate that
+// reads the clock, so such a design gets rounds, as a fabric and a bridge do.
+bool needs_rounds(const LoweredTest& test, const netlist::Patch& patch) {
+  if (!test.is_design() || patch.ops.size() > 0) return true;
+  const netlist::ClockAnalysis clocks(test);
+  const auto is_clock = [&](Operand operand) {
+    return clocks[operand.signal()].clock_inverted.has_value();
+  };
+  for (Signal signal = 0; signal < test.ops.end(); ++signal) {
+    const Op& op = test.ops[signal];
+    const std::span<const Operand> read = op.operands().subspan(op.is_register() ? 1 : 0);
+    if (op.kind != netlist::OpKind::Pin && std::any_of(read.begin(), read.end(), is_clock))
+      return true;
+  }
+  return !clocks.is_wholly_synchronous() ||
+         std::any_of(test.outputs.begin(), test.outputs.end(),
+                     [&](const netlist::OutputPort& output) { return is_clock(output.signal); });
 }
 
 // Makes the readers of each pin that only passes a value on read that value. The pins are left as
@@ -55,9 +71,9 @@ std::string string_literal(std::string_view text) {
 }
 
 // The inputs, the expected outputs, and which of those are compared.
-std::string row_bits(const flat::FlatTest& test, const LogicTable& good, std::uint32_t cycle) {
-  std::string inputs = test.inputs.empty() ? "0" : "";
-  for (const Logic value : test.inputs_in(cycle)) inputs += to_char(value);
+std::string row_bits(const LoweredTest& test, const LogicTable& good, std::uint32_t cycle) {
+  std::string inputs = test.stimulus.inputs == 0 ? "0" : "";
+  for (const Logic value : test.stimulus.inputs_in(cycle)) inputs += to_char(value);
   std::string expected;
   std::string compared;
   for (std::size_t n = 0; n < good.columns; ++n) {
@@ -70,12 +86,12 @@ std::string row_bits(const flat::FlatTest& test, const LogicTable& good, std::ui
 }
 
 // Equal cycles in a row share an entry, as most of a self-test's do.
-std::vector<std::string> bench_rows(const flat::FlatTest& test, const LogicTable& good) {
+std::vector<std::string> bench_rows(const LoweredTest& test, const LogicTable& good) {
   std::vector<std::string> rows;
-  for (std::uint32_t cycle = 1; cycle <= test.cycles;) {
+  for (std::uint32_t cycle = 1; cycle <= test.stimulus.cycles;) {
     const std::string bits = row_bits(test, good, cycle);
     const std::uint32_t first = cycle++;
-    while (cycle <= test.cycles && row_bits(test, good, cycle) == bits) ++cycle;
+    while (cycle <= test.stimulus.cycles && row_bits(test, good, cycle) == bits) ++cycle;
     rows.push_back(
         fmt::format("  initial rows[{}] = {{32'd{}, {}}};\n", rows.size(), cycle - first, bits));
   }
@@ -143,8 +159,8 @@ module testbench;
 
 }  // namespace
 
-std::string export_module(const flat::FlatTest& test, const flat::Injection& injection) {
-  netlist::OpList ops = flat::injected_ops(test, injection);
+std::string export_module(const LoweredTest& test, const netlist::Patch& patch) {
+  netlist::OpList ops = netlist::patched_ops(test, patch);
   const std::vector<Operand> stand_ins = bypass_pins(ops);
   Identifiers identifiers;
   std::vector<std::string> names(ops.size());
@@ -155,16 +171,16 @@ std::string export_module(const flat::FlatTest& test, const flat::Injection& inj
     ports.push_back(fmt::format("    {} {}", direction, name));
     return name;
   };
-  names[source] = add_port("input", test.clock_name);
-  for (const std::string& input : test.inputs) names[++source] = add_port("input", input);
+  names[source] = add_port("input", test.names().clock);
+  for (const std::string& input : test.names().inputs) names[++source] = add_port("input", input);
   std::vector<std::string> outputs;
   outputs.reserve(test.outputs.size());
-  for (const flat::Output& output : test.outputs)
-    outputs.push_back(add_port("output", output.name));
-  const bool has_rounds = needs_rounds(test, injection);
+  for (const std::string& output : test.names().outputs)
+    outputs.push_back(add_port("output", output));
+  const bool has_rounds = needs_rounds(test, patch);
   const std::string round = has_rounds ? add_port("input", "round") : "";
   const std::string busy = has_rounds ? add_port("output", "busy") : "";
-  for (const flat::Label& label : test.labels) {
+  for (const Label& label : test.names().labels) {
     const Signal signal = stand_ins[label.value.signal()].signal();
     if (signal < netlist::kClock || label.value.inverted() != 0 || !names[signal].empty()) continue;
     names[signal] = identifiers.take(label.name);
@@ -191,25 +207,25 @@ std::string export_module(const flat::FlatTest& test, const flat::Injection& inj
                             busy, rounds.busy, round, rounds.update);
 }
 
-std::string export_bench(const flat::FlatTest& test, const flat::Injection& injection,
+std::string export_bench(const LoweredTest& test, const netlist::Patch& patch,
                          const LogicTable& good) {
   std::vector<std::string> connections = {"clock"};
-  for (std::size_t n = 0; n < test.inputs.size(); ++n)
+  for (std::size_t n = 0; n < test.stimulus.inputs; ++n)
     connections.push_back(fmt::format("inputs[{}]", n));
   std::string names;
   for (std::size_t n = 0; n < test.outputs.size(); ++n) {
     connections.push_back(fmt::format("outputs[{}]", n));
-    names +=
-        fmt::format("        {}: $write(\"%0s\", {});\n", n, string_literal(test.outputs[n].name));
+    names += fmt::format("        {}: $write(\"%0s\", {});\n", n,
+                         string_literal(test.names().outputs[n]));
   }
-  const bool has_rounds = needs_rounds(test, injection);
+  const bool has_rounds = needs_rounds(test, patch);
   if (has_rounds) connections.emplace_back("round, busy");
   std::size_t registers = 0;
-  const netlist::OpList ops = flat::injected_ops(test, injection);
+  const netlist::OpList ops = netlist::patched_ops(test, patch);
   for (Signal signal = 0; signal < ops.end(); ++signal)
     registers += ops[signal].is_register() ? 1 : 0;
   const std::vector<std::string> rows = bench_rows(test, good);
-  const std::size_t inputs = std::max<std::size_t>(test.inputs.size(), 1);
+  const std::size_t inputs = std::max<std::size_t>(test.stimulus.inputs, 1);
   return fmt::format(
       fmt::runtime(kBenchText), fmt::arg("last_input", inputs - 1),
       fmt::arg("last_output", good.columns - 1),

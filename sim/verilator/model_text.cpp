@@ -21,19 +21,19 @@ void pad_to_word(std::vector<std::string>& bits) {
   while (bits.size() % kWordBits != 0) bits.emplace_back("1'b0");
 }
 
-std::vector<std::string> source_names(const flat::FlatTest& test) {
+std::vector<std::string> source_names(const LoweredTest& test) {
   std::vector<std::string> names(netlist::kClock);
-  for (std::uint32_t n = 0; n <= test.inputs.size(); ++n)
+  for (std::uint32_t n = 0; n <= test.stimulus.inputs; ++n)
     names.push_back(control_bit(ModelText::kClock + n));
   return names;
 }
 
 class ModelWriter {
  public:
-  explicit ModelWriter(const flat::FlatTest& test)
+  explicit ModelWriter(const LoweredTest& test)
       : test_(test),
         logic_(test.ops, source_names(test), identifiers_),
-        control_bits_(ModelText::kClock + 1 + static_cast<std::uint32_t>(test.inputs.size())) {
+        control_bits_(ModelText::kClock + 1 + static_cast<std::uint32_t>(test.stimulus.inputs)) {
     model_.pin_bits.resize(test.ops.size());
     model_.probes.resize(test.ops.size());
   }
@@ -75,10 +75,11 @@ endmodule
   // Returns the number of words.
   std::size_t assign_seen(const std::string& busy) {
     std::vector<std::string> bits = {'(' + busy + ')', '(' + logic_.any_of(unknowns_, body_) + ')'};
-    for (const flat::Output& output : test_.outputs) bits.push_back(logic_.value(output.signal));
+    for (const netlist::OutputPort& output : test_.outputs)
+      bits.push_back(logic_.value(output.signal));
     pad_to_word(bits);
     const std::size_t first_probe = bits.size();
-    for (const Signal signal : test_.readable) {
+    for (const Signal signal : test_.readable()) {
       model_.probes[signal] = {static_cast<std::uint32_t>(bits.size()),
                                logic_.has_two_rails(signal)};
       bits.push_back(logic_.value(signal));
@@ -100,14 +101,14 @@ endmodule
 
   [[nodiscard]] std::string flips() const {
     std::string text;
-    for (Signal signal = 0; test_.can_flip && signal < test_.ops.end(); ++signal) {
+    for (Signal signal = 0; test_.is_design() && signal < test_.ops.end(); ++signal) {
       if (!test_.ops[signal].is_register()) continue;
       text += fmt::format("    if (control[31:0] == {0}) s{0}_held <= ~s{0}_held;\n", signal);
     }
     return text;
   }
 
-  const flat::FlatTest& test_;
+  const LoweredTest& test_;
   Identifiers identifiers_;
   VerilogLogic logic_;
   std::uint32_t control_bits_;
@@ -118,7 +119,7 @@ endmodule
 
 }  // namespace
 
-ModelText write_model(const flat::FlatTest& test) {
+ModelText write_model(const LoweredTest& test) {
   return ModelWriter(test).write();
 }
 

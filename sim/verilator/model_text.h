@@ -1,4 +1,4 @@
-// The Verilog that the engine compiles: a flat test with a multiplexer at every pin.
+// The Verilog that the engine compiles: a lowered test with a multiplexer at every pin.
 //
 // The model has no loop and no X. Each change of `step` ends a round, unless `hold` is high, and
 // takes in the bits of `control`. No logic reads a port directly, so that is one pass over it.
@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "sim/flat/flat_test.h"
+#include "sim/lower/lowered.h"
 
 namespace fabfault::verilator {
 
@@ -32,6 +32,6 @@ struct ModelText {
   std::vector<Probe> probes;  // They show only while kProbing is set.
 };
 
-ModelText write_model(const flat::FlatTest& test);
+ModelText write_model(const LoweredTest& test);
 
 }  // namespace fabfault::verilator

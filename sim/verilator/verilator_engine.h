@@ -4,13 +4,12 @@
 #include <memory>
 
 #include "sim/campaign.h"
-#include "sim/design/design_test.h"
+#include "sim/lower/lowered.h"
 
 namespace fabfault {
 
-// The device or test must outlive the engine.
-std::unique_ptr<Engine> make_verilator_engine(const Device& device, const CampaignOptions& options);
-std::unique_ptr<DesignEngine> make_verilator_engine(const DesignTest& test,
-                                                    const CampaignOptions& options);
+// The test must outlive the engine.
+std::unique_ptr<Engine> make_verilator_engine(const LoweredTest& test,
+                                              const CampaignOptions& options);
 
 }  // namespace fabfault

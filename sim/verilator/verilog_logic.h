@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "sim/flat/flat_test.h"
+#include "sim/lower/lowered.h"
 
 namespace fabfault::verilator {
 

@@ -8,7 +8,7 @@
 
 #include "netlist/design/clock.h"
 #include "netlist/design/ports.h"
-#include "sim/packed/design/prepared_design.h"
+#include "sim/engines.h"
 #include "support/error.h"
 #include "synthesis/datapath/gates.h"
 
@@ -319,9 +319,7 @@ class Emitter {
 
 Hardware emit_hardware(const FlowGraph& graph, const Plan& plan, std::uint32_t patterns) {
   Hardware hardware = Emitter(graph, plan, patterns).emit();
-  const Fanout fanout(hardware.self_test.design);
-  const LogicTable& good = hardware.good =
-      packed::design::PreparedDesign(hardware.self_test, fanout, "").good.responses();
+  const LogicTable& good = hardware.good = prepare(hardware.self_test)->responses();
   if (good.row(good.cycles)[1] != Logic::Zero || good.row(good.cycles)[2] != Logic::One) {
     throw InternalError("a data path fails its own fault-free test");
   }

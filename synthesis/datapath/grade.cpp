@@ -2,7 +2,7 @@
 
 #include "faults/collapse.h"
 #include "faults/design_faults.h"
-#include "sim/design/design_campaign.h"
+#include "sim/engines.h"
 #include "synthesis/datapath/emit.h"
 
 namespace fabfault::datapath {
@@ -34,9 +34,8 @@ SelfTestGrade grade_self_test(const Hardware& hardware, const CampaignOptions& o
   const FaultList faults = space.universe(space.default_kinds());
   const DesignTest probed = with_probes(hardware);
   const Fanout fanout(probed.design);
-  packed::design::PreparedDesign prepared(probed, fanout, options.simd);
-  const std::vector<Verdict> verdicts =
-      run_campaign(prepared, faults, first_equivalents(probed.design, fanout, faults), options);
+  const std::vector<Verdict> verdicts = run_campaign(
+      *prepare(probed, options), faults, first_equivalents(probed.design, fanout, faults), options);
 
   SelfTestGrade grade{faults.size()};
   for (std::size_t n = 0; n < faults.size(); ++n) {

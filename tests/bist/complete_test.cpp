@@ -7,7 +7,8 @@
 #include "bist/schemes.h"
 #include "faults/tally.h"
 #include "sim/cross_check.h"
-#include "sim/packed/packed_engine.h"
+#include "sim/engines.h"
+#include "sim/packed/scheduler.h"
 #include "sim/test_check.h"
 #include "sim/threads.h"
 #include "tests/bist/scheme_runs.h"
@@ -173,10 +174,10 @@ TEST(Complete, GetsTheSameVerdictsFromEveryEngineAndPath) {
   expect_confirmed(device, tests, "systemc", 60);
   expect_confirmed(device, std::span(tests).last(1), "verilator", 40);
   const FaultList faults = fault_universe(device);
-  packed::PackedEngine exact(device, Logic::Zero, packed::kernels_for(""),
-                             {.use_fast_path = false});
-  packed::PackedEngine fast(device, Logic::Zero, packed::kernels_for(""));
-  EXPECT_TRUE(run_all(fast, tests.back(), faults) == run_all(exact, tests.back(), faults));
+  const auto prepared = prepare(device, tests.back());
+  packed::Scheduler by_rounds(*prepared,
+                              {.lanes = packed::Policy::Lanes::Cycles, .use_ppsfp = false});
+  EXPECT_TRUE(packed::Scheduler(*prepared).run_all(faults) == by_rounds.run_all(faults));
 }
 
 TEST(Complete, OnAnIce40CountsOnlyWhatTheLastCycleShows) {
@@ -185,10 +186,10 @@ TEST(Complete, OnAnIce40CountsOnlyWhatTheLastCycleShows) {
   const FaultList universe = fault_universe(device);
   FaultList faults;
   for (std::size_t n = 0; n < universe.size(); n += 61) faults.add(universe[n]);
-  packed::PackedEngine to_the_end(device, Logic::Zero, packed::kernels_for(""),
-                                  {.use_crowds = true, .use_sticky_flag = false});
+  const auto prepared = prepare(device, tests[0]);
+  packed::Scheduler to_the_end(*prepared, {.use_sticky_flag = false});
   const std::vector<Outcome> outcomes = run_all(*make_strict_engine(device, {}), tests[0], faults);
-  EXPECT_TRUE(outcomes == run_all(to_the_end, tests[0], faults));
+  EXPECT_TRUE(outcomes == to_the_end.run_all(faults));
   std::set<std::uint32_t> cycles;
   for (const Outcome& outcome : outcomes) cycles.insert(outcome.detected_in);
   EXPECT_THAT(cycles, testing::ElementsAre(0, tests[0].cycles));

@@ -7,7 +7,8 @@
 #include "fabric/names.h"
 #include "faults/device_faults.h"
 #include "faults/universe.h"
-#include "sim/flat/stepper.h"
+#include "sim/explain/stepper.h"
+#include "sim/lower/lowered_fabric.h"
 #include "support/text.h"
 #include "tests/files.h"
 #include "tests/sim/test_bench.h"
@@ -80,14 +81,13 @@ TEST(Recorder, TwoBistsHaveARecordEach) {
   EXPECT_EQ(watched(device, "local", 1)[0]->lines().size(), 1);
 }
 
-std::vector<std::string> stepped_responses(const flat::Flattened& flattened, FaultSet fault) {
-  const flat::FlatTest& test = flattened.test();
-  flat::Stepper stepper(test, fault.empty() ? flat::Injection() : flattened.inject(fault));
+std::vector<std::string> stepped_responses(const LoweredTest& test, FaultSet fault) {
+  stepping::Stepper stepper(test, test.patch_of(fault));
   std::vector<std::string> waves(test.outputs.size());
-  for (std::uint32_t cycle = 1; cycle <= test.cycles; ++cycle) {
-    for (const flat::Moment moment : flat::kMoments) {
+  for (std::uint32_t cycle = 1; cycle <= test.stimulus.cycles; ++cycle) {
+    for (const stepping::Moment moment : stepping::kMoments) {
       stepper.settle(cycle, moment);
-      for (std::size_t n = 0; n < waves.size() && moment == flat::Moment::Inputs; ++n)
+      for (std::size_t n = 0; n < waves.size() && moment == stepping::Moment::Inputs; ++n)
         waves[n] += to_char(netlist::logic_of(stepper.value(test.outputs[n].signal)));
     }
   }
@@ -97,14 +97,14 @@ std::vector<std::string> stepped_responses(const flat::Flattened& flattened, Fau
 TEST(Replay, GivesEveryResponseAsAStepByStepRunDoes) {
   const Device device = virtex::make_array("array", 4, 8);
   const WatchedTests tests = watched(device, "local", 1);
-  const auto flattened = flat::flatten(device, tests[0]->test(), Logic::Zero);
-  const std::vector<std::string> good = stepped_responses(*flattened, {});
+  const auto lowered = std::make_unique<LoweredFabric>(device, tests[0]->test(), Logic::Zero);
+  const std::vector<std::string> good = stepped_responses(*lowered, {});
   const FaultList faults = fault_universe(device);
   std::size_t deviating = 0;
   for (std::size_t n = 0; n < faults.size(); n += 67) {
     if (device[fault_tile(device, faults[n])].name != "R2C3") continue;
     std::vector<std::string> replayed = good;
-    for (const Deviance& each : tests[0]->replay()->run(faults[n])) {
+    for (const OutputDifference& each : tests[0]->replay()->run(faults[n])) {
       for (std::uint32_t lane = 0; lane < packed::kLanes; ++lane) {
         if (each.wrong.at(lane)) replayed[each.output].at(each.word * packed::kLanes + lane) ^= 1;
         if (each.unknown.at(lane))
@@ -112,7 +112,7 @@ TEST(Replay, GivesEveryResponseAsAStepByStepRunDoes) {
       }
     }
     deviating += replayed != good ? 1 : 0;
-    ASSERT_TRUE(replayed == stepped_responses(*flattened, faults[n]))
+    ASSERT_TRUE(replayed == stepped_responses(*lowered, faults[n]))
         << fault_name(device, faults[n]);
   }
   EXPECT_GT(deviating, 8);

@@ -163,8 +163,7 @@ TEST(BlifDesign, ExpandsLibraryCellsWithABufferForEachInput) {
   EXPECT_TRUE(test.design.registers.at(0).falling_edge);
   test.vectors = {2, 3, {Logic::One, Logic::One, Logic::Zero, Logic::One, Logic::One, Logic::One}};
   test.roles = {OutputRole::Observed};
-  const Fanout fanout(test.design);
-  EXPECT_EQ(rows_of(packed::design::PreparedDesign(test, fanout, "").good.responses()), "1 0 1");
+  EXPECT_EQ(rows_of(prepare(test)->responses()), "1 0 1");
   for (const auto& [body, cause] :
        {std::pair(".gate NAND A=a Y=y", "d.blif:4: pin B of this NAND is not connected"),
         {".gate DFF D=a Q=y", "d.blif:4: pin C of this DFF is not connected"},

@@ -5,7 +5,8 @@
 
 #include "faults/device_faults.h"
 #include "faults/universe.h"
-#include "sim/flat/story.h"
+#include "sim/explain/story.h"
+#include "sim/lower/lowered_fabric.h"
 #include "sim/proofs.h"
 #include "tests/fabric/one_site.h"
 #include "tests/property.h"
@@ -208,13 +209,12 @@ TEST(DataSites, TheEnginesAgreeOnRandomKinds) {
       if (engine != "systemc" && engine != "verilator")
         trial.expect_same(trial.outcomes({.engine = engine}), expected);
     }
-    const auto flattened = flat::flatten(trial.device, trial.test, Logic::Zero);
+    const LoweredFabric lowered(trial.device, trial.test, Logic::Zero);
     for (std::size_t n = 0; n < expected.size(); ++n) {
       if (expected[n].detected_in != 0) detected.insert(kind_name(trial.faults[n]));
       if (n % 16 != seed % 16) continue;
-      ASSERT_EQ(
-          flat::follow_fault(flattened->test(), flattened->inject(trial.faults[n]), {}).outcome,
-          expected[n])
+      ASSERT_EQ(stepping::follow_fault(lowered, lowered.patch_of(trial.faults[n]), {}).outcome,
+                expected[n])
           << fault_name(trial.device, trial.faults[n]);
     }
   }
@@ -251,12 +251,12 @@ TEST(DataSites, VerilatorRunsAKindFromDataItself) {
   }
   bench.watch("T/O T/R0 T/R1");
   const FaultList faults = fault_universe(device, kSiteKinds);
-  CompiledRuns counts;
-  EXPECT_EQ(run_all(*make_strict_engine(device, {.engine = "verilator", .compiled = &counts}),
+  EngineCounts counts;
+  EXPECT_EQ(run_all(*make_strict_engine(device, {.engine = "verilator", .counts = &counts}),
                     bench.build(), faults),
             run_all(*make_strict_engine(device, {.engine = "systemc"}), bench.build(), faults));
-  EXPECT_EQ(counts.runs, faults.size());
-  EXPECT_LT(counts.referred, counts.runs / 10);
+  EXPECT_EQ(counts.compiled.runs, faults.size());
+  EXPECT_LT(counts.compiled.referred, counts.compiled.runs / 10);
 }
 
 }  // namespace

@@ -5,75 +5,77 @@
 #include <numeric>
 
 #include "sim/engines.h"
-#include "sim/packed/crowd.h"
-#include "sim/packed/packed_engine.h"
-#include "sim/systemc/systemc_engine.h"
 
 namespace fabfault {
 
 namespace {
 
-// It makes every crowd pause as often as it can, and be built again from what it saved.
+// It makes every batch pause as often as it can, and be built again from what it saved.
 struct AlwaysDue final : Checkpoints {
   std::optional<CampaignState> restore() override { return std::nullopt; }
   [[nodiscard]] bool is_due() const override { return true; }
   void save(const CampaignState& /*state*/) override {}
 };
 
-class CrowdEngine final : public Engine {
+class PausingEngine final : public Engine {
  public:
-  CrowdEngine(const Device& device, Logic undriven) : device_(device), undriven_(undriven) {}
+  // The tests of sites, with their block RAM, are short. Long tests would pause too often.
+  PausingEngine(packed::PreparedTest& prepared, packed::Policy policy)
+      : savepoints_(prepared.test.stimulus.cycles < 200 ? &always_ : nullptr, state_),
+        engine_(prepared, policy, savepoints_) {}
 
-  Responses run_fault_free(const Test& test) override {
-    return packed::PackedEngine(device_, undriven_, packed::kernels_for("")).run_fault_free(test);
-  }
-
-  std::vector<Outcome> run(const Test& test, const FaultList& faults,
-                           std::span<const std::uint32_t> pending, const Tick& tick) override {
-    const packed::PreparedTest prepared(device_, test, undriven_, packed::kernels_for(""));
-    const packed::SynchronousPart part(prepared.circuit, prepared.analysis);
-    std::vector<Outcome> outcomes(pending.size());
-    std::vector<packed::CrowdMember> members(pending.size());
-    for (std::size_t n = 0; n < pending.size(); ++n)
-      members[n] = {faults[pending[n]], &outcomes[n]};
-    // The tests of sites, with their block RAM, are short. Long tests would pause too often.
-    AlwaysDue always;
-    CampaignState state;
-    Savepoints savepoints(test.cycles < 200 ? &always : nullptr, state);
-    packed::run_in_crowds(prepared, nullptr, part, members, tick, savepoints);
-    return outcomes;
+  LogicTable run_fault_free() override { return engine_.run_fault_free(); }
+  std::vector<Outcome> run(const FaultList& faults, std::span<const std::uint32_t> pending,
+                           const Tick& tick) override {
+    return engine_.run(faults, pending, tick);
   }
 
  private:
-  const Device& device_;
-  Logic undriven_;
+  AlwaysDue always_;
+  CampaignState state_;
+  Savepoints savepoints_;
+  packed::Scheduler engine_;
 };
 
 }  // namespace
 
 std::vector<std::string> engines_under_test() {
-  return {"packed", "crowds", "systemc"};
+  return {"packed", "fault_lanes", "event_batches", "systemc"};
 }
 
-std::unique_ptr<Engine> make_strict_engine(const Device& device, CampaignOptions options) {
+std::unique_ptr<Engine> make_strict_engine(packed::PreparedTest& prepared,
+                                           CampaignOptions options) {
   options.warn = [](const std::string& message) { ADD_FAILURE() << message; };
-  if (options.engine == "crowds") return std::make_unique<CrowdEngine>(device, options.undriven);
-  if (options.engine != "systemc") return make_engine(device, options);
-  return make_systemc_engine(device, options.undriven, options.warn);
+  const packed::Policy::Lanes lanes = packed::Policy::Lanes::Faults;
+  if (options.engine == "fault_lanes")
+    return std::make_unique<packed::Scheduler>(prepared, packed::Policy{lanes});
+  if (options.engine != "event_batches") return make_engine(prepared, options);
+  return std::make_unique<PausingEngine>(
+      prepared, packed::Policy{.lanes = lanes, .use_parallel_fault = false});
 }
 
-std::vector<Outcome> run_all(Engine& engine, const Test& test, const FaultList& faults) {
+LogicTable DeviceEngine::run_fault_free(const Test& test) const {
+  return make_strict_engine(*prepare(device_, test, options_), options_)->run_fault_free();
+}
+
+std::vector<Outcome> DeviceEngine::run(const Test& test, const FaultList& faults,
+                                       std::span<const std::uint32_t> pending,
+                                       const Tick& tick) const {
+  return make_strict_engine(*prepare(device_, test, options_), options_)
+      ->run(faults, pending, tick);
+}
+
+std::vector<Outcome> run_all(const DeviceEngine& engine, const Test& test,
+                             const FaultList& faults) {
   std::vector<std::uint32_t> pending(faults.size());
   std::iota(pending.begin(), pending.end(), 0U);
   return engine.run(test, faults, pending, [](std::size_t) {});
 }
 
-Waves to_waves(const Responses& responses) {
-  Waves waves;
-  for (const std::vector<Logic>& values : responses) {
-    std::string& wave = waves.emplace_back();
-    for (const Logic value : values) wave += to_char(value);
-  }
+Waves to_waves(const LogicTable& responses) {
+  Waves waves(responses.columns);
+  for (std::size_t at = 0; at < responses.values.size(); ++at)
+    waves[at % responses.columns] += to_char(responses.values[at]);
   return waves;
 }
 

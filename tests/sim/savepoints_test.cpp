@@ -4,19 +4,20 @@
 
 #include <gmock/gmock.h>
 
-#include <numeric>
 #include <thread>
 
 #include "faults/collapse.h"
 #include "jobs/progress_file.h"
-#include "sim/design/design_campaign.h"
-#include "sim/packed/crowd.h"
-#include "sim/packed/packed_engine.h"
+#include "sim/engines.h"
+#include "sim/lower/lowered_fabric.h"
+#include "sim/packed/good/good_run.h"
+#include "sim/packed/scheduler.h"
 #include "tests/files.h"
 #include "tests/property.h"
 #include "tests/sim/design/design_case.h"
 #include "tests/sim/random_case.h"
 #include "tests/sim/random_faults.h"
+#include "tests/sim/random_machine.h"
 
 namespace fabfault {
 namespace {
@@ -75,59 +76,62 @@ struct FabricCase {
   explicit FabricCase(std::uint64_t seed, std::size_t count) : made(make_random_case(seed)) {
     Random random(seed);
     faults = make_random_faults(*made.device, made.test, random, count, count / 2);
-    pending.resize(faults.size());
-    std::iota(pending.begin(), pending.end(), 0U);
   }
 
   RandomCase made;
   FaultList faults;
-  std::vector<std::uint32_t> pending;
 };
 
+// Returns the number of kills in each part of the saved state.
+std::map<std::string, int> expect_same_under_kills(packed::PreparedTest& prepared,
+                                                   const FaultList& faults, packed::Policy policy,
+                                                   std::size_t period) {
+  KernelWork whole;
+  KernelWork resumed;
+  const std::vector<Outcome> expected =
+      packed::Scheduler(prepared, policy, Savepoints::none(), &whole).run_all(faults);
+  KillingCheckpoints checkpoints(period, SIZE_MAX);
+  EXPECT_EQ(outcomes_under_kills(
+                checkpoints,
+                [&](Savepoints& savepoints) {
+                  return packed::Scheduler(prepared, policy, savepoints, &resumed).run_all(faults);
+                }),
+            expected);
+  for (std::size_t n = 0; n < whole.shares.size(); ++n)
+    EXPECT_EQ(resumed.shares[n].faults, whole.shares[n].faults) << kKernelNames[n];
+  return checkpoints.kills_in;
+}
+
 TEST(Savepoints, ThePackedEngineGoesOnInAnyWindow) {
+  using Lanes = packed::Policy::Lanes;
   int kills = 0;
   for (std::uint64_t seed = 1001; seed <= 1000 + property_cases(60) / 2; ++seed) {
+    SCOPED_TRACE(seed);
     const FabricCase each(seed, 100);
-    const packed::Kernels& kernels = packed::kernels_for("");
-    packed::PreparedTest prepared(*each.made.device, each.made.test, each.made.undriven, kernels,
-                                  1);
-    const packed::PackedEngine engine(*each.made.device, each.made.undriven, kernels,
-                                      {.use_crowds = seed % 2 == 0});
-    KillingCheckpoints checkpoints(7, SIZE_MAX);
-    ASSERT_EQ(outcomes_under_kills(checkpoints,
-                                   [&](Savepoints& savepoints) {
-                                     return engine.run(prepared, each.faults, each.pending, {},
-                                                       savepoints);
-                                   }),
-              engine.run(prepared, each.faults, each.pending, {}))
-        << "seed " << seed;
-    if (prepared.good.windows() > 1) kills += checkpoints.kills_in["single runs"];
+    packed::PreparedTest prepared(
+        std::make_shared<LoweredFabric>(*each.made.device, each.made.test, each.made.undriven),
+        {.window_bytes = 1});
+    auto kills_in = expect_same_under_kills(
+        prepared, each.faults, {seed % 2 == 0 ? Lanes::CyclesFirst : Lanes::Cycles}, 7);
+    if (prepared.good().windows() > 1) kills += kills_in["single runs"];
   }
   EXPECT_GT(kills, 20);
 }
 
-TEST(Savepoints, ACrowdGoesOnBetweenTwoCycles) {
-  int long_tests = 0;
-  for (std::uint64_t seed = 2001; seed <= 2000 + property_cases(60); ++seed) {
-    const FabricCase each(seed, 60);
-    if (each.made.test.cycles < 200) continue;
-    ++long_tests;
-    const packed::PreparedTest prepared(*each.made.device, each.made.test, each.made.undriven,
-                                        packed::kernels_for(""));
-    const packed::SynchronousPart part(prepared.circuit, prepared.analysis);
-    const auto run = [&](Savepoints& savepoints) {
-      std::vector<Outcome> outcomes(each.faults.size());
-      const Savepoints::Tracked tracked(
-          savepoints, "outcomes", [&](Archive& archive) { transfer_outcomes(archive, outcomes); });
-      std::vector<packed::CrowdMember> members(outcomes.size());
-      for (std::size_t n = 0; n < members.size(); ++n) members[n] = {each.faults[n], &outcomes[n]};
-      packed::run_in_crowds(prepared, nullptr, part, members, {}, savepoints);
-      return outcomes;
-    };
-    KillingCheckpoints checkpoints(2, SIZE_MAX);
-    ASSERT_EQ(outcomes_under_kills(checkpoints, run), run(Savepoints::none())) << "seed " << seed;
+TEST(Savepoints, FaultLanesGoOnBetweenTwoCycles) {
+  std::map<std::string, int> kills_in;
+  for (std::uint64_t seed = 1; seed <= property_cases(60) / 5; ++seed) {
+    SCOPED_TRACE(seed);
+    MachineTraits traits = random_traits(seed);
+    traits.cycles = 600;
+    const RandomMachine made = make_random_machine(seed, traits, 3);
+    const auto prepared = prepare(*made.device, made.test, {.undriven = made.undriven});
+    const packed::Policy policy{.lanes = packed::Policy::Lanes::Faults,
+                                .use_parallel_fault = seed % 3 != 0};
+    for (const auto& [name, kills] : expect_same_under_kills(*prepared, made.faults, policy, 3))
+      kills_in[name] += kills;
   }
-  EXPECT_GE(long_tests, 3);
+  for (const char* part : {"groups", "batches"}) EXPECT_GT(kills_in[part], 10) << part;
 }
 
 TEST(Savepoints, ACampaignOnAFabricGoesOnInAnyTestAndSlice) {
@@ -164,7 +168,8 @@ TEST(Savepoints, ACampaignOnADesignGoesOnInAnySpanAndRound) {
         first_equivalents(made.test.design, made.space.fanout(), made.faults);
     const auto run = [&](const char* engine, Checkpoints* with) {
       // Each run starts without a good run. Most have room for only a part of it, or for none.
-      packed::design::PreparedDesign prepared(made.test, made.space.fanout(), "", seed % 7 * 2000);
+      packed::PreparedTest prepared(std::make_shared<LoweredDesign>(made.test),
+                                    {.cache_bytes = seed % 7 * 2000});
       return run_campaign(prepared, made.faults, firsts, {.engine = engine, .checkpoints = with});
     };
     KillingCheckpoints checkpoints(is_slow ? 3 : 2 + seed % 7, seed % 3 == 0 ? 300 : SIZE_MAX);
@@ -174,12 +179,12 @@ TEST(Savepoints, ACampaignOnADesignGoesOnInAnySpanAndRound) {
         << "seed " << seed;
     for (const auto& [name, kills] : checkpoints.kills_in) kills_in[name] += kills;
   }
-  for (const char* part : {"cycles", "rounds", "systemc"}) EXPECT_GT(kills_in[part], 10) << part;
+  for (const char* part : {"groups", "batches", "systemc"}) EXPECT_GT(kills_in[part], 10) << part;
 }
 
 TEST(ProgressFile, KeepsAFinishedPassBesideTheOneThatRuns) {
   const ScratchFolder folder;
-  CompiledRuns counts;
+  EngineCounts counts;
   const auto open = [&](const char* identity) {
     return std::make_unique<ProgressFile>(
         folder.path(), [identity] { return identity; }, counts, Warn());

@@ -6,7 +6,7 @@
 
 namespace fabfault {
 
-std::unique_ptr<Engine> Semantics::engine(Logic undriven) const {
+std::unique_ptr<DeviceEngine> Semantics::engine(Logic undriven) const {
   return make_strict_engine(device(), {.engine = GetParam(), .undriven = undriven});
 }
 
@@ -21,7 +21,7 @@ std::string Semantics::good(Logic undriven) const {
 }
 
 std::string Semantics::faulty(std::string_view fault, Logic undriven) const {
-  const std::unique_ptr<Engine> simulator = engine(undriven);
+  const std::unique_ptr<DeviceEngine> simulator = engine(undriven);
   const FaultList list = faults({fault});
   const fabfault::Test whole = build();
   Waves waves = to_waves(simulator->run_fault_free(whole));

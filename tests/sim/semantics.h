@@ -20,7 +20,7 @@ constexpr Outcome detected_in(std::uint32_t cycle) {
 
 class Semantics : public testing::TestWithParam<std::string>, protected TestBench {
  protected:
-  [[nodiscard]] std::unique_ptr<Engine> engine(Logic undriven = Logic::Zero) const;
+  [[nodiscard]] std::unique_ptr<DeviceEngine> engine(Logic undriven = Logic::Zero) const;
   [[nodiscard]] FaultList faults(const std::vector<std::string_view>& names) const;
 
   // The waves of all observations, separated by blanks.

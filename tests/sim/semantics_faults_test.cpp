@@ -261,7 +261,7 @@ TEST_P(Semantics, EachFaultStartsAfreshAndIsReportedInPendingOrder) {
                                  "sa1:R2C2/HS2", "sa0:R1C1/HS2+sa1:R2C2/HS2"});
   const std::vector<std::uint32_t> pending = {1, 2, 0, 3};
   const std::vector expected = {detected_in(2), kUndetected, detected_in(4), kUndetected};
-  const std::unique_ptr<Engine> simulator = engine();
+  const std::unique_ptr<DeviceEngine> simulator = engine();
   std::atomic<std::size_t> finished = 0;
   const Tick tick = [&](std::size_t count) { finished += count; };
   EXPECT_EQ(simulator->run(build(), list, pending, tick), expected);

@@ -6,7 +6,8 @@
 #include "fabric/names.h"
 #include "faults/device_faults.h"
 #include "faults/universe.h"
-#include "sim/flat/story.h"
+#include "sim/explain/story.h"
+#include "sim/lower/lowered_fabric.h"
 #include "sim/proofs.h"
 #include "support/error.h"
 #include "support/random.h"
@@ -154,8 +155,9 @@ void expect_packed_equals_reference(std::span<const SiteCase> cases) {
     const std::vector<Outcome> expected =
         site_outcomes(trial, {.engine = "systemc", .undriven = undriven});
     expect_site_outcomes(trial, site_outcomes(trial, {.undriven = undriven}), expected);
-    expect_site_outcomes(trial, site_outcomes(trial, {.engine = "crowds", .undriven = undriven}),
-                         expected);
+    for (const char* engine : {"fault_lanes", "event_batches"})
+      expect_site_outcomes(trial, site_outcomes(trial, {.engine = engine, .undriven = undriven}),
+                           expected);
     for (std::size_t n = 0; n < expected.size(); ++n) {
       if (expected[n].detected_in != 0) detected.insert(kind_name(trial.faults[n]));
     }
@@ -183,11 +185,11 @@ TEST(SiteAgreement, VerilatorRunsTheFaultySitesItself) {
                                    ? kSiteCases[(seed / 6 * 4 + seed % 6) % kSiteCases.size()]
                                    : kVirtexCases[(seed / 6 * 2 + seed % 2) % 4];
     const SiteTrial trial = make_site_trial(site, fixed, false, random);
-    CompiledRuns counts;
-    expect_site_outcomes(trial, site_outcomes(trial, {.engine = "verilator", .compiled = &counts}),
+    EngineCounts counts;
+    expect_site_outcomes(trial, site_outcomes(trial, {.engine = "verilator", .counts = &counts}),
                          site_outcomes(trial, {.engine = "systemc"}));
-    EXPECT_EQ(counts.runs, trial.faults.size());
-    EXPECT_LT(counts.referred, counts.runs / 10);
+    EXPECT_EQ(counts.compiled.runs, trial.faults.size());
+    EXPECT_LT(counts.compiled.referred, counts.compiled.runs / 10);
   }
 }
 
@@ -197,11 +199,10 @@ TEST(SiteAgreement, AFaultThatIsFollowedStepByStepEndsAsInTheEngines) {
     const SiteTrial trial =
         make_site_trial(kSiteCases[seed].site, kSiteCases[seed].fixed, seed % 2 == 1, random);
     const std::vector<Outcome> expected = site_outcomes(trial, {});
-    const auto flattened = flat::flatten(small_array(2), trial.test, Logic::Zero);
+    const auto lowered = std::make_unique<LoweredFabric>(small_array(2), trial.test, Logic::Zero);
     for (std::size_t n = seed; n < expected.size(); n += 7) {
-      ASSERT_EQ(
-          flat::follow_fault(flattened->test(), flattened->inject(trial.faults[n]), {}).outcome,
-          expected[n])
+      ASSERT_EQ(stepping::follow_fault(*lowered, lowered->patch_of(trial.faults[n]), {}).outcome,
+                expected[n])
           << fault_name(small_array(2), trial.faults[n]);
     }
   }

@@ -1,7 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "netlist/formats/bench.h"
-#include "sim/packed/design/prepared_design.h"
+#include "sim/engines.h"
 #include "support/random.h"
 #include "support/subprocess.h"
 #include "synthesis/datapath/emit.h"
@@ -121,8 +121,7 @@ void expect_function_and_area(const FlowGraph& graph, const Plan& plan, Random& 
       test.vectors.values.insert(test.vectors.values.end(), row.begin(), row.end());
     expected.push_back(evaluate_graph(graph, values));
   }
-  const Fanout fanout(test.design);
-  const LogicTable responses = packed::design::PreparedDesign(test, fanout, "").good.responses();
+  const LogicTable responses = prepare(test)->responses();
   for (std::uint32_t cycle = 1; cycle <= responses.cycles; ++cycle) {
     const std::span<const Logic> row = responses.row(cycle);
     ASSERT_EQ(row[0] == Logic::One, cycle % period == 0);

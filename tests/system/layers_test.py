@@ -9,7 +9,7 @@ class Layers(ProductTest):
     def check(self, line):
         for layer in ("support", "sim/packed", "cli"):
             (self.folder / layer).mkdir(parents=True, exist_ok=True)
-        self.write("sim/packed/word.h", f"#pragma once\n{line}\n")
+        self.write("sim/packed/vector/word.h", f"#pragma once\n{line}\n")
         return subprocess.run(["cmake", f"-DROOT={self.folder}", "-DALLOWED=support,sim",
                                "-DLAYER=sim", "-P", SOURCE / "cmake/check_includes.cmake"],
                               text=True, capture_output=True)
@@ -20,7 +20,7 @@ class Layers(ProductTest):
         for name in ('"cli/console.h"', "<cli/console.h>", '"support/../cli/console.h"'):
             result = self.check(f"  # include {name}")
             self.assertEqual(result.returncode, 1, name)
-            self.assertIn("sim/packed/word.h", result.stderr)
+            self.assertIn("sim/packed/vector/word.h", result.stderr)
 
 
 if __name__ == "__main__":

@@ -92,7 +92,7 @@ class ProductTest(unittest.TestCase):
         self.assertTrue(self.read(f"{first}/faults.csv") == self.read(f"{second}/faults.csv"))
         summaries = [self.summary(first), self.summary(second)]
         for summary in summaries:
-            for key in ("seconds", "threads", "options"):
+            for key in ("seconds", "threads", "options", "kernels"):
                 del summary[key]
         self.assertEqual(*summaries)
 

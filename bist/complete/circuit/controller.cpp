@@ -349,7 +349,10 @@ bool connect_clock(PartialConfiguration& partial, Router& router, WireId pin) {
   return partial.is_free(pin) && router.route_to(pin, end_cost, kAnywhere);
 }
 
-bool are_expected_responses(const SiteRoles& roles, std::vector<std::vector<Logic>> responses) {
+bool are_expected_responses(const SiteRoles& roles, const LogicTable& table) {
+  std::vector<std::vector<Logic>> responses(table.columns);
+  for (std::size_t at = 0; at < table.values.size(); ++at)
+    responses[at % table.columns].push_back(table.values[at]);
   std::vector<Logic> fail(responses.at(0).size(), Logic::Zero);
   std::vector<Logic> done = fail;
   fail.at(1) = Logic::One;

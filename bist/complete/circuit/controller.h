@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "bist/complete/routing/router.h"
+#include "sim/stimulus/logic_table.h"
 
 namespace fabfault::complete {
 
@@ -63,6 +64,6 @@ void add_output(Test& test, std::string_view name, SegmentId at);
 bool connect_clock(PartialConfiguration& partial, Router& router, WireId pin);
 
 // Tells whether `fail` and `done`, given in that order, are what they must be in each cycle.
-bool are_expected_responses(const SiteRoles& roles, std::vector<std::vector<Logic>> responses);
+bool are_expected_responses(const SiteRoles& roles, const LogicTable& table);
 
 }  // namespace fabfault::complete

@@ -4,7 +4,9 @@
 #include <optional>
 
 #include "bist/complete/routing/partial_configuration.h"
-#include "sim/packed/prepared_test.h"
+#include "sim/lower/lowered_fabric.h"
+#include "sim/packed/good/good_run.h"
+#include "sim/packed/prepared.h"
 
 namespace fabfault::complete {
 
@@ -14,8 +16,10 @@ class GoodValues {
   // written yet.
   GoodValues(PartialConfiguration& partial, Logic undriven)
       : undriven_(undriven),
-        prepared_(partial.graph().device(), partial.test(), undriven, packed::kernels_for("")),
-        trace_(prepared_.good.window(0).front().trace),
+        fabric_(
+            std::make_shared<LoweredFabric>(partial.graph().device(), partial.test(), undriven)),
+        prepared_(fabric_),
+        trace_(prepared_.good().window(0).front().trace),
         cycles_(partial.test().cycles),
         warm_(~packed::Rail::below(partial.graph().roles().warm_up)) {}
 
@@ -38,10 +42,11 @@ class GoodValues {
 
  private:
   [[nodiscard]] const packed::Word& word_of(WireId wire) const {
-    return trace_.sampled(prepared_.good.slots()[prepared_.circuit.routing[wire].value]);
+    return trace_.sampled(prepared_.good().slots()[fabric_->routing[wire].value]);
   }
 
   Logic undriven_;
+  std::shared_ptr<const LoweredFabric> fabric_;
   packed::PreparedTest prepared_;
   const packed::Trace& trace_;
   std::uint32_t cycles_;

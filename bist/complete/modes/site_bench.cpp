@@ -6,7 +6,9 @@
 #include "fabric/common_sites.h"
 #include "fabric/device_builder.h"
 #include "faults/universe.h"
-#include "sim/packed/fault_runner.h"
+#include "netlist/traversal.h"
+#include "sim/lower/lowered_fabric.h"
+#include "sim/packed/single_fault_runner.h"
 
 namespace fabfault::complete {
 namespace {
@@ -36,17 +38,14 @@ Device make_bench_device(const RoutingGraph& graph, SiteId sample) {
 }
 
 SimulationCost cost_of_cone(const packed::PreparedTest& prepared, const std::vector<bool>& cone) {
-  const std::vector<packed::SignalFacts>& facts = prepared.analysis.facts;
   SimulationCost cost = SimulationCost::Synchronous;
   std::size_t registers = 0;
-  for (const netlist::Signal signal : prepared.analysis.registers) {
-    if (!cone[signal] || !facts[signal].after_pin) continue;
-    const auto& in = prepared.circuit.ops[signal].in;
-    const auto timing = [&](std::size_t n) { return facts[in[n].signal()].timing; };
-    if (!packed::is_tester_clock(in[netlist::Clock], facts) ||
-        !packed::is_glitch_free(timing(netlist::SetReset) | timing(netlist::SetResetValue)))
+  for (const netlist::Signal signal : prepared.clocks.registers()) {
+    if (!cone[signal] || !prepared.structure().facts[signal].after_pin) continue;
+    const netlist::Clocking clocking = prepared.clocks.clocking_of(prepared.test.ops[signal]);
+    if (clocking != netlist::Clocking::Plain && clocking != netlist::Clocking::Controlled)
       return SimulationCost::Highest;
-    if (in[netlist::SetReset] != netlist::kZero) cost = SimulationCost::Asynchronous;
+    if (clocking == netlist::Clocking::Controlled) cost = SimulationCost::Asynchronous;
     if (++registers >= kTableEntries) cost = std::max(cost, SimulationCost::SmallMemory);
   }
   return cost;
@@ -120,17 +119,18 @@ void SiteBench::characterise(Mode& mode, const SiteFaultSet& faults) const {
   Test test = test_;
   test.configuration.sites[kBenchSite] = mode.settings;
   follow_pin_rules(kind, mode, test);
-  packed::PreparedTest prepared(device_, test, undriven_, packed::kernels_for(""));
-  const std::span<const packed::GoodWord> words = prepared.good.window(0);
+  const auto fabric = std::make_shared<LoweredFabric>(device_, test, undriven_);
+  const packed::PreparedTest prepared(fabric);
+  const std::span<const packed::GoodWord> words = prepared.good().window(0);
 
   std::vector<ModeOutput> outputs(observed_.size());
-  packed::FaultRunner runner(prepared, true);
+  packed::SingleFaultRunner runner(prepared);
   for (std::size_t n = 0; n < faults_.size() && n < faults.size(); ++n) {
     if (!faults[n]) continue;
-    packed::Watch watch;
-    packed::FaultyRun run{.watch = &watch};
+    packed::ResponseLog log;
+    packed::FaultyRun run{.log = &log};
     runner.run(std::array{Fault(kBenchSite, faults_[n])}, words, run);
-    for (const packed::Deviance& seen : watch.seen)
+    for (const packed::OutputDifference& seen : log.seen)
       outputs[seen.output].detects[n] = seen.wrong.any();
   }
 
@@ -145,17 +145,15 @@ void SiteBench::characterise(Mode& mode, const SiteFaultSet& faults) const {
     output.activity = rarer > kBenchCycles * 3 / 8 ? Activity::Balanced
                       : rarer > kBenchCycles / 16  ? Activity::Biased
                                                    : Activity::Constant;
-    const std::vector<bool> cone =
-        netlist::cone_of(prepared.circuit.ops, {prepared.circuit.observed[n]});
+    const std::vector<bool> cone = netlist::cone_of(fabric->ops, {fabric->outputs[n].signal});
     output.cost = kind.has_contents() ? SimulationCost::Highest : cost_of_cone(prepared, cone);
-    for (const netlist::Sink& sink : prepared.circuit.sinks) {
+    for (const netlist::Sink& sink : fabric->sinks) {
       const auto is_here = [&](const Connection& drive) { return drive.segment == sink.segment; };
       if (!cone[sink.pin] || std::none_of(test.drives.begin(), test.drives.end(), is_here))
         continue;
       const auto pin = std::find(segments.begin(), segments.end(), sink.segment) - segments.begin();
       ModeInput& input = output.inputs.emplace_back(ModeInput{static_cast<std::uint32_t>(pin)});
-      if (output.cost >= SimulationCost::Asynchronous &&
-          prepared.analysis.facts[sink.pin].feeds_reset)
+      if (output.cost >= SimulationCost::Asynchronous && prepared.clocks[sink.pin].control_timing)
         input.use = PinUse::Control;
       input.use = use_by_rule(mode, input.pin).value_or(input.use);
       if (kind.pins[pin].is_clock) input.use = PinUse::Clock;

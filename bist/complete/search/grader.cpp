@@ -5,8 +5,10 @@
 
 #include "bist/complete/circuit/controller.h"
 #include "faults/universe.h"
+#include "netlist/traversal.h"
 #include "sim/lower/patch.h"
-#include "sim/packed/packed_engine.h"
+#include "sim/packed/good/good_run.h"
+#include "sim/packed/scheduler.h"
 #include "support/error.h"
 
 namespace fabfault::complete {
@@ -16,12 +18,11 @@ namespace {
 constexpr std::size_t kLargeTest = 16'000;
 constexpr std::size_t kMostLocalPins = 24;
 
-bool is_local(const packed::PreparedTest& prepared, const std::vector<bool>& feeds_generator,
+bool is_local(const LoweredFabric& circuit, const std::vector<bool>& feeds_generator,
               const Fault& fault) {
-  const netlist::Circuit& circuit = prepared.circuit;
   const auto has_few_readers = [&](SegmentId segment) {
     const std::span<const netlist::Signal> pins =
-        circuit.routing.pins(circuit.routing[prepared.device.wire_of(segment)].reached);
+        circuit.pins_in(circuit.routing[circuit.device.wire_of(segment)].reached);
     return pins.size() <= kMostLocalPins &&
            std::none_of(pins.begin(), pins.end(), [&](auto pin) { return feeds_generator[pin]; });
   };
@@ -31,10 +32,10 @@ bool is_local(const packed::PreparedTest& prepared, const std::vector<bool>& fee
       return tap >= circuit.source_count && feeds_generator[tap];
     });
   }
-  const auto [from, to] = netlist::ends_of(prepared.device, fault);
+  const auto [from, to] = netlist::ends_of(circuit.device, fault);
   if (!fault.is_bridge() && !fault.is_stuck_on()) return true;
   return has_few_readers(to) &&
-         (!netlist::shorts_both_ways(prepared.device, fault) || has_few_readers(from));
+         (!netlist::shorts_both_ways(circuit.device, fault) || has_few_readers(from));
 }
 
 }  // namespace
@@ -57,29 +58,28 @@ Grader::Grader(const Device& device, Logic undriven)
 FaultPositions Grader::within(GradingScope scope, const packed::PreparedTest& prepared,
                               const FaultPositions& candidates) const {
   if (scope == GradingScope::All ||
-      (scope == GradingScope::Local && prepared.circuit.ops.size() < kLargeTest))
+      (scope == GradingScope::Local && prepared.test.ops.size() < kLargeTest))
     return candidates;
+  const LoweredFabric& fabric = LoweredFabric::of(prepared.test);
   const std::vector<bool> feeds_generator =
-      netlist::cone_of(prepared.circuit.ops, prepared.analysis.state_machines);
+      netlist::cone_of(prepared.test.ops, prepared.structure().state_machines);
   FaultPositions kept;
   std::copy_if(candidates.begin(), candidates.end(), std::back_inserter(kept), [&](auto position) {
     const Fault& fault = universe_[position].front();
-    if (scope == GradingScope::Local) return is_local(prepared, feeds_generator, fault);
+    if (scope == GradingScope::Local) return is_local(fabric, feeds_generator, fault);
     return is_in_large_memory(device_, fault);
   });
   return kept;
 }
 
 FaultPositions Grader::detect(const GradedTc& graded, const FaultPositions& candidates) const {
-  const packed::Kernels& kernels = packed::kernels_for("");
-  packed::PreparedTest prepared(device_, graded.test, undriven_, kernels);
+  packed::PreparedTest prepared(std::make_shared<LoweredFabric>(device_, graded.test, undriven_));
   // A long TC would have to run twice for this.
-  if (prepared.good.windows() == 1 &&
-      !are_expected_responses(roles_of(device_), prepared.good.responses()))
+  if (prepared.good().windows() == 1 &&
+      !are_expected_responses(roles_of(device_), prepared.responses()))
     throw InternalError("a TC of the scheme complete fails without a fault");
   const FaultPositions tried = within(graded.scope, prepared, candidates);
-  const std::vector<Outcome> outcomes =
-      packed::PackedEngine(device_, undriven_, kernels).run(prepared, universe_, tried, {});
+  const std::vector<Outcome> outcomes = packed::Scheduler(prepared).run(universe_, tried, {});
   FaultPositions found;
   for (std::size_t n = 0; n < tried.size(); ++n) {
     if (outcomes[n].detected_in != 0) found.push_back(tried[n]);

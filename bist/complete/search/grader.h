@@ -5,7 +5,8 @@
 #include <vector>
 
 #include "faults/fault_list.h"
-#include "sim/packed/prepared_test.h"
+#include "sim/packed/prepared.h"
+#include "sim/test.h"
 
 namespace fabfault::complete {
 

@@ -1,10 +1,8 @@
 #include <gtest/gtest.h>
 
 #include <atomic>
-#include <numeric>
 
 #include "faults/collapse.h"
-#include "sim/packed/design/design_engine.h"
 #include "tests/property.h"
 #include "tests/sim/design/design_case.h"
 
@@ -13,11 +11,11 @@ namespace {
 
 // Returns the number of faults that are detected.
 std::size_t expect_packed_as_reference(DesignCase& made) {
-  const std::unique_ptr<DesignEngine> reference = made.engine("systemc");
-  const std::unique_ptr<DesignEngine> packed = made.engine("packed");
+  const std::unique_ptr<Engine> reference = made.engine("systemc");
+  const std::unique_ptr<Engine> packed = made.engine("packed");
   EXPECT_EQ(packed->run_fault_free(), reference->run_fault_free());
-  const std::vector<Outcome> expected = reference->run(made.faults, {});
-  made.expect_same(packed->run(made.faults, {}), expected);
+  const std::vector<Outcome> expected = reference->run_all(made.faults);
+  made.expect_same(packed->run_all(made.faults), expected);
   const std::vector<std::uint32_t> firsts =
       first_equivalents(made.test.design, made.space.fanout(), made.faults);
   std::size_t detected = 0;
@@ -66,19 +64,17 @@ TEST(DesignAgreement, ConesGiveWhatRoundsGiveOnEveryVectorTargetAndWithoutACache
     recipe.cycles = static_cast<std::uint32_t>(1 + random.below(2000));
     recipe.wild = false;
     DesignCase made(recipe, random, 40);
-    std::vector<std::uint32_t> all(made.faults.size());
-    std::iota(all.begin(), all.end(), 0U);
-    std::vector<Outcome> expected(all.size());
-    packed::design::run_by_rounds(made.prepared, {made.faults, all, expected, {}});
+    const std::vector<Outcome> expected = made.engine("event_batches")->run_all(made.faults);
 
-    packed::design::PreparedDesign other(made.test, made.space.fanout(),
-                                         targets[seed % targets.size()], random.below(3) * 4000);
-    const std::unique_ptr<DesignEngine> engine = packed::design::make_engine(other);
-    EXPECT_EQ(engine->run_fault_free(), made.prepared.good.responses());
+    packed::PreparedTest other(
+        std::make_shared<LoweredDesign>(made.test),
+        {.simd = targets[seed % targets.size()], .cache_bytes = random.below(3) * 4000});
+    const std::unique_ptr<Engine> engine = make_engine(other, {});
+    EXPECT_EQ(engine->run_fault_free(), made.prepared.responses());
     std::atomic<std::size_t> finished = 0;
-    made.expect_same(engine->run(made.faults, [&](std::size_t count) { finished += count; }),
+    made.expect_same(engine->run_all(made.faults, [&](std::size_t count) { finished += count; }),
                      expected);
-    EXPECT_EQ(finished, all.size());
+    EXPECT_EQ(finished, made.faults.size());
   }
 }
 

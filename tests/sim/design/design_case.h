@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 
 #include "sim/engines.h"
+#include "sim/lower/lowered_design.h"
 #include "tests/sim/design/random_design.h"
 #include "tests/sim/engine_runs.h"
 
@@ -14,11 +15,8 @@ struct DesignCase {
       : test(random_design(recipe, random)),
         faults(random_design_faults(test, other_faults, random)) {}
 
-  std::unique_ptr<DesignEngine> engine(const std::string& name) {
-    return make_design_engine(prepared,
-                              {.engine = name,
-                               .warn = [](const std::string& text) { ADD_FAILURE() << text; },
-                               .compiled = &compiled});
+  std::unique_ptr<Engine> engine(const std::string& name) {
+    return make_strict_engine(prepared, {.engine = name, .counts = &counts});
   }
 
   void expect_same(const std::vector<Outcome>& seen, const std::vector<Outcome>& expected) const {
@@ -31,8 +29,8 @@ struct DesignCase {
   DesignTest test;
   FaultList faults;
   DesignFaults space{test.design, test.vectors.cycles};
-  packed::design::PreparedDesign prepared{test, space.fanout(), ""};
-  CompiledRuns compiled;
+  packed::PreparedTest prepared{std::make_shared<LoweredDesign>(test)};
+  EngineCounts counts;
 };
 
 }  // namespace fabfault

@@ -1,4 +1,5 @@
 // The rules of docs/designs.md, worked out by hand, on the packed and the reference engine.
+#include "sim/lower/lowered_design.h"
 #include "tests/design_files.h"
 
 namespace fabfault {
@@ -9,7 +10,7 @@ std::string verdict_of(const DesignTest& test, std::string_view name) {
   const DesignFaults space(test.design, test.vectors.cycles);
   FaultList faults;
   faults.add(parse_any_name(space, name));
-  packed::design::PreparedDesign prepared(test, space.fanout(), "");
+  packed::PreparedTest prepared(std::make_shared<LoweredDesign>(test));
   const std::vector<std::uint32_t> firsts = {0};
   const Verdict verdict = run_campaign(prepared, faults, firsts, {}).front();
   EXPECT_TRUE(verdict == run_campaign(prepared, faults, firsts, {.engine = "systemc"}).front())

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "faults/collapse.h"
+#include "sim/lower/lowered_design.h"
 #include "sim/redundancy/untestable.h"
 #include "tests/files.h"
 #include "tests/property.h"
@@ -50,8 +51,8 @@ TEST(Redundancy, NoFaultThatIsDetectedIsProvedUntestable) {
     const DesignTest test = design_of_mixed_provenance(random);
     const DesignFaults space(test.design, test.vectors.cycles);
     const FaultList faults = space.universe(space.default_kinds());
-    packed::design::PreparedDesign prepared(test, space.fanout(), "");
-    const std::vector<Outcome> outcomes = make_design_engine(prepared, {})->run(faults, {});
+    packed::PreparedTest prepared(std::make_shared<LoweredDesign>(test));
+    const std::vector<Outcome> outcomes = make_engine(prepared, {})->run_all(faults);
     const std::vector<bool> usual = proved_untestable(test, faults, ProofEffort::Default);
     const std::vector<bool> full = proved_untestable(test, faults, ProofEffort::Full);
     const std::vector<std::uint32_t> firsts =

@@ -59,17 +59,18 @@ TEST(SystemcEngine, KilledChildChangesNoOutcome) {
   std::iota(pending.begin(), pending.end(), 0U);
 
   std::vector<std::string> warnings;
-  const auto engine = make_systemc_engine(
-      bench.device(), Logic::Zero, [&](const std::string& text) { warnings.push_back(text); });
+  const fabfault::Test test = bench.build();
+  const auto engine =
+      make_systemc_engine(LoweredTest::OnFabric{&bench.device(), &test},
+                          [&](const std::string& text) { warnings.push_back(text); });
   std::size_t finished = 0;
   std::size_t killed = 0;
   const Tick kill_after_each_fault = [&](std::size_t count) {
     finished += count;
     killed += kill_children();
   };
-  tbb::task_arena(1).execute([&] {
-    EXPECT_EQ(engine->run(bench.build(), faults, pending, kill_after_each_fault), expected);
-  });
+  tbb::task_arena(1).execute(
+      [&] { EXPECT_EQ(engine->run(faults, pending, kill_after_each_fault), expected); });
   EXPECT_EQ(finished, faults.size());
   EXPECT_EQ(killed, faults.size());
   EXPECT_EQ(warnings.size(), killed);
@@ -84,11 +85,12 @@ TEST(SystemcEngine, OutcomesDependNeitherOnOrderNorOnThreads) {
     const FaultList faults = make_random_faults(*made.device, made.test, random, 15, 15);
     std::vector<std::uint32_t> backwards(faults.size());
     std::iota(backwards.rbegin(), backwards.rend(), 0U);
-    const auto engine = make_systemc_engine(*made.device, made.undriven, {});
+    const auto engine =
+        make_systemc_engine(LoweredTest::OnFabric{made.device, &made.test, made.undriven}, {});
     const std::vector<Outcome> alone =
-        tbb::task_arena(1).execute([&] { return run_all(*engine, made.test, faults); });
+        tbb::task_arena(1).execute([&] { return engine->run_all(faults); });
     const std::vector<Outcome> shared =
-        tbb::task_arena(2).execute([&] { return engine->run(made.test, faults, backwards, {}); });
+        tbb::task_arena(2).execute([&] { return engine->run(faults, backwards, {}); });
     EXPECT_EQ(alone, std::vector(shared.rbegin(), shared.rend())) << "seed " << seed;
   }
 }
@@ -108,7 +110,7 @@ TEST(SystemcEngine, SkippedFaultsShowNothingWhenSimulated) {
     checked += skipped.size();
 
     std::optional<systemc::Simulation> simulation;
-    Responses good;
+    LogicTable good;
     systemc::Jobs jobs{skipped.size(), 1};
     jobs.solve = [&](std::size_t job, std::span<std::byte> shows) {
       if (!simulation) {

@@ -1,0 +1,199 @@
+#include "sim/lower/lowered_design.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "faults/design_faults.h"
+#include "netlist/design/cover.h"
+#include "netlist/truth_table.h"
+#include "sim/test.h"
+#include "support/error.h"
+
+namespace fabfault {
+namespace {
+
+using netlist::kOne;
+using netlist::kZero;
+using netlist::Op;
+using netlist::Operand;
+using netlist::OpKind;
+using netlist::OpList;
+using netlist::Signal;
+
+Operand add_gate(OpKind kind, std::span<const Operand> operands, OpList& ops) {
+  if (operands.empty()) return kind == OpKind::And ? kOne : kZero;
+  if (operands.size() == 1) return operands[0];
+  if (operands.size() <= Op::kMostOperands) return ops.add({kind, operands});
+  return ops.combine(kind, {operands.begin(), operands.end()});
+}
+
+Operand lower_cover(const Cover& cover, std::span<const Operand> pins, OpList& ops) {
+  if (!is_sum_of_products(cover)) {
+    return netlist::lower_table(ops, table_of_cubes(cover.cubes, cover.value_on_match, pins.size()),
+                                [&](std::size_t n) { return pins[n]; });
+  }
+  std::vector<Operand> products;
+  for (const std::string& cube : cover.cubes) {
+    std::vector<Operand> literals;
+    for (std::size_t n = 0; n < pins.size(); ++n) {
+      if (cube[n] != '-') literals.push_back(pins[n].invert_if(cube[n] == '0'));
+    }
+    products.push_back(add_gate(OpKind::And, literals, ops));
+  }
+  return add_gate(OpKind::Or, products, ops).invert_if(!cover.value_on_match);
+}
+
+Operand lower_register(const Register& kind, Logic start, std::span<const Operand> pins,
+                       OpList& ops) {
+  const auto control = [&](Control polarity, std::size_t n) {
+    return polarity == Control::Absent ? kZero : pins[n].invert_if(polarity == Control::ActiveLow);
+  };
+  Op op(OpKind::Register, {Operand(netlist::kClock).invert_if(kind.falling_edge), pins[0], kOne,
+                           control(kind.reset, 1), kZero, control(kind.set, pins.size() - 1)});
+  op.start = start;
+  return ops.add(op);
+}
+
+}  // namespace
+
+Operand lower_driver(const Design& design, NetId net, std::span<const Operand> pins, Logic start,
+                     OpList& ops) {
+  const Driver& source = design[net];
+  switch (source.kind) {
+    case DriverKind::Input:
+      return netlist::kFirstInput + source.detail;
+    case DriverKind::Clock:
+      return netlist::kClock;
+    case DriverKind::Register:
+      return lower_register(design.register_of(net), start, pins, ops);
+    case DriverKind::And:
+    case DriverKind::Buffer:
+      return add_gate(OpKind::And, pins, ops);
+    case DriverKind::Nand:
+    case DriverKind::Not:
+      return !add_gate(OpKind::And, pins, ops);
+    case DriverKind::Or:
+    case DriverKind::Nor:
+      return add_gate(OpKind::Or, pins, ops).invert_if(source.kind == DriverKind::Nor);
+    case DriverKind::Xor:
+    case DriverKind::Xnor:
+      return add_gate(OpKind::Xor, pins, ops).invert_if(source.kind == DriverKind::Xnor);
+    case DriverKind::Mux:
+      return ops.add({OpKind::Mux, pins});
+    case DriverKind::Cover:
+      return lower_cover(design.cover_of(net), pins, ops);
+    case DriverKind::Unknown:
+      break;
+  }
+  return netlist::kUnknown;
+}
+
+LoweredDesign::LoweredDesign(const DesignTest& its_test, Branches branches)
+    : LoweredTest(&its_test), test(its_test) {
+  const Design& design = test.design;
+  stimulus = {design.inputs.size(), test.vectors.cycles, test.vectors.cycles, test.vectors.values};
+  ops.reserve(netlist::kFirstInput + 3 * design.drivers.size() + design.reads.size());
+  while (ops.end() < netlist::kFirstInput + design.inputs.size()) ops.add({});
+  source_count = ops.end();
+
+  std::vector<std::uint32_t> readers(design.drivers.size());
+  for (const NetId net : design.reads) ++readers[net.index()];
+  for (std::size_t left = readers.size(); left > 0; --left) add_pin(kZero);
+  for (const NetId net : design.reads) {
+    const bool is_branch = branches == Branches::OfEveryReader || readers[net.index()] > 1;
+    read_.push_back(is_branch ? add_pin(stem(net)) : stem(net));
+  }
+  std::vector<Operand> operands;
+  for (const NetId net : design.nets()) {
+    const auto first = read_.begin() + design[net].first_pin;
+    operands.assign(first, first + design[net].pin_count);
+    const Logic start = design[net].kind == DriverKind::Register ? test.start_of(net) : Logic::X;
+    const Signal value = ops.signal_of(lower_driver(design, net, operands, start, ops));
+    ops[stem(net)].in[0] = value;
+  }
+  for (std::size_t n = 0; n < design.outputs.size(); ++n)
+    outputs.push_back({read_[design.outputs[n].index()], test.roles[n]});
+}
+
+Signal LoweredDesign::add_pin(Signal wire) {
+  return pins.emplace_back(ops.add({OpKind::Pin, {wire, kZero}}));
+}
+
+// The pins are the first signals after the sources, and are listed in that order.
+void LoweredDesign::reroute(Signal pin, Signal faulty, netlist::Patch& patch) const {
+  const std::uint32_t position = pin - source_count;
+  patch.effects.push_back({ops[pin].in[0].signal(), faulty, {position, position + 1}});
+}
+
+void LoweredDesign::make_patch(FaultSet faults, netlist::Patch& patch) const {
+  patch.clear(*this);
+  bool has_bridges = false;
+  for (const Fault& fault : faults) {
+    if (fault.is_stuck_at()) {
+      reroute(pin_of(fault), fault.kind() == FaultKind::Sa1 ? kOne : kZero, patch);
+    } else if (fault.kind() == FaultKind::Flip) {
+      patch.flips.push_back({driver(fault.net()), fault.cycle()});
+    } else if (fault.is_bridge()) {
+      has_bridges = true;
+    } else {
+      throw InternalError("a design has no faults of the kind " +
+                          std::string(kind_name(fault.kind())));
+    }
+  }
+  if (has_bridges) add_bridges(faults, patch);
+}
+
+// A stuck stem keeps its value, and feeds it to the nets that it is bridged to.
+void LoweredDesign::add_bridges(FaultSet faults, netlist::Patch& patch) const {
+  const std::vector<netlist::Patch::Effect> stuck = patch.effects;
+  const auto stuck_at = [&](NetId net) -> std::optional<Signal> {
+    for (const netlist::Patch::Effect& effect : stuck) {
+      if (pins[effect.pins.first] == stem(net)) return effect.faulty;
+    }
+    return std::nullopt;
+  };
+  for (const BridgedNets& group : bridged_groups(faults)) {
+    std::vector<Operand> arriving;
+    arriving.reserve(group.nets.size());
+    for (const NetId net : group.nets) arriving.emplace_back(stuck_at(net).value_or(driver(net)));
+    const Signal joint =
+        patch.ops.combine(group.is_wired_and ? OpKind::And : OpKind::Or, arriving).signal();
+    for (const NetId net : group.nets) {
+      if (!stuck_at(net)) reroute(stem(net), joint, patch);
+    }
+  }
+  for (Signal signal = patch.ops.first(); signal < patch.ops.end(); ++signal)
+    patch.order.push_back(signal);
+}
+
+std::vector<Signal> LoweredDesign::readable() const {
+  std::vector<Signal> drivers;
+  for (const NetId net : test.design.nets()) {
+    if (driver(net) >= netlist::kClock) drivers.push_back(driver(net));
+  }
+  return drivers;
+}
+
+SignalNames LoweredDesign::make_names() const {
+  const Design& design = test.design;
+  SignalNames made{design.name,
+                   design.clock.valid() ? design.name_of(design.clock) : std::string(kClockInput)};
+  for (const NetId input : design.inputs) made.inputs.push_back(design.name_of(input));
+  for (const NetId net : design.nets()) {
+    const Origin& origin = design.origin_of(net);
+    made.labels.push_back(
+        {design.name_of(net), stem(net),
+         origin.line == 0 ? "" : fmt::format("{}:{}", design.files[origin.file], origin.line)});
+  }
+  for (const ReaderId output : design.outputs) {
+    const NetId net = design.net_of(output);
+    made.outputs.push_back(design.name_of(net));
+    if (read_[output.index()] != stem(net))
+      made.labels.push_back({design.name_of(net) + "@output", read_[output.index()]});
+  }
+  return made;
+}
+
+}  // namespace fabfault

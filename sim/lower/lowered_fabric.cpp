@@ -1,0 +1,183 @@
+#include "sim/lower/lowered_fabric.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "fabric/names.h"
+#include "netlist/truth_table.h"
+#include "fabric/sites/cell_array.h"
+#include "support/strong_components.h"
+
+namespace fabfault {
+namespace {
+
+using netlist::Clock;
+using netlist::Data;
+using netlist::Enable;
+using netlist::kClock;
+using netlist::kOne;
+using netlist::kUndriven;
+using netlist::kUnknown;
+using netlist::kZero;
+using netlist::Op;
+using netlist::Operand;
+using netlist::OpKind;
+using netlist::OpList;
+using netlist::Signal;
+
+// The operand of each net of the bench.
+using NetValues = std::vector<Operand>;
+
+void lower_gates(const fabfault::Netlist& bench, NetValues& values, OpList& ops) {
+  std::vector<std::uint32_t> gate_of(bench.nets.size(), UINT32_MAX);
+  for (std::uint32_t i = 0; i < bench.gates.size(); ++i) gate_of[bench.gates[i].output.index()] = i;
+  const StrongComponents sorted = strong_components(
+      bench.gates.size(), [&](std::uint32_t i) { return std::span(bench.gates[i].inputs); },
+      [&](NetId net) { return gate_of[net.index()]; });
+
+  // A gate on a loop is read before it is built, so its readers get a buffer that is filled later.
+  for (std::uint32_t i = 0; i < bench.gates.size(); ++i) {
+    if (sorted.on_cycle[i])
+      values[bench.gates[i].output.index()] = ops.add({OpKind::And, {kUnknown}});
+  }
+  for (const std::uint32_t i : sorted.order) {
+    const Gate& gate = bench.gates[i];
+    const Operand result = netlist::lower_table(
+        ops, table_of_cubes(gate.cubes, gate.value_on_match, gate.inputs.size()),
+        [&](std::size_t n) { return values[gate.inputs[n].index()]; });
+    Operand& output = values[gate.output.index()];
+    if (sorted.on_cycle[i]) {
+      ops[output.signal()].in[0] = result;
+    } else {
+      output = result;
+    }
+  }
+}
+
+// A flip-flop on the tester's clock that a mux feeds with its own value has an enable. Seen so, it
+// is on no loop, which is far quicker to simulate.
+void find_enable(OpList& ops, Signal signal) {
+  Op& op = ops[signal];
+  const Op& mux = ops[op.in[Data].signal()];
+  if (op.in[Clock].signal() != kClock || op.in[Data].inverted() != 0 || mux.kind != OpKind::Mux)
+    return;
+  for (const bool holds_if_high : {false, true}) {
+    if (mux.in[holds_if_high ? 2 : 1] != signal) continue;
+    op.in[Enable] = mux.in[0].invert_if(holds_if_high);
+    op.in[Data] = mux.in[holds_if_high ? 1 : 2];
+    return;
+  }
+}
+
+void lower_bench(const fabfault::Netlist& bench, NetValues& values, OpList& ops) {
+  for (const FlipFlop& flip_flop : bench.flip_flops) values[flip_flop.output.index()] = ops.add({});
+  lower_gates(bench, values, ops);
+  for (const FlipFlop& flip_flop : bench.flip_flops) {
+    Op& op = ops[values[flip_flop.output.index()].signal()];
+    op = Op(OpKind::Register, {values[flip_flop.clock.index()].invert_if(flip_flop.falling_edge),
+                               values[flip_flop.data.index()], kOne, kZero, kZero});
+    op.start = flip_flop.start;
+    find_enable(ops, values[flip_flop.output.index()].signal());
+  }
+}
+
+}  // namespace
+
+LoweredFabric::LoweredFabric(const Device& its_device, const Test& its_test, Logic its_undriven,
+                             const FaultsBySite* switchable)
+    : LoweredTest(OnFabric{&its_device, &its_test, its_undriven}),
+      device(its_device),
+      test(its_test),
+      bench_nets(test.bench.nets.size(), kUnknown) {
+  stimulus = {test.vectors.inputs.size(), static_cast<std::uint32_t>(test.vectors.rows()),
+              test.cycles, test.vectors.values};
+  has_harness = test.has_harness();
+  while (ops.end() < netlist::kFirstInput) ops.add({});
+  if (test.clock.valid()) bench_nets[test.clock.index()] = kClock;
+  for (const NetId input : test.vectors.inputs) bench_nets[input.index()] = ops.add({});
+  source_count = ops.end();
+  cycle_bits = test.cycle_columns;
+
+  for (const Connection& read : test.reads) {
+    sinks.push_back(
+        {read.segment, ops.add({OpKind::Pin, {kUndriven, netlist::constant(its_undriven)}})});
+    bench_nets[read.net.index()] = sinks.back().pin;
+  }
+  lower_bench(test.bench, bench_nets, ops);
+
+  const auto signal_of = [&](NetId net) {
+    bench_nets[net.index()] = ops.signal_of(bench_nets[net.index()]);
+    return bench_nets[net.index()].signal();
+  };
+  std::vector<netlist::Driver> drivers;
+  drivers.reserve(test.drives.size());
+  for (const Connection& drive : test.drives)
+    drivers.push_back({drive.segment, netlist::Driver::Kind::Plain, signal_of(drive.net)});
+  for (const Observation& output : test.observed) {
+    if (test.bench.name_of(output.net) == kFailOutput) fail_output = outputs.size();
+    outputs.push_back({signal_of(output.net), OutputRole::Observed, output.cycles});
+  }
+
+  sites = netlist::PlacedSites(device, test.configuration, switchable,
+                               {ops, drivers, sinks, its_undriven});
+  routing = netlist::Routing(device, test.configuration, std::move(drivers), sinks, *this);
+  sites.list_taps(device, routing, *this);
+  // With switchable faults a site has only the cells that its outputs depend on.
+  if (switchable == nullptr) list_memories();
+}
+
+void LoweredFabric::list_memories() {
+  std::vector<netlist::Memory> found;
+  for (const auto& [id, settings] : test.configuration.sites) {
+    const netlist::PlacedSite& site = sites[id];
+    if (site.taps.empty()) continue;
+    for (netlist::Memory& memory :
+         netlist::CellArray::memories_of(site.of->pieces(), site.of->ops())) {
+      netlist::Memory::for_each_port(memory, [&](Operand& port) {
+        port = Operand(site.signals[port.signal()]).invert_if(port.inverted() != 0);
+      });
+      for (Signal& cell : memory.cells) cell = site.signals[cell];
+      found.push_back(std::move(memory));
+    }
+  }
+  set_memories(std::move(found));
+}
+
+std::vector<Signal> LoweredFabric::readable() const {
+  std::vector<Signal> found;
+  for (const netlist::Driver& driver : routing.drivers()) {
+    found.insert(found.end(), {routing[device.wire_of(driver.segment)].value, driver.value,
+                               driver.enable.signal()});
+  }
+  for (Signal bit = 1; bit <= cycle_bits; ++bit) found.push_back(source_count - bit);
+  std::sort(found.begin(), found.end());
+  found.erase(std::unique(found.begin(), found.end()), found.end());
+  std::erase_if(found, [](Signal signal) { return signal < kClock; });
+  return found;
+}
+
+// The first labels are the nets of the bench, in their order.
+SignalNames LoweredFabric::make_names() const {
+  SignalNames made{test.name,
+                   test.clock.valid() ? test.bench.name_of(test.clock) : std::string(kClockInput)};
+  for (const NetId input : test.vectors.inputs) made.inputs.push_back(test.bench.name_of(input));
+  for (const Observation& output : test.observed)
+    made.outputs.push_back(test.bench.name_of(output.net));
+  for (std::size_t net = 0; net < bench_nets.size(); ++net)
+    made.labels.push_back({test.bench.name_of(NetId(net)), bench_nets[net]});
+
+  for (const netlist::Sink& sink : sinks) {
+    if (!sink.idle)
+      made.labels.push_back({wire_name(device, device.wire_of(sink.segment)), sink.pin});
+  }
+  std::vector<bool> is_labelled(device.wires().size());
+  for (const netlist::Driver& driver : routing.drivers()) {
+    const WireId wire = device.wire_of(driver.segment);
+    if (!is_labelled[wire.index()])
+      made.labels.push_back({wire_name(device, wire), routing[wire].value});
+    is_labelled[wire.index()] = true;
+  }
+  return made;
+}
+
+}  // namespace fabfault

@@ -1,0 +1,46 @@
+// What the kernels whose lanes are cycles need to know of a netlist's structure: its feedback, an
+// order of evaluation, and which signals repeat others.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "netlist/clock_analysis.h"
+#include "support/adjacency.h"
+
+namespace fabfault::packed {
+
+using netlist::Signal;
+
+struct Structure {
+  struct Facts {
+    // Its strongly connected component, through registers too. The number is never less than that
+    // of anything that the signal depends on.
+    std::uint32_t component = 0;
+    bool after_pin = false;    // It depends on a pin, so a fault could change it.
+    bool looped = false;       // It is a register that depends on itself.
+    bool transparent = false;  // It is a pin whose wire is never undriven.
+    // In any number of cycles it reaches an observable loop, the clock of an observable register,
+    // or a register whose waveform is no prefix scan of its sampled inputs.
+    bool needs_rounds = false;
+  };
+
+  Structure(const netlist::Netlist& netlist, const netlist::ClockAnalysis& clocks);
+
+  std::vector<Facts> facts;
+  Adjacency<Signal> readers;
+  // The looped registers that feed other registers or run free. They are found cycle by cycle.
+  std::vector<Signal> state_machines;
+
+  // In this order everything follows its operands, except for looped registers and combinational
+  // loops. A signal's rank is its place in it.
+  std::vector<Signal> by_rank;
+  std::vector<std::uint32_t> rank;
+  Adjacency<std::uint32_t> reader_ranks;  // Only of the observable readers.
+
+  // Structural hashing gives each signal one that has the same values without a fault. The tiles of
+  // a self-test mostly repeat one another, so the good run needs only a few of them.
+  std::vector<Signal> representatives;
+};
+
+}  // namespace fabfault::packed

@@ -1,0 +1,154 @@
+#include "sim/packed/event/batch_netlist.h"
+#include "netlist/traversal.h"
+
+#include <algorithm>
+#include <map>
+
+namespace fabfault::packed {
+
+using netlist::Memory;
+using netlist::Op;
+using netlist::Operand;
+using netlist::OpKind;
+
+BatchNetlist::Builder::Builder(const PreparedTest& prepared)
+    : prepared_(prepared), ops_(prepared.test.ops), hold_(ops_.end()) {
+  const Structure& structure = prepared.structure();
+  for (Signal signal = 0; signal < hold_; ++signal) {
+    places_.push_back(2 * structure.rank[signal] + 1);
+    is_skipped_.push_back(structure.facts[signal].transparent);
+  }
+  for (std::uint32_t n = 0; n <= kGoodLane; ++n) add_op({}, 0);
+}
+
+Signal BatchNetlist::Builder::add_op(const Op& op, std::uint32_t place) {
+  places_.push_back(place);
+  return ops_.add(op);
+}
+
+void BatchNetlist::Builder::cut(Signal signal) {
+  const Signal moved = add_op(Op(ops_[signal]), places_[signal] - places_[signal] % 2);
+  ops_[signal] = Op(OpKind::Mux, {hold_, moved, netlist::kUnknown});
+}
+
+void BatchNetlist::Builder::add(FaultSet faults, bool closes_loop) {
+  const netlist::Netlist& netlist = prepared_.test;
+  prepared_.test.make_patch(faults, patch_);
+  for (const auto [signal, cycle] : patch_.flips) flips_.push_back({cycle, signal, lanes_});
+  const Signal lane = hold_ + 1 + lanes_++;
+  const auto place_of = [&](const netlist::Patch::Effect& effect) {
+    std::uint32_t place = UINT32_MAX - 1;
+    for (const Signal pin : netlist.pins_in(effect.pins)) place = std::min(place, places_[pin] - 1);
+    return place;
+  };
+  std::uint32_t place = UINT32_MAX - 1;
+  for (const netlist::Patch::Effect& effect : patch_.effects)
+    place = std::min(place, place_of(effect));
+
+  const Signal first = ops_.end();
+  std::vector<Signal> copies(patch_.ops.size());
+  for (Signal n = 0; n < copies.size(); ++n) copies[patch_.order[n] - hold_] = first + n;
+  const auto moved = [&](Signal signal) {
+    return signal < hold_ ? signal : copies[signal - hold_];
+  };
+  for (const Signal signal : patch_.order) {
+    Op op = patch_.ops[signal];
+    for (std::size_t n = 0; n < op.count; ++n)
+      op.in[n] = Operand(moved(op.in[n].signal())).invert_if(op.in[n].inverted() != 0);
+    add_op(op, place);
+  }
+  for (Signal signal = first, end = ops_.end(); patch_.cyclic && signal < end; ++signal) {
+    if (!ops_[signal].is_register()) cut(signal);
+  }
+
+  for (const netlist::Patch::Effect& effect : patch_.effects) {
+    Signal faulty = moved(effect.faulty);
+    if (closes_loop) faulty = add_op({OpKind::Mux, {hold_, faulty, netlist::kUnknown}}, place);
+    // Pins that read the same so far go on doing so.
+    std::map<Signal, Signal> chosen;
+    const std::uint32_t own_place = place_of(effect);
+    for (const Signal pin : netlist.pins_in(effect.pins)) {
+      const Signal before = ops_[pin].in[0].signal();
+      if (!chosen.contains(before))
+        chosen[before] = add_op({OpKind::Mux, {lane, before, faulty}}, own_place);
+      ops_[pin].in[0] = chosen[before];
+      is_skipped_[pin] = false;
+    }
+  }
+}
+
+Signal BatchNetlist::Builder::past_pins(Signal signal) const {
+  while (signal < hold_ && is_skipped_[signal]) signal = ops_[signal].in[0].signal();
+  return signal;
+}
+
+// A patch that reads single cells still finds them among the operations.
+void BatchNetlist::Builder::take_out_memories() {
+  memories_ = prepared_.test.memories;
+  for (const Memory& memory : memories_) {
+    for (const Memory::Reader& reader : memory.readers) {
+      for (const Operand output : reader.outputs) ops_[output.signal()] = Op(OpKind::Merge, {});
+    }
+  }
+}
+
+std::vector<bool> BatchNetlist::Builder::find_needed() {
+  std::vector<Signal> wanted = prepared_.test.output_signals();
+  for (auto unread = memories_.begin();;) {
+    std::vector<bool> is_needed = netlist::cone_of(ops_, wanted);
+    const auto end = std::partition(unread, memories_.end(), [&](Memory& memory) {
+      return std::any_of(memory.readers.begin(), memory.readers.end(), [&](const auto& reader) {
+        return std::any_of(reader.outputs.begin(), reader.outputs.end(),
+                           [&](Operand output) { return is_needed[output.signal()]; });
+      });
+    });
+    if (end == unread) {
+      memories_.erase(end, memories_.end());
+      return is_needed;
+    }
+    for (; unread != end; ++unread)
+      Memory::for_each_port(*unread, [&](Operand port) { wanted.push_back(port.signal()); });
+  }
+}
+
+BatchNetlist BatchNetlist::Builder::finish(bool by_rows) && {
+  if (by_rows) take_out_memories();
+  for (Signal signal = 0; signal < hold_; ++signal) {
+    if (prepared_.clocks[signal].on_loop) cut(signal);
+  }
+  const std::vector<bool> is_needed = find_needed();
+  std::vector<Signal> order;
+  for (Signal signal = 0; signal < ops_.end(); ++signal) {
+    if (ops_[signal].kind == OpKind::Source) order.push_back(signal);
+  }
+  const std::ptrdiff_t sources = std::ssize(order);
+  for (Signal signal = 0; signal < ops_.end(); ++signal) {
+    if (is_needed[signal] && ops_[signal].kind != OpKind::Source && past_pins(signal) == signal)
+      order.push_back(signal);
+  }
+  std::stable_sort(order.begin() + sources, order.end(),
+                   [&](Signal a, Signal b) { return places_[a] < places_[b]; });
+  std::vector<Signal> numbers(ops_.size());
+  for (Signal n = 0; n < order.size(); ++n) numbers[order[n]] = n;
+
+  BatchNetlist made{.hold = numbers[hold_], .has_loops = is_needed[hold_]};
+  const auto renumber = [&](Operand& operand) {
+    operand = Operand(numbers[past_pins(operand.signal())]).invert_if(operand.inverted() != 0);
+  };
+  for (const Signal signal : order) {
+    Op& op = made.ops.emplace_back(ops_[signal]);
+    for (std::size_t n = 0; n < op.count; ++n) renumber(op.in[n]);
+  }
+  made.memories = std::move(memories_);
+  for (Memory& memory : made.memories) Memory::for_each_port(memory, renumber);
+  for (const Signal output : prepared_.test.output_signals())
+    made.outputs.push_back(numbers[past_pins(output)]);
+  for (const Flip flip : flips_) {
+    if (is_needed[flip.signal]) made.flips.push_back({flip.cycle, numbers[flip.signal], flip.lane});
+  }
+  std::stable_sort(made.flips.begin(), made.flips.end(),
+                   [](const Flip& a, const Flip& b) { return a.cycle < b.cycle; });
+  return made;
+}
+
+}  // namespace fabfault::packed

@@ -1,0 +1,62 @@
+// A batch: the netlist with up to 511 patches, each of which counts only in a lane of its own.
+#pragma once
+
+#include "netlist/patch.h"
+#include "sim/packed/compile/structure.h"
+#include "sim/packed/prepared.h"
+
+namespace fabfault::packed {
+
+// It has only what the outputs depend on. Its sources are those of the netlist, then `hold`, and
+// then one for each lane, which is high only there. Logic follows its operands, except where
+// patches lead backwards.
+struct BatchNetlist {
+  static constexpr std::uint32_t kGoodLane = kLanes - 1;
+
+  struct Flip {
+    std::uint32_t cycle = 0;
+    Signal signal = 0;
+    std::uint32_t lane = 0;
+  };
+
+  std::vector<netlist::Op> ops;
+  Signal hold = 0;  // While it is high, every loop is cut and carries X.
+  bool has_loops = false;
+  std::vector<Signal> outputs;
+  // These are run by rows. Their outputs have no operands among `ops`.
+  std::vector<netlist::Memory> memories;
+  std::vector<Flip> flips;  // By cycle.
+
+  [[nodiscard]] Signal lane_source(std::uint32_t lane) const { return hold + 1 + lane; }
+  [[nodiscard]] Signal sources() const { return lane_source(kGoodLane); }
+  class Builder;
+};
+
+class BatchNetlist::Builder {
+ public:
+  explicit Builder(const PreparedTest& prepared);
+
+  // The fault takes the next lane.
+  void add(FaultSet faults, bool closes_loop);
+  BatchNetlist finish(bool by_rows) &&;
+
+ private:
+  Signal add_op(const netlist::Op& op, std::uint32_t place);
+  void cut(Signal signal);
+  void take_out_memories();
+  // Finds what the outputs depend on, and drops the memories that they do not depend on.
+  std::vector<bool> find_needed();
+  [[nodiscard]] Signal past_pins(Signal signal) const;
+
+  const PreparedTest& prepared_;
+  netlist::Patch patch_;
+  netlist::OpList ops_;
+  std::vector<std::uint32_t> places_;  // By signal: where it comes in the order of evaluation.
+  std::vector<bool> is_skipped_;       // By signal of the netlist.
+  std::vector<netlist::Memory> memories_;
+  std::vector<Flip> flips_;
+  Signal hold_;
+  std::uint32_t lanes_ = 0;
+};
+
+}  // namespace fabfault::packed

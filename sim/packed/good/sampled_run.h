@@ -1,0 +1,62 @@
+// The sampled values of a graph in the fault-free run, one window of kLanes cycles at a time.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "sim/packed/good/relaxation.h"
+#include "sim/packed/vector/gate_ops.h"
+#include "sim/stimulus/logic_table.h"
+#include "support/archive.h"
+
+namespace fabfault::packed {
+
+class SampledRun {
+ public:
+  // Keeps references to all its arguments. The inputs and registers of the first windows are kept,
+  // up to `cache_bytes`, so that going through the run again costs little.
+  SampledRun(const Stimulus& stimulus, const Graph& graph, const GateOps& gate_ops,
+             std::size_t cache_bytes);
+
+  [[nodiscard]] std::size_t windows() const { return (stimulus_.cycles - 1) / kLanes + 1; }
+  // The further lanes of the last window mean nothing.
+  [[nodiscard]] std::uint32_t cycles_in(std::size_t window) const {
+    return std::min(kLanes, stimulus_.cycles - static_cast<std::uint32_t>(window * kLanes));
+  }
+  // Every node's sampled values. They are valid until another window is asked for.
+  const Values& window(std::size_t index);
+
+  // Runs the next window that the cache lacks, so that a caller who needs them all can be saved
+  // between two. Returns false if there is none, or no room.
+  bool extend_cache();
+  // The cache, and the start of the latest window. A resumed campaign need not repeat the run.
+  void transfer(Archive& archive);
+
+ private:
+  struct Sources {
+    bool ternary = false;
+    std::vector<Rail> rails;
+
+    void transfer(Archive& archive) { archive(ternary, rails); }
+  };
+
+  void load_inputs(std::size_t index);
+  void advance();
+
+  const Stimulus& stimulus_;
+  const Graph& graph_;
+  const GateOps& gate_ops_;
+  std::size_t cache_bytes_left_;
+  std::optional<Relaxation> relaxation_;
+
+  std::vector<Sources> cache_;
+  std::vector<Logic> state_after_cache_;
+  std::size_t next_window_ = 0;
+  std::vector<Logic> state_;       // Before that window.
+  std::size_t latest_window_ = 0;  // The last that was run, and the state at its start.
+  std::vector<Logic> latest_start_;
+  Values values_;
+  std::size_t window_in_values_ = SIZE_MAX;
+};
+
+}  // namespace fabfault::packed

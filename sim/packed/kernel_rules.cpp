@@ -1,0 +1,130 @@
+#include "sim/packed/kernel_rules.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace fabfault::packed {
+namespace {
+
+using netlist::Op;
+using netlist::Operand;
+using netlist::Patch;
+
+// Whether all the patch's pins get one signal, or one operation on signals. Propagation skips what
+// reaches no output, so all that it reads must reach one.
+bool is_one_short(const Patch& patch, const netlist::ClockAnalysis& clocks) {
+  const Signal shorted = patch.effects.front().faulty;
+  const auto is_kept_up = [&](Operand operand) {
+    return operand.signal() < patch.ops.first() && clocks[operand.signal()].observable;
+  };
+  const auto is_shorted = [&](const Patch::Effect& effect) { return effect.faulty == shorted; };
+  if (!std::all_of(patch.effects.begin(), patch.effects.end(), is_shorted)) return false;
+  if (shorted < patch.ops.first()) return is_kept_up(shorted);
+  const std::span<const Operand> operands = patch.ops[shorted].operands();
+  return std::all_of(operands.begin(), operands.end(), is_kept_up);
+}
+
+}  // namespace
+
+bool is_exact(Kernel kernel, PatchSurvey& fault) {
+  const Patch& patch = fault.patch();
+  const LoweredTest& test = fault.prepared.test;
+  const netlist::ClockAnalysis& clocks = fault.prepared.clocks;
+  switch (kernel) {
+    // It takes everything that the fault does not reach from the good run by rounds, so only what
+    // the fault does reach must be synchronous. Its lanes are cycles, which suits no flip or alarm.
+    case Kernel::Ppsfp: {
+      if (!patch.flips.empty() || fault.prepared.has_alarms) return false;
+      unsigned timing = patch.has_registers || fault.feeds_back() ? netlist::AnyRound : 0;
+      (void)patch.reads_any([&](Signal signal) {
+        timing |= clocks[signal].timing;
+        return false;
+      });
+      const Structure& structure = fault.builder().structure();
+      const auto needs_rounds = [&](Signal pin) {
+        const std::optional<std::uint8_t> controls = clocks[pin].control_timing;
+        return structure.facts[pin].needs_rounds ||
+               (controls && !netlist::is_glitch_free(timing | *controls));
+      };
+      if (patch.changes_any(test, needs_rounds)) return false;
+      if (!fault.feeds_back()) return true;
+      if (patch.has_registers) return false;
+      return fault.closes_loop() ? fault.alone().registers.empty() : is_one_short(patch, clocks);
+    }
+
+    // It evaluates everything once a cycle, so all that the outputs depend on must be synchronous,
+    // and stay so. A constant can only calm an asynchronous control, but no clock may change.
+    case Kernel::ParallelFault: {
+      if (!clocks.has_synchronous_outputs() ||
+          patch.reads_any([&](Signal signal) { return !clocks[signal].synchronous; }))
+        return false;
+      const auto steers = [&](Signal signal) {
+        return signal < test.ops.end() &&
+               (clocks[signal].steers_clock || clocks[signal].steers_control);
+      };
+      for (const Patch::Effect& effect : patch.effects) {
+        const bool is_constant = effect.faulty <= netlist::kUndriven && !patch.has_registers;
+        for (const Signal pin : test.pins_in(effect.pins)) {
+          if (is_constant ? clocks[pin].steers_clock : steers(pin)) return false;
+        }
+      }
+      // A register of the patch may take only a clock and controls that the patch leaves alone.
+      for (Signal signal = patch.ops.first(); signal < patch.ops.end(); ++signal) {
+        const Op& op = patch.ops[signal];
+        if (op.is_register() &&
+            (clocks.clocking_of(op) == netlist::Clocking::Irregular ||
+             !steers(op.in[netlist::Clock].signal()) ||
+             !std::all_of(op.controls().begin(), op.controls().end(),
+                          [&](Operand control) { return steers(control.signal()); })))
+          return false;
+      }
+      // A flip comes between two samples, and so could hide a pulse on a control.
+      return std::none_of(patch.flips.begin(), patch.flips.end(),
+                          [&](Patch::Flip flip) { return steers(flip.signal); });
+    }
+
+    // It follows the rules to the letter.
+    case Kernel::Event:
+      break;
+  }
+  return true;
+}
+
+bool PatchSurvey::take(FaultSet faults) {
+  if (!prepared.test.touches_used_part(faults)) return false;
+  prepared.test.make_patch(faults, patch_);
+  feeds_back_.reset();
+  closes_loop_.reset();
+  has_alone_ = false;
+  return patch_.changes_any(prepared.test,
+                            [&](Signal signal) { return prepared.clocks[signal].observable; });
+}
+
+ProgramBuilder& PatchSurvey::builder() {
+  return builder_ ? *builder_ : builder_.emplace(prepared.test, prepared.structure());
+}
+
+bool PatchSurvey::feeds_back() {
+  if (!feeds_back_) {
+    feeds_back_ = patch_.reads_any([&](Signal signal) {
+      return signal >= prepared.test.source_count;
+    }) && builder().feeds_back(patch_);
+  }
+  return *feeds_back_;
+}
+
+bool PatchSurvey::closes_loop() {
+  if (!closes_loop_)
+    closes_loop_ = patch_.cyclic || (feeds_back() && builder().closes_loop(patch_));
+  return *closes_loop_;
+}
+
+const Program& PatchSurvey::alone() {
+  if (std::exchange(has_alone_, true)) return alone_;
+  faulty_.clear();
+  for (const Patch::Effect& effect : patch_.effects) faulty_.push_back(effect.faulty);
+  builder().build_alone(patch_, feeds_back(), faulty_, alone_);
+  return alone_;
+}
+
+}  // namespace fabfault::packed

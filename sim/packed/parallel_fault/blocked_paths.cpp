@@ -1,0 +1,75 @@
+#include "sim/packed/parallel_fault/blocked_paths.h"
+
+#include <algorithm>
+
+#include "support/agenda.h"
+
+namespace fabfault::packed {
+
+BlockedPaths::BlockedPaths(const Graph& graph, const Reach& reach, SampledRun& good)
+    : graph_(graph), reach_(reach), is_ever_one_(2 * graph.nodes.size()) {
+  for (std::size_t index = 0; index < good.windows(); ++index) {
+    const Values& values = good.window(index);
+    for (Literal literal = 0; literal < is_ever_one_.size(); ++literal) {
+      for (std::uint32_t first = 0; first < good.cycles_in(index) && is_ever_one_[literal] == 0;
+           first += 64) {
+        is_ever_one_[literal] =
+            (values.limb(literal, first / 64)[1] & lanes_below(good.cycles_in(index) - first)) != 0;
+      }
+    }
+  }
+}
+
+Rail BlockedPaths::taint_of(const Instruction& gate, std::span<const Rail> taints) const {
+  Rail any{};
+  Rail all_holders = Rail::all(true);
+  for (std::size_t pin = 0; pin < gate.in.size(); ++pin) {
+    const bool is_never_chosen = gate.operation == Operation::Mux && pin > 0 &&
+                                 is_ever_one_[invert_if(gate.in[0], pin == 1)] == 0;
+    if (is_never_chosen) continue;
+    const bool holds = gate.operation == Operation::And && is_ever_one_[gate.in[pin]] == 0;
+    const Rail& taint = taints[slot_of(gate.in[pin])];
+    for (std::size_t i = 0; i < kLimbs; ++i) {
+      any.limbs[i] |= taint.limbs[i];
+      all_holders.limbs[i] &= holds ? taint.limbs[i] : UINT64_MAX;
+    }
+  }
+  for (std::size_t i = 0; i < kLimbs; ++i) any.limbs[i] &= all_holders.limbs[i];
+  return any;
+}
+
+Rail BlockedPaths::may_escape(std::span<const Seed> seeds) const {
+  std::vector<Rail> taints(graph_.nodes.size());
+  Agenda due(graph_.nodes.size());
+  std::vector<std::uint32_t> next_pass;
+  const auto spread = [&](std::uint32_t node) {
+    for (const std::uint32_t reader : reach_.readers[node]) {
+      if (!reach_.is_observable(reader)) continue;
+      reader < node ? next_pass.push_back(reader) : due.add(reader);
+    }
+  };
+  for (const auto [node, lane] : seeds) {
+    taints[node].set(lane, true);
+    spread(node);
+  }
+  Rail escaped{};
+  do {
+    for (const std::uint32_t node : next_pass) due.add(node);
+    next_pass.clear();
+    for (std::uint32_t node = 0; due.take_least(node);) {
+      const Rail taint = taint_of(graph_.nodes[node], taints);
+      std::uint64_t grown = 0;
+      for (std::size_t i = 0; i < kLimbs; ++i) {
+        grown |= taint.limbs[i] & ~taints[node].limbs[i] & ~escaped.limbs[i];
+        taints[node].limbs[i] |= taint.limbs[i];
+      }
+      if (grown != 0) spread(node);
+    }
+    for (const std::uint32_t output : graph_.outputs) {
+      for (std::size_t i = 0; i < kLimbs; ++i) escaped.limbs[i] |= taints[output].limbs[i];
+    }
+  } while (!next_pass.empty());
+  return escaped;
+}
+
+}  // namespace fabfault::packed

@@ -1,0 +1,340 @@
+#include "sim/packed/parallel_fault/cone.h"
+
+#include <algorithm>
+#include <bit>
+#include <tuple>
+#include <utility>
+
+namespace fabfault::packed {
+namespace {
+
+bool is_steady(std::uint64_t bits) {
+  return bits == 0 || bits == UINT64_MAX;
+}
+
+}  // namespace
+
+Cone::Cone(const Graph& graph, const Reach& reach, const GateOps& gate_ops, const WordOps& word_ops)
+    : graph_(graph),
+      reach_(reach),
+      gate_ops_(gate_ops),
+      word_ops_(word_ops),
+      marks_(graph.nodes.size()),
+      waiting_(graph.nodes.size()),
+      memories_(graph.memories.size()) {
+  for (std::size_t n = 0; n < graph.outputs.size(); ++n) {
+    if (graph.sinks[graph.outputs[n]] == Sink::Watched) output_of_[graph.outputs[n]] = n;
+  }
+}
+
+void Cone::start(const Values& good, std::uint32_t cycle, std::span<const Lane> lanes,
+                 bool by_rows) {
+  good_ = &good;
+  cycle_ = cycle;
+  started_ = false;
+  lanes_ = lanes;
+  by_rows_ = by_rows && !memories_.empty();
+  for (const std::uint32_t node : marked_) marks_[node] = {};
+  for (auto* list : {&marked_, &latched_, &gate_nodes_}) list->clear();
+  for (auto* list : {&taps_, &moving_taps_, &guards_, &observed_, &watched_}) list->clear();
+  for (auto* list : {&latches_, &gates_, &copying_, &patch_edges_}) list->clear();
+  watched_outputs_.clear();
+  copies_.clear();
+  reads_.clear();
+
+  bool ternary = good.is_ternary() || by_rows_;
+  for (const Lane& lane : lanes) {
+    ternary = ternary || (lane.program != nullptr && lane.program->needs_two_rails);
+    for (const auto [node, value] : lane.state->registers) ternary = ternary || value == Logic::X;
+  }
+  slots_ = kFirstFreeSlot;
+  values_.reset(slots_, ternary);
+  add_masks();
+  add_hooks();
+
+  for (std::uint32_t lane = 0; lane < lanes.size(); ++lane) {
+    if (lanes[lane].program != nullptr) add_patch_state(lane);
+    for (const auto [node, value] : lanes[lane].state->registers) {
+      // A register that nothing here depends on is the concern of a fault in another word.
+      if (node >= graph_.first_gate || !is_followed(node)) continue;
+      carry(node);
+      values_.set(marks_[graph_.data_sink(node)].source, lane, value);
+    }
+    for (const FaultyCells& cells : lanes[lane].state->cells) open_memory(cells.memory + 1);
+  }
+  for (const Lane& lane : lanes) {
+    lane.state->registers.clear();
+    lane.state->cells.clear();
+  }
+}
+
+std::uint32_t Cone::new_slots(std::uint32_t count) {
+  values_.make_room(slots_ + count);
+  return std::exchange(slots_, slots_ + count);
+}
+
+Cone::Mark& Cone::touch(std::uint32_t node) {
+  marked_.push_back(node);
+  return marks_[node];
+}
+
+// Gives a node its slot, which it keeps when it later joins the cone.
+Cone::Mark& Cone::place(std::uint32_t node, bool tapped) {
+  if (marks_[node].value != kFalse) return marks_[node];
+  Mark& mark = touch(node);
+  mark.source = new_slots();
+  mark.value = literal_of(mark.source);
+  if (!tapped) return mark;
+  const Tap& tap = taps_.emplace_back(make_tap(node, mark.value));
+  gate_ops_.broadcast({&tap, 1}, cycle_ % 64, values_);
+  if (!is_steady(tap.good[0]) || !is_steady(tap.good[1])) moving_taps_.push_back(tap);
+  return mark;
+}
+
+// A pin that no fault of this word is on needs no instruction, since its readers can read past it.
+bool Cone::is_transparent(std::uint32_t node) const {
+  return node >= graph_.first_gate && graph_.nodes[node].is_buffer() &&
+         marks_[node].state == State::Outside && graph_.sinks[node] == Sink::None;
+}
+
+Literal Cone::past_buffers(Literal literal) const {
+  while (is_transparent(slot_of(literal)))
+    literal = invert_if(graph_.nodes[slot_of(literal)].in[0], is_inverted(literal));
+  return literal;
+}
+
+// Turns a literal of the graph into one of the cone.
+Literal Cone::read(Literal literal) {
+  literal = past_buffers(literal);
+  if (slot_of(literal) < kConstantSlots) return literal;
+  return invert_if(place(slot_of(literal), true).value, is_inverted(literal));
+}
+
+void Cone::carry(std::uint32_t register_node) {
+  const std::uint32_t sink = graph_.data_sink(register_node);
+  if (marks_[sink].opened) return;
+  include(sink);
+  include(register_node);
+  open(sink);
+  values_.fill(marks_[sink].source, good_->at(literal_of(register_node), cycle_));
+}
+
+void Cone::flip(std::uint32_t register_node, std::uint32_t lane) {
+  const Mark& sink = marks_[graph_.data_sink(register_node)];
+  values_.set(sink.source, lane, values_.at(sink.value ^ 1, lane));
+}
+
+Tap Cone::make_tap(std::uint32_t node, Literal literal) const {
+  return {good_->limb(literal_of(node, is_inverted(literal)), cycle_ / 64), slot_of(literal), node};
+}
+
+void Cone::refresh_taps() {
+  std::erase_if(taps_, [&](const Tap& tap) { return marks_[tap.node].driven; });
+  moving_taps_.clear();
+  for (Tap& tap : taps_) {
+    tap = make_tap(tap.node, literal_of(tap.slot));
+    if (is_steady(tap.good[0]) && is_steady(tap.good[1])) {
+      gate_ops_.broadcast({&tap, 1}, 0, values_);
+    } else {
+      moving_taps_.push_back(tap);
+    }
+  }
+  for (auto* list : {&guards_, &observed_, &watched_}) {
+    for (Tap& tap : *list) tap = make_tap(tap.node, marks_[tap.node].value);
+  }
+}
+
+// In every lane and to the end of the window, unless the node is opened.
+bool Cone::stays_zero(Literal literal) const {
+  if (marks_[slot_of(literal)].opened) return false;
+  for (std::size_t limb = cycle_ / 64; limb < kLimbs; ++limb) {
+    if (good_->limb(literal, limb)[1] != 0) return false;
+  }
+  return true;
+}
+
+// Such a gate needs no guard. Opening what blocks it brings it up again.
+bool Cone::is_blocked(const Instruction& gate) const {
+  const auto [a, b, c] = gate.in;
+  if (gate.operation == Operation::And) return stays_zero(a) || stays_zero(b) || stays_zero(c);
+  return gate.operation == Operation::Mux && ((stays_zero(a) && !marks_[slot_of(b)].opened) ||
+                                              (stays_zero(a ^ 1) && !marks_[slot_of(c)].opened));
+}
+
+void Cone::include(std::uint32_t node) {
+  Mark& mark = place(node, node < graph_.first_gate);
+  if (mark.state != State::Outside) return;
+  mark.state = State::Waiting;
+  waiting_.add(node);
+}
+
+// Returns whether something that is already inside reads the node.
+bool Cone::open(std::uint32_t node) {
+  marks_[node].opened = true;
+  bool read_inside = marks_[node].is_read_by_patch;
+  for (const std::uint32_t reader : reach_.readers[node]) {
+    if (graph_.form == GraphForm::Patches && !is_followed(reader)) continue;
+    Mark& mark = marks_[reader];
+    if (memory_of(reader) != 0) {
+      open_memory(memory_of(reader));
+      read_inside = true;
+    } else if (reader < graph_.first_gate) {
+      include(reader);
+      mark.driven = true;
+      latches_.push_back(make_instruction(Operation::And, mark.source, marks_[node].value));
+      latched_.push_back(reader);
+    } else if (mark.state == State::Inside) {
+      read_inside = true;
+    } else if (is_transparent(reader)) {
+      touch(reader);
+      read_inside = open(reader) || read_inside;
+    } else if (mark.state == State::Outside && !is_blocked(graph_.nodes[reader])) {
+      include(reader);
+    }
+  }
+  return read_inside;
+}
+
+void Cone::open_tripped_guards(const Rail& live) {
+  for (std::size_t n = 0;;) {
+    n += gate_ops_.find_deviation(std::span(guards_).subspan(n), cycle_ % 64, values_, live);
+    if (n == guards_.size()) return;
+    open(guards_[n].node);
+    guards_[n] = guards_.back();
+    guards_.pop_back();
+  }
+}
+
+void Cone::emit(std::uint32_t node) {
+  Mark& mark = marks_[node];
+  mark.state = State::Inside;
+  mark.driven = mark.driven || node >= graph_.first_gate;
+  if (memory_of(node) != 0) {
+    for (const Read& each : reads_) {
+      if (each.node == node) read_memory(each);
+    }
+    return;
+  }
+  if (node >= graph_.first_gate) {
+    std::array<Literal, 3> in = graph_.nodes[node].in;
+    for (std::uint8_t pin = 0; pin < 3; ++pin) {
+      in[pin] = read(in[pin]);
+      if (mark.first_mask != 0) in[pin] = apply_masks(node, pin, in[pin], kFirstPinSlot + pin);
+    }
+    fresh_.push_back(
+        make_instruction(graph_.nodes[node].operation, mark.source, in[0], in[1], in[2]));
+  }
+  if (mark.first_hook != 0) apply_hooks(node);
+  apply_masks(node, NodePin::kResult, literal_of(mark.source), slot_of(mark.value));
+  fresh_nodes_.resize(fresh_.size(), node);
+}
+
+// Evaluates the waiting nodes, and those that they disturb. Returns whether a gate that was inside
+// before has read a value that is now out of date.
+bool Cone::grow(const Rail& live) {
+  bool stale = false;
+  for (std::uint32_t node = 0; waiting_.take_least(node);) {
+    const std::size_t first = fresh_.size();
+    emit(node);
+    gate_ops_.run(std::span(fresh_).subspan(first), values_);
+    if (marks_[node].opened) continue;
+    const Tap tap = make_tap(node, marks_[node].value);
+    if (graph_.sinks[node] == Sink::Observed) {
+      observed_.push_back(tap);
+    } else if (graph_.sinks[node] == Sink::Watched) {
+      watched_.push_back(tap);
+      watched_outputs_.push_back(output_of_.at(node));
+    } else if (gate_ops_.find_deviation({&tap, 1}, cycle_ % 64, values_, live) == 0) {
+      stale = open(node) || stale;
+    } else {
+      guards_.push_back(tap);
+    }
+  }
+  merge_fresh();
+  return stale;
+}
+
+void Cone::merge_fresh() {
+  std::size_t old_end = gates_.size();
+  gates_.resize(old_end + fresh_.size());
+  gate_nodes_.resize(gates_.size());
+  for (std::size_t left = fresh_.size(); left > 0; --left) {
+    const auto nodes = gate_nodes_.begin();
+    const std::size_t at = std::upper_bound(nodes, nodes + old_end, fresh_nodes_[left - 1]) - nodes;
+    std::copy_backward(nodes + at, nodes + old_end, nodes + old_end + left);
+    std::copy_backward(&gates_[at], &gates_[old_end], gates_.data() + old_end + left);
+    gates_[at + left - 1] = fresh_[left - 1];
+    gate_nodes_[at + left - 1] = fresh_nodes_[left - 1];
+    old_end = at;
+  }
+  fresh_.clear();
+  fresh_nodes_.clear();
+}
+
+void Cone::run_gates(std::uint32_t first_node) {
+  const auto position_of = [&](std::uint32_t node) -> std::size_t {
+    return std::lower_bound(gate_nodes_.begin(), gate_nodes_.end(), node) - gate_nodes_.begin();
+  };
+  std::size_t done = first_node == 0 ? 0 : position_of(first_node);
+  for (const Read& each : reads_) {
+    if (each.node < first_node) continue;
+    const std::size_t end = position_of(each.node);
+    gate_ops_.run(std::span(gates_).subspan(done, end - done), values_);
+    read_memory(each);
+    done = end;
+  }
+  gate_ops_.run(std::span(gates_).subspan(done), values_);
+}
+
+void Cone::step(std::uint32_t number, LaneOutcomes& outcomes) {
+  const Rail& live = outcomes.live();
+  if (std::exchange(started_, true) && ++cycle_ % 64 == 0) refresh_taps();
+  gate_ops_.broadcast(moving_taps_, cycle_ % 64, values_);
+  gate_ops_.run(latches_, values_);
+  start_copies();
+  for (std::optional<std::uint32_t> stale = 0; stale; stale = update_copies(live)) {
+    do {
+      run_gates(std::exchange(*stale, 0));
+      open_tripped_guards(live);
+    } while (!waiting_.empty() && grow(live));
+  }
+  gate_ops_.run(patch_edges_, values_);
+  if (by_rows_) write_memories();
+  observe(number, outcomes);
+}
+
+void Cone::observe(std::uint32_t number, LaneOutcomes& outcomes) const {
+  outcomes.note_observed(gate_ops_.observe(observed_, cycle_ % 64, values_), number);
+  for (std::size_t n = 0; n < watched_.size(); ++n) {
+    const Symptoms symptoms = gate_ops_.observe({&watched_[n], 1}, cycle_ % 64, values_);
+    if (((symptoms.wrong | symptoms.unknown) & outcomes.live()).any())
+      outcomes.note(watched_outputs_[n], lane_of(watched_[n].good, cycle_ % 64), symptoms, number);
+  }
+}
+
+void Cone::finish(const Rail& live) {
+  for (const std::uint32_t node : latched_) {
+    const std::uint32_t sink = graph_.data_sink(node);
+    const Limb good = limb_of(good_->at(literal_of(sink), cycle_));
+    for (std::uint32_t index = 0; index < kLimbs; ++index) {
+      const Limb faulty = values_.limb(marks_[sink].value, index);
+      std::uint64_t lanes = ((faulty[0] ^ good[0]) | (faulty[1] ^ good[1])) & live.limbs[index];
+      for (; lanes != 0; lanes &= lanes - 1) {
+        const auto lane = static_cast<std::uint32_t>(std::countr_zero(lanes));
+        lanes_[64 * index + lane].state->registers.push_back({node, lane_of(faulty, lane)});
+      }
+    }
+  }
+  for (std::uint32_t lane = 0; lane < lanes_.size(); ++lane) {
+    if (lanes_[lane].program == nullptr || !live.at(lane)) continue;
+    auto node = static_cast<std::uint32_t>(graph_.nodes.size());
+    for (const PatchProgram::Register& own : lanes_[lane].program->registers) {
+      const Logic value = values_.at(translate(literal_of(own.next), lane), lane);
+      if (value != own.start) lanes_[lane].state->registers.push_back({node, value});
+      ++node;
+    }
+  }
+  save_memories(live);
+}
+
+}  // namespace fabfault::packed

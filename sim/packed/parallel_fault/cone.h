@@ -1,0 +1,201 @@
+// Differential parallel-fault simulation, after PROOFS (Niermann, Cheng and Patel, 1992) and HOPE
+// (Lee and Ha, 1996): up to kLanes faults, one in each lane, on only the nodes that they have
+// disturbed.
+//
+// The cone is a straight list of instructions. What it reads from outside is tapped from the good
+// run. A node of the cone whose readers are not all in it is guarded: once it leaves its fault-free
+// value it is opened, and they join. So every node outside the cone has its fault-free value in
+// every live lane.
+//
+// A patch that reads a node which comes after its pin reads a copy, and the cycle is evaluated
+// again until the copy is right. If the patch closes a loop, the copy starts from X, which gives
+// the least fixed point.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <unordered_map>
+#include <vector>
+
+#include "sim/packed/compile/reach.h"
+#include "sim/packed/lane_outcomes.h"
+#include "sim/packed/parallel_fault/faulty_cells.h"
+#include "sim/packed/parallel_fault/patch_program.h"
+#include "sim/packed/vector/gate_ops.h"
+#include "sim/packed/vector/row_memory.h"
+#include "support/agenda.h"
+
+namespace fabfault::packed {
+
+// Where a fault has left the state other than in the good run, between two cycles.
+struct FaultyState {
+  // The node is a register of the graph, or else counts the patch's registers from the graph's end.
+  struct Register {
+    std::uint32_t node;
+    Logic value;
+  };
+  std::vector<Register> registers;
+  std::vector<FaultyCells> cells;
+
+  [[nodiscard]] bool is_good() const { return registers.empty() && cells.empty(); }
+  void transfer(Archive& archive) { archive(registers, cells); }
+};
+
+// There is one for each thread. Its cycles are lanes of the good run's window.
+class Cone {
+ public:
+  // A fault has a force or a program, or else is a flip, which its caller applies.
+  struct Lane {
+    Force force;  // Its node is 0 for none.
+    const PatchProgram* program = nullptr;
+    FaultyState* state = nullptr;
+  };
+
+  // Keeps references to all its arguments.
+  Cone(const Graph& graph, const Reach& reach, const GateOps& gate_ops, const WordOps& word_ops);
+
+  // Starts again before `cycle`, and takes the lanes' states. With `by_rows`, memories are run as a
+  // whole, and no patch may read their cells.
+  void start(const Values& good, std::uint32_t cycle, std::span<const Lane> lanes, bool by_rows);
+  // Lets a register differ, so that it can be flipped. It must come before the first step.
+  void carry(std::uint32_t register_node);
+  void flip(std::uint32_t register_node, std::uint32_t lane);
+  // The replacements of the lane's patch act from the next step on.
+  void switch_on(std::uint32_t lane) { values_.set(bases_[lane], lane, Logic::One); }
+
+  // Runs the next cycle, which has this number in the test. Only the live lanes mean anything
+  // afterwards.
+  void step(std::uint32_t number, LaneOutcomes& outcomes);
+  // Gives the live lanes their states back.
+  void finish(const Rail& live);
+
+ private:
+  // One slot for each pin holds a forced operand until its gate has read it.
+  static constexpr std::uint32_t kFirstPinSlot = kConstantSlots;
+  static constexpr std::uint32_t kFirstFreeSlot = kFirstPinSlot + 3;
+
+  enum class State : std::uint8_t { Outside, Waiting, Inside };
+  struct Mark {
+    Literal value = kFalse;        // What its readers read; kFalse until one needs it.
+    std::uint32_t source = 0;      // The slot of an input or register, before any force.
+    std::uint32_t first_mask = 0;  // In `masks_`; 0 for none.
+    std::uint32_t first_hook = 0;  // In `hooks_`; 0 for none.
+    State state = State::Outside;
+    bool opened = false;
+    bool driven = false;  // An instruction writes the slot, so it needs no tap.
+    bool is_read_by_patch = false;
+    bool is_wanted = false;  // It reaches no output, but a patch depends on it.
+  };
+  struct Mask {
+    Force force;
+    std::uint32_t slot = 0;  // It has the lanes of the force.
+  };
+  // One replacement of one lane's program.
+  struct Hook {
+    std::uint32_t node = 0;
+    std::uint32_t lane = 0;
+    std::uint32_t index = 0;
+  };
+  struct Copy {
+    std::uint32_t lane = 0;
+    std::uint32_t node = 0;  // Where it is first read.
+    bool starts_unknown = false;
+  };
+  // A memory that is run by rows. It joins the cone as a whole, once one of its inputs differs.
+  struct OpenMemory {
+    RowMemory rows;
+    bool is_open = false;
+    netlist::Memory ports;  // With slots in place of nodes.
+  };
+  struct Read {
+    std::uint32_t node = 0;  // The first of its outputs.
+    OpenMemory* memory = nullptr;
+    std::size_t reader = 0;
+  };
+
+  // These are in cone.cpp, and grow the cone.
+  std::uint32_t new_slots(std::uint32_t count = 1);
+  Mark& touch(std::uint32_t node);
+  Mark& place(std::uint32_t node, bool tapped);
+  [[nodiscard]] bool is_followed(std::uint32_t node) const {
+    return reach_.is_observable(node) || marks_[node].is_wanted;
+  }
+  [[nodiscard]] bool is_transparent(std::uint32_t node) const;
+  [[nodiscard]] Literal past_buffers(Literal literal) const;
+  Literal read(Literal literal);
+  [[nodiscard]] Tap make_tap(std::uint32_t node, Literal literal) const;
+  void refresh_taps();
+  [[nodiscard]] bool stays_zero(Literal literal) const;
+  [[nodiscard]] bool is_blocked(const Instruction& gate) const;
+  void include(std::uint32_t node);
+  bool open(std::uint32_t node);
+  void open_tripped_guards(const Rail& live);
+  void emit(std::uint32_t node);
+  bool grow(const Rail& live);
+  void merge_fresh();
+  void run_gates(std::uint32_t first_node);
+  void observe(std::uint32_t number, LaneOutcomes& outcomes) const;
+
+  // These are in cone_faults.cpp, and inject the faults.
+  void add_masks();
+  Literal apply_masks(std::uint32_t node, std::uint8_t pin, Literal value, std::uint32_t out);
+  void add_hooks();
+  void want(std::uint32_t node);
+  void add_patch_state(std::uint32_t lane);
+  Literal translate(Literal literal, std::uint32_t lane);
+  Instruction translate(const Instruction& step, std::uint32_t lane);
+  void apply_hooks(std::uint32_t node);
+  void start_copies();
+  std::optional<std::uint32_t> update_copies(const Rail& live);
+
+  // These are in cone_memories.cpp.
+  [[nodiscard]] std::uint32_t memory_of(std::uint32_t node) const {
+    return by_rows_ ? graph_.memory_of[node] : 0;
+  }
+  void open_memory(std::uint32_t number);
+  void read_memory(const Read& read);
+  void write_memories();
+  void save_memories(const Rail& live);
+
+  const Graph& graph_;
+  const Reach& reach_;
+  const GateOps& gate_ops_;
+  const WordOps& word_ops_;
+  std::unordered_map<std::uint32_t, std::size_t> output_of_;  // By sink.
+  const Values* good_ = nullptr;
+  std::uint32_t cycle_ = 0;
+  bool started_ = false;
+  std::span<const Lane> lanes_;
+
+  std::vector<Mark> marks_;  // By node.
+  std::vector<std::uint32_t> marked_;
+  Values values_;
+  std::uint32_t slots_ = 0;
+  Agenda waiting_;
+  std::vector<Tap> taps_;
+  std::vector<Tap> moving_taps_;  // Those that change within these 64 cycles.
+  std::vector<Instruction> latches_;
+  std::vector<std::uint32_t> latched_;
+  // These are in the order of their nodes, which the second of each pair lists.
+  std::vector<Instruction> gates_;
+  std::vector<std::uint32_t> gate_nodes_;
+  std::vector<Instruction> fresh_;
+  std::vector<std::uint32_t> fresh_nodes_;
+  std::vector<Tap> guards_;
+  std::vector<Tap> observed_;
+  std::vector<Tap> watched_;
+  std::vector<std::size_t> watched_outputs_;
+
+  std::vector<Mask> masks_;
+  std::vector<Hook> hooks_;
+  std::vector<std::uint32_t> bases_;  // By lane: the first slot of its program.
+  std::vector<Copy> copies_;
+  std::vector<Instruction> copying_;  // By copy.
+  std::vector<Instruction> patch_edges_;
+
+  bool by_rows_ = false;
+  std::vector<std::optional<OpenMemory>> memories_;  // Each is made when it first opens.
+  std::vector<Read> reads_;                          // By node.
+};
+
+}  // namespace fabfault::packed

@@ -1,0 +1,75 @@
+#include "sim/packed/prepared.h"
+
+#include <utility>
+
+#include "sim/packed/good/compiled_graph.h"
+#include "sim/packed/good/good_run.h"
+
+namespace fabfault::packed {
+
+PreparedTest::PreparedTest(std::shared_ptr<const LoweredTest> lowered, Resources resources)
+    : test(*lowered),
+      word_ops(word_ops_for(resources.simd)),
+      clocks(test),
+      lowered_(std::move(lowered)),
+      resources_(std::move(resources)) {}
+
+PreparedTest::~PreparedTest() = default;
+
+const Structure& PreparedTest::structure() const {
+  std::call_once(has_structure_, [&] { structure_ = std::make_unique<Structure>(test, clocks); });
+  return *structure_;
+}
+
+GoodRun& PreparedTest::good() const {
+  std::call_once(has_good_, [&] {
+    good_ = std::make_unique<GoodRun>(test, clocks, structure(), word_ops, resources_.window_bytes);
+  });
+  return *good_;
+}
+
+CompiledGraph& PreparedTest::compiled(GraphForm form) {
+  std::unique_ptr<CompiledGraph>& kept = compiled_[static_cast<std::size_t>(form)];
+  if (!kept) kept = std::make_unique<CompiledGraph>(*this, form, resources_);
+  return *kept;
+}
+
+// The reasons for a fabric's escapes need every round of the good run in any case. A synchronous
+// design never does, and its graph is far quicker to run.
+void PreparedTest::visit_samples(const std::function<bool(const SampledWindow&)>& visit) {
+  if (test.is_design() && clocks.is_wholly_synchronous()) {
+    CompiledGraph& lines = compiled(GraphForm::LineFaults);
+    for (std::uint32_t index = 0; index < lines.good.windows(); ++index) {
+      const Values& values = lines.good.window(index);
+      const auto value_of = [&](netlist::Signal signal) {
+        return values.word(lines.graph.values[signal]);
+      };
+      if (!visit({index * kLanes, lines.good.cycles_in(index), value_of})) return;
+    }
+    return;
+  }
+  for (std::size_t index = 0; index < good().windows(); ++index) {
+    for (const GoodWord& word : good().window(index)) {
+      const auto value_of = [&](netlist::Signal signal) {
+        return word.trace.sampled(good_->slots()[signal]);
+      };
+      if (!visit({word.first_cycle - 1, word.lanes, value_of})) return;
+    }
+  }
+}
+
+LogicTable PreparedTest::responses() {
+  LogicTable table{test.outputs.size(), test.stimulus.cycles};
+  table.values.resize(table.columns * table.cycles);
+  visit_samples([&](const SampledWindow& window) {
+    for (std::size_t n = 0; n < table.columns; ++n) {
+      const Word word = window.value_of(test.outputs[n].signal);
+      for (std::uint32_t lane = 0; lane < window.cycles; ++lane)
+        table.values[(window.cycles_before + lane) * table.columns + n] = word.at(lane);
+    }
+    return true;
+  });
+  return table;
+}
+
+}  // namespace fabfault::packed

@@ -1,0 +1,71 @@
+// A lowered test with what the packed engine works out from it. The fault-free check, the engine
+// and the search for reasons share it, and each part is made when it is first needed.
+#pragma once
+
+#include <array>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <string>
+
+#include "netlist/clock_analysis.h"
+#include "sim/lower/lowered.h"
+#include "sim/packed/vector/word.h"
+
+namespace fabfault::packed {
+
+class GoodRun;
+struct Structure;
+struct WordOps;
+struct CompiledGraph;
+enum class GraphForm : std::uint8_t;
+
+// None of these changes an outcome.
+struct Resources {
+  std::string simd;  // One of target_names(), or empty for the best.
+  // The good run by rounds is kept for a window of cycles that fits in so much memory.
+  std::size_t window_bytes = std::size_t{64} << 20;
+  // The inputs and registers of a graph's first windows are kept, up to so much.
+  std::size_t cache_bytes = std::size_t{128} << 20;
+};
+
+// The sampled values of up to kLanes cycles of the good run.
+struct SampledWindow {
+  std::uint32_t cycles_before = 0;
+  std::uint32_t cycles = 0;
+  std::function<Word(netlist::Signal)> value_of;
+};
+
+class PreparedTest {
+ public:
+  explicit PreparedTest(std::shared_ptr<const LoweredTest> lowered, Resources resources = {});
+  PreparedTest(const PreparedTest&) = delete;
+  PreparedTest& operator=(const PreparedTest&) = delete;
+  ~PreparedTest();
+
+  // Any thread may ask for these two, but only one at a time may move the good run to a window.
+  [[nodiscard]] const Structure& structure() const;
+  [[nodiscard]] GoodRun& good() const;
+  CompiledGraph& compiled(GraphForm form);
+
+  // Goes through the good run until `visit` returns false.
+  void visit_samples(const std::function<bool(const SampledWindow&)>& visit);
+  // A column for each output, whatever its role.
+  LogicTable responses();
+
+  const LoweredTest& test;
+  const WordOps& word_ops;
+  const netlist::ClockAnalysis clocks;
+  const bool has_alarms = test.has_alarms();
+
+ private:
+  std::shared_ptr<const LoweredTest> lowered_;
+  Resources resources_;
+  mutable std::once_flag has_structure_;
+  mutable std::unique_ptr<Structure> structure_;
+  mutable std::once_flag has_good_;
+  mutable std::unique_ptr<GoodRun> good_;
+  std::array<std::unique_ptr<CompiledGraph>, 2> compiled_;  // By form.
+};
+
+}  // namespace fabfault::packed

@@ -1,0 +1,179 @@
+// The packed engine's kernels against one another, on more cases than the reference has time for.
+#include <gtest/gtest.h>
+
+#include <map>
+
+#include "faults/device_faults.h"
+#include "faults/universe.h"
+#include "sim/lower/patch.h"
+#include "sim/packed/kernel_rules.h"
+#include "sim/packed/ppsfp/patch_probe.h"
+#include "sim/packed/scheduler.h"
+#include "tests/property.h"
+#include "tests/sim/design/design_case.h"
+#include "tests/sim/engine_runs.h"
+#include "tests/sim/random_case.h"
+#include "tests/sim/random_faults.h"
+#include "tests/sim/random_machine.h"
+
+namespace fabfault::packed {
+namespace {
+
+using Lanes = Policy::Lanes;
+
+// How many faults of each sort the parallel-fault kernel claimed, and each kernel finished. A
+// property that random cases never reach would hold for nothing.
+struct Census {
+  KernelWork finished;
+  std::size_t feeding_back = 0;
+  std::size_t closing_a_loop = 0;
+  std::size_t with_registers = 0;
+  std::size_t with_onset = 0;
+  std::size_t reading_cells = 0;
+  std::size_t beside_a_memory = 0;
+  std::size_t on_a_control = 0;
+  std::size_t refused = 0;
+  std::size_t detected_in_a_later_window = 0;
+
+  void take(const PreparedTest& prepared, const FaultList& faults) {
+    PatchSurvey fault(prepared);
+    for (std::size_t n = 0; n < faults.size(); ++n) {
+      if (!fault.take(faults[n])) continue;
+      if (!is_exact(Kernel::ParallelFault, fault)) {
+        ++refused;
+        continue;
+      }
+      const netlist::Patch& patch = fault.patch();
+      const bool reads =
+          patch.reads_any([&](Signal signal) { return prepared.test.is_in_memory(signal); });
+      feeding_back += fault.feeds_back() ? 1 : 0;
+      closing_a_loop += fault.closes_loop() ? 1 : 0;
+      with_registers += patch.has_registers ? 1 : 0;
+      with_onset += patch.onset > 1 ? 1 : 0;
+      reading_cells += reads ? 1 : 0;
+      beside_a_memory += !reads && !prepared.test.memories.empty() ? 1 : 0;
+      on_a_control +=
+          patch.changes_any(prepared.test,
+                            [&](Signal pin) { return prepared.clocks[pin].steers_control; })
+              ? 1
+              : 0;
+    }
+  }
+};
+
+// The event-driven kernel is exact for every fault. Each policy sends a fault to the most special
+// kernel that it allows and that is_exact() accepts, so together they try every claim of that
+// function.
+void expect_kernels_to_agree(const std::shared_ptr<const LoweredTest>& test,
+                             const FaultList& faults, const FaultSpace& space, Census& census) {
+  PreparedTest prepared(test);
+  PreparedTest cramped(test, {.window_bytes = 1, .cache_bytes = 0});
+  const std::vector<Outcome> expected =
+      Scheduler(prepared, {.lanes = Lanes::Faults, .use_parallel_fault = false}).run_all(faults);
+  const std::array<std::pair<const char*, Policy>, 5> policies = {{
+      {"events in cycle lanes", {.lanes = Lanes::Cycles, .use_ppsfp = false}},
+      {"PPSFP", {.lanes = Lanes::Cycles}},
+      {"parallel fault", {.lanes = Lanes::Faults, .use_ppsfp = false}},
+      {"parallel fault after PPSFP", {.lanes = Lanes::Faults}},
+      {"cycle lanes first", {.lanes = Lanes::CyclesFirst}},
+  }};
+  for (const auto& [name, policy] : policies) {
+    PreparedTest& where = test->stimulus.cycles % 2 == 0 ? prepared : cramped;
+    const std::vector<Outcome> outcomes =
+        Scheduler(where, policy, Savepoints::none(), &census.finished).run_all(faults);
+    for (std::size_t n = 0; n < faults.size(); ++n) {
+      ASSERT_EQ(outcomes[n], expected[n])
+          << name << ", fault " << n << ": " << space.name_of(without_onset(faults[n]));
+    }
+  }
+  census.take(prepared, faults);
+  for (const Outcome outcome : expected)
+    census.detected_in_a_later_window += outcome.detected_in > kLanes ? 1 : 0;
+}
+
+void expect_every_kernel_used(const Census& census) {
+  for (const KernelWork::Share& share : census.finished.shares) EXPECT_GT(share.faults, 500U);
+  EXPECT_GT(census.feeding_back, 100U);
+  EXPECT_GT(census.closing_a_loop, 20U);
+  EXPECT_GT(census.refused, 100U);
+}
+
+TEST(Kernels, AMoreGeneralOneGivesTheSameOnRandomFabrics) {
+  Census census;
+  for (std::uint64_t seed = 1001; seed <= 1000 + property_cases(80) && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    const RandomCase made = make_random_case(seed);
+    Random random(seed);
+    const FaultList faults = make_random_faults(*made.device, made.test, random, 300, 150);
+    expect_kernels_to_agree(std::make_shared<LoweredFabric>(*made.device, made.test, made.undriven),
+                            faults, DeviceFaults(*made.device), census);
+  }
+  expect_every_kernel_used(census);
+  EXPECT_GT(census.on_a_control, 20U);
+  EXPECT_GT(census.detected_in_a_later_window, 0U);
+}
+
+TEST(Kernels, AMoreGeneralOneGivesTheSameOnRandomMachines) {
+  Census census;
+  for (std::uint64_t seed = 1001; seed <= 1000 + property_cases(40) && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    const RandomMachine made = make_random_machine(seed);
+    expect_kernels_to_agree(std::make_shared<LoweredFabric>(*made.device, made.test, made.undriven),
+                            made.faults, DeviceFaults(*made.device), census);
+  }
+  expect_every_kernel_used(census);
+  EXPECT_GT(census.with_registers, 50U);
+  EXPECT_GT(census.with_onset, 50U);
+  EXPECT_GT(census.reading_cells, 20U);
+  EXPECT_GT(census.beside_a_memory, 100U);
+}
+
+TEST(Kernels, AMoreGeneralOneGivesTheSameOnRandomDesigns) {
+  Census census;
+  for (std::uint64_t seed = 1; seed <= property_cases(200) && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    DesignRecipe recipe = random_recipe(random);
+    if (seed % 10 == 0) recipe.cycles = static_cast<std::uint32_t>(1030 + random.below(600));
+    const DesignCase made(recipe, random, 40);
+    expect_kernels_to_agree(std::make_shared<LoweredDesign>(made.test), made.faults, made.space,
+                            census);
+  }
+  expect_every_kernel_used(census);
+  EXPECT_GT(census.on_a_control, 100U);
+}
+
+// What each pin reads, where that is not its good value.
+std::map<Signal, Word> changed_pins(const PreparedTest& prepared, const netlist::Patch& patch,
+                                    const GoodWord& word) {
+  PatchProbe probe(prepared);
+  probe.apply(patch, word.trace, word.trace.last_plane(Phase::Apply));
+  std::map<Signal, Word> pins;
+  for (const netlist::Patch::Effect& effect : patch.effects) {
+    if (probe.value(effect.faulty) == probe.value(effect.good)) continue;
+    for (const Signal pin : prepared.test.pins_in(effect.pins))
+      pins[pin] = probe.value(effect.faulty);
+  }
+  return pins;
+}
+
+TEST(Patches, LookingAFaultUpEqualsRebuildingItsNets) {
+  for (std::uint64_t seed = 1; seed <= 6; ++seed) {
+    const RandomCase made = make_random_case(seed);
+    const auto fabric = std::make_shared<LoweredFabric>(*made.device, made.test, made.undriven);
+    const PreparedTest prepared(fabric);
+    const GoodWord& word = prepared.good().window(0).front();
+    const FaultList faults = fault_universe(*made.device, kRoutingKinds);
+    netlist::Patch looked_up;
+    netlist::Patch rebuilt;
+    for (std::size_t i = 0; i < faults.size(); ++i) {
+      fabric->make_patch(faults[i], looked_up);
+      netlist::rebuild_nets(*fabric, faults[i], rebuilt);
+      ASSERT_TRUE(changed_pins(prepared, looked_up, word) == changed_pins(prepared, rebuilt, word))
+          << "seed " << seed << ": " << fault_name(*made.device, faults[i]);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace fabfault::packed
