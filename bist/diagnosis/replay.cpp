@@ -1,19 +1,28 @@
 #include "bist/diagnosis/replay.h"
-#include "netlist/traversal.h"
-#include "sim/lower/patch.h"
+
+#include <tbb/enumerable_thread_specific.h>
 
 #include <algorithm>
 #include <array>
 #include <utility>
 
+#include "netlist/traversal.h"
+#include "sim/lower/patch.h"
+
 namespace fabfault::diagnosis {
+
+struct Replay::Runners : tbb::enumerable_thread_specific<packed::SingleFaultRunner> {
+  using enumerable_thread_specific::enumerable_thread_specific;
+};
 
 Replay::Replay(const Device& device, const Test& test, Logic undriven)
     : fabric_(std::make_shared<LoweredFabric>(device, test, undriven)),
       prepared_(fabric_),
-      runners_(std::cref(prepared_)) {
+      runners_(std::make_unique<Runners>(std::cref(prepared_))) {
   prepared_.good().window(0);
 }
+
+Replay::~Replay() = default;
 
 void Replay::run(const FaultList& faults, std::span<const std::uint32_t> chosen,
                  const Screen& screen,
@@ -25,7 +34,7 @@ void Replay::run(const FaultList& faults, std::span<const std::uint32_t> chosen,
   const std::size_t windows = prepared_.good().windows();
   std::unique_lock lock(windows_, std::defer_lock);
   if (windows > 1) lock.lock();
-  packed::SingleFaultRunner& runner = runners_.local();
+  packed::SingleFaultRunner& runner = runners_->local();
   const auto is_felt = [&](std::uint32_t fault) {
     return fabric_->touches_used_part(faults[fault]);
   };

@@ -1,9 +1,8 @@
 // Simulates one TC under any fault to its end, and gives every response that differs.
 #pragma once
 
-#include <tbb/enumerable_thread_specific.h>
-
 #include <functional>
+#include <memory>
 #include <mutex>
 #include <span>
 #include <vector>
@@ -30,6 +29,7 @@ class Replay {
  public:
   // Keeps references to both.
   Replay(const Device& device, const Test& test, Logic undriven);
+  ~Replay();
 
   // Calls `visit` for each of `chosen` that passes the screen, in order.
   void run(const FaultList& faults, std::span<const std::uint32_t> chosen, const Screen& screen,
@@ -45,10 +45,12 @@ class Replay {
   packed::PreparedTest& prepared() { return prepared_; }
 
  private:
+  struct Runners;
+
   std::shared_ptr<const LoweredFabric> fabric_;
   packed::PreparedTest prepared_;
-  tbb::enumerable_thread_specific<packed::SingleFaultRunner> runners_;
-  std::mutex windows_;  // A good run of several windows holds one at a time.
+  std::unique_ptr<Runners> runners_;  // Each thread has its own.
+  std::mutex windows_;                // A good run of several windows holds one at a time.
 };
 
 }  // namespace fabfault::diagnosis

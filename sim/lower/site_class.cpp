@@ -1,5 +1,7 @@
 #include "sim/lower/site_class.h"
 
+#include <tbb/concurrent_unordered_map.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -13,8 +15,30 @@ const SiteChange& no_change() {
 
 }  // namespace
 
+struct SiteClass::ChangeCache {
+  struct Key {
+    SiteInjection fault;
+    OutputSet wanted = kNoOutputs;  // An activation has none.
+    friend bool operator==(const Key&, const Key&) = default;
+  };
+  // The table picks a bucket by the low bits, so the fault's index goes there.
+  struct Hash {
+    std::size_t operator()(const Key& key) const {
+      return std::size_t{key.wanted} * 1000003 + std::size_t{key.fault.index} * 4 +
+             static_cast<std::size_t>(key.fault.type);
+    }
+  };
+
+  tbb::concurrent_unordered_map<Key, SiteChange, Hash> by_key;
+};
+
+SiteClass::~SiteClass() = default;
+
 SiteClass::SiteClass(const SiteKind& kind, Settings settings, std::span<const SiteFault> switchable)
-    : kind_(kind), settings_(std::move(settings)), switchable_(injections_of(switchable)) {
+    : kind_(kind),
+      settings_(std::move(settings)),
+      switchable_(injections_of(switchable)),
+      changes_(std::make_unique<ChangeCache>()) {
   const SiteCircuit lowered = lower_site(request());
   for (Signal left = request().source_count(); left > 0; --left) ops_.add({});
   Importer importer(lowered.ops, ops_);
@@ -93,9 +117,10 @@ SiteChange SiteClass::gated_change(std::span<const SiteFault> faults,
 
 template <typename Make>
 const SiteChange& SiteClass::cached(SiteFault fault, OutputSet wanted, Make&& make) const {
-  const ChangeKey key{injection_of(fault), wanted};
-  const auto found = changes_.find(key);
-  return found != changes_.end() ? found->second : changes_.emplace(key, make()).first->second;
+  const ChangeCache::Key key{injection_of(fault), wanted};
+  const auto found = changes_->by_key.find(key);
+  return found != changes_->by_key.end() ? found->second
+                                         : changes_->by_key.emplace(key, make()).first->second;
 }
 
 const SiteChange& SiteClass::cached_change(SiteFault fault, OutputSet wanted) const {

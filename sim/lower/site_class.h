@@ -2,8 +2,7 @@
 // operations, and what each fault changes in those.
 #pragma once
 
-#include <tbb/concurrent_unordered_map.h>
-
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -33,6 +32,7 @@ class SiteClass {
  public:
   // Each of `switchable` gets a source that turns it on.
   SiteClass(const SiteKind& kind, Settings settings, std::span<const SiteFault> switchable);
+  ~SiteClass();
 
   [[nodiscard]] SiteRequest request() const { return {kind_, &settings_, switchable_, true}; }
   // After the sources come the operations that an output depends on, and then the others.
@@ -59,18 +59,7 @@ class SiteClass {
   [[nodiscard]] const SiteChange& activation(SiteFault fault) const;
 
  private:
-  struct ChangeKey {
-    SiteInjection fault;
-    OutputSet wanted = kNoOutputs;  // An activation has none.
-    friend bool operator==(const ChangeKey&, const ChangeKey&) = default;
-  };
-  // The table picks a bucket by the low bits, so the fault's index goes there.
-  struct ChangeHash {
-    std::size_t operator()(const ChangeKey& key) const {
-      return std::size_t{key.wanted} * 1000003 + std::size_t{key.fault.index} * 4 +
-             static_cast<std::size_t>(key.fault.type);
-    }
-  };
+  struct ChangeCache;
 
   // Whether the sound site already shows that the fault changes nothing. It saves lowering it
   // again.
@@ -95,7 +84,7 @@ class SiteClass {
   std::vector<SiteInjection> idle_faults_;  // In ascending order.
   std::vector<std::uint32_t> read_only_;
   std::vector<std::vector<bool>> output_sets_;
-  mutable tbb::concurrent_unordered_map<ChangeKey, SiteChange, ChangeHash> changes_;
+  std::unique_ptr<ChangeCache> changes_;
 };
 
 }  // namespace fabfault::netlist
