@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <set>
 
-#include "netlist/formats/blif_design.h"
+#include "netlist/formats/blif.h"
 #include "sim/stimulus/vector_file.h"
 
 namespace fabfault {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "fabric/configuration.h"
-#include "netlist/design/harness_netlist.h"
+#include "netlist/design/design.h"
 #include "netlist/output.h"
 
 namespace fabfault {
@@ -54,7 +54,7 @@ struct Test {
 
   // The fault-free surroundings of the fabric: the harness, or without one only input nets. Each
   // input is exactly one of `clock`, a column of `vectors`, and a net of `reads`.
-  Netlist bench;
+  Design bench;
   NetId clock;
   Vectors vectors;
   std::vector<Connection> drives;  // The net drives the wire.
@@ -68,9 +68,7 @@ struct Test {
   std::uint32_t cycle_columns = 0;
 
   [[nodiscard]] bool is_users_design() const { return cycle_columns > 0; }
-  [[nodiscard]] bool has_harness() const {
-    return !bench.gates.empty() || !bench.flip_flops.empty();
-  }
+  [[nodiscard]] bool has_harness() const { return bench.drivers.size() > bench.inputs.size(); }
   friend bool operator==(const Test&, const Test&) = default;
 };
 

@@ -44,10 +44,10 @@ Finding check_cycles(const Test& test) {
 // Files refer to nets by name.
 Finding check_names(const Test& test) {
   std::unordered_set<std::string_view> names;
-  for (const Net& net : test.bench.nets) {
-    if (!names.insert(net.name).second) return {{"two signals are called " + quote(net.name)}};
-    if (test.has_harness() && !is_blif_name(net.name)) {
-      return {{quote(net.name) + " cannot be the name of a net in BLIF"}};
+  for (const std::string& name : test.bench.net_names) {
+    if (!names.insert(name).second) return {{"two signals are called " + quote(name)}};
+    if (test.has_harness() && !is_blif_name(name)) {
+      return {{quote(name) + " cannot be the name of a net in BLIF"}};
     }
   }
   if (!test.clock.valid() || test.bench.name_of(test.clock) != kClockInput) {
@@ -57,11 +57,9 @@ Finding check_names(const Test& test) {
 }
 
 Finding check_input_sources(const Test& test) {
-  std::vector<bool> is_input(test.bench.nets.size());
-  for (const NetId net : test.bench.inputs) is_input[net.index()] = true;
-  std::vector<const char*> sources(test.bench.nets.size(), nullptr);
+  std::vector<const char*> sources(test.bench.nets().size(), nullptr);
   const auto feed = [&](NetId net, const char* source, Part part, std::size_t index) -> Finding {
-    if (!is_input[net.index()]) {
+    if (test.bench[net].kind != DriverKind::Input) {
       return {{fmt::format("{} is not an input of the harness, so it cannot come from {}",
                            signal(test, net), source),
                part, index}};

@@ -75,17 +75,15 @@ class TestReader {
   }
 
   void read_harness(const Json& name) {
-    test_.bench = read_blif(load(name), kClockInput);
+    test_.bench = read_blif_harness(load(name), kClockInput);
     if (!test_.has_harness()) {
       name.refuse(quote(name.text()) + " holds no logic; for a TC without a harness, write null");
     }
-    for (std::size_t net = 0; net < test_.bench.nets.size(); ++net) {
-      nets_.emplace(test_.bench.nets[net].name, net);
-    }
+    for (const NetId net : test_.bench.nets()) nets_.emplace(test_.bench.name_of(net), net);
   }
 
   NetId declare(const std::string& name) {
-    const auto [net, fresh] = nets_.try_emplace(name, test_.bench.nets.size());
+    const auto [net, fresh] = nets_.try_emplace(name, test_.bench.nets().size());
     if (fresh) test_.bench.add_input(name);
     return net->second;
   }
@@ -93,10 +91,7 @@ class TestReader {
   [[nodiscard]] NetId known_signal(const Json& name) const {
     const auto found = nets_.find(name.text());
     if (found != nets_.end()) return found->second;
-    std::vector<std::string> names;
-    names.reserve(test_.bench.nets.size());
-    for (const Net& net : test_.bench.nets) names.push_back(net.name);
-    name.refuse(unknown_name("signal", name.text(), names));
+    name.refuse(unknown_name("signal", name.text(), test_.bench.net_names));
   }
 
   NetId input_signal(const Json& name) {

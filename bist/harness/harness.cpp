@@ -45,12 +45,13 @@ void finish_harness(Test& test, NetlistBuilder& logic, const NetlistBuilder::Pro
   // By signal, as a TC folder lists them.
   std::stable_sort(test.drives.begin(), test.drives.end(),
                    [](const Connection& a, const Connection& b) { return a.net < b.net; });
-  Nets& outputs = test.bench.outputs;
+  Nets outputs;
   for (const Connection& drive : test.drives) {
     if (drive.net != test.clock && (outputs.empty() || outputs.back() != drive.net))
       outputs.push_back(drive.net);
   }
   outputs.insert(outputs.end(), {fail, done});
+  for (const NetId output : outputs) test.bench.add_output(output);
 }
 
 }  // namespace fabfault

@@ -6,14 +6,14 @@
 namespace fabfault {
 
 NetId NetlistBuilder::any_of(std::string name, const std::vector<Product>& products) {
-  Gate gate;
+  Nets pins;
+  Cover cover;
   const auto column = [&](NetId net) {
-    return static_cast<std::size_t>(std::find(gate.inputs.begin(), gate.inputs.end(), net) -
-                                    gate.inputs.begin());
+    return static_cast<std::size_t>(std::find(pins.begin(), pins.end(), net) - pins.begin());
   };
   for (const Product& product : products) {
     for (const Literal& literal : product) {
-      if (column(literal.net) == gate.inputs.size()) gate.inputs.push_back(literal.net);
+      if (column(literal.net) == pins.size()) pins.push_back(literal.net);
     }
   }
   for (const Product& product : products) {
@@ -21,12 +21,10 @@ NetId NetlistBuilder::any_of(std::string name, const std::vector<Product>& produ
       return std::find(product.begin(), product.end(), !literal) != product.end();
     };
     if (std::any_of(product.begin(), product.end(), is_denied)) continue;
-    std::string& cube = gate.cubes.emplace_back(gate.inputs.size(), '-');
+    std::string& cube = cover.cubes.emplace_back(pins.size(), '-');
     for (const Literal& literal : product) cube[column(literal.net)] = literal.inverted ? '0' : '1';
   }
-  gate.output = netlist_.add_net(std::move(name));
-  netlist_.gates.push_back(std::move(gate));
-  return netlist_.gates.back().output;
+  return netlist_.add_cover(std::move(name), std::move(cover), pins);
 }
 
 NetId NetlistBuilder::any(const std::string& name, Product terms) {
@@ -49,25 +47,20 @@ NetId NetlistBuilder::parity(const std::string& name, const Nets& inputs) {
 }
 
 NetId NetlistBuilder::add_register(std::string name, bool start, bool falling_edge) {
-  const NetId output = netlist_.add_net(std::move(name));
-  netlist_.flip_flops.push_back(
-      {output, output, clock_, falling_edge, start ? Logic::One : Logic::Zero});
-  return output;
-}
-
-FlipFlop& NetlistBuilder::flip_flop_of(NetId output) {
-  return *std::find_if(netlist_.flip_flops.begin(), netlist_.flip_flops.end(),
-                       [&](const FlipFlop& flip_flop) { return flip_flop.output == output; });
+  // Until it is given a next state, the register reads its own output.
+  const NetId output(netlist_.nets().size());
+  return netlist_.add_flip_flop(std::move(name), output, clock_, start ? Logic::One : Logic::Zero,
+                                falling_edge);
 }
 
 void NetlistBuilder::set_next(NetId output, const std::vector<Product>& products) {
-  flip_flop_of(output).data = any_of(netlist_.name_of(output) + "_next", products);
+  set_data(output, any_of(netlist_.name_of(output) + "_next", products));
 }
 
 // The enable is the gate's last input, which lets the engines see it as one.
 void NetlistBuilder::load_when(NetId output, Literal enable, Literal data) {
-  flip_flop_of(output).data = any_of(netlist_.name_of(output) + "_loaded",
-                                     {{output, data}, {data, enable}, {output, !enable}});
+  set_data(output, any_of(netlist_.name_of(output) + "_loaded",
+                          {{output, data}, {data, enable}, {output, !enable}}));
 }
 
 NetlistBuilder::Counter NetlistBuilder::counter(const std::string& name, std::size_t bits,
@@ -98,7 +91,7 @@ Nets NetlistBuilder::ring(const std::string& name, std::size_t length) {
   Nets bits;
   for (std::size_t i = 0; i < length; ++i)
     bits.push_back(add_register(name + std::to_string(i), i == 0));
-  for (std::size_t i = 0; i < length; ++i) flip_flop_of(bits[(i + 1) % length]).data = bits[i];
+  for (std::size_t i = 0; i < length; ++i) set_data(bits[(i + 1) % length], bits[i]);
   return bits;
 }
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "netlist/design/harness_netlist.h"
+#include "netlist/design/design.h"
 
 namespace fabfault {
 
@@ -24,7 +24,7 @@ class NetlistBuilder {
   };
   using Product = std::vector<Literal>;
 
-  NetlistBuilder(Netlist& netlist, NetId clock) : netlist_(netlist), clock_(clock) {}
+  NetlistBuilder(Design& netlist, NetId clock) : netlist_(netlist), clock_(clock) {}
 
   NetId any_of(std::string name, const std::vector<Product>& products);
   NetId all_of(std::string name, const Product& product) {
@@ -56,9 +56,9 @@ class NetlistBuilder {
   static Product equals(const Nets& bits, std::size_t value);
 
  private:
-  FlipFlop& flip_flop_of(NetId output);
+  void set_data(NetId output, NetId data) { netlist_.reconnect(output, 0, data); }
 
-  Netlist& netlist_;
+  Design& netlist_;
   NetId clock_;
 };
 

@@ -101,7 +101,7 @@ class TapBuilder {
 
   NetId renamed(std::string_view output) {
     for (const Observation& observation : test_.observed) {
-      std::string& name = test_.bench.nets[observation.net.index()].name;
+      std::string& name = test_.bench.net_names[observation.net.index()];
       if (name != output) continue;
       name.insert(0, "bist_");
       return observation.net;
@@ -133,13 +133,15 @@ class TapBuilder {
   void hold_controller() {
     const NetId started = logic_.add_register("tap_started", false);
     logic_.set_next(started, {{started, !states_[Reset]}, {user1_, states_[Idle]}});
-    std::vector<FlipFlop> steps = test_.bench.flip_flops;
-    std::erase_if(steps, [&](const FlipFlop& each) {
-      return !test_.bench.name_of(each.output).starts_with(kStepPrefix);
-    });
+    const Design& bench = test_.bench;
+    Nets steps;
+    for (const NetId net : bench.nets()) {
+      if (bench[net].kind == DriverKind::Register && bench.name_of(net).starts_with(kStepPrefix))
+        steps.push_back(net);
+    }
     // It waits only in a vector's first step, where nothing else advances.
-    const NetId moves = logic_.any("tap_runs", {started, !steps.front().output});
-    for (const FlipFlop& step : steps) logic_.load_when(step.output, moves, step.data);
+    const NetId moves = logic_.any("tap_runs", {started, !steps.front()});
+    for (const NetId step : steps) logic_.load_when(step, moves, bench.pins_of(step).front());
   }
 
   void add_tester(NetId tdo) {
@@ -147,9 +149,9 @@ class TapBuilder {
     const NetId done = logic_.add_register(std::string(kDoneOutput), false);
     logic_.load_when(fail, states_[ShiftDr], tdo);
     logic_.load_when(done, states_[ShiftDr], fail);
-    Nets& outputs = test_.bench.outputs;
-    for (const Observation& observation : test_.observed) std::erase(outputs, observation.net);
-    outputs.insert(outputs.end(), {tdo, fail, done});
+    for (const Observation& observation : test_.observed)
+      test_.bench.remove_output(observation.net);
+    for (const NetId output : {tdo, fail, done}) test_.bench.add_output(output);
     test_.observed = {{fail}, {done}};
   }
 

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include <algorithm>
-
 namespace fabfault {
 namespace {
 
@@ -76,7 +74,7 @@ bool is_unate(const Cover& cover) {
 }
 
 bool is_sum_of_products(const Cover& cover) {
-  return is_unate(cover) || cover.cubes.front().size() > Gate::kMostInputs;
+  return is_unate(cover) || cover.cubes.front().size() > Cover::kMostTableInputs;
 }
 
 ForcedOutputs forced_outputs(const Cover& cover, std::size_t pins) {

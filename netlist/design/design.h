@@ -1,4 +1,5 @@
-// A user's own circuit: gates and registers on one clock. docs/designs.md gives the rules.
+// Named gates and registers, as a file describes them: a user's own circuit, or the harness of a
+// TC. docs/designs.md gives the rules.
 #pragma once
 
 #include <cstdint>
@@ -6,9 +7,12 @@
 #include <string>
 #include <vector>
 
-#include "netlist/design/harness_netlist.h"
+#include "netlist/logic.h"
+#include "support/id.h"
 
 namespace fabfault {
+
+using NetId = Id<struct NetTag>;
 
 // One place where a net is read: a pin of a gate or register, or an output of the design.
 using ReaderId = Id<struct ReaderTag>;
@@ -31,28 +35,37 @@ enum class DriverKind : std::uint8_t {
   Unknown,  // Constant X.
 };
 
-// The function of a gate, as BLIF gives it. With more than Gate::kMostInputs pins it is evaluated
-// cube by cube: see is_sum_of_products().
+// The function of a gate, as BLIF gives it.
 struct Cover {
+  // A cover with more pins than this is evaluated cube by cube: see is_sum_of_products().
+  static constexpr std::size_t kMostTableInputs = 16;
+
   // Each cube has '0', '1' or '-' for every pin.
   std::vector<std::string> cubes;
   // The output's value where a cube matches; elsewhere it is the opposite.
   bool value_on_match = true;
+
+  friend bool operator==(const Cover&, const Cover&) = default;
 };
 
 // An input of a register that acts without the clock.
 enum class Control : std::uint8_t { Absent, ActiveHigh, ActiveLow };
 
-// Its pins are the data, then the reset if it has one, then the set. Reset outranks set.
+// Its pins are the data, and then those that it has of reset, set and clock. Reset outranks set.
 struct Register {
   Control reset = Control::Absent;
   Control set = Control::Absent;
   bool falling_edge = false;
   Logic start = Logic::X;  // X if the design declares none.
+  // Without a clock pin it takes the design's one clock, as every register of a user's design does.
+  bool has_clock_pin = false;
 
+  [[nodiscard]] std::size_t set_pin() const { return reset == Control::Absent ? 1 : 2; }
   [[nodiscard]] bool is_asynchronous() const {
     return reset != Control::Absent || set != Control::Absent;
   }
+
+  friend bool operator==(const Register&, const Register&) = default;
 };
 
 // Who made a net, which decides whether it has faults.
@@ -69,6 +82,8 @@ struct Origin {
   std::uint32_t file = 0;      // In Design::files.
   std::uint32_t line = 0;      // 0 if it is not known.
   Provenance provenance = Provenance::Written;
+
+  friend bool operator==(const Origin&, const Origin&) = default;
 };
 
 // What gives a net its value.
@@ -78,6 +93,8 @@ struct Driver {
   std::uint32_t pin_count = 0;
   // The net's position in `inputs`, or its index in `covers` or `registers`.
   std::uint32_t detail = 0;
+
+  friend bool operator==(const Driver&, const Driver&) = default;
 };
 
 // A name in the source that is not the name of a net.
@@ -86,6 +103,8 @@ struct OtherName {
   // The net that it stands for. Not valid if there is none, as for a constant or for a wire on
   // which no output depends.
   NetId net;
+
+  friend bool operator==(const OtherName&, const OtherName&) = default;
 };
 
 // Every net has exactly one driver. Nets may come in any order, and gates may form loops.
@@ -101,9 +120,10 @@ struct Design {
   std::vector<Cover> covers;
   std::vector<Register> registers;
   std::vector<NetId> inputs;  // In the order of their declaration, without the clock.
-  // In the order of their declaration. An output that is declared twice has one reader.
+  // In the order of their declaration. In a user's design, no net is here twice.
   std::vector<ReaderId> outputs;
-  // The input that clocks every register, free of faults. Not valid if the clock is implicit.
+  // The input that clocks every register, free of faults. Not valid if the clock is implicit, or if
+  // each register has a clock pin.
   NetId clock;
   std::vector<OtherName> other_names;
 
@@ -121,22 +141,26 @@ struct Design {
   }
   [[nodiscard]] const Cover& cover_of(NetId net) const { return covers[(*this)[net].detail]; }
 
-  // Appends a net with its driver. `pins` may name nets that are added later.
+  // Each of these appends a net with its driver. `pins` may name nets that are added later.
   NetId add(std::string net_name, DriverKind kind, std::span<const NetId> pins = {},
-            std::size_t detail = 0) {
-    net_names.push_back(std::move(net_name));
-    origins.emplace_back();
-    drivers.push_back({kind, static_cast<std::uint32_t>(reads.size()),
-                       static_cast<std::uint32_t>(pins.size()),
-                       static_cast<std::uint32_t>(detail)});
-    reads.insert(reads.end(), pins.begin(), pins.end());
-    return NetId(drivers.size() - 1);
+            std::size_t detail = 0);
+  NetId add_input(std::string net_name);
+  NetId add_cover(std::string net_name, Cover cover, std::span<const NetId> pins);
+  // The register has a clock pin, and no reset or set.
+  NetId add_flip_flop(std::string net_name, NetId data, NetId own_clock, Logic start,
+                      bool falling_edge = false);
+
+  // Makes a pin of the driver of `net` read `source` instead.
+  void reconnect(NetId net, std::size_t pin, NetId source) {
+    reads[(*this)[net].first_pin + pin] = source;
   }
-  // For a net that is no output yet.
-  void add_output(NetId net) {
-    outputs.emplace_back(reads.size());
-    reads.push_back(net);
-  }
+
+  void add_output(NetId net);
+  // The net must be an output.
+  void remove_output(NetId net);
+  [[nodiscard]] std::vector<NetId> output_nets() const;
+
+  friend bool operator==(const Design&, const Design&) = default;
 };
 
 }  // namespace fabfault

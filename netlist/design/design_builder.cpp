@@ -87,6 +87,10 @@ void DesignBuilder::add_cover(NetId symbol, Cover cover, std::span<const NetId> 
     const bool inverts = (cover.cubes[0] == "1") != cover.value_on_match;
     return add_gate(symbol, inverts ? DriverKind::Not : DriverKind::Buffer, pins);
   }
+  add_cover_as_written(symbol, std::move(cover), pins);
+}
+
+void DesignBuilder::add_cover_as_written(NetId symbol, Cover cover, std::span<const NetId> pins) {
   add_gate(symbol, DriverKind::Cover, pins, design_.covers.size());
   design_.covers.push_back(std::move(cover));
 }
@@ -100,10 +104,7 @@ void DesignBuilder::add_register(NetId symbol, const Register& kind, std::span<c
 
 Design DesignBuilder::finish(const std::string& file, std::string name, std::string_view clock) && {
   if (outputs_.empty()) throw InputError({file}, "declares no outputs, so no fault could be seen");
-  check_all_driven();
-  design_.name = std::move(name);
-  name_nets();
-  for (NetId& read : design_.reads) read = symbols_[read.index()].net;
+  resolve_symbols(std::move(name));
   for (const NetId output : outputs_) {
     Symbol& symbol = symbols_[output.index()];
     if (!std::exchange(symbol.is_output, true)) design_.add_output(symbol.net);
@@ -116,6 +117,19 @@ Design DesignBuilder::finish(const std::string& file, std::string name, std::str
   for (const NetId symbol : optional_) optional.push_back(symbols_[symbol.index()].net);
   remove_unread(design_, optional);
   return std::move(design_);
+}
+
+Design DesignBuilder::finish_as_written(std::string name) && {
+  resolve_symbols(std::move(name));
+  for (const NetId output : outputs_) design_.add_output(symbols_[output.index()].net);
+  return std::move(design_);
+}
+
+void DesignBuilder::resolve_symbols(std::string name) {
+  check_all_driven();
+  design_.name = std::move(name);
+  name_nets();
+  for (NetId& read : design_.reads) read = symbols_[read.index()].net;
 }
 
 void DesignBuilder::check_all_driven() {

@@ -47,7 +47,9 @@ class DesignBuilder {
   void add_gate(NetId symbol, DriverKind kind, std::span<const NetId> pins = {},
                 std::size_t detail = 0);
   void add_constant(NetId symbol, Logic value);
+  // A cover that is a buffer or an inverter becomes that gate, unless it is added as written.
   void add_cover(NetId symbol, Cover cover, std::span<const NetId> pins);
+  void add_cover_as_written(NetId symbol, Cover cover, std::span<const NetId> pins);
   // Without a clock, it takes the design's.
   void add_register(NetId symbol, const Register& kind, std::span<const NetId> pins,
                     NetId clock = {});
@@ -57,6 +59,8 @@ class DesignBuilder {
 
   // Refuses a net that nothing drives, and a design without outputs. See find_clock().
   Design finish(const std::string& file, std::string name, std::string_view clock) &&;
+  // Refuses only a net that nothing drives. It looks for no clock, and drops nothing.
+  Design finish_as_written(std::string name) &&;
 
  private:
   struct Line {
@@ -71,6 +75,7 @@ class DesignBuilder {
 
   [[nodiscard]] Place place() const { return {*here_.file, here_.number}; }
   void add_symbol();
+  void resolve_symbols(std::string name);
   void check_all_driven();
   void name_nets();
 

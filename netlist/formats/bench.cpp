@@ -197,9 +197,9 @@ class BenchReader {
 
   // The first pin is the lowest address bit.
   [[nodiscard]] Cover cover_of_mask(std::string_view mask) const {
-    if (pins_.size() > Gate::kMostInputs) {
+    if (pins_.size() > Cover::kMostTableInputs) {
       builder_.refuse(fmt::format("this LUT has {} inputs, and the limit is {}", pins_.size(),
-                                  Gate::kMostInputs));
+                                  Cover::kMostTableInputs));
     }
     if (mask.size() < 3 || !equal_ignoring_case(mask.substr(0, 2), "0x") ||
         mask.find_first_not_of("0123456789abcdefABCDEF", 2) != std::string_view::npos) {

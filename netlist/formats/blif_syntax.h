@@ -1,4 +1,4 @@
-// The parts of BLIF that harnesses and users' designs share.
+// The statements of a BLIF file, and the words of a cover's row and of a latch.
 #pragma once
 
 #include <span>

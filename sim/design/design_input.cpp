@@ -6,7 +6,7 @@
 #include <filesystem>
 
 #include "netlist/formats/bench.h"
-#include "netlist/formats/blif_design.h"
+#include "netlist/formats/blif.h"
 #include "netlist/formats/cell_library.h"
 #include "netlist/formats/verilog.h"
 #include "sim/stimulus/recorded_start.h"

@@ -45,18 +45,18 @@ Operand lower_cover(const Cover& cover, std::span<const Operand> pins, OpList& o
   return add_gate(OpKind::Or, products, ops).invert_if(!cover.value_on_match);
 }
 
-Operand lower_register(const Register& kind, Logic start, std::span<const Operand> pins,
-                       OpList& ops) {
+}  // namespace
+
+Op register_op(const Register& kind, Logic start, std::span<const Operand> pins) {
   const auto control = [&](Control polarity, std::size_t n) {
     return polarity == Control::Absent ? kZero : pins[n].invert_if(polarity == Control::ActiveLow);
   };
-  Op op(OpKind::Register, {Operand(netlist::kClock).invert_if(kind.falling_edge), pins[0], kOne,
-                           control(kind.reset, 1), kZero, control(kind.set, pins.size() - 1)});
+  const Operand clock = kind.has_clock_pin ? pins.back() : netlist::kClock;
+  Op op(OpKind::Register, {clock.invert_if(kind.falling_edge), pins[0], kOne,
+                           control(kind.reset, 1), kZero, control(kind.set, kind.set_pin())});
   op.start = start;
-  return ops.add(op);
+  return op;
 }
-
-}  // namespace
 
 Operand lower_driver(const Design& design, NetId net, std::span<const Operand> pins, Logic start,
                      OpList& ops) {
@@ -67,7 +67,7 @@ Operand lower_driver(const Design& design, NetId net, std::span<const Operand> p
     case DriverKind::Clock:
       return netlist::kClock;
     case DriverKind::Register:
-      return lower_register(design.register_of(net), start, pins, ops);
+      return ops.add(register_op(design.register_of(net), start, pins));
     case DriverKind::And:
     case DriverKind::Buffer:
       return add_gate(OpKind::And, pins, ops);

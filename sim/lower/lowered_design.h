@@ -9,6 +9,8 @@
 
 namespace fabfault {
 
+netlist::Op register_op(const Register& kind, Logic start, std::span<const netlist::Operand> pins);
+
 // Adds the operations of the gate or register that drives a net, whose pins read these operands.
 // Only a register has a use for `start`.
 netlist::Operand lower_driver(const Design& design, NetId net,

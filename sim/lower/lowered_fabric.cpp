@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "fabric/names.h"
-#include "netlist/truth_table.h"
 #include "fabric/sites/cell_array.h"
+#include "sim/lower/lowered_design.h"
 #include "support/strong_components.h"
 
 namespace fabfault {
@@ -15,10 +15,8 @@ using netlist::Clock;
 using netlist::Data;
 using netlist::Enable;
 using netlist::kClock;
-using netlist::kOne;
 using netlist::kUndriven;
 using netlist::kUnknown;
-using netlist::kZero;
 using netlist::Op;
 using netlist::Operand;
 using netlist::OpKind;
@@ -28,28 +26,33 @@ using netlist::Signal;
 // The operand of each net of the bench.
 using NetValues = std::vector<Operand>;
 
-void lower_gates(const fabfault::Netlist& bench, NetValues& values, OpList& ops) {
-  std::vector<std::uint32_t> gate_of(bench.nets.size(), UINT32_MAX);
-  for (std::uint32_t i = 0; i < bench.gates.size(); ++i) gate_of[bench.gates[i].output.index()] = i;
+std::vector<Operand> operands_of(const Design& bench, NetId net, const NetValues& values) {
+  std::vector<Operand> operands;
+  for (const NetId pin : bench.pins_of(net)) operands.push_back(values[pin.index()]);
+  return operands;
+}
+
+// A harness has no faults, so its gates read one another directly, and not through pins.
+void lower_gates(const Design& bench, NetValues& values, OpList& ops) {
+  const auto is_gate = [&](NetId net) {
+    return bench[net].kind != DriverKind::Input && bench[net].kind != DriverKind::Register;
+  };
   const StrongComponents sorted = strong_components(
-      bench.gates.size(), [&](std::uint32_t i) { return std::span(bench.gates[i].inputs); },
-      [&](NetId net) { return gate_of[net.index()]; });
+      bench.nets().size(), [&](std::uint32_t net) { return bench.pins_of(NetId(net)); },
+      [&](NetId net) { return is_gate(net) ? net.index() : UINT32_MAX; });
 
   // A gate on a loop is read before it is built, so its readers get a buffer that is filled later.
-  for (std::uint32_t i = 0; i < bench.gates.size(); ++i) {
-    if (sorted.on_cycle[i])
-      values[bench.gates[i].output.index()] = ops.add({OpKind::And, {kUnknown}});
+  for (const NetId net : bench.nets()) {
+    if (sorted.on_cycle[net.index()]) values[net.index()] = ops.add({OpKind::And, {kUnknown}});
   }
   for (const std::uint32_t i : sorted.order) {
-    const Gate& gate = bench.gates[i];
-    const Operand result = netlist::lower_table(
-        ops, table_of_cubes(gate.cubes, gate.value_on_match, gate.inputs.size()),
-        [&](std::size_t n) { return values[gate.inputs[n].index()]; });
-    Operand& output = values[gate.output.index()];
+    const NetId net(i);
+    if (!is_gate(net)) continue;
+    const Operand result = lower_driver(bench, net, operands_of(bench, net, values), Logic::X, ops);
     if (sorted.on_cycle[i]) {
-      ops[output.signal()].in[0] = result;
+      ops[values[i].signal()].in[0] = result;
     } else {
-      output = result;
+      values[i] = result;
     }
   }
 }
@@ -69,15 +72,18 @@ void find_enable(OpList& ops, Signal signal) {
   }
 }
 
-void lower_bench(const fabfault::Netlist& bench, NetValues& values, OpList& ops) {
-  for (const FlipFlop& flip_flop : bench.flip_flops) values[flip_flop.output.index()] = ops.add({});
+void lower_bench(const Design& bench, NetValues& values, OpList& ops) {
+  std::vector<NetId> registers;
+  for (const NetId net : bench.nets()) {
+    if (bench[net].kind == DriverKind::Register) registers.push_back(net);
+  }
+  for (const NetId net : registers) values[net.index()] = ops.add({});
   lower_gates(bench, values, ops);
-  for (const FlipFlop& flip_flop : bench.flip_flops) {
-    Op& op = ops[values[flip_flop.output.index()].signal()];
-    op = Op(OpKind::Register, {values[flip_flop.clock.index()].invert_if(flip_flop.falling_edge),
-                               values[flip_flop.data.index()], kOne, kZero, kZero});
-    op.start = flip_flop.start;
-    find_enable(ops, values[flip_flop.output.index()].signal());
+  for (const NetId net : registers) {
+    const Register& kind = bench.register_of(net);
+    const Signal signal = values[net.index()].signal();
+    ops[signal] = register_op(kind, kind.start, operands_of(bench, net, values));
+    find_enable(ops, signal);
   }
 }
 
@@ -88,7 +94,7 @@ LoweredFabric::LoweredFabric(const Device& its_device, const Test& its_test, Log
     : LoweredTest(OnFabric{&its_device, &its_test, its_undriven}),
       device(its_device),
       test(its_test),
-      bench_nets(test.bench.nets.size(), kUnknown) {
+      bench_nets(test.bench.nets().size(), kUnknown) {
   stimulus = {test.vectors.inputs.size(), static_cast<std::uint32_t>(test.vectors.rows()),
               test.cycles, test.vectors.values};
   has_harness = test.has_harness();

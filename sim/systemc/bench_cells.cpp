@@ -22,10 +22,10 @@ void Probe::evaluate() {
   output(0).write(pin(0));
 }
 
-CoverGate::CoverGate(const sc_core::sc_module_name& name, const Gate& gate)
-    : Cell(name, gate.inputs.size(), 1), value_on_match_(gate.value_on_match) {
-  for (std::size_t input = 0; input < gate.inputs.size(); ++input) add_path(input, 0);
-  for (const std::string& text : gate.cubes) {
+CoverGate::CoverGate(const sc_core::sc_module_name& name, const Cover& cover, std::size_t pins)
+    : Cell(name, pins, 1), value_on_match_(cover.value_on_match) {
+  for (std::size_t input = 0; input < pins; ++input) add_path(input, 0);
+  for (const std::string& text : cover.cubes) {
     Cube& cube = cubes_.emplace_back();
     for (std::size_t input = 0; input < text.size(); ++input) {
       if (text[input] != '-') cube.cared_for |= 1U << input;
@@ -62,17 +62,6 @@ Logic CoverGate::matches(std::uint32_t ones, std::uint32_t unknown) const {
     if (std::none_of(cubes_.begin(), cubes_.end(), covers)) return Logic::X;
     if (guess == 0) return Logic::One;
   }
-}
-
-BenchFlipFlop::BenchFlipFlop(const sc_core::sc_module_name& name, const FlipFlop& flip_flop,
-                             RegisterBank& registers)
-    : Cell(name, 2, 1),
-      falling_edge_(flip_flop.falling_edge),
-      state_(registers, *this, flip_flop.start) {}
-
-void BenchFlipFlop::evaluate() {
-  state_.present({.clock = falling_edge_ ? invert(pin(Clock)) : pin(Clock), .data = pin(Data)});
-  output(0).write(state_.value());
 }
 
 }  // namespace fabfault::systemc

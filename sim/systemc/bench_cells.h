@@ -4,9 +4,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "netlist/design/harness_netlist.h"
+#include "netlist/design/design.h"
 #include "sim/systemc/cell.h"
-#include "sim/systemc/register.h"
 
 namespace fabfault::systemc {
 
@@ -34,7 +33,7 @@ class Probe : public Cell {
 
 class CoverGate : public Cell {
  public:
-  CoverGate(const sc_core::sc_module_name& name, const Gate& gate);
+  CoverGate(const sc_core::sc_module_name& name, const Cover& cover, std::size_t pins);
 
  private:
   // One bit for each input.
@@ -48,20 +47,6 @@ class CoverGate : public Cell {
 
   std::vector<Cube> cubes_;
   bool value_on_match_;
-};
-
-class BenchFlipFlop : public Cell {
- public:
-  enum Input : std::size_t { Data, Clock };
-
-  BenchFlipFlop(const sc_core::sc_module_name& name, const FlipFlop& flip_flop,
-                RegisterBank& registers);
-
- private:
-  void evaluate() override;
-
-  bool falling_edge_;
-  Register state_;
 };
 
 }  // namespace fabfault::systemc

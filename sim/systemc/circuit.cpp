@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "faults/site_parts.h"
+#include "sim/systemc/design/design_cells.h"
 
 namespace fabfault::systemc {
 
@@ -10,7 +11,7 @@ Circuit::Circuit(const Device& device, const Test& test, Logic undriven)
     : device_(device),
       test_(test),
       terminals_(find_terminals(device, test)),
-      nets_(test.bench.nets.size()) {
+      nets_(test.bench.nets().size()) {
   add_bench(undriven);
   add_fabric(undriven);
   board_.end_elaboration();
@@ -31,16 +32,15 @@ void Circuit::add_bench(Logic undriven) {
     nets_[read.net.index()] = &probes_.back()->output(0);
   }
 
-  std::vector<std::pair<Cell*, std::vector<NetId>>> inputs;
-  for (const Gate& gate : test_.bench.gates) {
-    Cell& cell = board_.add<CoverGate>("gate", gate);
-    nets_[gate.output.index()] = &cell.output(0);
-    inputs.emplace_back(&cell, gate.inputs);
-  }
-  for (const FlipFlop& flip_flop : test_.bench.flip_flops) {
-    Cell& cell = board_.add<BenchFlipFlop>("flip_flop", flip_flop, board_.registers());
-    nets_[flip_flop.output.index()] = &cell.output(0);
-    inputs.emplace_back(&cell, std::vector{flip_flop.data, flip_flop.clock});
+  const Design& bench = test_.bench;
+  std::vector<std::pair<Cell*, std::span<const NetId>>> inputs;
+  for (const NetId net : bench.nets()) {
+    if (bench[net].kind == DriverKind::Input) continue;
+    const bool is_register = bench[net].kind == DriverKind::Register;
+    Cell& cell =
+        add_logic_cell(board_, bench, net, is_register ? bench.register_of(net).start : Logic::X);
+    nets_[net.index()] = &cell.output(0);
+    inputs.emplace_back(&cell, bench.pins_of(net));
   }
   for (const auto& [cell, nets] : inputs) {
     for (std::size_t i = 0; i < nets.size(); ++i) cell->connect(i, *nets_[nets[i].index()]);

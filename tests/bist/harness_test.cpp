@@ -36,8 +36,8 @@ std::pair<std::string, bool> scan(const std::string& tms, std::string tdi) {
   }
   test.observed.clear();
   for (const char* name : {"tdo", "bist_done"}) {
-    const auto& nets = test.bench.nets;
-    test.observed.push_back({NetId(std::find(nets.begin(), nets.end(), Net{name}) - nets.begin())});
+    const auto& nets = test.bench.net_names;
+    test.observed.push_back({NetId(std::find(nets.begin(), nets.end(), name) - nets.begin())});
   }
   const Waves waves = to_waves(make_strict_engine(device, {})->run_fault_free(test));
   return {waves[0].substr(0, tms.size()), waves[1].back() == '1'};

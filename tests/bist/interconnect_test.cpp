@@ -91,13 +91,13 @@ std::map<std::string, std::string> applied_vectors(bool set_mode, std::size_t st
       add_generator(logic, {.columns = 2, .data_wires = 8, .set_mode = set_mode});
   finish_harness(test, logic, {generator.holding}, generator.done, generator.cycles);
   test.observed.clear();
-  for (std::size_t net = 0; net < test.bench.nets.size(); ++net)
+  for (std::size_t net = 0; net < test.bench.nets().size(); ++net)
     test.observed.push_back({NetId(net)});
   const LogicTable responses = make_strict_engine(device, {})->run_fault_free(test);
   std::map<std::string, std::string> waves;
   for (std::size_t net = 0; net < responses.columns; ++net) {
     for (auto cycle = static_cast<std::uint32_t>(step); cycle + 1 < test.cycles; cycle += 4) {
-      waves[test.bench.nets[net].name] += to_char(responses.row(cycle + 1)[net]);
+      waves[test.bench.net_names[net]] += to_char(responses.row(cycle + 1)[net]);
     }
   }
   return waves;

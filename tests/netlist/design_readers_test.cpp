@@ -1,5 +1,5 @@
 // Each expected response is worked out from the text of its design.
-#include "netlist/formats/blif_design.h"
+#include "netlist/formats/blif.h"
 #include "tests/design_files.h"
 
 namespace fabfault {

@@ -17,7 +17,6 @@
 #include "faults/fault_file.h"
 #include "netlist/formats/bench.h"
 #include "netlist/formats/blif.h"
-#include "netlist/formats/blif_design.h"
 #include "netlist/formats/verilog/yosys_netlist.h"
 #include "report/diagnosis/readback_file.h"
 #include "report/results/result_rows.h"
@@ -157,7 +156,7 @@ std::string upsets(std::string_view bytes) {
 }
 
 std::string harness(std::string_view bytes) {
-  return write_blif(read_blif(text_of(bytes), "clock"));
+  return write_blif(read_blif_harness(text_of(bytes), "clock"));
 }
 
 std::string fasm(std::string_view bytes) {

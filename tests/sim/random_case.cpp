@@ -306,14 +306,14 @@ class CaseMaker {
       seen = flag;
     }
     Observation observation{circuit_.bench_net(seen), {}};
-    std::vector<NetId>& outputs = test_.bench.outputs;
+    const std::vector<NetId> outputs = test_.bench.output_nets();
     if (std::find(outputs.begin(), outputs.end(), observation.net) != outputs.end()) return;
     for (auto left = in_windows_ ? 1 + random_.below(2) : 0; left > 0; --left) {
       const auto a = static_cast<std::uint32_t>(test_.cycles - random_.below(test_.cycles) / 2);
       const auto b = static_cast<std::uint32_t>(1 + random_.below(test_.cycles));
       observation.cycles.push_back({std::min(a, b), std::max(a, b)});
     }
-    outputs.push_back(observation.net);
+    test_.bench.add_output(observation.net);
     test_.observed.push_back(observation);
   }
 

@@ -21,9 +21,8 @@ RandomCircuit::RandomCircuit(const Device& device, Test& test, Random& random)
   add_bench_signal(test.clock);
 }
 
-NetId RandomCircuit::new_net(bool is_input) {
-  std::string name = "n" + std::to_string(test_.bench.nets.size());
-  return is_input ? test_.bench.add_input(std::move(name)) : test_.bench.add_net(std::move(name));
+std::string RandomCircuit::new_name() const {
+  return "n" + std::to_string(test_.bench.nets().size());
 }
 
 RandomCircuit::Signal RandomCircuit::add_bench_signal(NetId net) {
@@ -37,31 +36,29 @@ RandomCircuit::Signal RandomCircuit::add_routed(RandomRouter::Net net) {
 }
 
 RandomCircuit::Signal RandomCircuit::add_input() {
-  test_.vectors.inputs.push_back(new_net(true));
+  test_.vectors.inputs.push_back(test_.bench.add_input(new_name()));
   return add_bench_signal(test_.vectors.inputs.back());
 }
 
 RandomCircuit::Signal RandomCircuit::add_gate(const std::vector<Signal>& inputs,
                                               std::vector<std::string> cubes, bool value_on_match) {
-  Gate gate{{}, new_net(false), std::move(cubes), value_on_match};
-  for (const Signal input : inputs) gate.inputs.push_back(bench_net(input));
-  test_.bench.gates.push_back(gate);
-  return add_bench_signal(gate.output);
+  std::vector<NetId> pins;
+  pins.reserve(inputs.size());
+  for (const Signal input : inputs) pins.push_back(bench_net(input));
+  return add_bench_signal(
+      test_.bench.add_cover(new_name(), {std::move(cubes), value_on_match}, pins));
 }
 
 RandomCircuit::Signal RandomCircuit::add_flip_flop(Logic start) {
-  const NetId output = new_net(false);
-  test_.bench.flip_flops.push_back({output, output, test_.clock, false, start});
-  return add_bench_signal(output);
+  const NetId output(test_.bench.nets().size());
+  return add_bench_signal(test_.bench.add_flip_flop(new_name(), output, test_.clock, start));
 }
 
 void RandomCircuit::connect_flip_flop(Signal output, Signal data, Signal clock, bool falling_edge) {
-  for (FlipFlop& flip_flop : test_.bench.flip_flops) {
-    if (flip_flop.output != signals_[output].net) continue;
-    flip_flop.data = bench_net(data);
-    flip_flop.clock = bench_net(clock);
-    flip_flop.falling_edge = falling_edge;
-  }
+  const NetId net = signals_[output].net;
+  test_.bench.reconnect(net, 0, bench_net(data));
+  test_.bench.reconnect(net, 1, bench_net(clock));
+  test_.bench.registers[test_.bench[net].detail].falling_edge = falling_edge;
 }
 
 SegmentId RandomCircuit::somewhere_on(WireId wire) {
@@ -92,7 +89,7 @@ NetId RandomCircuit::bench_net(Signal signal) {
   RandomRouter::Net& net = places.routed.front();
   router_.sprawl(net, random_.below(3));
   const WireId wire = random_.one_in(2) ? net.back() : random_.pick(net);
-  test_.reads.push_back({new_net(true), somewhere_on(wire)});
+  test_.reads.push_back({test_.bench.add_input(new_name()), somewhere_on(wire)});
   return test_.reads.back().net;
 }
 

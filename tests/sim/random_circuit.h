@@ -49,7 +49,7 @@ class RandomCircuit {
     std::vector<RandomRouter::Net> routed;
   };
 
-  NetId new_net(bool is_input);
+  [[nodiscard]] std::string new_name() const;
   Signal add_bench_signal(NetId net);
   SegmentId somewhere_on(WireId wire);
 

@@ -409,11 +409,11 @@ class MachineMaker {
     std::vector<CycleRange> cycles;
     if (random_.one_in(test_.cycles > 512 ? 2 : 3))
       cycles.push_back({test_.cycles - test_.cycles / 8, test_.cycles});
-    std::vector<NetId>& outputs = test_.bench.outputs;
     for (const Signal signal : seen) {
       const NetId net = circuit_.bench_net(signal);
+      const std::vector<NetId> outputs = test_.bench.output_nets();
       if (std::find(outputs.begin(), outputs.end(), net) != outputs.end()) continue;
-      outputs.push_back(net);
+      test_.bench.add_output(net);
       test_.observed.push_back({net, cycles});
     }
   }

@@ -46,10 +46,20 @@ TestBench::TestBench(const Device& device) : device_(device) {
 }
 
 NetId TestBench::net_named(std::string_view name) {
-  for (std::size_t i = 0; i < test_.bench.nets.size(); ++i) {
-    if (test_.bench.nets[i].name == name) return NetId(i);
+  for (const NetId net : test_.bench.nets()) {
+    if (test_.bench.name_of(net) == name) return net;
   }
-  return test_.bench.add_net(std::string(name));
+  return test_.bench.add(std::string(name), DriverKind::Unknown);
+}
+
+void TestBench::define(NetId net, DriverKind kind, const std::vector<NetId>& pins,
+                       std::size_t detail) {
+  Design& bench = test_.bench;
+  bench.drivers[net.index()] = {kind, static_cast<std::uint32_t>(bench.reads.size()),
+                                static_cast<std::uint32_t>(pins.size()),
+                                static_cast<std::uint32_t>(detail)};
+  bench.reads.insert(bench.reads.end(), pins.begin(), pins.end());
+  if (kind == DriverKind::Input) bench.inputs.push_back(net);
 }
 
 void TestBench::route(std::string_view wires) {
@@ -73,27 +83,30 @@ void TestBench::input(const std::string& net, const std::string& values) {
     return;
   }
   inputs.push_back(id);
-  test_.bench.inputs.push_back(id);
+  define(id, DriverKind::Input, {}, test_.bench.inputs.size());
   columns_.push_back(values);
 }
 
 void TestBench::gate(const std::string& output, std::string_view inputs, std::string_view cubes,
                      bool value_on_match) {
-  Gate made{{}, net_named(output), {}, value_on_match};
-  for (const std::string_view name : split_words(inputs)) made.inputs.push_back(net_named(name));
-  for (const std::string_view cube : split_words(cubes)) made.cubes.emplace_back(cube);
-  test_.bench.gates.push_back(std::move(made));
+  std::vector<NetId> pins;
+  for (const std::string_view name : split_words(inputs)) pins.push_back(net_named(name));
+  define(net_named(output), DriverKind::Cover, pins, test_.bench.covers.size());
+  const std::vector<std::string_view> rows = split_words(cubes);
+  test_.bench.covers.push_back({{rows.begin(), rows.end()}, value_on_match});
 }
 
 void TestBench::constant(const std::string& output, bool value) {
   gate(output, "", "");
-  if (value) test_.bench.gates.back().cubes.emplace_back();
+  if (value) test_.bench.covers.back().cubes.emplace_back();
 }
 
 void TestBench::flip_flop(const std::string& output, const std::string& data,
                           const std::string& clock, Logic start, bool falling_edge) {
-  test_.bench.flip_flops.push_back(
-      {net_named(data), net_named(output), net_named(clock), falling_edge, start});
+  const std::vector<NetId> pins = {net_named(data), net_named(clock)};
+  define(net_named(output), DriverKind::Register, pins, test_.bench.registers.size());
+  test_.bench.registers.push_back(
+      {.falling_edge = falling_edge, .start = start, .has_clock_pin = true});
 }
 
 void TestBench::drive(std::string_view wire, const std::string& net) {
@@ -102,12 +115,12 @@ void TestBench::drive(std::string_view wire, const std::string& net) {
 
 void TestBench::read(std::string_view wire, const std::string& net) {
   test_.reads.push_back({net_named(net), parse_segment(device_, wire)});
-  test_.bench.inputs.push_back(net_named(net));
+  define(net_named(net), DriverKind::Input, {}, test_.bench.inputs.size());
 }
 
 void TestBench::observe(const std::string& net, std::vector<CycleRange> cycles) {
   test_.observed.push_back({net_named(net), std::move(cycles)});
-  test_.bench.outputs.push_back(net_named(net));
+  test_.bench.add_output(net_named(net));
 }
 
 void TestBench::apply(const std::string& wire, const std::string& values) {

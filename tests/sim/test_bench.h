@@ -57,6 +57,7 @@ class TestBench {
 
  private:
   NetId net_named(std::string_view name);
+  void define(NetId net, DriverKind kind, const std::vector<NetId>& pins, std::size_t detail);
 
   const Device& device_;
   Test test_;

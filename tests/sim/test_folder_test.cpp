@@ -30,7 +30,7 @@ TEST(TestFolder, ReadsTheExample) {
   EXPECT_EQ(plain.drives[1],
             (Connection{plain.vectors.inputs[1], parse_segment(smallest_device(), "R0C1/VL1")}));
   EXPECT_THAT(plain.observed, ElementsAre(Observation{plain.reads[0].net, {}}));
-  EXPECT_EQ(tests[1].bench.flip_flops.size(), 3);
+  EXPECT_EQ(tests[1].bench.registers.size(), 3);
   EXPECT_THAT(tests[1].observed[1].cycles, ElementsAre(CycleRange{3, 3}));
 }
 

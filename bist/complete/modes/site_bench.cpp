@@ -84,7 +84,7 @@ SiteBench::SiteBench(const RoutingGraph& graph, SiteId sample, Logic undriven, s
   const SiteKind& kind = *device_[kBenchSite].kind;
   if (!kind.has_contents()) faults_ = site_faults(kind);
   const std::span<const SegmentId> segments = device_.pins(kBenchSite);
-  Netlist& bench = test_.bench;
+  Design& bench = test_.bench;
   test_.clock = bench.add_input(std::string(kClockInput));
   for (std::uint32_t pin = 0; pin < kind.pins.size(); ++pin) {
     const PinKind& each = kind.pins[pin];
@@ -99,9 +99,9 @@ SiteBench::SiteBench(const RoutingGraph& graph, SiteId sample, Logic undriven, s
     } else {
       // Through a register, since the patterns of a TC change after the rising edge too.
       test_.vectors.inputs.push_back(bench.add_input(each.name));
-      test_.drives.push_back({bench.add_net(each.name), segments[pin]});
-      bench.flip_flops.push_back(
-          {test_.vectors.inputs.back(), test_.drives.back().net, test_.clock, false, Logic::Zero});
+      const NetId held =
+          bench.add_flip_flop(each.name, test_.vectors.inputs.back(), test_.clock, Logic::Zero);
+      test_.drives.push_back({held, segments[pin]});
     }
   }
   test_.cycles = kBenchCycles;

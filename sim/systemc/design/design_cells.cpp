@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "sim/systemc/bench_cells.h"
+
 namespace fabfault::systemc {
 namespace {
 
@@ -82,20 +84,34 @@ void WideCover::evaluate() {
 
 DesignFlipFlop::DesignFlipFlop(const sc_core::sc_module_name& name, const fabfault::Register& kind,
                                std::size_t pins, Logic start, RegisterBank& registers)
-    : Cell(name, pins + 1, 1), kind_(kind), state_(registers, *this, start) {}
+    : Cell(name, kind.has_clock_pin ? pins : pins + 1, 1),
+      kind_(kind),
+      state_(registers, *this, start) {}
 
 void DesignFlipFlop::evaluate() {
   const std::size_t clock = inputs().size() - 1;
   state_.present({.clock = kind_.falling_edge ? invert(pin(clock)) : pin(clock),
                   .data = pin(0),
                   .reset = asserted(kind_.reset, 1),
-                  .set = asserted(kind_.set, clock - 1)});
+                  .set = asserted(kind_.set, kind_.set_pin())});
   output(0).write(state_.value());
 }
 
 Logic DesignFlipFlop::asserted(Control control, std::size_t input) const {
   if (control == Control::Absent) return Logic::Zero;
   return control == Control::ActiveHigh ? pin(input) : invert(pin(input));
+}
+
+Cell& add_logic_cell(Board& board, const Design& design, NetId net, Logic start) {
+  const Driver& driver = design[net];
+  if (driver.kind == DriverKind::Register) {
+    return board.add<DesignFlipFlop>("register", design.register_of(net), driver.pin_count, start,
+                                     board.registers());
+  }
+  if (driver.kind != DriverKind::Cover) return board.add<PrimitiveGate>("gate", driver);
+  if (driver.pin_count > Cover::kMostTableInputs)
+    return board.add<WideCover>("cover", design.cover_of(net), driver.pin_count);
+  return board.add<CoverGate>("cover", design.cover_of(net), driver.pin_count);
 }
 
 void Bridges::join(std::vector<Group> groups) {

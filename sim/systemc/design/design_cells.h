@@ -1,9 +1,10 @@
-// The modules of a user's design. Each gate and register has one output, number 0.
+// The modules of a user's design or a harness. Each gate and register has one output, number 0.
 #pragma once
 
 #include <vector>
 
 #include "netlist/design/design.h"
+#include "sim/systemc/board.h"
 #include "sim/systemc/register.h"
 
 namespace fabfault::systemc {
@@ -34,7 +35,7 @@ class WideCover : public Cell {
   const Cover& cover_;
 };
 
-// Its inputs are the register's pins, and then the clock.
+// Its inputs are the register's pins, and then the design's clock if it has no pin for one.
 class DesignFlipFlop : public Cell {
  public:
   DesignFlipFlop(const sc_core::sc_module_name& name, const fabfault::Register& kind,
@@ -67,5 +68,9 @@ class Bridges : public Cell {
 
   std::vector<Group> groups_;
 };
+
+// Adds the module for the gate or register that drives a net, and leaves its inputs unconnected.
+// `start` is for a register.
+Cell& add_logic_cell(Board& board, const Design& design, NetId net, Logic start);
 
 }  // namespace fabfault::systemc

@@ -86,20 +86,10 @@ class DesignSimulation::Modules {
     const Driver& driver = design_[net];
     if (driver.kind == DriverKind::Clock) return clock_;
     if (driver.kind == DriverKind::Input) return board_.add<TesterPin>("input");
-    if (driver.kind == DriverKind::Register) {
-      Cell& cell =
-          board_.add<DesignFlipFlop>("register", design_.register_of(net), driver.pin_count,
-                                     test_.start_of(net), board_.registers());
-      cell.connect(driver.pin_count, clock_.output(0));
-      return cell;
-    }
-    if (driver.kind != DriverKind::Cover) return board_.add<PrimitiveGate>("gate", driver);
-    const Cover& cover = design_.cover_of(net);
-    if (driver.pin_count > Gate::kMostInputs) {
-      return board_.add<WideCover>("cover", cover, driver.pin_count);
-    }
-    return board_.add<CoverGate>("cover", Gate{std::vector<NetId>(driver.pin_count), net,
-                                               cover.cubes, cover.value_on_match});
+    if (driver.kind != DriverKind::Register) return add_logic_cell(board_, design_, net, Logic::X);
+    Cell& cell = add_logic_cell(board_, design_, net, test_.start_of(net));
+    if (!design_.register_of(net).has_clock_pin) cell.connect(driver.pin_count, clock_.output(0));
+    return cell;
   }
 
   // Gives the readers of each bridged net the output of its group, unless the net is stuck.

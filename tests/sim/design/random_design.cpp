@@ -71,7 +71,7 @@ class DesignMaker {
 
   Cover any_cover(std::size_t pins) {
     Cover cover{{}, random_.one_in(2)};
-    const bool unate = pins > Gate::kMostInputs || random_.one_in(3);
+    const bool unate = pins > Cover::kMostTableInputs || random_.one_in(3);
     for (std::size_t cubes = random_.below(5); cubes > 0; --cubes) {
       std::string& cube = cover.cubes.emplace_back();
       for (std::size_t pin = 0; pin < pins; ++pin) {
@@ -85,7 +85,7 @@ class DesignMaker {
   void add_gate() {
     DriverKind kind = random_.pick(kRandomGates);
     std::size_t count = random_.one_in(8) ? random_.below(8) : 2 + random_.below(2);
-    if (kind == DriverKind::Cover && random_.one_in(20)) count = Gate::kMostInputs + 2;
+    if (kind == DriverKind::Cover && random_.one_in(20)) count = Cover::kMostTableInputs + 2;
     if (kind == DriverKind::Not || kind == DriverKind::Buffer) count = 1;
     if (kind == DriverKind::Mux) count = 3;
     if (recipe_.unknowns && random_.one_in(100)) {

@@ -1,5 +1,3 @@
-#include "netlist/formats/blif_design.h"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,12 +5,14 @@
 #include <deque>
 #include <filesystem>
 #include <map>
+#include <optional>
 #include <set>
 #include <utility>
 
 #include "netlist/design/aliases.h"
 #include "netlist/design/cover.h"
 #include "netlist/design/prime_cover.h"
+#include "netlist/formats/blif.h"
 #include "netlist/formats/blif_syntax.h"
 #include "netlist/formats/cell_expansion.h"
 #include "netlist/formats/cells.h"
@@ -96,18 +96,43 @@ std::string_view sign_of_a_cut(const TextFile& file, const Model& last) {
   return words[0] == ".names" && words.size() > 2 ? "its last cover has no rows" : "";
 }
 
-class BlifDesignReader {
+// A harness may use only a part of BLIF. Returns the name of its model.
+std::string check_one_flat_model(const TextFile& file, std::span<const BlifStatement> statements) {
+  constexpr std::array<std::string_view, 6> kFlat = {".model", ".inputs", ".outputs",
+                                                     ".names", ".latch",  ".end"};
+  std::string name;
+  bool has_ended = false;
+  for (const BlifStatement& statement : statements) {
+    const auto refuse_if = [&](bool is_refused, const std::string& cause) {
+      if (is_refused) throw InputError(file.line(statement.line), cause);
+    };
+    refuse_if(has_ended, "text follows .end; only one flat model is supported");
+    if (!statement.words[0].starts_with('.')) continue;
+    const std::string keyword = to_lower(statement.words[0]);
+    refuse_if(std::find(kFlat.begin(), kFlat.end(), keyword) == kFlat.end(),
+              quote(statement.words[0]) +
+                  " is not supported; flatten the model to .inputs, .outputs, .names and .latch");
+    has_ended = keyword == ".end";
+    if (keyword != ".model") continue;
+    refuse_if(&statement != statements.data(),
+              ".model must come first; only one flat model is supported");
+    name = fmt::format("{}", fmt::join(BlifWords(statement.words).subspan(1), " "));
+  }
+  return name;
+}
+
+class BlifReader {
  public:
-  BlifDesignReader(const std::map<std::string, Design>& cells,
-                   const std::function<void(const std::string&)>& warn)
+  BlifReader(const std::map<std::string, Design>& cells,
+             const std::function<void(const std::string&)>& warn)
       : cells_(cells), warn_(warn) {}
 
-  void add_file(const TextFile& file) {
+  void add_file(const TextFile& file, std::vector<BlifStatement> statements) {
     const std::size_t before = models_.size();
     Model* open = nullptr;
     bool in_dont_cares = false;
     std::size_t last_line = 0;
-    for (BlifStatement& statement : split_blif(file)) {
+    for (BlifStatement& statement : statements) {
       last_line = statement.line;
       std::string_view& keyword = statement.words[0];
       if (keyword.starts_with('.')) keyword = *keywords_.insert(to_lower(keyword)).first;
@@ -146,6 +171,22 @@ class BlifDesignReader {
       builder_.drop_if_unread(constant);
     }
     return std::move(aliases_).finish(top.file->name, top.name, clock);
+  }
+
+  Design read_harness(std::string name, std::string_view default_clock) && {
+    harness_clock_ = default_clock;
+    const Instance top{&models_.front()};
+    expand(top);
+    if (clockless_line_ != 0 && !input_keywords_.contains(default_clock)) {
+      builder_.move_to(top.model->file->name, clockless_line_);
+      if (builder_.is_driven(net(default_clock))) {
+        builder_.refuse(
+            fmt::format("this latch names no clock, and {} is not an input", quote(default_clock)));
+      }
+      builder_.add_input(net(default_clock));
+    }
+    instance_ = nullptr;
+    return std::move(builder_).finish_as_written(std::move(name));
   }
 
  private:
@@ -279,11 +320,7 @@ class BlifDesignReader {
     } else if (keyword == ".names") {
       read_names(statement, words);
     } else if (keyword == ".latch") {
-      const BlifLatch latch = at_place(instance_->model->file->line(statement.line),
-                                       [&] { return parse_latch(words); });
-      builder_.add_register(
-          net(latch.output), {.falling_edge = latch.falling_edge, .start = latch.start},
-          std::array{net(latch.data)}, latch.clock.empty() ? NetId() : net(latch.clock));
+      read_latch(statement, words);
     } else if (is_instance(statement) && !words.empty()) {
       read_instance(words, model_in(statement));
     } else if ((keyword == ".conn" || keyword == ".barbuf") && words.size() == 2) {
@@ -305,18 +342,40 @@ class BlifDesignReader {
     if (keyword == ".clock") builder_.declare_clock(net(name));
   }
 
+  void read_latch(const BlifStatement& statement, BlifWords words) {
+    const BlifLatch latch =
+        at_place(instance_->model->file->line(statement.line), [&] { return parse_latch(words); });
+    const Register kind{.falling_edge = latch.falling_edge,
+                        .start = latch.start,
+                        .has_clock_pin = harness_clock_.has_value()};
+    if (!harness_clock_) {
+      return builder_.add_register(net(latch.output), kind, std::array{net(latch.data)},
+                                   latch.clock.empty() ? NetId() : net(latch.clock));
+    }
+    if (latch.clock.empty()) clockless_line_ = statement.line;
+    const std::array pins = {net(latch.data),
+                             net(latch.clock.empty() ? *harness_clock_ : latch.clock)};
+    builder_.add_register(net(latch.output), kind, pins);
+  }
+
   void read_names(const BlifStatement& statement, BlifWords nets) {
     if (nets.empty()) builder_.refuse(".names needs at least an output");
     const std::string_view name = nets.back();
     std::vector<NetId> pins;
     for (const std::string_view pin : nets.first(nets.size() - 1)) pins.push_back(net(pin));
+    if (harness_clock_ && pins.size() > Cover::kMostTableInputs) {
+      builder_.refuse(fmt::format("the cover of {} has {} inputs, and the limit is {}", quote(name),
+                                  pins.size(), Cover::kMostTableInputs));
+    }
     Cover cover;
     for (const BlifStatement& row :
          take_while([](std::string_view word) { return !word.starts_with('.'); })) {
       at_place(instance_->model->file->line(row.line),
                [&] { add_cover_row(row.words, name, pins.size(), cover); });
     }
-    if (pins.size() > Gate::kMostInputs && !is_unate(cover)) cover = with_primes(statement, cover);
+    if (harness_clock_) return builder_.add_cover_as_written(net(name), std::move(cover), pins);
+    if (pins.size() > Cover::kMostTableInputs && !is_unate(cover))
+      cover = with_primes(statement, cover);
     if (name == "$false" || name == "$true" || name == "$undef")
       return add_yosys_constant(name, std::move(cover), pins);
     if (pins.size() == 1 && cover.cubes.size() == 1 &&
@@ -411,6 +470,10 @@ class BlifDesignReader {
 
   const std::map<std::string, Design>& cells_;
   const std::function<void(const std::string&)>& warn_;
+  // Only while a harness is read: the input for a latch that names no clock, and the last such
+  // line.
+  std::optional<std::string_view> harness_clock_;
+  std::size_t clockless_line_ = 0;
   std::set<std::string> keywords_;
   std::deque<Model> models_;
   std::map<std::string_view, const Model*> by_name_;
@@ -430,9 +493,19 @@ class BlifDesignReader {
 Design read_blif_design(std::span<const TextFile> files, std::string_view top,
                         std::string_view clock, const std::map<std::string, Design>& cells,
                         const std::function<void(const std::string&)>& warn) {
-  BlifDesignReader reader(cells, warn);
-  for (const TextFile& file : files) reader.add_file(file);
+  BlifReader reader(cells, warn);
+  for (const TextFile& file : files) reader.add_file(file, split_blif(file));
   return std::move(reader).read(top, clock);
+}
+
+Design read_blif_harness(const TextFile& file, std::string_view default_clock) {
+  std::vector<BlifStatement> statements = split_blif(file);
+  std::string name = check_one_flat_model(file, statements);
+  const std::map<std::string, Design> no_cells;
+  const std::function<void(const std::string&)> no_warnings;
+  BlifReader reader(no_cells, no_warnings);
+  reader.add_file(file, std::move(statements));
+  return std::move(reader).read_harness(std::move(name), default_clock);
 }
 
 }  // namespace fabfault
