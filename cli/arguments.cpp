@@ -80,14 +80,4 @@ std::size_t Arguments::position(const std::string& name, const std::string& what
   return std::find(names.begin(), names.end(), choice(name, what, names)) - names.begin();
 }
 
-void Arguments::refuse_without(const std::string& name, const std::string& needed) const {
-  if (has(name) && !has(needed)) throw InputError(fmt::format("{} needs {}", name, needed));
-}
-
-void Arguments::refuse_together(const std::string& name, const std::string& other) const {
-  if (has(name) && has(other)) {
-    throw InputError(fmt::format("{} and {} cannot be used together", name, other));
-  }
-}
-
 }  // namespace fabfault

@@ -19,8 +19,28 @@ struct Option {
   std::string value;  // What help calls the value; empty for a flag.
   std::string help;
   bool repeats = false;  // It takes several values.
+  // The parser refuses it without all of the first, or with any of the second. A rule about an
+  // option that the command lacks is ignored.
+  std::vector<std::string> needs;
+  std::vector<std::string> excludes;
+
+  [[nodiscard]] Option needing(std::string other) && {
+    needs.push_back(std::move(other));
+    return std::move(*this);
+  }
+  [[nodiscard]] Option excluding(const std::vector<std::string>& others) && {
+    excludes.insert(excludes.end(), others.begin(), others.end());
+    return std::move(*this);
+  }
 };
 using Options = std::vector<Option>;
+
+inline std::vector<std::string> names_of(const Options& options) {
+  std::vector<std::string> names;
+  names.reserve(options.size());
+  for (const Option& option : options) names.push_back(option.name);
+  return names;
+}
 
 inline Options operator-(Options options, const Options& others) {
   for (const Option& other : others)
@@ -57,9 +77,6 @@ class Arguments {
   // The same, as a position among the choices.
   [[nodiscard]] std::size_t position(const std::string& name, const std::string& what,
                                      std::span<const std::string_view> choices) const;
-
-  void refuse_without(const std::string& name, const std::string& needed) const;
-  void refuse_together(const std::string& name, const std::string& other) const;
 
  private:
   Values values_;

@@ -8,9 +8,6 @@ namespace fabfault {
 namespace {
 
 ExitStatus devices(const Arguments& arguments) {
-  arguments.refuse_without("--tile", "NAME");
-  arguments.refuse_without("--db", "NAME");
-  arguments.refuse_together("--names", "NAME");
   if (arguments.has("--names")) {
     for (const std::string& name : device_names()) print_result(name + '\n');
     return ExitStatus::Success;
@@ -28,13 +25,16 @@ ExitStatus devices(const Arguments& arguments) {
 }  // namespace
 
 Command devices_command() {
-  return {"devices",
-          "List the parts, or describe one part or tile",
-          {{"NAME", "DEVICE", "The part to describe"},
-           database_option(),
-           {"--tile", "TILE", "List this tile's wires, FASM features and fault names"},
-           {"--names", "", "List only the names of the parts, which is quick"}},
-          devices};
+  return {
+      "devices",
+      "List the parts, or describe one part or tile",
+      {{"NAME", "DEVICE", "The part to describe"},
+       database_option().needing("NAME"),
+       Option{"--tile", "TILE", "List this tile's wires, FASM features and fault names"}.needing(
+           "NAME"),
+       Option{"--names", "", "List only the names of the parts, which is quick"}.excluding(
+           {"NAME"})},
+      devices};
 }
 
 }  // namespace fabfault

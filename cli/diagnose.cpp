@@ -22,11 +22,8 @@ DiagnosisRequest parse_diagnosis(const Arguments& arguments) {
 }
 
 ExitStatus diagnose(const Arguments& arguments) {
-  arguments.refuse_together("--inject", "--readback");
-  for (const char* other : {"--inject", "--readback"}) arguments.refuse_together("--sample", other);
   if (!arguments.has("--inject") && !arguments.has("--readback") && !arguments.has("--sample"))
     throw InputError("give --inject FAULT, --readback FILE or --sample N");
-  arguments.refuse_without("--follow-ups", "--readback");
   if (arguments.has("--readback") && arguments.has("--refine") && !arguments.has("--out"))
     throw InputError("--refine on a --readback needs --out, for the follow-up TCs");
   const DiagnosisRequest request = parse_diagnosis(arguments);
@@ -40,11 +37,15 @@ ExitStatus diagnose(const Arguments& arguments) {
 
 Command diagnose_command() {
   const Options own = {
-      {"--inject", "FAULT", "Simulate a chip with this fault, and diagnose its read-back"},
+      Option{"--inject", "FAULT", "Simulate a chip with this fault, and diagnose its read-back"}
+          .excluding({"--readback"}),
       {"--readback", "FILE", "Diagnose this readback.json"},
-      {"--sample", "N", "Measure the resolution over N random detected faults"},
+      Option{"--sample", "N", "Measure the resolution over N random detected faults"}.excluding(
+          {"--inject", "--readback"}),
       {"--refine", "", "Make follow-up TCs that split the candidates"},
-      {"--follow-ups", "DIR", "The follow-up TCs that the read-back covers (default: beside it)"},
+      Option{"--follow-ups", "DIR",
+             "The follow-up TCs that the read-back covers (default: beside it)"}
+          .needing("--readback"),
       {"--seed", "S", "The seed for --sample and --refine (default: 1)"},
       threads_option(),
       {"--out", "DIR", "Write diagnosis.json, the read-back and the follow-up TCs to this folder"}};

@@ -16,6 +16,26 @@ constexpr const char* kFooter =
     "Exit status: 0 success, 1 a gate was missed, 2 bad input, 3 could not finish,\n"
     "4 internal error or engines that disagree.";
 
+void declare_rules(const Option& option, CLI::App& parser) {
+  CLI::Option* const own = parser.get_option(option.name);
+  for (const std::string& name : option.needs) {
+    if (CLI::Option* const other = parser.get_option_no_throw(name)) own->needs(other);
+  }
+  for (const std::string& name : option.excludes) {
+    if (CLI::Option* const other = parser.get_option_no_throw(name)) own->excludes(other);
+  }
+}
+
+// The help would list every rule, and some options exclude dozens of others.
+void hide_rules(CLI::App& app) {
+  for (CLI::App* const parser : app.get_subcommands({})) {
+    for (CLI::Option* const option : parser->get_options()) {
+      for (CLI::Option* const other : option->get_needs()) option->remove_needs(other);
+      for (CLI::Option* const other : option->get_excludes()) option->remove_excludes(other);
+    }
+  }
+}
+
 void declare(const Command& command, CLI::App& app) {
   CLI::App* const parser = app.add_subcommand(command.name, command.summary);
   for (const Option& option : command.options) {
@@ -29,6 +49,7 @@ void declare(const Command& command, CLI::App& app) {
       if (!option.name.starts_with('-')) added->expected(1, -1)->allow_extra_args();
     }
   }
+  for (const Option& option : command.options) declare_rules(option, *parser);
 }
 
 void refuse_extras(const CLI::App& parser, std::string_view what,
@@ -76,6 +97,7 @@ ExitStatus dispatch(std::span<const Command> commands, int argc, const char* con
   try {
     app.parse(argc, argv);
   } catch (const CLI::CallForHelp&) {
+    hide_rules(app);
     print_result(app.help());
     return ExitStatus::Success;
   } catch (const CLI::CallForVersion&) {
@@ -83,6 +105,11 @@ ExitStatus dispatch(std::span<const Command> commands, int argc, const char* con
                              fmt::join(simd_targets(), " ")));
     return ExitStatus::Success;
   } catch (const CLI::ParseError& error) {
+    // A misspelt option is the likelier cause of a broken rule, so it is reported first.
+    for (const Command& command : commands) {
+      const CLI::App* const parser = app.get_subcommand(command.name);
+      if (parser->parsed() && error.get_name() == "RequiresError") collect(command, *parser);
+    }
     throw InputError(error.what());
   }
   refuse_extras(app, "command", names);

@@ -16,6 +16,18 @@
 namespace fabfault {
 namespace {
 
+// The options of a fabric and those of a design, of which one command line has either.
+Options subject_option_list() {
+  const Options fabric = fabric_option_list();
+  const Options design = design_option_list();
+  Options both = fabric + design;
+  for (Option& option : both) {
+    if (option.name == "DESIGN") option.excludes = names_of(fabric - design);
+    if (option.name == "--device") option.excludes = names_of(design - fabric);
+  }
+  return both;
+}
+
 InspectionRequest request_without_subject(const Arguments& arguments) {
   InspectionRequest request{parse_campaign_options(arguments), arguments.text("--fault"),
                             arguments.text("--tc")};
@@ -27,10 +39,6 @@ InspectionRequest parse_inspection(const Arguments& arguments) {
   const bool is_design = arguments.has("DESIGN");
   if (!is_design && !arguments.has("--device"))
     throw InputError("name a design file, or a --device");
-  for (const Option& option : is_design ? fabric_option_list() - design_option_list()
-                                        : design_option_list() - fabric_option_list()) {
-    arguments.refuse_together(option.name, is_design ? "DESIGN" : "--device");
-  }
   InspectionRequest request = request_without_subject(arguments);
   if (is_design) {
     request.run.design = parse_design_options(arguments);
@@ -42,8 +50,6 @@ InspectionRequest parse_inspection(const Arguments& arguments) {
 
 // The claim is checked again, and its counterexample's files go to the folder.
 InspectionRequest inspect_claim(const Arguments& arguments, const TemporaryFolder& folder) {
-  for (const Option& option : fabric_option_list() + design_option_list())
-    arguments.refuse_together(option.name, "--claim");
   const Claim claim = parse_claim(arguments);
   InspectionRequest request = request_without_subject(arguments);
   std::optional<Exhibit> exhibit;
@@ -68,7 +74,6 @@ std::optional<std::string> checked_dump_file(const Arguments& arguments) {
 }
 
 ExitStatus explain_run(const Arguments& arguments) {
-  arguments.refuse_without("--full", "--claim");
   const std::optional<std::string> dump = checked_dump_file(arguments);
   std::optional<TemporaryFolder> folder;
   const InspectionRequest request = arguments.has("--claim")
@@ -114,11 +119,13 @@ Command explain_command() {
   const Options own = {
       {"--fault", "NAME", "The fault to follow (default: none, to see the fault-free run)"},
       {"--tc", "NAME", "The TC to show (default: the one that decides the verdict, or the first)"},
-      {"--claim", "ID", "Take the circuit and the fault from this claim's counterexample"},
-      {"--full", "", "With --claim: the counterexample that verify --full finds"},
+      Option{"--claim", "ID", "Take the circuit and the fault from this claim's counterexample"}
+          .excluding(names_of(subject_option_list())),
+      Option{"--full", "", "With --claim: the counterexample that verify --full finds"}.needing(
+          "--claim"),
       {"--vcd-out", "FILE", "Write the good and the faulty waveforms to this file"}};
   return {"explain", "Show what one fault does; takes the arguments of run or grade",
-          own + fabric_option_list() + design_option_list() + campaign_option_list(), explain_run};
+          own + subject_option_list() + campaign_option_list(), explain_run};
 }
 
 Command export_command() {
@@ -129,7 +136,7 @@ Command export_command() {
       {"--tc", "NAME", "Only this TC"},
       {"--fault", "NAME", "Build this fault in, to see the test bench catch it"}};
   return {"export", "Write TCs or a design as Verilog with a test bench, or draw TCs",
-          own + fabric_option_list() + design_option_list(), export_files};
+          own + subject_option_list(), export_files};
 }
 
 }  // namespace fabfault

@@ -28,10 +28,6 @@ void print_site(const Arguments& arguments) {
 }
 
 ExitStatus find_minimum(const Arguments& arguments) {
-  arguments.refuse_together("--site", "--carry");
-  arguments.refuse_without("--device", "--site");
-  arguments.refuse_without("--no-ram", "--site");
-  arguments.refuse_without("--list", "--carry");
   if (arguments.has("--site")) {
     print_site(arguments);
   } else if (!arguments.has("--carry")) {
@@ -48,15 +44,20 @@ ExitStatus find_minimum(const Arguments& arguments) {
 }  // namespace
 
 Command minimum_command() {
-  return {"minimum",
-          "Find the fewest configurations that test a site, or the fewest carry modes",
-          {{"--site", "KIND", "Use Ruan's method on a kind of site, such as clb or iob"},
-           {"--device", "NAME", "With --site: a part that has such sites (default: the first)"},
-           {"--no-ram", "", "With --site: leave the RAM modes out, as Ruan's paper does"},
-           {"--carry", "", "Use Xu's method on the XC4000E's carry logic"},
-           {"--list", "MODEL",
-            "With --carry: all equations and sets for single, multiple or universal"}},
-          find_minimum};
+  return {
+      "minimum",
+      "Find the fewest configurations that test a site, or the fewest carry modes",
+      {Option{"--site", "KIND", "Use Ruan's method on a kind of site, such as clb or iob"}
+           .excluding({"--carry"}),
+       Option{"--device", "NAME", "With --site: a part that has such sites (default: the first)"}
+           .needing("--site"),
+       Option{"--no-ram", "", "With --site: leave the RAM modes out, as Ruan's paper does"}.needing(
+           "--site"),
+       {"--carry", "", "Use Xu's method on the XC4000E's carry logic"},
+       Option{"--list", "MODEL",
+              "With --carry: all equations and sets for single, multiple or universal"}
+           .needing("--carry")},
+      find_minimum};
 }
 
 }  // namespace fabfault

@@ -20,8 +20,6 @@ constexpr int kMostThreadsAnywhere = 256;
 constexpr std::uint64_t kMostRegisterUpsets = 10'000'000;
 
 FaultRequest parse_fault_request(const Arguments& arguments) {
-  arguments.refuse_without("--multiple", "--sample");
-  arguments.refuse_without("--confidence", "--sample");
   FaultRequest request;
   if (const auto kinds = arguments.text("--kinds")) request.kinds = parse_kinds(*kinds);
   request.file = arguments.text("--faults");
@@ -167,16 +165,15 @@ Options fabric_option_list() {
   };
   const Options last = {
       recorder_option(),
-      {"--tests", "DIR", "Read the tests from this folder instead"},
+      Option{"--tests", "DIR", "Read the tests from this folder instead"}
+          .excluding({"--scheme"})
+          .excluding(names_of(scheme_option_list())),
       undriven_option(),
   };
   return first + scheme_option_list() + last;
 }
 
 FabricOptions parse_fabric_options(const Arguments& arguments) {
-  arguments.refuse_together("--scheme", "--tests");
-  for (const Option& option : scheme_option_list())
-    arguments.refuse_together(option.name, "--tests");
   FabricOptions options;
   options.database = arguments.text("--db");
   options.built = std::make_shared<const Device>(
@@ -205,7 +202,8 @@ Options design_option_list() {
        "How long Icarus Verilog may check a Verilog source, 0 for none (default: 60)"},
       {"--observe", "A,B", "The functional outputs (default: all that are no alarms)", true},
       {"--alarm", "A,B", "The outputs of checkers, each as NAME, NAME=high or NAME=low", true},
-      {"--alarm-within", "N", "Credit an alarm only up to N cycles after the wrong output"},
+      Option{"--alarm-within", "N", "Credit an alarm only up to N cycles after the wrong output"}
+          .needing("--alarm"),
       {"--only", "PATTERN", "Only the faults of these instances or nets, such as cpu.alu", true},
       {"--exclude", "PATTERN", "Leave out the faults of these instances or nets", true},
       {"--prove", "", "Prove by SAT which escapes are combinationally redundant"},
@@ -227,7 +225,6 @@ DesignOptions parse_design_options(const Arguments& arguments) {
     options.source_check_seconds = static_cast<std::uint32_t>(*seconds);
   options.observe = arguments.items("--observe");
   options.alarm = arguments.items("--alarm");
-  arguments.refuse_without("--alarm-within", "--alarm");
   if (const auto within = arguments.number("--alarm-within", 0, UINT32_MAX))
     options.alarm_within = static_cast<std::uint32_t>(*within);
   for (const std::string& item : arguments.items("--flip-at")) {
@@ -296,8 +293,11 @@ Options campaign_option_list() {
       {"--kinds", "A,B", fmt::format("Only these of {}", fmt::join(kFaultKindNames, ", "))},
       {"--faults", "FILE", "Only the faults in this list: one name a line, or a faults.csv"},
       {"--sample", "N", "Draw N faults at random, and give a confidence interval"},
-      {"--multiple", "M", "With --sample: draw sets of M faults that are present together"},
-      {"--confidence", "P", "With --sample: the interval's confidence in percent (default: 95)"},
+      Option{"--multiple", "M", "With --sample: draw sets of M faults that are present together"}
+          .needing("--sample"),
+      Option{"--confidence", "P",
+             "With --sample: the interval's confidence in percent (default: 95)"}
+          .needing("--sample"),
       {"--seed", "S", "The seed for --sample and --cross-check (default: 1)"},
       {"--engine", "NAME",
        fmt::format("One of {} (default: {})", fmt::join(engine_names(), ", "),

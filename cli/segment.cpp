@@ -50,7 +50,6 @@ void warn_of_thin_evidence(const segmentation::Measurement& measurement) {
 }
 
 ExitStatus segment(const Arguments& arguments) {
-  arguments.refuse_together("--distribution", "--instances");
   SegmentationRecord record{parse_shape(arguments), arguments.text("--distribution"),
                             arguments.text("--instances"),
                             arguments.number("--seed", 0).value_or(1)};
@@ -98,7 +97,9 @@ Command segment_command() {
        {"--distribution", "TEXT",
         "Net lengths: five weights (default: 1,1,1,1,1), geometric:RATIO, normal:MEAN,VARIANCE or "
         "poisson:MEAN"},
-       {"--instances", "FILE", "Your own instances instead: one a line, each net as FIRST-LAST"},
+       Option{"--instances", "FILE",
+              "Your own instances instead: one a line, each net as FIRST-LAST"}
+           .excluding({"--distribution"}),
        {"--method", "NAME", "search (default), paper, pairing or staggered"},
        {"--seed", "S", "The seed for instances and the search (default: 1)"},
        threads_option(),

@@ -19,7 +19,7 @@ namespace {
 constexpr std::uint64_t kDefaultRetries = 2;
 
 Options own_submit_options() {
-  return {{"--shards", "N", "The number of array tasks"},
+  return {Option{"--shards", "N", "The number of array tasks"}.excluding({"--shard"}),
           {"--retries", "N", "How often to resubmit the shards that failed (default: 2)"},
           {"--sbatch", "NAME=VALUE", "An option for sbatch, such as time=2:00:00", true},
           {"--wait", "", "Wait for the merge, and print its result and exit with its status"},
@@ -64,7 +64,6 @@ Command campaign_to_submit(const Arguments& arguments) {
        name == "run" ? of_grade - fabric_option_list() : fabric_option_list() - of_grade) {
     if (arguments.has(option.name)) throw InputError(name + " does not take " + option.name);
   }
-  arguments.refuse_together("--shard", "--shards");
   return name == "run" ? run_command() : grade_command();
 }
 

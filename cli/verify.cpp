@@ -25,9 +25,6 @@ Claim claim_of_spec(const std::string& file, std::uint64_t seconds) {
 }
 
 std::vector<Claim> chosen_claims(const Arguments& arguments) {
-  arguments.refuse_together("--claim", "--spec");
-  arguments.refuse_together("--full", "--spec");
-  arguments.refuse_without("--time-limit", "--spec");
   if (const auto file = arguments.text("--spec")) {
     return {claim_of_spec(
         *file, arguments.number("--time-limit", 1, UINT32_MAX).value_or(kUsualTimeLimit))};
@@ -108,8 +105,11 @@ Command verify_command() {
       "Check published claims, or prove that your own test has no escape",
       {{"--claim", "ID", "Only this one; the exit status is 0 only if it holds"},
        {"--full", "", "Also the claims that take minutes, and the theorems for wider groups"},
-       {"--spec", "FILE", "Your own claim, in JSON; the exit status is 0 only if it holds"},
-       {"--time-limit", "SECONDS", "With --spec: answer unknown after this long (default: 600)"},
+       Option{"--spec", "FILE", "Your own claim, in JSON; the exit status is 0 only if it holds"}
+           .excluding({"--claim", "--full"}),
+       Option{"--time-limit", "SECONDS",
+              "With --spec: answer unknown after this long (default: 600)"}
+           .needing("--spec"),
        threads_option(),
        {"--store", "FILE", "Add the findings to this history, for the dashboard"},
        {"--date", "DATE", "Record them as of this time (default: now)"},

@@ -10,6 +10,7 @@
 #include <string_view>
 #include <utility>
 
+#include "support/environment.h"
 #include "support/error.h"
 #include "support/shell.h"
 #include "support/subprocess.h"
@@ -87,8 +88,7 @@ SlurmClient::SlurmClient(const std::vector<std::string>& user_options, bool sets
   remove_slurm_variables();
   // sbatch reads both variables and squeue only one, so every command gets them as an option.
   for (const char* name : {"SBATCH_CLUSTERS", "SLURM_CLUSTERS"}) {
-    const char* const value = std::getenv(name);
-    if (value != nullptr && *value != '\0') clusters_ = value;
+    if (const auto value = environment_variable(name)) clusters_ = *value;
   }
   for (const std::string& option : user_options) add_user_option(option, sets_processors);
 }

@@ -1,6 +1,7 @@
 #include "report/svg_document.h"
 
 #include <fmt/format.h>
+#include <boost/nowide/utf/utf.hpp>
 
 #include <algorithm>
 
@@ -25,18 +26,11 @@ constexpr std::string_view kSvgStyle = R"(<style>
 
 // The bytes of the first character, or 0 if it is not one that XML allows.
 std::size_t xml_character_size(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text.front());
-  if (lead < 0x80) return lead >= ' ' || lead == '\t' || lead == '\n' ? 1 : 0;
-  const std::size_t size = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
-  if (lead < 0xC2 || lead > 0xF4 || text.size() < size) return 0;
-  char32_t code = lead & (0x7FU >> size);
-  for (const char next : text.substr(1, size - 1)) {
-    if ((next & 0xC0) != 0x80) return 0;
-    code = code << 6 | (next & 0x3F);
-  }
-  const bool overlong = (size == 3 && code < 0x800) || (size == 4 && code < 0x10000);
-  const bool reserved = (code >= 0xD800 && code < 0xE000) || code == 0xFFFE || code == 0xFFFF;
-  return overlong || reserved || code > 0x10FFFF ? 0 : size;
+  namespace utf = boost::nowide::utf;
+  const char* end = text.data();
+  const utf::code_point code = utf::utf_traits<char>::decode(end, text.data() + text.size());
+  const bool is_character = utf::is_valid_codepoint(code) && code != 0xFFFE && code != 0xFFFF;
+  return is_character && (code >= ' ' || code == '\t' || code == '\n') ? end - text.data() : 0;
 }
 
 }  // namespace

@@ -1,3 +1,5 @@
+// The layout of tests.json is made here and not by the JSON library, which has none like it: the
+// hash of a set of TCs is that of this very text. The library does spell every string.
 #include <fmt/format.h>
 
 #include <algorithm>

@@ -2,10 +2,10 @@
 
 #include <unistd.h>
 
-#include <cstdlib>
 #include <utility>
 
 #include "support/compression.h"
+#include "support/environment.h"
 #include "support/error.h"
 #include "support/file_bytes.h"
 #include "support/temporary_folder.h"
@@ -17,8 +17,8 @@ std::filesystem::path cache_folder() {
   for (const auto& [variable, below] : {std::pair("HOME", ".cache/fabfault"),
                                         {"XDG_CACHE_HOME", "fabfault"},
                                         {"FABFAULT_CACHE", ""}}) {
-    const char* const value = std::getenv(variable);
-    if (value != nullptr && *value != '\0') folder = std::filesystem::absolute(value) / below;
+    if (const auto value = environment_variable(variable))
+      folder = std::filesystem::absolute(*value) / below;
   }
   std::error_code ignored;
   // What is kept there is the user's design in another form.

@@ -8,6 +8,7 @@
 #include <sstream>
 #include <system_error>
 
+#include "support/environment.h"
 #include "support/error.h"
 #include "support/leftovers.h"
 
@@ -15,8 +16,7 @@ namespace fabfault {
 namespace {
 
 std::filesystem::path system_temporary_folder() {
-  const char* chosen = secure_getenv("TMPDIR");
-  return chosen != nullptr && *chosen != '\0' ? chosen : "/tmp";
+  return environment_variable("TMPDIR").value_or("/tmp");
 }
 
 [[noreturn]] void fail_on_temporary(std::string_view action, const std::filesystem::path& path,

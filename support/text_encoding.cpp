@@ -1,6 +1,9 @@
 #include "support/text_encoding.h"
 
+#include <iconv.h>
+
 #include <algorithm>
+#include <cstdint>
 
 #include "support/error.h"
 
@@ -11,16 +14,6 @@ constexpr std::string_view kUtf8Mark = "\xef\xbb\xbf";
 constexpr std::string_view kLittleEndianMark = "\xff\xfe";
 constexpr std::string_view kBigEndianMark = "\xfe\xff";
 constexpr std::string_view kZipMark = "PK\x03\x04";
-
-void append_utf8(char32_t code, std::string& text) {
-  if (code < 0x80) {
-    text += static_cast<char>(code);
-    return;
-  }
-  int tail = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-  text += static_cast<char>((0xff80U >> tail) | (code >> (6 * tail)));
-  while (tail-- > 0) text += static_cast<char>(0x80U | ((code >> (6 * tail)) & 0x3fU));
-}
 
 }  // namespace
 
@@ -35,29 +28,21 @@ Encoding encoding_of(const std::string& name, std::string_view start) {
 }
 
 std::string from_utf16(const std::string& name, std::string_view bytes) {
-  const bool big_endian = bytes.starts_with(kBigEndianMark);
-  std::string text;
-  std::size_t at = kBigEndianMark.size();
-  const auto broken = [&] {
-    const auto line = static_cast<std::size_t>(std::count(text.begin(), text.end(), '\n')) + 1;
-    return InputError({name, line}, "the UTF-16 text has an incomplete character");
-  };
-  const auto next_unit = [&]() -> char32_t {
-    if (at + 2 > bytes.size()) throw broken();
-    const auto first = static_cast<unsigned char>(bytes[at++]);
-    const auto second = static_cast<unsigned char>(bytes[at++]);
-    return big_endian ? first << 8 | second : second << 8 | first;
-  };
-  while (at < bytes.size()) {
-    char32_t code = next_unit();
-    if (code >= 0xd800 && code < 0xe000) {
-      const char32_t low = next_unit();
-      if (code >= 0xdc00 || low < 0xdc00 || low >= 0xe000) throw broken();
-      code = 0x10000 + ((code - 0xd800) << 10) + (low - 0xdc00);
-    }
-    append_utf8(code, text);
-  }
-  return text;
+  iconv_t converter = iconv_open("UTF-8", "UTF-16");
+  if (reinterpret_cast<std::intptr_t>(converter) == -1)
+    throw ResourceError(name + ": this system's C library cannot read UTF-16");
+  // Two bytes of UTF-16 make at most three of UTF-8.
+  std::string text(bytes.size() / 2 * 3, '\0');
+  char* from = const_cast<char*>(bytes.data());
+  char* to = text.data();
+  std::size_t unread = bytes.size();
+  std::size_t room = text.size();
+  iconv(converter, &from, &unread, &to, &room);
+  iconv_close(converter);
+  text.resize(text.size() - room);
+  if (unread == 0) return text;
+  const auto line = static_cast<std::size_t>(std::count(text.begin(), text.end(), '\n')) + 1;
+  throw InputError({name, line}, "the UTF-16 text has an incomplete character");
 }
 
 std::size_t unify_line_ends(const std::string& name, std::span<char> block,

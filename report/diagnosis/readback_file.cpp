@@ -96,15 +96,16 @@ std::string format_readback(const Device& device, const ReadbackHeader& header,
   return fmt::format(R"({{
   "format": {},
   "device": {},
-  "record": "{}",
-  "hash": "{}",
+  "record": {},
+  "hash": {},
   "undriven": {}, "simulated": 1, "tests": [
 {}
   ]
 }}
 )",
-                     kReadbackFormat, json_string(device.name()), recorder_name(header.recorder),
-                     header.tests_hash, bit_text(header.undriven), fmt::join(entries, ",\n"));
+                     kReadbackFormat, json_string(device.name()),
+                     json_string(recorder_name(header.recorder)), json_string(header.tests_hash),
+                     bit_text(header.undriven), fmt::join(entries, ",\n"));
 }
 
 ReadbackFile::ReadbackFile(const TextFile& file) : root_(Json::parse(file)) {

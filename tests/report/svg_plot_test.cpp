@@ -16,6 +16,8 @@ TEST(SvgPlot, EscapesMarkupAndWhatXmlCannotHold) {
   EXPECT_EQ(svg_escaped("<a b=\"c\">&'"), "&#60;a b=&#34;c&#34;&#62;&#38;&#39;");
   EXPECT_EQ(svg_escaped("é→😀"), "é→😀");
   EXPECT_EQ(svg_escaped("a\x01z\xE9"), "a\uFFFDz\uFFFD");
+  EXPECT_EQ(svg_escaped("\xC0\xAF"), "\uFFFD\uFFFD");            // An overlong slash.
+  EXPECT_EQ(svg_escaped("\xEF\xBF\xBE"), "\uFFFD\uFFFD\uFFFD");  // U+FFFE is not allowed in XML.
   EXPECT_EQ(svg_escaped("\xED\xA0\x80"), "\uFFFD\uFFFD\uFFFD");
 }
 

@@ -32,6 +32,9 @@ TEST(TextFile, RefusesWhatIsNotText) {
   EXPECT_THAT(input_error([] { text_file("a\0b"sv); }), StartsWith("in: holds binary data"));
   EXPECT_THAT(input_error([] { text_file("PK\x03\x04"); }), HasSubstr("save it as CSV"));
   EXPECT_THAT(input_error([] { text_file("\xff\xfe\n\0x"sv); }), StartsWith("in:2: the UTF-16"));
+  // The second half of a surrogate pair stands alone.
+  EXPECT_THAT(input_error([] { text_file("\xfe\xff\0\n\xde\0\0x"sv); }),
+              StartsWith("in:2: the UTF-16"));
   const ScratchFolder scratch;
   EXPECT_THAT(input_error([&] { read_text_file(scratch / "x"); }), EndsWith("x: no such file"));
   EXPECT_THAT(input_error([&] { read_text_file(scratch.path()); }), HasSubstr("is a folder"));

@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "support/cache_folder.h"
+#include "support/environment.h"
 #include "support/sha256.h"
 #include "support/subprocess.h"
 #include "support/temporary_folder.h"
@@ -28,25 +29,19 @@ constexpr std::string_view kSlangOptions =
 // becomes a buffer, so that two of them to one net can be told.
 constexpr std::string_view kLastSteps = "proc -noopt -norom\ninsbuf\nwrite_json netlist.json\n";
 
-std::string variable(const char* name) {
-  const char* const value = std::getenv(name);
-  return value == nullptr ? "" : value;
-}
-
 // The one that the user names, or else that which scripts/install fetched, or else that on the
 // PATH.
 std::string yosys_program() {
-  std::string name = variable("FABFAULT_YOSYS");
+  std::string name = environment_variable("FABFAULT_YOSYS").value_or("");
   if (name.find('/') != std::string::npos) return fs::absolute(name);
   std::vector<fs::path> folders;
   if (name.empty()) {
-    const std::string data = variable("XDG_DATA_HOME");
-    folders.push_back(
-        (data.empty() ? fs::path(variable("HOME")) / ".local/share" : fs::path(data)) /
-        "fabfault/yosys/bin");
+    const fs::path home = environment_variable("HOME").value_or("");
+    const fs::path data = environment_variable("XDG_DATA_HOME").value_or(home / ".local/share");
+    folders.push_back(data / "fabfault/yosys/bin");
     name = "yosys";
   }
-  const std::string path = variable("PATH");
+  const std::string path = environment_variable("PATH").value_or("");
   for (const std::string_view folder : split(path, ':')) folders.emplace_back(folder);
   const std::string found = find_file(name, folders);
   return found.empty() ? name : fs::absolute(found).string();
