@@ -46,7 +46,15 @@ TEST(TestFolder, ReadsBackWhatItWritesUnderAnyName) {
   write(tests, scratch);
   EXPECT_THAT(scratch.names(), ElementsAre("01-____a___b__.fasm", "02-inverter.blif",
                                            "02-inverter.fasm", "03-Inverter.fasm", "tests.json"));
-  EXPECT_TRUE(read_folder(scratch.path()) == tests);
+  auto back = read_folder(scratch.path());
+  // A harness also knows the file and the lines that it was read from.
+  for (auto* const each : {&tests, &back}) {
+    for (auto& test : *each) {
+      test.bench.files.clear();
+      test.bench.origins.clear();
+    }
+  }
+  EXPECT_TRUE(back == tests);
 }
 
 TEST(TestFolder, HashesMeaningAndNotLayout) {
