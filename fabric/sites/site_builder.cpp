@@ -166,9 +166,13 @@ Operand SiteBuilder::look_up(Operands entries, const Operands& address) {
 SiteBuilder::State SiteBuilder::declare(Operand start, std::optional<std::uint32_t> number) {
   Op op(OpKind::Register, {});
   const bool is_unknown = start.signal() == kUnknown;
-  op.start = is_unknown ? Logic::X : plain(start) == kOne ? Logic::One : Logic::Zero;
+  // A proof sees a start value only through the offset, so there even a constant goes that way.
+  const Operand offset =
+      is_unknown || (is_constant(start) && !has_open_settings()) ? kZero : plain(start);
+  op.start = is_unknown                                ? Logic::X
+             : plain(start) == kOne && offset == kZero ? Logic::One
+                                                       : Logic::Zero;
   const Signal signal = made_.ops.add(op);
-  const Operand offset = is_constant(start) || is_unknown ? kZero : start;
   State state{differ(signal, offset), signal, offset};
   const std::span<const SiteInjection> faults = request_.faults;
   const SiteInjection flip{Injected::Upset, number.value_or(UINT32_MAX)};

@@ -112,6 +112,9 @@ class SiteBuilder {
   explicit SiteBuilder(const SiteRequest& request);
 
   [[nodiscard]] const SiteKind& kind() const { return request_.kind; }
+  // A proof pairs the registers of such a site with those of its faulty twin, so which registers a
+  // behaviour makes must then not depend on what has folded.
+  [[nodiscard]] bool has_open_settings() const { return request_.settings == nullptr; }
 
   // These three give the part's value with any fault in it. Ask for each part once.
   Operand input(std::uint32_t pin) { return net(pin, SiteRequest::pin_source(pin)); }

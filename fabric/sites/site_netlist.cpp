@@ -60,9 +60,14 @@ class NetlistLowering {
     for (const Ref ref : refs) found.push_back(value(ref));
     return found;
   }
-  // Whether the net is lowered already, and has folded to 0.
-  [[nodiscard]] bool is_known_low(Ref ref) const {
-    return ref.node < values_.size() && (value(ref) == kZero || value(ref) == !Operand(kOne));
+  // Whether the enable is lowered already and has folded to 0, so that its port can be left out.
+  [[nodiscard]] bool is_known_low(Ref enable) const {
+    return !site_.has_open_settings() && enable.node < values_.size() &&
+           (value(enable) == kZero || value(enable) == !Operand(kOne));
+  }
+  [[nodiscard]] bool is_same_clock(Ref a, Ref b) const {
+    return site_.has_open_settings() ? a.node == b.node && a.inverted == b.inverted
+                                     : value(a) == value(b);
   }
 
   Operand with_faults(const Node& node, Operand sound) {
@@ -158,7 +163,7 @@ class NetlistLowering {
     }
     const Operand clock = active.empty() ? kZero : value(all[active[0]].clock);
     const bool has_one_clock = std::all_of(active.begin(), active.end(), [&](std::uint32_t port) {
-      return value(all[port].clock) == clock;
+      return is_same_clock(all[port].clock, all[active[0]].clock);
     });
 
     std::vector<CellArray::Writer> writers;

@@ -119,22 +119,43 @@ TEST(DataSites, ALoopThroughASiteRemembersNothing) {
   EXPECT_THAT(detections(bench, {"1x"}, {"cell-sa0:T/S.O"}), testing::ElementsAre(1));
 }
 
+std::vector<std::string> proved_redundant(const site::Description& description) {
+  const auto kind = site::make_kind(description);
+  std::vector<SiteFault> all = site_faults(*kind);
+  std::sort(all.begin(), all.end());
+  std::vector<std::string> names;
+  for (const SiteFault fault : redundant_faults(*kind, all))
+    names.push_back(std::string(kind_name(fault.kind)) + ':' + part_name(*kind, fault));
+  return names;
+}
+
 // AB + A'C + BC is the consensus theorem, by which the last term is redundant.
 TEST(DataSites, TheProofsFindARedundantTerm) {
   using Type = site::Gate::Type;
-  const auto kind = site::make_kind({.name = "consensus",
-                                     .resource_class = "logic",
-                                     .pins = {{"A"}, {"B"}, {"C"}, {"O", PinRole::Output}},
-                                     .gates = {{"O", Type::Or, {"AB", "NAC", "BC"}},
-                                               {"AB", Type::And, {"A", "B"}},
-                                               {"NAC", Type::And, {"!A", "C"}},
-                                               {"BC", Type::And, {"B", "C"}}}});
-  std::vector<SiteFault> all = site_faults(*kind);
-  std::sort(all.begin(), all.end());
-  const std::vector<SiteFault> redundant = redundant_faults(*kind, all);
-  ASSERT_EQ(redundant.size(), 1U);
-  EXPECT_EQ(part_name(*kind, redundant[0]), "BC");
-  EXPECT_EQ(redundant[0].kind, FaultKind::CellSa0);
+  const site::Description kind{.name = "consensus",
+                               .resource_class = "logic",
+                               .pins = {{"A"}, {"B"}, {"C"}, {"O", PinRole::Output}},
+                               .gates = {{"O", Type::Or, {"AB", "NAC", "BC"}},
+                                         {"AB", Type::And, {"A", "B"}},
+                                         {"NAC", Type::And, {"!A", "C"}},
+                                         {"BC", Type::And, {"B", "C"}}}};
+  EXPECT_THAT(proved_redundant(kind), testing::ElementsAre("cell-sa0:BC"));
+}
+
+TEST(DataSites, AFaultThatChangesOnlyAStartValueIsNotRedundant) {
+  site::Description kind = logic_cell(1);
+  kind.gates = {{.output = "HIGH", .inputs = {"1"}}};
+  kind.flip_flops[0].start = "HIGH";
+  EXPECT_THAT(proved_redundant(kind), testing::ElementsAre("cell-sa1:HIGH"));
+}
+
+TEST(DataSites, TheProofsTakeWritersThatOnlyAFaultTurnsOnOrClocksApart) {
+  site::Description kind = simple_memory(1, 1);
+  kind.gates = {{.output = "OFF", .inputs = {"0"}}, {.output = "BUFFERED", .inputs = {"CLK"}}};
+  kind.memories[0].writers.push_back({"BUFFERED", "OFF", {"A0"}, {"D0"}});
+  EXPECT_THAT(proved_redundant(kind),
+              testing::AllOf(testing::Contains("cell-sa0:OFF"),
+                             testing::Not(testing::Contains("cell-sa1:OFF"))));
 }
 
 struct DataTrial {
