@@ -68,7 +68,7 @@ std::vector<std::vector<NetId>> Experiment::nets_of(const Names& wires) const {
   for (const std::string& wire : wires) {
     std::vector<NetId>& nets = chains.emplace_back();
     for (const std::string& segment : circuit_.segments_of(wire))
-      nets.push_back(trial_.faults().parse_site(FaultKind::Sa0, segment).net());
+      nets.push_back(net_of(trial_.faults().parse_site(FaultKind::Sa0, segment)));
   }
   return chains;
 }

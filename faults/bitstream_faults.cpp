@@ -28,11 +28,11 @@ enum UpsetClass : std::uint8_t {
 };
 
 bool is_flip(const Fault& fault) {
-  return fault.kind() == FaultKind::Flip;
+  return fault.is<BitFlip>();
 }
 
 BitId bit_of(const Fault& flip) {
-  return BitId(flip.net().index());
+  return BitId(flip.as<BitFlip>().bit);
 }
 
 void check_flip_cycle(std::uint64_t cycle, std::uint32_t cycles) {
@@ -64,7 +64,7 @@ BitstreamFaults::BitstreamFaults(const PlacedDesign& design, UpsetPlan plan)
 }
 
 const BitstreamFaults::State* BitstreamFaults::state_of(const Fault& flip) const {
-  const std::size_t number = flip.net().index();
+  const std::size_t number = flip.as<BitFlip>().bit;
   return number < layout_.bit_count() ? nullptr : &states_[number - layout_.bit_count()];
 }
 
@@ -84,10 +84,10 @@ std::map<std::string, std::uint64_t> BitstreamFaults::upsets_by_class() const {
 
 // Floyd's way to draw without putting back.
 void BitstreamFaults::draw_states(bool memory_cells, FaultList& faults) const {
-  std::vector<NetId> numbers;
+  std::vector<std::uint32_t> numbers;
   for (std::size_t n = 0; n < states_.size(); ++n) {
     if (kind_of(states_[n]).is_memory_cell == memory_cells)
-      numbers.emplace_back(layout_.bit_count() + n);
+      numbers.push_back(static_cast<std::uint32_t>(layout_.bit_count() + n));
   }
   const std::uint64_t cycles = plan_.flip_at.empty() ? plan_.cycles : plan_.flip_at.size();
   const std::uint64_t all = numbers.size() * cycles;
@@ -98,8 +98,8 @@ void BitstreamFaults::draw_states(bool memory_cells, FaultList& faults) const {
   }
   for (const std::uint64_t each : drawn) {
     const auto when = static_cast<std::uint32_t>(each % cycles);
-    faults.add({FaultKind::Flip, numbers[each / cycles],
-                plan_.flip_at.empty() ? when + 1 : plan_.flip_at[when]});
+    faults.add(
+        BitFlip{numbers[each / cycles], plan_.flip_at.empty() ? when + 1 : plan_.flip_at[when]});
   }
 }
 
@@ -112,8 +112,7 @@ FaultList BitstreamFaults::universe(KindSet kinds) const {
                     layout_.bit_count(), plan_.flip_at.size(), kMostFlips));
   }
   for (const std::uint32_t cycle : plan_.flip_at.empty() ? std::vector{1U} : plan_.flip_at) {
-    for (std::size_t bit = 0; bit < layout_.bit_count(); ++bit)
-      faults.add({FaultKind::Flip, NetId(bit), cycle});
+    for (std::uint32_t bit = 0; bit < layout_.bit_count(); ++bit) faults.add(BitFlip{bit, cycle});
   }
   for (const bool memory_cells : {false, true}) draw_states(memory_cells, faults);
   return faults;
@@ -125,7 +124,7 @@ void BitstreamFaults::append_site(const Fault& fault, std::string& text) const {
   fmt::format_to(std::back_inserter(text), "{}.{}@{}",
                  state != nullptr ? site_name(device_, state->site) : std::string(tile_of(fault)),
                  state != nullptr ? kind_of(*state).name : layout_.name_of(bit_of(fault)),
-                 fault.cycle());
+                 fault.as<BitFlip>().cycle);
 }
 
 std::size_t BitstreamFaults::parse_target(std::string_view text) const {
@@ -159,7 +158,8 @@ Fault BitstreamFaults::parse_site(FaultKind kind, std::string_view site) const {
   const std::optional<std::uint64_t> cycle = parse_unsigned(when);
   if (!cycle) throw InputError(quote(when) + " is not a cycle");
   check_flip_cycle(*cycle, plan_.cycles);
-  return {kind, NetId(parse_target(target)), static_cast<std::uint32_t>(*cycle)};
+  return BitFlip{static_cast<std::uint32_t>(parse_target(target)),
+                 static_cast<std::uint32_t>(*cycle)};
 }
 
 Contradiction BitstreamFaults::find_contradiction(FaultSet parts) const {
@@ -168,7 +168,8 @@ Contradiction BitstreamFaults::find_contradiction(FaultSet parts) const {
     if (!is_flip(a) || !is_flip(b)) return is_flip(a) != is_flip(b);
     // A set is counted either with the bits or with one class of state.
     const bool has_state = state_of(a) != nullptr || state_of(b) != nullptr;
-    return a.cycle() != b.cycle() || (has_state && class_of(a) != class_of(b));
+    return a.as<BitFlip>().cycle != b.as<BitFlip>().cycle ||
+           (has_state && class_of(a) != class_of(b));
   });
 }
 
@@ -204,12 +205,16 @@ BitstreamFaults::Whereabouts BitstreamFaults::whereabouts(const Fault& fault) co
     if (found.net.empty() && other.valid()) found.net = design_.net_on(device_.wire_of(other));
     return found;
   };
-  if (fault.is_in_site())
-    return in_site(fault.site(), part_name(*device_[fault.site()].kind, fault.inside()));
-  if (fault.is_stuck_at()) return on_wire(device_[fault.wire()].first_segment);
-  if (fault.is_on_switch()) return on_wire(device_[fault.switch_id()].to);
-  if (fault.is_bridge()) return on_wire(fault.segment(), fault.other_segment());
-  if (!is_flip(fault)) return on_wire(fault.segment());
+  if (const auto defect = fault.get_if<SiteDefect>())
+    return in_site(defect->site, part_name(*device_[defect->site].kind, defect->inside));
+  if (!is_flip(fault)) {
+    return fault.visit_routing<Whereabouts>(
+        [&](StuckWire stuck) { return on_wire(device_[stuck.wire].first_segment); },
+        [&](OpenWire open) { return on_wire(open.segment); },
+        [&](WireBridge bridge) { return on_wire(bridge.first, bridge.second); },
+        [&](StuckOffSwitch off) { return on_wire(device_[off.id].to); },
+        [&](StuckOnSwitch on) { return on_wire(device_[on.id].to); });
+  }
   if (const State* const state = state_of(fault)) return in_site(state->site, kind_of(*state).name);
 
   if (const auto mux = layout_.mux_of_bit[bit_of(fault).index()]; mux.valid()) {
@@ -239,8 +244,8 @@ void BitstreamFaults::add_site_effects(BitId bit, std::vector<Fault>& effects) c
     const bool rises =
         use.hands_over_to.empty() && design_.bitstream().bits[bit.index()] == use.is_inverted;
     const std::uint32_t part = device_[use.site].kind->first_bits[use.setting] + use.position;
-    effects.emplace_back(use.site,
-                         SiteFault{rises ? FaultKind::CellSa1 : FaultKind::CellSa0, part});
+    effects.emplace_back(
+        SiteDefect{use.site, {rises ? FaultKind::CellSa1 : FaultKind::CellSa0, part}});
   }
 }
 
@@ -250,7 +255,7 @@ std::vector<Fault> BitstreamFaults::effects_of(FaultSet faults) const {
   std::map<std::uint32_t, std::uint32_t> flipped;  // By mux: the bits of its code.
   for (const Fault& flip : faults) {
     if (const State* const state = state_of(flip)) {
-      effects.emplace_back(state->site, SiteFault{FaultKind::StateFlip, state->index});
+      effects.emplace_back(SiteDefect{state->site, {FaultKind::StateFlip, state->index}});
     } else if (const auto mux = layout_.mux_of_bit[bit_of(flip).index()]; mux.valid()) {
       const std::vector<BitId>& bits = layout_.muxes[mux.index()].bits;
       flipped[mux.index()] |=
@@ -263,13 +268,12 @@ std::vector<Fault> BitstreamFaults::effects_of(FaultSet faults) const {
     const BitLayout::Mux& mux = layout_.muxes[number];
     const std::uint32_t code = design_.bitstream().code_of(mux);
     if (const SwitchId before = layout_.input_at(mux, code); before.valid())
-      effects.emplace_back(FaultKind::StuckOff, before);
+      effects.emplace_back(StuckOffSwitch{before});
     // Together these two give X exactly where the wire has another driver that disagrees.
     if (const SwitchId after = layout_.input_at(mux, code ^ change); after.valid())
-      effects.insert(effects.end(),
-                     {{FaultKind::StuckOnAnd, after}, {FaultKind::StuckOnOr, after}});
+      effects.insert(effects.end(), {StuckOnSwitch{after, true}, StuckOnSwitch{after, false}});
   }
-  effects.push_back(Fault::onset(faults.front().cycle()));
+  effects.emplace_back(Onset{faults.front().as<BitFlip>().cycle});
   return effects;
 }
 

@@ -34,10 +34,6 @@ Logic forced_by_pin(const Driver& gate, bool value) {
   }
 }
 
-constexpr FaultKind stuck_at(bool value) {
-  return value ? FaultKind::Sa1 : FaultKind::Sa0;
-}
-
 }  // namespace
 
 Equivalences::Equivalences(const Design& design, const Fanout& fanout)
@@ -56,10 +52,10 @@ Equivalences::Equivalences(const Design& design, const Fanout& fanout)
       for (const bool value : {false, true}) {
         const Logic forced = is_cover ? of_cover[pin][value ? 1 : 0] : forced_by_pin(gate, value);
         if (forced == Logic::X) continue;
-        const std::uint32_t at_pin = number_of({stuck_at(value), design.net_of(reader), reader});
+        const std::uint32_t at_pin = number_of({design.net_of(reader), reader, value});
         decides_[at_pin] = true;
         // The first set gives its name to both, and a pin has been the last of its own so far.
-        sets.join(number_of({stuck_at(forced == Logic::One), net}), at_pin);
+        sets.join(number_of({net, {}, forced == Logic::One}), at_pin);
       }
     }
   }
@@ -67,19 +63,19 @@ Equivalences::Equivalences(const Design& design, const Fanout& fanout)
 }
 
 // The faults on stems come first, and then those on branches.
-std::uint32_t Equivalences::number_of(const Fault& fault) const {
-  const bool is_branch = fault.reader().valid() && fanout_.readers_of(fault.net()).size() > 1;
+std::uint32_t Equivalences::number_of(StuckLine fault) const {
+  const bool is_branch = fault.reader.valid() && fanout_.readers_of(fault.net).size() > 1;
   const std::size_t line =
-      is_branch ? design_.drivers.size() + fault.reader().index() : fault.net().index();
-  return static_cast<std::uint32_t>(2 * line + (fault.kind() == FaultKind::Sa1 ? 1 : 0));
+      is_branch ? design_.drivers.size() + fault.reader.index() : fault.net.index();
+  return static_cast<std::uint32_t>(2 * line + (fault.value ? 1 : 0));
 }
 
-Fault Equivalences::last_of(std::uint32_t fault_class) const {
-  const FaultKind kind = stuck_at(fault_class % 2 == 1);
+StuckLine Equivalences::last_of(std::uint32_t fault_class) const {
+  const bool value = fault_class % 2 == 1;
   const std::size_t line = fault_class / 2;
-  if (line < design_.drivers.size()) return {kind, NetId(line)};
+  if (line < design_.drivers.size()) return {NetId(line), {}, value};
   const ReaderId reader(line - design_.drivers.size());
-  return {kind, design_.net_of(reader), reader};
+  return {design_.net_of(reader), reader, value};
 }
 
 std::vector<std::uint32_t> first_equivalents(const Design& design, const Fanout& fanout,
@@ -89,9 +85,9 @@ std::vector<std::uint32_t> first_equivalents(const Design& design, const Fanout&
   std::vector<std::uint32_t> firsts(faults.size());
   for (std::uint32_t i = 0; i < faults.size(); ++i) {
     firsts[i] = i;
-    const Fault& fault = faults[i].front();
-    if (faults[i].size() > 1 || !fault.is_stuck_at()) continue;
-    std::uint32_t& first = first_of_class[classes.class_of(fault)];
+    const auto stuck = faults[i].front().get_if<StuckLine>();
+    if (faults[i].size() > 1 || !stuck) continue;
+    std::uint32_t& first = first_of_class[classes.class_of(*stuck)];
     firsts[i] = first = std::min(first, i);
   }
   return firsts;

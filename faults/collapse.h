@@ -17,18 +17,14 @@ class Equivalences {
 
   // The numbers of classes are below this, and not every one is used.
   [[nodiscard]] std::size_t size() const { return classes_.size(); }
-  [[nodiscard]] std::uint32_t class_of(const Fault& fault) const {
-    return classes_[number_of(fault)];
-  }
+  [[nodiscard]] std::uint32_t class_of(StuckLine fault) const { return classes_[number_of(fault)]; }
   // The member that is nearest to the outputs.
-  [[nodiscard]] Fault last_of(std::uint32_t fault_class) const;
+  [[nodiscard]] StuckLine last_of(std::uint32_t fault_class) const;
   // Whether the fault is on a pin, and equivalent to a fault on the output of that pin's gate.
-  [[nodiscard]] bool decides_its_gate(const Fault& fault) const {
-    return decides_[number_of(fault)];
-  }
+  [[nodiscard]] bool decides_its_gate(StuckLine fault) const { return decides_[number_of(fault)]; }
 
  private:
-  [[nodiscard]] std::uint32_t number_of(const Fault& fault) const;
+  [[nodiscard]] std::uint32_t number_of(StuckLine fault) const;
 
   const Design& design_;
   const Fanout& fanout_;

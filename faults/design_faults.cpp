@@ -32,8 +32,11 @@ void append_escaped(std::string_view name, std::string& text) {
   }
 }
 
-bool has(KindSet kinds, FaultKind kind) {
-  return kinds[static_cast<std::size_t>(kind)];
+// The one reader that a fault reaches. It is not valid if the fault reaches all of its net's.
+ReaderId branch_of(const Fault& fault) {
+  return fault.visit_design<ReaderId>([](StuckLine stuck) { return stuck.reader; },
+                                      [](NetBridge) { return ReaderId(); },
+                                      [](RegisterFlip) { return ReaderId(); });
 }
 
 }  // namespace
@@ -52,11 +55,12 @@ std::string unescaped_name(std::string_view spelling) {
 std::vector<BridgedNets> bridged_groups(FaultSet parts) {
   std::vector<BridgedNets> groups;
   for (const Fault& part : parts) {
-    if (!part.is_bridge()) continue;
-    BridgedNets joined{part.is_wired_and(), {part.net(), part.other_net()}};
+    const auto bridge = part.get_if<NetBridge>();
+    if (!bridge) continue;
+    BridgedNets joined{bridge->is_wired_and, {bridge->first, bridge->second}};
     std::erase_if(groups, [&](const BridgedNets& group) {
       if (std::none_of(group.nets.begin(), group.nets.end(),
-                       [&](NetId net) { return net == part.net() || net == part.other_net(); })) {
+                       [&](NetId net) { return net == bridge->first || net == bridge->second; })) {
         return false;
       }
       joined.nets.insert(joined.nets.end(), group.nets.begin(), group.nets.end());
@@ -111,7 +115,7 @@ NetId DesignFaults::with_faults(NetId net) const {
   if (has_faults(net)) return net;
   const std::string name = quote(design_.name_of(net));
   if (design_.origin_of(net).provenance == Provenance::Pin) {
-    const Fault meant = on_reader(FaultKind::Sa0, ReaderId(design_[net].first_pin));
+    const Fault meant = on_reader(false, ReaderId(design_[net].first_pin));
     throw InputError(fmt::format(
         "{} is a pin of a cell, whose faults are on the branch that it reads; write a name such as "
         "{}",
@@ -134,14 +138,15 @@ ReaderId DesignFaults::with_faults(ReaderId reader) const {
 }
 
 FaultList DesignFaults::universe(KindSet kinds) const {
-  if (has(kinds, FaultKind::BridgeAnd) || has(kinds, FaultKind::BridgeOr)) {
+  if (has_kind(kinds, FaultKind::BridgeAnd) || has_kind(kinds, FaultKind::BridgeOr)) {
     throw InputError(
         "a netlist does not say which nets are neighbours; list the bridges with --faults");
   }
   FaultList faults;
   const auto add = [&](NetId net, ReaderId reader) {
-    for (const FaultKind kind : {FaultKind::Sa0, FaultKind::Sa1}) {
-      if (has(kinds, kind)) faults.add(Fault(kind, net, reader));
+    for (const bool value : {false, true}) {
+      const Fault fault = StuckLine{net, reader, value};
+      if (has_kind(kinds, fault.kind())) faults.add(fault);
     }
   };
   for (const NetId net : design_.nets()) {
@@ -152,7 +157,7 @@ FaultList DesignFaults::universe(KindSet kinds) const {
       if (has_faults(reader)) add(net, reader);
     }
   }
-  if (has(kinds, FaultKind::Flip)) add_flips(faults);
+  if (has_kind(kinds, FaultKind::Flip)) add_flips(faults);
   return faults;
 }
 
@@ -166,26 +171,30 @@ void DesignFaults::add_flips(FaultList& faults) const {
   for (const NetId net : design_.nets()) {
     if (design_[net].kind != DriverKind::Register) continue;
     for (std::uint32_t n = 0; n < moments; ++n) {
-      faults.add(Fault(FaultKind::Flip, net, flip_at_.empty() ? n + 1 : flip_at_[n]));
+      faults.add(RegisterFlip{net, flip_at_.empty() ? n + 1 : flip_at_[n]});
     }
   }
 }
 
 void DesignFaults::append_site(const Fault& fault, std::string& text) const {
-  append_escaped(design_.name_of(fault.net()), text);
-  if (fault.kind() == FaultKind::Flip) {
-    text += fmt::format("{}@{}", kStatePart, fault.cycle());
-  } else if (fault.is_bridge()) {
-    text += '~';
-    append_escaped(design_.name_of(fault.other_net()), text);
-  } else if (fault.reader().valid()) {
-    const NetId owner = fanout_.owner_of(fault.reader());
-    text += owner.valid() ? '~' : '@';
-    append_escaped(owner.valid() ? design_.name_of(owner) : kOutputSuffix, text);
-    if (owner.valid() && readers_between(fault.net(), owner).size() > 1) {
-      text += fmt::format("@{}", fault.reader().index() - design_[owner].first_pin + 1);
-    }
-  }
+  append_escaped(design_.name_of(net_of(fault)), text);
+  fault.visit_design(
+      [&](StuckLine stuck) {
+        if (stuck.reader.valid()) append_branch(stuck, text);
+      },
+      [&](NetBridge bridge) {
+        text += '~';
+        append_escaped(design_.name_of(bridge.second), text);
+      },
+      [&](RegisterFlip flip) { text += fmt::format("{}@{}", kStatePart, flip.cycle); });
+}
+
+void DesignFaults::append_branch(StuckLine branch, std::string& text) const {
+  const NetId owner = fanout_.owner_of(branch.reader);
+  text += owner.valid() ? '~' : '@';
+  append_escaped(owner.valid() ? design_.name_of(owner) : kOutputSuffix, text);
+  if (owner.valid() && readers_between(branch.net, owner).size() > 1)
+    text += fmt::format("@{}", branch.reader.index() - design_[owner].first_pin + 1);
 }
 
 NetId DesignFaults::find_net(std::string_view name) const {
@@ -226,10 +235,10 @@ NetId DesignFaults::spelt_net(std::string_view spelling) const {
   return named_net(find_net(name).valid() || !find_net(spelling).valid() ? name : spelling);
 }
 
-Fault DesignFaults::on_reader(FaultKind kind, ReaderId reader) const {
+Fault DesignFaults::on_reader(bool value, ReaderId reader) const {
   const NetId net = design_.net_of(reader);
-  if (has_faults(net) && fanout_.readers_of(net).size() == 1) return {kind, net};
-  return {kind, net, with_faults(reader)};
+  if (has_faults(net) && fanout_.readers_of(net).size() == 1) return StuckLine{net, {}, value};
+  return StuckLine{net, with_faults(reader), value};
 }
 
 std::vector<ReaderId> DesignFaults::readers_between(NetId net, NetId owner) const {
@@ -247,21 +256,21 @@ std::vector<ReaderId> DesignFaults::readers_between(NetId net, NetId owner) cons
                                  : name + " is not an output");
 }
 
-Fault DesignFaults::parse_stuck_at(FaultKind kind, std::string_view site) const {
+Fault DesignFaults::parse_stuck_at(bool value, std::string_view site) const {
   // A net's own name may hold a separator. That counts as one only after the name of a net.
   if (!find_spelt_net(trim(site.substr(0, site.find_first_of("~@")))).valid() &&
       find_spelt_net(site).valid())
-    return {kind, with_faults(spelt_net(site))};
+    return StuckLine{with_faults(spelt_net(site)), {}, value};
   const bool has_suffix = site.find('@') != std::string_view::npos;
   const auto [place, suffix] = has_suffix ? split_once(site, '@', "NET~READER@PIN or NET@output")
                                           : std::pair(site, std::string_view());
   if (place.find('~') == std::string_view::npos) {
     const NetId net = spelt_net(place);
-    if (!has_suffix) return {kind, with_faults(net)};
+    if (!has_suffix) return StuckLine{with_faults(net), {}, value};
     if (!equal_ignoring_case(suffix, kOutputSuffix)) {
       throw InputError(quote(site) + " does not have the form NET@output");
     }
-    return on_reader(kind, readers_between(net, {}).front());
+    return on_reader(value, readers_between(net, {}).front());
   }
   const auto [from, to] = split_once(place, '~', "NET~READER");
   const NetId owner = spelt_net(to);
@@ -270,7 +279,7 @@ Fault DesignFaults::parse_stuck_at(FaultKind kind, std::string_view site) const 
   for (const ReaderId reader : readers) {
     pins.push_back(reader.index() - design_[owner].first_pin + 1);
     if (has_suffix ? parse_unsigned(suffix) == pins.back() : readers.size() == 1) {
-      return on_reader(kind, reader);
+      return on_reader(value, reader);
     }
   }
   throw InputError(fmt::format("{} reads {} at pin {}; write {}", quote(to), quote(from),
@@ -293,17 +302,41 @@ Fault DesignFaults::parse_flip(std::string_view site) const {
   if (!cycle || *cycle == 0 || *cycle > cycles_) {
     throw InputError(fmt::format("{} is not a cycle from 1 to {}", quote(when), cycles_));
   }
-  return {FaultKind::Flip, net, static_cast<std::uint32_t>(*cycle)};
+  return RegisterFlip{net, static_cast<std::uint32_t>(*cycle)};
 }
 
 Fault DesignFaults::parse_site(FaultKind kind, std::string_view site) const {
-  if (kind == FaultKind::Sa0 || kind == FaultKind::Sa1) return parse_stuck_at(kind, site);
-  if (kind == FaultKind::Flip) return parse_flip(site);
+  switch (kind) {
+    case FaultKind::Sa0:
+    case FaultKind::Sa1:
+      return parse_stuck_at(kind == FaultKind::Sa1, site);
+    case FaultKind::BridgeAnd:
+    case FaultKind::BridgeOr:
+      return parse_bridge(kind == FaultKind::BridgeAnd, site);
+    case FaultKind::Flip:
+      return parse_flip(site);
+    case FaultKind::Open:
+    case FaultKind::StuckOff:
+    case FaultKind::StuckOnAnd:
+    case FaultKind::StuckOnOr:
+    case FaultKind::CellSa0:
+    case FaultKind::CellSa1:
+    case FaultKind::RamStuck:
+    case FaultKind::RamTransition:
+    case FaultKind::RamDecoder:
+    case FaultKind::RamCoupling:
+    case FaultKind::StateFlip:
+      break;
+  }
+  throw InternalError(fmt::format("a design has no faults of kind {}", kind_name(kind)));
+}
+
+Fault DesignFaults::parse_bridge(bool is_wired_and, std::string_view site) const {
   const auto [first, second] = split_once(site, '~', "NET~NET");
   const NetId a = with_faults(spelt_net(first));
   const NetId b = with_faults(spelt_net(second));
   if (a == b) throw InputError(quote(site) + " bridges a net with itself");
-  return {kind, std::min(a, b), std::max(a, b)};
+  return NetBridge{std::min(a, b), std::max(a, b), is_wired_and};
 }
 
 std::vector<Fault> DesignFaults::parse_foreign(std::string_view name) const {
@@ -313,31 +346,40 @@ std::vector<Fault> DesignFaults::parse_foreign(std::string_view name) const {
   const std::size_t arrow = find_net(site).valid() ? std::string_view::npos : site.find("->");
   // Without the blank, it may be one of our own names, of a net that ends in "/1".
   if (site.size() == spaced.size() && name.find(':') != std::string_view::npos) return {};
-  const FaultKind kind = name.ends_with('0') ? FaultKind::Sa0 : FaultKind::Sa1;
-  if (arrow == std::string_view::npos) return {Fault(kind, with_faults(named_net(site)))};
+  const bool value = name.ends_with('1');
+  if (arrow == std::string_view::npos) return {StuckLine{with_faults(named_net(site)), {}, value}};
 
   const std::string from(trim(site.substr(0, arrow)));
   const std::string to(trim(site.substr(arrow + 2)));
   if (from == to + "_DUMMY" && !find_net(from).valid()) {
     // HOPE puts a buffer of this name before a flip-flop that another one feeds.
     const Driver& driver = design_[named_net(to)];
-    if (driver.kind == DriverKind::Register) return {on_reader(kind, ReaderId(driver.first_pin))};
+    if (driver.kind == DriverKind::Register) return {on_reader(value, ReaderId(driver.first_pin))};
   }
   const NetId net = named_net(from);
   const bool is_output = to == from + "_PO" && !find_net(to).valid();
   std::vector<Fault> meant;
   for (const ReaderId reader : readers_between(net, is_output ? NetId() : named_net(to))) {
-    meant.push_back(on_reader(kind, reader));
+    meant.push_back(on_reader(value, reader));
   }
   return meant;
 }
 
 Contradiction DesignFaults::find_contradiction(FaultSet parts) const {
   const auto contradict = [](const Fault& a, const Fault& b) {
-    if (a.kind() == b.kind()) return false;
-    if (a.is_stuck_at() && b.is_stuck_at()) return a.net() == b.net() && a.reader() == b.reader();
-    const auto touches = [&](NetId net) { return b.net() == net || b.other_net() == net; };
-    return a.is_bridge() && b.is_bridge() && (touches(a.net()) || touches(a.other_net()));
+    return a.visit_design<bool>(
+        [&](StuckLine stuck) {
+          return b == StuckLine{stuck.net, stuck.reader, !stuck.value};
+        },
+        [&](NetBridge bridge) {
+          const auto other = b.get_if<NetBridge>();
+          if (!other || other->is_wired_and == bridge.is_wired_and) return false;
+          const auto touches = [&](NetId net) {
+            return other->first == net || other->second == net;
+          };
+          return touches(bridge.first) || touches(bridge.second);
+        },
+        [](RegisterFlip) { return false; });
   };
   return first_contradiction(parts, contradict);
 }
@@ -348,17 +390,17 @@ std::span<const std::string> DesignFaults::classes() const {
 }
 
 std::size_t DesignFaults::class_of(const Fault& fault) const {
-  if (fault.is_stuck_at() && fault.reader().valid()) return BranchClass;
-  const DriverKind kind = design_[fault.net()].kind;
+  if (branch_of(fault).valid()) return BranchClass;
+  const DriverKind kind = design_[net_of(fault)].kind;
   return kind == DriverKind::Input      ? InputClass
          : kind == DriverKind::Register ? RegisterClass
                                         : GateClass;
 }
 
 const Origin& DesignFaults::origin_of(const Fault& fault) const {
-  if (!fault.is_stuck_at() || !fault.reader().valid()) return design_.origin_of(fault.net());
-  const NetId owner = fanout_.owner_of(fault.reader());
-  return design_.origin_of(owner.valid() ? owner : fault.net());
+  const ReaderId branch = branch_of(fault);
+  const NetId owner = branch.valid() ? fanout_.owner_of(branch) : NetId();
+  return design_.origin_of(owner.valid() ? owner : net_of(fault));
 }
 
 SourcePlace DesignFaults::source_of(const Fault& fault) const {

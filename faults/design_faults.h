@@ -58,15 +58,17 @@ class DesignFaults final : public FaultSpace {
   // Each returns its argument, or throws an InputError that says why there are no faults there.
   [[nodiscard]] NetId with_faults(NetId net) const;
   [[nodiscard]] ReaderId with_faults(ReaderId reader) const;
+  void append_branch(StuckLine branch, std::string& text) const;
   void add_flips(FaultList& faults) const;
   [[nodiscard]] NetId find_net(std::string_view name) const;
   [[nodiscard]] NetId find_spelt_net(std::string_view spelling) const;
   [[nodiscard]] NetId named_net(std::string_view name) const;
   [[nodiscard]] NetId spelt_net(std::string_view spelling) const;
-  [[nodiscard]] Fault on_reader(FaultKind kind, ReaderId reader) const;
+  [[nodiscard]] Fault on_reader(bool value, ReaderId reader) const;
   // Where the driver of `owner` reads `net`, or the output if `owner` is not valid. Never empty.
   [[nodiscard]] std::vector<ReaderId> readers_between(NetId net, NetId owner) const;
-  [[nodiscard]] Fault parse_stuck_at(FaultKind kind, std::string_view site) const;
+  [[nodiscard]] Fault parse_stuck_at(bool value, std::string_view site) const;
+  [[nodiscard]] Fault parse_bridge(bool is_wired_and, std::string_view site) const;
   [[nodiscard]] Fault parse_flip(std::string_view site) const;
 
   const Design& design_;

@@ -25,7 +25,7 @@ Fault parse_open(const Device& device, std::string_view site) {
   std::vector<std::string> entered;
   for (const SegmentId id : device.segments_of(wire)) {
     if (!device[id].previous.valid()) continue;
-    if (device[id].tile == tile) return {FaultKind::Open, id};
+    if (device[id].tile == tile) return OpenWire{id};
     entered.push_back(device[device[id].tile].name);
   }
   if (entered.empty()) {
@@ -35,11 +35,11 @@ Fault parse_open(const Device& device, std::string_view site) {
                                quote(wire_text), device[tile].name, nearest(tile_text, entered)));
 }
 
-Fault parse_bridge(const Device& device, FaultKind kind, std::string_view site) {
+Fault parse_bridge(const Device& device, bool is_wired_and, std::string_view site) {
   const auto [a, b] = split_once(site, '~', "WIRE~WIRE");
   const SegmentId named = parse_segment(device, a);
   const auto found = bridge_site(device, device.wire_of(named), parse_wire(device, b));
-  if (found) return {kind, found->first, found->second};
+  if (found) return WireBridge{found->first, found->second, is_wired_and};
   std::string message = fmt::format("{} and {} are not on neighbouring tracks", quote(a), quote(b));
   std::vector<std::string> neighbours;
   for (const SegmentId id : device.segments_in(device[named].tile)) {
@@ -50,6 +50,11 @@ Fault parse_bridge(const Device& device, FaultKind kind, std::string_view site) 
   if (!neighbours.empty())
     message += fmt::format("; did you mean {}?", quote(nearest(b, neighbours)));
   throw InputError(message);
+}
+
+SwitchId parse_switch_site(const Device& device, std::string_view site) {
+  const auto [from, to] = split_once(site, '~', "FROM~TO");
+  return parse_switch(device, from, to);
 }
 
 // By name in upper case. A block RAM has 49,000.
@@ -78,7 +83,7 @@ Fault parse_inside(const Device& device, FaultKind kind, std::string_view text) 
   std::erase(part, ']');
   std::optional<FaultKind> other_kind;
   for (auto [at, end] = faults_by_name(site_kind).equal_range(to_upper(part)); at != end; ++at) {
-    if (at->second.kind == kind) return {site, at->second};
+    if (at->second.kind == kind) return SiteDefect{site, at->second};
     other_kind = at->second.kind;
   }
   if (other_kind) {
@@ -99,8 +104,10 @@ Fault parse_inside(const Device& device, FaultKind kind, std::string_view text) 
 }  // namespace
 
 const std::string& part_name(const SiteKind& kind, SiteFault fault) {
-  if (fault.kind == FaultKind::StateFlip) return kind.registers[fault.index].name;
-  return fault.is_in_ram() ? kind.memory_defects[fault.index].name : kind.parts[fault.index].name;
+  return *fault.visit<const std::string*>(
+      [&](StuckPart stuck) { return &kind.parts[stuck.part].name; },
+      [&](RamDefect ram) { return &kind.memory_defects[ram.defect].name; },
+      [&](RegisterUpset upset) { return &kind.registers[upset.number].name; });
 }
 
 FaultList DeviceFaults::universe(KindSet kinds) const {
@@ -108,46 +115,57 @@ FaultList DeviceFaults::universe(KindSet kinds) const {
 }
 
 void DeviceFaults::append_site(const Fault& fault, std::string& text) const {
-  if (fault.is_onset()) {
-    text += fmt::format("@{}", fault.cycle());
-  } else if (fault.is_stuck_at()) {
-    append_wire_name(device_, fault.wire(), text);
-  } else if (fault.is_in_site()) {
-    text += site_name(device_, fault.site());
-    text += '.';
-    text += part_name(*device_[fault.site()].kind, fault.inside());
-  } else if (fault.is_on_switch()) {
-    append_switch_name(device_, fault.switch_id(), text);
-  } else if (fault.is_bridge()) {
-    append_wire_name(device_, device_.wire_of(fault.segment()), text);
-    text += '~';
-    append_wire_name(device_, device_.wire_of(fault.other_segment()), text);
-  } else {
-    append_wire_name(device_, device_.wire_of(fault.segment()), text);
-    text += '@';
-    text += device_[device_[fault.segment()].tile].name;
-  }
+  const auto append_wire_at = [&](SegmentId segment) {
+    append_wire_name(device_, device_.wire_of(segment), text);
+  };
+  fault.visit_device([&](StuckWire stuck) { append_wire_name(device_, stuck.wire, text); },
+                     [&](OpenWire open) {
+                       append_wire_at(open.segment);
+                       text += '@';
+                       text += device_[device_[open.segment].tile].name;
+                     },
+                     [&](WireBridge bridge) {
+                       append_wire_at(bridge.first);
+                       text += '~';
+                       append_wire_at(bridge.second);
+                     },
+                     [&](StuckOffSwitch off) { append_switch_name(device_, off.id, text); },
+                     [&](StuckOnSwitch on) { append_switch_name(device_, on.id, text); },
+                     [&](SiteDefect defect) {
+                       text += site_name(device_, defect.site);
+                       text += '.';
+                       text += part_name(*device_[defect.site].kind, defect.inside);
+                     },
+                     [&](Onset onset) { text += fmt::format("@{}", onset.cycle); });
 }
 
 Fault DeviceFaults::parse_site(FaultKind kind, std::string_view site) const {
   switch (kind) {
     case FaultKind::Sa0:
     case FaultKind::Sa1:
-      return {kind, parse_wire(device_, site)};
+      return StuckWire{parse_wire(device_, site), kind == FaultKind::Sa1};
     case FaultKind::Open:
       return parse_open(device_, site);
     case FaultKind::BridgeAnd:
     case FaultKind::BridgeOr:
-      return parse_bridge(device_, kind, site);
+      return parse_bridge(device_, kind == FaultKind::BridgeAnd, site);
     case FaultKind::StuckOff:
+      return StuckOffSwitch{parse_switch_site(device_, site)};
     case FaultKind::StuckOnAnd:
-    case FaultKind::StuckOnOr: {
-      const auto [from, to] = split_once(site, '~', "FROM~TO");
-      return {kind, parse_switch(device_, from, to)};
-    }
-    default:
+    case FaultKind::StuckOnOr:
+      return StuckOnSwitch{parse_switch_site(device_, site), kind == FaultKind::StuckOnAnd};
+    case FaultKind::CellSa0:
+    case FaultKind::CellSa1:
+    case FaultKind::RamStuck:
+    case FaultKind::RamTransition:
+    case FaultKind::RamDecoder:
+    case FaultKind::RamCoupling:
       return parse_inside(device_, kind, site);
+    case FaultKind::Flip:
+    case FaultKind::StateFlip:
+      break;
   }
+  throw InternalError(fmt::format("a device has no faults of kind {}", kind_name(kind)));
 }
 
 Contradiction DeviceFaults::find_contradiction(FaultSet parts) const {
@@ -155,16 +173,25 @@ Contradiction DeviceFaults::find_contradiction(FaultSet parts) const {
 }
 
 std::size_t DeviceFaults::class_of(const Fault& fault) const {
-  if (fault.is_in_site()) {
-    const SiteFault inside = fault.inside();
-    const std::string_view name =
-        inside.is_in_ram() ? std::string_view(kMemoryClass)
-                           : device_[fault.site()].kind->parts[inside.index].resource_class;
+  const auto of_wire_at = [&](SegmentId at) { return device_[device_.wire_of(at)].resource_class; };
+  const auto in_site = [&](SiteDefect defect) -> std::size_t {
+    const auto name = defect.inside.visit<std::string_view>(
+        [&](StuckPart stuck) -> std::string_view {
+          return device_[defect.site].kind->parts[stuck.part].resource_class;
+        },
+        [](RamDefect) { return std::string_view(kMemoryClass); },
+        [](RegisterUpset) -> std::string_view {
+          throw InternalError("an upset is classed by its bitstream");
+        });
     return std::find(classes().begin(), classes().end(), name) - classes().begin();
-  }
-  if (fault.is_on_switch()) return device_[fault.switch_id()].resource_class;
-  return device_[fault.is_stuck_at() ? fault.wire() : device_.wire_of(fault.segment())]
-      .resource_class;
+  };
+  if (const auto defect = fault.get_if<SiteDefect>()) return in_site(*defect);
+  return fault.visit_routing<std::size_t>(
+      [&](StuckWire stuck) { return device_[stuck.wire].resource_class; },
+      [&](OpenWire open) { return of_wire_at(open.segment); },
+      [&](WireBridge bridge) { return of_wire_at(bridge.first); },
+      [&](StuckOffSwitch off) { return device_[off.id].resource_class; },
+      [&](StuckOnSwitch on) { return device_[on.id].resource_class; });
 }
 
 std::string_view DeviceFaults::tile_of(const Fault& fault) const {
@@ -177,9 +204,12 @@ bool DeviceFaults::is_interior(const Fault& fault) const {
 
 TileId fault_tile(const Device& device, FaultSet parts) {
   const Fault& fault = parts.front();
-  if (fault.is_in_site()) return device[fault.site()].tile;
-  if (fault.is_stuck_at()) return device.first_tile(fault.wire());
-  return fault.is_on_switch() ? device[fault.switch_id()].tile : device[fault.segment()].tile;
+  if (const auto defect = fault.get_if<SiteDefect>()) return device[defect->site].tile;
+  return fault.visit_routing<TileId>([&](StuckWire stuck) { return device.first_tile(stuck.wire); },
+                                     [&](OpenWire open) { return device[open.segment].tile; },
+                                     [&](WireBridge bridge) { return device[bridge.first].tile; },
+                                     [&](StuckOffSwitch off) { return device[off.id].tile; },
+                                     [&](StuckOnSwitch on) { return device[on.id].tile; });
 }
 
 }  // namespace fabfault

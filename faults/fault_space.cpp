@@ -8,6 +8,17 @@
 #include "support/text.h"
 
 namespace fabfault {
+namespace {
+
+// What two faults do that contradict one another.
+std::string_view why_apart(const Fault& first, const Fault& second) {
+  if (first.kind() == FaultKind::Flip || second.kind() == FaultKind::Flip)
+    return "are not flips of one cycle and one sort";
+  if (first.is<StuckWire>() || first.is<StuckLine>()) return "give one wire two values";
+  return first.is<SiteDefect>() ? "give one part two values" : "mix AND and OR in one group";
+}
+
+}  // namespace
 
 void FaultSpace::append_name(FaultSet parts, std::string& text) const {
   for (const Fault& part : parts) {
@@ -47,14 +58,9 @@ std::vector<Fault> FaultSpace::parse(std::string_view name) const {
     parts.push_back(part);
   }
   if (const Contradiction pair = find_contradiction(parts)) {
-    throw InputError(
-        fmt::format("{} and {} cannot be present together: they {}", name_of({&pair->first, 1}),
-                    name_of({&pair->second, 1}),
-                    pair->second.kind() == FaultKind::Flip || pair->first.kind() == FaultKind::Flip
-                        ? "are not flips of one cycle and one sort"
-                    : pair->first.is_stuck_at() ? "give one wire two values"
-                    : pair->first.is_in_site()  ? "give one part two values"
-                                                : "mix AND and OR in one group"));
+    throw InputError(fmt::format("{} and {} cannot be present together: they {}",
+                                 name_of({&pair->first, 1}), name_of({&pair->second, 1}),
+                                 why_apart(pair->first, pair->second)));
   }
   return parts;
 }

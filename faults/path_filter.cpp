@@ -112,9 +112,10 @@ bool PathFilter::add_nets(std::string_view pattern, const Paths& instances, Matc
 }
 
 bool PathFilter::matches(const Matches& found, const Fault& fault) const {
-  return found.instances[faults_.origin_of(fault).instance] || found.nets[fault.net().index()] ||
-         (fault.is_bridge() && (found.nets[fault.other_net().index()] ||
-                                found.instances[design_.origin_of(fault.other_net()).instance]));
+  const auto bridge = fault.get_if<NetBridge>();
+  return found.instances[faults_.origin_of(fault).instance] || found.nets[net_of(fault).index()] ||
+         (bridge && (found.nets[bridge->second.index()] ||
+                     found.instances[design_.origin_of(bridge->second).instance]));
 }
 
 }  // namespace fabfault

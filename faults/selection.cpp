@@ -18,9 +18,7 @@ NamedFaults read_list(const FaultSpace& space, const FaultRequest& request, Kind
   Positions wanted;
   for (std::uint32_t i = 0; i < list.faults.size(); ++i) {
     const FaultSet parts = list.faults[i];
-    const auto of_wanted_kind = [&](const Fault& part) {
-      return kinds[static_cast<std::size_t>(part.kind())];
-    };
+    const auto of_wanted_kind = [&](const Fault& part) { return has_kind(kinds, part.kind()); };
     if (!std::all_of(parts.begin(), parts.end(), of_wanted_kind)) continue;
     if (request.multiple && parts.size() > 1) {
       throw InputError({file.name}, fmt::format("sets are drawn from single faults, but {} is a "

@@ -15,10 +15,11 @@ using FaultsBySite = std::map<SiteId, std::vector<SiteFault>>;
 
 inline void add_site_parts(FaultSet faults, FaultsBySite& by_site) {
   for (const Fault& part : faults) {
-    if (!part.is_in_site()) continue;
-    std::vector<SiteFault>& known = by_site[part.site()];
-    const auto at = std::lower_bound(known.begin(), known.end(), part.inside());
-    if (at == known.end() || *at != part.inside()) known.insert(at, part.inside());
+    const auto defect = part.get_if<SiteDefect>();
+    if (!defect) continue;
+    std::vector<SiteFault>& known = by_site[defect->site];
+    const auto at = std::lower_bound(known.begin(), known.end(), defect->inside);
+    if (at == known.end() || *at != defect->inside) known.insert(at, defect->inside);
   }
 }
 
@@ -31,7 +32,7 @@ inline FaultsBySite parts_by_site(FaultSet faults) {
 inline std::vector<Fault> routing_parts(FaultSet faults) {
   std::vector<Fault> parts;
   std::copy_if(faults.begin(), faults.end(), std::back_inserter(parts),
-               [](const Fault& part) { return !part.is_in_site(); });
+               [](const Fault& part) { return !part.is<SiteDefect>(); });
   return parts;
 }
 

@@ -6,39 +6,54 @@
 #include <map>
 #include <vector>
 
+#include "faults/routing_faults.h"
+
 namespace fabfault {
 namespace {
 
-// The wires whose value a bridge or a stuck-on switch can change.
-std::array<WireId, 2> shorted_wires(const Device& device, const Fault& fault) {
-  if (fault.is_bridge()) {
-    return {device.wire_of(fault.segment()), device.wire_of(fault.other_segment())};
-  }
-  const Switch& stuck = device[fault.switch_id()];
-  return {device.wire_of(stuck.to), device.wire_of(stuck.two_way() ? stuck.from : stuck.to)};
+// The wires whose value a short can change.
+std::array<WireId, 2> shorted_wires(const Device& device, RoutingShort link) {
+  return {device.wire_of(link.to), device.wire_of(link.is_two_way ? link.from : link.to)};
 }
 
 bool contradict_inside(const SiteKind& kind, SiteFault a, SiteFault b) {
-  if (!a.is_in_ram() && !b.is_in_ram()) return a.index == b.index && a.kind != b.kind;
-  if (a.kind != b.kind || a.kind == FaultKind::RamTransition) return false;
-  const MemoryDefect& x = kind.memory_defects[a.index];
-  const MemoryDefect& y = kind.memory_defects[b.index];
-  return x.memory == y.memory && x.position == y.position && x.rises == y.rises &&
-         x.victim == y.victim && x.value != y.value;
+  return a.visit<bool>(
+      [&](StuckPart stuck) {
+        return b.is_stuck_part() && b.index == stuck.part && b.kind != a.kind;
+      },
+      [&](RamDefect ram) {
+        if (a.kind != b.kind || a.kind == FaultKind::RamTransition) return false;
+        const MemoryDefect& x = kind.memory_defects[ram.defect];
+        const MemoryDefect& y = kind.memory_defects[b.index];
+        return x.memory == y.memory && x.position == y.position && x.rises == y.rises &&
+               x.victim == y.victim && x.value != y.value;
+      },
+      [](RegisterUpset) { return false; });
 }
 
 bool contradict(const Device& device, const Fault& a, const Fault& b) {
-  if (a.is_in_site() && b.is_in_site()) {
-    return a.site() == b.site() &&
-           contradict_inside(*device[a.site()].kind, a.inside(), b.inside());
-  }
-  if (a.is_stuck_at() && b.is_stuck_at()) return a.wire() == b.wire() && a.kind() != b.kind();
-  const auto is_short = [](const Fault& fault) { return fault.is_bridge() || fault.is_stuck_on(); };
-  if (!is_short(a) || !is_short(b) || a.is_wired_and() == b.is_wired_and()) return false;
-  const std::array<WireId, 2> first = shorted_wires(device, a);
-  const std::array<WireId, 2> second = shorted_wires(device, b);
-  return std::find_first_of(first.begin(), first.end(), second.begin(), second.end()) !=
-         first.end();
+  const auto mixes_with = [&](RoutingShort first) {
+    if (b.is<SiteDefect>() || b.is<Onset>()) return false;
+    const std::optional<RoutingShort> second = find_short(device, b);
+    if (!second || second->is_wired_and == first.is_wired_and) return false;
+    const std::array<WireId, 2> x = shorted_wires(device, first);
+    const std::array<WireId, 2> y = shorted_wires(device, *second);
+    return std::find_first_of(x.begin(), x.end(), y.begin(), y.end()) != x.end();
+  };
+  return a.visit_device<bool>(
+      [&](StuckWire stuck) {
+        return b == StuckWire{stuck.wire, !stuck.value};
+      },
+      [](OpenWire) { return false; },
+      [&](WireBridge bridge) { return mixes_with(short_of(bridge)); },
+      [](StuckOffSwitch) { return false; },
+      [&](StuckOnSwitch on) { return mixes_with(short_of(device, on)); },
+      [&](SiteDefect defect) {
+        const auto other = b.get_if<SiteDefect>();
+        return other && other->site == defect.site &&
+               contradict_inside(*device[defect.site].kind, defect.inside, other->inside);
+      },
+      [](Onset) { return false; });
 }
 
 std::vector<SegmentId> segments_by_track(const Device& device, TileId tile) {
@@ -53,11 +68,11 @@ std::vector<SegmentId> segments_by_track(const Device& device, TileId tile) {
 
 template <typename Visit>
 void for_each_fault(const Device& device, Visit&& visit) {
+  static_assert(kNamedKinds == 15, "enumerate a new kind of a device here or in site_faults()");
   for (const WireId wire : device.wires()) {
-    visit({FaultKind::Sa0, wire});
-    visit({FaultKind::Sa1, wire});
+    for (const bool value : {false, true}) visit(StuckWire{wire, value});
     for (const SegmentId segment : device.segments_of(wire)) {
-      if (device[segment].previous.valid()) visit({FaultKind::Open, segment});
+      if (device[segment].previous.valid()) visit(OpenWire{segment});
     }
   }
   for (const TileId tile : device.tiles()) {
@@ -67,20 +82,18 @@ void for_each_fault(const Device& device, Visit&& visit) {
       if (device[pair.first].track + 1 != device[pair.second].track ||
           bridge_site(device, device.wire_of(pair.first), device.wire_of(pair.second)) != pair)
         continue;
-      visit({FaultKind::BridgeAnd, pair.first, pair.second});
-      visit({FaultKind::BridgeOr, pair.first, pair.second});
+      for (const bool is_and : {true, false}) visit(WireBridge{pair.first, pair.second, is_and});
     }
   }
   for (const SwitchId id : device.switches()) {
-    visit({FaultKind::StuckOff, id});
-    visit({FaultKind::StuckOnAnd, id});
-    visit({FaultKind::StuckOnOr, id});
+    visit(StuckOffSwitch{id});
+    for (const bool is_and : {true, false}) visit(StuckOnSwitch{id, is_and});
   }
   std::map<const SiteKind*, std::vector<SiteFault>> by_kind;
   for (const SiteId site : device.sites()) {
     const auto [found, fresh] = by_kind.try_emplace(device[site].kind);
     if (fresh) found->second = site_faults(*device[site].kind);
-    for (const SiteFault inside : found->second) visit({site, inside});
+    for (const SiteFault inside : found->second) visit(SiteDefect{site, inside});
   }
 }
 
@@ -117,7 +130,7 @@ std::vector<SiteFault> site_faults(const SiteKind& kind) {
 FaultList fault_universe(const Device& device, KindSet kinds) {
   FaultList faults;
   for_each_fault(device, [&](const Fault& fault) {
-    if (kinds[static_cast<std::size_t>(fault.kind())]) faults.add(fault);
+    if (has_kind(kinds, fault.kind())) faults.add(fault);
   });
   return faults;
 }

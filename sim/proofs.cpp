@@ -143,9 +143,9 @@ std::vector<SiteFault> redundant_faults(const SiteKind& kind,
 void mark_untestable(const Device& device, const FaultList& faults, std::span<Verdict> verdicts) {
   const auto for_each_single = [&](auto&& visit) {
     for (std::size_t n = 0; n < faults.size(); ++n) {
-      const Fault& fault = faults[n].front();
-      if (faults[n].size() == 1 && fault.is_in_site() && !device[fault.site()].kind->has_contents())
-        visit(n, device[fault.site()].kind, fault.inside());
+      const auto defect = faults[n].front().get_if<SiteDefect>();
+      if (faults[n].size() == 1 && defect && !device[defect->site].kind->has_contents())
+        visit(n, device[defect->site].kind, defect->inside);
     }
   };
   std::map<const SiteKind*, std::set<SiteFault>> asked;

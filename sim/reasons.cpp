@@ -40,9 +40,9 @@ class Examiner {
   bool is_activated(FaultSet faults, std::span<const GoodWord> words) {
     std::size_t in_sites = 0;
     for (const Fault& part : faults) {
-      if (!part.is_in_site()) continue;
+      if (!part.is<SiteDefect>()) continue;
       ++in_sites;
-      netlist::make_activation_patch(fabric_, part, onset_of(faults), patch_);
+      netlist::make_activation_patch(fabric_, part.as<SiteDefect>(), onset_of(faults), patch_);
       if (has_effect(words)) return true;
     }
     if (in_sites == without_onset(faults).size()) return false;

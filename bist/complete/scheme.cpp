@@ -121,7 +121,7 @@ std::size_t lower_bound(const Device& device) {
     const auto count = std::count_if(hops.begin(), hops.end(), [&](const Hop& hop) {
       const SwitchId id(hop.edge);
       return hop.edge < device.switches().size() && !device[id].two_way() &&
-             graph.is_within_reach({FaultKind::StuckOff, id});
+             graph.is_within_reach(StuckOffSwitch{id});
     });
     most = std::max(most, static_cast<std::size_t>(count));
   }

@@ -6,7 +6,7 @@
 
 #include "bist/wire_search.h"
 #include "fabric/common_sites.h"
-#include "sim/lower/patch.h"
+#include "faults/routing_faults.h"
 #include "sim/test_check.h"
 
 namespace fabfault::diagnosis {
@@ -22,8 +22,8 @@ class ProbeMaker::Draw {
   std::optional<Test> around(FaultSet targets) && {
     most_sites_ += targets.size();
     for (const Fault& target : targets) {
-      if (target.is_in_site()) {
-        use(target.site());
+      if (const auto defect = target.get_if<SiteDefect>()) {
+        use(defect->site);
       } else {
         cross(target);
       }
@@ -41,17 +41,16 @@ class ProbeMaker::Draw {
 
   // Sends a signal through the wire or the switch, or different ones along both sides of a short.
   void cross(const Fault& target) {
-    const auto [first, second] = netlist::ends_of(device_, target);
+    const auto [first, second] = ends_of(device_, target);
     WireId from = device_.wire_of(first);
     WireId to = device_.wire_of(second);
-    const bool is_one_way = target.is_on_switch() && !device_[target.switch_id()].two_way();
-    if (!is_one_way && random_.one_in(2)) std::swap(from, to);
+    if (!is_one_way(device_, target) && random_.one_in(2)) std::swap(from, to);
     if (taken_.contains(from) || taken_.contains(to)) return;
     taken_.insert({from, to});
     const bool is_clock = observe(to);
-    if (target.kind() == FaultKind::StuckOff)
-      test_.configuration.switches.insert(target.switch_id());
-    if (target.is_bridge() || target.is_stuck_on()) {
+    if (const auto off = target.get_if<StuckOffSwitch>())
+      test_.configuration.switches.insert(off->id);
+    if (find_short(device_, target)) {
       if (!random_.one_in(4)) drive(to, is_clock);
       drive(from, false);
     } else {

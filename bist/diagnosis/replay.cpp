@@ -6,6 +6,7 @@
 #include <array>
 #include <utility>
 
+#include "faults/routing_faults.h"
 #include "netlist/traversal.h"
 #include "sim/lower/patch.h"
 
@@ -97,10 +98,9 @@ std::function<bool(const Fault&)> Replay::upstream_of(
   }
   return [&device, segments = std::move(segments),
           sites = std::move(sites)](const Fault& fault) -> bool {
-    if (fault.is_in_site()) return sites[fault.site().index()];
-    const auto [from, to] = netlist::ends_of(device, fault);
-    const bool is_one_way = fault.is_on_switch() && !device[fault.switch_id()].two_way();
-    return segments[to.index()] || (!is_one_way && segments[from.index()]);
+    if (const auto defect = fault.get_if<SiteDefect>()) return sites[defect->site.index()];
+    const auto [from, to] = ends_of(device, fault);
+    return segments[to.index()] || (!is_one_way(device, fault) && segments[from.index()]);
   };
 }
 

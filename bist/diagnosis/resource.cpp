@@ -7,7 +7,7 @@
 
 #include "fabric/names.h"
 #include "faults/device_faults.h"
-#include "sim/lower/patch.h"
+#include "faults/routing_faults.h"
 
 namespace fabfault::diagnosis {
 namespace {
@@ -16,20 +16,27 @@ using Sort = Resource::Sort;
 
 // The narrowest comes first.
 std::vector<Resource> resources_of(const Device& device, const Fault& fault) {
-  if (fault.is_in_site()) {
-    const Resource site{Sort::Site, fault.site().index()};
-    const std::span<const SegmentId> pins = device.pins(fault.site());
-    if (fault.inside().is_in_ram() || fault.inside().index >= pins.size()) return {site};
-    return {{Sort::Wire, device.wire_of(pins[fault.inside().index]).index()}, site};
+  if (const auto defect = fault.get_if<SiteDefect>()) {
+    const Resource site{Sort::Site, defect->site.index()};
+    const std::span<const SegmentId> pins = device.pins(defect->site);
+    if (!defect->inside.is_stuck_part() || defect->inside.index >= pins.size()) return {site};
+    return {{Sort::Wire, device.wire_of(pins[defect->inside.index]).index()}, site};
   }
-  const auto [from, to] = netlist::ends_of(device, fault);
+  using Resources = std::vector<Resource>;
+  const auto [from, to] = ends_of(device, fault);
   const auto [low, high] = std::minmax({device.wire_of(from).index(), device.wire_of(to).index()});
-  if (fault.is_bridge()) return {{Sort::WirePair, low, high}};
-  if (!fault.is_on_switch()) return {{Sort::Wire, low}};
-  const Resource own{Sort::Switch, fault.switch_id().index()};
-  if (fault.is_stuck_on() && device[fault.switch_id()].two_way())
-    return {own, {Sort::WirePair, low, high}};
-  return {own};
+  const Resource wire{Sort::Wire, low};
+  const Resource pair{Sort::WirePair, low, high};
+  return fault.visit_routing<Resources>(
+      [&](StuckWire) { return Resources{wire}; }, [&](OpenWire) { return Resources{wire}; },
+      [&](WireBridge) { return Resources{pair}; },
+      [](StuckOffSwitch off) {
+        return Resources{{Sort::Switch, off.id.index()}};
+      },
+      [&](StuckOnSwitch on) {
+        const Resource own{Sort::Switch, on.id.index()};
+        return device[on.id].two_way() ? Resources{own, pair} : Resources{own};
+      });
 }
 
 }  // namespace
@@ -58,8 +65,9 @@ std::string describe(const Device& device, Resource resource) {
 // A stuck wire is lost along its whole length. The rest happen in one place.
 void add_tiles_of(const Device& device, const Fault& fault, std::set<TileId>& tiles) {
   tiles.insert(fault_tile(device, {&fault, 1}));
-  if (!fault.is_stuck_at()) return;
-  for (const SegmentId id : device.segments_of(fault.wire())) tiles.insert(device[id].tile);
+  const auto stuck = fault.get_if<StuckWire>();
+  if (!stuck) return;
+  for (const SegmentId id : device.segments_of(stuck->wire)) tiles.insert(device[id].tile);
 }
 
 }  // namespace fabfault::diagnosis

@@ -22,14 +22,14 @@ void add_grown(BySize& to, const BySize& from, std::size_t more, std::size_t way
 
 // Takes the bridges in turn. A state has the nets that are in an AND group (true) or an OR group,
 // and that later bridges still touch.
-std::optional<BySize> count_bridge_sets(std::vector<Fault> bridges, const BySize& none) {
-  std::sort(bridges.begin(), bridges.end(), [](const Fault& a, const Fault& b) {
-    return std::pair(a.net(), a.other_net()) < std::pair(b.net(), b.other_net());
+std::optional<BySize> count_bridge_sets(std::vector<NetBridge> bridges, const BySize& none) {
+  std::sort(bridges.begin(), bridges.end(), [](NetBridge a, NetBridge b) {
+    return std::pair(a.first, a.second) < std::pair(b.first, b.second);
   });
-  std::array<std::map<NetId, std::size_t>, 2> last_use;  // By is_wired_and().
+  std::array<std::map<NetId, std::size_t>, 2> last_use;  // By is_wired_and.
   for (std::size_t n = 0; n < bridges.size(); ++n) {
-    for (const NetId net : {bridges[n].net(), bridges[n].other_net()})
-      last_use[bridges[n].is_wired_and() ? 1 : 0][net] = n;
+    for (const NetId net : {bridges[n].first, bridges[n].second})
+      last_use[bridges[n].is_wired_and ? 1 : 0][net] = n;
   }
   using State = std::map<NetId, bool>;
   std::map<State, BySize> states = {{{}, none}};
@@ -48,9 +48,9 @@ std::optional<BySize> count_bridge_sets(std::vector<Fault> bridges, const BySize
     for (const auto& [state, counts] : states) {
       add(state, counts, 0);
       State joined = state;
-      const bool is_and = bridges[n].is_wired_and();
-      if (joined.emplace(bridges[n].net(), is_and).first->second == is_and &&
-          joined.emplace(bridges[n].other_net(), is_and).first->second == is_and)
+      const bool is_and = bridges[n].is_wired_and;
+      if (joined.emplace(bridges[n].first, is_and).first->second == is_and &&
+          joined.emplace(bridges[n].second, is_and).first->second == is_and)
         add(joined, counts, 1);
       if (steps > kMostSteps) return std::nullopt;
     }
@@ -62,14 +62,15 @@ std::optional<BySize> count_bridge_sets(std::vector<Fault> bridges, const BySize
 }  // namespace
 
 std::optional<std::string> count_sets(FaultSet candidates, std::size_t multiplicity) {
-  std::vector<Fault> bridges;
+  std::vector<NetBridge> bridges;
   std::map<Fault, std::size_t> choices;  // At each site, of which a set has at most one.
   for (const Fault& fault : candidates) {
-    if (fault.is_bridge()) {
-      bridges.push_back(fault);
-    } else {
-      ++choices[fault.is_stuck_at() ? Fault(FaultKind::Sa0, fault.net(), fault.reader()) : fault];
-    }
+    fault.visit_design(
+        [&](StuckLine stuck) {
+          ++choices[StuckLine{stuck.net, stuck.reader}];
+        },
+        [&](NetBridge bridge) { bridges.push_back(bridge); },
+        [&](RegisterFlip flip) { ++choices[flip]; });
   }
   Number ways_without_limit = 1;
   if (multiplicity >= choices.size() + bridges.size()) {

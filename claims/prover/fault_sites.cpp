@@ -18,7 +18,8 @@ FaultSites::FaultSites(const DesignTest& test, FaultSet candidates)
     : lowered(std::make_unique<LoweredDesign>(test)) {
   for (std::size_t n = 0; n < candidates.size(); ++n) {
     const netlist::Patch patch = lowered->patch_of(candidates.subspan(n, 1));
-    if (candidates[n].is_stuck_at()) stuck.emplace(lowered->pin_of(candidates[n]), n);
+    if (candidates[n].is<StuckLine>())
+      stuck.emplace(lowered->pin_of(candidates[n].as<StuckLine>()), n);
     for (const netlist::Patch::Flip flip : patch.flips) flips[{flip.signal, flip.cycle}] = n;
   }
   find_clusters(candidates);
@@ -29,9 +30,9 @@ void FaultSites::find_clusters(FaultSet candidates) {
   DisjointSets sets(lowered->ops.size());
   std::vector<Bridge> bridges;
   for (std::size_t n = 0; n < candidates.size(); ++n) {
-    if (!candidates[n].is_bridge()) continue;
-    const Signal first = lowered->stem(candidates[n].net());
-    const Signal second = lowered->stem(candidates[n].other_net());
+    if (!candidates[n].is<NetBridge>()) continue;
+    const Signal first = lowered->stem(candidates[n].as<NetBridge>().first);
+    const Signal second = lowered->stem(candidates[n].as<NetBridge>().second);
     bridges.push_back({n, first, second});
     sets.join(first, second);
   }

@@ -51,7 +51,7 @@ OpenDesign::Matrix OpenDesign::connect(const FaultSites::Cluster& cluster, bool 
   const std::size_t size = cluster.stems.size();
   Matrix joined(size, Formula::Literals(size, Formula::kFalse));
   for (const auto& [candidate, first, second] : cluster.bridges) {
-    if (candidates_[candidate].is_wired_and() == is_wired_and)
+    if (candidates_[candidate].as<NetBridge>().is_wired_and == is_wired_and)
       joined[first][second] = joined[second][first] = present_[candidate];
   }
   for (std::size_t n = 0; n < size; ++n) joined[n][n] = formula_.any(joined[n]);
@@ -69,7 +69,7 @@ OpenDesign::Matrix OpenDesign::connect(const FaultSites::Cluster& cluster, bool 
 
 Rails OpenDesign::stick(Signal pin, Rails value) {
   for (auto [next, end] = sites_.stuck.equal_range(pin); next != end; ++next) {
-    const bool is_high = candidates_[next->second].kind() == FaultKind::Sa1;
+    const bool is_high = candidates_[next->second].as<StuckLine>().value;
     value = join(formula_, {value, Rails::of(present_[next->second]).invert_if(!is_high)}, is_high);
   }
   return value;

@@ -15,7 +15,8 @@ constexpr KindSet kBridges = kinds_of({FaultKind::BridgeAnd, FaultKind::BridgeOr
 namespace fabfault::prover {
 
 inline bool touches(const Fault& fault, NetId net) {
-  return net == fault.net() || (fault.is_bridge() && net == fault.other_net());
+  const auto bridge = fault.get_if<NetBridge>();
+  return net == net_of(fault) || (bridge && net == bridge->second);
 }
 
 // The faults of a set may touch only so many of these wires. Each wire is some nets of a design.

@@ -124,11 +124,11 @@ class NetFinder {
 // Keeps the faults that lie on the nets that `names` gives.
 void keep_named(const Design& design, const Json& names, KindSet kinds, Spec& spec) {
   std::vector<bool> has_faults(design.nets().size());
-  for (const Fault& fault : spec.candidates) has_faults[fault.net().index()] = true;
+  for (const Fault& fault : spec.candidates) has_faults[net_of(fault).index()] = true;
   const bool can_stick = (kinds & kinds_of({FaultKind::Sa0, FaultKind::Sa1})).any();
   const std::set<NetId> nets =
       NetFinder(design, "nets", std::move(has_faults), can_stick, spec).find(names);
-  std::erase_if(spec.candidates, [&](const Fault& fault) { return !nets.contains(fault.net()); });
+  std::erase_if(spec.candidates, [&](const Fault& fault) { return !nets.contains(net_of(fault)); });
 }
 
 void add_bridges(const Design& design, const Json& groups, KindSet kinds, Spec& spec) {
@@ -143,7 +143,8 @@ void add_bridges(const Design& design, const Json& groups, KindSet kinds, Spec& 
     for (auto first = nets.begin(); first != nets.end(); ++first) {
       for (auto second = std::next(first); second != nets.end(); ++second) {
         for (const std::string_view kind : kind_names(kinds))
-          spec.candidates.emplace_back(parse_kind(kind), *first, *second);
+          spec.candidates.emplace_back(
+              NetBridge{*first, *second, parse_kind(kind) == FaultKind::BridgeAnd});
       }
     }
   }

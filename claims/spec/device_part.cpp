@@ -6,8 +6,8 @@
 #include "claims/spec/spec_parts.h"
 #include "fabric/catalog.h"
 #include "fabric/names.h"
+#include "faults/routing_faults.h"
 #include "faults/universe.h"
-#include "sim/lower/patch.h"
 #include "sim/test_folder.h"
 #include "support/text.h"
 
@@ -81,7 +81,8 @@ void add_bridges(const Json& groups, const Device& device, KindSet kinds, Spec& 
         if (!site) continue;
         bridged.insert({*first, *second});
         for (const std::string_view kind : kind_names(kinds))
-          spec.candidates.emplace_back(parse_kind(kind), site->first, site->second);
+          spec.candidates.emplace_back(
+              WireBridge{site->first, site->second, parse_kind(kind) == FaultKind::BridgeAnd});
       }
     }
     if (bridged.empty())
@@ -96,7 +97,7 @@ void add_bridges(const Json& groups, const Device& device, KindSet kinds, Spec& 
 // A bridge has one name, from the first tile in which its wires are neighbours, but it may lie in
 // any of those tiles.
 bool bridge_can_lie_in(const Device& device, const Fault& bridge, const std::set<TileId>& tiles) {
-  const auto [first, second] = netlist::ends_of(device, bridge);
+  const auto [first, second] = ends_of(device, bridge);
   for (const SegmentId a : device.segments_of(device.wire_of(first))) {
     if (device[a].track == Segment::kNoTrack || !tiles.contains(device[a].tile)) continue;
     for (const SegmentId b : device.segments_of(device.wire_of(second))) {
@@ -116,14 +117,14 @@ void add_region(const Json& root, const Device& device, KindSet kinds, Spec& spe
   const auto tiles = tile_names == nullptr ? std::set<TileId>() : read_tiles(*tile_names, device);
   const auto wires = wire_names == nullptr ? std::set<WireId>() : read_wires(*wire_names, device);
   const auto is_on_wires = [&](const Fault& fault) {
-    if (fault.is_in_site()) return false;
-    const auto [from, to] = netlist::ends_of(device, fault);
+    if (fault.is<SiteDefect>()) return false;
+    const auto [from, to] = ends_of(device, fault);
     return wires.contains(device.wire_of(from)) && wires.contains(device.wire_of(to));
   };
   const auto is_in_tiles = [&](const Fault& fault) {
-    if (fault.is_bridge()) return bridge_can_lie_in(device, fault, tiles);
-    if (!fault.is_stuck_at()) return tiles.contains(fault_tile(device, {&fault, 1}));
-    for (const SegmentId segment : device.segments_of(fault.wire())) {
+    if (fault.is<WireBridge>()) return bridge_can_lie_in(device, fault, tiles);
+    if (!fault.is<StuckWire>()) return tiles.contains(fault_tile(device, {&fault, 1}));
+    for (const SegmentId segment : device.segments_of(fault.as<StuckWire>().wire)) {
       if (tiles.contains(device[segment].tile)) return true;
     }
     return false;
@@ -140,7 +141,7 @@ void add_region(const Json& root, const Device& device, KindSet kinds, Spec& spe
 void check_wires_have_faults(const Json& names, const Device& device, const Spec& spec) {
   std::set<WireId> touched;
   for (const Fault& fault : spec.candidates) {
-    const auto [from, to] = netlist::ends_of(device, fault);
+    const auto [from, to] = ends_of(device, fault);
     touched.insert({device.wire_of(from), device.wire_of(to)});
   }
   for (const Json& name : one_or_more(names)) {

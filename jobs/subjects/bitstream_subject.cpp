@@ -116,8 +116,9 @@ class BitstreamSubject final : public Subject {
     const std::string in_net = net.empty() ? "" : "; net " + quote(net);
     if (!is_upset({&fault, 1})) return locate_defect(input_.device, fault) + in_net;
     return fmt::format("{}, before cycle {}; class {}, tile {}{}",
-                       resource.empty() ? "a bit that does nothing here" : resource, fault.cycle(),
-                       faults_.class_name({&fault, 1}), faults_.tile_of(fault), in_net);
+                       resource.empty() ? "a bit that does nothing here" : resource,
+                       fault.as<BitFlip>().cycle, faults_.class_name({&fault, 1}),
+                       faults_.tile_of(fault), in_net);
   }
 
   [[nodiscard]] std::string hash_tests() const override {

@@ -155,17 +155,15 @@ class DesignSubject final : public Subject {
   }
 
   [[nodiscard]] std::string locate(const Fault& fault) const override {
-    std::string net = locate_net(fault.net());
-    if (fault.is_bridge())
-      return fmt::format("between {}, and {}", net, locate_net(fault.other_net()));
-    if (fault.kind() == FaultKind::Flip)
-      return fmt::format("{}, before cycle {}", net, fault.cycle());
-    if (!fault.reader().valid()) return net;
-    const NetId owner = faults_.fanout().owner_of(fault.reader());
-    if (!owner.valid()) return "the design's output, a branch of " + net;
-    return fmt::format("pin {} of {}, a branch of {}",
-                       fault.reader().index() - test_.design[owner].first_pin + 1,
-                       quote(test_.design.name_of(owner)), net);
+    const std::string net = locate_net(net_of(fault));
+    return fault.visit_design<std::string>(
+        [&](StuckLine stuck) {
+          return stuck.reader.valid() ? locate_branch(stuck.reader) + net : net;
+        },
+        [&](NetBridge bridge) {
+          return fmt::format("between {}, and {}", net, locate_net(bridge.second));
+        },
+        [&](RegisterFlip flip) { return fmt::format("{}, before cycle {}", net, flip.cycle); });
   }
 
   [[nodiscard]] std::string hash_tests() const override { return hash_design_test(test_); }
@@ -184,10 +182,17 @@ class DesignSubject final : public Subject {
     return *good_run_;
   }
 
+  [[nodiscard]] std::string locate_branch(ReaderId reader) const {
+    const NetId owner = faults_.fanout().owner_of(reader);
+    if (!owner.valid()) return "the design's output, a branch of ";
+    return fmt::format("pin {} of {}, a branch of ",
+                       reader.index() - test_.design[owner].first_pin + 1,
+                       quote(test_.design.name_of(owner)));
+  }
+
   [[nodiscard]] std::string locate_net(NetId net) const {
     const std::size_t readers = faults_.fanout().readers_of(net).size();
-    return fmt::format("{} net {} with {}",
-                       faults_.classes()[faults_.class_of({FaultKind::Sa0, net})],
+    return fmt::format("{} net {} with {}", faults_.classes()[faults_.class_of(StuckLine{net})],
                        quote(test_.design.name_of(net)), counted(readers, "reader"));
   }
 

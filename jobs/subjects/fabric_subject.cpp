@@ -9,7 +9,6 @@
 #include "jobs/subjects/subject.h"
 #include "report/format.h"
 #include "sim/engines.h"
-#include "sim/lower/patch.h"
 #include "sim/test_check.h"
 #include "sim/test_folder.h"
 #include "support/stopwatch.h"
@@ -143,22 +142,29 @@ std::string locate_defect(const Device& device, const Fault& fault) {
   const DeviceFaults faults(device);
   const std::string place =
       fmt::format("class {}, tile {}", faults.class_name({&fault, 1}), faults.tile_of(fault));
-  if (fault.is_in_site()) {
-    return fmt::format("{} inside {}; {}", part_name(*device[fault.site()].kind, fault.inside()),
-                       site_name(device, fault.site()), place);
+  if (const auto defect = fault.get_if<SiteDefect>()) {
+    return fmt::format("{} inside {}; {}", part_name(*device[defect->site].kind, defect->inside),
+                       site_name(device, defect->site), place);
   }
-  const auto [from, to] = netlist::ends_of(device, fault);
-  if (fault.is_on_switch()) {
-    return fmt::format("the {} switch from {} to {}; {}",
-                       device[fault.switch_id()].two_way() ? "two-way" : "one-way",
-                       segment_name(device, from), segment_name(device, to), place);
-  }
-  if (!fault.is_stuck_at()) {
-    return fmt::format("between {} and {}; {}", segment_name(device, from),
-                       segment_name(device, to), place);
-  }
-  return fmt::format("the wire from {} to {}; {}", segment_name(device, from),
-                     segment_name(device, device.segments_of(fault.wire()).back()), place);
+  const auto between = [&](SegmentId first, SegmentId second) {
+    return fmt::format("between {} and {}; {}", segment_name(device, first),
+                       segment_name(device, second), place);
+  };
+  const auto at_switch = [&](SwitchId id) {
+    return fmt::format(
+        "the {} switch from {} to {}; {}", device[id].two_way() ? "two-way" : "one-way",
+        segment_name(device, device[id].from), segment_name(device, device[id].to), place);
+  };
+  return fault.visit_routing<std::string>(
+      [&](StuckWire stuck) {
+        const IdRange<SegmentId> segments = device.segments_of(stuck.wire);
+        return fmt::format("the wire from {} to {}; {}", segment_name(device, segments.front()),
+                           segment_name(device, segments.back()), place);
+      },
+      [&](OpenWire open) { return between(device[open.segment].previous, open.segment); },
+      [&](WireBridge bridge) { return between(bridge.first, bridge.second); },
+      [&](StuckOffSwitch off) { return at_switch(off.id); },
+      [&](StuckOnSwitch on) { return at_switch(on.id); });
 }
 
 std::unique_ptr<Subject> make_fabric_subject(const FabricOptions& options,

@@ -49,15 +49,18 @@ bool closes_loop(const Design& design, const Fanout& fanout, FaultSet parts) {
 // Only known values count. Otherwise the X at power-up would activate nearly every fault.
 bool activates(const LoweredDesign& design, const packed::SampledWindow& window, const Rail& cycles,
                const Fault& fault) {
-  const Word own = window.value_of(design.stem(fault.net()));
-  if (fault.kind() == FaultKind::Flip) {
-    const std::uint32_t lane = fault.cycle() - window.cycles_before - 1;
-    return lane < window.cycles && own.at(lane) != Logic::X;
-  }
-  if (!fault.is_bridge())
-    return (~own.can_be[fault.kind() == FaultKind::Sa0 ? 0 : 1] & cycles).any();
-  const Word other = window.value_of(design.stem(fault.other_net()));
-  return (~((own.can_be[0] & other.can_be[0]) | (own.can_be[1] & other.can_be[1])) & cycles).any();
+  const Word own = window.value_of(design.stem(net_of(fault)));
+  return fault.visit_design<bool>(
+      [&](StuckLine stuck) { return (~own.can_be[stuck.value ? 1 : 0] & cycles).any(); },
+      [&](NetBridge bridge) {
+        const Word other = window.value_of(design.stem(bridge.second));
+        return (~((own.can_be[0] & other.can_be[0]) | (own.can_be[1] & other.can_be[1])) & cycles)
+            .any();
+      },
+      [&](RegisterFlip flip) {
+        const std::uint32_t lane = flip.cycle - window.cycles_before - 1;
+        return lane < window.cycles && own.at(lane) != Logic::X;
+      });
 }
 
 }  // namespace

@@ -9,7 +9,6 @@
 #include "netlist/design/cover.h"
 #include "netlist/truth_table.h"
 #include "sim/test.h"
-#include "support/error.h"
 
 namespace fabfault {
 namespace {
@@ -131,16 +130,12 @@ void LoweredDesign::make_patch(FaultSet faults, netlist::Patch& patch) const {
   patch.clear(*this);
   bool has_bridges = false;
   for (const Fault& fault : faults) {
-    if (fault.is_stuck_at()) {
-      reroute(pin_of(fault), fault.kind() == FaultKind::Sa1 ? kOne : kZero, patch);
-    } else if (fault.kind() == FaultKind::Flip) {
-      patch.flips.push_back({driver(fault.net()), fault.cycle()});
-    } else if (fault.is_bridge()) {
-      has_bridges = true;
-    } else {
-      throw InternalError("a design has no faults of the kind " +
-                          std::string(kind_name(fault.kind())));
-    }
+    fault.visit_design(
+        [&](StuckLine stuck) { reroute(pin_of(stuck), stuck.value ? kOne : kZero, patch); },
+        [&](NetBridge) { has_bridges = true; },
+        [&](RegisterFlip flip) {
+          patch.flips.push_back({driver(flip.net), flip.cycle});
+        });
   }
   if (has_bridges) add_bridges(faults, patch);
 }

@@ -31,8 +31,8 @@ class LoweredDesign final : public LoweredTest {
   // The stems are consecutive signals, in the order of their nets.
   [[nodiscard]] netlist::Signal stem(NetId net) const { return source_count + net.index(); }
   // The pin that a stuck-at fault is on.
-  [[nodiscard]] netlist::Signal pin_of(const Fault& fault) const {
-    return fault.reader().valid() ? read_[fault.reader().index()] : stem(fault.net());
+  [[nodiscard]] netlist::Signal pin_of(StuckLine fault) const {
+    return fault.reader.valid() ? read_[fault.reader.index()] : stem(fault.net);
   }
 
   const DesignTest& test;

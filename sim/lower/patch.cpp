@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "faults/routing_faults.h"
 #include "faults/site_parts.h"
 #include "support/error.h"
 
@@ -112,12 +113,12 @@ void patch_several(const LoweredFabric& circuit, FaultSet faults, std::uint32_t 
 
 }  // namespace
 
-void make_activation_patch(const LoweredFabric& circuit, const Fault& fault, std::uint32_t onset,
+void make_activation_patch(const LoweredFabric& circuit, SiteDefect defect, std::uint32_t onset,
                            Patch& patch) {
   patch.clear(circuit);
-  const PlacedSite& site = circuit.sites[fault.site()];
+  const PlacedSite& site = circuit.sites[defect.site];
   if (site.of == nullptr) return;
-  const SiteChange& change = site.of->activation(fault.inside());
+  const SiteChange& change = site.of->activation(defect.inside);
   const auto placed = add_ops(site, change, patch);
   if (change.taps.empty()) return;
   Signal acts = placed(change.taps.front().value);
@@ -130,8 +131,38 @@ void make_activation_patch(const LoweredFabric& circuit, const Fault& fault, std
 
 namespace {
 
+void patch_site(const LoweredFabric& circuit, SiteDefect defect, Patch& patch) {
+  const PlacedSite& site = circuit.sites[defect.site];
+  const std::uint32_t part = defect.inside.index;
+  const bool is_on_pin = defect.inside.is_stuck_part() && part < site.input_pins.size();
+  if (is_on_pin && !circuit.pins_in(site.input_pins[part]).empty()) {
+    const Signal wire = circuit.ops[site.signals[SiteRequest::pin_source(part)]].in[0].signal();
+    replace(patch, wire, defect.inside.kind == FaultKind::CellSa0 ? kZero : kOne,
+            site.input_pins[part]);
+  } else if (site.of != nullptr) {
+    change_site(site, site.of->cached_change(defect.inside, site.connected), patch);
+  }
+}
+
+void patch_short(const LoweredFabric& circuit, RoutingShort link, Patch& patch) {
+  const Routing::WireView& a = circuit.routing[circuit.device.wire_of(link.from)];
+  const Routing::WireView& b = circuit.routing[circuit.device.wire_of(link.to)];
+  if (a.net == b.net) return;
+  const Signal both = shorted(patch, link.is_wired_and, a.value, b.value);
+  replace(patch, b.value, both, b.reached);
+  if (link.is_two_way) replace(patch, a.value, both, a.reached);
+}
+
+void patch_cut(const LoweredFabric& circuit, FaultSet fault, SegmentId below, Patch& patch) {
+  const Routing& routing = circuit.routing;
+  if (!below.valid()) return;
+  if (routing.forest().points[below.index()].above_driver)
+    return rebuild_nets(circuit, fault, patch);
+  replace(patch, routing[circuit.device.wire_of(below)].value, kUndriven,
+          routing.pins_below(below.index()));
+}
+
 void patch_faults(const LoweredFabric& circuit, FaultSet faults, Patch& patch) {
-  const Device& device = circuit.device;
   const std::uint32_t onset = onset_of(faults);
   faults = without_onset(faults);
   if (faults.size() != 1 || onset > 1) {
@@ -139,38 +170,17 @@ void patch_faults(const LoweredFabric& circuit, FaultSet faults, Patch& patch) {
     return;
   }
   patch.clear(circuit);
-  const Routing& routing = circuit.routing;
-  const Fault& fault = faults.front();
-
-  if (fault.is_in_site()) {
-    const PlacedSite& site = circuit.sites[fault.site()];
-    const auto [kind, part] = fault.inside();
-    const bool is_on_pin = kind <= FaultKind::CellSa1 && part < site.input_pins.size();
-    if (is_on_pin && !circuit.pins_in(site.input_pins[part]).empty()) {
-      const Signal wire = circuit.ops[site.signals[SiteRequest::pin_source(part)]].in[0].signal();
-      replace(patch, wire, kind == FaultKind::CellSa0 ? kZero : kOne, site.input_pins[part]);
-    } else if (site.of != nullptr) {
-      change_site(site, site.of->cached_change(fault.inside(), site.connected), patch);
-    }
-  } else if (fault.is_stuck_at()) {
-    const Routing::WireView& wire = routing[fault.wire()];
-    replace(patch, wire.value, fault.kind() == FaultKind::Sa0 ? kZero : kOne, wire.reached);
-  } else if (fault.is_bridge() || fault.is_stuck_on()) {
-    const auto [from, to] = ends_of(device, fault);
-    const Routing::WireView& a = routing[device.wire_of(from)];
-    const Routing::WireView& b = routing[device.wire_of(to)];
-    if (a.net == b.net) return;
-    const Signal both = shorted(patch, fault.is_wired_and(), a.value, b.value);
-    replace(patch, b.value, both, b.reached);
-    if (shorts_both_ways(device, fault)) replace(patch, a.value, both, a.reached);
-  } else if (const SegmentId below = below_cut(device, routing, fault); below.valid()) {
-    if (routing.forest().points[below.index()].above_driver) {
-      rebuild_nets(circuit, faults, patch);
-    } else {
-      replace(patch, routing[device.wire_of(below)].value, kUndriven,
-              routing.pins_below(below.index()));
-    }
-  }
+  faults.front().visit_device(
+      [&](StuckWire stuck) {
+        const Routing::WireView& wire = circuit.routing[stuck.wire];
+        replace(patch, wire.value, stuck.value ? kOne : kZero, wire.reached);
+      },
+      [&](OpenWire open) { patch_cut(circuit, faults, below_cut(circuit, open), patch); },
+      [&](WireBridge bridge) { patch_short(circuit, short_of(bridge), patch); },
+      [&](StuckOffSwitch off) { patch_cut(circuit, faults, below_cut(circuit, off), patch); },
+      [&](StuckOnSwitch on) { patch_short(circuit, short_of(circuit.device, on), patch); },
+      [&](SiteDefect defect) { patch_site(circuit, defect, patch); },
+      [](Onset) { throw InternalError("an onset is not the last part of its set"); });
 }
 
 }  // namespace
@@ -184,11 +194,11 @@ void LoweredFabric::make_patch(FaultSet faults, netlist::Patch& patch) const {
 
 bool LoweredFabric::touches_used_part(FaultSet faults) const {
   for (const Fault& fault : without_onset(faults)) {
-    if (fault.is_in_site()) {
-      if (sites[fault.site()].of != nullptr) return true;
+    if (const auto defect = fault.get_if<SiteDefect>()) {
+      if (sites[defect->site].of != nullptr) return true;
       continue;
     }
-    const auto [a, b] = netlist::ends_of(device, fault);
+    const auto [a, b] = ends_of(device, fault);
     if (routing.in_use(device.wire_of(a)) || routing.in_use(device.wire_of(b))) return true;
   }
   return false;

@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "faults/routing_faults.h"
 #include "sim/lower/patch.h"
 #include "support/disjoint_sets.h"
 #include "support/strong_components.h"
@@ -16,13 +17,15 @@ namespace {
 class NetRebuilder {
  public:
   NetRebuilder(const Device& device, const LoweredFabric& circuit, FaultSet faults, Patch& patch)
-      : device_(device),
+      : circuit_(circuit),
+        device_(device),
         routing_(circuit.routing),
         good_(circuit.routing.forest()),
         faults_(faults),
         patch_(patch) {}
 
   void run() {
+    sort_faults();
     collect_nets();
     cut();
     stick();
@@ -49,6 +52,16 @@ class NetRebuilder {
     return forest_.points[point(segment)].head;
   }
 
+  void sort_faults() {
+    for (const Fault& fault : faults_) {
+      fault.visit_routing([&](StuckWire stuck) { stuck_wires_.push_back(stuck); },
+                          [&](OpenWire open) { cuts_.push_back(below_cut(circuit_, open)); },
+                          [&](WireBridge bridge) { shorts_.push_back(short_of(bridge)); },
+                          [&](StuckOffSwitch off) { cuts_.push_back(below_cut(circuit_, off)); },
+                          [&](StuckOnSwitch on) { shorts_.push_back(short_of(device_, on)); });
+    }
+  }
+
   void collect_nets() {
     for (const Fault& fault : faults_) {
       const auto [a, b] = ends_of(device_, fault);
@@ -64,8 +77,7 @@ class NetRebuilder {
 
   void cut() {
     std::vector<bool> is_cut(segments_.size());
-    for (const Fault& fault : faults_) {
-      const SegmentId below = below_cut(device_, routing_, fault);
+    for (const SegmentId below : cuts_) {
       if (below.valid()) is_cut[point(below)] = true;
     }
     std::vector<Link> links;
@@ -88,10 +100,9 @@ class NetRebuilder {
 
   void stick() {
     stuck_.resize(segments_.size());
-    for (const Fault& fault : faults_) {
-      if (!fault.is_stuck_at()) continue;
-      const Signal value = fault.kind() == FaultKind::Sa0 ? kZero : kOne;
-      for (const SegmentId segment : device_.segments_of(fault.wire())) {
+    for (const StuckWire fault : stuck_wires_) {
+      const Signal value = fault.value ? kOne : kZero;
+      for (const SegmentId segment : device_.segments_of(fault.wire)) {
         std::optional<Signal>& stuck = stuck_[head(segment)];
         stuck = stuck.value_or(value) == value ? value : kUnknown;
       }
@@ -99,23 +110,20 @@ class NetRebuilder {
   }
 
   void form_groups() {
-    std::vector<Fault> shorts;
+    std::erase_if(shorts_, [&](RoutingShort link) {
+      return forest_.points[point(link.from)].root == forest_.points[point(link.to)].root;
+    });
     DisjointSets joined(segments_.size());
-    for (const Fault& fault : faults_) {
-      if (!fault.is_bridge() && !fault.is_stuck_on()) continue;
-      const auto [a, b] = ends_of(device_, fault);
-      if (forest_.points[point(a)].root == forest_.points[point(b)].root) continue;
-      shorts.push_back(fault);
-      if (shorts_both_ways(device_, fault)) joined.join(head(a), head(b));
+    for (const RoutingShort link : shorts_) {
+      if (link.is_two_way) joined.join(head(link.from), head(link.to));
     }
     group_of_.resize(segments_.size());
-    for (const Fault& fault : shorts) {
-      const auto [a, b] = ends_of(device_, fault);
+    for (const auto [a, b, is_wired_and, is_two_way] : shorts_) {
       Group& group = groups_[joined.find(head(b))];
       if (group.members.empty()) group.value = patch_.ops.add({});
-      (fault.is_wired_and() ? group.has_and : group.has_or) = true;
+      (is_wired_and ? group.has_and : group.has_or) = true;
       enlist(group, head(b));
-      if (shorts_both_ways(device_, fault)) {
+      if (is_two_way) {
         enlist(group, head(a));
       } else {
         group.feeds.push_back(head(a));
@@ -178,11 +186,16 @@ class NetRebuilder {
     }
   }
 
+  const LoweredFabric& circuit_;
   const Device& device_;
   const Routing& routing_;
   const Forest& good_;
   FaultSet faults_;
   Patch& patch_;
+
+  std::vector<StuckWire> stuck_wires_;
+  std::vector<SegmentId> cuts_;  // What lies below each, which is not valid for a link out of use.
+  std::vector<RoutingShort> shorts_;
 
   std::map<std::uint32_t, std::uint32_t> first_point_;  // By good net.
   std::vector<SegmentId> segments_;                     // By point.

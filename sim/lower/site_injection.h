@@ -5,15 +5,22 @@
 #include <vector>
 
 #include "fabric/sites/site_builder.h"
-#include "faults/fault.h"
+#include "faults/site_fault.h"
 
 namespace fabfault::netlist {
 
 inline SiteInjection injection_of(SiteFault fault) {
   using Type = SiteInjection::Type;
-  if (fault.is_in_ram()) return {Type::MemoryDefect, fault.index};
-  if (fault.kind == FaultKind::StateFlip) return {Type::Upset, fault.index};
-  return {fault.kind == FaultKind::CellSa1 ? Type::StuckAt1 : Type::StuckAt0, fault.index};
+  return fault.visit<SiteInjection>(
+      [](StuckPart stuck) {
+        return SiteInjection{stuck.value ? Type::StuckAt1 : Type::StuckAt0, stuck.part};
+      },
+      [](RamDefect ram) {
+        return SiteInjection{Type::MemoryDefect, ram.defect};
+      },
+      [](RegisterUpset upset) {
+        return SiteInjection{Type::Upset, upset.number};
+      });
 }
 
 // Faults in ascending order give the order that a SiteRequest needs.

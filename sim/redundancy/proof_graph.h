@@ -39,8 +39,8 @@ struct ProofGraph {
   }
 
   [[nodiscard]] Node node_of(NetId net) const { return slot_of(lowered.values[design.stem(net)]); }
-  [[nodiscard]] Force force_of(const Fault& fault) const {
-    return lowered.force_at(design.pin_of(fault), fault.kind() == FaultKind::Sa1);
+  [[nodiscard]] Force force_of(StuckLine fault) const {
+    return lowered.force_at(design.pin_of(fault), fault.value);
   }
 
   LoweredDesign design;

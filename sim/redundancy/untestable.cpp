@@ -44,13 +44,13 @@ class ClassProver {
         constants_(graph_),
         states_(classes.size()) {}
 
-  void ask(const Fault& fault) { states_[classes_.class_of(fault)] = State::Open; }
-  [[nodiscard]] bool has_proved(const Fault& fault) const {
+  void ask(StuckLine fault) { states_[classes_.class_of(fault)] = State::Open; }
+  [[nodiscard]] bool has_proved(StuckLine fault) const {
     return states_[classes_.class_of(fault)] == State::Proved;
   }
 
   void prove_by_constants() {
-    const std::vector<Fault> open = open_classes();
+    const std::vector<StuckLine> open = open_classes();
     tbb::parallel_for(std::size_t{0}, open.size(), [&](std::size_t n) {
       if (constants_.proves_harmless(graph_.force_of(open[n]))) set_proved(open[n]);
     });
@@ -58,7 +58,7 @@ class ClassProver {
 
   // The regions end at the user's nets, so the redundancy of the user's own gates is not found.
   void prove_within_elaborated_logic() {
-    std::vector<Fault> members;
+    std::vector<StuckLine> members;
     for (const NetId net : design_.nets()) add_elaborated_members(net, members);
     prove_in_regions(
         members,
@@ -76,11 +76,11 @@ class ClassProver {
  private:
   enum class State : std::uint8_t { NotAsked, Open, Proved };
 
-  void set_proved(const Fault& fault) { states_[classes_.class_of(fault)] = State::Proved; }
+  void set_proved(StuckLine fault) { states_[classes_.class_of(fault)] = State::Proved; }
 
   // The member of each that is nearest to the outputs.
-  [[nodiscard]] std::vector<Fault> open_classes() const {
-    std::vector<Fault> open;
+  [[nodiscard]] std::vector<StuckLine> open_classes() const {
+    std::vector<StuckLine> open;
     for (std::uint32_t number = 0; number < states_.size(); ++number) {
       if (states_[number] == State::Open) open.push_back(classes_.last_of(number));
     }
@@ -88,27 +88,27 @@ class ClassProver {
   }
 
   // Of equivalent faults within one region, only the last is taken.
-  void add_elaborated_members(NetId net, std::vector<Fault>& members) const {
+  void add_elaborated_members(NetId net, std::vector<StuckLine>& members) const {
     const std::span<const ReaderId> readers = fanout_.readers_of(net);
     const bool has_stem =
         is_elaborated(design_, net) &&
         (readers.size() != 1 || !is_made_gate(design_, fanout_.owner_of(readers[0])));
     const std::uint32_t pins = is_made_gate(design_, net) ? design_[net].pin_count : 0;
-    const auto add = [&](const Fault& fault) {
+    const auto add = [&](StuckLine fault) {
       if (states_[classes_.class_of(fault)] == State::Open) members.push_back(fault);
     };
-    for (const FaultKind kind : {FaultKind::Sa0, FaultKind::Sa1}) {
-      if (has_stem) add({kind, net});
+    for (const bool value : {false, true}) {
+      if (has_stem) add({net, {}, value});
       for (std::uint32_t pin = 0; pin < pins; ++pin) {
         const ReaderId reader(design_[net].first_pin + pin);
-        const Fault fault(kind, design_.net_of(reader), reader);
+        const StuckLine fault{design_.net_of(reader), reader, value};
         if (!is_elaborated(design_, net) || !classes_.decides_its_gate(fault)) add(fault);
       }
     }
   }
 
   template <typename IsCut>
-  void prove_in_regions(const std::vector<Fault>& members, IsCut&& is_cut, int most_conflicts) {
+  void prove_in_regions(const std::vector<StuckLine>& members, IsCut&& is_cut, int most_conflicts) {
     if (members.empty()) return;
     std::vector<Node> cuts;
     for (const NetId net : design_.nets()) {
@@ -117,10 +117,10 @@ class ClassProver {
     const Regions regions(graph_, constants_, cuts);
     std::vector<Force> forces;
     forces.reserve(members.size());
-    for (const Fault& member : members) forces.push_back(graph_.force_of(member));
+    for (const StuckLine member : members) forces.push_back(graph_.force_of(member));
     const std::vector<std::uint32_t> left = survivors_of_random_patterns(regions, forces);
     tbb::parallel_for(std::size_t{0}, left.size(), [&](std::size_t n) {
-      const Fault& member = members[left[n]];
+      const StuckLine member = members[left[n]];
       if (!has_proved(member) && sat_proves_harmless(regions, forces[left[n]], most_conflicts))
         set_proved(member);
     });
@@ -142,18 +142,18 @@ void mark_untestable(const DesignTest& test, const Fanout& fanout, const FaultLi
   std::vector<std::uint32_t> escapes;
   for (std::uint32_t n = 0; n < faults.size(); ++n) {
     if (verdicts[n].status != Status::Detected && faults[n].size() == 1 &&
-        faults[n].front().is_stuck_at())
+        faults[n].front().is<StuckLine>())
       escapes.push_back(n);
   }
   if (escapes.empty()) return;
   const Equivalences classes(test.design, fanout);
   redundancy::ClassProver prover(test, fanout, classes);
-  for (const std::uint32_t n : escapes) prover.ask(faults[n].front());
+  for (const std::uint32_t n : escapes) prover.ask(faults[n].front().as<StuckLine>());
   prover.prove_by_constants();
   prover.prove_within_elaborated_logic();
   if (effort == ProofEffort::Full) prover.prove_between_registers();
   for (const std::uint32_t n : escapes) {
-    if (!prover.has_proved(faults[n].front())) continue;
+    if (!prover.has_proved(faults[n].front().as<StuckLine>())) continue;
     if (verdicts[n].alarm_cycle != 0)
       throw InternalError("a fault was proved untestable, yet it raises an alarm");
     verdicts[n] = {Status::Untestable, Reason::Redundant};

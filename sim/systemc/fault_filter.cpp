@@ -35,20 +35,22 @@ bool FaultFilter::may_show(const Fault& part, bool alone) const {
   const auto may_pass = [&](SegmentId from, SegmentId to) {
     return read_[net_at(to)] && (!alone || (driven_[net_at(from)] && net_at(from) != net_at(to)));
   };
-  if (part.is_stuck_at()) return read_[net_of_[part.wire().index()]];
-  if (part.kind() == FaultKind::Open) return read_[net_at(part.segment())];
-  if (part.is_bridge()) {
-    return may_pass(part.segment(), part.other_segment()) ||
-           may_pass(part.other_segment(), part.segment());
-  }
-  if (part.is_on_switch()) {
-    const Switch& stuck = device_[part.switch_id()];
-    if (part.is_stuck_on()) {
-      return may_pass(stuck.from, stuck.to) || (stuck.two_way() && may_pass(stuck.to, stuck.from));
-    }
-    return configuration_.switches.contains(part.switch_id()) && read_[net_at(stuck.to)];
-  }
-  return configuration_.sites.contains(part.site());
+  return part.visit_device<bool>(
+      [&](StuckWire stuck) { return read_[net_of_[stuck.wire.index()]]; },
+      [&](OpenWire open) { return read_[net_at(open.segment)]; },
+      [&](WireBridge bridge) {
+        return may_pass(bridge.first, bridge.second) || may_pass(bridge.second, bridge.first);
+      },
+      [&](StuckOffSwitch off) {
+        return configuration_.switches.contains(off.id) && read_[net_at(device_[off.id].to)];
+      },
+      [&](StuckOnSwitch on) {
+        const Switch& stuck = device_[on.id];
+        return may_pass(stuck.from, stuck.to) ||
+               (stuck.two_way() && may_pass(stuck.to, stuck.from));
+      },
+      [&](SiteDefect defect) { return configuration_.sites.contains(defect.site); },
+      [](Onset) { return false; });
 }
 
 }  // namespace fabfault::systemc

@@ -22,6 +22,7 @@ struct Link {
   Piece from;
   Piece to;
   bool two_way;
+  bool is_wired_and = false;  // Only for a short.
 };
 
 // The steps follow "Multiple faults" in docs/fault-model.md.
@@ -55,7 +56,7 @@ class Tracer {
   [[nodiscard]] Piece piece_at(SegmentId segment) const {
     const WireId wire = device_.wire_of(segment);
     for (; segment.valid(); segment = device_[segment].previous) {
-      const auto open = std::find(faults_.begin(), faults_.end(), Fault(FaultKind::Open, segment));
+      const auto open = std::find(faults_.begin(), faults_.end(), Fault(OpenWire{segment}));
       if (open != faults_.end()) {
         return static_cast<Piece>(device_.wires().size() + (open - faults_.begin()));
       }
@@ -69,7 +70,7 @@ class Tracer {
 
   void join_nets(const Configuration& configuration) {
     for (const SwitchId id : configuration.switches) {
-      const Fault stuck_off(FaultKind::StuckOff, id);
+      const Fault stuck_off = StuckOffSwitch{id};
       if (std::find(faults_.begin(), faults_.end(), stuck_off) != faults_.end()) continue;
       const Link link = link_of(id);
       (link.two_way ? two_way_ : one_way_).push_back(link);
@@ -165,9 +166,10 @@ class Tracer {
 
   void stick_wires() {
     for (const Fault& fault : faults_) {
-      if (!fault.is_stuck_at()) continue;
-      const Logic value = to_logic(fault.kind() == FaultKind::Sa1);
-      for (const SegmentId segment : device_.segments_of(fault.wire())) {
+      const auto wire = fault.get_if<StuckWire>();
+      if (!wire) continue;
+      const Logic value = to_logic(wire->value);
+      for (const SegmentId segment : device_.segments_of(wire->wire)) {
         Logic& stuck = stuck_.try_emplace(node_at(segment), value).first->second;
         stuck = either(stuck, value);
       }
@@ -176,12 +178,21 @@ class Tracer {
 
   // Empty for a fault that is no short, or whose ends are in one net.
   std::optional<Link> short_of(const Fault& fault) {
-    if (!fault.is_bridge() && !fault.is_stuck_on()) return std::nullopt;
-    const Link link = fault.is_bridge()
-                          ? Link{piece_at(fault.segment()), piece_at(fault.other_segment()), true}
-                          : link_of(fault.switch_id());
-    if (nets_.find(link.from) == nets_.find(link.to)) return std::nullopt;
-    return Link{nodes_.find(link.from), nodes_.find(link.to), link.two_way};
+    // The types that give no link are handled in piece_at(), join_nets(), stick_wires() or a site.
+    const auto link = fault.visit_device<std::optional<Link>>(
+        [](StuckWire) { return std::nullopt; }, [](OpenWire) { return std::nullopt; },
+        [&](WireBridge bridge) {
+          return Link{piece_at(bridge.first), piece_at(bridge.second), true, bridge.is_wired_and};
+        },
+        [](StuckOffSwitch) { return std::nullopt; },
+        [&](StuckOnSwitch on) {
+          Link made = link_of(on.id);
+          made.is_wired_and = on.is_wired_and;
+          return made;
+        },
+        [](SiteDefect) { return std::nullopt; }, [](Onset) { return std::nullopt; });
+    if (!link || nets_.find(link->from) == nets_.find(link->to)) return std::nullopt;
+    return Link{nodes_.find(link->from), nodes_.find(link->to), link->two_way, link->is_wired_and};
   }
 
   void group_shorts() {
@@ -209,7 +220,7 @@ class Tracer {
       const std::optional<Link> link = short_of(fault);
       if (!link) continue;
       Short& group = routes_.shorts[short_at_.at(link->to)];
-      (fault.is_wired_and() ? group.wired_and : group.wired_or) = true;
+      (link->is_wired_and ? group.wired_and : group.wired_or) = true;
       if (!link->two_way) group.arriving.push_back(carried_by(link->from));
     }
   }

@@ -14,11 +14,9 @@ void SiteCondition::inject(const std::vector<SiteFault>& faults) {
   stuck_.assign(kind_.parts.size(), Logic::X);
   defects_.clear();
   for (const SiteFault fault : faults) {
-    if (fault.is_in_ram()) {
-      defects_.push_back(&kind_.memory_defects[fault.index]);
-    } else if (fault.kind != FaultKind::StateFlip) {
-      stuck_[fault.index] = to_logic(fault.kind == FaultKind::CellSa1);
-    }
+    fault.visit([&](StuckPart stuck) { stuck_[stuck.part] = to_logic(stuck.value); },
+                [&](RamDefect ram) { defects_.push_back(&kind_.memory_defects[ram.defect]); },
+                [](RegisterUpset) {});  // The site's module inverts its register itself.
   }
   codes_ = settings_;
   for (std::size_t index = 0; index < settings_.size(); ++index) {

@@ -13,7 +13,8 @@ using netlist::Signal;
 // Counts the outputs of a site that depend on a constant X, or on a register that starts as one.
 std::size_t count_unknowns(const SiteKind& kind, const Settings& settings,
                            std::span<const SiteFault> faults) {
-  const netlist::SiteCircuit site = netlist::lower_site({kind, &settings, netlist::injections_of(faults), true});
+  const netlist::SiteCircuit site =
+      netlist::lower_site({kind, &settings, netlist::injections_of(faults), true});
   return std::count_if(site.outputs.begin(), site.outputs.end(), [&](const auto& output) {
     const std::vector<bool> cone =
         netlist::cone_of(site.ops, {output.value.signal(), output.enable.signal()});
@@ -47,7 +48,8 @@ SwitchableFabric::SwitchableFabric(const OnFabric& from, const FaultsBySite& bui
   for (const auto& [id, faults] : built_in) {
     const netlist::PlacedSite& site = sites[id];
     for (std::size_t n = 0; site.of != nullptr && n < faults.size(); ++n)
-      switches_[{id, faults[n]}] = list_pin(site.signals[site.of->request().switch_source(n)]);
+      switches_[SiteDefect{id, faults[n]}] =
+          list_pin(site.signals[site.of->request().switch_source(n)]);
   }
 }
 
@@ -67,7 +69,8 @@ std::unique_ptr<SwitchableFabric> SwitchableFabric::make(const OnFabric& from,
 
 bool SwitchableFabric::can_patch(FaultSet faults) const {
   return std::all_of(faults.begin(), faults.end(), [&](const Fault& part) {
-    return !part.is_in_site() || sites[part.site()].of == nullptr || switches_.contains(part);
+    const auto defect = part.get_if<SiteDefect>();
+    return !defect || sites[defect->site].of == nullptr || switches_.contains(part);
   });
 }
 

@@ -39,8 +39,8 @@ SelfTestGrade grade_self_test(const Hardware& hardware, const CampaignOptions& o
 
   SelfTestGrade grade{faults.size()};
   for (std::size_t n = 0; n < faults.size(); ++n) {
-    const Fault& fault = faults[n].front();
-    const NetId gate = fault.reader().valid() ? fanout.owner_of(fault.reader()) : fault.net();
+    const auto fault = faults[n].front().as<StuckLine>();
+    const NetId gate = fault.reader.valid() ? fanout.owner_of(fault.reader) : fault.net;
     const std::uint64_t in_module =
         gate.valid() && design.name_of(gate).starts_with("module/") ? 1 : 0;
     const std::uint64_t detected = verdicts[n].status == Status::Detected ? 1 : 0;

@@ -76,12 +76,13 @@ TEST(Complete, NoTcPassesWithAStuckOutputOrADeadClock) {
   const auto reference = make_strict_engine(device, {.engine = "systemc"});
   for (const fabfault::Test& test : few_tests()) {
     FaultList faults;
-    for (const FaultKind kind : {FaultKind::Sa0, FaultKind::Sa1}) {
+    for (const bool value : {false, true}) {
       for (const Connection& read : test.reads)
-        faults.add(std::array{Fault(kind, device.wire_of(read.segment))});
+        faults.add(StuckWire{device.wire_of(read.segment), value});
       std::vector<Fault> dead_clock;
       for (const Connection& drive : test.drives) {
-        if (drive.net == test.clock) dead_clock.emplace_back(kind, device.wire_of(drive.segment));
+        if (drive.net == test.clock)
+          dead_clock.emplace_back(StuckWire{device.wire_of(drive.segment), value});
       }
       std::sort(dead_clock.begin(), dead_clock.end());
       faults.add(dead_clock);

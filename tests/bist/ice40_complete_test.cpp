@@ -3,7 +3,7 @@
 
 #include "bist/complete/search/tc_generator.h"
 #include "fabric/families/ice40/sites.h"
-#include "sim/lower/patch.h"
+#include "faults/routing_faults.h"
 #include "tests/sim/test_bench.h"
 
 namespace fabfault::complete {
@@ -16,7 +16,7 @@ FaultPositions faults_at_pins(const RoutingGraph& graph, const FaultList& univer
   for (std::uint32_t n = 0; n < universe.size(); ++n) {
     const Fault& fault = universe[n].front();
     if (fault.kind() != FaultKind::Sa1 && fault.kind() != FaultKind::StuckOff) continue;
-    const WireId wire = graph.device().wire_of(netlist::ends_of(graph.device(), fault).second);
+    const WireId wire = graph.device().wire_of(ends_of(graph.device(), fault).second);
     for (const auto [site, pin] : graph.pins_on(wire)) {
       if (graph.device()[site].kind != &kind || kind.pins[pin].role != PinRole::Input) continue;
       found.push_back(n);
@@ -37,8 +37,8 @@ TEST(Ice40Complete, AFabricTcReachesTheBlockRamsAndTheRegistersOfPads) {
   std::map<std::string, std::set<SiteId>> sites;  // By the name of a pin that is seen to be stuck.
   for (const std::uint32_t position : generator.generate(wanted, 0, SIZE_MAX).found) {
     const Fault& fault = universe[position].front();
-    if (!fault.is_stuck_at()) continue;
-    for (const auto [site, pin] : graph.pins_on(fault.wire()))
+    if (!fault.is<StuckWire>()) continue;
+    for (const auto [site, pin] : graph.pins_on(fault.as<StuckWire>().wire))
       sites[hx1k()[site].kind->pins[pin].name].insert(site);
   }
   // The HX1K has 16 block RAMs. An I/O cell reads CEN only if it uses a register.

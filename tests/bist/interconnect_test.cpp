@@ -161,7 +161,7 @@ TEST(Interconnect, CoversTheInteriorOfTheXc4020e) {
     const Tile& tile = device[fault_tile(device, faults[i])];
     if (tile.periphery || DeviceFaults(device).class_name(faults[i]).starts_with("carry")) continue;
     const bool detected = verdicts[i].status == Status::Detected;
-    auto& [found, total] = by_switch[faults[i].front().is_on_switch()];
+    auto& [found, total] = by_switch[faults[i].front().is<StuckOffSwitch>()];
     found += detected ? 1 : 0;
     total += 1;
     if (!detected && tile.name == "R5C9") escapes_of_one_tile.insert(fault_name(device, faults[i]));

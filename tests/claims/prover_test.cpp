@@ -110,15 +110,14 @@ TEST(Prover, TheyAgreeOnTheTheoremsWithAndWithoutEachVector) {
 TEST(Prover, CountsSetsBeyondSixtyFourBits) {
   std::vector<Fault> faults;
   for (std::size_t net = 0; net < 50; ++net) {
-    for (const FaultKind kind : {FaultKind::Sa0, FaultKind::Sa1})
-      faults.emplace_back(kind, NetId(net));
+    for (const bool value : {false, true}) faults.emplace_back(StuckLine{NetId(net), {}, value});
   }
   EXPECT_EQ(count_sets(faults, 100), "717897987691852588770248");  // 3^50 - 1
   // Any two bridges of a triangle share a net, so a set has one type: 2 x (2^3 - 1).
   faults.clear();
-  for (const FaultKind kind : {FaultKind::BridgeAnd, FaultKind::BridgeOr}) {
+  for (const bool is_and : {true, false}) {
     for (const auto& [a, b] : {std::pair(0, 1), {0, 2}, {1, 2}})
-      faults.emplace_back(kind, NetId(a), NetId(b));
+      faults.emplace_back(NetBridge{NetId(a), NetId(b), is_and});
   }
   EXPECT_EQ(count_sets(faults, 6), "14");
 }

@@ -72,11 +72,11 @@ void expect_names_lead_back(const Device& device) {
     const Fault& fault = universe[n].front();
     const Tile& tile = device[fault_tile(device, universe[n])];
     if (!tile.periphery && tile.column > 2 &&
-        !(fault.is_on_switch() && device[fault.switch_id()].has_twin))
+        !(fault.is<StuckOffSwitch>() && device[fault.as<StuckOffSwitch>().id].has_twin))
       continue;
     const std::string name = fault_name(device, universe[n]);
     ASSERT_TRUE(parse_fault(device, name).front() == fault) << name;
-    if (fault.is_on_switch()) all_on.switches.insert(fault.switch_id());
+    if (fault.is<StuckOffSwitch>()) all_on.switches.insert(fault.as<StuckOffSwitch>().id);
   }
   EXPECT_TRUE(read_fasm(device, text_file(write_fasm(device, all_on))).configuration == all_on);
 }

@@ -71,8 +71,8 @@ TEST(Sampling, GivesUpWhenNoSetIsValid) {
   // Any 21 of both faults of 20 wires include both of one, and there are too many sets to list.
   FaultList singles;
   for (std::size_t wire = 0; wire < 20; ++wire) {
-    singles.add(Fault(FaultKind::Sa0, WireId(wire)));
-    singles.add(Fault(FaultKind::Sa1, WireId(wire)));
+    singles.add(StuckWire{WireId(wire), false});
+    singles.add(StuckWire{WireId(wire), true});
   }
   Random random(1);
   EXPECT_THAT(

@@ -74,7 +74,7 @@ class Census {
     const bool detected = outcome.detected_in != 0;
     const CaseTraits& traits = made.traits;
     const std::vector<WireId> wires = touched_wires(*made.device, parts.front());
-    const bool on_clock = !parts.front().is_in_site() &&
+    const bool on_clock = !parts.front().is<SiteDefect>() &&
                           std::find_first_of(wires.begin(), wires.end(), made.clock_wires.begin(),
                                              made.clock_wires.end()) != wires.end();
     count("undetected", outcome == Outcome());

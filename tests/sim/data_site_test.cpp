@@ -197,9 +197,10 @@ struct DataTrial {
       if (fault.is_in_ram() && kind.memory_defects[fault.index].position >= kBusyCells) return true;
       return fault.kind != FaultKind::StateFlip && !random.one_in(kind.has_contents() ? 6 : 3);
     });
-    for (const SiteFault fault : all) faults.add(Fault(kSite, fault));
+    for (const SiteFault fault : all) faults.add(Fault(SiteDefect{kSite, fault}));
     for (std::size_t n = 0; n + 2 < all.size(); n += 5) {
-      const std::array parts = {Fault(kSite, all[n]), Fault(kSite, all[n + 1 + random.below(2)])};
+      const std::array parts = {Fault(SiteDefect{kSite, all[n]}),
+                                Fault(SiteDefect{kSite, all[n + 1 + random.below(2)]})};
       if (!find_contradiction(device, parts)) faults.add(parts);
     }
   }

@@ -111,8 +111,9 @@ TEST_P(Ice40Rules, AnEdgeThatTheInputsMakeOverwritesTheUpsetOfThatCycle) {
     fabfault::Test test = build();
     test.cycle_columns = 2;
     FaultList faults;
-    faults.add(std::array{Fault(parse_site(hx1k(), "X2Y2/PLB"), {FaultKind::StateFlip, 0}),
-                          Fault::onset(cycle)});
+    faults.add(
+        std::array{Fault(SiteDefect{parse_site(hx1k(), "X2Y2/PLB"), {FaultKind::StateFlip, 0}}),
+                   Fault(Onset{cycle})});
     return run_all(*make_strict_engine(hx1k(), {.engine = GetParam()}), test, faults).front();
   };
   EXPECT_EQ(upset_in(1), detected_in(1));

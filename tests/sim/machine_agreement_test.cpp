@@ -19,9 +19,7 @@ constexpr std::uint64_t kUsualMachines = 32;  // Of each family.
 std::string machine_fault_name(const Device& device, FaultSet parts) {
   std::string name;
   for (const Fault& part : without_onset(parts)) {
-    name += part.kind() == FaultKind::StateFlip
-                ? "flip:" + device[part.site()].kind->registers[part.inside().index].name
-                : fault_name(device, FaultSet(&part, 1));
+    name += fault_name(device, FaultSet(&part, 1));
     name += ' ';
   }
   return name + "from cycle " + std::to_string(onset_of(parts));
@@ -101,11 +99,10 @@ class MachineCensus {
   }
 
   void add_flip(const RandomMachine& made, FaultSet parts, Outcome outcome) {
-    const Fault& first = parts.front();
-    const bool is_flip = first.kind() == FaultKind::StateFlip;
+    const auto first = parts.front().get_if<SiteDefect>();
+    const bool is_flip = parts.front().kind() == FaultKind::StateFlip;
     const bool in_cell =
-        is_flip &&
-        (*made.device)[first.site()].kind->registers[first.inside().index].is_memory_cell;
+        is_flip && (*made.device)[first->site].kind->registers[first->inside.index].is_memory_cell;
     const bool detected = outcome.detected_in != 0;
     count("detected flip of a RAM cell", in_cell && detected);
     count("flip of a RAM cell that is never seen", in_cell && outcome == Outcome());
@@ -115,9 +112,9 @@ class MachineCensus {
     count("flip of a register that is seen 16 cycles later, without a RAM",
           is_flip && !made.traits.block_ram && outcome.detected_in >= onset_of(parts) + 16);
     count("detected flip of a setting",
-          detected && first.is_in_site() && !is_flip && parts.size() > 1 && parts[1].is_onset());
-    count("detected flip of a mux",
-          detected && parts.size() == 4 && parts.back().is_onset() && parts[1].is_stuck_on());
+          detected && first && !is_flip && parts.size() > 1 && parts[1].is<Onset>());
+    count("detected flip of a mux", detected && parts.size() == 4 && parts.back().is<Onset>() &&
+                                        parts[1].is<StuckOnSwitch>());
   }
 
   std::map<std::string, int> counts_;

@@ -11,20 +11,20 @@ namespace {
 
 // The routing faults of the universe that touch a wire. A large device has too many to list all.
 std::vector<Fault> faults_touching(const Device& device, WireId wire) {
-  std::vector<Fault> faults = {{FaultKind::Sa0, wire}, {FaultKind::Sa1, wire}};
+  std::vector<Fault> faults = {StuckWire{wire, false}, StuckWire{wire, true}};
   for (const SegmentId segment : device.segments_of(wire)) {
-    if (device[segment].previous.valid()) faults.emplace_back(FaultKind::Open, segment);
+    if (device[segment].previous.valid()) faults.emplace_back(OpenWire{segment});
     for (const SegmentId other : device.segments_in(device[segment].tile)) {
       if (std::abs(device[other].track - device[segment].track) != 1) continue;
       const auto site = bridge_site(device, wire, device.wire_of(other));
       if (!site || (site->first != segment && site->second != segment)) continue;
-      for (const FaultKind kind : {FaultKind::BridgeAnd, FaultKind::BridgeOr})
-        faults.emplace_back(kind, site->first, site->second);
+      for (const bool is_and : {true, false})
+        faults.emplace_back(WireBridge{site->first, site->second, is_and});
     }
   }
   for (const SwitchId id : device.switches_at(wire)) {
-    for (const FaultKind kind : {FaultKind::StuckOff, FaultKind::StuckOnAnd, FaultKind::StuckOnOr})
-      faults.emplace_back(kind, id);
+    faults.insert(faults.end(),
+                  {StuckOffSwitch{id}, StuckOnSwitch{id, true}, StuckOnSwitch{id, false}});
   }
   return faults;
 }
@@ -32,7 +32,7 @@ std::vector<Fault> faults_touching(const Device& device, WireId wire) {
 Fault random_onset(const Test& test, Random& random) {
   // Half of the onsets come near the end, which in a long test lies beyond its first word.
   const std::uint32_t span = random.one_in(2) ? test.cycles : 1 + test.cycles / 8;
-  return Fault::onset(test.cycles - static_cast<std::uint32_t>(random.below(span)));
+  return Onset{test.cycles - static_cast<std::uint32_t>(random.below(span))};
 }
 
 std::vector<SiteId> sites_in_use(const Test& test) {
@@ -55,10 +55,10 @@ std::vector<Fault> random_mux_flip(const Device& device, const Test& test, Rando
   }
   std::vector<Fault> parts;
   // Without this part, the flip is one of another mux that drives the same wire.
-  if (others.empty() || !random.one_in(4)) parts.emplace_back(FaultKind::StuckOff, before);
+  if (others.empty() || !random.one_in(4)) parts.emplace_back(StuckOffSwitch{before});
   if (others.empty()) return parts;
   const SwitchId after = random.pick(busy.empty() ? others : busy);
-  parts.insert(parts.end(), {{FaultKind::StuckOnAnd, after}, {FaultKind::StuckOnOr, after}});
+  parts.insert(parts.end(), {StuckOnSwitch{after, true}, StuckOnSwitch{after, false}});
   return parts;
 }
 
@@ -90,9 +90,10 @@ class FaultPicker {
     for (const auto wanted = 2 + random_.below(4); parts.size() < wanted;) {
       const Fault near = random_.pick(parts);
       const WireId touched = random_.pick(touched_wires(device_, near));
+      const auto defect = near.get_if<SiteDefect>();
       const Fault part = random_.one_in(10) ? single()
-                         : near.is_in_site() && !random_.one_in(3)
-                             ? fault_in(near.site(), &near)
+                         : defect && !random_.one_in(3)
+                             ? fault_in(defect->site, &defect->inside)
                              : fault_at(random_.one_in(2) ? touched : in_net_of(touched));
       if (std::find(parts.begin(), parts.end(), part) == parts.end()) parts.push_back(part);
     }
@@ -108,21 +109,21 @@ class FaultPicker {
   }
 
   // Faults of RAM interact only if they are within a cell or two of one another.
-  Fault fault_in(SiteId site, const Fault* near = nullptr) {
+  Fault fault_in(SiteId site, const SiteFault* near = nullptr) {
     const SiteKind& kind = *device_[site].kind;
     std::vector<SiteFault> faults = site_faults(kind);
     const bool in_ram = !kind.memory_defects.empty() && random_.one_in(2);
-    const auto wanted = static_cast<FaultKind>(
-        static_cast<std::size_t>(in_ram ? FaultKind::RamStuck : FaultKind::CellSa0) +
-        random_.below(in_ram ? 4 : 2));
+    constexpr std::array kInRam = {FaultKind::RamStuck, FaultKind::RamTransition,
+                                   FaultKind::RamDecoder, FaultKind::RamCoupling};
+    constexpr std::array kOnPart = {FaultKind::CellSa0, FaultKind::CellSa1};
+    const FaultKind wanted = in_ram ? random_.pick(kInRam) : random_.pick(kOnPart);
     std::erase_if(faults, [&](SiteFault fault) {
-      const bool is_far = near != nullptr && near->inside().is_in_ram() && in_ram &&
-                          wanted != FaultKind::RamDecoder &&
-                          near->kind() != FaultKind::RamDecoder &&
-                          std::abs(static_cast<int>(fault.index - near->inside().index)) > 16;
+      const bool is_far = near != nullptr && near->is_in_ram() && in_ram &&
+                          wanted != FaultKind::RamDecoder && near->kind != FaultKind::RamDecoder &&
+                          std::abs(static_cast<int>(fault.index - near->index)) > 16;
       return fault.kind != wanted || is_far;
     });
-    return {site, random_.pick(faults)};
+    return SiteDefect{site, random_.pick(faults)};
   }
 
   WireId in_net_of(WireId wire) {
@@ -134,8 +135,8 @@ class FaultPicker {
   }
 
   [[nodiscard]] bool is_busy(const Fault& fault) const {
-    if (fault.kind() == FaultKind::StuckOff) {
-      return configuration_.switches.contains(fault.switch_id());
+    if (const auto off = fault.get_if<StuckOffSwitch>()) {
+      return configuration_.switches.contains(off->id);
     }
     const std::vector<WireId> wires = touched_wires(device_, fault);
     return std::all_of(wires.begin(), wires.end(),
@@ -168,18 +169,22 @@ class FaultPicker {
 }  // namespace
 
 std::vector<WireId> touched_wires(const Device& device, const Fault& fault) {
-  if (fault.is_in_site()) {
-    std::vector<WireId> wires;
-    for (const SegmentId pin : device.pins(fault.site())) wires.push_back(device.wire_of(pin));
+  using Wires = std::vector<WireId>;
+  if (const auto defect = fault.get_if<SiteDefect>()) {
+    Wires wires;
+    for (const SegmentId pin : device.pins(defect->site)) wires.push_back(device.wire_of(pin));
     return wires;
   }
-  if (fault.is_stuck_at()) return {fault.wire()};
-  if (fault.is_on_switch()) {
-    const Switch& stuck = device[fault.switch_id()];
-    return {device.wire_of(stuck.from), device.wire_of(stuck.to)};
-  }
-  if (!fault.is_bridge()) return {device.wire_of(fault.segment())};
-  return {device.wire_of(fault.segment()), device.wire_of(fault.other_segment())};
+  const auto at = [&](SegmentId a, SegmentId b) {
+    return Wires{device.wire_of(a), device.wire_of(b)};
+  };
+  // A type that is new here also needs drawing, in faults_touching().
+  return fault.visit_routing<Wires>(
+      [](StuckWire stuck) { return Wires{stuck.wire}; },
+      [&](OpenWire open) { return Wires{device.wire_of(open.segment)}; },
+      [&](WireBridge bridge) { return at(bridge.first, bridge.second); },
+      [&](StuckOffSwitch off) { return at(device[off.id].from, device[off.id].to); },
+      [&](StuckOnSwitch on) { return at(device[on.id].from, device[on.id].to); });
 }
 
 FaultList make_random_faults(const Device& device, const Test& test, Random& random,
@@ -199,7 +204,7 @@ void add_late_faults(const Device& device, const Test& test, Random& random, std
   FaultPicker picker(device, test, random);
   while (count > 0) {
     const Fault fault = picker.single();
-    if (fault.is_in_site()) continue;
+    if (fault.is<SiteDefect>()) continue;
     faults.add(std::array{fault, random_onset(test, random)});
     --count;
   }
@@ -218,7 +223,7 @@ void add_ram_defects(const Device& device, SiteId ram, const CellPicker& pick_ce
         candidates.push_back(n);
     }
     const std::uint32_t index = random.pick(candidates);
-    faults.add(Fault(ram, {kind_of(defects[index]), index}));
+    faults.add(Fault(SiteDefect{ram, {kind_of(defects[index]), index}}));
   }
 }
 
@@ -235,8 +240,9 @@ void add_configuration_flips(const Device& device, const Test& test, Random& ran
       const std::size_t setting = random.below(kind.first_bits.size());
       const auto bit = static_cast<std::uint32_t>(random.below(kind.settings[setting].width()));
       const bool is_high = (test.configuration.sites.at(site)[setting] >> bit & 1) != 0;
-      parts.emplace_back(site, SiteFault{is_high ? FaultKind::CellSa0 : FaultKind::CellSa1,
-                                         kind.first_bits[setting] + bit});
+      parts.emplace_back(SiteDefect{
+          site,
+          {is_high ? FaultKind::CellSa0 : FaultKind::CellSa1, kind.first_bits[setting] + bit}});
     }
     parts.push_back(random_onset(test, random));
     faults.add(parts);
@@ -250,7 +256,7 @@ void add_register_flips(const Device& device, const Test& test, Random& random, 
     const std::vector<RegisterKind>& registers = device[site].kind->registers;
     for (std::uint32_t n = 0; n < registers.size(); ++n) {
       if (!registers[n].is_memory_cell && settings[registers[n].enabled_by.value()] != 0)
-        flips.emplace_back(site, SiteFault{FaultKind::StateFlip, n});
+        flips.emplace_back(SiteDefect{site, {FaultKind::StateFlip, n}});
     }
   }
   for (; count > 0; --count) {
@@ -268,7 +274,7 @@ void add_cell_flips(const Device& device, const Test& test, SiteId ram, const Ce
   const auto first_cell = static_cast<std::uint32_t>(
       std::ranges::find_if(registers, &RegisterKind::is_memory_cell) - registers.begin());
   for (; count > 0; --count) {
-    faults.add(std::array{Fault(ram, {FaultKind::StateFlip, first_cell + pick_cell()}),
+    faults.add(std::array{Fault(SiteDefect{ram, {FaultKind::StateFlip, first_cell + pick_cell()}}),
                           random_onset(test, random)});
   }
 }

@@ -151,11 +151,11 @@ TEST(Ice40Semantics, AFaultActsFromItsOnset) {
   bench.input("cycle_bit_1", "011");
   fabfault::Test test = bench.build();
   test.cycle_columns = 2;
-  const Fault upset(parse_site(hx1k(), "X2Y2/PLB"), {FaultKind::StateFlip, 0});
+  const Fault upset = SiteDefect{parse_site(hx1k(), "X2Y2/PLB"), {FaultKind::StateFlip, 0}};
   const Fault stuck = parse_fault(hx1k(), "sa1:X2Y2/LUTFF_0_IN_0").front();
-  expect_on_every_engine(test, {upset, Fault::onset(2)}, detected_in(2));
-  expect_on_every_engine(test, {stuck, Fault::onset(2)}, detected_in(3));
-  expect_on_every_engine(test, {stuck, Fault::onset(3)}, kUndetected);
+  expect_on_every_engine(test, {upset, Onset{2}}, detected_in(2));
+  expect_on_every_engine(test, {stuck, Onset{2}}, detected_in(3));
+  expect_on_every_engine(test, {stuck, Onset{3}}, kUndetected);
 }
 
 }  // namespace

@@ -83,12 +83,13 @@ SiteTrial make_site_trial(std::string_view name, std::string_view fixed, bool wi
     if (!fault.is_in_ram() || fault.kind == FaultKind::RamDecoder) return !random.one_in(20);
     return kind.memory_defects[fault.index].position >> kBusyAddressBits != 0 || random.one_in(2);
   });
-  for (const SiteFault fault : all) trial.faults.add(Fault(site, fault));
+  for (const SiteFault fault : all) trial.faults.add(SiteDefect{site, fault});
   // Neighbours in the list are the likeliest to interact.
   for (std::size_t n = 0; n < all.size() / 2; ++n) {
     const std::size_t first = random.below(all.size());
-    const std::array parts = {Fault(site, all[first]),
-                              Fault(site, all[(first + 1 + random.below(20)) % all.size()])};
+    const std::array<Fault, 2> parts = {
+        SiteDefect{site, all[first]},
+        SiteDefect{site, all[(first + 1 + random.below(20)) % all.size()]}};
     if (!find_contradiction(device, parts)) trial.faults.add(parts);
   }
   return trial;

@@ -33,20 +33,21 @@ DecoderLine::DecoderLine(PartialConfiguration& partial, const Targets& targets, 
   }
 }
 
-int DecoderLine::count_targets(FaultKind kind, const Hop& hop) const {
-  return static_cast<int>(targets_->on_decoder_lines.count({kind, SwitchId(hop.edge)}));
+int DecoderLine::count_targets(const Fault& fault) const {
+  return static_cast<int>(targets_->on_decoder_lines.count(fault));
 }
 
 int DecoderLine::count_targets() const {
   int count = 0;
   for (const WireId wire : wires_) {
     for (const SegmentId segment : graph_->device().segments_of(wire))
-      count += static_cast<int>(targets_->on_decoder_lines.count({FaultKind::Open, segment}));
+      count += count_targets(OpenWire{segment});
   }
   for (const PinAt& output : outputs_) {
     for (const Hop& hop : graph_->into(graph_->wire_at(output.site, role_->input))) {
-      count += kStuckOffWeight * count_targets(FaultKind::StuckOff, hop) +
-               count_targets(FaultKind::StuckOnAnd, hop) + count_targets(FaultKind::StuckOnOr, hop);
+      count += kStuckOffWeight * count_targets(StuckOffSwitch{SwitchId(hop.edge)}) +
+               count_targets(StuckOnSwitch{SwitchId(hop.edge), true}) +
+               count_targets(StuckOnSwitch{SwitchId(hop.edge), false});
     }
   }
   return count;
@@ -108,23 +109,27 @@ void DecoderLine::finish(const GoodValues& good, Logic undriven) {
   };
   for (const PinAt& output : outputs_) {
     const std::span<const Hop> hops = graph_->into(graph_->wire_at(output.site, role_->input));
-    const auto count_shorts = [&](FaultKind kind, Logic from) {
+    constexpr bool kAnd = true;
+    const auto count_shorts = [&](bool is_wired_and, Logic from) {
       int count = 0;
-      for (const Hop& hop : hops) count += value_of(hop) == from ? count_targets(kind, hop) : 0;
+      for (const Hop& hop : hops) {
+        if (value_of(hop) == from)
+          count += count_targets(StuckOnSwitch{SwitchId(hop.edge), is_wired_and});
+      }
       return count;
     };
     // Any short gives an undriven input the value of its source.
     const Logic opposite = undriven == Logic::Zero ? Logic::One : Logic::Zero;
     const Hop* chosen = nullptr;
-    int most = undriven == Logic::X ? 0
-                                    : count_shorts(FaultKind::StuckOnAnd, opposite) +
-                                          count_shorts(FaultKind::StuckOnOr, opposite);
+    int most =
+        undriven == Logic::X ? 0 : count_shorts(kAnd, opposite) + count_shorts(!kAnd, opposite);
     for (const Hop& hop : hops) {
       const Logic value = value_of(hop);
       if (value == Logic::X) continue;
-      int gain = value == Logic::One ? count_shorts(FaultKind::StuckOnAnd, Logic::Zero)
-                                     : count_shorts(FaultKind::StuckOnOr, Logic::One);
-      if (value != undriven) gain += kStuckOffWeight * count_targets(FaultKind::StuckOff, hop);
+      int gain =
+          value == Logic::One ? count_shorts(kAnd, Logic::Zero) : count_shorts(!kAnd, Logic::One);
+      if (value != undriven)
+        gain += kStuckOffWeight * count_targets(StuckOffSwitch{SwitchId(hop.edge)});
       if (gain > most) std::tie(chosen, most) = std::pair(&hop, gain);
     }
     if (most == 0) continue;

@@ -28,7 +28,7 @@ class DecoderLine {
  private:
   DecoderLine(PartialConfiguration& partial, const Targets& targets, WireId start);
 
-  [[nodiscard]] int count_targets(FaultKind kind, const Hop& hop) const;
+  [[nodiscard]] int count_targets(const Fault& fault) const;
   [[nodiscard]] int count_targets() const;
   void release_at(PinAt output, bool value);
 

@@ -129,7 +129,7 @@ void SiteBench::characterise(Mode& mode, const SiteFaultSet& faults) const {
     if (!faults[n]) continue;
     packed::ResponseLog log;
     packed::FaultyRun run{.log = &log};
-    runner.run(std::array{Fault(kBenchSite, faults_[n])}, words, run);
+    runner.run(std::array{Fault(SiteDefect{kBenchSite, faults_[n]})}, words, run);
     for (const packed::OutputDifference& seen : log.seen)
       outputs[seen.output].detects[n] = seen.wrong.any();
   }

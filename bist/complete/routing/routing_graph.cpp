@@ -4,7 +4,7 @@
 #include <cstdlib>
 
 #include "fabric/common_sites.h"
-#include "sim/lower/patch.h"
+#include "faults/routing_faults.h"
 
 namespace fabfault::complete {
 namespace {
@@ -167,16 +167,16 @@ void RoutingGraph::find_decoder_lines() {
 }
 
 bool RoutingGraph::is_within_reach(const Fault& fault) const {
-  if (fault.is_in_site()) return true;
-  if (fault.kind() == FaultKind::StuckOff && is_shunned(device_, roles_, fault.switch_id()))
+  if (fault.is<SiteDefect>()) return true;
+  if (const auto off = fault.get_if<StuckOffSwitch>(); off && is_shunned(device_, roles_, off->id))
     return false;
-  const auto [first, second] = netlist::ends_of(device_, fault);
+  const auto [first, second] = ends_of(device_, fault);
   const WireId a = device_.wire_of(first);
   const WireId b = device_.wire_of(second);
   const auto is_seen = [&](WireId wire) { return can_observe(wire) || is_on_decoder_line(wire); };
-  if (fault.is_stuck_at()) return is_seen(a);
-  const bool is_one_way = fault.is_on_switch() && !device_[fault.switch_id()].two_way();
-  return (can_drive(a) && is_seen(b)) || (!is_one_way && can_drive(b) && is_seen(a));
+  if (fault.is<StuckWire>()) return is_seen(a);
+  return (can_drive(a) && is_seen(b)) ||
+         (!is_one_way(device_, fault) && can_drive(b) && is_seen(a));
 }
 
 }  // namespace fabfault::complete

@@ -36,8 +36,8 @@ struct PinAt {
 };
 
 inline bool is_in_large_memory(const Device& device, const Fault& fault) {
-  return fault.is_in_site() && fault.inside().is_in_ram() &&
-         device[fault.site()].kind->has_contents();
+  const auto defect = fault.get_if<SiteDefect>();
+  return defect && defect->inside.is_in_ram() && device[defect->site].kind->has_contents();
 }
 
 class RoutingGraph {

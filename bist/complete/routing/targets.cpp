@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "sim/lower/patch.h"
+#include "faults/routing_faults.h"
 
 namespace fabfault::complete {
 namespace {
@@ -49,28 +49,29 @@ void Targets::add_open(const RoutingGraph& graph, SegmentId below, Random& rando
 
 void Targets::add(const RoutingGraph& graph, const Fault& fault, Random& random) {
   const Device& device = graph.device();
-  if (fault.is_in_site()) {
-    const SiteKind& kind = *device[fault.site()].kind;
-    const SiteFault inside = fault.inside();
+  if (const auto defect = fault.get_if<SiteDefect>()) {
+    const SiteKind& kind = *device[defect->site].kind;
+    const SiteFault inside = defect->inside;
     if (is_in_large_memory(device, fault)) return;
     const std::size_t position =
         inside.is_in_ram() ? 2 * kind.parts.size() + inside.index
                            : 2 * inside.index + (inside.kind == FaultKind::CellSa1 ? 1 : 0);
-    if (position < SiteFaultSet().size()) in_site[fault.site().index()].set(position);
-  } else if (graph.is_on_decoder_line(device.wire_of(netlist::ends_of(device, fault).second))) {
+    if (position < SiteFaultSet().size()) in_site[defect->site.index()].set(position);
+  } else if (graph.is_on_decoder_line(device.wire_of(ends_of(device, fault).second))) {
     on_decoder_lines.insert(fault);
-  } else if (fault.kind() == FaultKind::StuckOff) {
-    add_hop(graph, fault.switch_id(), random);
-  } else if (fault.kind() == FaultKind::Open) {
-    add_open(graph, fault.segment(), random);
-  } else if (fault.is_stuck_at()) {
-    to_observe[fault.wire()] = to_drive[fault.wire()] = true;
   } else {
-    const auto [from, to] = netlist::ends_of(device, fault);
-    const Hop hop = oriented(graph, {device.wire_of(from), device.wire_of(to)},
-                             netlist::shorts_both_ways(device, fault), random);
-    shorts.push_back({hop.to, hop.from});
-    to_observe[hop.to] = to_drive[hop.from] = true;
+    const auto add_short = [&](RoutingShort link) {
+      const Hop hop = oriented(graph, {device.wire_of(link.from), device.wire_of(link.to)},
+                               link.is_two_way, random);
+      shorts.push_back({hop.to, hop.from});
+      to_observe[hop.to] = to_drive[hop.from] = true;
+    };
+    fault.visit_routing(
+        [&](StuckWire stuck) { to_observe[stuck.wire] = to_drive[stuck.wire] = true; },
+        [&](OpenWire open) { add_open(graph, open.segment, random); },
+        [&](WireBridge bridge) { add_short(short_of(bridge)); },
+        [&](StuckOffSwitch off) { add_hop(graph, off.id, random); },
+        [&](StuckOnSwitch on) { add_short(short_of(device, on)); });
   }
 }
 

@@ -4,6 +4,7 @@
 #include <iterator>
 
 #include "bist/complete/circuit/controller.h"
+#include "faults/routing_faults.h"
 #include "faults/universe.h"
 #include "netlist/traversal.h"
 #include "sim/lower/patch.h"
@@ -26,16 +27,14 @@ bool is_local(const LoweredFabric& circuit, const std::vector<bool>& feeds_gener
     return pins.size() <= kMostLocalPins &&
            std::none_of(pins.begin(), pins.end(), [&](auto pin) { return feeds_generator[pin]; });
   };
-  if (fault.is_in_site()) {
-    const std::vector<netlist::Signal>& taps = circuit.sites[fault.site()].taps;
+  if (const auto defect = fault.get_if<SiteDefect>()) {
+    const std::vector<netlist::Signal>& taps = circuit.sites[defect->site].taps;
     return std::none_of(taps.begin(), taps.end(), [&](netlist::Signal tap) {
       return tap >= circuit.source_count && feeds_generator[tap];
     });
   }
-  const auto [from, to] = netlist::ends_of(circuit.device, fault);
-  if (!fault.is_bridge() && !fault.is_stuck_on()) return true;
-  return has_few_readers(to) &&
-         (!netlist::shorts_both_ways(circuit.device, fault) || has_few_readers(from));
+  const std::optional<RoutingShort> link = find_short(circuit.device, fault);
+  return !link || (has_few_readers(link->to) && (!link->is_two_way || has_few_readers(link->from)));
 }
 
 }  // namespace

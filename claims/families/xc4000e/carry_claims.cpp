@@ -233,9 +233,9 @@ FaultList faults_within_gates(const Design& design) {
       const NetId net = pin < driver.pin_count ? design.net_of(reader) : gate;
       const bool is_branch = net != gate && fanout.readers_of(net).size() > 1;
       for (std::size_t n = sets.size(); n-- > 0;) {
-        for (const FaultKind kind : {FaultKind::Sa0, FaultKind::Sa1}) {
+        for (const bool value : {false, true}) {
           std::vector<Fault> set = sets[n];
-          set.emplace_back(kind, net, is_branch ? reader : ReaderId());
+          set.emplace_back(StuckLine{net, is_branch ? reader : ReaderId(), value});
           faults.add(sets.emplace_back(std::move(set)));
         }
       }

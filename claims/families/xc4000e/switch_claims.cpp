@@ -158,7 +158,7 @@ Finding check_campaign() {
   const TileId tile = device.tile_at(device.rows() / 4, device.columns() / 4);
   FaultList faults;
   for (const SwitchId id : device.switches()) {
-    if (device[id].tile == tile) faults.add(Fault(FaultKind::StuckOff, id));
+    if (device[id].tile == tile) faults.add(StuckOffSwitch{id});
   }
   const std::vector<Verdict> verdicts = run_campaign(device, tests, faults, {});
   const std::vector<PrintedRow> rows = printed_table("xu-table-4.8");

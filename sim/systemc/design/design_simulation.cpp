@@ -27,21 +27,16 @@ class DesignSimulation::Modules {
   }
 
   void restart(FaultSet faults) {
-    faults_ = faults;
     std::vector<Signal*> nets;
     nets.reserve(drivers_.size());
     for (Cell* driver : drivers_) nets.push_back(&driver->output(0));
-    for (const Fault& fault : faults) {
-      if (is_stuck_stem(fault)) nets[fault.net().index()] = &stuck_value(fault);
-    }
+    sort_faults(faults);
+    for (const StuckLine stem : stuck_stems_) nets[stem.net.index()] = &stuck_value(stem);
     bridge(nets);
     read_.clear();
     for (const NetId net : design_.reads) read_.push_back(nets[net.index()]);
-    for (const Fault& fault : faults) {
-      if (fault.is_stuck_at() && fault.reader().valid()) {
-        read_[fault.reader().index()] = &stuck_value(fault);
-      }
-    }
+    for (const StuckLine branch : stuck_branches_)
+      read_[branch.reader.index()] = &stuck_value(branch);
     for (const NetId net : design_.nets()) {
       for (std::size_t pin = 0; pin < design_[net].pin_count; ++pin) {
         drivers_[net.index()]->connect(pin, *read_[design_[net].first_pin + pin]);
@@ -51,9 +46,8 @@ class DesignSimulation::Modules {
   }
 
   void apply_inputs(std::uint32_t cycle) {
-    for (const Fault& fault : faults_) {
-      if (fault.kind() != FaultKind::Flip || fault.cycle() != cycle) continue;
-      static_cast<DesignFlipFlop*>(drivers_[fault.net().index()])->flip();
+    for (const RegisterFlip flip : flips_) {
+      if (flip.cycle == cycle) static_cast<DesignFlipFlop*>(drivers_[flip.net.index()])->flip();
     }
     for (std::size_t i = 0; i < design_.inputs.size(); ++i) {
       static_cast<TesterPin*>(drivers_[design_.inputs[i].index()])
@@ -75,12 +69,22 @@ class DesignSimulation::Modules {
   }
 
  private:
-  static bool is_stuck_stem(const Fault& fault) {
-    return fault.is_stuck_at() && !fault.reader().valid();
+  void sort_faults(FaultSet faults) {
+    stuck_stems_.clear();
+    stuck_branches_.clear();
+    bridged_.clear();
+    flips_.clear();
+    for (const Fault& fault : faults) {
+      fault.visit_design(
+          [&](StuckLine stuck) {
+            (stuck.reader.valid() ? stuck_branches_ : stuck_stems_).push_back(stuck);
+          },
+          [&](NetBridge pair) { bridged_.push_back(pair); },
+          [&](RegisterFlip flip) { flips_.push_back(flip); });
+    }
   }
-  Signal& stuck_value(const Fault& fault) {
-    return constants_[fault.kind() == FaultKind::Sa1 ? 1 : 0]->output(0);
-  }
+
+  Signal& stuck_value(StuckLine stuck) { return constants_[stuck.value ? 1 : 0]->output(0); }
 
   Cell& add_driver(NetId net) {
     const Driver& driver = design_[net];
@@ -96,10 +100,9 @@ class DesignSimulation::Modules {
   void bridge(std::vector<Signal*>& nets) {
     DisjointSets joined(nets.size());
     std::map<NetId, Logic> dominants;
-    for (const Fault& fault : faults_) {
-      if (!fault.is_bridge()) continue;
-      joined.join(fault.net().index(), fault.other_net().index());
-      dominants[fault.net()] = dominants[fault.other_net()] = to_logic(!fault.is_wired_and());
+    for (const auto [first, second, is_wired_and] : bridged_) {
+      joined.join(first.index(), second.index());
+      dominants[first] = dominants[second] = to_logic(!is_wired_and);
     }
     std::map<std::uint32_t, std::size_t> numbers;
     std::vector<Bridges::Group> groups;
@@ -124,7 +127,10 @@ class DesignSimulation::Modules {
   Bridges& bridges_;
   std::vector<Cell*> drivers_;  // By net.
   std::vector<Signal*> read_;   // By reader.
-  FaultSet faults_;
+  std::vector<StuckLine> stuck_stems_;
+  std::vector<StuckLine> stuck_branches_;
+  std::vector<NetBridge> bridged_;
+  std::vector<RegisterFlip> flips_;
 };
 
 DesignSimulation::DesignSimulation(const DesignTest& test)

@@ -159,8 +159,8 @@ FaultList random_design_faults(const DesignTest& test, std::size_t others, Rando
   for (std::size_t n = 0; n < others; ++n) {
     if (!flips.empty()) faults.add(flips[random.below(flips.size())]);
     const std::size_t low = 1 + random.below(nets - 2);
-    faults.add(Fault(random.one_in(2) ? FaultKind::BridgeAnd : FaultKind::BridgeOr, NetId(low),
-                     NetId(low + 1 + random.below(nets - low - 1))));
+    const NetId high(low + 1 + random.below(nets - low - 1));
+    faults.add(NetBridge{NetId(low), high, random.one_in(2)});
   }
   const std::size_t singles = faults.size();
   for (std::size_t n = 0; n < others; ++n) {
