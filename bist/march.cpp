@@ -3,7 +3,7 @@
 #include <string>
 
 #include "support/error.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault::logic {
 

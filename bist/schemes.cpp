@@ -11,7 +11,7 @@
 #include "bist/harness/extras.h"
 #include "sim/test_check.h"
 #include "support/error.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

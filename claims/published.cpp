@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <span>
 
-#include "support/csv.h"
 #include "support/error.h"
+#include "support/text/csv.h"
 
 namespace fabfault {
 

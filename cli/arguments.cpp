@@ -5,7 +5,7 @@
 
 #include "cli/command.h"
 #include "support/error.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 

@@ -7,7 +7,7 @@
 #include "cli/manual_page.h"
 #include "sim/campaign.h"
 #include "support/error.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -13,7 +13,7 @@
 #include "sim/test_check.h"
 #include "sim/test_folder.h"
 #include "sim/threads.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

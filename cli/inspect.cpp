@@ -9,9 +9,9 @@
 #include "jobs/inspection/exports.h"
 #include "report/format.h"
 #include "sim/threads.h"
-#include "support/output_stream.h"
-#include "support/temporary_folder.h"
-#include "support/text.h"
+#include "support/files/output_stream.h"
+#include "support/files/temporary_folder.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

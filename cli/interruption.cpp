@@ -9,7 +9,7 @@
 #include <utility>
 
 #include "report/format.h"
-#include "support/leftovers.h"
+#include "support/process/leftovers.h"
 
 namespace fabfault {
 namespace {

@@ -10,7 +10,7 @@
 #include "faults/sampling.h"
 #include "sim/campaign.h"
 #include "sim/design/file_list.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -11,7 +11,7 @@
 #include "jobs/recorded_run.h"
 #include "jobs/slurm.h"
 #include "report/format.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -9,7 +9,7 @@
 #include "report/format.h"
 #include "report/history/store.h"
 #include "sim/threads.h"
-#include "support/output_folder.h"
+#include "support/files/output_folder.h"
 
 namespace fabfault {
 namespace {

@@ -8,7 +8,7 @@
 #include "fabric/combine/floorplan.h"
 #include "fabric/families/registry.h"
 #include "support/error.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

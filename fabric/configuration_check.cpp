@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "fabric/names.h"
-#include "support/disjoint_sets.h"
+#include "support/graph/disjoint_sets.h"
 
 namespace fabfault {
 namespace {

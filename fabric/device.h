@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "fabric/site_kind.h"
-#include "support/adjacency.h"
+#include "support/graph/adjacency.h"
 #include "support/id.h"
 
 namespace fabfault {

@@ -8,7 +8,7 @@
 
 #include "fabric/configuration_memory.h"
 #include "fabric/device.h"
-#include "support/text_file.h"
+#include "support/text/text_file.h"
 
 namespace fabfault {
 

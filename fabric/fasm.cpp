@@ -7,7 +7,7 @@
 
 #include "fabric/fasm_syntax.h"
 #include "fabric/names.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

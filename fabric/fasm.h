@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "fabric/configuration.h"
-#include "support/text_file.h"
+#include "support/text/text_file.h"
 
 namespace fabfault {
 

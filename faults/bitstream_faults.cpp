@@ -7,10 +7,10 @@
 
 #include "fabric/names.h"
 #include "faults/design_faults.h"
-#include "support/csv.h"
 #include "support/error.h"
 #include "support/random.h"
-#include "support/text.h"
+#include "support/text/csv.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

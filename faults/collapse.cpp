@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "netlist/design/cover.h"
-#include "support/disjoint_sets.h"
+#include "support/graph/disjoint_sets.h"
 
 namespace fabfault {
 namespace {

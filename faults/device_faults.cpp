@@ -9,7 +9,7 @@
 #include "fabric/names.h"
 #include "faults/universe.h"
 #include "support/error.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -7,8 +7,8 @@
 #include <numeric>
 #include <optional>
 
-#include "support/csv.h"
-#include "support/text.h"
+#include "support/text/csv.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

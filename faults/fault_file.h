@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "faults/fault_space.h"
-#include "support/text_file.h"
+#include "support/text/text_file.h"
 
 namespace fabfault {
 

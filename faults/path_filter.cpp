@@ -7,7 +7,7 @@
 
 #include "netlist/design/ports.h"
 #include "support/error.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -9,7 +9,7 @@
 #include "report/diagnosis/diagnosis_report.h"
 #include "report/diagnosis/readback_file.h"
 #include "sim/test_folder.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

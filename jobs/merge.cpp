@@ -12,10 +12,10 @@
 #include "report/gates.h"
 #include "report/results/result_folder.h"
 #include "report/results/result_writer.h"
+#include "support/bytes/sha256.h"
 #include "support/error.h"
-#include "support/file_bytes.h"
-#include "support/sha256.h"
-#include "support/text.h"
+#include "support/files/file_bytes.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -5,11 +5,11 @@
 #include <tuple>
 #include <utility>
 
-#include "support/archive.h"
-#include "support/compression.h"
-#include "support/file_bytes.h"
-#include "support/leftovers.h"
-#include "support/output_folder.h"
+#include "support/bytes/archive.h"
+#include "support/bytes/compression.h"
+#include "support/files/file_bytes.h"
+#include "support/files/output_folder.h"
+#include "support/process/leftovers.h"
 
 namespace fabfault {
 namespace {

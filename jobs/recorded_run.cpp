@@ -13,8 +13,8 @@
 #include "report/results/result_writer.h"
 #include "report/summary_json.h"
 #include "sim/threads.h"
-#include "support/file_bytes.h"
-#include "support/sha256.h"
+#include "support/bytes/sha256.h"
+#include "support/files/file_bytes.h"
 #include "support/stopwatch.h"
 
 namespace fabfault {

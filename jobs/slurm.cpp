@@ -8,12 +8,12 @@
 #include <thread>
 
 #include "report/summary_json.h"
+#include "support/bytes/sha256.h"
 #include "support/error.h"
-#include "support/file_bytes.h"
-#include "support/output_folder.h"
-#include "support/sha256.h"
-#include "support/shell.h"
-#include "support/text.h"
+#include "support/files/file_bytes.h"
+#include "support/files/output_folder.h"
+#include "support/process/shell.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

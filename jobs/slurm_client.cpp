@@ -10,11 +10,11 @@
 #include <string_view>
 #include <utility>
 
-#include "support/environment.h"
 #include "support/error.h"
-#include "support/shell.h"
-#include "support/subprocess.h"
-#include "support/text.h"
+#include "support/process/environment.h"
+#include "support/process/shell.h"
+#include "support/process/subprocess.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "netlist/op.h"
-#include "support/adjacency.h"
-#include "support/strong_components.h"
+#include "support/graph/adjacency.h"
+#include "support/graph/strong_components.h"
 
 namespace fabfault::netlist {
 

@@ -4,7 +4,7 @@
 
 #include "report/format.h"
 #include "report/purpose.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 

@@ -8,7 +8,7 @@
 #include "report/format.h"
 #include "report/json_values.h"
 #include "report/results/ci_files.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

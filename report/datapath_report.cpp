@@ -8,7 +8,7 @@
 #include "report/svg_plot.h"
 #include "sim/lower/lowered_design.h"
 #include "sim/verilator/export.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -1,7 +1,7 @@
 // Self-testing data paths, for the terminal and as files.
 #pragma once
 
-#include "support/output_folder.h"
+#include "support/files/output_folder.h"
 #include "synthesis/datapath/emit.h"
 #include "synthesis/datapath/methods.h"
 

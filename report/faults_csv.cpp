@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include "support/csv.h"
-#include "support/sha256.h"
+#include "support/bytes/sha256.h"
+#include "support/text/csv.h"
 
 namespace fabfault {
 namespace {

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "report/json_values.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 

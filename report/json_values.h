@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "support/exact_json.h"
+#include "support/text/exact_json.h"
 
 namespace fabfault {
 

@@ -3,7 +3,7 @@
 #include <set>
 
 #include "faults/bitstream_faults.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

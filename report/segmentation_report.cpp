@@ -8,7 +8,7 @@
 #include "report/json_values.h"
 #include "report/svg_document.h"
 #include "report/svg_plot.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

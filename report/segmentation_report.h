@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "support/output_folder.h"
+#include "support/files/output_folder.h"
 #include "synthesis/segmentation/study.h"
 
 namespace fabfault {

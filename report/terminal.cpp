@@ -10,7 +10,7 @@
 #include "report/format.h"
 #include "report/purpose.h"
 #include "report/upset_report.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "sim/explain/stepper.h"
-#include "support/output_folder.h"
+#include "support/files/output_folder.h"
 
 namespace fabfault {
 

@@ -16,7 +16,7 @@
 #include "sim/reasons.h"
 #include "sim/savepoints.h"
 #include "support/error.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "support/random.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -8,7 +8,7 @@
 #include "sim/packed/vector/targets.h"
 #include "sim/systemc/systemc_engine.h"
 #include "sim/verilator/verilator_engine.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

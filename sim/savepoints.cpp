@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "support/compression.h"
+#include "support/bytes/compression.h"
 
 namespace fabfault {
 

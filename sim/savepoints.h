@@ -15,7 +15,7 @@
 
 #include "sim/campaign_state.h"
 #include "sim/engine.h"
-#include "support/archive.h"
+#include "support/bytes/archive.h"
 
 namespace fabfault {
 

@@ -11,7 +11,7 @@
 #include "fabric/configuration_check.h"
 #include "fabric/names.h"
 #include "netlist/formats/blif.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -10,8 +10,8 @@
 
 #include "fabric/fasm.h"
 #include "sim/test.h"
-#include "support/output_folder.h"
-#include "support/text_file.h"
+#include "support/files/output_folder.h"
+#include "support/text/text_file.h"
 
 namespace fabfault {
 

@@ -10,8 +10,8 @@
 #include "netlist/formats/blif.h"
 #include "sim/test_check.h"
 #include "sim/test_folder.h"
-#include "support/json.h"
-#include "support/text.h"
+#include "support/text/json.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -12,8 +12,8 @@
 #include "fabric/names.h"
 #include "netlist/formats/blif.h"
 #include "sim/test_folder.h"
-#include "support/json.h"
-#include "support/sha256.h"
+#include "support/bytes/sha256.h"
+#include "support/text/json.h"
 
 namespace fabfault {
 namespace {

@@ -5,9 +5,9 @@
 #include <charconv>
 
 #include "support/error.h"
-#include "support/subprocess.h"
-#include "support/temporary_folder.h"
-#include "support/text.h"
+#include "support/files/temporary_folder.h"
+#include "support/process/subprocess.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 

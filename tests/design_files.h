@@ -5,7 +5,7 @@
 #include "faults/fault_file.h"
 #include "sim/design/design_input.h"
 #include "sim/engines.h"
-#include "support/text.h"
+#include "support/text/text.h"
 #include "tests/files.h"
 
 namespace fabfault {

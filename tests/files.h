@@ -12,7 +12,7 @@
 
 #include "fabric/catalog.h"
 #include "support/error.h"
-#include "support/text_file.h"
+#include "support/text/text_file.h"
 
 namespace fabfault {
 

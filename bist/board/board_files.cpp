@@ -7,8 +7,8 @@
 #include "fabric/names.h"
 #include "sim/test_folder.h"
 #include "support/error.h"
-#include "support/file_bytes.h"
-#include "support/json.h"
+#include "support/files/file_bytes.h"
+#include "support/text/json.h"
 
 namespace fabfault {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bist/board/pinout.h"
-#include "support/output_folder.h"
+#include "support/files/output_folder.h"
 
 namespace fabfault {
 

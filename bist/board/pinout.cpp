@@ -9,7 +9,7 @@
 #include "fabric/bitstream/bit_layout.h"
 #include "fabric/bitstream/pin_file.h"
 #include "support/error.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 

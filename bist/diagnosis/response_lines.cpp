@@ -4,7 +4,7 @@
 #include <set>
 
 #include "fabric/catalog.h"
-#include "support/disjoint_sets.h"
+#include "support/graph/disjoint_sets.h"
 
 namespace fabfault::diagnosis {
 namespace {

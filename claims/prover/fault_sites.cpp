@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "support/disjoint_sets.h"
-#include "support/strong_components.h"
+#include "support/graph/disjoint_sets.h"
+#include "support/graph/strong_components.h"
 
 namespace fabfault::prover {
 namespace {

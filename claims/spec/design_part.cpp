@@ -6,7 +6,7 @@
 #include "claims/spec/spec_parts.h"
 #include "netlist/design/ports.h"
 #include "sim/design/design_input.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault::spec {
 namespace {

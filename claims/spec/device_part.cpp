@@ -9,7 +9,7 @@
 #include "faults/routing_faults.h"
 #include "faults/universe.h"
 #include "sim/test_folder.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault::spec {
 namespace {

@@ -5,7 +5,7 @@
 #include "claims/prover/family_size.h"
 #include "claims/prover/sat_search.h"
 #include "claims/spec/spec.h"
-#include "support/shell.h"
+#include "support/process/shell.h"
 
 namespace fabfault {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "claims/spec/spec.h"
-#include "support/json.h"
+#include "support/text/json.h"
 
 namespace fabfault::spec {
 

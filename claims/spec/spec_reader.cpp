@@ -4,7 +4,7 @@
 #include <set>
 
 #include "claims/spec/spec_parts.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace spec {

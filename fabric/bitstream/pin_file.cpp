@@ -4,7 +4,7 @@
 
 #include "fabric/bitstream/bit_layout.h"
 #include "support/error.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "fabric/device.h"
-#include "support/text_file.h"
+#include "support/text/text_file.h"
 
 namespace fabfault {
 

@@ -6,7 +6,7 @@
 
 #include "fabric/names.h"
 #include "support/error.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

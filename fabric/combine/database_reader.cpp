@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "fabric/combine/database.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault::combine {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "fabric/combine/floorplan.h"
 #include "fabric/device_builder.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault::combine {
 namespace {

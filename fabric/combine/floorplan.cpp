@@ -1,6 +1,6 @@
 #include "fabric/combine/floorplan.h"
 
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault::combine {
 

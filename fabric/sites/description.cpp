@@ -12,7 +12,7 @@
 #include "fabric/sites/cell_array.h"
 #include "fabric/sites/site_netlist.h"
 #include "support/error.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault::site {
 namespace {

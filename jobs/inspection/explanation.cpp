@@ -7,7 +7,7 @@
 #include "jobs/inspection/run_story.h"
 #include "report/format.h"
 #include "sim/explain/story.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -9,8 +9,8 @@
 #include "report/tc_picture.h"
 #include "sim/explain/stepper.h"
 #include "sim/verilator/export.h"
-#include "support/csv.h"
-#include "support/text.h"
+#include "support/text/csv.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -11,9 +11,9 @@
 #include "sim/engines.h"
 #include "sim/lower/lowered_fabric.h"
 #include "sim/reasons.h"
+#include "support/bytes/sha256.h"
 #include "support/error.h"
-#include "support/sha256.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

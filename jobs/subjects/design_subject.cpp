@@ -15,8 +15,8 @@
 #include "sim/lower/lowered_design.h"
 #include "sim/redundancy/untestable.h"
 #include "sim/source_check/source_check.h"
-#include "support/sha256.h"
-#include "support/text.h"
+#include "support/bytes/sha256.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

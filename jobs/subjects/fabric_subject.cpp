@@ -12,7 +12,7 @@
 #include "sim/test_check.h"
 #include "sim/test_folder.h"
 #include "support/stopwatch.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

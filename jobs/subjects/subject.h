@@ -11,7 +11,7 @@
 #include "report/run_record.h"
 #include "sim/campaign.h"
 #include "sim/lower/lowered.h"
-#include "support/output_folder.h"
+#include "support/files/output_folder.h"
 
 namespace fabfault {
 

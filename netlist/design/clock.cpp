@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

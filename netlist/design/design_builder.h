@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "netlist/design/clock.h"
-#include "support/name_table.h"
+#include "support/text/name_table.h"
 
 namespace fabfault {
 

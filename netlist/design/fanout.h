@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "netlist/design/design.h"
-#include "support/adjacency.h"
+#include "support/graph/adjacency.h"
 
 namespace fabfault {
 

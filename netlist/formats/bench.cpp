@@ -10,7 +10,7 @@
 
 #include "netlist/design/cover.h"
 #include "netlist/design/design_builder.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "netlist/design/design.h"
-#include "support/text_file.h"
+#include "support/text/text_file.h"
 
 namespace fabfault {
 

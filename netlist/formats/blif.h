@@ -9,7 +9,7 @@
 #include <string_view>
 
 #include "netlist/design/design.h"
-#include "support/text_file.h"
+#include "support/text/text_file.h"
 
 namespace fabfault {
 

@@ -16,7 +16,7 @@
 #include "netlist/formats/blif_syntax.h"
 #include "netlist/formats/cell_expansion.h"
 #include "netlist/formats/cells.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "netlist/design/design.h"
-#include "support/text_file.h"
+#include "support/text/text_file.h"
 
 namespace fabfault {
 

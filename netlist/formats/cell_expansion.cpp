@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <array>
 
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "netlist/design/cover.h"
 #include "netlist/formats/families/registry.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -11,7 +11,7 @@
 
 #include "netlist/design/design.h"
 #include "netlist/formats/verilog_options.h"
-#include "support/text_file.h"
+#include "support/text/text_file.h"
 
 namespace fabfault {
 

@@ -6,7 +6,7 @@
 
 #include "bist/diagnosis/evidence.h"
 #include "fabric/names.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

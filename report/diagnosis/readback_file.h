@@ -8,7 +8,7 @@
 #include "bist/diagnosis/readback.h"
 #include "bist/diagnosis/watched_test.h"
 #include "bist/scheme_options.h"
-#include "support/json.h"
+#include "support/text/json.h"
 
 namespace fabfault {
 

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "report/history/store.h"
-#include "support/text_file.h"
+#include "support/text/text_file.h"
 
 namespace fabfault {
 

@@ -8,7 +8,7 @@
 #include "report/format.h"
 #include "report/gates.h"
 #include "support/error.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

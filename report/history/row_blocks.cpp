@@ -2,8 +2,8 @@
 
 #include <cstdint>
 
-#include "support/compression.h"
-#include "support/sha256.h"
+#include "support/bytes/compression.h"
+#include "support/bytes/sha256.h"
 
 namespace fabfault {
 namespace {

@@ -6,7 +6,7 @@
 #include <set>
 
 #include "report/results/comparison.h"
-#include "support/sha256.h"
+#include "support/bytes/sha256.h"
 
 namespace fabfault {
 namespace {

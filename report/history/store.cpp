@@ -11,10 +11,10 @@
 #include "report/faults_csv.h"
 #include "report/json_values.h"
 #include "report/summary_json.h"
-#include "support/compression.h"
+#include "support/bytes/compression.h"
+#include "support/bytes/sha256.h"
 #include "support/error.h"
-#include "support/sha256.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

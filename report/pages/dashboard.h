@@ -4,7 +4,7 @@
 #include <string>
 
 #include "report/history/store.h"
-#include "support/output_folder.h"
+#include "support/files/output_folder.h"
 
 namespace fabfault {
 

@@ -9,7 +9,7 @@
 #include "report/summary_json.h"
 #include "report/terminal.h"
 #include "report/upset_report.h"
-#include "support/shell.h"
+#include "support/process/shell.h"
 
 namespace fabfault {
 namespace {

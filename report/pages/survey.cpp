@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "support/csv.h"
+#include "support/text/csv.h"
 
 namespace fabfault {
 

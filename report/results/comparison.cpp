@@ -7,7 +7,7 @@
 #include <unordered_set>
 
 #include "report/format.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

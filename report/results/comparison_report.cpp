@@ -9,7 +9,7 @@
 #include "report/caveats.h"
 #include "report/format.h"
 #include "report/results/ci_files.h"
-#include "support/csv.h"
+#include "support/text/csv.h"
 
 namespace fabfault {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "report/gates.h"
 #include "report/results/comparison.h"
-#include "support/output_folder.h"
+#include "support/files/output_folder.h"
 
 namespace fabfault {
 

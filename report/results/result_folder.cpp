@@ -2,9 +2,9 @@
 
 #include "report/faults_csv.h"
 #include "report/summary_json.h"
+#include "support/bytes/sha256.h"
 #include "support/error.h"
-#include "support/file_bytes.h"
-#include "support/sha256.h"
+#include "support/files/file_bytes.h"
 
 namespace fabfault {
 

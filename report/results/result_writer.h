@@ -9,7 +9,7 @@
 
 #include "report/history/store.h"
 #include "report/pages/survey.h"
-#include "support/output_folder.h"
+#include "support/files/output_folder.h"
 
 namespace fabfault {
 

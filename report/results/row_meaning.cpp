@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "report/faults_csv.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 

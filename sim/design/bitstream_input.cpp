@@ -13,8 +13,8 @@
 #include "sim/engines.h"
 #include "sim/test_check.h"
 #include "support/error.h"
-#include "support/text.h"
-#include "support/text_stream.h"
+#include "support/text/text.h"
+#include "support/text/text_stream.h"
 
 namespace fabfault {
 namespace {

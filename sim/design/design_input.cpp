@@ -12,10 +12,10 @@
 #include "sim/stimulus/recorded_start.h"
 #include "sim/stimulus/vcd_vectors.h"
 #include "sim/stimulus/vector_file.h"
-#include "support/file_bytes.h"
-#include "support/subprocess.h"
-#include "support/temporary_folder.h"
-#include "support/text.h"
+#include "support/files/file_bytes.h"
+#include "support/files/temporary_folder.h"
+#include "support/process/subprocess.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "sim/design/design_options.h"
 #include "sim/design/design_test.h"
-#include "support/text_file.h"
+#include "support/text/text_file.h"
 
 namespace fabfault {
 

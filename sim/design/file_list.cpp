@@ -6,8 +6,8 @@
 #include <filesystem>
 #include <utility>
 
-#include "support/text.h"
-#include "support/text_file.h"
+#include "support/text/text.h"
+#include "support/text/text_file.h"
 
 namespace fabfault {
 namespace {

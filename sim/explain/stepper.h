@@ -6,9 +6,9 @@
 
 #include "netlist/levels.h"
 #include "sim/lower/lowered.h"
-#include "support/adjacency.h"
-#include "support/agenda.h"
-#include "support/strong_components.h"
+#include "support/graph/adjacency.h"
+#include "support/graph/agenda.h"
+#include "support/graph/strong_components.h"
 
 namespace fabfault::stepping {
 

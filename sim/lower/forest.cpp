@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "support/adjacency.h"
-#include "support/disjoint_sets.h"
+#include "support/graph/adjacency.h"
+#include "support/graph/disjoint_sets.h"
 
 namespace fabfault::netlist {
 namespace {

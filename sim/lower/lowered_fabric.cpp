@@ -6,7 +6,7 @@
 #include "fabric/names.h"
 #include "fabric/sites/cell_array.h"
 #include "sim/lower/lowered_design.h"
-#include "support/strong_components.h"
+#include "support/graph/strong_components.h"
 
 namespace fabfault {
 namespace {

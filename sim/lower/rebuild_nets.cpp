@@ -7,8 +7,8 @@
 
 #include "faults/routing_faults.h"
 #include "sim/lower/patch.h"
-#include "support/disjoint_sets.h"
-#include "support/strong_components.h"
+#include "support/graph/disjoint_sets.h"
+#include "support/graph/strong_components.h"
 
 namespace fabfault::netlist {
 namespace {

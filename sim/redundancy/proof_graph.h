@@ -7,7 +7,7 @@
 
 #include "sim/lower/lowered_design.h"
 #include "sim/packed/compile/graph.h"
-#include "support/adjacency.h"
+#include "support/graph/adjacency.h"
 
 namespace fabfault::redundancy {
 

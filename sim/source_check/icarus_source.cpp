@@ -7,9 +7,9 @@
 #include <utility>
 
 #include "sim/source_check/vvp_program.h"
-#include "support/file_bytes.h"
-#include "support/text.h"
-#include "support/text_file.h"
+#include "support/files/file_bytes.h"
+#include "support/text/text.h"
+#include "support/text/text_file.h"
 
 namespace fabfault {
 namespace {

@@ -11,9 +11,9 @@
 #include "sim/design/design_options.h"
 #include "sim/design/design_test.h"
 #include "sim/source_check/source_bench.h"
+#include "support/files/temporary_folder.h"
+#include "support/process/subprocess.h"
 #include "support/stopwatch.h"
-#include "support/subprocess.h"
-#include "support/temporary_folder.h"
 
 namespace fabfault {
 

@@ -13,9 +13,9 @@
 #include <sstream>
 
 #include "sim/source_check/icarus_source.h"
-#include "support/cache_folder.h"
-#include "support/sha256.h"
-#include "support/text.h"
+#include "support/bytes/sha256.h"
+#include "support/files/cache_folder.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

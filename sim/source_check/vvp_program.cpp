@@ -12,7 +12,7 @@
 #include <optional>
 #include <vector>
 
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "sim/stimulus/vector_header.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "netlist/design/ports.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

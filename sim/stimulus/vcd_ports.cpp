@@ -8,7 +8,7 @@
 #include <tuple>
 
 #include "sim/stimulus/vcd_structs.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -6,7 +6,7 @@
 #include <map>
 #include <unordered_map>
 
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "support/text_stream.h"
+#include "support/text/text_stream.h"
 
 namespace fabfault {
 

@@ -10,8 +10,8 @@
 
 #include "sim/stimulus/vcd_opening.h"
 #include "sim/stimulus/vcd_ports.h"
-#include "support/name_table.h"
-#include "support/text.h"
+#include "support/text/name_table.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -4,7 +4,7 @@
 #include "netlist/design/ports.h"
 #include "sim/design/design_options.h"
 #include "sim/design/design_test.h"
-#include "support/text_stream.h"
+#include "support/text/text_stream.h"
 
 namespace fabfault {
 

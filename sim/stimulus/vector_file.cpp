@@ -9,8 +9,8 @@
 
 #include "sim/stimulus/atalanta_patterns.h"
 #include "sim/stimulus/vector_header.h"
-#include "support/csv.h"
-#include "support/text.h"
+#include "support/text/csv.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -7,7 +7,7 @@
 #include "netlist/design/ports.h"
 #include "sim/design/design_test.h"
 #include "sim/engine.h"
-#include "support/text_stream.h"
+#include "support/text/text_stream.h"
 
 namespace fabfault {
 

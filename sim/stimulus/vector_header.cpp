@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cctype>
 
-#include "support/csv.h"
-#include "support/text.h"
+#include "support/text/csv.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

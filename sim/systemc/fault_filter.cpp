@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "sim/systemc/terminals.h"
-#include "support/disjoint_sets.h"
+#include "support/graph/disjoint_sets.h"
 
 namespace fabfault::systemc {
 

@@ -4,8 +4,8 @@
 #include <map>
 #include <optional>
 
-#include "support/adjacency.h"
-#include "support/disjoint_sets.h"
+#include "support/graph/adjacency.h"
+#include "support/graph/disjoint_sets.h"
 
 namespace fabfault::systemc {
 namespace {

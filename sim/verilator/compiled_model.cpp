@@ -4,8 +4,8 @@
 
 #include "netlist/levels.h"
 #include "netlist/traversal.h"
-#include "support/adjacency.h"
 #include "support/error.h"
+#include "support/graph/adjacency.h"
 
 namespace fabfault::verilator {
 namespace {

@@ -10,12 +10,12 @@
 #include <filesystem>
 #include <vector>
 
-#include "support/cache_folder.h"
+#include "support/bytes/sha256.h"
 #include "support/error.h"
-#include "support/sha256.h"
-#include "support/subprocess.h"
-#include "support/temporary_folder.h"
-#include "support/text.h"
+#include "support/files/cache_folder.h"
+#include "support/files/temporary_folder.h"
+#include "support/process/subprocess.h"
+#include "support/text/text.h"
 
 namespace fabfault::verilator {
 namespace {

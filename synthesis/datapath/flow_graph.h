@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "support/text_file.h"
+#include "support/text/text_file.h"
 
 namespace fabfault::datapath {
 

@@ -6,8 +6,8 @@
 #include <map>
 #include <span>
 
-#include "support/strong_components.h"
-#include "support/text.h"
+#include "support/graph/strong_components.h"
+#include "support/text/text.h"
 #include "synthesis/datapath/flow_graph.h"
 
 namespace fabfault::datapath {

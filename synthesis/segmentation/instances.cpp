@@ -7,7 +7,7 @@
 #include <cmath>
 #include <functional>
 
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault::segmentation {
 namespace {

@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "support/random.h"
-#include "support/text_file.h"
+#include "support/text/text_file.h"
 #include "synthesis/segmentation/channel.h"
 
 namespace fabfault::segmentation {

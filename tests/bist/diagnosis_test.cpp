@@ -9,7 +9,7 @@
 #include "faults/universe.h"
 #include "sim/explain/stepper.h"
 #include "sim/lower/lowered_fabric.h"
-#include "support/text.h"
+#include "support/text/text.h"
 #include "tests/files.h"
 #include "tests/sim/test_bench.h"
 

@@ -3,8 +3,8 @@
 
 #include "bist/schemes.h"
 #include "sim/engines.h"
-#include "support/temporary_folder.h"
-#include "support/text_file.h"
+#include "support/files/temporary_folder.h"
+#include "support/text/text_file.h"
 #include "tests/bist/scheme_runs.h"
 #include "tests/cli/program.h"
 #include "tests/files.h"

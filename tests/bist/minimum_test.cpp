@@ -10,7 +10,7 @@
 #include "fabric/families/xc4000e/carry_logic.h"
 #include "fabric/families/xc4000e/iob.h"
 #include "fabric/families/xc4000e/sites.h"
-#include "support/text.h"
+#include "support/text/text.h"
 #include "tests/shared_data.h"
 
 namespace fabfault::minimum {

@@ -13,7 +13,7 @@
 #include "sim/cross_check.h"
 #include "sim/test_check.h"
 #include "support/error.h"
-#include "support/text.h"
+#include "support/text/text.h"
 #include "tests/bist/scheme_runs.h"
 #include "tests/shared_data.h"
 #include "tests/sim/test_bench.h"

@@ -3,7 +3,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "support/subprocess.h"
+#include "support/process/subprocess.h"
 #include "tests/cli/program.h"
 #include "tests/files.h"
 

@@ -3,7 +3,7 @@
 #include <regex>
 
 #include "sim/campaign.h"
-#include "support/subprocess.h"
+#include "support/process/subprocess.h"
 #include "tests/cli/program.h"
 #include "tests/files.h"
 

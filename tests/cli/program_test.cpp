@@ -4,7 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "sim/campaign.h"
-#include "support/sha256.h"
+#include "support/bytes/sha256.h"
 #include "tests/cli/program.h"
 #include "tests/files.h"
 

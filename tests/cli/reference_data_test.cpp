@@ -7,7 +7,7 @@
 #include "faults/collapse.h"
 #include "faults/design_faults.h"
 #include "netlist/formats/bench.h"
-#include "support/text.h"
+#include "support/text/text.h"
 #include "tests/cli/program.h"
 #include "tests/files.h"
 #include "tests/shared_data.h"

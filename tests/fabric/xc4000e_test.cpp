@@ -8,7 +8,7 @@
 #include "fabric/catalog.h"
 #include "fabric/families/xc4000e/parts.h"
 #include "fabric/names.h"
-#include "support/text.h"
+#include "support/text/text.h"
 #include "tests/errors.h"
 #include "tests/shared_data.h"
 

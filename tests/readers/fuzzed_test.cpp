@@ -1,7 +1,7 @@
 // What the fuzzer found, each as the smallest change to a reader's sample.
 #include <gmock/gmock.h>
 
-#include "support/file_bytes.h"
+#include "support/files/file_bytes.h"
 #include "tests/errors.h"
 #include "tests/readers/readers.h"
 

@@ -24,8 +24,8 @@
 #include "sim/stimulus/vcd_vectors.h"
 #include "sim/stimulus/vector_file.h"
 #include "sim/test_folder.h"
-#include "support/file_bytes.h"
-#include "support/temporary_folder.h"
+#include "support/files/file_bytes.h"
+#include "support/files/temporary_folder.h"
 #include "synthesis/datapath/plan.h"
 #include "synthesis/segmentation/instances.h"
 

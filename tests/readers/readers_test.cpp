@@ -2,8 +2,8 @@
 
 #include <regex>
 
-#include "support/file_bytes.h"
-#include "support/text.h"
+#include "support/files/file_bytes.h"
+#include "support/text/text.h"
 #include "tests/errors.h"
 #include "tests/files.h"
 

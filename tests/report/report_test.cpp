@@ -6,7 +6,7 @@
 #include "report/format.h"
 #include "report/gates.h"
 #include "report/terminal.h"
-#include "support/sha256.h"
+#include "support/bytes/sha256.h"
 #include "tests/files.h"
 
 namespace fabfault {

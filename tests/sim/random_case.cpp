@@ -9,7 +9,7 @@
 #include "fabric/families/xc4000e/carry_logic.h"
 #include "fabric/families/xc4000e/iob.h"
 #include "fabric/families/xc4000e/sites.h"
-#include "support/text.h"
+#include "support/text/text.h"
 #include "tests/sim/random_circuit.h"
 #include "tests/sim/test_bench.h"
 

@@ -4,7 +4,7 @@
 #include <cstdlib>
 
 #include "faults/universe.h"
-#include "support/disjoint_sets.h"
+#include "support/graph/disjoint_sets.h"
 
 namespace fabfault {
 namespace {

@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "fabric/families/xc4000e/carry_logic.h"
-#include "support/text.h"
+#include "support/text/text.h"
 #include "tests/sim/semantics.h"
 
 namespace fabfault {

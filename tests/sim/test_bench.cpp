@@ -10,7 +10,7 @@
 #include "fabric/families/xc4000e/parts.h"
 #include "fabric/names.h"
 #include "support/error.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 

@@ -4,9 +4,9 @@
 #include <array>
 #include <functional>
 
+#include "support/graph/strong_components.h"
 #include "support/random.h"
-#include "support/strong_components.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

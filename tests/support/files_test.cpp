@@ -1,9 +1,9 @@
 // Reading and writing files: encodings, hashes, CSV, JSON and safe output.
 #include "tests/files.h"
 
-#include "support/csv.h"
-#include "support/json.h"
-#include "support/sha256.h"
+#include "support/bytes/sha256.h"
+#include "support/text/csv.h"
+#include "support/text/json.h"
 
 namespace fabfault {
 namespace {

@@ -1,4 +1,4 @@
-#include "support/output_folder.h"
+#include "support/files/output_folder.h"
 
 #include <thread>
 

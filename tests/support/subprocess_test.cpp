@@ -1,11 +1,11 @@
-#include "support/subprocess.h"
+#include "support/process/subprocess.h"
 
 #include <gmock/gmock.h>
 
 #include <csignal>
 
 #include "support/error.h"
-#include "support/temporary_folder.h"
+#include "support/files/temporary_folder.h"
 
 namespace fabfault {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "netlist/formats/bench.h"
 #include "sim/engines.h"
+#include "support/process/subprocess.h"
 #include "support/random.h"
-#include "support/subprocess.h"
 #include "synthesis/datapath/emit.h"
 #include "synthesis/datapath/gates.h"
 #include "synthesis/datapath/methods.h"

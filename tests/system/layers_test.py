@@ -15,7 +15,7 @@ class Layers(ProductTest):
                               text=True, capture_output=True)
 
     def test_only_a_later_layer_is_refused(self):
-        for name in ('"support/text.h"', '"sim/test.h"', "<fmt/format.h>", "<vector>"):
+        for name in ('"support/text/text.h"', '"sim/test.h"', "<fmt/format.h>", "<vector>"):
             self.assertEqual(self.check(f"#include {name}").returncode, 0, name)
         for name in ('"cli/console.h"', "<cli/console.h>", '"support/../cli/console.h"'):
             result = self.check(f"  # include {name}")

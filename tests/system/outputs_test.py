@@ -41,7 +41,7 @@ class Outputs(ProductTest):
             with self.subTest(words[0]):
                 self.fabfault(*words, "--out", out)
                 # Version 0.1 kept no list, and a copy may lose it. The files are then known by
-                # the forms in support/unlisted_files.cpp.
+                # the forms in support/files/unlisted_files.cpp.
                 for path in list((self.folder / out).rglob(LIST)):
                     path.unlink()
                 self.fabfault(*words, "--out", out)

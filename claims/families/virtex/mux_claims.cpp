@@ -6,7 +6,7 @@
 
 #include "claims/published.h"
 #include "support/sat.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

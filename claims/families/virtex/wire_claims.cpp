@@ -6,7 +6,7 @@
 #include "claims/families/virtex/tests.h"
 #include "claims/flip_flop_tables.h"
 #include "claims/published.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

@@ -9,11 +9,11 @@
 #include "fabric/families/ice40/layout.h"
 #include "fabric/families/ice40/parts.h"
 #include "fabric/families/ice40/sites.h"
+#include "support/bytes/sha256.h"
 #include "support/error.h"
-#include "support/file_bytes.h"
-#include "support/sha256.h"
-#include "support/subprocess.h"
-#include "support/text.h"
+#include "support/files/file_bytes.h"
+#include "support/process/subprocess.h"
+#include "support/text/text.h"
 
 namespace fabfault::ice40 {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "fabric/bitstream/bitstream.h"
-#include "support/text_file.h"
+#include "support/text/text_file.h"
 
 namespace fabfault::ice40 {
 

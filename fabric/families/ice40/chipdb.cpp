@@ -7,7 +7,7 @@
 #include <functional>
 
 #include "support/error.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault::ice40 {
 namespace {

@@ -9,8 +9,8 @@
 #include "fabric/families/ice40/assembly.h"
 #include "fabric/families/ice40/sites.h"
 #include "support/error.h"
-#include "support/text.h"
-#include "support/text_stream.h"
+#include "support/text/text.h"
+#include "support/text/text_stream.h"
 
 namespace fabfault::ice40 {
 namespace {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "fabric/family.h"
-#include "support/text_file.h"
+#include "support/text/text_file.h"
 
 namespace fabfault::ice40 {
 

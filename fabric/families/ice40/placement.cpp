@@ -4,7 +4,7 @@
 #include "fabric/families/ice40/assembly.h"
 #include "fabric/families/ice40/sites.h"
 #include "support/error.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault::ice40 {
 namespace {

@@ -8,7 +8,7 @@
 #include <unordered_map>
 
 #include "netlist/design/design_builder.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault::verilog {
 namespace {

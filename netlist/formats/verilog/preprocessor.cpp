@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <map>
 
-#include "support/file_bytes.h"
-#include "support/subprocess.h"
-#include "support/temporary_folder.h"
-#include "support/text.h"
+#include "support/files/file_bytes.h"
+#include "support/files/temporary_folder.h"
+#include "support/process/subprocess.h"
+#include "support/text/text.h"
 
 namespace fabfault::verilog {
 namespace {

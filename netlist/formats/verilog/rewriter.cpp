@@ -6,7 +6,7 @@
 #include <span>
 
 #include "netlist/formats/verilog/udp.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault::verilog {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "netlist/formats/verilog/rewriter.h"
 #include "netlist/formats/verilog/udp.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault::verilog {
 namespace {

@@ -6,7 +6,7 @@
 #include <functional>
 #include <optional>
 
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault::verilog {
 namespace {

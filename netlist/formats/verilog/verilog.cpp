@@ -8,8 +8,8 @@
 #include "netlist/formats/verilog/tokens.h"
 #include "netlist/formats/verilog/yosys.h"
 #include "netlist/formats/verilog/yosys_netlist.h"
-#include "support/sha256.h"
-#include "support/text.h"
+#include "support/bytes/sha256.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

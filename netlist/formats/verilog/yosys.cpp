@@ -7,12 +7,12 @@
 #include <cstdlib>
 #include <optional>
 
-#include "support/cache_folder.h"
-#include "support/environment.h"
-#include "support/sha256.h"
-#include "support/subprocess.h"
-#include "support/temporary_folder.h"
-#include "support/text.h"
+#include "support/bytes/sha256.h"
+#include "support/files/cache_folder.h"
+#include "support/files/temporary_folder.h"
+#include "support/process/environment.h"
+#include "support/process/subprocess.h"
+#include "support/text/text.h"
 
 namespace fabfault::verilog {
 namespace {

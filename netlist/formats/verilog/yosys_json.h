@@ -5,8 +5,8 @@
 #include <map>
 #include <string>
 
-#include "support/exact_json.h"
-#include "support/text.h"
+#include "support/text/exact_json.h"
+#include "support/text/text.h"
 
 namespace fabfault::verilog {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "netlist/importer.h"
-#include "support/strong_components.h"
+#include "support/graph/strong_components.h"
 
 namespace fabfault::packed {
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "sim/packed/compile/graph.h"
-#include "support/adjacency.h"
+#include "support/graph/adjacency.h"
 
 namespace fabfault::packed {
 

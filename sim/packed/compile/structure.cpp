@@ -6,7 +6,7 @@
 
 #include "netlist/importer.h"
 #include "netlist/traversal.h"
-#include "support/strong_components.h"
+#include "support/graph/strong_components.h"
 
 namespace fabfault::packed {
 namespace {

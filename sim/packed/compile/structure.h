@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "netlist/clock_analysis.h"
-#include "support/adjacency.h"
+#include "support/graph/adjacency.h"
 
 namespace fabfault::packed {
 

@@ -4,7 +4,7 @@
 
 #include "sim/packed/event/batch_netlist.h"
 #include "sim/packed/vector/row_memory.h"
-#include "support/agenda.h"
+#include "support/graph/agenda.h"
 
 namespace fabfault::packed {
 

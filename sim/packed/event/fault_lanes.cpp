@@ -8,7 +8,7 @@
 
 #include "sim/packed/event/batch_simulator.h"
 #include "sim/packed/lane_outcomes.h"
-#include "support/sha256.h"
+#include "support/bytes/sha256.h"
 #include "support/stopwatch.h"
 
 namespace fabfault::packed {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "support/strong_components.h"
+#include "support/graph/strong_components.h"
 
 namespace fabfault::packed {
 namespace {

@@ -7,7 +7,7 @@
 #include "sim/packed/good/relaxation.h"
 #include "sim/packed/vector/gate_ops.h"
 #include "sim/stimulus/logic_table.h"
-#include "support/archive.h"
+#include "support/bytes/archive.h"
 
 namespace fabfault::packed {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "support/agenda.h"
+#include "support/graph/agenda.h"
 
 namespace fabfault::packed {
 

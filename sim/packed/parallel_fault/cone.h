@@ -23,7 +23,7 @@
 #include "sim/packed/parallel_fault/patch_program.h"
 #include "sim/packed/vector/gate_ops.h"
 #include "sim/packed/vector/row_memory.h"
-#include "support/agenda.h"
+#include "support/graph/agenda.h"
 
 namespace fabfault::packed {
 

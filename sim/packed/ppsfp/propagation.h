@@ -11,7 +11,7 @@
 #include "sim/packed/ppsfp/faulty_run.h"
 #include "sim/packed/ppsfp/patch_machine.h"
 #include "sim/packed/ppsfp/patch_probe.h"
-#include "support/agenda.h"
+#include "support/graph/agenda.h"
 
 namespace fabfault::packed {
 

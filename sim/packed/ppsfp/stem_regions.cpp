@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "sim/packed/vector/targets.h"
-#include "support/agenda.h"
+#include "support/graph/agenda.h"
 
 // Highway includes this file again for each target.
 #undef HWY_TARGET_INCLUDE

@@ -6,7 +6,7 @@
 
 #include "netlist/memory.h"
 #include "sim/packed/vector/word_ops.h"
-#include "support/archive.h"
+#include "support/bytes/archive.h"
 
 namespace fabfault::packed {
 

@@ -3,7 +3,7 @@
 #include <hwy/targets.h>
 
 #include "support/error.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault::packed {
 

@@ -7,7 +7,7 @@
 #include "sim/systemc/bench_cells.h"
 #include "sim/systemc/board.h"
 #include "sim/systemc/design/design_cells.h"
-#include "support/disjoint_sets.h"
+#include "support/graph/disjoint_sets.h"
 
 namespace fabfault::systemc {
 

@@ -13,7 +13,7 @@
 #include "sim/systemc/fault_filter.h"
 #include "sim/systemc/simulation.h"
 #include "sim/systemc/worker_pool.h"
-#include "support/text.h"
+#include "support/text/text.h"
 #include "tests/sim/engine_runs.h"
 #include "tests/sim/random_case.h"
 #include "tests/sim/random_faults.h"

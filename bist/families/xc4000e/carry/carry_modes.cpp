@@ -4,7 +4,7 @@
 #include <bit>
 
 #include "fabric/families/xc4000e/carry_logic.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault::minimum {
 namespace {

@@ -6,7 +6,7 @@
 #include "bist/march.h"
 #include "fabric/families/xc4000e/carry_logic.h"
 #include "fabric/families/xc4000e/sites.h"
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault::logic {
 namespace {

@@ -6,7 +6,7 @@
 #include <array>
 #include <optional>
 
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault::published {
 namespace {

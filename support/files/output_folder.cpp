@@ -1,4 +1,4 @@
-#include "support/output_folder.h"
+#include "support/files/output_folder.h"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -16,9 +16,9 @@
 #include <utility>
 
 #include "support/error.h"
-#include "support/leftovers.h"
-#include "support/output_stream.h"
-#include "support/unlisted_files.h"
+#include "support/files/output_stream.h"
+#include "support/files/unlisted_files.h"
+#include "support/process/leftovers.h"
 
 namespace fabfault {
 namespace {

@@ -1,4 +1,4 @@
-#include "support/json.h"
+#include "support/text/json.h"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -8,7 +8,7 @@
 #include <unordered_set>
 #include <utility>
 
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 

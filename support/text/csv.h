@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "support/text_file.h"
+#include "support/text/text_file.h"
 
 namespace fabfault {
 

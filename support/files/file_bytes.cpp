@@ -1,12 +1,12 @@
-#include "support/file_bytes.h"
+#include "support/files/file_bytes.h"
 
 #include <array>
 #include <cerrno>
 #include <fstream>
 #include <system_error>
 
+#include "support/bytes/sha256.h"
 #include "support/error.h"
-#include "support/sha256.h"
 
 namespace fabfault {
 

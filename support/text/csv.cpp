@@ -1,8 +1,8 @@
-#include "support/csv.h"
+#include "support/text/csv.h"
 
 #include <algorithm>
 
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

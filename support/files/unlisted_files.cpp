@@ -1,4 +1,4 @@
-#include "support/unlisted_files.h"
+#include "support/files/unlisted_files.h"
 
 #include <fnmatch.h>
 
@@ -6,7 +6,7 @@
 #include <array>
 #include <fstream>
 
-#include "support/file_bytes.h"
+#include "support/files/file_bytes.h"
 
 namespace fabfault {
 namespace {

@@ -1,11 +1,11 @@
-#include "support/output_stream.h"
+#include "support/files/output_stream.h"
 
 #include <fcntl.h>
 
 #include <climits>
 #include <optional>
 
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

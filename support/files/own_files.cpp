@@ -1,4 +1,4 @@
-#include "support/own_files.h"
+#include "support/files/own_files.h"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -8,9 +8,9 @@
 
 #include <fstream>
 
-#include "support/file_bytes.h"
-#include "support/sha256.h"
-#include "support/unlisted_files.h"
+#include "support/bytes/sha256.h"
+#include "support/files/file_bytes.h"
+#include "support/files/unlisted_files.h"
 
 namespace fabfault {
 namespace {

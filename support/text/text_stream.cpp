@@ -1,4 +1,4 @@
-#include "support/text_stream.h"
+#include "support/text/text_stream.h"
 
 #include <fmt/format.h>
 
@@ -8,7 +8,7 @@
 #include <system_error>
 #include <utility>
 
-#include "support/text_encoding.h"
+#include "support/text/text_encoding.h"
 
 namespace fabfault {
 namespace {

@@ -1,4 +1,4 @@
-#include "support/leftovers.h"
+#include "support/process/leftovers.h"
 
 #include <unistd.h>
 
@@ -8,7 +8,7 @@
 #include <sstream>
 #include <string>
 
-#include "support/text.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {

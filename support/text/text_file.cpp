@@ -1,8 +1,8 @@
-#include "support/text_file.h"
+#include "support/text/text_file.h"
 
 #include <utility>
 
-#include "support/text_stream.h"
+#include "support/text/text_stream.h"
 
 namespace fabfault {
 

@@ -1,14 +1,14 @@
-#include "support/cache_folder.h"
+#include "support/files/cache_folder.h"
 
 #include <unistd.h>
 
 #include <utility>
 
-#include "support/compression.h"
-#include "support/environment.h"
+#include "support/bytes/compression.h"
 #include "support/error.h"
-#include "support/file_bytes.h"
-#include "support/temporary_folder.h"
+#include "support/files/file_bytes.h"
+#include "support/files/temporary_folder.h"
+#include "support/process/environment.h"
 
 namespace fabfault {
 

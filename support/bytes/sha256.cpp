@@ -1,4 +1,4 @@
-#include "support/sha256.h"
+#include "support/bytes/sha256.h"
 
 #include <fmt/format.h>
 #include <openssl/evp.h>

@@ -1,4 +1,4 @@
-#include "support/subprocess.h"
+#include "support/process/subprocess.h"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -18,7 +18,7 @@
 #include <utility>
 
 #include "support/error.h"
-#include "support/leftovers.h"
+#include "support/process/leftovers.h"
 
 namespace fabfault {
 namespace {

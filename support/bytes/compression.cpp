@@ -1,4 +1,4 @@
-#include "support/compression.h"
+#include "support/bytes/compression.h"
 
 #include <zstd.h>
 

@@ -1,4 +1,4 @@
-#include "support/temporary_folder.h"
+#include "support/files/temporary_folder.h"
 
 #include <fmt/format.h>
 
@@ -8,9 +8,9 @@
 #include <sstream>
 #include <system_error>
 
-#include "support/environment.h"
 #include "support/error.h"
-#include "support/leftovers.h"
+#include "support/process/environment.h"
+#include "support/process/leftovers.h"
 
 namespace fabfault {
 namespace {

@@ -11,8 +11,8 @@
 #include <string_view>
 #include <utility>
 
-#include "support/sha256.h"
-#include "support/text_file.h"
+#include "support/bytes/sha256.h"
+#include "support/text/text_file.h"
 
 namespace fabfault {
 

@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
-#include "support/own_files.h"
-#include "support/sha256.h"
+#include "support/bytes/sha256.h"
+#include "support/files/own_files.h"
 
 namespace fabfault {
 

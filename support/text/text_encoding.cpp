@@ -1,4 +1,4 @@
-#include "support/text_encoding.h"
+#include "support/text/text_encoding.h"
 
 #include <iconv.h>
 
