@@ -17,10 +17,13 @@ constexpr std::size_t kMostCubes = kLargestCluster * kLargestCluster * kLargestC
 FaultSites::FaultSites(const DesignTest& test, FaultSet candidates)
     : lowered(std::make_unique<LoweredDesign>(test)) {
   for (std::size_t n = 0; n < candidates.size(); ++n) {
-    const netlist::Patch patch = lowered->patch_of(candidates.subspan(n, 1));
-    if (candidates[n].is<StuckLine>())
-      stuck.emplace(lowered->pin_of(candidates[n].as<StuckLine>()), n);
-    for (const netlist::Patch::Flip flip : patch.flips) flips[{flip.signal, flip.cycle}] = n;
+    candidates[n].visit_design([&](StuckLine line) { stuck.emplace(lowered->pin_of(line), n); },
+                               [](NetBridge) {},  // find_clusters() takes the bridges.
+                               [&](RegisterFlip) {
+                                 const netlist::Patch::Flip flip =
+                                     lowered->patch_of(candidates.subspan(n, 1)).flips.front();
+                                 flips[{flip.signal, flip.cycle}] = n;
+                               });
   }
   find_clusters(candidates);
   if (!obstacle) find_order();
