@@ -5,6 +5,7 @@
 
 #include "fabric/names.h"
 #include "fabric/sites/cell_array.h"
+#include "netlist/truth_table.h"
 #include "sim/lower/lowered_design.h"
 #include "support/graph/strong_components.h"
 
@@ -32,6 +33,15 @@ std::vector<Operand> operands_of(const Design& bench, NetId net, const NetValues
   return operands;
 }
 
+// A cover of a harness is always lowered as a table, even where a sum of products would do. The
+// scheme logic copies operations back into its harness, so their form shows in the TCs it writes.
+Operand lower_gate(const Design& bench, NetId net, std::span<const Operand> pins, OpList& ops) {
+  if (bench[net].kind != DriverKind::Cover) return lower_driver(bench, net, pins, Logic::X, ops);
+  const Cover& cover = bench.cover_of(net);
+  return netlist::lower_table(ops, table_of_cubes(cover.cubes, cover.value_on_match, pins.size()),
+                              [&](std::size_t n) { return pins[n]; });
+}
+
 // A harness has no faults, so its gates read one another directly, and not through pins.
 void lower_gates(const Design& bench, NetValues& values, OpList& ops) {
   const auto is_gate = [&](NetId net) {
@@ -48,7 +58,7 @@ void lower_gates(const Design& bench, NetValues& values, OpList& ops) {
   for (const std::uint32_t i : sorted.order) {
     const NetId net(i);
     if (!is_gate(net)) continue;
-    const Operand result = lower_driver(bench, net, operands_of(bench, net, values), Logic::X, ops);
+    const Operand result = lower_gate(bench, net, operands_of(bench, net, values), ops);
     if (sorted.on_cycle[i]) {
       ops[values[i].signal()].in[0] = result;
     } else {
