@@ -13,7 +13,7 @@
 namespace fabfault {
 namespace {
 
-ExitStatus run_campaign(const RunOptions& options) {
+ExitStatus run_and_print(const RunOptions& options) {
   const std::optional<std::string>& out = options.recording.out;
   advise_on_interruption([out] {
     return out ? describe_saved_progress(*out)
@@ -24,11 +24,11 @@ ExitStatus run_campaign(const RunOptions& options) {
 }
 
 ExitStatus run(const Arguments& arguments) {
-  return run_campaign(parse_run(arguments));
+  return run_and_print(parse_run(arguments));
 }
 
 ExitStatus grade(const Arguments& arguments) {
-  return run_campaign(parse_grade(arguments));
+  return run_and_print(parse_grade(arguments));
 }
 
 ExitStatus merge(const Arguments& arguments) {

@@ -30,7 +30,7 @@ struct ShardFolder {
 // differ, and so may the engine, which never changes a verdict.
 using Traits = std::vector<std::pair<std::string_view, std::string>>;
 
-Traits traits_of(const ShardFolder& folder) {
+Traits shard_traits(const ShardFolder& folder) {
   const RunRecord& record = folder.record;
   const FaultRequest& request = record.options.faults;
   const std::optional<DesignOptions>& design = record.options.design;
@@ -58,14 +58,14 @@ Traits traits_of(const ShardFolder& folder) {
 // The odd ones out are those that differ from most.
 void find_mismatches(const std::vector<ShardFolder>& folders, std::vector<std::string>& problems) {
   std::map<Traits, std::size_t> votes;
-  for (const ShardFolder& folder : folders) ++votes[traits_of(folder)];
-  const ShardFolder& usual = *std::max_element(folders.begin(), folders.end(),
-                                               [&](const ShardFolder& a, const ShardFolder& b) {
-                                                 return votes[traits_of(a)] < votes[traits_of(b)];
-                                               });
-  const Traits expected = traits_of(usual);
+  for (const ShardFolder& folder : folders) ++votes[shard_traits(folder)];
+  const ShardFolder& usual = *std::max_element(
+      folders.begin(), folders.end(), [&](const ShardFolder& a, const ShardFolder& b) {
+        return votes[shard_traits(a)] < votes[shard_traits(b)];
+      });
+  const Traits expected = shard_traits(usual);
   for (const ShardFolder& folder : folders) {
-    const Traits traits = traits_of(folder);
+    const Traits traits = shard_traits(folder);
     std::vector<std::string_view> differences;
     for (std::size_t n = 0; n < traits.size(); ++n) {
       if (traits[n] != expected[n]) differences.push_back(traits[n].first);

@@ -38,7 +38,7 @@ std::vector<Stratum> make_strata(const FaultList& faults, std::span<const Verdic
   return strata;
 }
 
-std::string describe(const Verdict& verdict, std::span<const std::string> test_names) {
+std::string verdict_text(const Verdict& verdict, std::span<const std::string> test_names) {
   const std::string alarm = verdict.alarm_cycle == 0
                                 ? ""
                                 : fmt::format(" with an alarm in cycle {}", verdict.alarm_cycle);
@@ -91,10 +91,10 @@ CrossCheck cross_check(const FaultSpace& space, std::span<const std::string> tes
   CrossCheck result{drawn.size(), {}};
   for (std::size_t i = 0; i < drawn.size(); ++i) {
     if (verdicts[drawn[i]] == expected[i]) continue;
-    result.mismatches.push_back(fmt::format("{}: {} says {}, but {} says {}",
-                                            space.name_of(replayed[i]), engine,
-                                            describe(verdicts[drawn[i]], test_names),
-                                            kReferenceEngine, describe(expected[i], test_names)));
+    result.mismatches.push_back(
+        fmt::format("{}: {} says {}, but {} says {}", space.name_of(replayed[i]), engine,
+                    verdict_text(verdicts[drawn[i]], test_names), kReferenceEngine,
+                    verdict_text(expected[i], test_names)));
   }
   return result;
 }

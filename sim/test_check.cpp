@@ -17,7 +17,7 @@ namespace fabfault {
 namespace {
 
 using Finding = std::optional<TestProblem>;
-using Part = TestProblem::Part;
+using TestPart = TestProblem::Part;
 
 std::string signal(const Test& test, NetId net) {
   return quote(test.bench.name_of(net));
@@ -26,17 +26,17 @@ std::string signal(const Test& test, NetId net) {
 Finding check_cycles(const Test& test) {
   if (test.cycles == 0 || test.cycles > kMostCycles) {
     return {{fmt::format("a TC runs for 1 to {} cycles, not {}", kMostCycles, test.cycles),
-             Part::Cycles}};
+             TestPart::Cycles}};
   }
   const Vectors& vectors = test.vectors;
   if (vectors.values.size() != vectors.rows() * vectors.inputs.size() ||
       (!vectors.inputs.empty() && vectors.rows() == 0)) {
-    return {{"the vectors need at least one row, with a value for each input", Part::Vectors}};
+    return {{"the vectors need at least one row, with a value for each input", TestPart::Vectors}};
   }
   if (vectors.rows() > test.cycles) {
     return {{fmt::format("the TC ends in cycle {}, before its {} vector rows are applied",
                          test.cycles, vectors.rows()),
-             Part::Cycles}};
+             TestPart::Cycles}};
   }
   return std::nullopt;
 }
@@ -58,7 +58,8 @@ Finding check_names(const Test& test) {
 
 Finding check_input_sources(const Test& test) {
   std::vector<const char*> sources(test.bench.nets().size(), nullptr);
-  const auto feed = [&](NetId net, const char* source, Part part, std::size_t index) -> Finding {
+  const auto feed = [&](NetId net, const char* source, TestPart part,
+                        std::size_t index) -> Finding {
     if (test.bench[net].kind != DriverKind::Input) {
       return {{fmt::format("{} is not an input of the harness, so it cannot come from {}",
                            signal(test, net), source),
@@ -71,12 +72,13 @@ Finding check_input_sources(const Test& test) {
     }
     return std::nullopt;
   };
-  if (Finding problem = feed(test.clock, "the tester's clock", Part::Bench, 0)) return problem;
+  if (Finding problem = feed(test.clock, "the tester's clock", TestPart::Bench, 0)) return problem;
   for (const NetId net : test.vectors.inputs) {
-    if (Finding problem = feed(net, "a column of the vectors", Part::Vectors, 0)) return problem;
+    if (Finding problem = feed(net, "a column of the vectors", TestPart::Vectors, 0))
+      return problem;
   }
   for (std::size_t i = 0; i < test.reads.size(); ++i) {
-    if (Finding problem = feed(test.reads[i].net, "a wire", Part::Read, i)) return problem;
+    if (Finding problem = feed(test.reads[i].net, "a wire", TestPart::Read, i)) return problem;
   }
   for (const NetId net : test.bench.inputs) {
     if (sources[net.index()] != nullptr) continue;
@@ -89,7 +91,7 @@ Finding check_input_sources(const Test& test) {
 }
 
 Finding check_observed(const Test& test) {
-  if (test.observed.empty()) return {{"the TC observes nothing", Part::Observed}};
+  if (test.observed.empty()) return {{"the TC observes nothing", TestPart::Observed}};
   std::set<NetId> read;
   for (const Connection& connection : test.reads) read.insert(connection.net);
   std::set<NetId> seen;
@@ -97,7 +99,7 @@ Finding check_observed(const Test& test) {
     const auto& [net, ranges] = test.observed[i];
     const std::string& name = test.bench.name_of(net);
     const auto problem = [&](const std::string& cause) {
-      return TestProblem{cause, Part::Observation, i};
+      return TestProblem{cause, TestPart::Observation, i};
     };
     if (!seen.insert(net).second) return problem(quote(name) + " is observed twice");
     if (test.has_harness() && name != kFailOutput && name != kDoneOutput) {
@@ -113,7 +115,7 @@ Finding check_observed(const Test& test) {
     }
   }
   if (test.has_harness() && seen.size() != 2) {
-    return {{"a self-test must be observed at both 'fail' and 'done'", Part::Observed}};
+    return {{"a self-test must be observed at both 'fail' and 'done'", TestPart::Observed}};
   }
   return std::nullopt;
 }
@@ -132,8 +134,8 @@ Finding check_reach(const Device& device, const Test& test) {
     }
     return false;
   };
-  for (const Part part : {Part::Drive, Part::Read}) {
-    const std::vector<Connection>& all = part == Part::Drive ? test.drives : test.reads;
+  for (const TestPart part : {TestPart::Drive, TestPart::Read}) {
+    const std::vector<Connection>& all = part == TestPart::Drive ? test.drives : test.reads;
     const auto found = std::find_if_not(all.begin(), all.end(), reachable);
     if (found == all.end()) continue;
     return {{fmt::format("signal {} touches {}, which {}", signal(test, found->net),
@@ -155,12 +157,12 @@ Finding check_fabric(const Device& device, const Test& test) {
   const auto problem = check_configuration(device, test.configuration, drivers);
   if (!problem) return std::nullopt;
   if (const auto* id = std::get_if<SwitchId>(&problem->culprit)) {
-    return {{problem->cause, Part::Switch, id->index()}};
+    return {{problem->cause, TestPart::Switch, id->index()}};
   }
   if (const auto* id = std::get_if<SiteId>(&problem->culprit)) {
-    return {{problem->cause, Part::Site, id->index()}};
+    return {{problem->cause, TestPart::Site, id->index()}};
   }
-  return {{problem->cause, Part::Drive, std::get<std::size_t>(problem->culprit)}};
+  return {{problem->cause, TestPart::Drive, std::get<std::size_t>(problem->culprit)}};
 }
 
 // Tells where a harness or a tester can attach on a chip. See inner_taps().

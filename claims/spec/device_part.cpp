@@ -71,7 +71,7 @@ std::set<WireId> read_wires(const Json& items, const Device& device) {
   return wires;
 }
 
-void add_bridges(const Json& groups, const Device& device, KindSet kinds, Spec& spec) {
+void add_wire_bridges(const Json& groups, const Device& device, KindSet kinds, Spec& spec) {
   for (const Json& group : one_or_more(groups)) {
     const std::set<WireId> wires = read_wires(group, device);
     std::set<WireId> bridged;
@@ -163,7 +163,7 @@ void read_device_part(const Json& root, KindSet kinds, Spec& spec) {
   const Json* const groups = root.optional("bridges");
   const KindSet in_region = groups == nullptr ? kinds : kinds & ~bridges;
   if (in_region.any()) add_region(root, *device, in_region, spec);
-  if (groups != nullptr) add_bridges(*groups, *device, bridges, spec);
+  if (groups != nullptr) add_wire_bridges(*groups, *device, bridges, spec);
   if (in_region.none()) refuse_unused(root, {"tiles", "wires"});
   if (const Json* const wires = root.optional("wires"))
     check_wires_have_faults(*wires, *device, spec);

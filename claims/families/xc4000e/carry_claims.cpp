@@ -37,7 +37,7 @@ ModeSet set_of(std::span<const std::string> names) {
   return modes;
 }
 
-std::string spelt(ModeSet modes) {
+std::string mode_names(ModeSet modes) {
   return fmt::to_string(fmt::join(minimum::mode_names(modes), " "));
 }
 
@@ -202,7 +202,7 @@ Reading compare_fewest(std::string name, const Circuit& circuit, const FaultList
   if (count >= published) return reading;
   Experiment experiment(circuit, xu::carry_test(fewest));
   experiment.trial().run_and_replay(faults);
-  reading.counterexample = spelt(fewest) + " are enough";
+  reading.counterexample = mode_names(fewest) + " are enough";
   reading.exhibit = experiment.exhibit({});
   return reading;
 }
