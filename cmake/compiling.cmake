@@ -33,6 +33,9 @@ endif()
 # There are two levels of optimisation. `hot` is that of the build type. `cold` is for code in which
 # no campaign spends its time: it compiles in little more than half as long.
 add_library(fabfault_hot INTERFACE)
+# TBB is in the precompiled header, so every user of that needs the macros of TBB's debug build.
+target_compile_definitions(fabfault_hot INTERFACE
+                           $<TARGET_PROPERTY:TBB::tbb,INTERFACE_COMPILE_DEFINITIONS>)
 add_library(fabfault_cold INTERFACE)
 target_compile_options(fabfault_cold INTERFACE $<$<CONFIG:Release>:-Og>)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
