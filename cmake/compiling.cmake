@@ -18,6 +18,9 @@ if(FABFAULT_SANITIZE)
   target_compile_options(fabfault_options INTERFACE -fsanitize=${FABFAULT_SANITIZE}
                          -fno-sanitize-recover=all -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
   target_link_options(fabfault_options INTERFACE -fsanitize=${FABFAULT_SANITIZE})
+  # The sanitizers' own code draws false warnings of this kind.
+  target_compile_options(fabfault_options INTERFACE
+                         $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 endif()
 if(FABFAULT_FUZZ)
   target_compile_options(fabfault_options INTERFACE -fsanitize=fuzzer-no-link)

@@ -12,7 +12,10 @@ function(fabfault_check_includes target folder)
                              -DALLOWED=${allowed} -P ${script}
                      COMMAND ${CMAKE_COMMAND} -E touch ${folder}.checked
                      DEPENDS ${files} ${script} COMMENT "Checking the includes of ${folder}/" VERBATIM)
-  target_sources(${target} PRIVATE ${PROJECT_BINARY_DIR}/${folder}.checked)
+  # As a source of the library, the check would wait for the earlier layers to be linked, and the
+  # next layer's compilation would wait for the check.
+  add_custom_target(check_${folder} DEPENDS ${folder}.checked)
+  add_dependencies(${target} check_${folder})
 endfunction()
 
 # Takes the files under some paths out of the caller's list `sources`, and compiles them as the part
