@@ -18,6 +18,9 @@ struct Chip;
 class Database;
 struct DeviceTitle;
 }  // namespace combine
+namespace self_test {
+struct Hints;
+}  // namespace self_test
 
 class Family {
  public:
@@ -47,6 +50,8 @@ class Family {
   [[nodiscard]] virtual ConfigurationMemory configuration_memory(const Device& device) const = 0;
   // Null if the family's bitstreams are not known. Otherwise each of its devices has a BitLayout.
   [[nodiscard]] virtual const BitstreamFormat* bitstream_format() const { return nullptr; }
+  // Null if the scheme `complete` needs no more than it derives from the family's site kinds.
+  [[nodiscard]] virtual const self_test::Hints* self_test_hints() const { return nullptr; }
 };
 
 }  // namespace fabfault

@@ -11,6 +11,7 @@ set(slow_cases
     SiteAgreement.PackedEqualsTheReferenceInAVirtex
     SiteAgreement.VerilatorRunsTheFaultySitesItself
     Story.EndsAsTheEngineSaysForRandomTcs
+    ToyComplete.CoversAFabricWithSixInputTablesAndA1024By9Memory
     Verify.ChecksEveryClaimAndTheManualIsCurrent
     Verilator.AgreesWithBothOtherEnginesOnRandomTcs)
 

@@ -1,29 +1,15 @@
-// What every TC has: the tester's four pins, a pattern generator, `done`, and a sticky `fail`.
-//
-// `fail` stores a parity that should be 0. It is made wrong in cycle 1, so that `fail` is high in
-// cycle 2, and `reset`, which is active low, clears it again. A family with a warm-up holds the
-// reset until that is over, since the parity may be anything before.
+// Places and routes what every TC has: the tester's four pins, the test pattern generator, `done`
+// and `fail`. controller_logic.h describes their logic.
 #pragma once
 
 #include <cstdint>
 #include <optional>
 #include <vector>
 
+#include "bist/complete/circuit/controller_logic.h"
 #include "bist/complete/routing/router.h"
-#include "sim/stimulus/logic_table.h"
 
 namespace fabfault::complete {
-
-struct ControllerRequest {
-  std::uint32_t cycles = 0;     // Below 65,536.
-  std::size_t bus_enables = 0;  // At most kMostTurns.
-  SiteId site;                  // It takes the logic sites nearest to this one.
-  std::uint64_t seed = 0;
-  std::size_t generators = 1;                   // They are alike.
-  std::optional<std::size_t> inverted_pattern;  // Each generator also gives this one's inverse.
-};
-
-constexpr std::size_t kMostBusEnables = 6;
 
 // One of the tables of a logic site.
 struct TableAt {
@@ -31,39 +17,45 @@ struct TableAt {
   const TableRole* role = nullptr;
 };
 
+// A source is invalid if the options did not call for it.
 struct PatternGenerator {
   std::vector<SourceId> patterns;
-  SourceId high;     // Invalid unless the family needs a constant 1.
-  SourceId inverse;  // Invalid unless it was asked for.
+  std::array<SourceId, 2> constants;  // By level.
+  SourceId inverse;
 };
 
 struct Controller {
   TileId tile;
   std::vector<PatternGenerator> generators;
-  SourceId done;  // High in the last cycle, which is not checked. It has yet to be sent.
+  // It is high in the last cycle, which is not checked. The caller must send it to the tester.
+  SourceId done;
   SiteId spare_pad;
   std::vector<SourceId> bus_enables;  // No two are low at once, and at times none is.
-  std::vector<SourceId> toggles;      // Two that always differ, if the family has a pin rule.
-  std::vector<SourceId> pad_clocks;   // The copies of the clock that enter on ordinary wires.
-  // The last table before `fail`. It has one input so far, which is low only in cycle 1.
-  TableAt root;
-  WireId started;
+  std::vector<SourceId> toggles;      // These two always differ. Only a PinRule needs them.
+  std::vector<SourceId> pad_clocks;   // These copies of the clock enter on ordinary wires.
+  TableAt root;                       // The response analyser grows from this table.
+  WireId started;                     // This input of the root is low only in cycle 1.
 };
 
-// On an empty canvas. Empty if it cannot be placed and routed there.
+// Takes the logic sites nearest to `site`, in a configuration that is still empty. Returns nothing
+// if the controller cannot be placed and routed there with this seed.
 std::optional<Controller> add_controller(PartialConfiguration& partial, Router& router,
-                                         const ControllerRequest& request);
+                                         const ControllerOptions& options, SiteId site,
+                                         std::uint64_t seed);
 
-// Sends `done` to a pad near the controller, for the tester.
+// Each of the next three returns false if it finds no route.
+
+// Sends `done` to the tester through the controller's spare pad.
 bool send_done(PartialConfiguration& partial, Router& router, const Controller& controller);
 
-// Makes the tester read an output there.
-void add_output(Test& test, std::string_view name, SegmentId at);
-
-// Brings the clock to a pin, by any of its ways into the chip.
+// Brings the clock to a pin, from wherever it enters the chip. The pin may have it already.
 bool connect_clock(PartialConfiguration& partial, Router& router, WireId pin);
 
-// Tells whether `fail` and `done`, given in that order, are what they must be in each cycle.
-bool are_expected_responses(const SiteRoles& roles, const LogicTable& table);
+// Brings the generator's constants to these pins of a site.
+bool hold_pins(PartialConfiguration& partial, Router& router, const PatternGenerator& generator,
+               SiteId site, const PinLevels& held);
+
+// Makes the tester read an output from this segment.
+void add_output(Test& test, std::string_view name, SegmentId at);
 
 }  // namespace fabfault::complete

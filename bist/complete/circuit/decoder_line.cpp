@@ -7,7 +7,8 @@
 namespace fabfault::complete {
 namespace {
 
-// A decoder takes one input in a TC, but can show a short from each of the others.
+// A stuck-off switch counts for more than a short, because a decoder takes one input in a TC but
+// can show a short from each of the others.
 constexpr int kStuckOffWeight = 4;
 
 }  // namespace
@@ -16,7 +17,7 @@ DecoderLine::DecoderLine(PartialConfiguration& partial, const Targets& targets, 
     : partial_(&partial),
       graph_(&partial.graph()),
       targets_(&targets),
-      role_(&graph_->roles().decoder.value()),
+      role_(&graph_->hints().decoder.value()),
       wires_({start}) {
   for (std::size_t done = 0; done < wires_.size();) {
     const WireId wire = wires_[done++];

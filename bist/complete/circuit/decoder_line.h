@@ -1,4 +1,5 @@
-// Tests decoders whose lines lead nowhere but to the tester, by sending `done` along one of them.
+// Tests the wide decoders, such as those at the edge of an XC4000E, whose lines lead to no table
+// but only to the tester. A TC sends `done` along one such line.
 //
 // The line is the AND of all its inputs. One is `done`, and each of the others is set to let go at
 // the value that it has in the last cycle. A fault that changes such a value keeps `done` low.
@@ -14,15 +15,15 @@ namespace fabfault::complete {
 
 class DecoderLine {
  public:
-  // The line with the most left to test, if there is any.
+  // Returns the line with the most faults left, or nothing if no line has any.
   static std::optional<DecoderLine> choose(PartialConfiguration& partial, const Targets& targets,
                                            Random& random);
 
-  // Returns false if `done` finds no way to it.
+  // Routes `done` to one decoder of the line. Returns false if it finds no route.
   bool send_done(Router& router, const Controller& controller, Random& random);
-  // The wires that should carry a signal.
+  // Lists the wires from which the other decoders can take their inputs. They should carry signals.
   [[nodiscard]] std::vector<WireId> feeders() const;
-  // Connects the other decoders. This comes after all routing.
+  // Connects the other decoders. Call it after all routing, since it needs the final values.
   void finish(const GoodValues& good, Logic undriven);
 
  private:
@@ -37,8 +38,8 @@ class DecoderLine {
   const Targets* targets_;
   const DecoderRole* role_;
   std::vector<WireId> wires_;
-  std::vector<std::uint32_t> joints_;  // The edges between them.
-  std::vector<PinAt> outputs_;         // Of the decoders that are still unused.
+  std::vector<std::uint32_t> joints_;  // These edges join the wires of the line.
+  std::vector<PinAt> outputs_;         // These belong to the decoders that are still unused.
   std::vector<SiteId> pullups_;
 };
 

@@ -1,6 +1,13 @@
-#include "bist/complete/circuit/tc_builders.h"
+// Builds a TC greedily, without rip-up: each step takes wires that the earlier ones left free.
+//
+// The controller and the response analyser come first. Then the outputs of the sites under test are
+// observed, then untested switches and wires are routed through, and last the neighbours of
+// observed wires get other signals, so that shorts show. Every route ends at a pin whose value
+// reaches a checker.
 
 #include <algorithm>
+
+#include "bist/complete/circuit/tc_builders.h"
 
 #include "bist/complete/circuit/decoder_line.h"
 #include "bist/complete/circuit/mode_assignment.h"
@@ -12,14 +19,16 @@ namespace {
 // Each pattern is taken to a tile in every square of this side, before the wires fill up.
 constexpr int kDistributionSpacing = 6;
 constexpr std::size_t kFewestTrackSwitches = 4;
-// What a signal costs on a wire that only has to differ from its neighbour.
+// A wire that only has to differ from its neighbour prefers a pattern by this much.
 constexpr int kOtherThanPattern = 6;
 
-// The checkers can cancel about as many cycles as they have entries to spare.
+// Each cycle fixes one entry of some checker, and most entries should stay random. So the TC has
+// five cycles for every 64 entries of the device, counting a table as at least 16.
 std::uint32_t cycles_for(const RoutingGraph& graph) {
   const LogicRole& logic = graph.roles().logic;
   const std::size_t tables = graph.sites_of(logic.kind).size() * logic.tables.size();
-  return static_cast<std::uint32_t>(std::min<std::size_t>(packed::kLanes, tables * 5 / 4));
+  const std::size_t entries = tables * std::max(logic.table_entries(), 16U);
+  return static_cast<std::uint32_t>(std::min<std::size_t>(packed::kLanes, entries * 5 / 64));
 }
 
 class FabricTcBuilder {
@@ -31,13 +40,13 @@ class FabricTcBuilder {
         targets_(request.targets),
         random_(random),
         partial_(graph_),
-        router_(partial_, targets_, random, graph_.roles().untested_hop) {}
+        router_(partial_, targets_, random, graph_.hints().untested_hop) {}
 
-  // Only the controller must succeed. Whatever else finds no way waits for a later TC.
+  // Only the controller must succeed. Whatever else finds no route waits for a later TC.
   std::optional<Test> make() && {
     const std::optional<Controller> controller =
-        add_controller(partial_, router_,
-                       {cycles_for(graph_), bus_enables_needed(), request_.site, request_.seed});
+        add_controller(partial_, router_, {cycles_for(graph_), bus_enables_needed()}, request_.site,
+                       request_.seed);
     if (!controller) return std::nullopt;
     std::optional<DecoderLine> line = DecoderLine::choose(partial_, targets_, random_);
     if (line && !line->send_done(router_, *controller, random_)) line.reset();
@@ -45,10 +54,10 @@ class FabricTcBuilder {
     centre_ = controller->tile;
     const ModeAssignment assignment =
         assign_modes(partial_, request_.library, targets_, random_, request_.cost_limit);
-    ResponseAnalyser tree(partial_, router_, *controller);
+    ResponseAnalyser analyser(partial_, router_, *controller);
     distribute_patterns(*controller);
-    tree.grow(assignment.checkers);
-    std::vector<WireId> checker_pins = tree.open_side_inputs();
+    analyser.grow(assignment.checkers);
+    std::vector<WireId> checker_pins = analyser.open_side_inputs();
 
     for (const SharedBus& bus : assignment.buses) share(bus, controller->bus_enables);
     drive_pins(partial_.take_required());
@@ -66,14 +75,14 @@ class FabricTcBuilder {
 
     const GoodValues good(partial_, request_.undriven);
     if (line) line->finish(good, request_.undriven);
-    balance_parity(partial_, good, tree.checkers(), random_);
-    tree.write_tables(ResponseAnalyser::Join::Parity);
+    balance_parity(partial_, good, analyser.checkers(), random_);
+    analyser.write_tables(ResponseAnalyser::Join::Parity);
     return std::move(partial_.test());
   }
 
  private:
   [[nodiscard]] std::size_t bus_enables_needed() const {
-    const std::optional<BusRole>& role = graph_.roles().bus;
+    const std::optional<BusRole>& role = graph_.hints().bus;
     if (!role) return 0;
     ByWire<std::size_t> waiting(device_);
     std::size_t most = 0;
@@ -96,13 +105,13 @@ class FabricTcBuilder {
 
   void distribute_patterns(const Controller& controller) {
     std::vector<SourceId> sources = controller.generators[0].patterns;
-    if (graph_.roles().runs_on_boards) {
+    if (graph_.hints().runs_on_boards) {
       for (const WireId global : graph_.drivable_globals())
         router_.connect(random_.pick(sources), global);
     } else {
       sources.push_back(random_.pick(controller.pad_clocks));
     }
-    // Only the heaviest subjects need these.
+    // Only the modes that are slowest to simulate need the toggles.
     if (request_.cost_limit == SimulationCost::Highest)
       sources.insert(sources.end(), controller.toggles.begin(), controller.toggles.end());
     std::vector<std::pair<TileId, SourceId>> stops;
@@ -133,7 +142,7 @@ class FabricTcBuilder {
 
   // A buffer comes into use only once its enable is routed, so that no two can ever disagree.
   void share(const SharedBus& bus, std::vector<SourceId> bus_enables) {
-    const BusRole& role = graph_.roles().bus.value();
+    const BusRole& role = graph_.hints().bus.value();
     change_settings(*role.kind, role.settings, bus_settings_);
     SignalSource source{SignalKind::Response, bus.wire};
     for (const SiteId site : bus.drivers) {
@@ -176,9 +185,9 @@ class FabricTcBuilder {
     std::copy_if(targets_.hops.begin(), targets_.hops.end(), std::back_inserter(hops),
                  [&](const Hop& hop) { return !graph_.out_of(hop.to).empty(); });
     random_.shuffle(hops);
-    // A wire with one way on needs that way for each of its inputs in turn.
+    // A wire with a single switch onward goes first, since each of its inputs needs that switch.
     std::stable_partition(hops.begin(), hops.end(), [&](const Hop& hop) {
-      return graph_.roles().runs_on_boards && graph_.out_of(hop.to).size() == 1 &&
+      return graph_.hints().runs_on_boards && graph_.out_of(hop.to).size() == 1 &&
              graph_.into(hop.to).size() > 1;
     });
     ByWire<bool> has_failed(device_);
@@ -200,7 +209,7 @@ class FabricTcBuilder {
     }
   }
 
-  // Gives a wire any signal but this one.
+  // Gives the wire any signal but the avoided one.
   void drive(WireId wire, SourceId avoided) {
     const auto end_cost = [&](SourceId id) -> EndCost {
       const SignalKind kind = partial_[id].kind;

@@ -1,4 +1,4 @@
-// What the wires of a routed TC carry without a fault.
+// The fault-free values on the wires of a TC that is routed, but whose checkers are still blank.
 #pragma once
 
 #include <optional>
@@ -12,8 +12,7 @@ namespace fabfault::complete {
 
 class GoodValues {
  public:
-  // The TC has at most 512 cycles. What depends on a checker is of no use, since its table is not
-  // written yet.
+  // The TC must have at most 512 cycles. A value that depends on a checker means nothing yet.
   GoodValues(PartialConfiguration& partial, Logic undriven)
       : undriven_(undriven),
         fabric_(
@@ -21,14 +20,15 @@ class GoodValues {
         prepared_(fabric_),
         trace_(prepared_.good().window(0).front().trace),
         cycles_(partial.test().cycles),
-        warm_(~packed::Rail::below(partial.graph().roles().warm_up)) {}
+        warm_(~packed::Rail::below(partial.graph().hints().warm_up)) {}
 
-  // All are checked but those of the warm-up and the last.
+  // Every cycle is checked, except for those of the warm-up and the last one.
   [[nodiscard]] packed::Rail checked_cycles() const {
     return warm_ & packed::Rail::below(cycles_ - 1);
   }
 
-  // The cycles in which a pin on the wire reads 1. Empty if it reads X after the warm-up.
+  // Returns the cycles in which a pin on the wire reads 1, or nothing if it reads X after the
+  // warm-up.
   [[nodiscard]] std::optional<packed::Rail> high_cycles(WireId wire) const {
     const auto& [low, high] = word_of(wire).can_be;
     const packed::Rail all = warm_ & packed::Rail::below(cycles_);
@@ -37,7 +37,7 @@ class GoodValues {
     return undriven_ == Logic::One ? high | floating : high;
   }
 
-  // In the last cycle. X if the wire is undriven then.
+  // Returns the wire's value in the last cycle, which is X if it is undriven then.
   [[nodiscard]] Logic final_value(WireId wire) const { return word_of(wire).at(cycles_ - 1); }
 
  private:

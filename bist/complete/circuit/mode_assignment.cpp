@@ -6,12 +6,13 @@
 namespace fabfault::complete {
 namespace {
 
-// Worth is counted in faults of a site. A mux needs a TC for each input, so its turn is worth more.
+// A fault in a site gains 2. An untested switch gains more, since a mux needs a TC for each input.
 constexpr int kUntestedSwitch = 6;
 constexpr int kOtherTarget = 2;
-// What an output takes from the checkers and the wires.
+// An observed output uses up wires and a checker's pin.
 constexpr int kOutputCost = 1;
-// At most half of the logic sites in each square of this many tiles a side are subjects.
+// At most half of the logic sites in each square of this many tiles a side are under test, so
+// that checkers are always near.
 constexpr int kBlockSide = 2;
 
 class ModeAssigner {
@@ -29,7 +30,7 @@ class ModeAssigner {
 
   ModeAssignment assign() && {
     assign_logic();
-    if (roles_.bus) assign_buses(*roles_.bus);
+    if (graph_.hints().bus) assign_buses(*graph_.hints().bus);
     assign_others();
     random_.shuffle(outputs_);
     std::stable_sort(outputs_.begin(), outputs_.end(),
@@ -46,10 +47,10 @@ class ModeAssigner {
     std::vector<WireId> outputs;
   };
 
-  // What is left to find at each pin of one site.
+  // The gain from using each pin of one site.
   struct PinGains {
     std::vector<int> gain;
-    std::vector<bool> is_blocked;  // An input with a signal that no subject may read.
+    std::vector<bool> is_blocked;  // It has a reserved signal, or is an output that leads nowhere.
   };
 
   [[nodiscard]] bool is_reserved(WireId wire) const {
@@ -85,11 +86,11 @@ class ModeAssigner {
     return made;
   }
 
-  // Takes outputs, the best first, while one is worth its cost.
+  // Greedy set cover: takes the output with the highest gain, until none gains more than it costs.
   [[nodiscard]] Plan plan_for(SiteId site, const Mode& mode, PinGains gains) const {
     Plan plan{site, &mode, 0};
     SiteFaultSet left = targets_.in_site[site.index()];
-    // What a large memory's outputs show is not known, so any of them may.
+    // The modes of a block memory are not fault-simulated, so any output may detect what is left.
     const int guess = device_[site].kind->has_contents() && left.any() ? kOtherTarget : 0;
     for (;;) {
       const ModeOutput* best = nullptr;
@@ -106,7 +107,7 @@ class ModeAssigner {
         if (gain > most) std::tie(best, most) = std::pair(&output, gain);
       }
       if (best == nullptr) return plan;
-      left &= ~best->detects;
+      left -= best->detects;
       for (const auto [pin, use] : best->inputs) gains.gain[pin] = 0;
       gains.is_blocked[best->pin] = true;
       plan.gain += most;
@@ -114,7 +115,8 @@ class ModeAssigner {
     }
   }
 
-  // A mode may promise what it cannot keep in this place, so chance has a say.
+  // A mode may detect less in place than it did alone. The random factor keeps such a mode from
+  // being chosen in every TC.
   Plan best_plan(SiteId site, bool as_checker) {
     const PinGains gains = gains_of(site);
     Plan best;
@@ -144,7 +146,8 @@ class ModeAssigner {
     }
     partial_.reserve_outputs(plan.site, plan.mode->settings);
     if (plan.outputs.empty()) return;
-    // One that leads only to a pin of its own site needs that pin to be in use first.
+    // An output that leads only to a pin of its own site goes last, since that pin must be in use
+    // first.
     std::vector<WireId>& outputs = outputs_.emplace_back(plan.gain, plan.outputs).second;
     std::stable_partition(outputs.begin(), outputs.end(), [&](WireId wire) {
       const std::span<const Hop> hops = graph_.out_of(wire);
@@ -161,8 +164,7 @@ class ModeAssigner {
   [[nodiscard]] int gain_at_tables(SiteId site) const {
     int gain = 0;
     for (const TableRole& table : roles_.logic.tables) {
-      for (std::uint32_t n = 0; n < kTableInputs; ++n)
-        gain += gain_at_input(graph_.wire_at(site, table.first_input + n));
+      for (const std::uint32_t pin : table.inputs) gain += gain_at_input(graph_.wire_at(site, pin));
     }
     return gain;
   }
@@ -170,7 +172,7 @@ class ModeAssigner {
   void assign_logic() {
     const auto row_shift = static_cast<int>(random_.below(kBlockSide));
     const auto column_shift = static_cast<int>(random_.below(kBlockSide));
-    // By block: each site, with what it gains as a subject.
+    // By square of tiles: each site, with how much more it gains under test than as a checker.
     std::map<std::pair<int, int>, std::vector<std::pair<int, SiteId>>> blocks;
     for (const SiteId site : graph_.sites_of(roles_.logic.kind)) {
       if (is_taken(site)) continue;
@@ -257,7 +259,8 @@ class ModeAssigner {
   Random& random_;
   SimulationCost cost_limit_;
   ModeAssignment made_;
-  std::vector<std::pair<int, std::vector<WireId>>> outputs_;  // With their worth.
+  std::vector<std::pair<int, std::vector<WireId>>>
+      outputs_;  // Each site's are listed with its gain.
 };
 
 }  // namespace

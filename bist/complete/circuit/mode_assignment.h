@@ -1,4 +1,8 @@
-// Gives each site that the controller leaves a mode: as a checker, or as a subject of the test.
+// Gives a mode to each site that the controller leaves: a logic site becomes a checker or a site
+// under test, and any other becomes a site under test.
+//
+// The choice is greedy. A mode's gain is a weighted count of the targets that it would reach: the
+// faults in the site that its outputs detect, and the untested switches and wires at its pins.
 #pragma once
 
 #include <vector>
@@ -11,18 +15,18 @@ namespace fabfault::complete {
 // A wire that the outputs of several buffers share.
 struct SharedBus {
   WireId wire;
-  std::vector<SiteId> drivers;  // Those with something left to test, the most first.
+  std::vector<SiteId> drivers;  // Only those with targets are listed, the most first.
 };
 
 struct ModeAssignment {
   std::vector<SiteId> checkers;
-  // Those that are worth a checker's pin, by site, the best first.
+  // For each site under test, the outputs that are worth observing. The highest gain comes first.
   std::vector<std::vector<WireId>> outputs;
   std::vector<SharedBus> buses;
 };
 
-// Adds a source to the canvas for every output that could be used, except on `buses`, which are
-// only reserved. Outputs with more than the `heaviest` burden are not used.
+// Adds a source to the configuration for each output that could be used, but only reserves the
+// wires of `buses`. An output that is slower to simulate than `cost_limit` is not used.
 ModeAssignment assign_modes(PartialConfiguration& partial, const ModeLibrary& library,
                             const Targets& targets, Random& random, SimulationCost cost_limit);
 

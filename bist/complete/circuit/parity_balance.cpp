@@ -14,45 +14,52 @@ void toggle(Rail& rail, const Rail& by) {
   for (std::size_t n = 0; n < packed::kLimbs; ++n) rail.limbs[n] ^= by.limbs[n];
 }
 
-// The entries of a table that agree with this one in the given inputs.
-std::uint32_t entries_like(std::uint32_t entry, std::uint32_t inputs) {
-  std::uint32_t found = 0;
-  for (std::uint32_t other = 0; other < kTableEntries; ++other)
-    found |= ((other & inputs) == entry ? 1U : 0U) << other;
-  return found;
+// Inverts all entries whose address has the value `entry` in the bits of `inputs`.
+void invert_entries(TruthTable& table, std::uint32_t entry, std::uint32_t inputs) {
+  for (std::uint32_t other = 0; other < table.size(); ++other) {
+    if ((other & inputs) == entry) table[other].flip();
+  }
 }
 
-// Each of the inputs decides it for at least half of the values of the others.
-std::uint32_t random_function(std::uint32_t inputs, Random& random) {
+// Tells whether the input decides the function for at least half of the values of the others.
+bool is_sensitive_to(const TruthTable& table, std::uint32_t input_bit) {
+  std::size_t changes = 0;
+  for (std::uint32_t entry = 0; entry < table.size(); ++entry)
+    changes += (entry & input_bit) == 0 && table[entry] != table[entry | input_bit] ? 1 : 0;
+  return changes >= table.size() / 4;
+}
+
+// Draws a function of these inputs until it is sensitive to each of them.
+TruthTable random_function(std::uint32_t entries, std::uint32_t inputs, Random& random) {
   for (;;) {
-    std::uint32_t table = 0;
-    for (std::uint32_t entry = 0; entry < kTableEntries; ++entry) {
-      if ((entry & ~inputs) == 0 && random.one_in(2)) table |= entries_like(entry, inputs);
-    }
+    TruthTable table(entries);
+    // The address without the other inputs is never the higher one, so its entry is drawn already.
+    for (std::uint32_t entry = 0; entry < entries; ++entry)
+      table[entry] = (entry & ~inputs) == 0 ? random.one_in(2) : bool{table[entry & inputs]};
     bool is_sensitive = true;
-    for (std::uint32_t bit = 1; bit < kTableEntries; bit *= 2) {
-      const std::uint32_t changes = (table ^ table >> bit) & entries_like(0, bit);
-      if ((inputs & bit) != 0 && std::popcount(changes) < int{kTableEntries} / 4)
-        is_sensitive = false;
-    }
+    for (std::uint32_t bit = 1; bit < entries; bit *= 2)
+      is_sensitive = is_sensitive && ((inputs & bit) == 0 || is_sensitive_to(table, bit));
     if (is_sensitive) return table;
   }
 }
 
-// A choice of table entries, and the cycles in which they are read.
+// One unknown of the linear system: the entries of a checker that one value of its side inputs
+// addresses, and the cycles in which the side inputs have that value.
 struct EntryGroup {
   Checker* checker = nullptr;
-  std::uint32_t entries = 0;
+  std::uint32_t entry = 0;
+  std::uint32_t inputs = 0;
   Rail cycles;
 };
 
-// Pulls levers until `parity` is 0. Pulling all that are set would do, so there is a solution.
+// Inverts groups until `parity` is 0. There is always a solution, since inverting every group that
+// is 1 would do. The earlier groups in the list are preferred.
 void cancel(Rail parity, std::span<const EntryGroup> groups, std::size_t cycles) {
   struct Row {
     Rail cycles = Rail::all(false);
-    std::bitset<kLanes> groups;  // Of `independent`.
+    std::bitset<kLanes> groups;  // The members of `independent` whose sum this row is.
   };
-  std::vector<Row> rows(kLanes);  // By their first cycle.
+  std::vector<Row> rows(kLanes);  // The echelon form, by each row's first cycle.
   const auto reduce = [&](Row& row) {
     std::uint32_t first = row.cycles.first();
     for (; first < kLanes && rows[first].groups.any(); first = row.cycles.first()) {
@@ -74,7 +81,8 @@ void cancel(Rail parity, std::span<const EntryGroup> groups, std::size_t cycles)
   Row solution{parity};
   reduce(solution);
   for (std::size_t n = 0; n < independent.size(); ++n) {
-    if (solution.groups[n]) independent[n]->checker->side_function ^= independent[n]->entries;
+    const EntryGroup& group = *independent[n];
+    if (solution.groups[n]) invert_entries(group.checker->side_function, group.entry, group.inputs);
   }
 }
 
@@ -91,29 +99,31 @@ void balance_parity(const PartialConfiguration& partial, const GoodValues& good,
   };
 
   Rail parity = Rail::all(false);
-  std::array<std::vector<EntryGroup>, kTableInputs + 1> by_missing_inputs;
+  const std::uint32_t width = graph.roles().logic.table_inputs();
+  const std::uint32_t entries = graph.roles().logic.table_entries();
+  std::vector<std::vector<EntryGroup>> by_missing_inputs(width + 1);
   std::vector<Checker*> order;
   order.reserve(checkers.size());
   for (Checker& checker : checkers) order.push_back(&checker);
   random.shuffle(order);
   for (Checker* checker : order) {
     std::uint32_t inputs = 0;
-    std::array<Rail, kTableInputs> values{};
-    for (std::uint32_t n = 0; n < kTableInputs; ++n) {
+    std::vector<Rail> values(width);
+    for (std::uint32_t n = 0; n < width; ++n) {
       const auto [site, role] = checker->table;
-      const std::optional<Rail> value = high_cycles(graph.wire_at(site, role->first_input + n));
+      const std::optional<Rail> value = high_cycles(graph.wire_at(site, role->inputs[n]));
       if (!value) continue;
       inputs |= 1U << n;
       values[n] = *value;
     }
-    checker->side_function = random_function(inputs, random);
-    for (std::uint32_t entry = 0; entry < kTableEntries; ++entry) {
+    checker->side_function = random_function(entries, inputs, random);
+    for (std::uint32_t entry = 0; entry < entries; ++entry) {
       if ((entry & ~inputs) != 0) continue;
-      EntryGroup group{checker, entries_like(entry, inputs), checked};
-      for (std::uint32_t n = 0; n < kTableInputs; ++n)
+      EntryGroup group{checker, entry, inputs, checked};
+      for (std::uint32_t n = 0; n < width; ++n)
         group.cycles = group.cycles & ((entry >> n & 1) != 0 ? values[n] : ~values[n]);
-      if ((checker->side_function >> entry & 1) != 0) toggle(parity, group.cycles);
-      by_missing_inputs[kTableInputs - std::popcount(inputs)].push_back(group);
+      if (checker->side_function[entry]) toggle(parity, group.cycles);
+      by_missing_inputs[width - std::popcount(inputs)].push_back(group);
     }
   }
   // A function of many inputs is the least likely to lose one when its entries change.

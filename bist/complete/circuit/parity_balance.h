@@ -1,4 +1,10 @@
-// Chooses the side functions of the checkers so that their parity is 0 in every cycle.
+// Gaussian elimination over GF(2), which chooses the side functions of the checkers so that their
+// parity is 0 in every checked cycle of the fault-free run.
+//
+// Inverting one entry of one side function inverts the parity in just the cycles that read that
+// entry, so the parity is linear in the entries. The functions start as random ones, and
+// elimination finds a few entries whose inversion cancels the rest. The expected responses are thus
+// stored in the checkers themselves.
 #pragma once
 
 #include <span>
@@ -8,9 +14,7 @@
 
 namespace fabfault::complete {
 
-// Each function starts as a random one that depends on all its inputs, except those that are ever
-// X. Every entry of every table acts linearly on the parity, so Gaussian elimination finds a few
-// that cancel the rest. The expected responses are thus stored in the checkers themselves.
+// A side function ignores each input that is ever X after the warm-up.
 void balance_parity(const PartialConfiguration& partial, const GoodValues& good,
                     std::span<Checker> checkers, Random& random);
 

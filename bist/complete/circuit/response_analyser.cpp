@@ -6,8 +6,8 @@
 namespace fabfault::complete {
 namespace {
 
-// What a pin costs, for the tree inputs that its table has and for its depth. A fault is simulated
-// through every table between it and the root.
+// A new checker avoids a parent that has many tree inputs already, since that leaves few side
+// inputs. It also avoids a deep one, since a fault is simulated through every table up to the root.
 constexpr int kCrowding = 3;
 constexpr int kLevelsPerCost = 2;
 
@@ -20,24 +20,25 @@ ResponseAnalyser::ResponseAnalyser(PartialConfiguration& partial, Router& router
       router_(router),
       centre_(controller.tile),
       slots_(graph_.device()) {
-  add({controller.root});
+  add(controller.root, 0);
   started_ = slots_[controller.started].input;
   checkers_[0].tree_inputs = 1U << started_;
 }
 
 WireId ResponseAnalyser::pin_of(const Checker& checker, std::uint32_t input) const {
-  return graph_.wire_at(checker.table.site, checker.table.role->first_input + input);
+  return graph_.wire_at(checker.table.site, checker.table.role->inputs[input]);
 }
 
 int ResponseAnalyser::free_pins(const Checker& checker) const {
   int count = 0;
-  for (std::uint32_t input = 0; input < kTableInputs; ++input)
+  for (std::uint32_t input = 0; input < checker.table.role->inputs.size(); ++input)
     count += partial_.is_free(pin_of(checker, input)) ? 1 : 0;
   return count;
 }
 
-void ResponseAnalyser::add(const Checker& checker) {
-  for (std::uint32_t input = 0; input < kTableInputs; ++input)
+void ResponseAnalyser::add(TableAt table, int depth) {
+  const Checker checker{table, 0, TruthTable(table.role->entries.size()), depth};
+  for (std::uint32_t input = 0; input < checker.table.role->inputs.size(); ++input)
     slots_[pin_of(checker, input)] = {static_cast<std::uint32_t>(checkers_.size()), input};
   checkers_.push_back(checker);
 }
@@ -65,13 +66,14 @@ void ResponseAnalyser::grow(std::vector<SiteId> sites) {
   const std::vector<TableRole>& tables = graph_.roles().logic.tables;
   for (const SiteId site : sites) {
     for (std::size_t n = 0; n < tables.size(); ++n) {
-      // The first cannot lead to a table of its own site, so where a site has many they take turns.
+      // The table that joins first cannot use the routes within its site. Where a site has many
+      // tables, each TC therefore starts with another.
       const TableRole& role =
           tables[(n + (tables.size() > 2 ? centre_.index() : 0)) % tables.size()];
       const std::optional<Slot> slot = extend(graph_.wire_at(site, role.output), end_cost);
       if (!slot) continue;
       checkers_[slot->checker].tree_inputs |= 1U << slot->input;
-      add({.table = {site, &role}, .depth = checkers_[slot->checker].depth + 1});
+      add({site, &role}, checkers_[slot->checker].depth + 1);
     }
   }
 }
@@ -83,13 +85,14 @@ void ResponseAnalyser::compare(WireId first, WireId second) {
   Checker& chosen = checkers_[a->checker];
   const std::optional<Slot> b =
       extend(second, [&](const Checker& checker) { return &checker == &chosen ? 0 : EndCost(); });
-  for (std::uint32_t entry = 0; b && entry < kTableEntries; ++entry)
-    chosen.side_function |= ((entry >> a->input ^ entry >> b->input) & 1) << entry;
+  for (std::uint32_t entry = 0; b && entry < chosen.side_function.size(); ++entry) {
+    if (((entry >> a->input ^ entry >> b->input) & 1) != 0) chosen.side_function[entry] = true;
+  }
 }
 
 std::vector<WireId> ResponseAnalyser::open_side_inputs() {
   for (const Checker& checker : std::span(checkers_).subspan(1)) {
-    for (std::uint32_t input = 0; input < kTableInputs; ++input) {
+    for (std::uint32_t input = 0; input < checker.table.role->inputs.size(); ++input) {
       const WireId pin = pin_of(checker, input);
       if (!partial_.is_free(pin)) continue;
       partial_.require(pin, PinUse::Data, pin_group_of(checker.table.role->output));
@@ -102,15 +105,15 @@ std::vector<WireId> ResponseAnalyser::open_side_inputs() {
 void ResponseAnalyser::write_tables(Join join) {
   for (const Checker& checker : checkers_) {
     const std::uint32_t inverted = &checker == checkers_.data() ? 1U << started_ : 0;
-    std::uint32_t table = 0;
-    for (std::uint32_t entry = 0; entry < kTableEntries; ++entry) {
+    TruthTable table(checker.side_function.size());
+    for (std::uint32_t entry = 0; entry < table.size(); ++entry) {
       const std::uint32_t ones = std::popcount((entry ^ inverted) & checker.tree_inputs) +
-                                 (checker.side_function >> entry & 1);
+                                 (checker.side_function[entry] ? 1 : 0);
       // With a warm-up the tree may give X in cycle 1, and the root must be high all the same.
-      const bool is_forced = graph_.roles().warm_up > 0 && (~entry & inverted) != 0;
-      table |= (join == Join::Parity && !is_forced ? ones % 2 : std::min(ones, 1U)) << entry;
+      const bool is_forced = graph_.hints().warm_up > 0 && (~entry & inverted) != 0;
+      table[entry] = (join == Join::Parity && !is_forced ? ones % 2 : ones) != 0;
     }
-    partial_.test().configuration.sites.at(checker.table.site)[checker.table.role->setting] = table;
+    checker.table.role->write(table, partial_.test().configuration.sites.at(checker.table.site));
   }
 }
 

@@ -1,4 +1,4 @@
-// The two sorts of TC. Each is empty if it cannot be laid out with these draws.
+// Builds the two kinds of TC. Each builder returns nothing if these random draws lead to no layout.
 #pragma once
 
 #include <optional>
@@ -14,16 +14,15 @@ struct TcRequest {
   const Targets& targets;
   Logic undriven = Logic::Zero;
   SimulationCost cost_limit = SimulationCost::Highest;
-  // For the controller.
+  // The controller is placed around this site, and routed with this seed.
   SiteId site;
   std::uint64_t seed = 0;
 };
 
-// For routing and sites together, in at most 512 cycles.
+// Tests routing and sites together, in at most 512 cycles.
 std::optional<Test> make_fabric_tc(const TcRequest& request, Random& random);
 
-// For the cells of large memories. That takes too many cycles for the checkers to store, so each
-// memory is compared with its neighbour, which a second generator gives the same inputs.
+// Tests the cells of all block memories of the role's kind.
 std::optional<Test> make_memory_tc(const TcRequest& request, const MemoryRole& role,
                                    Random& random);
 

@@ -7,41 +7,35 @@
 
 #include "bist/complete/modes/site_bench.h"
 #include "fabric/common_sites.h"
-#include "faults/universe.h"
 
 namespace fabfault::complete {
 namespace {
 
 constexpr std::size_t kModesPerKind = 64;
 constexpr std::size_t kCheckerModes = 32;
-constexpr std::size_t kModesPerRecipe = 4;  // They differ in their tables.
+constexpr std::size_t kVariantsOfDirectedMode = 4;  // They differ in their tables.
 constexpr std::size_t kMemoryModes = 12;
-// Further draws, which are tried only on the faults that no mode shows yet.
+// These further draws are simulated only with the faults that fewer than two modes detect.
 constexpr std::size_t kExtraDraws = 512;
-// With parity in its tables, an output of a checker that reads a table depends on all its pins.
-constexpr std::uint32_t kParityTable = 0x6996;
-
-bool has_conflict(const SiteKind& kind, const Settings& settings) {
-  return std::any_of(kind.conflicts.begin(), kind.conflicts.end(), [&](const auto& conflict) {
-    return settings[conflict.first.setting] == conflict.first.value &&
-           settings[conflict.second.setting] == conflict.second.value;
-  });
-}
 
 class ModeLibraryBuilder {
  public:
   ModeLibraryBuilder(const RoutingGraph& graph, SiteId sample, Logic undriven, Random& random)
-      : roles_(graph.roles()),
+      : graph_(graph),
+        sample_(sample),
+        roles_(graph.roles()),
+        hints_(graph.hints()),
         kind_(*graph.device()[sample].kind),
         bench_(graph, sample, undriven, random.bits()),
-        random_(random) {
-    if (kind_.has_contents()) return;
-    for (std::size_t n = 0; n < site_faults(kind_).size() && n < all_.size(); ++n) all_.set(n);
+        random_(random),
+        all_(no_faults_of(kind_)) {
+    // A block memory is too slow to simulate with each fault in each mode.
+    if (!kind_.has_contents()) all_.set();
   }
 
   std::vector<Mode> make() && {
     std::vector<Mode> modes = draw(kind_.has_contents() ? kMemoryModes : kModesPerKind, false);
-    add_recipes(modes);
+    add_directed_modes(modes);
     characterise(modes, all_);
     add_rare_modes(modes);
     if (&kind_ == roles_.logic.kind) {
@@ -54,21 +48,27 @@ class ModeLibraryBuilder {
   }
 
  private:
-  // There may be fewer, since none is drawn twice.
+  // Returns fewer than `count` if the kind has few settings, since no mode is drawn twice.
   std::vector<Mode> draw(std::size_t count, bool as_checker) {
     std::vector<Mode> modes;
     for (std::size_t tries = 0; modes.size() < count && tries < 4 * count; ++tries) {
       Settings settings = random_settings(kind_, random_);
-      for (const Leaning& leaning : roles_.leanings) {
-        if (leaning.kind == &kind_) change_settings(kind_, random_.pick(leaning.choices), settings);
+      for (const self_test::SettingBias& bias : hints_.biases) {
+        if (bias.kind == &kind_) change_settings(kind_, random_.pick(bias.choices), settings);
       }
       if (as_checker) {
-        change_settings(kind_, roles_.logic.as_checker, settings);
-        for (const TableRole& table : roles_.logic.tables) settings[table.setting] = kParityTable;
+        const LogicRole& logic = roles_.logic;
+        lay_over(logic.as_checker, settings);
+        // With parity in the tables, any other output that reads a table is seen to do so.
+        for (const TableRole& table : logic.tables)
+          table.write(parity_table(logic.table_entries()), settings);
+        // The overlay was found by trials, which may have missed a rare combination of settings.
+        if (!acts_as_tables(graph_.device(), sample_, logic.tables, settings)) continue;
       }
       if (has_conflict(kind_, settings) || !drawn_.insert(settings).second) continue;
       Mode& mode = modes.emplace_back(Mode{.settings = settings, .is_checker = as_checker});
-      if (const std::optional<PinRule>& rule = roles_.pin_rule; rule && rule->kind == &kind_) {
+      if (const std::optional<self_test::PinRule>& rule = hints_.pin_rule;
+          rule && rule->kind == &kind_) {
         mode.held_high = rule->held_high;
         mode.opposites = random_.pick(rule->opposites);
       }
@@ -76,29 +76,35 @@ class ModeLibraryBuilder {
     return modes;
   }
 
-  void add_recipes(std::vector<Mode>& modes) {
-    for (const Recipe& recipe : roles_.recipes) {
-      for (std::size_t n = 0; recipe.kind == &kind_ && n < kModesPerRecipe; ++n) {
-        Settings settings = random_settings(kind_, random_);
-        for (std::size_t each = 0; each < settings.size(); ++each) {
-          if (kind_.settings[each].bits < kTableEntries) settings[each] = 0;
-        }
-        change_settings(kind_, recipe.settings, settings);
-        modes.push_back({settings, recipe.held_high});
+  void copy_tables(const Settings& from, Settings& to) const {
+    for (const TableRole& table : roles_.logic.tables) {
+      for (const FieldValue& entry : table.entries)
+        entry.field.write(entry.field.value_in(from), to);
+    }
+  }
+
+  void add_directed_modes(std::vector<Mode>& modes) {
+    for (const self_test::DirectedMode& directed : hints_.directed_modes) {
+      for (std::size_t n = 0; directed.kind == &kind_ && n < kVariantsOfDirectedMode; ++n) {
+        const Settings drawn = random_settings(kind_, random_);
+        Settings settings(kind_.settings.size());
+        if (&kind_ == roles_.logic.kind) copy_tables(drawn, settings);
+        change_settings(kind_, directed.settings, settings);
+        modes.push_back({settings, directed.held_high});
       }
     }
   }
 
   [[nodiscard]] bool reads_a_table(const ModeOutput& output) const {
     return std::any_of(output.inputs.begin(), output.inputs.end(), [&](const ModeInput& input) {
-      return roles_.logic.table_with(input.pin).has_value();
+      return roles_.logic.is_table_input(input.pin);
     });
   }
 
   void hold_enable_high(Mode& mode) const {
     for (ModeOutput& output : mode.outputs) {
       for (ModeInput& input : output.inputs) {
-        if (output.cost == SimulationCost::Highest && input.pin == roles_.pad.enable)
+        if (output.cost == SimulationCost::Highest && input.pin == hints_.pad_clock_enable)
           input.use = PinUse::High;
       }
     }
@@ -113,15 +119,15 @@ class ModeLibraryBuilder {
     });
   }
 
-  static SiteFaultSet detected_by(const Mode& mode) {
-    SiteFaultSet shown;
+  [[nodiscard]] SiteFaultSet detected_by(const Mode& mode) const {
+    SiteFaultSet shown = no_faults_of(kind_);
     for (const ModeOutput& output : mode.outputs) shown |= output.detects;
     return shown;
   }
 
   void add_rare_modes(std::vector<Mode>& modes) {
-    SiteFaultSet once;
-    SiteFaultSet twice;
+    SiteFaultSet once = no_faults_of(kind_);
+    SiteFaultSet twice = once;
     const auto count = [&](const Mode& mode) {
       twice |= once & detected_by(mode);
       once |= detected_by(mode);
@@ -140,7 +146,10 @@ class ModeLibraryBuilder {
     modes.insert(modes.end(), kept.begin(), kept.end());
   }
 
+  const RoutingGraph& graph_;
+  SiteId sample_;
   const SiteRoles& roles_;
+  const Hints& hints_;
   const SiteKind& kind_;
   SiteBench bench_;
   Random& random_;
@@ -149,15 +158,6 @@ class ModeLibraryBuilder {
 };
 
 }  // namespace
-
-Settings random_settings(const SiteKind& kind, Random& random) {
-  Settings settings(kind.settings.size());
-  for (std::size_t n = 0; const SettingKind& setting : kind.settings) {
-    settings[n++] = static_cast<std::uint32_t>(random.below(
-        setting.choices.empty() ? std::uint64_t{1} << setting.bits : setting.choices.size()));
-  }
-  return settings;
-}
 
 ModeLibrary make_mode_library(const RoutingGraph& graph, Logic undriven, Random& random) {
   ModeLibrary library = {{&pullup::kind(), {}}, {&buffer::kind(), {}}};

@@ -1,7 +1,11 @@
-// A stock of settings for each kind of site, with what fault simulation of one such site shows.
+// A library of modes for each site kind. A mode is a choice of settings, with a fault dictionary:
+// which faults of the site each output detects under random inputs.
+//
+// The modes are random, and are fault-simulated on one site alone. Further ones are drawn for the
+// faults that fewer than two modes detect.
 #pragma once
 
-#include <bitset>
+#include <boost/dynamic_bitset.hpp>
 #include <map>
 #include <vector>
 
@@ -10,17 +14,24 @@
 
 namespace fabfault::complete {
 
-// By position in site_faults(). Only the cells of a large memory lie beyond it.
-using SiteFaultSet = std::bitset<1024>;
+// Bit n stands for fault n of site_faults(). The faults in the cells of a block memory come last
+// there, and have no bits. All sets for one kind have the same size.
+using SiteFaultSet = boost::dynamic_bitset<>;
 
-// How much an output slows the simulation of the faults upstream of it.
+inline SiteFaultSet no_faults_of(const SiteKind& kind) {
+  return SiteFaultSet(2 * kind.parts.size() +
+                      (kind.has_contents() ? 0 : kind.memory_defects.size()));
+}
+
+// How much an output slows the simulation of the faults upstream of it, by what lies behind it.
 enum class SimulationCost : std::uint8_t {
   Synchronous,
   SmallMemory,
-  Asynchronous,
-  Highest,  // A large memory, or where sampled values do not tell all, as with a latch.
+  Asynchronous,  // A register with an asynchronous set or reset.
+  Highest,       // A block memory, a latch, or a register on another edge than the tester's.
 };
 
+// What a mode needs at an input pin. If a pin has several uses, the last in this list counts.
 enum class PinUse : std::uint8_t {
   None,
   Data,
@@ -32,7 +43,7 @@ enum class PinUse : std::uint8_t {
   Clock,
 };
 
-// How well a signal serves as a pattern for another site.
+// How evenly a signal takes both values, and so how well it serves as a pattern for another site.
 enum class Activity : std::uint8_t { Balanced, Biased, Constant };
 
 struct ModeInput {
@@ -42,7 +53,7 @@ struct ModeInput {
 
 struct ModeOutput {
   std::uint32_t pin = 0;
-  std::vector<ModeInput> inputs;  // Those that it depends on, in this cycle or a later one.
+  std::vector<ModeInput> inputs;  // The output depends on these, at once or through registers.
   SiteFaultSet detects;
   Activity activity = Activity::Constant;
   SimulationCost cost = SimulationCost::Synchronous;
@@ -51,17 +62,16 @@ struct ModeOutput {
 struct Mode {
   Settings settings;
   Pins held_high;
-  // Those that are never X after the warm-up. A checker's depend on none of its tables.
+  // Only the outputs that are never X after the warm-up are listed. For a checker, only those are
+  // listed that depend on none of its tables.
   std::vector<ModeOutput> outputs;
   bool is_checker = false;
-  std::optional<std::array<std::uint32_t, 2>> opposites;  // Two pins that must always differ.
+  std::optional<std::array<std::uint32_t, 2>> opposites;  // These two pins must always differ.
 };
 
 using ModeLibrary = std::map<const SiteKind*, std::vector<Mode>>;
 
 // Pull-ups and buffers have no modes.
 ModeLibrary make_mode_library(const RoutingGraph& graph, Logic undriven, Random& random);
-
-Settings random_settings(const SiteKind& kind, Random& random);
 
 }  // namespace fabfault::complete

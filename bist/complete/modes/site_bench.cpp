@@ -14,12 +14,16 @@ namespace fabfault::complete {
 namespace {
 
 constexpr SiteId kBenchSite(0);
-// Fewer than a TC has, so that a mode that finds faults sooner is seen to find more.
+// The bench is shorter than a TC, so that a mode that detects faults sooner is seen to detect more.
 constexpr std::uint32_t kBenchCycles = 160;
+// Wider tables need more, or else the bench never reads some of their entries.
+constexpr std::uint32_t kCyclesPerEntry = 10;
+// An output with this many registers behind it counts as a small memory.
+constexpr std::size_t kFewestMemoryCells = 16;
 
 Device make_bench_device(const RoutingGraph& graph, SiteId sample) {
   const SiteKind& kind = *graph.device()[sample].kind;
-  DeviceBuilder builder("rig", "", 1, 1, [](int, int) { return Tile{"R0C0"}; });
+  DeviceBuilder builder("bench", "", 1, 1, [](int, int) { return Tile{"R0C0"}; });
   const TileId tile(0);
   std::map<WireId, SegmentId> segments;
   std::vector<SegmentId> pins;
@@ -46,12 +50,12 @@ SimulationCost cost_of_cone(const packed::PreparedTest& prepared, const std::vec
     if (clocking != netlist::Clocking::Plain && clocking != netlist::Clocking::Controlled)
       return SimulationCost::Highest;
     if (clocking == netlist::Clocking::Controlled) cost = SimulationCost::Asynchronous;
-    if (++registers >= kTableEntries) cost = std::max(cost, SimulationCost::SmallMemory);
+    if (++registers >= kFewestMemoryCells) cost = std::max(cost, SimulationCost::SmallMemory);
   }
   return cost;
 }
 
-// Gives the pins that the mode has a rule for the values of that rule.
+// Overwrites the random values of the pins that the mode holds high, or keeps opposite.
 void follow_pin_rules(const SiteKind& kind, const Mode& mode, Test& test) {
   const std::vector<NetId>& columns = test.vectors.inputs;
   const auto value_at = [&](std::uint32_t cycle, std::uint32_t pin) -> Logic& {
@@ -80,7 +84,7 @@ std::optional<PinUse> use_by_rule(const Mode& mode, std::uint32_t pin) {
 SiteBench::SiteBench(const RoutingGraph& graph, SiteId sample, Logic undriven, std::uint64_t seed)
     : device_(make_bench_device(graph, sample)),
       undriven_(undriven),
-      warm_up_(graph.roles().warm_up) {
+      warm_up_(graph.hints().warm_up) {
   const SiteKind& kind = *device_[kBenchSite].kind;
   if (!kind.has_contents()) faults_ = site_faults(kind);
   const std::span<const SegmentId> segments = device_.pins(kBenchSite);
@@ -89,7 +93,7 @@ SiteBench::SiteBench(const RoutingGraph& graph, SiteId sample, Logic undriven, s
   for (std::uint32_t pin = 0; pin < kind.pins.size(); ++pin) {
     const PinKind& each = kind.pins[pin];
     if (std::count(segments.begin(), segments.end(), segments[pin]) > 1)
-      continue;  // A pad, or its buffer.
+      continue;  // Pins that share a wire, as those at a pad do, drive one another.
     if (each.role != PinRole::Input) {
       test_.reads.push_back({bench.add_input(each.name), segments[pin]});
       test_.observed.push_back({test_.reads.back().net});
@@ -97,14 +101,15 @@ SiteBench::SiteBench(const RoutingGraph& graph, SiteId sample, Logic undriven, s
     } else if (each.is_clock) {
       test_.drives.push_back({test_.clock, segments[pin]});
     } else {
-      // Through a register, since the patterns of a TC change after the rising edge too.
+      // The input passes through a register, so that it changes when a TC's patterns do.
       test_.vectors.inputs.push_back(bench.add_input(each.name));
       const NetId held =
           bench.add_flip_flop(each.name, test_.vectors.inputs.back(), test_.clock, Logic::Zero);
       test_.drives.push_back({held, segments[pin]});
     }
   }
-  test_.cycles = kBenchCycles;
+  test_.cycles = std::clamp(kCyclesPerEntry * graph.roles().logic.table_entries(), kBenchCycles,
+                            packed::kLanes);
   Random random(seed);
   test_.vectors.values.resize(test_.cycles * test_.vectors.inputs.size());
   for (Logic& value : test_.vectors.values) value = random.one_in(2) ? Logic::One : Logic::Zero;
@@ -123,9 +128,9 @@ void SiteBench::characterise(Mode& mode, const SiteFaultSet& faults) const {
   const packed::PreparedTest prepared(fabric);
   const std::span<const packed::GoodWord> words = prepared.good().window(0);
 
-  std::vector<ModeOutput> outputs(observed_.size());
+  std::vector<ModeOutput> outputs(observed_.size(), {.detects = no_faults_of(kind)});
   packed::SingleFaultRunner runner(prepared);
-  for (std::size_t n = 0; n < faults_.size() && n < faults.size(); ++n) {
+  for (std::size_t n = 0; n < faults_.size(); ++n) {
     if (!faults[n]) continue;
     packed::ResponseLog log;
     packed::FaultyRun run{.log = &log};
@@ -137,14 +142,14 @@ void SiteBench::characterise(Mode& mode, const SiteFaultSet& faults) const {
   for (std::size_t n = 0; n < outputs.size(); ++n) {
     const auto& [low, high] = words[0].expected[n].can_be;
     const packed::Rail passes = low | high | packed::Rail::below(warm_up_);
-    if (passes.count() < kBenchCycles || !pin_drives(kind.pins[observed_[n]], mode.settings))
+    if (passes.count() < test.cycles || !pin_drives(kind.pins[observed_[n]], mode.settings))
       continue;
     ModeOutput& output = mode.outputs.emplace_back(outputs[n]);
     output.pin = observed_[n];
     const std::size_t rarer = std::min(low.count(), high.count());
-    output.activity = rarer > kBenchCycles * 3 / 8 ? Activity::Balanced
-                      : rarer > kBenchCycles / 16  ? Activity::Biased
-                                                   : Activity::Constant;
+    output.activity = rarer > test.cycles * 3 / 8 ? Activity::Balanced
+                      : rarer > test.cycles / 16  ? Activity::Biased
+                                                  : Activity::Constant;
     const std::vector<bool> cone = netlist::cone_of(fabric->ops, {fabric->outputs[n].signal});
     output.cost = kind.has_contents() ? SimulationCost::Highest : cost_of_cone(prepared, cone);
     for (const netlist::Sink& sink : fabric->sinks) {

@@ -73,7 +73,7 @@ bool PartialConfiguration::may_drive(SourceId id, std::span<const WireId> wires)
   const SignalSource& source = (*this)[id];
   return std::all_of(wires.begin(), wires.end(),
                      [&](WireId wire) { return suits(source.kind, use_of(wire)); }) &&
-         is_independent(source, wires, graph_.roles().most_sites_in_a_row);
+         is_independent(source, wires, graph_.hints().most_sites_in_a_row);
 }
 
 bool PartialConfiguration::lacks_clock(WireId wire) const {

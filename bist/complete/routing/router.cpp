@@ -7,11 +7,12 @@ namespace fabfault::complete {
 namespace {
 
 constexpr int kTestedHop = 6;
-// A wire has one driver in a TC, so a tested switch takes the turn of one that is waiting.
+// A wire has one driver in a TC, so a tested switch into it displaces any untested one.
 constexpr int kDisplacedTarget = 3;
 constexpr int kDisplacedPinTarget = 18;
 
-// What a signal costs at a pin. The faults of a site show only if its inputs take all values.
+// The faults of a site show only if its inputs take all values. A signal therefore costs more at a
+// pin if it seldom changes, or if another pin of the same group has it already.
 struct SignalCosts {
   std::array<int, 3> by_activity;
   int repeated = 0;
@@ -20,7 +21,7 @@ constexpr SignalCosts kAtSiteUnderTest = {{0, 24, 48}, 40};
 constexpr SignalCosts kElsewhere = {{0, 4, 12}, 10};
 constexpr int kResponseAtSiteUnderTest = 10;
 constexpr int kNewResponse = 6;
-// A way that ends on a clock pin leaves its signal no choice.
+// A path that ends at a clock pin, or at another with a fixed signal, cannot carry a pattern.
 constexpr int kClockPin = 12;
 
 constexpr std::uint64_t kIsPassing = std::uint64_t{1} << 31;
@@ -39,7 +40,7 @@ Router::Router(PartialConfiguration& partial, const Targets& targets, Random& ra
       visits_(graph_.device()) {}
 
 int Router::cost_of(const Hop& hop) const {
-  // Without it, every TC would break ties in the same way.
+  // Without this noise, every TC would break ties in the same way.
   const auto noise = static_cast<int>((hop.edge ^ salt_) * 0x9E3779B1U >> 31);
   if (targets_.is_targeted[hop.edge]) return untested_hop_ + noise;
   if (targets_.targets_into[hop.to] == 0) return kTestedHop + noise;
@@ -57,7 +58,7 @@ Path Router::path_to(WireId end, Direction direction) const {
   return path;
 }
 
-// Dijkstra's search. The heap holds the cost, whether the way passes on or ends, and the wire.
+// An entry of the heap packs the cost, whether the path passes on or ends there, and the wire.
 template <typename Ending, typename Allows>
 std::optional<Path> Router::find(WireId start, Direction direction, int effort, Ending&& ending,
                                  Allows&& allows) {
@@ -181,7 +182,7 @@ std::optional<Path> Router::find_pin(WireId start, SourceId id, WireId avoided) 
   std::optional<Path> path =
       find(start, Direction::Downstream, kNearby, ending,
            [&](const Path& found) { return !id.valid() || may_commit(id, found); });
-  // Without this, the thousands of wishes that come too late would each search in vain.
+  // Once the pins nearby are used up, thousands of further targets would each search in vain.
   if (!path && !has_met_pin) {
     for (const WireId wire : passed_) is_far_from_pins_[wire] = true;
   }

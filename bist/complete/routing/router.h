@@ -1,4 +1,5 @@
-// Finds and lays ways over free wires. The cheapest takes switches that are still untested.
+// A maze router: Dijkstra's search over the free wires, for one connection at a time and without
+// rip-up. An untested switch costs less than a tested one, so routes take detours to cover them.
 #pragma once
 
 #include <functional>
@@ -11,10 +12,11 @@
 
 namespace fabfault::complete {
 
-// What it costs to end a way there, or nothing if it may not end there. A wire costs up to 6.
+// What it costs to end a path at some place, or nothing if it may not end there. For comparison, a
+// tested switch costs 6.
 using EndCost = std::optional<int>;
 
-// How many wires a search may visit.
+// These are limits on the number of wires that a search visits.
 constexpr int kNearby = 500;
 constexpr int kAnywhere = 1'000'000;
 
@@ -22,22 +24,23 @@ class Router {
  public:
   // A switch that is still untested costs `untested_hop`, where another costs 6.
   Router(PartialConfiguration& partial, const Targets& targets, Random& random,
-         int untested_hop = kUntestedHop);
+         int untested_hop = self_test::kUntestedHop);
 
-  // Each of these lays a way and returns true, or changes nothing.
+  // Each of the next six commits a path, or else fails and changes nothing.
 
-  // Brings a signal to a free wire. `onward` is laid too, and starts there.
+  // Brings the cheapest signal to a free wire. `onward` starts at that wire, and is committed too.
   bool route_to(WireId wire, const std::function<EndCost(SourceId)>& end_cost, int effort,
                 const Path& onward = {});
+  // Brings one given signal to a free wire.
   bool connect(SourceId source, WireId wire, int effort = kAnywhere);
-  // Brings the signal that suits it best to a pin that is needed.
+  // Brings the signal that suits it best to a required pin.
   bool drive_pin(WireId pin, const Path& onward = {});
-  // Takes a wire to a pin that is needed, and brings a signal to it if it is free.
+  // Connects a wire to a required pin, and brings a signal to the wire if it is free.
   bool observe(WireId wire);
-  // The same for a signal that takes this hop.
+  // Makes some signal take this hop on its way to a required pin.
   bool route_through(const Hop& hop);
 
-  // Takes the signal on a wire to a free one, which it returns.
+  // Takes the signal on a wire to the cheapest free wire, which it returns.
   std::optional<WireId> extend(WireId wire, const std::function<EndCost(WireId)>& end_cost);
 
   // A response costs less at such a pin than at a site under test.
@@ -50,7 +53,7 @@ class Router {
     const Hop* by = nullptr;
   };
 
-  // `allows` is asked only about the cheapest ways, one after another.
+  // `ending` gives the EndCost of a wire. `allows` is asked about whole paths, the cheapest first.
   template <typename Ending, typename Allows>
   std::optional<Path> find(WireId start, Direction direction, int effort, Ending&& ending,
                            Allows&& allows);
@@ -58,7 +61,7 @@ class Router {
   [[nodiscard]] int cost_of(const Hop& hop) const;
   [[nodiscard]] EndCost cost_at_pin(WireId pin, SourceId id) const;
   [[nodiscard]] bool may_commit(SourceId id, const Path& path, const Path& onward = {});
-  // From a wire to a pin that is needed, for the given signal or for one yet to be found.
+  // Finds a path from a wire to a required pin. `id` is invalid if the signal is yet to be chosen.
   std::optional<Path> find_pin(WireId start, SourceId id, WireId avoided);
 
   PartialConfiguration& partial_;
@@ -71,7 +74,7 @@ class Router {
   ByWire<Visit> visits_;
   std::uint32_t search_ = 0;
   std::vector<std::uint64_t> heap_;
-  std::vector<WireId> passed_;  // By the last search.
+  std::vector<WireId> passed_;  // The last search visited these.
   std::vector<WireId> wires_;
 };
 

@@ -9,16 +9,16 @@
 namespace fabfault::complete {
 namespace {
 
-bool is_shunned(const Device& device, const SiteRoles& roles, SwitchId id) {
-  return !roles.shunned_wire.empty() &&
-         device.local_name(device[device[id].from].name) == roles.shunned_wire;
+bool is_never_used(const Device& device, const Hints& hints, SwitchId id) {
+  return !hints.unused_wire.empty() &&
+         device.local_name(device[device[id].from].name) == hints.unused_wire;
 }
 
 template <typename Visit>
 void for_each_hop(const Device& device, Visit&& visit) {
-  const SiteRoles& roles = roles_of(device);
+  const Hints& hints = hints_for(device);
   for (const SwitchId id : device.switches()) {
-    if (is_shunned(device, roles, id)) continue;
+    if (is_never_used(device, hints, id)) continue;
     const WireId from = device.wire_of(device[id].from);
     const WireId to = device.wire_of(device[id].to);
     visit({from, to, id.index()});
@@ -38,7 +38,7 @@ Adjacency<Hop> hops_by(const Device& device, WireId Hop::*end) {
           }};
 }
 
-// Marks the seeds, and all that `next(wire, seeds)` adds to them.
+// Flood fill: marks the seeds, and every wire that `next(wire, seeds)` adds to them.
 template <typename Next>
 void flood(ByWire<bool>& marks, std::vector<WireId> seeds, Next&& next) {
   while (!seeds.empty()) {
@@ -54,7 +54,8 @@ void flood(ByWire<bool>& marks, std::vector<WireId> seeds, Next&& next) {
 
 RoutingGraph::RoutingGraph(const Device& device, Pinout pinout)
     : device_(device),
-      roles_(roles_of(device)),
+      hints_(hints_for(device)),
+      roles_(derive_roles(device, hints_)),
       pinout_(std::move(pinout)),
       into_(hops_by(device, &Hop::to)),
       out_of_(hops_by(device, &Hop::from)),
@@ -68,7 +69,7 @@ RoutingGraph::RoutingGraph(const Device& device, Pinout pinout)
       can_drive_(device),
       can_observe_(device),
       is_on_decoder_line_(device) {
-  if (!roles_.runs_on_boards) find_global_inputs();
+  if (!hints_.runs_on_boards) find_global_inputs();
   find_drivable();
   find_observable();
   find_decoder_lines();
@@ -112,7 +113,7 @@ void RoutingGraph::find_global_inputs() {
     if (!into(wire).empty() || out_of(wire).empty()) continue;
     const std::span<const PinAt> pins = pins_on(wire);
     const bool is_pad = std::any_of(pins.begin(), pins.end(), [&](const PinAt& at) {
-      return device_[at.site].kind == roles_.pad.kind && at.pin == roles_.pad.pad;
+      return device_[at.site].kind == roles_.pad.kind && at.pin == roles_.pad.from_tester;
     });
     const bool is_global = device_.resource_classes()[device_[wire].resource_class] == "global";
     bool reaches_ring = false;
@@ -140,8 +141,7 @@ void RoutingGraph::find_observable() {
   std::vector<WireId> seeds;
   for (const SiteId site : sites_of(roles_.logic.kind)) {
     for (const TableRole& table : roles_.logic.tables) {
-      for (std::uint32_t n = 0; n < kTableInputs; ++n)
-        seeds.push_back(wire_at(site, table.first_input + n));
+      for (const std::uint32_t pin : table.inputs) seeds.push_back(wire_at(site, pin));
     }
   }
   flood(can_observe_, seeds, [&](WireId wire, std::vector<WireId>& next) {
@@ -158,9 +158,9 @@ void RoutingGraph::find_observable() {
 }
 
 void RoutingGraph::find_decoder_lines() {
-  if (!roles_.decoder) return;
-  for (const SiteId site : sites_of(roles_.decoder->kind)) {
-    if (!device_[device_[site].tile].periphery || can_observe(wire_at(site, roles_.decoder->input)))
+  if (!hints_.decoder) return;
+  for (const SiteId site : sites_of(hints_.decoder->kind)) {
+    if (!device_[device_[site].tile].periphery || can_observe(wire_at(site, hints_.decoder->input)))
       continue;
     for (const SegmentId pin : device_.pins(site)) is_on_decoder_line_[device_.wire_of(pin)] = true;
   }
@@ -168,7 +168,8 @@ void RoutingGraph::find_decoder_lines() {
 
 bool RoutingGraph::is_within_reach(const Fault& fault) const {
   if (fault.is<SiteDefect>()) return true;
-  if (const auto off = fault.get_if<StuckOffSwitch>(); off && is_shunned(device_, roles_, off->id))
+  if (const auto off = fault.get_if<StuckOffSwitch>();
+      off && is_never_used(device_, hints_, off->id))
     return false;
   const auto [first, second] = ends_of(device_, fault);
   const WireId a = device_.wire_of(first);

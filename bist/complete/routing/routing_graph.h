@@ -1,4 +1,5 @@
-// A device as its router sees it, and what a self-test can reach in it.
+// A device as a directed graph of wires, with the roles of its sites and with what a self-test can
+// control and observe in it.
 #pragma once
 
 #include <cstdint>
@@ -23,7 +24,8 @@ class ByWire {
   std::vector<Value> values_;
 };
 
-// One way through a switch, or through a buffer site. Edges count the switches, and then the sites.
+// One direction through a switch or a buffer site. The numbers of the edges count the device's
+// switches, and then its sites.
 struct Hop {
   WireId from;
   WireId to;
@@ -35,6 +37,7 @@ struct PinAt {
   std::uint32_t pin = 0;
 };
 
+// Only a memory TC aims at such a fault.
 inline bool is_in_large_memory(const Device& device, const Fault& fault) {
   const auto defect = fault.get_if<SiteDefect>();
   return defect && defect->inside.is_in_ram() && device[defect->site].kind->has_contents();
@@ -42,14 +45,15 @@ inline bool is_in_large_memory(const Device& device, const Fault& fault) {
 
 class RoutingGraph {
  public:
-  // Keeps a reference to the device.
+  // Keeps a reference to the device. Throws an InputError if its sites lack a role.
   explicit RoutingGraph(const Device& device, Pinout pinout = {});
 
   [[nodiscard]] const Device& device() const { return device_; }
   [[nodiscard]] const SiteRoles& roles() const { return roles_; }
+  [[nodiscard]] const Hints& hints() const { return hints_; }
 
   [[nodiscard]] const Pinout& pinout() const { return pinout_; }
-  // False for a pad that a TC must leave alone.
+  // Returns false for a pad that a TC must leave alone.
   [[nodiscard]] bool may_test(SiteId site) const {
     return device_[site].kind != roles_.pad.kind || pinout_.is_free(site);
   }
@@ -68,22 +72,23 @@ class RoutingGraph {
   [[nodiscard]] std::vector<SiteId> sites_of(const SiteKind* kind) const;
   [[nodiscard]] int distance(TileId a, TileId b) const;
 
-  // The chip's dedicated inputs: global lines that nothing inside drives, and pads that lead to
-  // one.
+  // Lists the chip's dedicated inputs: global lines that nothing inside drives, and pads that lead
+  // to one.
   [[nodiscard]] const std::vector<WireId>& global_inputs() const { return global_inputs_; }
 
-  // The global lines that the fabric can drive.
+  // Lists the global lines that the fabric can drive.
   [[nodiscard]] std::vector<WireId> drivable_globals() const;
 
-  // Whether a site or a dedicated input leads to the wire, and whether it leads to a table.
+  // A wire can be driven if a site or a dedicated input leads to it, and observed if it leads to a
+  // table.
   [[nodiscard]] bool can_drive(WireId wire) const { return can_drive_[wire]; }
   [[nodiscard]] bool can_observe(WireId wire) const { return can_observe_[wire]; }
   [[nodiscard]] bool can_use(const Hop& hop) const {
     return can_drive(hop.from) && can_observe(hop.to);
   }
-  // Whether it leads to no table, but to a decoder line in the ring, on which `done` can leave.
+  // Tells whether the wire is a pin of a decoder that only the tester can observe.
   [[nodiscard]] bool is_on_decoder_line(WireId wire) const { return is_on_decoder_line_[wire]; }
-  // False if these rule out that any test shows the fault.
+  // Returns false if no TC can detect the fault, because its wires cannot be driven or observed.
   [[nodiscard]] bool is_within_reach(const Fault& fault) const;
 
  private:
@@ -93,7 +98,8 @@ class RoutingGraph {
   void find_decoder_lines();
 
   const Device& device_;
-  const SiteRoles& roles_;
+  const Hints& hints_;
+  SiteRoles roles_;
   Pinout pinout_;
   Adjacency<Hop> into_;
   Adjacency<Hop> out_of_;

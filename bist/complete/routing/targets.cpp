@@ -7,7 +7,7 @@
 namespace fabfault::complete {
 namespace {
 
-// Of the two directions, one that a test can use.
+// Picks a direction through the hop that a TC can use.
 Hop oriented(const RoutingGraph& graph, Hop hop, bool may_turn, Random& random) {
   const Hop back{hop.to, hop.from, hop.edge};
   return may_turn && graph.can_use(back) && (!graph.can_use(hop) || random.one_in(2)) ? back : hop;
@@ -19,6 +19,16 @@ bool lies_below(const Device& device, SegmentId segment, SegmentId top) {
 }
 
 }  // namespace
+
+Targets::Targets(const RoutingGraph& graph)
+    : is_targeted(graph.edges()),
+      targets_into(graph.device()),
+      to_observe(graph.device()),
+      to_drive(graph.device()) {
+  const Device& device = graph.device();
+  in_site.reserve(device.sites().size());
+  for (const SiteId site : device.sites()) in_site.push_back(no_faults_of(*device[site].kind));
+}
 
 void Targets::add_hop(const RoutingGraph& graph, SwitchId id, Random& random) {
   if (is_targeted[id.index()]) return;
@@ -34,7 +44,8 @@ void Targets::add_hop(const RoutingGraph& graph, SwitchId id, Random& random) {
   to_drive[hop.from] = true;
 }
 
-// A signal that takes a switch on the side with fewer of them is likely to cross the border.
+// An open cuts its wire in two. A signal that takes a switch on the side with fewer switches is
+// likely to come from the other side or go to it, so one of those switches becomes the target.
 void Targets::add_open(const RoutingGraph& graph, SegmentId below, Random& random) {
   const Device& device = graph.device();
   const WireId wire = device.wire_of(below);
@@ -56,7 +67,7 @@ void Targets::add(const RoutingGraph& graph, const Fault& fault, Random& random)
     const std::size_t position =
         inside.is_in_ram() ? 2 * kind.parts.size() + inside.index
                            : 2 * inside.index + (inside.kind == FaultKind::CellSa1 ? 1 : 0);
-    if (position < SiteFaultSet().size()) in_site[defect->site.index()].set(position);
+    in_site[defect->site.index()].set(position);
   } else if (graph.is_on_decoder_line(device.wire_of(ends_of(device, fault).second))) {
     on_decoder_lines.insert(fault);
   } else {

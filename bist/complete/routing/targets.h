@@ -1,4 +1,5 @@
-// What the next TC should do, in the router's terms, to detect the faults that are left.
+// The faults that are left, translated into what the next TC must do to detect them: switches to
+// route through, wires to drive and observe, and faults within each site.
 #pragma once
 
 #include <cstdint>
@@ -9,31 +10,26 @@
 
 namespace fabfault::complete {
 
-// `changed` must be observed, while `other` carries something else.
+// To detect a short, `changed` must be observed while `other` carries a different signal.
 struct ShortTarget {
   WireId changed;
   WireId other;
 };
 
 struct Targets {
-  explicit Targets(const RoutingGraph& graph)
-      : is_targeted(graph.edges()),
-        targets_into(graph.device()),
-        to_observe(graph.device()),
-        to_drive(graph.device()),
-        in_site(graph.device().sites().size()) {}
+  explicit Targets(const RoutingGraph& graph);
 
   // Aims at the fault. Where there is a choice of how, it is random.
   void add(const RoutingGraph& graph, const Fault& fault, Random& random);
 
-  std::vector<Hop> hops;          // An observed signal should take these.
-  std::vector<bool> is_targeted;  // The same by edge, for either direction.
-  ByWire<std::uint16_t> targets_into;
+  std::vector<Hop> hops;               // An observed signal should take these.
+  std::vector<bool> is_targeted;       // By edge: whether it is among `hops`, in either direction.
+  ByWire<std::uint16_t> targets_into;  // The number of `hops` that end at the wire.
   std::vector<ShortTarget> shorts;
-  // For any reason.
+  // These mark each wire that some target needs to be observed, or to be driven.
   ByWire<bool> to_observe;
   ByWire<bool> to_drive;
-  std::vector<SiteFaultSet> in_site;
+  std::vector<SiteFaultSet> in_site;  // By site.
   std::set<Fault> on_decoder_lines;
 
  private:

@@ -6,7 +6,7 @@
 namespace fabfault::complete {
 namespace {
 
-// A TC that finds more than this part of the universe is never spare.
+// A TC that finds more than this part of the universe is never removed.
 constexpr std::size_t kLargestRedundant = 1000;
 constexpr std::size_t kMostMerged = 6;
 
@@ -30,7 +30,9 @@ void remove_redundant_tcs(std::vector<GradedTc>& tests, const Grader& grader) {
   const auto is_small = [&](const GradedTc& graded) {
     return graded.found.size() <= grader.universe().size() / kLargestRedundant;
   };
-  // Going backwards: what small TCs find and no later one does, and what each TC could take over.
+  // Going backwards, `unshared` holds the faults of small TCs that no later TC detects, and
+  // `shared`
+  // those that each TC could take over from earlier ones.
   FaultPositions unshared;
   for (const GradedTc& graded : tests) {
     if (is_small(graded)) unshared = together(unshared, graded.found);
@@ -52,13 +54,14 @@ void remove_redundant_tcs(std::vector<GradedTc>& tests, const Grader& grader) {
 }
 
 void merge_last_tcs(std::vector<GradedTc>& tests, TcGenerator& generator) {
-  // The first half of the TCs have too much to do.
+  // The first half of the TCs detect too much for fewer to replace them.
   for (std::size_t count = 2; count <= kMostMerged && count <= tests.size() / 2;) {
     count = merge(tests, count, generator) ? 2 : count + 2;
   }
 }
 
-// Each swap makes an earlier gain larger, so this ends.
+// This is an insertion sort in which a swap changes both gains. It ends because each swap makes an
+// earlier gain larger.
 void sort_by_gain(std::vector<GradedTc>& tests, const Grader& grader) {
   for (std::size_t n = 1; n < tests.size();) {
     GradedTc& first = tests[n - 1];

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <iterator>
 
-#include "bist/complete/circuit/controller.h"
+#include "bist/complete/circuit/controller_logic.h"
 #include "faults/routing_faults.h"
 #include "faults/universe.h"
 #include "netlist/traversal.h"
@@ -15,7 +15,7 @@
 namespace fabfault::complete {
 namespace {
 
-// In a TC of fewer operations, no fault is slow enough to leave out.
+// In a TC of fewer operations than this, no fault is slow enough to leave out.
 constexpr std::size_t kLargeTest = 16'000;
 constexpr std::size_t kMostLocalPins = 24;
 
@@ -73,9 +73,9 @@ FaultPositions Grader::within(GradingScope scope, const packed::PreparedTest& pr
 
 FaultPositions Grader::detect(const GradedTc& graded, const FaultPositions& candidates) const {
   packed::PreparedTest prepared(std::make_shared<LoweredFabric>(device_, graded.test, undriven_));
-  // A long TC would have to run twice for this.
+  // A long TC is not checked here, since it would have to run twice.
   if (prepared.good().windows() == 1 &&
-      !are_expected_responses(roles_of(device_), prepared.responses()))
+      !are_expected_responses(hints_for(device_), prepared.responses()))
     throw InternalError("a TC of the scheme complete fails without a fault");
   const FaultPositions tried = within(graded.scope, prepared, candidates);
   const std::vector<Outcome> outcomes = packed::Scheduler(prepared).run(universe_, tried, {});

@@ -1,4 +1,4 @@
-// Fault simulation of TCs while they are being made.
+// Fault-simulates each TC as soon as it is built, so that the search knows which faults are left.
 #pragma once
 
 #include <cstdint>
@@ -10,7 +10,7 @@
 
 namespace fabfault::complete {
 
-// Positions in the universe, in ascending order.
+// A set of faults, as their positions in the universe in ascending order.
 using FaultPositions = std::vector<std::uint32_t>;
 
 FaultPositions without(const FaultPositions& all, const FaultPositions& some);
@@ -19,7 +19,8 @@ FaultPositions together(const FaultPositions& a, const FaultPositions& b);
 // Which faults are worth simulating in a TC. Leaving one out only understates what the TC finds.
 enum class GradingScope : std::uint8_t {
   All,
-  // Not those that reach much of a large chip. They are slow, and cheap to find in another TC.
+  // This leaves out the faults that reach much of a large chip. They are slow to simulate, and a
+  // later TC is likely to detect them.
   Local,
   MemoryCells,
 };
@@ -36,8 +37,8 @@ class Grader {
 
   [[nodiscard]] const FaultList& universe() const { return universe_; }
 
-  // Those of the candidates that the TC detects. Throws an InternalError if it does not pass its
-  // fault-free run. Any thread may call it.
+  // Returns those of the candidates that the TC detects. Throws an InternalError if it does not
+  // pass its fault-free run. Any thread may call it.
   [[nodiscard]] FaultPositions detect(const GradedTc& graded,
                                       const FaultPositions& candidates) const;
 

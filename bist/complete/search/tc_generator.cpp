@@ -9,15 +9,18 @@
 namespace fabfault::complete {
 namespace {
 
-// A fault in the controller upsets the whole chip, so it meets no new ones in this many TCs.
+// A fault in the controller changes the whole chip, and so is slow to simulate. While many faults
+// are left, the controller therefore keeps its place and its routes, whose faults are dropped
+// already.
 constexpr std::size_t kTcsAtFirstSite = 8;
-// By then, opens that are left need a switch of their own.
+// Routes detect most opens by chance, so only those that are left after this many TCs become
+// targets.
 constexpr std::size_t kFirstTestForOpens = 6;
 
 constexpr int kSitesCompared = 8;
 constexpr int kControllerRadius = 3;
 constexpr int kMostLayouts = 64;
-// Once less than this part of the universe is left, the better of two drafts is kept.
+// Once less than this part of the universe is left, the better of two TCs is kept.
 constexpr std::size_t kEndgame = 32;
 constexpr std::size_t kEndgameCandidates = 2;
 
@@ -73,7 +76,7 @@ GradedTc TcGenerator::attempt(const FaultPositions& left, std::size_t made,
                               const MemoryRole* memory, std::uint64_t seed) const {
   Random random(seed);
   const Targets targets = targets_for(left, made, random);
-  const auto& limits = graph_.roles().most_left_for;
+  const auto& limits = graph_.hints().most_left_for;
   const auto affordable = std::count_if(limits.begin(), limits.end(), [&](auto percent) {
     return 100 * left.size() <= percent * grader_.universe().size();
   });

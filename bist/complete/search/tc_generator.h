@@ -1,4 +1,5 @@
-// Makes one TC for a given set of faults.
+// Makes one TC for a given set of faults: chooses its kind and the place of its controller, retries
+// until a layout succeeds, and grades the result.
 #pragma once
 
 #include "bist/complete/circuit/tc_builders.h"
@@ -11,8 +12,8 @@ class TcGenerator {
   // The TCs pass if a pin on an undriven wire reads `undriven`, and for X whatever it reads.
   TcGenerator(const RoutingGraph& graph, const Grader& grader, Logic undriven, std::uint64_t seed);
 
-  // `made` TCs come before it, of which the last found `last_gain` faults. Throws an InputError if
-  // the device has no room for a controller.
+  // `made` TCs come before this one, and the last of them detected `last_gain` new faults. Throws
+  // an InputError if the device has no room for a controller.
   GradedTc generate(const FaultPositions& left, std::size_t made, std::size_t last_gain);
 
  private:

@@ -3,6 +3,7 @@
 #include "fabric/families/ice40/asc.h"
 #include "fabric/families/ice40/parts.h"
 #include "fabric/families/ice40/placed_design.h"
+#include "fabric/families/ice40/self_test_hints.h"
 #include "fabric/families/ice40/sites.h"
 
 namespace fabfault::embedded {
@@ -61,6 +62,9 @@ class ThisFamily final : public Family {
   [[nodiscard]] const BitstreamFormat* bitstream_format() const override {
     static const IceStormFormat format;
     return &format;
+  }
+  [[nodiscard]] const self_test::Hints* self_test_hints() const override {
+    return &ice40::self_test_hints();
   }
 };
 

@@ -1,5 +1,6 @@
 // The family, behind the interface that generic code uses.
 #include "fabric/families/virtex/parts.h"
+#include "fabric/families/virtex/self_test_hints.h"
 
 namespace fabfault::virtex {
 namespace {
@@ -20,6 +21,9 @@ class ThisFamily final : public Family {
                                                   const combine::Chip& chip,
                                                   combine::Database& database) const override {
     return virtex::expand_chip(title, chip, database);
+  }
+  [[nodiscard]] const self_test::Hints* self_test_hints() const override {
+    return &virtex::self_test_hints();
   }
 };
 

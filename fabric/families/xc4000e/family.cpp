@@ -1,6 +1,7 @@
 // The family, behind the interface that generic code uses.
 #include "fabric/families/xc4000e/floorplan.h"
 #include "fabric/families/xc4000e/parts.h"
+#include "fabric/families/xc4000e/self_test_hints.h"
 
 namespace fabfault::xc4000e {
 namespace {
@@ -21,6 +22,9 @@ class ThisFamily final : public Family {
                                                   const combine::Chip& chip,
                                                   combine::Database& database) const override {
     return xc4000e::expand_chip(title, chip, database);
+  }
+  [[nodiscard]] const self_test::Hints* self_test_hints() const override {
+    return &xc4000e::self_test_hints();
   }
 };
 
