@@ -18,6 +18,7 @@ class Measurement:
     seconds: float
     megabytes: float  # The peak of the largest process.
     output: str
+    processor_seconds: float
 
 
 @dataclass
@@ -48,7 +49,7 @@ def measure(command: Sequence[str], folder: Optional[Path] = None,
         text = output.read()
     if process.returncode < 0 or (process.returncode != 0 and not any_status):
         raise SystemExit(f"{' '.join(command)} ended with {process.returncode}:\n{text}")
-    return Measurement(seconds, usage.ru_maxrss / 1024, text)
+    return Measurement(seconds, usage.ru_maxrss / 1024, text, usage.ru_utime + usage.ru_stime)
 
 
 def run_campaign(program: Path, arguments: Sequence[str], keep_csv: bool = False) -> Campaign:

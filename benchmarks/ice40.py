@@ -32,6 +32,13 @@ def place(part: str, folder: Path) -> list[str]:
     return [str(folder / f"{part}.asc"), "--pcf", str(folder / "pins.pcf")]
 
 
+def write_vectors(cycles: int, file: Path) -> None:
+    draw = random.Random(1)
+    file.write_text("rst,en,d\n" + "".join(
+        f"{n % 1000 == 0:d},{draw.random() < 0.8:d},{draw.getrandbits(8):08b}\n"
+        for n in range(cycles)))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", type=Path, default=DEFAULT_PROGRAM)
@@ -44,10 +51,7 @@ def main() -> None:
     rows = []
     with tempfile.TemporaryDirectory() as scratch:
         folder = options.keep or Path(scratch)
-        draw = random.Random(1)
-        (folder / "vectors.csv").write_text("rst,en,d\n" + "".join(
-            f"{n % 1000 == 0:d},{draw.random() < 0.8:d},{draw.getrandbits(8):08b}\n"
-            for n in range(options.cycles)))
+        write_vectors(options.cycles, folder / "vectors.csv")
         for part in options.parts:
             words = ["grade", *place(part, folder), "--vectors", str(folder / "vectors.csv")]
             campaigns: list[list[str]] = [["--kinds", "flip"], []]
