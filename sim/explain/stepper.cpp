@@ -1,4 +1,5 @@
 #include "sim/explain/stepper.h"
+#include "netlist/traversal.h"
 
 #include <algorithm>
 
@@ -8,16 +9,8 @@ Stepper::Stepper(const LoweredTest& test, const netlist::Patch& patch)
     : test_(test),
       ops_(netlist::patched_ops(test, patch)),
       flips_(patch.flips),
-      sorted_(strong_components(
-          ops_.size(), [&](Signal signal) { return ops_[signal].combinational_operands(); },
-          [](Operand operand) { return operand.signal(); })),
-      readers_(ops_.size(),
-               [&](auto&& add) {
-                 for (Signal signal = 0; signal < ops_.end(); ++signal) {
-                   for (const Operand operand : ops_[signal].operands())
-                     add(operand.signal(), signal);
-                 }
-               }),
+      sorted_(netlist::sort_combinational(ops_)),
+      readers_(netlist::find_readers(ops_)),
       due_(ops_.size()),
       values_(ops_.size(), Levels::Both) {
   std::copy(netlist::kConstantLevels.begin(), netlist::kConstantLevels.end(), values_.begin());

@@ -120,10 +120,7 @@ bool PatchSurvey::closes_loop() {
 }
 
 const Program& PatchSurvey::alone() {
-  if (std::exchange(has_alone_, true)) return alone_;
-  faulty_.clear();
-  for (const Patch::Effect& effect : patch_.effects) faulty_.push_back(effect.faulty);
-  builder().build_alone(patch_, feeds_back(), faulty_, alone_);
+  if (!std::exchange(has_alone_, true)) builder().build_alone(patch_, feeds_back(), alone_);
   return alone_;
 }
 

@@ -41,7 +41,6 @@ class PatchSurvey {
   std::optional<bool> closes_loop_;
   bool has_alone_ = false;
   Program alone_;
-  std::vector<Signal> faulty_;
 };
 
 bool is_exact(Kernel kernel, PatchSurvey& fault);

@@ -2,17 +2,17 @@
 
 #include <utility>
 
-#include "sim/packed/good/compiled_graph.h"
 #include "sim/packed/good/good_run.h"
+#include "sim/packed/good/sampled_run.h"
 
 namespace fabfault::packed {
 
-PreparedTest::PreparedTest(std::shared_ptr<const LoweredTest> lowered, Resources resources)
+PreparedTest::PreparedTest(std::shared_ptr<const LoweredTest> lowered, Resources allowed)
     : test(*lowered),
+      resources(std::move(allowed)),
       word_ops(word_ops_for(resources.simd)),
       clocks(test),
-      lowered_(std::move(lowered)),
-      resources_(std::move(resources)) {}
+      lowered_(std::move(lowered)) {}
 
 PreparedTest::~PreparedTest() = default;
 
@@ -23,14 +23,16 @@ const Structure& PreparedTest::structure() const {
 
 GoodRun& PreparedTest::good() const {
   std::call_once(has_good_, [&] {
-    good_ = std::make_unique<GoodRun>(test, clocks, structure(), word_ops, resources_.window_bytes);
+    good_ = std::make_unique<GoodRun>(test, clocks, structure(), word_ops, resources.window_bytes);
   });
   return *good_;
 }
 
-CompiledGraph& PreparedTest::compiled(GraphForm form) {
-  std::unique_ptr<CompiledGraph>& kept = compiled_[static_cast<std::size_t>(form)];
-  if (!kept) kept = std::make_unique<CompiledGraph>(*this, form, resources_);
+SampledRun& PreparedTest::sampled(GraphForm form) {
+  std::unique_ptr<SampledRun>& kept = sampled_[static_cast<std::size_t>(form)];
+  if (!kept)
+    kept = std::make_unique<SampledRun>(test.stimulus, compile(test, clocks, form),
+                                        gate_ops_for(resources.simd), resources.cache_bytes);
   return *kept;
 }
 
@@ -38,13 +40,13 @@ CompiledGraph& PreparedTest::compiled(GraphForm form) {
 // design never does, and its graph is far quicker to run.
 void PreparedTest::visit_samples(const std::function<bool(const SampledWindow&)>& visit) {
   if (test.is_design() && clocks.is_wholly_synchronous()) {
-    CompiledGraph& lines = compiled(GraphForm::LineFaults);
-    for (std::uint32_t index = 0; index < lines.good.windows(); ++index) {
-      const Values& values = lines.good.window(index);
+    SampledRun& lines = sampled(GraphForm::LineFaults);
+    for (std::uint32_t index = 0; index < lines.windows(); ++index) {
+      const Values& values = lines.window(index);
       const auto value_of = [&](netlist::Signal signal) {
-        return values.word(lines.graph.values[signal]);
+        return values.word(lines.graph().values[signal]);
       };
-      if (!visit({index * kLanes, lines.good.cycles_in(index), value_of})) return;
+      if (!visit({index * kLanes, lines.cycles_in(index), value_of})) return;
     }
     return;
   }

@@ -17,7 +17,7 @@ namespace fabfault::packed {
 class GoodRun;
 struct Structure;
 struct WordOps;
-struct CompiledGraph;
+class SampledRun;
 enum class GraphForm : std::uint8_t;
 
 // None of these changes an outcome.
@@ -38,7 +38,7 @@ struct SampledWindow {
 
 class PreparedTest {
  public:
-  explicit PreparedTest(std::shared_ptr<const LoweredTest> lowered, Resources resources = {});
+  explicit PreparedTest(std::shared_ptr<const LoweredTest> lowered, Resources allowed = {});
   PreparedTest(const PreparedTest&) = delete;
   PreparedTest& operator=(const PreparedTest&) = delete;
   ~PreparedTest();
@@ -46,7 +46,7 @@ class PreparedTest {
   // Any thread may ask for these two, but only one at a time may move the good run to a window.
   [[nodiscard]] const Structure& structure() const;
   [[nodiscard]] GoodRun& good() const;
-  CompiledGraph& compiled(GraphForm form);
+  SampledRun& sampled(GraphForm form);
 
   // Goes through the good run until `visit` returns false.
   void visit_samples(const std::function<bool(const SampledWindow&)>& visit);
@@ -54,18 +54,18 @@ class PreparedTest {
   LogicTable responses();
 
   const LoweredTest& test;
+  const Resources resources;
   const WordOps& word_ops;
   const netlist::ClockAnalysis clocks;
   const bool has_alarms = test.has_alarms();
 
  private:
   std::shared_ptr<const LoweredTest> lowered_;
-  Resources resources_;
   mutable std::once_flag has_structure_;
   mutable std::unique_ptr<Structure> structure_;
   mutable std::once_flag has_good_;
   mutable std::unique_ptr<GoodRun> good_;
-  std::array<std::unique_ptr<CompiledGraph>, 2> compiled_;  // By form.
+  std::array<std::unique_ptr<SampledRun>, 2> sampled_;  // By form.
 };
 
 }  // namespace fabfault::packed

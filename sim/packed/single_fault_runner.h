@@ -55,7 +55,7 @@ class SingleFaultRunner {
  private:
   // A lane costs about as much as one step of PPSFP for so many of the netlist's operations.
   static constexpr std::size_t kOpsPerStepOfEvents = 4;
-  static constexpr std::size_t kOpsPerStepOfParallelFault = 16;
+  static constexpr std::size_t kOpsPerStepOfParallelFault = 64;
   // A larger patch is a copy of a whole memory, which shares nothing with the other lanes.
   static constexpr std::size_t kMostOpsInALane = 2000;
 

@@ -214,11 +214,12 @@ void ProgramBuilder::build(const Patch& patch, std::span<const Signal> wanted, P
   collect(wanted, program);
 }
 
-void ProgramBuilder::build_alone(const Patch& patch, bool feeds_back,
-                                 std::span<const Signal> wanted, Program& program) {
+void ProgramBuilder::build_alone(const Patch& patch, bool feeds_back, Program& program) {
+  faulty_.clear();
+  for (const Patch::Effect& effect : patch.effects) faulty_.push_back(effect.faulty);
   begin(&patch);
   if (feeds_back) mark_changed(last_component_read(patch));
-  collect(wanted, program);
+  collect(faulty_, program);
 }
 
 }  // namespace fabfault::packed

@@ -40,9 +40,9 @@ class ProgramBuilder {
   void build(std::span<const Signal> wanted, Program& program);
   // With one. All that it cannot change is given, and keeps its good value.
   void build(const netlist::Patch& patch, std::span<const Signal> wanted, Program& program);
-  // The patch's own operations, and any way from its pins back to them. The rest is given.
-  void build_alone(const netlist::Patch& patch, bool feeds_back, std::span<const Signal> wanted,
-                   Program& program);
+  // The patch's own operations, and any way from its pins back to them. The rest is given, and
+  // the faulty value of each effect is wanted.
+  void build_alone(const netlist::Patch& patch, bool feeds_back, Program& program);
 
   // Whether a pin that the patch changes leads, in any number of cycles, to something it reads.
   bool feeds_back(const netlist::Patch& patch);
@@ -77,6 +77,7 @@ class ProgramBuilder {
   std::uint32_t build_ = 0;
   std::vector<Mark> marks_;
   std::vector<Signal> changed_;
+  std::vector<Signal> faulty_;
 };
 
 }  // namespace fabfault::packed

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "sim/packed/ppsfp/patch_machine.h"
-
 namespace fabfault::packed {
 
 // What an operation costs in one pass, in steps of PPSFP.
@@ -12,16 +10,14 @@ constexpr std::size_t kStepsPerOp = 4;
 
 bool CycleLaneRun::rehearse(const netlist::Patch& patch, const GoodWord& word,
                             const FaultyRun& run) {
-  guess_registers(alone_, good_slots_, word, run, rehearsal_);
-  do {
-    rehearsal_.run(word.trace, &rehearsed_);
-  } while (rehearsal_.reconcile() < word.lanes);
+  rehearsal_.guess_from(word.trace, run);
+  rehearsal_.converge(word.trace, word.lanes, &rehearsed_);
   for (const Phase phase : {Phase::Before, Phase::Apply, Phase::Rise, Phase::Fall}) {
     // The rehearsal has at least as many rounds as the good run.
     for (std::uint32_t round = 0;
          rehearsed_.plane(phase, 0) + round <= rehearsed_.last_plane(phase); ++round) {
       for (std::size_t n = 0; n < patch.effects.size(); ++n) {
-        if (first_difference(
+        if (prepared_.word_ops.first_difference(
                 word.trace.at(word.trace.plane(phase, round), good_slots_[patch.effects[n].good]),
                 rehearsed_.at(rehearsed_.plane(phase, round), alone_.wanted[n])) < word.lanes)
           return true;
@@ -33,10 +29,8 @@ bool CycleLaneRun::rehearse(const netlist::Patch& patch, const GoodWord& word,
 
 void CycleLaneRun::run(PatchSurvey& fault, std::span<const GoodWord> words, FaultyRun& run) {
   const netlist::Patch& patch = fault.patch();
-  changed_.clear();
-  for (const netlist::Patch::Effect& effect : patch.effects) changed_.push_back(effect.faulty);
   if (patch.has_registers) {
-    fault.builder().build_alone(patch, false, changed_, alone_);
+    fault.builder().build_alone(patch, false, alone_);
     rehearsal_.load(alone_, good_slots_);
   }
   bool is_built = false;
@@ -47,7 +41,7 @@ void CycleLaneRun::run(PatchSurvey& fault, std::span<const GoodWord> words, Faul
         !(is_rehearsed ? rehearse(patch, word, run) : probe_.changes_a_wire(patch, word));
     // The good values can satisfy a new loop and still not be its least fixed point.
     if (is_quiet && !(fault.feeds_back() && fault.closes_loop())) {
-      if (is_rehearsed) keep_own_registers(alone_, rehearsal_, prepared_.test.ops.end(), run);
+      if (is_rehearsed) rehearsal_.keep_own_registers(run);
       continue;
     }
     if (!std::exchange(is_built, true)) {
@@ -63,7 +57,7 @@ void CycleLaneRun::run(PatchSurvey& fault, std::span<const GoodWord> words, Faul
 }
 
 void CycleLaneRun::run_word(const GoodWord& word, bool is_rehearsed, FaultyRun& run) {
-  guess_registers(program_, good_slots_, word, run, simulator_);
+  simulator_.guess_from(word.trace, run);
   // What the patch's registers held in the rehearsal is right until the fault comes back to them.
   for (std::size_t n = 0; is_rehearsed && n < program_.registers.size(); ++n) {
     const Signal signal = program_.signals[program_.registers[n]];
@@ -82,7 +76,7 @@ void CycleLaneRun::run_word(const GoodWord& word, bool is_rehearsed, FaultyRun& 
                             [&](std::size_t n) { return &simulator_.sampled(n); });
   }
 
-  keep_own_registers(program_, simulator_, prepared_.test.ops.end(), run);
+  simulator_.keep_own_registers(run);
   run.registers.clear();
   for (const std::uint32_t slot : program_.registers) {
     const Signal signal = program_.signals[slot];

@@ -2,6 +2,7 @@
 // of the netlist that the fault can change, and takes the rest from the good run.
 #pragma once
 
+#include "sim/packed/event/round_simulator.h"
 #include "sim/packed/kernel_rules.h"
 #include "sim/packed/ppsfp/faulty_run.h"
 #include "sim/packed/ppsfp/patch_probe.h"
@@ -33,7 +34,6 @@ class CycleLaneRun {
   PatchProbe probe_;
   RoundSimulator simulator_;
   Program program_;
-  std::vector<Signal> changed_;  // The patch's faulty values.
   Program alone_;
   RoundSimulator rehearsal_;
   Trace rehearsed_;

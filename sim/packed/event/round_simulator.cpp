@@ -1,4 +1,5 @@
 #include "sim/packed/event/round_simulator.h"
+#include "sim/packed/ppsfp/faulty_run.h"
 
 #include <algorithm>
 
@@ -20,6 +21,29 @@ void RoundSimulator::load(const Program& program, std::span<const std::uint32_t>
   grow(registers_, program.registers.size());
   grow(sampled_, program.wanted.size());
   for (std::size_t slot = 0; slot < slots; ++slot) values_[slot] = &own_[slot];
+}
+
+void RoundSimulator::guess_from(const Trace& good, const FaultyRun& run) {
+  for (std::size_t n = 0; n < program_->registers.size(); ++n) {
+    const Signal signal = program_->signals[program_->registers[n]];
+    if (signal >= outside_slots_.size()) {
+      const Logic carry = value_in(run.own, signal, program_->ops[program_->registers[n]].start);
+      guess(n, carry, Word::all(carry));
+      continue;
+    }
+    const Word& start = good.at_start(outside_slots_[signal]);
+    const Logic carry = value_in(run.registers, signal, start.at(0));
+    guess(n, carry, carry == start.at(0) ? start : Word::all(carry));
+  }
+}
+
+void RoundSimulator::keep_own_registers(FaultyRun& run) const {
+  run.own.clear();
+  for (const std::uint32_t slot : program_->registers) {
+    const Logic value = at_end(slot).last();
+    if (program_->signals[slot] >= outside_slots_.size() && value != program_->ops[slot].start)
+      run.own.push_back({program_->signals[slot], value});
+  }
 }
 
 Inputs RoundSimulator::inputs_of(const Op& op) const {

@@ -15,6 +15,8 @@
 
 namespace fabfault::packed {
 
+struct FaultyRun;
+
 class RoundSimulator {
  public:
   RoundSimulator(const WordOps& word_ops, const Structure& structure)
@@ -30,6 +32,16 @@ class RoundSimulator {
     registers_[n].start = start;
   }
 
+  // Guesses that each register starts every lane as in the good run, or else as it starts the word.
+  void guess_from(const Trace& good, const FaultyRun& run);
+  // Keeps what the last run has left in the registers of the patch.
+  void keep_own_registers(FaultyRun& run) const;
+  // Repeats run() until so many lanes are exact.
+  void converge(const Trace& outside, std::uint32_t lanes, Trace* record = nullptr) {
+    do {
+      run(outside, record);
+    } while (reconcile() < lanes);
+  }
   // One cycle in every lane. `record`, if there is one, receives the values of every slot.
   void run(const Trace& outside, Trace* record = nullptr);
   // For a program without registers: only the values that are sampled.

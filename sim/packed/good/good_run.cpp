@@ -15,29 +15,13 @@ constexpr std::size_t kTypicalValuesPerSlot = 3;
 // Enough for a few registers in a row to get their values.
 constexpr std::size_t kTrialPasses = 12;
 
-// What a register holds after a rising edge of its clock. `value_of` gives an operand's word.
-template <typename ValueOf>
-Logic after_edge(const Op& op, Logic before, std::uint32_t lane, ValueOf&& value_of) {
-  const auto can = [&](netlist::RegisterOperand n, unsigned level) {
-    return value_of(op.in[n].signal()).can_be[level ^ op.in[n].inverted()].at(lane);
-  };
-  const auto can_end = [&](unsigned level) {
-    bool clocked = (can(netlist::Enable, 1) && can(netlist::Data, level)) ||
-                   (can(netlist::Enable, 0) && can_be(before, level));
-    if (op.count > netlist::Set)
-      clocked = (level == 1 && can(netlist::Set, 1)) || (can(netlist::Set, 0) && clocked);
-    return (can(netlist::SetReset, 1) && can(netlist::SetResetValue, level)) ||
-           (can(netlist::SetReset, 0) && clocked);
-  };
-  return logic_of(can_end(0), can_end(1));
-}
-
 }  // namespace
 
 GoodRun::GoodRun(const LoweredTest& test, const netlist::ClockAnalysis& clocks,
                  const Structure& structure, const WordOps& word_ops, std::size_t window_bytes)
     : test_(test),
       clocks_(clocks),
+      word_ops_(word_ops),
       source_slots_(test.source_count),
       simulator_(word_ops, structure),
       total_words_((std::size_t{test.stimulus.cycles} + kLanes - 1) / kLanes) {
@@ -160,10 +144,13 @@ void GoodRun::note_expected(GoodWord& word) const {
 }
 
 void GoodRun::note_clocked(GoodWord& word) {
-  const auto sampled = [&](std::uint32_t slot) -> const Word& { return word.trace.sampled(slot); };
   word.clocked_before = clocked_;
   for (const std::uint32_t slot : whole_.registers) {
-    clocked_[slot] = after_edge(whole_.ops[slot], sampled(slot).last(), kLanes - 1, sampled);
+    const Op& op = whole_.ops[slot];
+    Inputs in;
+    for (std::size_t n = 0; n < op.count; ++n) in[n] = &word.trace.sampled(op.in[n].signal());
+    Word unused;
+    word_ops_.clock_cycles(op, in, clocked_[slot], unused);
   }
   word.clocked_after = clocked_;
 }

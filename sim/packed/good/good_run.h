@@ -53,6 +53,7 @@ class GoodRun {
 
   const LoweredTest& test_;
   const netlist::ClockAnalysis& clocks_;
+  const WordOps& word_ops_;
   Program whole_;
   // A sticky flag that depends on the fabric seldom needs a forecast, which would have to evaluate
   // all the fabric. So machines that depend on no pin are tried first.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <utility>
 
 namespace fabfault::packed {
 namespace {
@@ -41,10 +42,13 @@ void transpose(std::span<const Logic> rows, std::size_t columns, bool level, Rai
 
 }  // namespace
 
-SampledRun::SampledRun(const Stimulus& stimulus, const Graph& graph, const GateOps& gate_ops,
+SampledRun::SampledRun(const Stimulus& stimulus, Graph graph, const GateOps& gate_ops,
                        std::size_t cache_bytes)
-    : stimulus_(stimulus), graph_(graph), gate_ops_(gate_ops), cache_bytes_left_(cache_bytes) {
-  state_ = graph.starts;
+    : stimulus_(stimulus),
+      graph_(std::move(graph)),
+      gate_ops_(gate_ops),
+      cache_bytes_left_(cache_bytes) {
+  state_ = graph_.starts;
   state_after_cache_ = state_;
 }
 

@@ -1,4 +1,5 @@
-// The sampled values of a graph in the fault-free run, one window of kLanes cycles at a time.
+// A netlist's graph, with its sampled values in the fault-free run, one window of kLanes cycles at
+// a time.
 #pragma once
 
 #include <optional>
@@ -13,10 +14,13 @@ namespace fabfault::packed {
 
 class SampledRun {
  public:
-  // Keeps references to all its arguments. The inputs and registers of the first windows are kept,
-  // up to `cache_bytes`, so that going through the run again costs little.
-  SampledRun(const Stimulus& stimulus, const Graph& graph, const GateOps& gate_ops,
+  // Keeps a reference to the stimulus. The inputs and registers of the first windows are kept, up
+  // to `cache_bytes`, so that going through the run again costs little.
+  SampledRun(const Stimulus& stimulus, Graph graph, const GateOps& gate_ops,
              std::size_t cache_bytes);
+
+  [[nodiscard]] const Graph& graph() const { return graph_; }
+  [[nodiscard]] const GateOps& gate_ops() const { return gate_ops_; }
 
   [[nodiscard]] std::size_t windows() const { return (stimulus_.cycles - 1) / kLanes + 1; }
   // The further lanes of the last window mean nothing.
@@ -44,7 +48,7 @@ class SampledRun {
   void advance();
 
   const Stimulus& stimulus_;
-  const Graph& graph_;
+  const Graph graph_;
   const GateOps& gate_ops_;
   std::size_t cache_bytes_left_;
   std::optional<Relaxation> relaxation_;

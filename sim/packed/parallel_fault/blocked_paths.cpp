@@ -29,13 +29,10 @@ Rail BlockedPaths::taint_of(const Instruction& gate, std::span<const Rail> taint
     if (is_never_chosen) continue;
     const bool holds = gate.operation == Operation::And && is_ever_one_[gate.in[pin]] == 0;
     const Rail& taint = taints[slot_of(gate.in[pin])];
-    for (std::size_t i = 0; i < kLimbs; ++i) {
-      any.limbs[i] |= taint.limbs[i];
-      all_holders.limbs[i] &= holds ? taint.limbs[i] : UINT64_MAX;
-    }
+    any = any | taint;
+    if (holds) all_holders = all_holders & taint;
   }
-  for (std::size_t i = 0; i < kLimbs; ++i) any.limbs[i] &= all_holders.limbs[i];
-  return any;
+  return any & all_holders;
 }
 
 Rail BlockedPaths::may_escape(std::span<const Seed> seeds) const {
@@ -58,16 +55,10 @@ Rail BlockedPaths::may_escape(std::span<const Seed> seeds) const {
     next_pass.clear();
     for (std::uint32_t node = 0; due.take_least(node);) {
       const Rail taint = taint_of(graph_.nodes[node], taints);
-      std::uint64_t grown = 0;
-      for (std::size_t i = 0; i < kLimbs; ++i) {
-        grown |= taint.limbs[i] & ~taints[node].limbs[i] & ~escaped.limbs[i];
-        taints[node].limbs[i] |= taint.limbs[i];
-      }
-      if (grown != 0) spread(node);
+      if ((taint & ~taints[node] & ~escaped).any()) spread(node);
+      taints[node] = taints[node] | taint;
     }
-    for (const std::uint32_t output : graph_.outputs) {
-      for (std::size_t i = 0; i < kLimbs; ++i) escaped.limbs[i] |= taints[output].limbs[i];
-    }
+    for (const std::uint32_t output : graph_.outputs) escaped = escaped | taints[output];
   } while (!next_pass.empty());
   return escaped;
 }

@@ -8,7 +8,7 @@
 #include <tuple>
 #include <utility>
 
-#include "sim/packed/good/compiled_graph.h"
+#include "sim/packed/good/sampled_run.h"
 #include "sim/packed/parallel_fault/blocked_paths.h"
 #include "sim/packed/parallel_fault/cone.h"
 #include "sim/packed/ppsfp/stem_regions.h"
@@ -49,14 +49,15 @@ class FaultGroups {
       : work_(work),
         faults_(faults),
         savepoints_(work.savepoints),
-        compiled_(work.prepared.compiled(form)),
-        graph_(compiled_.graph),
-        good_run_(compiled_.good),
+        good_run_(work.prepared.sampled(form)),
+        graph_(good_run_.graph()),
         reach_(graph_),
         regions_([&] {
-          return make_stem_regions(graph_, reach_, work.prepared.has_alarms, compiled_.simd);
+          return make_stem_regions(graph_, reach_, work.prepared.has_alarms,
+                                   work.prepared.resources.simd);
         }),
-        cones_([&] { return Cone(graph_, reach_, compiled_.gate_ops, work.prepared.word_ops); }) {}
+        cones_([&] { return Cone(graph_, reach_, good_run_.gate_ops(), work.prepared.word_ops); }) {
+  }
 
   std::size_t run(bool use_ppsfp) {
     graph_.form == GraphForm::LineFaults ? take_line_faults() : take_patches();
@@ -327,9 +328,8 @@ class FaultGroups {
   const Assignment& work_;
   std::span<const LaneFault> faults_;
   Savepoints& savepoints_;
-  CompiledGraph& compiled_;
-  const Graph& graph_;
   SampledRun& good_run_;
+  const Graph& graph_;
   const Reach reach_;
   tbb::enumerable_thread_specific<std::unique_ptr<StemRegions>> regions_;
   tbb::enumerable_thread_specific<Cone> cones_;

@@ -1,19 +1,13 @@
 #include "sim/packed/ppsfp/patch_probe.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace fabfault::packed {
 
-std::uint32_t first_difference(const Word& a, const Word& b) {
-  Rail unequal;
-  for (std::size_t i = 0; i < kLimbs; ++i) {
-    unequal.limbs[i] = (a.can_be[0].limbs[i] ^ b.can_be[0].limbs[i]) |
-                       (a.can_be[1].limbs[i] ^ b.can_be[1].limbs[i]);
-  }
-  return unequal.first();
-}
-
-void PatchProbe::apply(const netlist::Patch& patch, const Trace& good, std::uint32_t plane) {
+void PatchProbe::apply(const netlist::Patch& patch, const Trace& good, std::uint32_t plane,
+                       std::vector<StateDifference>* own) {
+  if (patch.has_registers) carries_ = own != nullptr ? std::exchange(*own, {}) : decltype(carries_)();
   good_ = &good;
   plane_ = plane;
   if (own_.size() < patch.ops.size()) own_.resize(patch.ops.size());
@@ -25,7 +19,13 @@ void PatchProbe::apply(const netlist::Patch& patch, const Trace& good, std::uint
       Inputs in;
       for (std::size_t n = 0; n < op.count; ++n) in[n] = &value(op.in[n].signal());
       Word& out = own_[signal - slots_.size()];
-      if (word_ops_.evaluate(op, in, out, out)) moved = patch.cyclic;
+      if (op.is_register()) {
+        Logic carry = value_in(carries_, signal, op.start);
+        word_ops_.clock_cycles(op, in, carry, out);
+        if (own != nullptr && carry != op.start) own->push_back({signal, carry});
+      } else if (word_ops_.evaluate(op, in, out, out)) {
+        moved = patch.cyclic;
+      }
     }
   }
 }
@@ -34,9 +34,7 @@ bool PatchProbe::changes_a_wire(const netlist::Patch& patch, const GoodWord& wor
   for (std::uint32_t plane = 0; plane < word.trace.planes(); ++plane) {
     apply(patch, word.trace, plane);
     for (const netlist::Patch::Effect& effect : patch.effects) {
-      const Word& good = value(effect.good);
-      const Word& faulty = value(effect.faulty);
-      if (word_ops_.differ(good, faulty) && first_difference(good, faulty) < word.lanes)
+      if (word_ops_.first_difference(value(effect.good), value(effect.faulty)) < word.lanes)
         return true;
     }
   }

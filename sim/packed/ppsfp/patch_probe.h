@@ -5,20 +5,21 @@
 
 #include "netlist/patch.h"
 #include "sim/packed/good/good_run.h"
+#include "sim/packed/ppsfp/faulty_run.h"
 #include "sim/packed/prepared.h"
 
 namespace fabfault::packed {
-
-// The lane, or kLanes if there is none.
-std::uint32_t first_difference(const Word& a, const Word& b);
 
 class PatchProbe {
  public:
   explicit PatchProbe(const PreparedTest& prepared)
       : word_ops_(prepared.word_ops), slots_(prepared.good().slots()) {}
 
-  // Evaluates the patch's operations in one plane. Both arguments must outlive calls of value().
-  void apply(const netlist::Patch& patch, const Trace& good, std::uint32_t plane);
+  // Evaluates the patch's operations in one plane. The trace must outlive calls of value().
+  // Only a synchronous pipeline may have registers, each of which is then a prefix scan over the
+  // sampled plane. `own` has those that differ from their start values, before and after.
+  void apply(const netlist::Patch& patch, const Trace& good, std::uint32_t plane,
+             std::vector<StateDifference>* own = nullptr);
   // Of a signal of the netlist or of the patch.
   [[nodiscard]] const Word& value(Signal signal) const {
     return signal < slots_.size() ? good_->at(plane_, slots_[signal])
@@ -33,7 +34,8 @@ class PatchProbe {
   std::span<const std::uint32_t> slots_;
   const Trace* good_ = nullptr;
   std::uint32_t plane_ = 0;
-  std::vector<Word> own_;
+  std::vector<Word> own_;  // By operation of the patch.
+  std::vector<StateDifference> carries_;
 };
 
 }  // namespace fabfault::packed

@@ -15,7 +15,7 @@ Propagation::Propagation(const PreparedTest& prepared)
       word_ops_(prepared.word_ops),
       slots_(prepared.good().slots()),
       probe_(prepared),
-      machine_(prepared),
+      alone_(word_ops_, structure_),
       agenda_(netlist_.ops.size()),
       states_(netlist_.ops.size()) {
   // A signal takes one word at most. Reserving keeps their addresses, and touches no memory yet.
@@ -39,7 +39,8 @@ bool Propagation::reroute(const Patch::Effect& effect, const Word& faulty,
     shared = nullptr;
     if (!word_ops_.evaluate(op, {&faulty, &good(op.in[1].signal())}, value(pin), pool_[used_]))
       continue;
-    if (refeeds_) first_change = std::min(first_change, first_difference(value(pin), pool_[used_]));
+    if (refeeds_)
+      first_change = std::min(first_change, word_ops_.first_difference(value(pin), pool_[used_]));
     keep_candidate(pin);
     shared = states_[pin].own;
     differs = true;
@@ -97,15 +98,19 @@ void Propagation::keep_candidate(Signal signal) {
 
 // Returns whether anything differs from the good run in this word.
 bool Propagation::inject(const Patch& patch, FaultyRun& run) {
-  if (needs_machine_) {
-    machine_.run(*word_, run);
+  if (!runs_alone_) {
+    probe_.apply(patch, word_->trace, plane_, &run.own);
+  } else if (!patch.has_registers) {
+    alone_.sample(word_->trace);
   } else {
-    probe_.apply(patch, word_->trace, plane_);
+    alone_.guess_from(word_->trace, run);
+    alone_.converge(word_->trace, word_->lanes);
+    alone_.keep_own_registers(run);
   }
   bool differs = !run.registers.empty();
   for (std::size_t n = 0; n < patch.effects.size(); ++n) {
     const Patch::Effect& effect = patch.effects[n];
-    const Word& faulty = needs_machine_ ? machine_.sampled(n) : probe_.value(effect.faulty);
+    const Word& faulty = runs_alone_ ? alone_.sampled(n) : probe_.value(effect.faulty);
     if (std::uint32_t lane = kLanes; reroute(effect, faulty, lane)) differs = true;
   }
   if (!differs) return false;
@@ -185,8 +190,11 @@ void Propagation::finish_word(FaultyRun& run) {
 void Propagation::run(PatchSurvey& fault, std::span<const GoodWord> words, FaultyRun& run) {
   const Patch& patch = fault.patch();
   refeeds_ = fault.feeds_back() && !fault.closes_loop();
-  needs_machine_ = !refeeds_ && (patch.has_registers || fault.feeds_back());
-  if (needs_machine_) machine_.load(fault);
+  runs_alone_ = fault.feeds_back()
+                    ? !refeeds_
+                    : patch.has_registers &&
+                          (patch.cyclic || !fault.prepared.clocks.is_synchronous_pipeline(patch));
+  if (runs_alone_) alone_.load(fault.alone(), slots_);
   for (const GoodWord& word : words) {
     steps_ = 0;
     word_ = &word;

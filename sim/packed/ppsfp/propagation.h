@@ -8,8 +8,9 @@
 
 #include <vector>
 
+#include "sim/packed/event/round_simulator.h"
+#include "sim/packed/kernel_rules.h"
 #include "sim/packed/ppsfp/faulty_run.h"
-#include "sim/packed/ppsfp/patch_machine.h"
 #include "sim/packed/ppsfp/patch_probe.h"
 #include "support/graph/agenda.h"
 
@@ -60,8 +61,9 @@ class Propagation {
   const WordOps& word_ops_;
   std::span<const std::uint32_t> slots_;
   PatchProbe probe_;
-  PatchMachine machine_;
-  bool needs_machine_ = false;
+  // A patch that closes a loop, or has irregular registers, is first run alone, round by round.
+  RoundSimulator alone_;
+  bool runs_alone_ = false;
   bool refeeds_ = false;  // The patch is a short that comes back to itself through registers.
   Agenda agenda_;
   std::size_t steps_ = 0;  // Signals evaluated in this word.

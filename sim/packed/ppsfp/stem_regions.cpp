@@ -56,8 +56,8 @@ class WindowPass {
     for (const std::uint32_t n : active_) {
       const Inversion& inversion = inversions_[entries_[forces[n].node]];
       const Bits lanes = inverted_by(forces[n]);
-      effects[n] = {first(lanes & load(inversion.detected)),
-                    first(lanes & load(inversion.lingers))};
+      effects[n] = {first_lane(lanes & load(inversion.detected)),
+                    first_lane(lanes & load(inversion.lingers))};
     }
     for (const Link& link : links_) entries_[link.node] = 0;
     links_.clear();
@@ -68,13 +68,6 @@ class WindowPass {
     std::uint32_t node;
     std::uint32_t next;  // 0 for none.
   };
-
-  static HWY_INLINE std::uint32_t first(Bits lanes) {
-    if (!lanes.any()) return kLanes;
-    Rail rail;
-    store(lanes, rail);
-    return rail.first();
-  }
 
   [[nodiscard]] HWY_INLINE Bits may_be_one(Literal literal) const {
     return Ternary ? load(good_[literal]) : value_of(good_, literal);

@@ -70,6 +70,14 @@ HWY_INLINE Bits load(const Rail& rail) {
 HWY_INLINE void store(Bits bits, Rail& rail) {
   bits.store(rail.limbs.data());
 }
+// Returns kLanes if there is none.
+HWY_INLINE std::uint32_t first_lane(Bits lanes) {
+  if (!lanes.any()) return kLanes;
+  Rail rail;
+  store(lanes, rail);
+  return rail.first();
+}
+
 // Every lane at the lowest bit of `bits`.
 HWY_INLINE Bits spread(std::uint64_t bits) {
   // A broadcast from memory takes no vector port, unlike one from a register.

@@ -65,13 +65,18 @@ struct WordOps {
 
   // `expected` is undriven in the lanes that are not compared.
   Difference (*compare)(const Word& expected, const Word& actual);
-  bool (*differ)(const Word& a, const Word& b);
+  // The first lane in which they differ, or kLanes.
+  std::uint32_t (*first_difference)(const Word& a, const Word& b);
 
   // Adds the lanes in which a cell changes to `changed`. `is_unknown` has, for each row, some or
   // all of the lanes in which every cell is X.
   void (*write_rows)(const RowWrite& write, Word* cells, Rail* is_unknown, Rail& changed);
   // Gives each column all the values that the address may select.
   void (*read_rows)(std::span<const Rails> address, const Word* cells, std::span<Word> out);
+
+  [[nodiscard]] bool differ(const Word& a, const Word& b) const {
+    return first_difference(a, b) < kLanes;
+  }
 };
 
 // See for_target().

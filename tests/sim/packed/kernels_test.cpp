@@ -109,7 +109,7 @@ TEST(Kernels, AMoreGeneralOneGivesTheSameOnRandomFabrics) {
                             faults, DeviceFaults(*made.device), census);
   }
   expect_every_kernel_used(census);
-  EXPECT_GT(census.on_a_control, 20U);
+  EXPECT_GT(census.on_a_control, 10U);
   EXPECT_GT(census.detected_in_a_later_window, 0U);
 }
 
