@@ -208,6 +208,10 @@ bool ClockAnalysis::is_synchronised(const Op& op) const {
          timing_of_controls(synchroniser) <= WithInputs;
 }
 
+bool ClockAnalysis::rests_with_the_clock(Signal signal) const {
+  return facts_[signal].clock_inverted.has_value() || is_tied_pin(ops_[signal]);
+}
+
 Clocking ClockAnalysis::clocking_of(const Op& op) const {
   const bool can_glitch = op.has_controls() && !is_glitch_free(timing_of_controls(op));
   const Signal clock = op.in[Clock].signal();

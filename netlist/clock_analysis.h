@@ -2,7 +2,7 @@
 //
 // docs/fault-model.md defines a cycle as three settles of several rounds each. A cycle-based
 // simulation instead evaluates the logic once, with the clock low, and then clocks every register.
-// This analysis finds where the two give the same samples. Nothing else in the program decides it.
+// This analysis finds where the two give the same samples.
 #pragma once
 
 #include <cstdint>
@@ -69,6 +69,9 @@ class ClockAnalysis {
 
   // The register may be a patch's. It is irregular if the patch makes its clock or its controls.
   [[nodiscard]] Clocking clocking_of(const Op& op) const;
+  // Whether the signal is a constant 0 or 1, the tester's clock or its inverse. It then has no edge
+  // while the inputs change.
+  [[nodiscard]] bool rests_with_the_clock(Signal signal) const;
   // Whether this operand rises exactly when the tester's clock does.
   [[nodiscard]] bool is_tester_clock(Operand operand) const {
     return operand.signal() < facts_.size() &&

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "faults/fault.h"
-#include "netlist/patch.h"
+#include "netlist/clock_analysis.h"
 #include "sim/stimulus/logic_table.h"
 
 namespace fabfault {
@@ -60,7 +60,11 @@ class LoweredTest : public netlist::Netlist {
   // The signals that the patch of a fault outside the sites can read, besides the constants.
   [[nodiscard]] virtual std::vector<netlist::Signal> readable() const = 0;
 
-  // They are made when first asked for, since a campaign needs none.
+  // These two are made when they are first asked for.
+  [[nodiscard]] const netlist::ClockAnalysis& clocks() const {
+    std::call_once(analysed_, [&] { clocks_.emplace(*this); });
+    return *clocks_;
+  }
   [[nodiscard]] const SignalNames& names() const {
     std::call_once(named_, [&] { names_ = make_names(); });
     return names_;
@@ -78,6 +82,8 @@ class LoweredTest : public netlist::Netlist {
  private:
   [[nodiscard]] virtual SignalNames make_names() const = 0;
 
+  mutable std::once_flag analysed_;
+  mutable std::optional<netlist::ClockAnalysis> clocks_;
   mutable std::once_flag named_;
   mutable SignalNames names_;
 };

@@ -63,30 +63,11 @@ void change_site(const PlacedSite& site, const SiteChange& change, Patch& patch)
     replace(patch, site.taps[tap.number], placed(tap.value), site.tap_pins[tap.number]);
 }
 
-// Tells whether only wires and pads lead to the signal, from a constant or the tester's clock. It
-// then stays as it is while the inputs change. The depth ends the search on a loop.
-bool rests_with_the_clock(const OpList& ops, Signal signal, int depth = 0) {
-  constexpr int kDeepest = 16;
-  const Op& op = ops[signal];
-  if (op.kind == OpKind::Source) return signal < kFirstInput && signal != kUnknown;
-  if (op.is_register() || depth == kDeepest) return false;
-  const auto rests = [&](Operand operand) {
-    return rests_with_the_clock(ops, operand.signal(), depth + 1);
-  };
-  if (op.kind == OpKind::Pin) return rests(op.in[0]);
-  if (op.kind == OpKind::Offer) {
-    // The output buffer of an input pad is off for good, whatever its data.
-    const Op& enable = ops[op.in[0].signal()];
-    if (enable.kind == OpKind::Pin && enable.in[0] == kZero) return true;
-  }
-  return std::all_of(op.operands().begin(), op.operands().end(), rests);
-}
-
 bool has_clocks_at_rest(const LoweredFabric& circuit, const PlacedSite& site) {
   const std::vector<PinKind>& pins = site.of->request().kind.pins;
   for (std::size_t pin = 0; pin < pins.size(); ++pin) {
     if (pins[pin].is_clock &&
-        !rests_with_the_clock(circuit.ops, site.signals[SiteRequest::pin_source(pin)]))
+        !circuit.clocks().rests_with_the_clock(site.signals[SiteRequest::pin_source(pin)]))
       return false;
   }
   return true;

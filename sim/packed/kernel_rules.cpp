@@ -14,27 +14,29 @@ using netlist::Patch;
 // reaches no output, so all that it reads must reach one.
 bool is_one_short(const Patch& patch, const netlist::ClockAnalysis& clocks) {
   const Signal shorted = patch.effects.front().faulty;
-  const auto is_kept_up = [&](Operand operand) {
+  const auto is_observable = [&](Operand operand) {
     return operand.signal() < patch.ops.first() && clocks[operand.signal()].observable;
   };
   const auto is_shorted = [&](const Patch::Effect& effect) { return effect.faulty == shorted; };
   if (!std::all_of(patch.effects.begin(), patch.effects.end(), is_shorted)) return false;
-  if (shorted < patch.ops.first()) return is_kept_up(shorted);
+  if (shorted < patch.ops.first()) return is_observable(shorted);
   const std::span<const Operand> operands = patch.ops[shorted].operands();
-  return std::all_of(operands.begin(), operands.end(), is_kept_up);
+  return std::all_of(operands.begin(), operands.end(), is_observable);
 }
 
 }  // namespace
 
-bool is_exact(Kernel kernel, PatchSurvey& fault) {
+bool is_exact(Method method, PatchSurvey& fault) {
   const Patch& patch = fault.patch();
   const LoweredTest& test = fault.prepared.test;
   const netlist::ClockAnalysis& clocks = fault.prepared.clocks;
-  switch (kernel) {
+  // A lane that is a cycle cannot follow a flip, or go on to an alarm after a detection.
+  const bool suits_cycle_lanes = patch.flips.empty() && !fault.prepared.has_alarms;
+  switch (method) {
     // It takes everything that the fault does not reach from the good run by rounds, so only what
-    // the fault does reach must be synchronous. Its lanes are cycles, which suits no flip or alarm.
-    case Kernel::Ppsfp: {
-      if (!patch.flips.empty() || fault.prepared.has_alarms) return false;
+    // the fault does reach must be synchronous.
+    case Method::Ppsfp: {
+      if (!suits_cycle_lanes) return false;
       unsigned timing = patch.has_registers || fault.feeds_back() ? netlist::AnyRound : 0;
       (void)patch.reads_any([&](Signal signal) {
         timing |= clocks[signal].timing;
@@ -53,8 +55,8 @@ bool is_exact(Kernel kernel, PatchSurvey& fault) {
     }
 
     // It evaluates everything once a cycle, so all that the outputs depend on must be synchronous,
-    // and stay so. A constant can only calm an asynchronous control, but no clock may change.
-    case Kernel::ParallelFault: {
+    // and stay so. A stuck pin cannot add a pulse to a set or reset, but no clock may change.
+    case Method::ParallelFault: {
       if (!clocks.has_synchronous_outputs() ||
           patch.reads_any([&](Signal signal) { return !clocks[signal].synchronous; }))
         return false;
@@ -78,13 +80,20 @@ bool is_exact(Kernel kernel, PatchSurvey& fault) {
                           [&](Operand control) { return steers(control.signal()); })))
           return false;
       }
-      // A flip comes between two samples, and so could hide a pulse on a control.
-      return std::none_of(patch.flips.begin(), patch.flips.end(),
-                          [&](Patch::Flip flip) { return steers(flip.signal); });
+      // A flip comes between two samples, so it could hide a pulse on a control that it steers. A
+      // control that turns X after the edge makes its register X at once, which the kernel sees
+      // only at the next sample. A flip between the two can then leave a known value, and only
+      // another part of the fault could make that show.
+      const bool is_alone = patch.effects.empty() && patch.flips.size() == 1;
+      return std::none_of(patch.flips.begin(), patch.flips.end(), [&](Patch::Flip flip) {
+        return steers(flip.signal) || (!is_alone && test.ops[flip.signal].has_controls());
+      });
     }
 
-    // It follows the rules to the letter.
-    case Kernel::Event:
+    // These follow the rules to the letter.
+    case Method::EventsInCycleLanes:
+      return suits_cycle_lanes;
+    case Method::EventsInFaultLanes:
       break;
   }
   return true;

@@ -6,7 +6,6 @@
 #include <optional>
 #include <vector>
 
-#include "sim/engine.h"
 #include "sim/packed/compile/program.h"
 #include "sim/packed/prepared.h"
 
@@ -43,6 +42,9 @@ class PatchSurvey {
   Program alone_;
 };
 
-bool is_exact(Kernel kernel, PatchSurvey& fault);
+// The event-driven kernel has two forms, which differ in what they can run.
+enum class Method : std::uint8_t { Ppsfp, ParallelFault, EventsInCycleLanes, EventsInFaultLanes };
+
+bool is_exact(Method method, PatchSurvey& fault);
 
 }  // namespace fabfault::packed

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "sim/packed/lane_work.h"
+#include "sim/packed/assignment.h"
 #include "sim/packed/vector/gate_ops.h"
 
 namespace fabfault::packed {

@@ -11,7 +11,6 @@ PreparedTest::PreparedTest(std::shared_ptr<const LoweredTest> lowered, Resources
     : test(*lowered),
       resources(std::move(allowed)),
       word_ops(word_ops_for(resources.simd)),
-      clocks(test),
       lowered_(std::move(lowered)) {}
 
 PreparedTest::~PreparedTest() = default;

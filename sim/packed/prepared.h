@@ -8,7 +8,6 @@
 #include <mutex>
 #include <string>
 
-#include "netlist/clock_analysis.h"
 #include "sim/lower/lowered.h"
 #include "sim/packed/vector/word.h"
 
@@ -56,7 +55,7 @@ class PreparedTest {
   const LoweredTest& test;
   const Resources resources;
   const WordOps& word_ops;
-  const netlist::ClockAnalysis clocks;
+  const netlist::ClockAnalysis& clocks = test.clocks();
   const bool has_alarms = test.has_alarms();
 
  private:

@@ -7,10 +7,9 @@
 #include <map>
 #include <numeric>
 
-#include "sim/packed/event/fault_lanes.h"
+#include "sim/packed/assignment.h"
+#include "sim/packed/compile/graph.h"
 #include "sim/packed/kernel_rules.h"
-#include "sim/packed/parallel_fault/fault_groups.h"
-#include "sim/packed/single_fault_runs.h"
 
 namespace fabfault::packed {
 namespace {
@@ -140,7 +139,7 @@ class Schedule {
     candidate.fault.closes_loop = survey.closes_loop();
     candidate.fault.keeps_flag = work_.flag != nullptr && work_.flag->survives(test, patch);
     candidate.fault.reads_cells = patch.reads_any(is_cell) || patch.changes_any(test, is_cell);
-    candidate.stage = !policy_.use_parallel_fault || !is_exact(Kernel::ParallelFault, survey)
+    candidate.stage = !policy_.use_parallel_fault || !is_exact(Method::ParallelFault, survey)
                           ? Stage::Events
                       : has_line_graph && is_line_fault(patch) ? Stage::LineFaults
                                                                : Stage::Patches;

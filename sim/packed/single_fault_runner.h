@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "sim/engine.h"
 #include "sim/packed/event/cycle_lanes.h"
 #include "sim/packed/kernel_rules.h"
 #include "sim/packed/ppsfp/propagation.h"
@@ -33,13 +34,13 @@ class SingleFaultRunner {
         options_.flag != nullptr && options_.flag->survives(fault_.prepared.test, patch);
     run.flag = keeps_flag ? options_.flag : nullptr;
     run.most_steps = step_budget();
-    // Cycle lanes cannot follow a flip or an alarm, and a loop with a large cone is slow in them.
-    run.is_given_up = !patch.flips.empty() || fault_.prepared.has_alarms ||
+    // A loop with a large cone is sure to be slow.
+    run.is_given_up = !is_exact(Method::EventsInCycleLanes, fault_) ||
                       (run.most_steps != SIZE_MAX && fault_.feeds_back() && fault_.closes_loop() &&
                        fault_.builder().changes_more_than(patch, run.most_steps));
     if (run.is_given_up) return Kernel::Event;
 
-    if (options_.use_ppsfp && is_exact(Kernel::Ppsfp, fault_)) {
+    if (options_.use_ppsfp && is_exact(Method::Ppsfp, fault_)) {
       ppsfp_.run(fault_, words, run);
       return Kernel::Ppsfp;
     }
@@ -55,14 +56,14 @@ class SingleFaultRunner {
  private:
   // A lane costs about as much as one step of PPSFP for so many of the netlist's operations.
   static constexpr std::size_t kOpsPerStepOfEvents = 4;
-  static constexpr std::size_t kOpsPerStepOfParallelFault = 64;
+  static constexpr std::size_t kOpsPerStepOfParallelFault = 128;
   // A larger patch is a copy of a whole memory, which shares nothing with the other lanes.
   static constexpr std::size_t kMostOpsInALane = 2000;
 
   std::size_t step_budget() {
     if (!options_.gives_up || (fault_.patch().ops.size() > kMostOpsInALane && !fault_.feeds_back()))
       return SIZE_MAX;
-    return fault_.prepared.test.ops.size() / (is_exact(Kernel::ParallelFault, fault_)
+    return fault_.prepared.test.ops.size() / (is_exact(Method::ParallelFault, fault_)
                                                   ? kOpsPerStepOfParallelFault
                                                   : kOpsPerStepOfEvents);
   }

@@ -1,9 +1,10 @@
-#include "sim/packed/single_fault_runs.h"
-
+// Takes the faults of an assignment through the windows of the good run, one at a time on each
+// thread.
 #include <tbb/concurrent_vector.h>
 #include <tbb/enumerable_thread_specific.h>
 #include <tbb/parallel_for.h>
 
+#include "sim/packed/assignment.h"
 #include "sim/packed/single_fault_runner.h"
 
 namespace fabfault::packed {
@@ -46,9 +47,9 @@ class SingleFaultRuns {
   };
 
   // What one thread has done in one range of faults.
-  class Shift {
+  class WorkerTally {
    public:
-    explicit Shift(SingleFaultRuns& runs) : runs_(runs), runner_(runs.runners_.local()) {}
+    explicit WorkerTally(SingleFaultRuns& runs) : runs_(runs), runner_(runs.runners_.local()) {}
 
     // Runs the fault through the window, and returns whether it needs the next one too.
     bool advance(std::uint32_t position, FaultyRun& run) {
@@ -85,7 +86,7 @@ class SingleFaultRuns {
   void start() {
     const tbb::blocked_range<std::uint32_t> all(0, static_cast<std::uint32_t>(is_started_.size()));
     tbb::parallel_for(all, [&](const auto& range) {
-      Shift shift(*this);
+      WorkerTally tally(*this);
       FaultyRun run;
       for (std::uint32_t n = range.begin(); n != range.end() && !savepoints_.is_pausing(); ++n) {
         if (std::exchange(is_started_[n], 1) != 0) continue;
@@ -93,22 +94,22 @@ class SingleFaultRuns {
         run.registers.clear();
         run.own.clear();
         run.is_given_up = false;
-        if (shift.advance(n, run)) unfinished_.push_back({n, 1, run});
+        if (tally.advance(n, run)) unfinished_.push_back({n, 1, run});
       }
-      shift.report();
+      tally.report();
     });
   }
 
   void go_on() {
     tbb::parallel_for(unfinished_.range(), [&](const auto& range) {
-      Shift shift(*this);
+      WorkerTally tally(*this);
       for (Unfinished& each : range) {
         if (savepoints_.is_pausing()) break;
         if (each.run.is_over() || each.next_window != window_) continue;
         ++each.next_window;
-        shift.advance(each.position, each.run);
+        tally.advance(each.position, each.run);
       }
-      shift.report();
+      tally.report();
     });
   }
 

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "netlist/clock_analysis.h"
 #include "sim/verilator/verilog_logic.h"
 
 namespace fabfault::verilator {
@@ -15,7 +14,7 @@ namespace {
 // reads the clock, so such a design gets rounds, as a fabric and a bridge do.
 bool needs_rounds(const LoweredTest& test, const netlist::Patch& patch) {
   if (!test.is_design() || patch.ops.size() > 0) return true;
-  const netlist::ClockAnalysis clocks(test);
+  const netlist::ClockAnalysis& clocks = test.clocks();
   const auto is_clock = [&](Operand operand) {
     return clocks[operand.signal()].clock_inverted.has_value();
   };

@@ -14,7 +14,7 @@ using netlist::OpKind;
 BatchNetlist::Builder::Builder(const PreparedTest& prepared)
     : prepared_(prepared), ops_(prepared.test.ops), hold_(ops_.end()) {
   const Structure& structure = prepared.structure();
-  for (Signal signal = 0; signal < hold_; ++signal) {
+  for (Signal signal = 0; signal < loop_cut_; ++signal) {
     places_.push_back(2 * structure.rank[signal] + 1);
     is_skipped_.push_back(structure.facts[signal].transparent);
   }
@@ -28,14 +28,14 @@ Signal BatchNetlist::Builder::add_op(const Op& op, std::uint32_t place) {
 
 void BatchNetlist::Builder::cut(Signal signal) {
   const Signal moved = add_op(Op(ops_[signal]), places_[signal] - places_[signal] % 2);
-  ops_[signal] = Op(OpKind::Mux, {hold_, moved, netlist::kUnknown});
+  ops_[signal] = Op(OpKind::Mux, {loop_cut_, moved, netlist::kUnknown});
 }
 
 void BatchNetlist::Builder::add(FaultSet faults, bool closes_loop) {
   const netlist::Netlist& netlist = prepared_.test;
   prepared_.test.make_patch(faults, patch_);
   for (const auto [signal, cycle] : patch_.flips) flips_.push_back({cycle, signal, lanes_});
-  const Signal lane = hold_ + 1 + lanes_++;
+  const Signal lane = loop_cut_ + 1 + lanes_++;
   const auto place_of = [&](const netlist::Patch::Effect& effect) {
     std::uint32_t place = UINT32_MAX - 1;
     for (const Signal pin : netlist.pins_in(effect.pins)) place = std::min(place, places_[pin] - 1);
@@ -47,9 +47,9 @@ void BatchNetlist::Builder::add(FaultSet faults, bool closes_loop) {
 
   const Signal first = ops_.end();
   std::vector<Signal> copies(patch_.ops.size());
-  for (Signal n = 0; n < copies.size(); ++n) copies[patch_.order[n] - hold_] = first + n;
+  for (Signal n = 0; n < copies.size(); ++n) copies[patch_.order[n] - loop_cut_] = first + n;
   const auto moved = [&](Signal signal) {
-    return signal < hold_ ? signal : copies[signal - hold_];
+    return signal < loop_cut_ ? signal : copies[signal - loop_cut_];
   };
   for (const Signal signal : patch_.order) {
     Op op = patch_.ops[signal];
@@ -63,8 +63,8 @@ void BatchNetlist::Builder::add(FaultSet faults, bool closes_loop) {
 
   for (const netlist::Patch::Effect& effect : patch_.effects) {
     Signal faulty = moved(effect.faulty);
-    if (closes_loop) faulty = add_op({OpKind::Mux, {hold_, faulty, netlist::kUnknown}}, place);
-    // Pins that read the same so far go on doing so.
+    if (closes_loop) faulty = add_op({OpKind::Mux, {loop_cut_, faulty, netlist::kUnknown}}, place);
+    // Pins that read the same signal share one injection mux.
     std::map<Signal, Signal> chosen;
     const std::uint32_t own_place = place_of(effect);
     for (const Signal pin : netlist.pins_in(effect.pins)) {
@@ -78,13 +78,24 @@ void BatchNetlist::Builder::add(FaultSet faults, bool closes_loop) {
 }
 
 Signal BatchNetlist::Builder::past_pins(Signal signal) const {
-  while (signal < hold_ && is_skipped_[signal]) signal = ops_[signal].in[0].signal();
+  while (signal < loop_cut_ && is_skipped_[signal]) signal = ops_[signal].in[0].signal();
   return signal;
 }
 
-// A patch that reads single cells still finds them among the operations.
+// A patch that reads single cells still finds them among the operations. A memory stays registers
+// if one of its cells flips, or if a loop leads through it, since that must be cut inside it.
 void BatchNetlist::Builder::take_out_memories() {
-  memories_ = prepared_.test.memories;
+  const netlist::Netlist& test = prepared_.test;
+  const auto is_in_memory = [&](const Flip& flip) { return test.is_in_memory(flip.signal); };
+  if (std::any_of(flips_.begin(), flips_.end(), is_in_memory)) return;
+  memories_ = test.memories;
+  std::erase_if(memories_, [&](const Memory& memory) {
+    bool is_on_loop = false;
+    Memory::for_each_port(memory, [&](Operand port) {
+      is_on_loop |= test.is_in_memory(port.signal()) && prepared_.clocks[port.signal()].on_loop;
+    });
+    return is_on_loop;
+  });
   for (const Memory& memory : memories_) {
     for (const Memory::Reader& reader : memory.readers) {
       for (const Operand output : reader.outputs) ops_[output.signal()] = Op(OpKind::Merge, {});
@@ -113,7 +124,7 @@ std::vector<bool> BatchNetlist::Builder::find_needed() {
 
 BatchNetlist BatchNetlist::Builder::finish(bool by_rows) && {
   if (by_rows) take_out_memories();
-  for (Signal signal = 0; signal < hold_; ++signal) {
+  for (Signal signal = 0; signal < loop_cut_; ++signal) {
     if (prepared_.clocks[signal].on_loop) cut(signal);
   }
   const std::vector<bool> is_needed = find_needed();
@@ -131,7 +142,7 @@ BatchNetlist BatchNetlist::Builder::finish(bool by_rows) && {
   std::vector<Signal> numbers(ops_.size());
   for (Signal n = 0; n < order.size(); ++n) numbers[order[n]] = n;
 
-  BatchNetlist made{.hold = numbers[hold_], .has_loops = is_needed[hold_]};
+  BatchNetlist made{.loop_cut = numbers[loop_cut_], .has_loops = is_needed[loop_cut_]};
   const auto renumber = [&](Operand& operand) {
     operand = Operand(numbers[past_pins(operand.signal())]).invert_if(operand.inverted() != 0);
   };

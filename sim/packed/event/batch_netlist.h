@@ -7,8 +7,8 @@
 
 namespace fabfault::packed {
 
-// It has only what the outputs depend on. Its sources are those of the netlist, then `hold`, and
-// then one for each lane, which is high only there. Logic follows its operands, except where
+// It has only what the outputs depend on. Its sources are those of the netlist, then `loop_cut`,
+// and then one for each lane, which is high only there. Logic follows its operands, except where
 // patches lead backwards.
 struct BatchNetlist {
   static constexpr std::uint32_t kGoodLane = kLanes - 1;
@@ -20,14 +20,14 @@ struct BatchNetlist {
   };
 
   std::vector<netlist::Op> ops;
-  Signal hold = 0;  // While it is high, every loop is cut and carries X.
+  Signal loop_cut = 0;  // While it is high, every loop is cut and carries X.
   bool has_loops = false;
   std::vector<Signal> outputs;
   // These are run by rows. Their outputs have no operands among `ops`.
   std::vector<netlist::Memory> memories;
   std::vector<Flip> flips;  // By cycle.
 
-  [[nodiscard]] Signal lane_source(std::uint32_t lane) const { return hold + 1 + lane; }
+  [[nodiscard]] Signal lane_source(std::uint32_t lane) const { return loop_cut + 1 + lane; }
   [[nodiscard]] Signal sources() const { return lane_source(kGoodLane); }
   class Builder;
 };
@@ -55,7 +55,7 @@ class BatchNetlist::Builder {
   std::vector<bool> is_skipped_;       // By signal of the netlist.
   std::vector<netlist::Memory> memories_;
   std::vector<Flip> flips_;
-  Signal hold_;
+  Signal loop_cut_;
   std::uint32_t lanes_ = 0;
 };
 

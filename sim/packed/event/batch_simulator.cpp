@@ -30,7 +30,7 @@ BatchSimulator::BatchSimulator(const BatchNetlist& batch, const WordOps& word_op
       agenda_(batch.ops.size()) {
   find_domains();
   add_memories(test.ops);
-  for (const Signal low : {netlist::kZero, netlist::kClock, batch.hold})
+  for (const Signal low : {netlist::kZero, netlist::kClock, batch.loop_cut})
     values_[low] = Word::all(Logic::Zero);
   values_[netlist::kOne] = Word::all(Logic::One);
   values_[netlist::kUndriven] = Word::undriven();
@@ -129,7 +129,7 @@ void BatchSimulator::write_memory(WrittenMemory& memory, const Word& before, con
   twice = twice | (once & changed);
   once = once | changed;
   memory.was_written = memory.was_written | (changed & ~stays);
-  is_spoilt_ = is_spoilt_ || (thrice & memory.was_written).any();
+  needs_cell_registers_ = needs_cell_registers_ || (thrice & memory.was_written).any();
 }
 
 void BatchSimulator::wake_readers(Signal signal) {
@@ -183,9 +183,9 @@ void BatchSimulator::propagate() {
 
 void BatchSimulator::evaluate_logic() {
   if (batch_.has_loops && !agenda_.empty()) {
-    set(batch_.hold, Word::all(Logic::One));
+    set(batch_.loop_cut, Word::all(Logic::One));
     propagate();
-    set(batch_.hold, Word::all(Logic::Zero));
+    set(batch_.loop_cut, Word::all(Logic::Zero));
   }
   propagate();
 }
@@ -213,27 +213,27 @@ bool BatchSimulator::find_clocked() {
   return is_uncertain;
 }
 
-// Ends the round, and returns whether one changed.
+// Updates the registers, and returns whether a register or a memory changed.
 bool BatchSimulator::update_registers() {
-  RegisterMemory memory;
-  memory.written = Rail::all(false);
+  RegisterHistory history;
+  history.written = Rail::all(false);
   updates_.clear();
   for (const Signal signal : due_) {
     const Op& op = batch_.ops[signal];
     Inputs in;
     for (std::size_t n = 0; n < netlist::SetReset; ++n) in[n] = &earlier(op.in[n].signal());
-    word_ops_.remember(op, in, memory);
+    word_ops_.remember(op, in, history);
     for (std::size_t n = 0; n < op.count; ++n) in[n] = &values_[op.in[n].signal()];
     std::uint32_t& place = facts_[signal].changes;
-    place == kAbsent ? memory.changes.fill(Rail::all(false))
-                     : void(memory.changes = changes_[place].lanes);
+    place == kAbsent ? history.changes.fill(Rail::all(false))
+                     : void(history.changes = changes_[place].lanes);
     Word next = values_[signal];
-    if (word_ops_.clock_round(op, in, memory, next)) {
+    if (word_ops_.clock_round(op, in, history, next)) {
       updates_.emplace_back(signal, next);
       if (place == kAbsent) place = static_cast<std::uint32_t>(changes_.size());
       changes_.resize(std::max<std::size_t>(changes_.size(), place + 1));
     }
-    if (place != kAbsent) changes_[place] = {memory.changes, signal};
+    if (place != kAbsent) changes_[place] = {history.changes, signal};
   }
   due_.clear();
   ++round_;

@@ -18,11 +18,11 @@ class BatchSimulator {
   void pulse_clock();
   // Whether a memory changed so often in one settle that a cell might have oscillated. The
   // outputs then mean nothing.
-  [[nodiscard]] bool is_spoilt() const { return is_spoilt_; }
+  [[nodiscard]] bool needs_cell_registers() const { return needs_cell_registers_; }
   [[nodiscard]] const Word& output(std::size_t n) const { return values_[batch_.outputs[n]]; }
   // All that passes from the end of one cycle to the next.
   void transfer(Archive& archive) {
-    archive(values_, facts_, due_, round_, is_spoilt_);
+    archive(values_, facts_, due_, round_, needs_cell_registers_);
     for (WrittenMemory& memory : memories_) archive(memory.cells);
   }
 
@@ -92,7 +92,7 @@ class BatchSimulator {
   std::vector<Signal> due_;
   std::vector<std::pair<Signal, Word>> updates_;
   std::uint64_t round_ = 1;
-  bool is_spoilt_ = false;
+  bool needs_cell_registers_ = false;
   bool has_changed_ = false;  // Something that a register samples, in this round.
 };
 

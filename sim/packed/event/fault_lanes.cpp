@@ -1,5 +1,5 @@
-#include "sim/packed/event/fault_lanes.h"
-
+// The event-driven kernel with a fault in each lane. Batches of faults run the whole netlist, cycle
+// by cycle and round by round, beside a lane that is free of faults.
 #include <tbb/parallel_for.h>
 
 #include <algorithm>
@@ -63,12 +63,12 @@ struct BatchRun {
     paused.is_done = true;
   }
 
-  // Goes on until the end or a pause. Returns false if the run is spoilt, and has to start again
-  // with a register for each cell of a memory. The outcomes so far are right even then.
+  // Goes on until the end or a pause. Returns false if the run has to start again with a register
+  // for each cell of a memory. The outcomes so far are right even then.
   bool simulate(BatchSimulator& simulator, LaneOutcomes& outcomes) {
     while (done < cycles && outcomes.live().any()) {
       simulator.apply_inputs(++done);
-      if (simulator.is_spoilt()) return false;
+      if (simulator.needs_cell_registers()) return false;
       for (std::size_t n = 0; n < work.prepared.test.outputs.size(); ++n) {
         const Word& word = simulator.output(n);
         const Logic good = word.at(BatchNetlist::kGoodLane);

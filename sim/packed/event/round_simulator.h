@@ -55,7 +55,7 @@ class RoundSimulator {
 
  private:
   struct Register {
-    RegisterMemory memory;
+    RegisterHistory memory;
     Word start;
     Word next;  // Kept apart until all registers have seen the round's values.
     Logic carry = Logic::X;

@@ -55,7 +55,8 @@ void Cone::start(const Values& good, std::uint32_t cycle, std::span<const Lane> 
   for (std::uint32_t lane = 0; lane < lanes.size(); ++lane) {
     if (lanes[lane].program != nullptr) add_patch_state(lane);
     for (const auto [node, value] : lanes[lane].state->registers) {
-      // A register that nothing here depends on is the concern of a fault in another word.
+      // An unobservable register may differ only because an earlier word followed it for another
+      // fault.
       if (node >= graph_.first_gate || !is_followed(node)) continue;
       carry(node);
       values_.set(marks_[graph_.data_sink(node)].source, lane, value);
@@ -144,7 +145,7 @@ void Cone::refresh_taps() {
   }
 }
 
-// In every lane and to the end of the window, unless the node is opened.
+// Whether the literal is 0 in every lane until the window ends. It is false for an opened node.
 bool Cone::stays_zero(Literal literal) const {
   if (marks_[slot_of(literal)].opened) return false;
   for (std::size_t limb = cycle_ / 64; limb < kLimbs; ++limb) {
@@ -153,7 +154,8 @@ bool Cone::stays_zero(Literal literal) const {
   return true;
 }
 
-// Such a gate needs no guard. Opening what blocks it brings it up again.
+// Whether an undisturbed operand holds the gate at its good value. The gate is examined again when
+// that operand is opened.
 bool Cone::is_blocked(const Instruction& gate) const {
   const auto [a, b, c] = gate.in;
   if (gate.operation == Operation::And) return stays_zero(a) || stays_zero(b) || stays_zero(c);

@@ -1,5 +1,5 @@
-#include "sim/packed/parallel_fault/fault_groups.h"
-
+// The parallel-fault kernel. It takes the faults through the good run window by window, and groups
+// those that are left again and again, so that its words stay full and their cones small.
 #include <tbb/enumerable_thread_specific.h>
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
@@ -27,7 +27,7 @@ constexpr std::size_t kFewestWindowsForProofs = 3;
 
 struct LiveFault {
   std::uint32_t index = 0;  // Among the faults that the kernel was given.
-  Force force;              // That of a line fault. Of a flip, only the node counts.
+  Force force;  // The place and value of a stuck-at fault. For a flip, `node` is the register.
   std::uint32_t wakes = 1;  // It does nothing before this cycle.
   std::uint32_t joins = 0;  // The first lane of this window that still needs a cone.
   bool is_blocked = false;
@@ -41,7 +41,7 @@ struct LiveFault {
 
 // Faults of different pools never share a word. Each pool is in an order that keeps faults which
 // disturb the same logic together.
-enum Pool : std::uint8_t { Lasting, ReadingCells, Flips, Pools };
+enum Pool : std::uint8_t { Permanent, ReadingCells, Flips, Pools };
 
 class FaultGroups {
  public:
@@ -76,12 +76,12 @@ class FaultGroups {
         if (use_ppsfp && graph_.form == GraphForm::LineFaults) run_stem_regions();
         savepoints_.offer();
       }
-      for (const Pool pool : {Lasting, ReadingCells, Flips}) run_spans(pool);
+      for (const Pool pool : {Permanent, ReadingCells, Flips}) run_spans(pool);
       const std::size_t waiting = flips_.size() - next_flip_;
       report_progress(waiting + (unfinished() - waiting) * (windows - window_ - 1) / windows);
     }
     report_progress(0);
-    return by_ppsfp_ + std::count_if(pools_[Lasting].begin(), pools_[Lasting].end(),
+    return by_ppsfp_ + std::count_if(pools_[Permanent].begin(), pools_[Permanent].end(),
                                      [](const LiveFault& fault) { return !fault.had_a_lane; });
   }
 
@@ -130,9 +130,9 @@ class FaultGroups {
         if (reach_.is_observable(stuck[n].second.node)) add(reach_.rank[stuck[n].second.node], n);
       }
     });
-    pools_[Lasting].reserve(by_rank.items().size());
+    pools_[Permanent].reserve(by_rank.items().size());
     for (const std::uint32_t n : by_rank.items())
-      pools_[Lasting].push_back({stuck[n].first, stuck[n].second});
+      pools_[Permanent].push_back({stuck[n].first, stuck[n].second});
     std::stable_sort(flips_.begin(), flips_.end(),
                      [](const WaitingFlip& a, const WaitingFlip& b) { return a.cycle < b.cycle; });
   }
@@ -157,7 +157,7 @@ class FaultGroups {
     std::sort(keys.begin(), keys.end());
     for (const auto& [has_loop, has_feedback, rank, index] : keys) {
       const PatchProgram& program = programs_[index];
-      pools_[faults_[index].reads_cells ? ReadingCells : Lasting].push_back(
+      pools_[faults_[index].reads_cells ? ReadingCells : Permanent].push_back(
           {.index = index,
            .wakes = program.registers.empty() ? program.onset : 1,
            .had_a_lane = true});
@@ -172,7 +172,7 @@ class FaultGroups {
   }
 
   void drop_blocked() {
-    std::vector<LiveFault>& pool = pools_[Lasting];
+    std::vector<LiveFault>& pool = pools_[Permanent];
     if (graph_.registers.empty() || pool.empty()) return;
     while (good_run_.extend_cache()) savepoints_.offer();
     const BlockedPaths paths(graph_, reach_, good_run_);
@@ -218,7 +218,7 @@ class FaultGroups {
   void run_stem_regions() {
     std::vector<LiveFault*> quiet;
     std::vector<Force> forces;
-    for (LiveFault& fault : pools_[Lasting]) {
+    for (LiveFault& fault : pools_[Permanent]) {
       if (!fault.state.is_good()) continue;
       quiet.push_back(&fault);
       forces.push_back(fault.force);
@@ -233,9 +233,9 @@ class FaultGroups {
       work_.ledger.add(Kernel::Ppsfp, 0, watch.seconds());
     });
     for (std::size_t n = 0; n < quiet.size(); ++n) {
-      const auto [detected, lingers] = effects[n];
-      quiet[n]->joins = lingers;
-      if (detected > lingers || detected >= cycles_) continue;
+      const auto [detected, needs_lane] = effects[n];
+      quiet[n]->joins = needs_lane;
+      if (detected > needs_lane || detected >= cycles_) continue;
       outcome_of(*quiet[n]) = {cycles_before_ + detected + 1};
       quiet[n]->joins = kLanes;
       ++by_ppsfp_;
@@ -341,7 +341,7 @@ class FaultGroups {
   std::size_t next_flip_ = 0;
   std::size_t window_ = 0;
   bool is_window_open_ = false;
-  std::vector<std::uint8_t> is_examined_;  // For blocked paths, by word of the lasting faults.
+  std::vector<std::uint8_t> is_examined_;  // For blocked paths, by word of the permanent faults.
   std::size_t by_ppsfp_ = 0;
   std::size_t reported_ = 0;
 

@@ -22,7 +22,7 @@ struct Inversion {
   // At first the lanes in which that is asked about; then those in which it inverts `next`.
   Rail lanes;
   Rail detected;
-  Rail lingers;
+  Rail needs_lane;
 };
 
 // With Ternary, it finds a superset of the lanes that differ.
@@ -57,7 +57,7 @@ class WindowPass {
       const Inversion& inversion = inversions_[entries_[forces[n].node]];
       const Bits lanes = inverted_by(forces[n]);
       effects[n] = {first_lane(lanes & load(inversion.detected)),
-                    first_lane(lanes & load(inversion.lingers))};
+                    first_lane(lanes & load(inversion.needs_lane))};
     }
     for (const Link& link : links_) entries_[link.node] = 0;
     links_.clear();
@@ -132,7 +132,7 @@ class WindowPass {
   std::uint32_t follow(std::uint32_t start) {
     Inversion& inversion = inversions_[entries_[start]];
     Bits detected = spread(0);
-    Bits lingers = spread(0);
+    Bits needs_lane = spread(0);
     Bits lanes = load(inversion.lanes);
     std::uint32_t node = start;
     std::uint32_t next = 0;
@@ -141,7 +141,7 @@ class WindowPass {
         if (detects_ && graph_.sinks[node] == Sink::Observed) {
           detected = detected | lanes;
         } else {
-          lingers = lingers | lanes;
+          needs_lane = needs_lane | lanes;
         }
       } else if (is_change) {
         if (node != start && changed_.empty()) {
@@ -157,7 +157,7 @@ class WindowPass {
     placed_.clear();
     store(lanes, inversion.lanes);
     store(detected, inversion.detected);
-    store(lingers, inversion.lingers);
+    store(needs_lane, inversion.needs_lane);
     if (next != 0) ask(next, lanes);
     return next;
   }
@@ -167,7 +167,7 @@ class WindowPass {
     Inversion& own = inversions_[entries_[link.node]];
     const Inversion& next = inversions_[entries_[link.next]];
     store(load(own.detected) | (load(own.lanes) & load(next.detected)), own.detected);
-    store(load(own.lingers) | (load(own.lanes) & load(next.lingers)), own.lingers);
+    store(load(own.needs_lane) | (load(own.lanes) & load(next.needs_lane)), own.needs_lane);
   }
 
   const Graph& graph_;

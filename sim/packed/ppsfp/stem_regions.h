@@ -19,7 +19,7 @@ struct FirstEffects {
   // The first in which an observed output is certain to be wrong.
   std::uint32_t detected = kLanes;
   // The first in which the fault may do something that must be followed cycle by cycle.
-  std::uint32_t lingers = kLanes;
+  std::uint32_t needs_lane = kLanes;
 };
 
 // One per thread.
@@ -28,7 +28,7 @@ class StemRegions {
   virtual ~StemRegions() = default;
 
   // The forces must be on observable nodes. With X in `good`, or with alarms, nothing is detected
-  // here: a fault that may reach an output lingers.
+  // here: a fault that may reach an output needs_lane.
   virtual void run(const Values& good, std::span<const Force> forces,
                    std::span<FirstEffects> effects) = 0;
 };

@@ -110,7 +110,7 @@ bool evaluate(const Op& op, const Inputs& in, const Word& before, Word& out) {
   return has_changed;
 }
 
-void remember(const Op& op, const Inputs& inputs, RegisterMemory& memory) {
+void remember(const Op& op, const Inputs& inputs, RegisterHistory& memory) {
   const Operands in{op, inputs};
   put(in[netlist::Clock], memory.clock);
   put(in[netlist::Data], memory.data);
@@ -130,7 +130,7 @@ HWY_INLINE Bits may_be_left_alone(const Operands& in) {
   return in.op.count > netlist::Set ? lanes & in[netlist::Set].zero : lanes;
 }
 
-bool clock_round(const Op& op, const Inputs& inputs, RegisterMemory& memory, Word& word) {
+bool clock_round(const Op& op, const Inputs& inputs, RegisterHistory& memory, Word& word) {
   const Operands in{op, inputs};
   const Value held = fetch(word);
   const Value clock_before = fetch(memory.clock);

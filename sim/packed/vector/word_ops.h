@@ -15,7 +15,7 @@ namespace fabfault::packed {
 using Inputs = std::array<const Word*, netlist::Op::kMostOperands>;
 
 // What a register remembers from round to round, besides its value.
-struct RegisterMemory {
+struct RegisterHistory {
   // In the previous round, inversions applied.
   Word clock;
   Word data;
@@ -50,9 +50,10 @@ struct WordOps {
   bool (*evaluate)(const netlist::Op& op, const Inputs& in, const Word& before, Word& out);
 
   // Makes `memory` that of a register whose previous round had these inputs.
-  void (*remember)(const netlist::Op& op, const Inputs& in, RegisterMemory& memory);
+  void (*remember)(const netlist::Op& op, const Inputs& in, RegisterHistory& memory);
   // One round of a register. Returns whether its value changed.
-  bool (*clock_round)(const netlist::Op& op, const Inputs& in, RegisterMemory& memory, Word& value);
+  bool (*clock_round)(const netlist::Op& op, const Inputs& in, RegisterHistory& memory,
+                      Word& value);
 
   // All cycles of a register on the tester's clock, from its inputs as they are sampled. `carry` is
   // what the last edge left in it: before the word on entry, after the word on return.

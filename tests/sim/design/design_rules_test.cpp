@@ -42,6 +42,17 @@ TEST(DesignRules, UnknownPassesOneGateAtATimeButAMultiplexerIsExact) {
             "x11 x00");
 }
 
+// The reset of r is X from the third edge on, so r is X before the flip and stays so. The stuck
+// enable shows that X in cycle 4, where the good output is 0.
+TEST(DesignRules, AFlipLeavesXInARegisterWhoseResetHasTurnedX) {
+  DesignTest test = DesignFiles("d.blif",
+                                ".model d\n.inputs clk c d en\n.outputs o\n.latch c s re clk 0\n"
+                                ".subckt $_DFF_PP0_ C=clk D=d R=s Q=r\n.names en r o\n10 1\n.end\n")
+                        .test("010 010 x10 010 010");
+  test.init = Logic::One;
+  EXPECT_EQ(verdict_of(test, "flip:r@4+sa1:en"), "unknown");
+}
+
 TEST(DesignRules, ABridgeGivesBothNetsTheJointValue) {
   const DesignTest test =
       bench_test("INPUT(a) INPUT(b) INPUT(c) OUTPUT(y) y = BUF(a)", "110 011 101");

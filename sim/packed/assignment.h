@@ -1,4 +1,5 @@
-// What the scheduler hands to a kernel whose lanes are faults.
+// What the scheduler hands to the kernels, and the ways into them. Each works on the threads of the
+// calling TBB arena.
 #pragma once
 
 #include <mutex>
@@ -50,5 +51,17 @@ struct LaneFault {
   bool keeps_flag = false;   // The proof that the flag is sticky still holds with the fault.
   bool reads_cells = false;  // It needs the cells of a memory as registers.
 };
+
+// Takes each fault through the windows of the good run alone, with a cycle in each lane. Returns
+// the ascending positions of the faults that it gave up.
+std::vector<std::uint32_t> run_singly(const Assignment& work, bool use_ppsfp, bool gives_up);
+
+// The kernel must be exact for every fault, and the form must suit it. With `use_ppsfp`, a line
+// fault takes a lane only while it has changed a register or is about to. Returns how many faults
+// PPSFP so finished alone.
+std::size_t run_parallel_fault(const Assignment& work, std::span<const LaneFault> faults,
+                               GraphForm form, bool use_ppsfp);
+
+void run_event_batches(const Assignment& work, std::vector<LaneFault> faults);
 
 }  // namespace fabfault::packed
