@@ -71,6 +71,24 @@ TEST(DataSites, AMemoryOf1024By9HasEachKindOfDefect) {
       testing::ElementsAre(1, 2, 0, 2, 3, 0));
 }
 
+// The loop from Q0 to A0 is never open, but a kernel that runs memories by rows must still cut it.
+TEST(DataSites, AMemoryOnACombinationalLoopIsStillRead) {
+  const Device device = one_site_device(simple_memory(6, 5));
+  TestBench bench(device);
+  bench.set("T/S");
+  bench.drive("T/CLK", "clock");
+  // It writes word 32, reads that, and then reads word 0.
+  for (const char* pin : {"T/WE", "T/D0", "T/D4"}) bench.apply(pin, "100");
+  bench.apply("T/A5", "110");
+  bench.read("T/Q0", "q");
+  bench.input("link", "000");
+  bench.gate("a", "q link", "11");
+  bench.drive("T/A0", "a");
+  bench.observe("q");
+  EXPECT_THAT(detections(bench, {"010"}, {"sa0:T/D0", "sa1:T/A5", "sa0:T/WE", "sa0:T/D4"}),
+              testing::ElementsAre(2, 3, 2, 0));
+}
+
 TEST(DataSites, TwoWritersThatDisagreeLeaveX) {
   site::Description kind = simple_memory(0, 1);
   add_pins(kind, {"CLK2", "WE2", "D2"}, PinRole::Input);

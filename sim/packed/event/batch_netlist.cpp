@@ -12,7 +12,7 @@ using netlist::Operand;
 using netlist::OpKind;
 
 BatchNetlist::Builder::Builder(const PreparedTest& prepared)
-    : prepared_(prepared), ops_(prepared.test.ops), hold_(ops_.end()) {
+    : prepared_(prepared), ops_(prepared.test.ops), loop_cut_(ops_.end()) {
   const Structure& structure = prepared.structure();
   for (Signal signal = 0; signal < loop_cut_; ++signal) {
     places_.push_back(2 * structure.rank[signal] + 1);
