@@ -4,27 +4,10 @@
 #include <utility>
 
 namespace fabfault::packed {
-namespace {
 
 using netlist::Op;
 using netlist::Operand;
 using netlist::Patch;
-
-// Whether all the patch's pins get one signal, or one operation on signals. Propagation skips what
-// reaches no output, so all that it reads must reach one.
-bool is_one_short(const Patch& patch, const netlist::ClockAnalysis& clocks) {
-  const Signal shorted = patch.effects.front().faulty;
-  const auto is_observable = [&](Operand operand) {
-    return operand.signal() < patch.ops.first() && clocks[operand.signal()].observable;
-  };
-  const auto is_shorted = [&](const Patch::Effect& effect) { return effect.faulty == shorted; };
-  if (!std::all_of(patch.effects.begin(), patch.effects.end(), is_shorted)) return false;
-  if (shorted < patch.ops.first()) return is_observable(shorted);
-  const std::span<const Operand> operands = patch.ops[shorted].operands();
-  return std::all_of(operands.begin(), operands.end(), is_observable);
-}
-
-}  // namespace
 
 bool is_exact(Method method, PatchSurvey& fault) {
   const Patch& patch = fault.patch();
@@ -49,9 +32,9 @@ bool is_exact(Method method, PatchSurvey& fault) {
                (controls && !netlist::is_glitch_free(timing | *controls));
       };
       if (patch.changes_any(test, needs_rounds)) return false;
-      if (!fault.feeds_back()) return true;
-      if (patch.has_registers) return false;
-      return fault.closes_loop() ? fault.alone().registers.empty() : is_one_short(patch, clocks);
+      // A way from the patch back to itself can be settled beforehand only if no register is on it.
+      return !fault.feeds_back() ||
+             (!patch.has_registers && fault.closes_loop() && fault.alone().registers.empty());
     }
 
     // It evaluates everything once a cycle, so all that the outputs depend on must be synchronous,

@@ -17,16 +17,13 @@ class CycleLaneRun {
         good_slots_(prepared.good().slots()),
         outputs_(prepared.test.output_signals()),
         probe_(prepared),
-        simulator_(prepared.word_ops, prepared.structure()),
-        rehearsal_(prepared.word_ops, prepared.structure()) {}
+        simulator_(prepared.word_ops, prepared.structure()) {}
 
   // The fault has no flips, and the test no alarms.
   void run(PatchSurvey& fault, std::span<const GoodWord> words, FaultyRun& run);
 
  private:
-  // Runs a patch that has registers on the good values alone. Returns whether it changes a wire.
-  bool rehearse(const netlist::Patch& patch, const GoodWord& word, const FaultyRun& run);
-  void run_word(const GoodWord& word, bool is_rehearsed, FaultyRun& run);
+  void run_word(const GoodWord& word, FaultyRun& run);
 
   const PreparedTest& prepared_;
   std::span<const std::uint32_t> good_slots_;
@@ -34,9 +31,6 @@ class CycleLaneRun {
   PatchProbe probe_;
   RoundSimulator simulator_;
   Program program_;
-  Program alone_;
-  RoundSimulator rehearsal_;
-  Trace rehearsed_;
 };
 
 }  // namespace fabfault::packed

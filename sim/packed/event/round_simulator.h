@@ -37,9 +37,9 @@ class RoundSimulator {
   // Keeps what the last run has left in the registers of the patch.
   void keep_own_registers(FaultyRun& run) const;
   // Repeats run() until so many lanes are exact.
-  void converge(const Trace& outside, std::uint32_t lanes, Trace* record = nullptr) {
+  void converge(const Trace& outside, std::uint32_t lanes) {
     do {
-      run(outside, record);
+      run(outside);
     } while (reconcile() < lanes);
   }
   // One cycle in every lane. `record`, if there is one, receives the values of every slot.

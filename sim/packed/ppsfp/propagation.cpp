@@ -23,8 +23,7 @@ Propagation::Propagation(const PreparedTest& prepared)
   pool_.emplace_back();
 }
 
-bool Propagation::reroute(const Patch::Effect& effect, const Word& faulty,
-                          std::uint32_t& first_change) {
+bool Propagation::reroute(const Patch::Effect& effect, const Word& faulty) {
   bool differs = false;
   // Neighbours in the list share a word, unless they read an undriven wire differently.
   const netlist::Op* leader = nullptr;
@@ -39,28 +38,11 @@ bool Propagation::reroute(const Patch::Effect& effect, const Word& faulty,
     shared = nullptr;
     if (!word_ops_.evaluate(op, {&faulty, &good(op.in[1].signal())}, value(pin), pool_[used_]))
       continue;
-    if (refeeds_)
-      first_change = std::min(first_change, word_ops_.first_difference(value(pin), pool_[used_]));
     keep_candidate(pin);
     shared = states_[pin].own;
     differs = true;
   }
   return differs;
-}
-
-// Evaluates the short again, on the values that it has led to. Returns how many lanes stay the
-// same.
-std::uint32_t Propagation::refeed(const Patch& patch) {
-  const Signal shorted = patch.effects.front().faulty;
-  Word faulty = Word::undriven();
-  if (shorted < patch.ops.first()) {
-    faulty = value(shorted);
-  } else {
-    word_ops_.evaluate(patch.ops[shorted], inputs_of(patch.ops[shorted]), faulty, faulty);
-  }
-  std::uint32_t exact = kLanes;
-  for (const Patch::Effect& effect : patch.effects) reroute(effect, faulty, exact);
-  return exact;
 }
 
 Inputs Propagation::inputs_of(const Op& op) const {
@@ -111,7 +93,7 @@ bool Propagation::inject(const Patch& patch, FaultyRun& run) {
   for (std::size_t n = 0; n < patch.effects.size(); ++n) {
     const Patch::Effect& effect = patch.effects[n];
     const Word& faulty = runs_alone_ ? alone_.sampled(n) : probe_.value(effect.faulty);
-    if (std::uint32_t lane = kLanes; reroute(effect, faulty, lane)) differs = true;
+    if (reroute(effect, faulty)) differs = true;
   }
   if (!differs) return false;
   for (const Patch::Effect& effect : patch.effects) {
@@ -189,11 +171,9 @@ void Propagation::finish_word(FaultyRun& run) {
 
 void Propagation::run(PatchSurvey& fault, std::span<const GoodWord> words, FaultyRun& run) {
   const Patch& patch = fault.patch();
-  refeeds_ = fault.feeds_back() && !fault.closes_loop();
-  runs_alone_ = fault.feeds_back()
-                    ? !refeeds_
-                    : patch.has_registers &&
-                          (patch.cyclic || !fault.prepared.clocks.is_synchronous_pipeline(patch));
+  runs_alone_ = fault.feeds_back() ||
+                (patch.has_registers &&
+                 (patch.cyclic || !fault.prepared.clocks.is_synchronous_pipeline(patch)));
   if (runs_alone_) alone_.load(fault.alone(), slots_);
   for (const GoodWord& word : words) {
     steps_ = 0;
@@ -205,8 +185,7 @@ void Propagation::run(PatchSurvey& fault, std::span<const GoodWord> words, Fault
     for (bool finished = false; !finished;) {
       propagate(run);
       // Reconciling leaves the exact lanes as they are.
-      std::uint32_t exact = reconcile(run);
-      if (refeeds_) exact = std::min(exact, refeed(patch));
+      const std::uint32_t exact = reconcile(run);
       finished = run.conclude(word, word_ops_, exact, [&](std::size_t n) {
         return states_[netlist_.outputs[n].signal].faulty;
       });

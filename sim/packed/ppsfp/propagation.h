@@ -46,10 +46,8 @@ class Propagation {
   State& touch(Signal signal);
   void change(Signal signal, const Word* faulty);
   void keep_candidate(Signal signal);
-  // Returns whether the effect's pins change. Only a refeed asks in which lane they first do.
-  bool reroute(const netlist::Patch::Effect& effect, const Word& faulty,
-               std::uint32_t& first_change);
-  std::uint32_t refeed(const netlist::Patch& patch);
+  // Returns whether the effect's pins change.
+  bool reroute(const netlist::Patch::Effect& effect, const Word& faulty);
   bool inject(const netlist::Patch& patch, FaultyRun& run);
   void propagate(const FaultyRun& run);
   void evaluate_register(Signal signal, const FaultyRun& run);
@@ -64,7 +62,6 @@ class Propagation {
   // A patch that closes a loop, or has irregular registers, is first run alone, round by round.
   RoundSimulator alone_;
   bool runs_alone_ = false;
-  bool refeeds_ = false;  // The patch is a short that comes back to itself through registers.
   Agenda agenda_;
   std::size_t steps_ = 0;  // Signals evaluated in this word.
 
