@@ -1,149 +1,74 @@
-// A signal has one value at a time here, so an operation is a look-up in a table of 64.
 #include "sim/packed/good/forecast.h"
-
-#include <algorithm>
-
-#include "netlist/importer.h"
-#include "netlist/levels.h"
 
 namespace fabfault::packed {
 namespace {
 
-class Forecaster {
- public:
-  Forecaster(const Program& program, const netlist::ClockAnalysis& clocks)
-      : program_(program), values_(program.ops.size() + program.registers.size()) {
-    std::array<std::vector<std::size_t>, 2> by_edge;  // The rising come first.
-    for (std::size_t n = 0; n < program.registers.size(); ++n) {
-      const netlist::Operand clock = program.ops[program.registers[n]].in[netlist::Clock];
-      const auto inverse =
-          netlist::Operand(program.signals[clock.signal()]).invert_if(clock.inverted() == 0);
-      by_edge[clocks.is_tester_clock(inverse) ? 1 : 0].push_back(n);
-    }
-    add_half_cycle(by_edge[0]);
-    if (by_edge[1].empty()) return;
-    for (const std::size_t n : by_edge[0])
-      add_step({netlist::OpKind::And, {next(n)}}, program.registers[n]);
-    add_half_cycle(by_edge[1]);
-  }
+using netlist::Op;
+using netlist::Operand;
+using netlist::OpKind;
 
-  void run(const Trace& stimulus, std::uint32_t lanes, std::span<Word> states) {
-    for (std::size_t n = 0; n < states.size(); ++n) {
-      values_[next(n)] = netlist::levels_of(states[n].at(0));
-      states[n] = Word::all(Logic::X);
-    }
-    // The words are too far apart to be visited in every cycle.
-    std::vector<std::array<std::uint64_t, 2>> limbs(states.size());
-    for (std::uint32_t first = 0; first < lanes; first += 64) {
-      std::fill(limbs.begin(), limbs.end(), std::array{UINT64_MAX, UINT64_MAX});
-      for (std::uint32_t lane = first; lane < std::min(lanes, first + 64); ++lane) {
-        for (std::size_t n = 0; n < states.size(); ++n) {
-          const Levels state = values_[program_.registers[n]] = values_[next(n)];
-          limbs[n][0] ^= std::uint64_t{state == Levels::One} << lane % 64;
-          limbs[n][1] ^= std::uint64_t{state == Levels::Zero} << lane % 64;
-        }
-        run_cycle(stimulus, lane);
-      }
-      for (std::size_t n = 0; n < states.size(); ++n) {
-        for (const unsigned level : {0U, 1U})
-          states[n].can_be[level].limbs[first / 64] = limbs[n][level];
-      }
-    }
-  }
-
- private:
-  using Levels = netlist::Levels;
-  static constexpr std::size_t kWidth = 3;
-  static constexpr std::size_t kEntries = 1 << 2 * kWidth;
-
-  struct Step {
-    std::array<std::uint32_t, kWidth> in{};
-    std::uint32_t table = 0;  // Its first entry.
-    std::uint32_t result = 0;
+// The machines as a netlist of plain registers, in the program's order. Its logic is copied once
+// for each edge of the clock, a loop is cut with X, and a set or reset acts at the edge.
+Graph compile_machines(const Program& machines, Signal sources,
+                       const netlist::ClockAnalysis& clocks) {
+  netlist::Netlist plain{.source_count = sources};
+  netlist::OpList& ops = plain.ops;
+  while (ops.end() < sources + machines.registers.size()) ops.add({});
+  std::vector<Signal> now(machines.ops.size(), netlist::kUnknown);  // By slot.
+  for (const std::uint32_t slot : machines.given) now[slot] = machines.signals[slot];
+  for (Signal n = 0; n < machines.registers.size(); ++n) now[machines.registers[n]] = sources + n;
+  const auto moved = [&](Op op, std::span<const Signal> to) {
+    for (std::size_t n = 0; n < op.count; ++n)
+      op.in[n] = Operand(to[op.in[n].signal()]).invert_if(op.in[n].inverted() != 0);
+    return op;
   };
 
-  [[nodiscard]] std::uint32_t next(std::size_t n) const {
-    return static_cast<std::uint32_t>(program_.ops.size() + n);
-  }
-
-  // Its operands are the signals from 0 on.
-  std::uint32_t table_of(const netlist::Op& shape) {
-    const auto [found, is_new] = tables_.try_emplace(shape, entries_.size());
-    for (std::size_t entry = 0; is_new && entry < kEntries; ++entry) {
-      entries_.push_back(netlist::evaluate(shape, netlist::operand_levels(shape, [&](Signal n) {
-                                             return static_cast<Levels>(entry >> 2 * n & 3);
-                                           })));
-    }
-    return found->second;
-  }
-
-  void add_step(netlist::Op op, std::uint32_t result) {
-    Step step{.result = result};
-    for (Signal n = 0; n < op.count; ++n) {
-      step.in[n] = op.in[n].signal();
-      op.in[n] = netlist::Operand(n).invert_if(op.in[n].inverted() != 0);
-    }
-    step.table = table_of(op);
-    steps_.push_back(step);
-  }
-
-  // The wider operations are all associative.
-  void add_steps(const netlist::Op& op, std::uint32_t result) {
-    add_step({op.kind, op.operands().first(std::min<std::size_t>(op.count, kWidth))}, result);
-    for (std::size_t n = kWidth; n < op.count; ++n) add_step({op.kind, {result, op.in[n]}}, result);
-  }
-
-  void add_half_cycle(std::span<const std::size_t> registers) {
-    for (const std::uint32_t slot : program_.logic) add_steps(program_.ops[slot], slot);
-    for (const std::size_t n : registers) add_edge(n);
-  }
-
-  void add_edge(std::size_t n) {
-    using netlist::OpKind;
-    const std::uint32_t slot = program_.registers[n];
-    const auto& in = program_.ops[slot].in;
-    add_step({OpKind::Mux, {in[netlist::Enable], slot, in[netlist::Data]}}, next(n));
-    const auto can_act = [&](netlist::Operand control) {
-      return control.inverted() != 0 || program_.signals[control.signal()] != netlist::kZero;
-    };
-    if (program_.ops[slot].count > netlist::Set && can_act(in[netlist::Set]))
-      add_step({OpKind::Or, {in[netlist::Set], next(n)}}, next(n));
-    if (can_act(in[netlist::SetReset]))
-      add_step({OpKind::Mux, {in[netlist::SetReset], next(n), in[netlist::SetResetValue]}},
-               next(n));
-  }
-
-  void run_cycle(const Trace& stimulus, std::uint32_t lane) {
-    for (const std::uint32_t slot : program_.given) {
-      const Word& word = stimulus.sampled(program_.signals[slot]);
-      values_[slot] = netlist::make_levels(word.can_be[0].at(lane), word.can_be[1].at(lane));
-    }
-    for (const Program::Loop loop : program_.loops) {
-      for (std::uint32_t n = loop.first; n < loop.end; ++n)
-        values_[program_.logic[n]] = Levels::Both;
-    }
-    Levels* const values = values_.data();
-    const Levels* const entries = entries_.data();
-    for (const Step& step : steps_) {
-      const auto at = [&](std::size_t n) {
-        return static_cast<unsigned>(values[step.in[n]]) << 2 * n;
-      };
-      values[step.result] = entries[step.table + at(0) + at(1) + at(2)];
+  for (const bool falling : {false, true}) {
+    std::vector<std::uint32_t> clocked = machines.registers;
+    std::erase_if(clocked, [&](std::uint32_t slot) {
+      return clocks.is_tester_clock(
+                 !moved(machines.ops[slot], machines.signals).in[netlist::Clock]) != falling;
+    });
+    if (clocked.empty()) continue;
+    for (const std::uint32_t slot : machines.logic)
+      now[slot] = ops.add(moved(machines.ops[slot], now));
+    const std::vector<Signal> before = now;
+    for (const std::uint32_t slot : clocked) {
+      const auto in = moved(machines.ops[slot], before).in;
+      Signal next = ops.add({OpKind::Mux, {in[netlist::Enable], before[slot], in[netlist::Data]}});
+      next = ops.add({OpKind::Mux, {in[netlist::Set], next, netlist::kOne}});
+      now[slot] = ops.add({OpKind::Mux, {in[netlist::SetReset], next, in[netlist::SetResetValue]}});
     }
   }
-
-  const Program& program_;
-  std::vector<Levels> values_;  // By slot, and then what each register holds next.
-  std::vector<Step> steps_;
-  netlist::KnownOps tables_;
-  std::vector<Levels> entries_;
-};
+  for (Signal n = 0; n < machines.registers.size(); ++n) {
+    ops[sources + n] = Op(OpKind::Register, {netlist::kClock, now[machines.registers[n]],
+                                             netlist::kOne, netlist::kZero, netlist::kZero});
+  }
+  return compile(plain, netlist::ClockAnalysis(plain), GraphForm::Patches);
+}
 
 }  // namespace
 
-void forecast(const Program& program, const netlist::ClockAnalysis& clocks, const Trace& stimulus,
-              std::uint32_t lanes, std::span<Word> states) {
-  if (!program.registers.empty()) Forecaster(program, clocks).run(stimulus, lanes, states);
+Forecast::Forecast(const Program& machines, const netlist::Netlist& netlist,
+                   const netlist::ClockAnalysis& clocks)
+    : graph_(compile_machines(machines, netlist.source_count, clocks)) {
+  for (const std::uint32_t slot : machines.registers) registers_.push_back(machines.signals[slot]);
+}
+
+std::vector<Word> Forecast::run(const Trace& stimulus, std::uint32_t lanes,
+                                std::span<Logic> state) {
+  Values values;
+  values.reset(graph_.first_gate, true);
+  for (std::uint32_t node = kFirstInputNode; node < graph_.first_gate; ++node) {
+    values.set_word(node, node < graph_.first_register
+                              ? stimulus.sampled(netlist::kFirstInput + node - kFirstInputNode)
+                              : Word::all(Logic::X));
+  }
+  relaxation_.run(values, lanes, state);
+  std::vector<Word> states;
+  for (std::uint32_t node = graph_.first_register; node < graph_.first_gate; ++node)
+    states.push_back(values.word(literal_of(node)));
+  return states;
 }
 
 }  // namespace fabfault::packed

@@ -1,16 +1,31 @@
-// Guesses the states of counters and the like one cycle after another, as if all took an edge
+// Guesses the states of counters and the like by a cycle-based simulation, as if all took an edge
 // of the tester's clock. Without it they would gain one exact lane per run of the whole netlist. A
 // wrong guess costs only that time.
 #pragma once
 
+#include <span>
+
 #include "sim/packed/compile/program.h"
+#include "sim/packed/good/relaxation.h"
 #include "sim/packed/good/trace.h"
 
 namespace fabfault::packed {
 
-// `states` has a word for each register of the program, whose first lane is given. This fills the
-// first `lanes`, and makes the others X.
-void forecast(const Program& program, const netlist::ClockAnalysis& clocks, const Trace& stimulus,
-              std::uint32_t lanes, std::span<Word> states);
+class Forecast {
+ public:
+  // Only the sources of the netlist are given in the program.
+  Forecast(const Program& machines, const netlist::Netlist& netlist,
+           const netlist::ClockAnalysis& clocks);
+
+  // The signals of the registers whose states it guesses.
+  [[nodiscard]] std::span<const Signal> registers() const { return registers_; }
+  // Gives a word for each register, from what it holds before the first lane.
+  std::vector<Word> run(const Trace& stimulus, std::uint32_t lanes, std::span<Logic> state);
+
+ private:
+  std::vector<Signal> registers_;
+  const Graph graph_;
+  Relaxation relaxation_{graph_};
+};
 
 }  // namespace fabfault::packed

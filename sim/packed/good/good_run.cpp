@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "sim/packed/good/forecast.h"
-
 namespace fabfault::packed {
 namespace {
 
@@ -32,18 +30,18 @@ GoodRun::GoodRun(const LoweredTest& test, const netlist::ClockAnalysis& clocks,
   slots_.swap(whole_.wanted);
   builder.build(structure.state_machines, machines_);
   std::vector<Signal> own = structure.state_machines;
-  needs_all_machines_ =
-      std::erase_if(own, [&](Signal signal) { return structure.facts[signal].after_pin; }) == 0;
-  builder.build(own, own_machines_);
+  const auto is_after_pin = [&](Signal signal) { return structure.facts[signal].after_pin; };
   // A small forecast costs less than the trial that could spare it.
-  needs_all_machines_ =
-      needs_all_machines_ || machines_.ops.size() * kLanes <= whole_.ops.size() * kTrialPasses;
-
+  if (std::erase_if(own, is_after_pin) > 0 &&
+      machines_.ops.size() * kLanes > whole_.ops.size() * kTrialPasses) {
+    Program program;
+    builder.build(own, program);
+    own_machines_.emplace(program, test, clocks);
+  }
   std::iota(source_slots_.begin(), source_slots_.end(), 0U);
   simulator_.load(whole_, source_slots_);
   const std::size_t word_bytes = whole_.ops.size() * sizeof(Word) * kTypicalValuesPerSlot;
   window_words_ = std::max<std::size_t>(1, window_bytes / word_bytes);
-  guesses_.resize(whole_.ops.size());
   restart();
 }
 
@@ -89,21 +87,17 @@ void GoodRun::make_stimulus(std::uint32_t first_cycle) {
   stimulus_.set(netlist::kClock, Word::all(Logic::Zero));
 }
 
-void GoodRun::guess_states(const Program& machines, std::uint32_t lanes) {
-  for (const std::uint32_t slot : whole_.registers) guesses_[slot] = Word::all(state_[slot]);
-  std::vector<Word> states;
-  states.reserve(machines.registers.size());
-  for (const std::uint32_t slot : machines.registers)
-    states.push_back(guesses_[slots_[machines.signals[slot]]]);
-  forecast(machines, clocks_, stimulus_, lanes, states);
-  for (std::size_t n = 0; n < states.size(); ++n)
-    guesses_[slots_[machines.signals[machines.registers[n]]]] = states[n];
-}
-
-bool GoodRun::settle(const Program& machines, std::uint32_t lanes, std::size_t most_passes) {
-  guess_states(machines, lanes);
+bool GoodRun::settle(Forecast& machines, std::uint32_t lanes, std::size_t most_passes) {
+  std::vector<Logic> state;
+  for (const Signal signal : machines.registers()) state.push_back(state_[slots_[signal]]);
+  const std::vector<Word> forecast = machines.run(stimulus_, lanes, state);
+  std::vector<const Word*> guesses(whole_.ops.size());
+  for (std::size_t n = 0; n < forecast.size(); ++n)
+    guesses[slots_[machines.registers()[n]]] = &forecast[n];
   for (std::size_t n = 0; n < whole_.registers.size(); ++n) {
-    simulator_.guess(n, state_[whole_.registers[n]], guesses_[whole_.registers[n]]);
+    const std::uint32_t slot = whole_.registers[n];
+    simulator_.guess(n, state_[slot],
+                     guesses[slot] != nullptr ? *guesses[slot] : Word::all(state_[slot]));
   }
   for (std::size_t pass = 0; pass < most_passes; ++pass) {
     simulator_.run(stimulus_);
@@ -116,8 +110,11 @@ void GoodRun::simulate(std::size_t index, GoodWord& word) {
   word.first_cycle = static_cast<std::uint32_t>(index * kLanes + 1);
   word.lanes = std::min(kLanes, test_.stimulus.cycles - word.first_cycle + 1);
   make_stimulus(word.first_cycle);
-  needs_all_machines_ = needs_all_machines_ || !settle(own_machines_, word.lanes, kTrialPasses);
-  if (needs_all_machines_) settle(machines_, word.lanes, SIZE_MAX);
+  if (own_machines_ && !settle(*own_machines_, word.lanes, kTrialPasses)) own_machines_.reset();
+  if (!own_machines_) {
+    settle(all_machines_ ? *all_machines_ : all_machines_.emplace(machines_, test_, clocks_),
+           word.lanes, SIZE_MAX);
+  }
   simulator_.run(stimulus_, &word.trace);
 
   for (const std::uint32_t slot : whole_.registers) state_[slot] = simulator_.at_end(slot).last();

@@ -2,11 +2,13 @@
 // that memory does not grow with the length of the test.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "sim/lower/lowered.h"
 #include "sim/packed/event/round_simulator.h"
+#include "sim/packed/good/forecast.h"
 
 namespace fabfault::packed {
 
@@ -44,9 +46,8 @@ class GoodRun {
  private:
   void restart();
   void make_stimulus(std::uint32_t first_cycle);
-  void guess_states(const Program& machines, std::uint32_t lanes);
   // Returns false if that many passes were too few.
-  bool settle(const Program& machines, std::uint32_t lanes, std::size_t most_passes);
+  bool settle(Forecast& machines, std::uint32_t lanes, std::size_t most_passes);
   void simulate(std::size_t index, GoodWord& word);
   void note_expected(GoodWord& word) const;
   void note_clocked(GoodWord& word);
@@ -57,9 +58,9 @@ class GoodRun {
   Program whole_;
   // A sticky flag that depends on the fabric seldom needs a forecast, which would have to evaluate
   // all the fabric. So machines that depend on no pin are tried first.
-  Program own_machines_;
+  std::optional<Forecast> own_machines_;  // It is dropped once it has failed.
   Program machines_;
-  bool needs_all_machines_ = false;
+  std::optional<Forecast> all_machines_;
   std::vector<std::uint32_t> slots_;
   std::vector<std::uint32_t> source_slots_;
   RoundSimulator simulator_;
@@ -73,7 +74,6 @@ class GoodRun {
   // By slot of `whole_`; only those of registers are used.
   std::vector<Logic> state_;
   std::vector<Logic> clocked_;
-  std::vector<Word> guesses_;
 };
 
 }  // namespace fabfault::packed

@@ -60,10 +60,7 @@ void Cone::open_memory(std::uint32_t number) {
 void Cone::read_memory(const Read& read) {
   const netlist::Memory::Reader& reader = read.memory->ports.readers[read.reader];
   const std::span<const Word> row = read.memory->rows.read(reader, rails_in(values_));
-  for (std::size_t n = 0; n < row.size(); ++n) {
-    for (const unsigned level : {0U, 1U})
-      values_.rails()[reader.outputs[n].code() ^ level ^ 1] = row[n].can_be[level];
-  }
+  for (std::size_t n = 0; n < row.size(); ++n) values_.set_word(reader.outputs[n].signal(), row[n]);
 }
 
 void Cone::write_memories() {

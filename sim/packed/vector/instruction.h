@@ -99,6 +99,11 @@ class Values {
     const Rail& ones = rails_[slot_of(literal)];
     return is_inverted(literal) ? Word{{ones, ~ones}} : Word{{~ones, ones}};
   }
+  // The values must be ternary.
+  void set_word(std::size_t slot, const Word& value) {
+    for (const unsigned level : {0U, 1U})
+      rails_[literal_of(slot, level == 0)] = value.can_be[level];
+  }
   void set_limb(std::size_t slot, std::size_t index, Limb value) {
     rails_[rails_of(slot)].limbs[index] = value[1];
     if (ternary_) rails_[rails_of(slot) + 1].limbs[index] = value[0];
