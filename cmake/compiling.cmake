@@ -26,11 +26,12 @@ if(FABFAULT_FUZZ)
   target_compile_options(fabfault_options INTERFACE -fsanitize=fuzzer-no-link)
 endif()
 
-# The settings let ccache work with precompiled headers, and share objects between checkouts.
+# The settings let ccache work with precompiled headers, and share objects between checkouts. Its
+# check for new files stays on, or a file that is saved during a build would be cached as its old self.
 find_program(CCACHE ccache)
 if(CCACHE AND NOT DEFINED CMAKE_CXX_COMPILER_LAUNCHER)
   set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_DEPEND=1
-      CCACHE_SLOPPINESS=pch_defines,time_macros,include_file_ctime,include_file_mtime ${CCACHE})
+      CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE})
 endif()
 
 # There are two levels of optimisation. `hot` is that of the build type. `cold` is for code in which
