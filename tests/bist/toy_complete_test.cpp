@@ -27,8 +27,10 @@ struct ToyPart {
     }
     const FaultList universe = fault_universe(device);
     for (std::size_t n = 0; n < universe.size(); ++n) {
-      if (complete::is_in_large_memory(device, universe[n].front()) == in_memory)
-        faults.add(universe[n]);
+      const Fault& fault = universe[n].front();
+      const bool is_in_cell =
+          complete::is_in_large_memory(device, fault) && fault.kind() != FaultKind::RamDecoder;
+      if (is_in_cell == in_memory) faults.add(universe[n]);
     }
     // A campaign also throws if a TC fails without a fault.
     if (!tests.empty()) verdicts = run_campaign(device, tests, faults, {});
@@ -80,9 +82,9 @@ struct ToyCampaign {
 TEST(ToyComplete, CoversAFabricWithSixInputTablesAndA1024By9Memory) {
   const ToyCampaign toy({.logic = toy_logic(6), .memory = toy_memory(10, 9)},
                         {.target_coverage = 98});
-  // Each cell has 2 stuck-at and 2 transition faults, each ordered pair of neighbours 4 couplings,
-  // and each address bit 2 decoder faults.
-  EXPECT_EQ(toy.cells.faults.size(), 9216U * 4 + 9215 * 2 * 4 + 10 * 2);
+  // Each cell has 2 stuck-at and 2 transition faults, and each ordered pair of neighbours 4
+  // couplings.
+  EXPECT_EQ(toy.cells.faults.size(), 9216U * 4 + 9215 * 2 * 4);
   EXPECT_GT(toy.percent(), 95.0);
   EXPECT_GT(toy.rest.percent(), 90.0);
   EXPECT_GT(toy.cells.percent(), 95.0);

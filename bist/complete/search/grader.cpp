@@ -37,6 +37,17 @@ bool is_local(const LoweredFabric& circuit, const std::vector<bool>& feeds_gener
   return !link || (has_few_readers(link->to) && (!link->is_two_way || has_few_readers(link->from)));
 }
 
+// A single memory is compared with itself, which cannot show such a fault. Simulating it would take
+// all the cells through all the cycles.
+bool is_in_decoder_of_single_memory(const Device& device, const Fault& fault) {
+  const auto defect = fault.get_if<SiteDefect>();
+  if (!defect || fault.kind() != FaultKind::RamDecoder) return false;
+  std::size_t alike = 0;
+  for (const SiteId site : device.sites())
+    alike += device[site].kind == device[defect->site].kind ? 1 : 0;
+  return alike == 1;
+}
+
 }  // namespace
 
 FaultPositions without(const FaultPositions& all, const FaultPositions& some) {
@@ -66,7 +77,7 @@ FaultPositions Grader::within(GradingScope scope, const packed::PreparedTest& pr
   std::copy_if(candidates.begin(), candidates.end(), std::back_inserter(kept), [&](auto position) {
     const Fault& fault = universe_[position].front();
     if (scope == GradingScope::Local) return is_local(fabric, feeds_generator, fault);
-    return is_in_large_memory(device_, fault);
+    return is_in_large_memory(device_, fault) && !is_in_decoder_of_single_memory(device_, fault);
   });
   return kept;
 }
