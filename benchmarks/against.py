@@ -95,7 +95,7 @@ def main() -> None:
     parser.add_argument("--program", type=Path, default=DEFAULT_PROGRAM)
     parser.add_argument("--only", nargs="+", choices=list(WORK), default=list(WORK))
     parser.add_argument("--threads", default="1")
-    parser.add_argument("--seconds", type=float, default=3, help="repeat until each has had so many")
+    parser.add_argument("--seconds", type=float, default=3, help="repeat until each has so many")
     parser.add_argument("--keep", type=Path, help="a folder for the inputs")
     options = parser.parse_args()
 

@@ -7,6 +7,7 @@ set(slow_cases
     Complete.OnAnIce40CountsOnlyWhatTheLastCycleShows
     Complete.ReachesItsCoverageOfEveryKindWithTheMostUsefulTcsFirst
     Complete.RunsOnTheExactFabricOfBothFamilies
+    Kernels.AMoreGeneralOneGivesTheSameOnRandomMachines
     Savepoints.ACampaignOnADesignGoesOnInAnySpanAndRound
     SiteAgreement.PackedEqualsTheReferenceInAVirtex
     SiteAgreement.VerilatorRunsTheFaultySitesItself

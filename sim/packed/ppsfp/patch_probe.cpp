@@ -7,7 +7,8 @@ namespace fabfault::packed {
 
 void PatchProbe::apply(const netlist::Patch& patch, const Trace& good, std::uint32_t plane,
                        std::vector<StateDifference>* own) {
-  if (patch.has_registers) carries_ = own != nullptr ? std::exchange(*own, {}) : decltype(carries_)();
+  if (patch.has_registers)
+    carries_ = own != nullptr ? std::exchange(*own, {}) : decltype(carries_)();
   good_ = &good;
   plane_ = plane;
   if (own_.size() < patch.ops.size()) own_.resize(patch.ops.size());

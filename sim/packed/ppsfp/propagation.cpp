@@ -5,7 +5,6 @@
 namespace fabfault::packed {
 
 using netlist::Op;
-using netlist::Operand;
 using netlist::OpKind;
 using netlist::Patch;
 
