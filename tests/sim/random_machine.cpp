@@ -213,8 +213,8 @@ class MachineMaker {
   }
 
   void plan_slices() {
-    names.reserve(12);
     std::vector<std::string> names;
+    names.reserve(12);
     for (int n = 0; n < 12; ++n)
       names.push_back(fmt::format("R{}C{}/SLICE{}", 1 + n / 4, 2 + n / 2 % 2, n % 2));
     random_.shuffle(names);
