@@ -114,7 +114,7 @@ TEST(Explain, FollowsAFaultToTheOutputAndWritesWaveformsThatReadBack) {
   EXPECT_THAT(
       text,
       ContainsRegex(
-          "\nn +4 +0 +1\nd +4 +0 +1\nq +4, clock high +0 +1\nq@output +4, clock high +0 +1\n$"));
+          "\nn \\(toggle.bench:7\\) +4 +0 +1\nd [^ ]* +4 +0 +1\nq [^ ]* +4, clock high +0 +1\nq@output +4, clock high +0 +1\n$"));
   const Words again = {
       "grade", design_example("toggle.bench"), "--vectors", out / "w.vcd", "--clock", "clock"};
   EXPECT_THAT(succeed(again + Words{"--scope", "good"}),
@@ -128,7 +128,7 @@ TEST(Explain, SaysWhereAFaultDies) {
   EXPECT_THAT(
       succeed({"explain", design_example("toggle.bench"), "--vectors", folder / "v.txt", "--init",
                "0", "--fault", "sa0:t"}),
-      ContainsRegex("undetected \\(not_observed\\).*Where it dies[a-z ]*\nn +2 +1 +0 +d\n$"));
+      ContainsRegex("undetected \\(not_observed\\).*Where it dies[a-z ]*\nn [^ ]* +2 +1 +0 +d\n$"));
 }
 
 TEST(Explain, NamesTheTcsThatUseASite) {

@@ -49,7 +49,4 @@ Outcome Semantics::outcome(std::string_view fault, Logic undriven) const {
   return run_all(*engine(undriven), build(), faults({fault})).front();
 }
 
-INSTANTIATE_TEST_SUITE_P(Engines, Semantics, testing::ValuesIn(engines_under_test()),
-                         [](const auto& instance) { return instance.param; });
-
 }  // namespace fabfault

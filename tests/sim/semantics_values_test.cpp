@@ -4,6 +4,10 @@
 namespace fabfault {
 namespace {
 
+// This serves the cases in all the files semantics_*_test.cpp.
+INSTANTIATE_TEST_SUITE_P(Engines, Semantics, testing::ValuesIn(engines_under_test()),
+                         [](const auto& instance) { return instance.param; });
+
 TEST_P(Semantics, TablesAreAddressedWithPinOneLowest) {
   // The pins count from 0 to 15, so each table is read out from its lowest bit.
   set("R1C1/CLB", "F=0x6C5A G=0x1E87");

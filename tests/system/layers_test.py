@@ -7,7 +7,7 @@ from product import SOURCE, ProductTest
 
 class Layers(ProductTest):
     def check(self, line):
-        for layer in ("support", "sim/packed", "cli"):
+        for layer in ("support", "sim/packed/vector", "cli"):
             (self.folder / layer).mkdir(parents=True, exist_ok=True)
         self.write("sim/packed/vector/word.h", f"#pragma once\n{line}\n")
         return subprocess.run(["cmake", f"-DROOT={self.folder}", "-DALLOWED=support,sim",
