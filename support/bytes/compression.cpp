@@ -1,11 +1,13 @@
 #include "support/bytes/compression.h"
 
+#include <zlib.h>
 #include <zstd.h>
 
 #include <memory>
 #include <new>
 
 #include "support/error.h"
+#include "support/text/text_file.h"
 
 namespace fabfault {
 
@@ -38,6 +40,21 @@ std::optional<std::string> decompress(std::string_view frame) {
     if (left == 0) return bytes;
     if (input.pos == input.size && output.pos < output.size) return std::nullopt;
   }
+}
+
+std::string read_unzipped(const std::string& file) {
+  const std::unique_ptr<gzFile_s, decltype(&gzclose)> stream(gzopen(file.c_str(), "rb"), gzclose);
+  if (!stream) throw InputError({file}, "cannot be opened");
+  std::string bytes;
+  std::string piece(std::size_t{1} << 16, '\0');
+  for (int count = 0; (count = gzread(stream.get(), piece.data(), 1U << 16)) > 0;) {
+    bytes.append(piece, 0, count);
+    if (bytes.size() > kLargestTextFile) throw InputError({file}, "has more than 1 GiB");
+  }
+  int status = Z_OK;
+  gzerror(stream.get(), &status);
+  if (status != Z_OK) throw InputError({file}, "cannot be read, or is cut short or damaged");
+  return bytes;
 }
 
 }  // namespace fabfault

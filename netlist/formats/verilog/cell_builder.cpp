@@ -10,20 +10,6 @@
 namespace fabfault::verilog {
 namespace {
 
-bool is_flip_flop(std::string_view type) {
-  return type == "$dff" || type == "$dffe" || type == "$adff" || type == "$adffe" ||
-         type == "$aldff" || type == "$aldffe" || type == "$dffsr" || type == "$dffsre" ||
-         type.starts_with("$_DFF_") || type.starts_with("$_DFFSR_") || type == kFlipFlopModule;
-}
-
-bool is_output_pin(std::string_view type, std::string_view pin) {
-  return pin == "Y" || pin == "Q" || (pin == "DATA" && type.starts_with("$memrd"));
-}
-
-Node constant_of(char digit) {
-  return digit == '0' ? kZero : digit == '1' ? kOne : digit == 'z' ? kUnknown : kUnselected;
-}
-
 std::int64_t value_of(const Word& word) {
   std::uint64_t value = 0;
   for (std::size_t n = 0; n < std::min<std::size_t>(word.size(), 32); ++n)
@@ -125,11 +111,8 @@ Word CellBuilder::pin(Cell& cell, const char* name) {
   return graph_.resolve(word_of(*cell.scope, field_of(cell.json->at("connections"), name)));
 }
 
-// Absent if the cell has no such pin.
-Level CellBuilder::level(Cell& cell, const char* name) {
-  const Word word = pin(cell, name);
-  if (word.empty()) return {};
-  return {word[0], parameter_of(*cell.json, fmt::format("{}_POLARITY", name).c_str()) != 0};
+PinReader CellBuilder::reader_of(Cell& cell) {
+  return [this, &cell](const char* name) { return pin(cell, name); };
 }
 
 // Yosys decodes a `case` again for each signal that it assigns, so those decoders are joined.
@@ -197,15 +180,14 @@ void CellBuilder::build(Cell& cell) {
   std::optional<Word> result;
   if (type.starts_with("$memrd")) {
     result = read_memory(cell);
-  } else if (type.starts_with("$dlatch") || type.starts_with("$_DLATCH") || type == "$adlatch" ||
-             type == "$sr") {
+  } else if (is_latch(type)) {
     result = latch(cell);
   } else if (type == kBufferModule) {
     result = pin(cell, "A");
     if (!cell.scope->site.is_in_cell)
       result = {graph_.kept(DriverKind::Buffer, *result, Provenance::Written)};
   } else if (type.starts_with(kGateModule)) {
-    result = {gate_primitive(cell)};
+    result = {gate_primitive(graph_, type, reader_of(cell))};
   } else {
     const bool is_written = cell.is_in_source && !cell.scope->site.is_in_cell &&
                             !cell.name->starts_with("$procmux") && !cell.name->starts_with("$auto");
@@ -222,23 +204,8 @@ void CellBuilder::build(Cell& cell) {
     graph_[cell.outputs[n]].pins = {result->at(n)};
 }
 
-Node CellBuilder::gate_primitive(Cell& cell) {
-  static const std::map<std::string_view, DriverKind> kinds = {
-      {"and", DriverKind::And}, {"nand", DriverKind::Nand}, {"or", DriverKind::Or},
-      {"nor", DriverKind::Nor}, {"xor", DriverKind::Xor},   {"xnor", DriverKind::Xnor},
-      {"not", DriverKind::Not}};
-  const std::vector<std::string_view> words = split(cell.type().substr(kGateModule.size()), '_');
-  Word pins(parse_unsigned(words.at(1)).value_or(0));
-  for (std::size_t n = 0; n < pins.size(); ++n) {
-    const Word terminal = pin(cell, fmt::format("A{}", n + 1).c_str());
-    pins[n] = terminal.empty() ? kUnknown : terminal[0];
-  }
-  return graph_.kept(kinds.at(words[0]), std::move(pins),
-                     cell.scope->site.is_in_cell ? Provenance::Hidden : Provenance::Written);
-}
-
 Word CellBuilder::latch(Cell& cell) {
-  const Level enable = level(cell, "EN");
+  const Level enable = level_of(*cell.json, reader_of(cell), "EN");
   if (cell.type() == "$dlatch" && enable.node == (enable.is_active_high ? kOne : kZero))
     return pin(cell, "D");
   Word refusals(cell.outputs.size());
@@ -310,58 +277,20 @@ void CellBuilder::connect_memory(Array& array) {
     if (parameter_of(*cell->json, "CLK_ENABLE") == 0)
       throw InputError(map_.place_of(cell->line),
                        "a memory that is written without a clock is not supported");
-    ports.push_back(
-        {level(*cell, "CLK"), pin(*cell, "ADDR"), pin(*cell, "EN"), pin(*cell, "DATA")});
+    ports.push_back({level_of(*cell->json, reader_of(*cell), "CLK"), pin(*cell, "ADDR"),
+                     pin(*cell, "EN"), pin(*cell, "DATA")});
   }
   start(*array.writes.front());
   if (array.memory) array.memory->connect(graph_, ports);
 }
 
-// What all the bits of a cell share. One of a single bit has its polarities in its type, as in
-// $_DFFSR_PNN_, for the clock, the set and the reset.
-FlipFlopPins CellBuilder::flip_flop_pins(Cell& cell) {
-  const std::string_view type = cell.type();
-  if (!type.starts_with("$_") && type != kFlipFlopModule) {
-    const Word enable = pin(cell, "EN");
-    return {kUnknown,
-            level(cell, "CLK"),
-            enable.empty() ? Level{kOne} : level(cell, "EN"),
-            level(cell, "CLR"),
-            level(cell, "SET"),
-            level(cell, type.starts_with("$adff") ? "ARST" : "ALOAD")};
-  }
-  const std::string_view code = type == kFlipFlopModule ? "PPP" : split(type, '_').at(2);
-  const auto lettered = [&](const char* name, std::size_t letter) {
-    return Level{pin(cell, name).at(0), code.at(letter) == 'P'};
-  };
-  FlipFlopPins pins{kUnknown, lettered("C", 0)};
-  if (code.ends_with('0') || code.ends_with('1')) {
-    (code.ends_with('1') ? pins.set : pins.reset) = lettered("R", 1);
-  } else if (code.size() == 3) {
-    pins.set = lettered("S", 1);
-    pins.reset = lettered("R", 2);
-  }
-  return pins;
-}
-
 void CellBuilder::connect_flip_flop(Cell& cell) {
   build_cone(inputs_of(cell), cell.line);
   start(cell);
-  FlipFlopPins pins = flip_flop_pins(cell);
-  const Word data = pin(cell, "D");
-  const Word sets = pin(cell, "SET");
-  const Word resets = pin(cell, "CLR");
-  const Word loaded = pin(cell, "AD");
+  const std::vector<FlipFlopPins> bits = flip_flop_bits(*cell.json, reader_of(cell));
   const Word start = pin(cell, "START");
-  const std::string_view values = text_in(field_of(*cell.json, "parameters"), "ARST_VALUE");
   for (std::size_t n = 0; n < cell.outputs.size(); ++n) {
-    pins.data = data.at(n);
-    if (n < sets.size()) pins.set.node = sets[n];
-    if (n < resets.size()) pins.reset.node = resets[n];
-    if (n < loaded.size()) pins.loaded = loaded[n];
-    if (n < values.size())
-      pins.loaded = constant_of(values.rbegin()[static_cast<std::ptrdiff_t>(n)]);
-    connect_register(graph_, cell.outputs[n], pins);
+    connect_register(graph_, cell.outputs[n], bits.at(n));
     if (n < start.size() && start[n] <= kOne)
       graph_[cell.outputs[n]].state.start = static_cast<Logic>(start[n]);
   }

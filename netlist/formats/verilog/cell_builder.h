@@ -13,7 +13,7 @@
 #include "netlist/formats/verilog/flat_module.h"
 #include "netlist/formats/verilog/source.h"
 #include "netlist/formats/verilog/storage.h"
-#include "netlist/formats/verilog/yosys_json.h"
+#include "netlist/formats/verilog/yosys_cells.h"
 
 namespace fabfault::verilog {
 
@@ -65,7 +65,7 @@ class CellBuilder {
   void claim(Node wire, std::uint32_t line);
   Word inputs_of(Cell& cell);
   Word pin(Cell& cell, const char* name);
-  Level level(Cell& cell, const char* name);
+  PinReader reader_of(Cell& cell);
   Array& array_of(const Cell& cell);
   void start(const Cell& cell);
   void build_cone(const Word& nodes, std::uint32_t line);
@@ -73,9 +73,7 @@ class CellBuilder {
   Word read_memory(Cell& cell);
   void order_fills(std::string_view name, Array& array) const;
   void make_memory(Cell& reader, Array& array);
-  Node gate_primitive(Cell& cell);
   Word latch(Cell& cell);
-  FlipFlopPins flip_flop_pins(Cell& cell);
   void connect_flip_flop(Cell& cell);
   void connect_memory(Array& array);
 

@@ -25,8 +25,9 @@ struct Definition {
 
 class SourceMaker {
  public:
-  SourceMaker(const Preprocessed& preprocessed, const VerilogOptions& options)
+  SourceMaker(const Preprocessed& preprocessed, const VerilogOptions& options, Purpose purpose)
       : tokens_(preprocessed), options_(options) {
+    source_.purpose = purpose;
     source_.map = preprocessed.map;
     source_.hashes = preprocessed.hashes;
     find_definitions();
@@ -57,6 +58,7 @@ class SourceMaker {
         tokens_.replace(range, mark + module_for_primitive(tokens_, range));
         continue;
       }
+      if (source_.purpose == Purpose::Fabric) drop_random_values(range);
       if (rewrite_body(tokens_, {definition.name + 1, range.end}, primitives_,
                        definition.is_cell ? nullptr : &gate_modules))
         source_.assigns_unknown = true;
@@ -86,10 +88,26 @@ class SourceMaker {
       if (word != "module" && word != "macromodule" && word != "primitive") continue;
       const Definition definition = read_definition(at, is_in_library);
       const std::string_view name = tokens_.name(definition.name);
-      if (!definitions_.emplace(name, definition).second)
-        tokens_.refuse(at, fmt::format("module {} is defined a second time", quote(name)));
+      if (const auto [earlier, is_new] = definitions_.emplace(name, definition); !is_new)
+        drop_either(earlier->second, definition);
       if (definition.is_primitive) primitives_.insert(name);
       at = definition.range.end - 1;
+    }
+  }
+
+  void drop_either(Definition& kept, Definition other) {
+    if (source_.purpose == Purpose::Design) {
+      tokens_.refuse(other.name - 1, fmt::format("module {} is defined a second time",
+                                                 quote(tokens_.name(other.name))));
+    }
+    if (!has_body(tokens_, kept.range)) std::swap(kept, other);
+    tokens_.replace(other.range, "");
+  }
+
+  // Such a value stands for a floating input, and that is X here in any case.
+  void drop_random_values(Range body) {
+    for (std::size_t at = body.first; at < body.end; ++at) {
+      if (tokens_[at] == "$random" && tokens_[at + 1] != "(") tokens_.replace({at, at + 1}, "1'bz");
     }
   }
 
@@ -117,9 +135,7 @@ class SourceMaker {
   void find_uses(std::string_view own, Definition& definition) const {
     for (std::size_t at = definition.name + 1; at < definition.range.end; ++at) {
       const std::string_view name = tokens_.name(at);
-      const bool starts_instance =
-          tokens_[at + 1] == "#" || primitives_.contains(name) ||
-          (tokens_.is_identifier(at + 1) && (tokens_[at + 2] == "(" || tokens_[at + 2] == "["));
+      const bool starts_instance = primitives_.contains(name) || may_start_instance(tokens_, at);
       if (starts_instance && name != own && tokens_[at - 1] != "." && definitions_.contains(name))
         definition.uses.insert(name);
     }
@@ -266,8 +282,8 @@ class SourceMaker {
 }  // namespace
 
 Source prepare_source(const Preprocessed& preprocessed, const std::string& top,
-                      const VerilogOptions& options) {
-  return SourceMaker(preprocessed, options).make(top);
+                      const VerilogOptions& options, Purpose purpose) {
+  return SourceMaker(preprocessed, options, purpose).make(top);
 }
 
 }  // namespace fabfault::verilog

@@ -26,7 +26,12 @@ struct Mention {
 // The lines of the calls of $readmemh and $readmemb, by the name of the memory that they load.
 using LoadLines = std::map<std::string, std::set<std::uint32_t>, std::less<>>;
 
+// A fabric's source is read more leniently than a design's. It may use modules that no file
+// defines, define a module twice, and give a floating input a random value.
+enum class Purpose : std::uint8_t { Design, Fabric };
+
 struct Source {
+  Purpose purpose = Purpose::Design;
   std::string text;
   LineMap map;
   std::uint32_t gate_array_line = 0;    // Of the first, since Yosys 0.23 refuses it without one.
@@ -43,6 +48,6 @@ struct Source {
 
 // An empty `top` stands for the one module that nothing uses. Throws an InputError with the line.
 Source prepare_source(const Preprocessed& preprocessed, const std::string& top,
-                      const VerilogOptions& options);
+                      const VerilogOptions& options, Purpose purpose = Purpose::Design);
 
 }  // namespace fabfault::verilog

@@ -161,4 +161,19 @@ std::string Tokens::text() const {
   return text + '\n';
 }
 
+bool may_start_instance(const Tokens& tokens, std::size_t at) {
+  return tokens[at + 1] == "#" ||
+         (tokens.is_identifier(at + 1) && (tokens[at + 2] == "(" || tokens[at + 2] == "["));
+}
+
+bool has_body(const Tokens& tokens, Tokens::Range module) {
+  const std::size_t end = tokens.find("endmodule", module.first);
+  for (std::size_t at = tokens.find(";", module.first); at < std::min(end, module.end); ++at) {
+    if (tokens[at] == "assign" || tokens[at].starts_with("always") ||
+        (tokens[at] == "(" && tokens[at + 1] != "*" && tokens.is_identifier(at - 1)))
+      return true;
+  }
+  return false;
+}
+
 }  // namespace fabfault::verilog

@@ -61,4 +61,9 @@ class Tokens {
   std::map<std::size_t, std::string> insertions_;  // Each goes before that token.
 };
 
+// Tells whether the token is followed by parameters, or by a name and its ports.
+bool may_start_instance(const Tokens& tokens, std::size_t at);
+// Tells whether the module has more than declarations.
+bool has_body(const Tokens& tokens, Tokens::Range module);
+
 }  // namespace fabfault::verilog

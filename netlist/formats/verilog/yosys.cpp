@@ -127,8 +127,9 @@ class YosysRun {
     for (const auto& [name, value] : source_.settings)
       settings += fmt::format(" -chparam {} {}", name, as_bits(value));
     return fmt::format(
-        "{}read_verilog -defer -nosynthesis -overwrite{} {}\nhierarchy -check -top {}{}\n{}",
-        libraries_, is_system_verilog ? " -sv" : "", kSourceFile, source_.yosys_top, settings,
+        "{}read_verilog -defer -nosynthesis -overwrite{} {}\nhierarchy{} -top {}{}\n{}", libraries_,
+        is_system_verilog ? " -sv" : "", kSourceFile,
+        source_.purpose == Purpose::Design ? " -check" : "", source_.yosys_top, settings,
         kLastSteps);
   }
 
