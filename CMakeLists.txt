@@ -24,17 +24,20 @@ include(cmake/layers.cmake)
 # cmake/layers.cmake explains the arguments.
 fabfault_layer(support
                LINK PUBLIC fmt::fmt PRIVATE CaDiCaL::CaDiCaL OpenSSL::Crypto PkgConfig::zstd
-                                            nlohmann_json::nlohmann_json)
+                                            ZLIB::ZLIB nlohmann_json::nlohmann_json)
 fabfault_layer(netlist PARTS netlist/formats/verilog
                LINK PUBLIC fabfault_support PRIVATE nlohmann_json::nlohmann_json)
-fabfault_layer(fabric PARTS fabric/families
+fabfault_layer(fabric PARTS fabric/families/imported fabric/families
                LINK PUBLIC fabfault_netlist PRIVATE nlohmann_json::nlohmann_json)
-fabfault_embed(fabfault_fabric board_script=fabric/families/ice40/run_on_board.py)
+fabfault_embed(fabfault_fabric board_script=fabric/families/ice40/run_on_board.py
+               bench_chain=fabric/families/imported/bench_chain.v
+               bench_frames=fabric/families/imported/bench_frames.v
+               bench_patterns=fabric/families/imported/bench_patterns.v)
 fabfault_layer(faults LINK PUBLIC fabfault_fabric PRIVATE Boost::headers)
 fabfault_layer(sim PARTS sim/lower sim/packed sim/systemc COLD sim/verilator
                LINK PUBLIC fabfault_faults TBB::tbb
                     PRIVATE hwy::hwy SystemC::SystemC ${CMAKE_DL_LIBS} nlohmann_json::nlohmann_json)
-fabfault_layer(bist PARTS bist/complete LINK PUBLIC fabfault_sim Boost::headers)
+fabfault_layer(bist PARTS bist/complete/tester bist/complete LINK PUBLIC fabfault_sim Boost::headers)
 fabfault_layer(synthesis COLD synthesis/datapath
                APART synthesis/matching.cpp synthesis/segmentation/search.cpp
                LINK PUBLIC fabfault_bist PRIVATE ${LEMON_LIBRARY})

@@ -91,6 +91,7 @@ struct Command {
 
 Command run_command();
 Command grade_command();
+Command import_command();
 Command generate_command();
 Command diagnose_command();
 Command submit_command();

@@ -4,15 +4,18 @@
 #include <system_error>
 
 #include "bist/board/board_files.h"
+#include "bist/board/tester_files.h"
 #include "bist/schemes.h"
 #include "cli/console.h"
 #include "cli/run_options.h"
 #include "fabric/catalog.h"
+#include "fabric/embedded_fabric.h"
 #include "report/format.h"
 #include "sim/campaign.h"
 #include "sim/test_check.h"
 #include "sim/test_folder.h"
 #include "sim/threads.h"
+#include "support/process/shell.h"
 #include "support/text/text.h"
 
 namespace fabfault {
@@ -44,7 +47,11 @@ ExitStatus generate(const Arguments& arguments) {
   }
 
   std::vector<Test> tests;
-  on_threads(parse_threads(arguments), [&] { tests = make_tests(device, scheme, generation); });
+  const bool is_embedded = embedded_fabric_of(device) != nullptr;
+  on_threads(parse_threads(arguments), [&] {
+    tests = make_tests(device, scheme, generation);
+    if (is_embedded) write_tester_files(device, tests, folder.path());
+  });
   std::string repairs;
   for (const std::string& repair : scheme_repairs(scheme)) repairs += repair + '\n';
   if (!repairs.empty()) folder.add_file("repairs.txt", repairs);
@@ -61,13 +68,24 @@ ExitStatus generate(const Arguments& arguments) {
   if (!device.pattern().empty()) print_result(field("Pattern", device.pattern()));
   if (const std::optional<std::size_t> bound = scheme_lower_bound(device, scheme))
     print_result(
-        field("Lower bound", counted(*bound, "TC") + ", to turn on every switch within reach"));
+        field("Lower bound",
+              counted(*bound, "TC") + (is_embedded ? ", to select every input of the widest mux"
+                                                   : ", to turn on every switch within reach")));
   if (has_board_files(device)) {
     print_result(field(
         "Bitstreams",
         generation.pcf ? fmt::format("a .asc and a .bin for each; 'python3 {}' there tests a board",
                                      kBoardScript)
                        : "none, since these TCs drive any pin; --pcf says which they may"));
+  }
+  if (is_embedded) {
+    const std::filesystem::path files = std::filesystem::path(out) / kTesterFolder;
+    print_result(field("For a tester",
+                       "a bitstream and its patterns for each, in " + quote(files.string())));
+    print_result(field("To simulate", "sh " + shell_word((files / "run_bench.sh").string())));
+    print_result(field("For coverage", shell_line(std::vector<std::string>{
+                                           "fabfault", "run", "--device",
+                                           arguments.required("--device"), "--tests", out})));
   }
   print_result(repairs);
   return ExitStatus::Success;
@@ -76,9 +94,10 @@ ExitStatus generate(const Arguments& arguments) {
 }  // namespace
 
 Command generate_command() {
-  const Options first = {{"--device", "NAME", "The part (required); 'fabfault devices' lists them"},
-                         database_option(),
-                         {"--scheme", "NAME", "The test scheme (default: the device's first)"}};
+  const Options first = {
+      {"--device", "NAME", "A part, or a .json file from 'fabfault import' (required)"},
+      database_option(),
+      {"--scheme", "NAME", "The test scheme (default: the device's first)"}};
   const Options last = {recorder_option(),
                         undriven_option(),
                         threads_option(),

@@ -23,7 +23,8 @@ Options subject_option_list() {
   Options both = fabric + design;
   for (Option& option : both) {
     if (option.name == "DESIGN") option.excludes = names_of(fabric - design);
-    if (option.name == "--device") option.excludes = names_of(design - fabric);
+    if (option.name != "DESIGN" && !(Options{option} - fabric).empty())
+      option.needs.emplace_back("DESIGN");
   }
   return both;
 }

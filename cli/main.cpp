@@ -19,11 +19,11 @@ void report_failure(std::string_view label, std::string_view message) {
 ExitStatus execute(int argc, const char* const* argv) {
   try {
     handle_interruptions();
-    const std::array commands = {run_command(),       grade_command(),    generate_command(),
-                                 explain_command(),   diagnose_command(), export_command(),
-                                 submit_command(),    merge_command(),    diff_command(),
-                                 dashboard_command(), devices_command(),  verify_command(),
-                                 minimum_command(),   segment_command(),  datapath_command()};
+    const std::array commands = {
+        run_command(),     grade_command(),    import_command(),    generate_command(),
+        explain_command(), diagnose_command(), export_command(),    submit_command(),
+        merge_command(),   diff_command(),     dashboard_command(), devices_command(),
+        verify_command(),  minimum_command(),  segment_command(),   datapath_command()};
     return dispatch(commands, argc, argv);
   } catch (const InputError& error) {
     report_failure("error", error.what());

@@ -64,7 +64,8 @@ Option package_option() {
 }
 
 Options bitstream_option_list() {
-  return {{"--pcf", "FILE", "For a bitstream: the pin file that names its ports"},
+  return {{"--device", "FILE", "For a bitstream of your own fabric: the file that import wrote"},
+          {"--pcf", "FILE", "For an iCE40's bitstream: the pin file that names its ports"},
           package_option(),
           database_option(),
           undriven_option(),
@@ -97,7 +98,11 @@ void parse_verilog_options(const Arguments& arguments, DesignOptions& options) {
 }
 
 void parse_bitstream_options(const Arguments& arguments, DesignOptions& options) {
-  if (std::none_of(options.files.begin(), options.files.end(), bitstream_format_for)) {
+  options.fabric = arguments.text("--device");
+  if (options.fabric && !is_fabric_file(*options.fabric))
+    throw InputError("with a design, --device takes the .json file of a fabric of your own");
+  if (!options.fabric &&
+      std::none_of(options.files.begin(), options.files.end(), bitstream_format_for)) {
     for (const Option& option : bitstream_option_list()) {
       if (arguments.has(option.name))
         throw InputError(option.name + " is only for a .asc or .bin bitstream");
@@ -112,7 +117,11 @@ void parse_bitstream_options(const Arguments& arguments, DesignOptions& options)
   for (const Option& option : verilog_option_list()) {
     if (arguments.has(option.name)) throw InputError("a bitstream takes no " + option.name);
   }
-  options.pcf = arguments.required("--pcf");
+  for (const std::string name : {"--pcf", "--package", "--db"}) {
+    if (options.fabric && arguments.has(name))
+      throw InputError("a fabric of your own takes no " + name);
+  }
+  if (!options.fabric) options.pcf = arguments.required("--pcf");
   options.package = arguments.text("--package");
   options.database = arguments.text("--db");
   options.register_upsets = arguments.number("--register-upsets", 0, kMostRegisterUpsets)
@@ -159,7 +168,8 @@ Option recorder_option() {
 
 Options fabric_option_list() {
   const Options first = {
-      {"--device", "NAME", "The part; 'fabfault devices' lists them"},
+      {"--device", "NAME",
+       "A part from 'fabfault devices', or a .json file from 'fabfault import'"},
       database_option(),
       {"--scheme", "NAME", "Generate the tests with this scheme (default: the device's first)"},
   };
@@ -180,6 +190,8 @@ FabricOptions parse_fabric_options(const Arguments& arguments) {
       make_device(arguments.required("--device"), options.database, &options.database_hash));
   const Device& device = *options.built;
   options.device = device.name();
+  if (is_fabric_file(arguments.required("--device")))
+    options.description = arguments.text("--device");
   options.tests = arguments.text("--tests");
   if (!options.tests) options.scheme = arguments.choice("--scheme", "scheme", scheme_names(device));
   options.generation = parse_scheme_options(arguments);
@@ -192,7 +204,7 @@ Logic parse_undriven(const Arguments& arguments) {
 
 Options design_option_list() {
   const Options options = {
-      {"DESIGN", "FILE", "One .bench, .blif, .asc or .bin file, or Verilog files", true},
+      {"DESIGN", "FILE", "One .bench or .blif file, one bitstream, or Verilog files", true},
       {"--vectors", "FILE", "One vector a line, or a VCD or FST dump"},
       {"--top", "NAME", "The top module or model (default: the one that nothing uses)"},
       {"--clock", "NAME", "The clock: a dump is sampled before each of its rising edges"},

@@ -6,6 +6,7 @@
 
 #include "fabric/bitstream/format.h"
 #include "fabric/combine/floorplan.h"
+#include "fabric/embedded_fabric.h"
 #include "fabric/families/registry.h"
 #include "support/error.h"
 #include "support/text/text.h"
@@ -44,12 +45,34 @@ std::vector<std::string> device_names() {
   return names;
 }
 
+bool is_fabric_file(std::string_view name) {
+  return to_lower(name).ends_with(".json");
+}
+
+FabricImport import_fabric(const ImportRequest& request) {
+  for (const Family* family : all_families()) {
+    if (std::optional<FabricImport> found = family->import_fabric(request))
+      return std::move(*found);
+  }
+  throw InternalError("no family imports fabrics");
+}
+
+Device read_fabric(const std::string& file, bool has_package) {
+  const TextFile description = read_text_file(file);
+  for (const Family* family : all_families()) {
+    if (std::optional<Device> device = family->read_fabric(description, has_package))
+      return std::move(*device);
+  }
+  throw InternalError("no family reads fabrics");
+}
+
 Device make_device(std::string_view name) {
+  if (is_fabric_file(name)) return read_fabric(std::string(name));
   const std::string wanted = to_lower(name);
   if (const Family* const family = family_of_part(wanted)) return family->make_part(wanted);
   if (name.find_first_of("/.") != std::string_view::npos) {
     throw InputError("device " + quote(name) +
-                     " names a fabric file, and only built-in devices are supported");
+                     " is neither a part nor a .json file from 'fabfault import'");
   }
   throw InputError(unknown_name("device", name, device_names()));
 }
@@ -73,7 +96,14 @@ Device read_device(std::string_view name, const TextFile& database) {
 
 Device make_device(std::string_view name, const std::optional<std::string>& database,
                    InputHashes* hashes) {
-  if (!database) return make_device(name);
+  if (database && is_fabric_file(name)) throw InputError("a fabric of your own takes no --db");
+  if (!database) {
+    Device device = make_device(name);
+    if (const EmbeddedFabric* const fabric = embedded_fabric_of(device);
+        fabric != nullptr && hashes != nullptr)
+      hashes->insert(fabric->hashes.begin(), fabric->hashes.end());
+    return device;
+  }
   const TextFile file = read_text_file(*database);
   if (hashes != nullptr) hashes->emplace(file.name, file.sha256);
   return read_device(name, file);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <string>
 
+#include "fabric/embedded_fabric.h"
 #include "support/error.h"
 #include "support/text/text.h"
 
@@ -16,6 +17,11 @@ std::optional<Settings::Bits> parse_number(std::string_view text) {
 }
 
 }  // namespace
+
+void Configuration::use_all_if_embedded(const Device& device) {
+  if (embedded_fabric_of(device) == nullptr) return;
+  for (const SiteId site : device.sites()) use(device, site);
+}
 
 bool Configuration::connects(const Device& device, WireId wire) const {
   const std::span<const SwitchId> near = device.switches_at(wire);

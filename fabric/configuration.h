@@ -22,6 +22,9 @@ struct Configuration {
     return sites.try_emplace(site, device[site].kind->settings.size()).first->second;
   }
 
+  // An embedded fabric has no site that is out of use. This does nothing to other devices.
+  void use_all_if_embedded(const Device& device);
+
   // Whether a switch at the wire is on.
   [[nodiscard]] bool connects(const Device& device, WireId wire) const;
   // What each pin reads while its wire is undriven. Where the chip ties the pin off, another

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "fabric/configuration_memory.h"
-#include "fabric/device.h"
+#include "fabric/fabric_import.h"
 #include "support/text/text_file.h"
 
 namespace fabfault {
@@ -44,6 +44,17 @@ class Family {
   [[nodiscard]] virtual std::optional<Device> expand_chip(const combine::DeviceTitle& /*title*/,
                                                           const combine::Chip& /*chip*/,
                                                           combine::Database& /*database*/) const {
+    return std::nullopt;
+  }
+
+  // These two are for the family whose devices users bring as Verilog. Without `has_package`, the
+  // ports of the top module are not joined into the pads that the description lists.
+  [[nodiscard]] virtual std::optional<FabricImport> import_fabric(
+      const ImportRequest& /*request*/) const {
+    return std::nullopt;
+  }
+  [[nodiscard]] virtual std::optional<Device> read_fabric(const TextFile& /*description*/,
+                                                          bool /*has_package*/) const {
     return std::nullopt;
   }
 

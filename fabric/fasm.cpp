@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "fabric/embedded_fabric.h"
 #include "fabric/fasm_syntax.h"
 #include "fabric/names.h"
 #include "support/text/text.h"
@@ -59,7 +60,7 @@ void append_site(const Device& device, SiteId site, const Settings& values, Fasm
   for (std::size_t i = 0; i < settings.size(); ++i) {
     if (values.bit_width(i) != 0) append_setting(device, site, values, i, text);
   }
-  if (text.size() > before) return;
+  if (text.size() > before || embedded_fabric_of(device) != nullptr) return;
   if (dialect == FasmDialect::Standard || settings.empty()) {
     text += site_feature(device, site, kInUse) + '\n';
   } else {
@@ -81,6 +82,7 @@ class FasmReader {
         throw InputError(file_.line(line_), error.what());
       }
     }
+    result_.configuration.use_all_if_embedded(device_);
     return std::move(result_);
   }
 

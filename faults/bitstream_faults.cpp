@@ -7,6 +7,7 @@
 
 #include "fabric/names.h"
 #include "faults/design_faults.h"
+#include "faults/load_faults.h"
 #include "support/error.h"
 #include "support/random.h"
 #include "support/text/csv.h"
@@ -33,6 +34,12 @@ bool is_flip(const Fault& fault) {
 
 BitId bit_of(const Fault& flip) {
   return BitId(flip.as<BitFlip>().bit);
+}
+
+// Whether that shows depends on how the user loads the chip, and not on the design.
+bool is_link_of_chain(const Device& device, const Fault& fault) {
+  const LoadLine* const line = load_line_of(device, fault);
+  return line != nullptr && line->role == LoadLine::Role::Chain;
 }
 
 void check_flip_cycle(std::uint64_t cycle, std::uint32_t cycles) {
@@ -105,6 +112,12 @@ void BitstreamFaults::draw_states(bool memory_cells, FaultList& faults) const {
 
 FaultList BitstreamFaults::universe(KindSet kinds) const {
   FaultList faults = (kinds & kDeviceKinds).any() ? defects_.universe(kinds) : FaultList();
+  if (embedded_fabric_of(device_) != nullptr) {
+    const FaultList all = std::exchange(faults, {});
+    for (std::size_t n = 0; n < all.size(); ++n) {
+      if (!is_link_of_chain(device_, all[n].front())) faults.add(all[n]);
+    }
+  }
   if ((kinds & ~kDeviceKinds).none()) return faults;
   if (plan_.flip_at.size() * layout_.bit_count() > kMostFlips) {
     throw InputError(
@@ -153,7 +166,12 @@ std::size_t BitstreamFaults::parse_target(std::string_view text) const {
 }
 
 Fault BitstreamFaults::parse_site(FaultKind kind, std::string_view site) const {
-  if (kind != FaultKind::Flip) return defects_.parse_site(kind, site);
+  if (kind != FaultKind::Flip) {
+    const Fault defect = defects_.parse_site(kind, site);
+    if (is_link_of_chain(device_, defect))
+      throw InputError("the links of the chain are tested with 'run', and not by a design");
+    return defect;
+  }
   const auto [target, when] = split_once(site, '@', "TILE.BIT@CYCLE");
   const std::optional<std::uint64_t> cycle = parse_unsigned(when);
   if (!cycle) throw InputError(quote(when) + " is not a cycle");
@@ -182,6 +200,7 @@ std::size_t BitstreamFaults::class_of(const Fault& fault) const {
   const auto use = layout_.site_bits.find(bit_of(fault));
   if (use == layout_.site_bits.end()) return first + OtherBit;
   const SiteKind& kind = *device_[use->second.site].kind;
+  if (kind.parts.front().resource_class == kMuxClass) return first + RoutingBit;
   if (kind.has_contents()) return first + RamBit;
   const auto is_pad = [](const PinKind& pin) { return pin.role == PinRole::PadOutput; };
   if (std::any_of(kind.pins.begin(), kind.pins.end(), is_pad)) return first + IoBit;
@@ -250,7 +269,8 @@ void BitstreamFaults::add_site_effects(BitId bit, std::vector<Fault>& effects) c
 }
 
 std::vector<Fault> BitstreamFaults::effects_of(FaultSet faults) const {
-  if (faults.empty() || !is_flip(faults.front())) return {faults.begin(), faults.end()};
+  if (faults.empty()) return {};
+  if (!is_flip(faults.front())) return after_loading(device_, faults).effects;
   std::vector<Fault> effects;
   std::map<std::uint32_t, std::uint32_t> flipped;  // By mux: the bits of its code.
   for (const Fault& flip : faults) {

@@ -6,9 +6,11 @@
 #include <map>
 #include <mutex>
 
+#include "fabric/embedded_fabric.h"
 #include "fabric/names.h"
 #include "faults/universe.h"
 #include "support/error.h"
+#include "support/text/csv.h"
 #include "support/text/text.h"
 
 namespace fabfault {
@@ -200,6 +202,26 @@ std::string_view DeviceFaults::tile_of(const Fault& fault) const {
 
 bool DeviceFaults::is_interior(const Fault& fault) const {
   return !device_[fault_tile(device_, {&fault, 1})].periphery;
+}
+
+std::string_view DeviceFaults::extra_titles() const {
+  return embedded_fabric_of(device_) == nullptr ? "" : ",net";
+}
+
+void DeviceFaults::append_extra_fields(const Fault& fault, std::string& row) const {
+  if (embedded_fabric_of(device_) == nullptr) return;
+  const std::string net = verilog_net_of(device_, fault);
+  row += ',' + (net.empty() ? net : csv_field(net));
+}
+
+std::string verilog_net_of(const Device& device, const Fault& fault) {
+  const EmbeddedFabric* const fabric = embedded_fabric_of(device);
+  if (fabric == nullptr) return "";
+  if (const auto stuck = fault.get_if<StuckWire>()) return fabric->verilog_name(stuck->wire);
+  const auto defect = fault.get_if<SiteDefect>();
+  return defect && defect->inside.is_stuck_part()
+             ? fabric->verilog_name(defect->site, defect->inside.index)
+             : "";
 }
 
 TileId fault_tile(const Device& device, FaultSet parts) {

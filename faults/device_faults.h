@@ -25,6 +25,9 @@ class DeviceFaults final : public FaultSpace {
   [[nodiscard]] std::size_t class_of(const Fault& fault) const override;
   [[nodiscard]] std::string_view tile_of(const Fault& fault) const override;
   [[nodiscard]] bool is_interior(const Fault& fault) const override;
+  // Only an embedded fabric has these. Its net is the one of its Verilog that a stuck fault is on.
+  [[nodiscard]] std::string_view extra_titles() const override;
+  void append_extra_fields(const Fault& fault, std::string& row) const override;
 
  private:
   const Device& device_;
@@ -39,6 +42,9 @@ inline std::vector<Fault> parse_fault(const Device& device, std::string_view nam
 
 // What follows the site in the fault's name.
 const std::string& part_name(const SiteKind& kind, SiteFault fault);
+
+// It is empty unless the device is an embedded fabric, and the fault is a stuck net of its Verilog.
+std::string verilog_net_of(const Device& device, const Fault& fault);
 
 // The tile of the site, switch, open or bridge, or the first tile of a stuck wire; for a multiple
 // fault, that of its first part.

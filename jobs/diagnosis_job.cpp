@@ -6,6 +6,7 @@
 
 #include "bist/schemes.h"
 #include "faults/device_faults.h"
+#include "faults/load_faults.h"
 #include "report/diagnosis/diagnosis_report.h"
 #include "report/diagnosis/readback_file.h"
 #include "sim/test_folder.h"
@@ -23,7 +24,14 @@ class DiagnosisJob {
   // All that can be wrong in the request comes to light before the slow steps.
   DiagnosisJob(const Device& device, DiagnosisRequest request, const RunListener& listener)
       : device_(device), request_(std::move(request)), listener_(listener) {
-    if (request_.injected) injected_ = parse_fault(device, *request_.injected);
+    if (request_.injected) {
+      LoadedFaults loaded = after_loading(device, parse_fault(device, *request_.injected));
+      if (loaded.breaks_chain)
+        throw InputError("a chip with a stuck chain cannot be loaded, and so gives no read-back");
+      injected_ = std::move(loaded.effects);
+    }
+    if (request_.refines && embedded_fabric_of(device) != nullptr)
+      throw InputError("--refine makes no follow-up TCs for a fabric of your own");
     if (request_.readback) file_.emplace(read_text_file(*request_.readback));
     if (request_.out) folder_.emplace(*request_.out);
     Recorder& recorder = request_.fabric.generation.recorder;

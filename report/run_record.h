@@ -33,6 +33,7 @@ struct FabricOptions {
   // What the name and the database give. Null in a record that was read back.
   std::shared_ptr<const Device> built;
   InputHashes database_hash;
+  std::optional<std::string> description;  // The file of a fabric of the user's own.
 };
 
 // What is done with a finished campaign. A shard leaves the gate and the store to the merge.

@@ -109,6 +109,7 @@ Value test_time_json(const TestTime& time) {
 void add_fabric_options(const FabricOptions& fabric, Value& value) {
   value["device"] = fabric.device;
   value["db"] = or_null(fabric.database);
+  if (fabric.description) value["fabric"] = *fabric.description;
   value["record"] = recorder_name(fabric.generation.recorder);
   value["scheme"] = or_null(fabric.scheme);
   value["scheme_seed"] = fabric.scheme ? Value(fabric.generation.seed) : Value();
@@ -132,7 +133,7 @@ void add_design_options(const DesignOptions& design, Value& value) {
   value["clock"] = or_null(design.clock);
   value["scope"] = or_null(design.scope);
   value["init"] = std::string(1, to_char(design.init));
-  value["source_check"] = design.pcf ? Value() : Value(design.source_check_seconds);
+  value["source_check"] = design.is_bitstream() ? Value() : Value(design.source_check_seconds);
   value["observe"] = design.observe.empty() ? Value() : Value(design.observe);
   value["alarm"] = design.alarm.empty() ? Value() : Value(design.alarm);
   value["alarm_within"] = or_null(design.alarm_within);
@@ -143,7 +144,8 @@ void add_design_options(const DesignOptions& design, Value& value) {
   value["pcf"] = or_null(design.pcf);
   value["package"] = or_null(design.package);
   value["db"] = or_null(design.database);
-  value["register_upsets"] = design.pcf ? Value(design.register_upsets) : Value();
+  if (design.fabric) value["fabric"] = *design.fabric;
+  value["register_upsets"] = design.is_bitstream() ? Value(design.register_upsets) : Value();
 }
 
 Value source_check_json(const RunRecord& record) {

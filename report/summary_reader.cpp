@@ -86,6 +86,7 @@ void read_subject(const Value& value, RunOptions& options) {
     read_if_given(value, "pcf", fabric.generation.pcf);
     read_if_given(value, "package", fabric.generation.package);
     read_if_given(value, "db", fabric.database);
+    read_if_given(value, "fabric", fabric.description);
     for (const Recorder recorder : {Recorder::Tiles, Recorder::AllResponses}) {
       if (given(value, "record") == recorder_name(recorder)) fabric.generation.recorder = recorder;
     }
@@ -113,6 +114,7 @@ void read_subject(const Value& value, RunOptions& options) {
   read_if_given(value, "pcf", design.pcf);
   read_if_given(value, "package", design.package);
   read_if_given(value, "db", design.database);
+  read_if_given(value, "fabric", design.fabric);
   read_if_given(value, "register_upsets", design.register_upsets);
 }
 

@@ -101,7 +101,7 @@ std::string describe_design(const DesignOptions& options, const DesignRecord& de
   if (record.is_of_bitstream()) {
     return text +
            field("Device",
-                 fmt::format("{}, package {}", design.device, options.package.value_or(""))) +
+                 design.device + (options.package ? ", package " + *options.package : "")) +
            field(record.has_upsets() ? "Upsets" : "Faults", describe_faults(record));
   }
   if (design.source_check) text += field("Source", describe(*design.source_check));

@@ -9,6 +9,7 @@
 #include <memory>
 #include <utility>
 
+#include "faults/load_faults.h"
 #include "sim/design/design_reasons.h"
 #include "sim/engines.h"
 #include "sim/packed/good/good_run.h"
@@ -158,15 +159,8 @@ class Campaign {
   std::vector<std::uint32_t> pending_;
 };
 
-}  // namespace
-
-void check_fault_free(const Device& device, std::span<const Test> tests,
-                      const CampaignOptions& options) {
-  for_each_checked(device, tests, options, true, [](PreparedTest&) {});
-}
-
-std::vector<Verdict> run_campaign(const Device& device, std::span<const Test> tests,
-                                  const FaultList& faults, const CampaignOptions& options) {
+std::vector<Verdict> run_on_fabric(const Device& device, std::span<const Test> tests,
+                                   const FaultList& faults, const CampaignOptions& options) {
   CampaignState state = starting_state(options.checkpoints, faults.size());
   if (state.is_finished) return std::move(state.verdicts);
   Campaign campaign(faults, {}, options, state);
@@ -184,6 +178,36 @@ std::vector<Verdict> run_campaign(const Device& device, std::span<const Test> te
                    });
   mark_untestable(device, faults, state.verdicts);
   return finish_campaign(options.checkpoints, state);
+}
+
+}  // namespace
+
+void check_fault_free(const Device& device, std::span<const Test> tests,
+                      const CampaignOptions& options) {
+  for_each_checked(device, tests, options, true, [](PreparedTest&) {});
+}
+
+std::vector<Verdict> run_campaign(const Device& device, std::span<const Test> tests,
+                                  const FaultList& faults, const CampaignOptions& options) {
+  if (embedded_fabric_of(device) == nullptr) return run_on_fabric(device, tests, faults, options);
+  FaultList effects;
+  std::vector<std::size_t> broken_chains;
+  std::vector<std::size_t> guesses;
+  for (std::size_t n = 0; n < faults.size(); ++n) {
+    const LoadedFaults loaded = after_loading(device, faults[n]);
+    effects.add(loaded.effects);
+    if (loaded.breaks_chain) broken_chains.push_back(n);
+    if (loaded.is_guess) guesses.push_back(n);
+  }
+  std::vector<Verdict> verdicts = run_on_fabric(device, tests, effects, options);
+  for (const std::size_t n : guesses) {
+    if (verdicts[n].status <= Status::PossiblyDetected)
+      verdicts[n] = {Status::PossiblyDetected, Reason::Unknown};
+    if (verdicts[n].status == Status::Untestable)
+      verdicts[n] = {Status::Undetected, Reason::NotObserved};
+  }
+  for (const std::size_t n : broken_chains) verdicts[n] = {Status::Detected, Reason::None, 0, 1};
+  return verdicts;
 }
 
 std::vector<Verdict> run_campaign(PreparedTest& design, const FaultList& faults,

@@ -7,6 +7,7 @@
 #include "faults/device_faults.h"
 #include "sim/lower/site_injection.h"
 #include "support/error.h"
+#include "support/random.h"
 #include "support/sat.h"
 
 namespace fabfault {
@@ -97,10 +98,64 @@ Sat::Literals configuration_bits(Sat& sat, const SiteKind& kind) {
   return all;
 }
 
+// What EncodedSite::results() has, for 64 patterns at once. `values` has those of the sources.
+std::vector<std::uint64_t> simulate_site(const netlist::SiteCircuit& site,
+                                         std::vector<std::uint64_t> values, Random states) {
+  const auto value = [&](Operand operand) {
+    return values[operand.signal()] ^ (0 - std::uint64_t{operand.inverted()});
+  };
+  for (auto signal = static_cast<Signal>(values.size()); signal < site.ops.end(); ++signal) {
+    const Op& op = site.ops[signal];
+    std::uint64_t result = op.is_register() ? states.bits() : value(op.in[0]);
+    if (op.kind == OpKind::Mux) result = (~result & value(op.in[1])) | (result & value(op.in[2]));
+    for (std::size_t n = 1; n < op.count && (op.kind == OpKind::And || op.kind == OpKind::Xor); ++n)
+      result = op.kind == OpKind::And ? result & value(op.in[n]) : result ^ value(op.in[n]);
+    values.push_back(result);
+  }
+  std::vector<std::uint64_t> results;
+  for (const netlist::SiteOutput& output : site.outputs)
+    results.insert(results.end(),
+                   {value(output.enable), value(output.enable) & value(output.value)});
+  for (Signal signal = 0; signal < site.ops.end(); ++signal) {
+    if (!site.ops[signal].is_register()) continue;
+    for (const Operand operand : site.ops[signal].operands()) results.push_back(value(operand));
+  }
+  return results;
+}
+
+// Random patterns expose most faults far sooner than SAT does, above all in a multiplier. A kind
+// with named choices is left to SAT, since not all its codes are settings.
+std::vector<SiteFault> without_exposed(const SiteKind& kind, std::vector<SiteFault> faults) {
+  constexpr int kRounds = 4;
+  if (std::ranges::any_of(kind.settings,
+                          [](const SettingKind& setting) { return !setting.choices.empty(); }))
+    return faults;
+  Random random(1);
+  for (int round = 0; round < kRounds && !faults.empty(); ++round) {
+    const std::vector<netlist::SiteInjection> injections = netlist::injections_of(faults);
+    const SiteRequest request{kind, nullptr, injections, true};
+    const netlist::SiteCircuit site = netlist::lower_site(request);
+    std::vector<std::uint64_t> sources = {0, UINT64_MAX};
+    while (sources.size() < request.source_count()) sources.push_back(random.bits());
+    std::fill_n(sources.begin() + request.switch_source(0), faults.size(), 0);
+    const Random states(random.bits());
+    const std::vector<std::uint64_t> good = simulate_site(site, sources, states);
+    std::vector<SiteFault> left;
+    for (std::size_t n = 0; n < faults.size(); ++n) {
+      sources[request.switch_source(n)] = UINT64_MAX;
+      if (simulate_site(site, sources, states) == good) left.push_back(faults[n]);
+      sources[request.switch_source(n)] = 0;
+    }
+    faults = std::move(left);
+  }
+  return faults;
+}
+
 }  // namespace
 
-std::vector<SiteFault> redundant_faults(const SiteKind& kind,
-                                        std::span<const SiteFault> candidates) {
+std::vector<SiteFault> redundant_faults(const SiteKind& kind, std::span<const SiteFault> all) {
+  const std::vector<SiteFault> candidates = without_exposed(kind, {all.begin(), all.end()});
+  if (candidates.empty()) return {};
   Sat sat;
   const Sat::Literal one = sat.variable();
   sat.any({one});

@@ -9,10 +9,9 @@
 
 namespace fabfault {
 
-// Those of the candidates with which a site of this kind drives the same values and reaches the
+// Those of the faults with which a site of this kind drives the same values and reaches the
 // same next state as without, whatever its settings, inputs and state. Both lists ascend.
-std::vector<SiteFault> redundant_faults(const SiteKind& kind,
-                                        std::span<const SiteFault> candidates);
+std::vector<SiteFault> redundant_faults(const SiteKind& kind, std::span<const SiteFault> all);
 
 // Gives each such single fault the status `untestable`. Throws an InternalError if one was
 // detected.

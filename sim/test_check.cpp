@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "fabric/configuration_check.h"
+#include "fabric/embedded_fabric.h"
 #include "fabric/names.h"
 #include "netlist/formats/blif.h"
 #include "support/text/text.h"
@@ -120,7 +121,29 @@ Finding check_observed(const Test& test) {
   return std::nullopt;
 }
 
+// The tester reaches an embedded fabric only at the ports that its description names.
+Finding check_ports(const Device& device, const EmbeddedFabric& fabric, const Test& test) {
+  for (const TestPart part : {TestPart::Drive, TestPart::Read}) {
+    const std::vector<Connection>& all = part == TestPart::Drive ? test.drives : test.reads;
+    const auto barred =
+        part == TestPart::Drive ? FabricPort::Direction::Output : FabricPort::Direction::Input;
+    for (std::size_t n = 0; n < all.size(); ++n) {
+      const auto is_there = [&](const FabricPort& port) {
+        return port.segment == all[n].segment && port.is_reached && port.direction != barred;
+      };
+      if (std::ranges::any_of(fabric.ports, is_there)) continue;
+      return {{fmt::format("signal {} touches {}, which is no port that the tester can {}",
+                           signal(test, all[n].net), segment_name(device, all[n].segment),
+                           part == TestPart::Drive ? "drive" : "read"),
+               part, n}};
+    }
+  }
+  return std::nullopt;
+}
+
 Finding check_reach(const Device& device, const Test& test) {
+  if (const EmbeddedFabric* const fabric = embedded_fabric_of(device))
+    return check_ports(device, *fabric, test);
   std::vector<bool> within_reach(device.tiles().size(), test.has_harness());
   for (const auto& [site, settings] : test.configuration.sites) {
     within_reach[device[site].tile.index()] = false;
@@ -241,6 +264,7 @@ std::optional<TestProblem> check_test(const Device& device, const Test& test) {
 }
 
 std::vector<Connection> inner_taps(const Device& device, const Test& test) {
+  if (embedded_fabric_of(device) != nullptr) return {};
   const RegionBorder border(device, test);
   std::vector<Connection> taps = test.drives;
   taps.insert(taps.end(), test.reads.begin(), test.reads.end());

@@ -91,7 +91,7 @@ class PinoutReader {
 
 Pinout read_pinout(const Device& device, const SchemeOptions& options) {
   const BitLayout* const layout = bit_layout_of(device);
-  if (layout == nullptr) {
+  if (layout == nullptr || layout->packages.empty()) {
     if (options.pcf || options.package)
       throw InputError(
           "--pcf and --package are only for a part whose packages are known, and those of " +

@@ -9,6 +9,7 @@
 //   modes/    random settings for each site kind, with the faults that each detects
 //   circuit/  the parts of a TC: pattern generator, sites under test and response analyser
 //   search/   the choice of the next TC, its grading, and compaction
+//   tester/   TCs for an embedded fabric, whose patterns come from the tester
 #pragma once
 
 #include <string_view>

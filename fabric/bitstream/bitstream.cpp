@@ -50,6 +50,7 @@ Configuration decode(const Device& device, const Bitstream& bitstream) {
     if (const SwitchId id = layout.input_at(mux, bitstream.code_of(mux)); id.valid())
       configuration.switches.insert(id);
   }
+  configuration.use_all_if_embedded(device);
   decode_sites(device, bitstream, configuration);
   for (const BitLayout::HardBlock& block : layout.hard_blocks) {
     for (const WireId wire : block.wires) {

@@ -37,9 +37,9 @@ class PlacedDesign {
   [[nodiscard]] bool has_clocked_sites() const { return !clock_sources_.empty(); }
   // The design's name for the net, or else that of the wire that drives it. Empty for a wire of no
   // net.
-  [[nodiscard]] std::string net_on(WireId wire) const;
+  [[nodiscard]] virtual std::string net_on(WireId wire) const;
   // The net on an output that belongs with this part of the site. Empty if there is none.
-  [[nodiscard]] std::string net_of_part(SiteId site, std::string_view part) const;
+  [[nodiscard]] virtual std::string net_of_part(SiteId site, std::string_view part) const;
 
   // Tells whether the site is set to use this register, and has a clock.
   [[nodiscard]] virtual bool uses_register(SiteId site, const RegisterKind& kind) const;
@@ -57,6 +57,7 @@ class PlacedDesign {
   [[nodiscard]] WireId wire_at(SiteId site, std::uint32_t pin) const {
     return device_.wire_of(device_.pins(site)[pin]);
   }
+  void add_port(const Port& port) { ports_.push_back(port); }
   [[nodiscard]] WireId source_of(WireId wire) const;
   // These tell whether a switch that is on leads to the pin's wire, and whether one leads away from
   // it.

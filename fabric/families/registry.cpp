@@ -3,6 +3,7 @@
 #include <array>
 
 #include "fabric/families/ice40/parts.h"
+#include "fabric/families/imported/family.h"
 #include "fabric/families/virtex/parts.h"
 #include "fabric/families/xc4000e/parts.h"
 
@@ -13,6 +14,7 @@ std::span<const Family* const> all_families() {
       &xc4000e::family(),
       &virtex::family(),
       &ice40::family(),
+      &imported::family(),
   };
   return families;
 }

@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <array>
 
+#include <set>
 #include "report/format.h"
 #include "sim/explain/story.h"
+#include "sim/test.h"
 
 namespace fabfault {
 namespace {
@@ -35,7 +37,7 @@ class RunDescriber {
       }
     }
     std::string text = field("Cycles", grouped(test_.stimulus.cycles)) +
-                       field("Inputs", listed(test_.names().inputs)) +
+                       field("Inputs", listed(own_inputs())) +
                        field("Outputs", listed(test_.names().outputs));
     if (const std::vector<std::string> pins = undriven_pins(); !pins.empty()) {
       text += field("Undriven pins", listed(pins));
@@ -48,9 +50,18 @@ class RunDescriber {
   }
 
  private:
+  // A bitstream's vectors end with a count of the cycles, which is not the user's.
+  [[nodiscard]] std::vector<std::string> own_inputs() const {
+    std::vector<std::string> names = test_.names().inputs;
+    if (const auto* const placed = std::get_if<LoweredTest::OnFabric>(&test_.source))
+      names.resize(names.size() - placed->test->cycle_columns);
+    return names;
+  }
+
   void sample(std::uint32_t cycle) {
     TableRow row = {grouped(cycle), "", ""};
     for (const Logic value : test_.stimulus.inputs_in(cycle)) row[1] += to_char(value);
+    row[1].resize(own_inputs().size());
     for (std::size_t n = 0; n < test_.outputs.size(); ++n) {
       const netlist::OutputPort& output = test_.outputs[n];
       row[2] += netlist::to_char(run_.value(output.signal));
@@ -89,9 +100,11 @@ class RunDescriber {
 
   [[nodiscard]] std::vector<std::string> undriven_pins() const {
     std::vector<std::string> names;
+    std::set<std::string_view> listed_already;
     for (Signal signal = 0; signal < labels_.size(); ++signal) {
       const netlist::Op& op = test_.ops[signal];
-      if (op.kind != OpKind::Pin || op.in[0] != netlist::kUndriven || labels_[signal] == nullptr)
+      if (op.kind != OpKind::Pin || op.in[0] != netlist::kUndriven || labels_[signal] == nullptr ||
+          !listed_already.insert(labels_[signal]->name).second)
         continue;
       names.push_back(labels_[signal]->name);
     }

@@ -47,7 +47,7 @@ class BitstreamSubject final : public Subject {
                      .registers = faults_.flip_flops(),
                      .device = input_.device.name(),
                      .left_out = input_.test.reads.size() - input_.test.observed.size()};
-    if (record.options.design) record.options.design->package = input_.package;
+    if (record.options.design && options_.pcf) record.options.design->package = input_.package;
   }
 
   void take_note_of(const FaultSelection& selection, RunRecord& record) const override {
@@ -89,6 +89,8 @@ class BitstreamSubject final : public Subject {
   std::vector<Verdict> run_seeing_all(const FaultList& faults,
                                       const CampaignOptions& options) override {
     const Test all = input_.with_all_outputs();
+    if (faults.empty() || !is_upset(faults[0]))
+      return run_campaign(input_.device, {&all, 1}, faults, options);
     return run_campaign(input_.device, {&all, 1}, all_effects(faults_, faults), options);
   }
 

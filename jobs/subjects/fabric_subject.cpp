@@ -6,6 +6,7 @@
 #include "bist/schemes.h"
 #include "fabric/names.h"
 #include "faults/device_faults.h"
+#include "faults/load_faults.h"
 #include "jobs/subjects/subject.h"
 #include "report/format.h"
 #include "sim/engines.h"
@@ -70,6 +71,8 @@ class FabricSubject final : public Subject {
   // The outputs of a self-test are meant to stand still, and its fault-free run checks them.
   OutputActivity activity(const CampaignOptions& options) override {
     OutputActivity found;
+    // The TCs of an embedded fabric share its ports, and each may keep some of them still.
+    std::map<std::string, std::vector<Logic>> by_port;
     for (const Test& test : tests_) {
       std::optional<LogicTable> waves;
       for (std::size_t n = 0; n < test.observed.size(); ++n) {
@@ -80,15 +83,24 @@ class FabricSubject final : public Subject {
         for (std::uint32_t cycle = 1; cycle <= test.cycles; ++cycle) {
           if (test.observed[n].is_read_in(cycle)) read.push_back(waves->row(cycle)[n]);
         }
-        found.add(fmt::format("{} of TC {}", name, test.name), read);
+        if (embedded_fabric_of(device_) == nullptr) {
+          found.add(fmt::format("{} of TC {}", name, test.name), read);
+        } else {
+          by_port[name].insert(by_port[name].end(), read.begin(), read.end());
+        }
       }
     }
+    for (const auto& [name, values] : by_port) found.add(name, values);
     return found;
   }
 
   [[nodiscard]] std::unique_ptr<LoweredTest> lower(std::size_t test,
                                                    const CampaignOptions& options) const override {
     return std::make_unique<LoweredFabric>(device_, tests_[test], options.undriven);
+  }
+
+  [[nodiscard]] std::vector<Fault> effects_of(FaultSet faults) const override {
+    return faults.empty() ? std::vector<Fault>() : after_loading(device_, faults).effects;
   }
 
   [[nodiscard]] Fabric fabric() const override { return {&device_, tests_}; }
@@ -140,8 +152,18 @@ class FabricSubject final : public Subject {
 
 std::string locate_defect(const Device& device, const Fault& fault) {
   const DeviceFaults faults(device);
-  const std::string place =
+  std::string place =
       fmt::format("class {}, tile {}", faults.class_name({&fault, 1}), faults.tile_of(fault));
+  if (const std::string net = verilog_net_of(device, fault); !net.empty())
+    place += "; in the Verilog, " + printable(net);
+  if (const LoadLine* const line = load_line_of(device, fault)) {
+    if (line->role == LoadLine::Role::Chain)
+      return "a link of the chain, which the check of its tail finds while the first TC loads; " +
+             place;
+    const bool is_guess = after_loading(device, {&fault, 1}).is_guess;
+    return fmt::format("a line that loads {}{}; {}", counted(line->end - line->first, "bit"),
+                       is_guess ? ", which stay unknown and are shown here as ones" : "", place);
+  }
   if (const auto defect = fault.get_if<SiteDefect>()) {
     return fmt::format("{} inside {}; {}", part_name(*device[defect->site].kind, defect->inside),
                        site_name(device, defect->site), place);

@@ -107,7 +107,8 @@ std::unique_ptr<Subject> make_bitstream_subject(const RunOptions& options,
 
 inline std::unique_ptr<Subject> make_subject(const RunOptions& options,
                                              const RunListener& listener) {
-  if (options.design && options.design->pcf) return make_bitstream_subject(options, listener);
+  if (options.design && options.design->is_bitstream())
+    return make_bitstream_subject(options, listener);
   return options.design
              ? make_design_subject(*options.design, listener, options.recording.keeps_rows())
              : make_fabric_subject(options.fabric.value(), listener);

@@ -89,7 +89,7 @@ std::string explain_command_of(const RunOptions& options) {
     if (value) words.insert(words.end(), {name, *value});
   };
   if (const std::optional<FabricOptions>& fabric = options.fabric) {
-    add("--device", fabric->device);
+    add("--device", fabric->description.value_or(fabric->device));
     add("--db", fabric->database);
     add("--scheme", fabric->scheme);
     if (fabric->generation.recorder != Recorder::None)
@@ -109,6 +109,7 @@ std::string explain_command_of(const RunOptions& options) {
     for (const std::string& file : design->files)
       words.push_back(file.starts_with('-') ? "./" + file : file);
     add("--vectors", design->vectors);
+    add("--device", design->fabric);
     add("--pcf", design->pcf);
     add("--package", design->package);
     add("--db", design->database);

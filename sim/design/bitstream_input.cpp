@@ -7,12 +7,14 @@
 #include <filesystem>
 #include <set>
 
+#include "fabric/bitstream/embedded_design.h"
 #include "fabric/bitstream/format.h"
 #include "fabric/bitstream/port_names.h"
 #include "fabric/catalog.h"
 #include "sim/engines.h"
 #include "sim/test_check.h"
 #include "support/error.h"
+#include "support/files/file_bytes.h"
 #include "support/text/text.h"
 #include "support/text/text_stream.h"
 
@@ -140,6 +142,24 @@ Test make_design_test(const PlacedDesign& placed, const Port* clock, const Desig
 
 BitstreamInput::BitstreamInput(const DesignOptions& options, const Warn& warn, bool with_hashes) {
   const std::string& name = options.files.front();
+  const std::optional<std::set<std::string>> words = peek_at_words(options.vectors);
+  InputHashes hashes = options.fabric ? place_on_own_fabric(options, words, warn)
+                                      : place_on_part(options, words, warn);
+  if (warn) warn_of_limits(*placed, warn);
+
+  const Port* const clock = at_place({name}, [&] { return find_clock_port(*placed, options); });
+  ports = read_vectors_for(describe_ports(*placed, clock, name), options, warn, with_hashes);
+  if (warn && !ports.recorded && options.pcf) warn_of_bus_order(ports.test.design, words, warn);
+  ports.hashes.merge(hashes);
+  if (ports.test.vectors.cycles > kMostCycles)
+    throw InputError({options.vectors},
+                     fmt::format("a bitstream runs for at most {} cycles", kMostCycles));
+  test = make_design_test(*placed, clock, ports.test);
+}
+
+InputHashes BitstreamInput::place_on_part(const DesignOptions& options, const Words& words,
+                                          const Warn& warn) {
+  const std::string& name = options.files.front();
   const BitstreamFormat* const format = bitstream_format_for(name);
   if (format == nullptr) throw InputError({name}, "does not have the extension of a bitstream");
   const TextFile file = format->read_text(name);
@@ -149,23 +169,41 @@ BitstreamInput::BitstreamInput(const DesignOptions& options, const Warn& warn, b
   package = package_of(device, options.package);
   Bitstream bits = format->parse(device, file);
   at_place({name}, [&] { placed = format->place(device, std::move(bits)); });
-  const std::optional<std::set<std::string>> words = peek_at_words(options.vectors);
   const std::set<std::string> in_use =
       names_in_use(options, words.value_or(std::set<std::string>()));
   const auto is_wanted = [&](const std::string& port) {
     return in_use.contains(port) || in_use.contains(bus_of(port));
   };
   placed->name_ports(choose_port_names(*placed, package, pins, is_wanted, warn));
-  if (warn) warn_of_limits(*placed, warn);
+  return hashes;
+}
 
-  const Port* const clock = at_place({name}, [&] { return find_clock_port(*placed, options); });
-  ports = read_vectors_for(describe_ports(*placed, clock, name), options, warn, with_hashes);
-  if (warn && !ports.recorded) warn_of_bus_order(ports.test.design, words, warn);
-  ports.hashes.merge(hashes);
-  if (ports.test.vectors.cycles > kMostCycles)
-    throw InputError({options.vectors},
-                     fmt::format("a bitstream runs for at most {} cycles", kMostCycles));
-  test = make_design_test(*placed, clock, ports.test);
+InputHashes BitstreamInput::place_on_own_fabric(const DesignOptions& options, const Words& words,
+                                                const Warn& warn) {
+  const std::string& name = options.files.front();
+  device = read_fabric(options.fabric.value_or(""), false);
+  const EmbeddedFabric& fabric = *embedded_fabric_of(device);
+  const auto is_among = [](const std::set<std::string>& names, const std::string& port) {
+    return names.contains(port) || names.contains(bus_of(port));
+  };
+  // A table may name only the inputs that its design has. A dump and a plain list have all that
+  // matter.
+  const bool has_header =
+      words && !words->contains("$var") &&
+      std::ranges::any_of(fabric.ports, [&](const FabricPort& port) {
+        return port.direction != FabricPort::Direction::Output && is_among(*words, port.name);
+      });
+  const std::set<std::string> observed(options.observe.begin(), options.observe.end());
+  placed = std::make_unique<EmbeddedDesign>(
+      device, fabric.read_bitstream(name),
+      EmbeddedDesign::Choice{[&](const std::string& port) { return is_among(observed, port); },
+                             [&](const std::string& port, bool is_used) {
+                               return has_header ? is_among(*words, port) : is_used;
+                             },
+                             warn});
+  InputHashes hashes = fabric.hashes;
+  hashes[name] = hash_file_bytes(name);
+  return hashes;
 }
 
 Test BitstreamInput::with_all_outputs() const {

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <memory>
+#include <optional>
+#include <set>
 
 #include "fabric/bitstream/placed_design.h"
 #include "sim/design/design_input.h"
@@ -24,6 +26,15 @@ struct BitstreamInput {
   std::unique_ptr<PlacedDesign> placed;
   DesignInput ports;  // Its design has no gates.
   Test test;
+
+ private:
+  // These are the words at the start of the vectors, if they are known.
+  using Words = std::optional<std::set<std::string>>;
+
+  // Each of these fills in the device and the placed design, and returns the hashes of their files.
+  InputHashes place_on_part(const DesignOptions& options, const Words& words, const Warn& warn);
+  InputHashes place_on_own_fabric(const DesignOptions& options, const Words& words,
+                                  const Warn& warn);
 };
 
 }  // namespace fabfault

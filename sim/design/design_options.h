@@ -25,7 +25,8 @@ struct DesignOptions {
   std::optional<std::uint32_t> alarm_within;
   std::vector<std::uint32_t> flip_at;  // The cycles of the universe's flips; empty for all.
 
-  // Only for a bitstream, which always has a pin file.
+  // Only for a bitstream, which has a pin file or else is for a fabric of the user's own.
+  std::optional<std::string> fabric;
   std::optional<std::string> pcf;
   std::optional<std::string> package;
   std::optional<std::string> database;
@@ -39,6 +40,8 @@ struct DesignOptions {
   std::vector<std::string> only;
   std::vector<std::string> exclude;
   bool proves_redundancy = false;
+
+  [[nodiscard]] bool is_bitstream() const { return pcf || fabric; }
 };
 
 }  // namespace fabfault

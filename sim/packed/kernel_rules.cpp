@@ -96,18 +96,20 @@ ProgramBuilder& PatchSurvey::builder() {
   return builder_ ? *builder_ : builder_.emplace(prepared.test, prepared.structure());
 }
 
+bool PatchSurvey::reads_logic() const {
+  return patch_.reads_any([&](Signal signal) { return signal >= prepared.test.source_count; });
+}
+
 bool PatchSurvey::feeds_back() {
-  if (!feeds_back_) {
-    feeds_back_ = patch_.reads_any([&](Signal signal) {
-      return signal >= prepared.test.source_count;
-    }) && builder().feeds_back(patch_);
-  }
+  if (!feeds_back_) feeds_back_ = reads_logic() && builder().feeds_back(patch_);
   return *feeds_back_;
 }
 
 bool PatchSurvey::closes_loop() {
+  // The search through registers is by far the longer, so it is not made just for this.
   if (!closes_loop_)
-    closes_loop_ = patch_.cyclic || (feeds_back() && builder().closes_loop(patch_));
+    closes_loop_ =
+        patch_.cyclic || (feeds_back_.value_or(reads_logic()) && builder().closes_loop(patch_));
   return *closes_loop_;
 }
 

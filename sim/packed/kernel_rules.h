@@ -34,6 +34,8 @@ class PatchSurvey {
   const PreparedTest& prepared;
 
  private:
+  [[nodiscard]] bool reads_logic() const;
+
   netlist::Patch patch_;
   std::optional<ProgramBuilder> builder_;
   std::optional<bool> feeds_back_;

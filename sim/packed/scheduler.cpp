@@ -7,9 +7,11 @@
 #include <map>
 #include <numeric>
 
+#include "fabric/embedded_fabric.h"
 #include "sim/packed/assignment.h"
 #include "sim/packed/compile/graph.h"
 #include "sim/packed/kernel_rules.h"
+#include "sim/test.h"
 
 namespace fabfault::packed {
 namespace {
@@ -59,15 +61,21 @@ std::vector<std::uint32_t> describe(const Patch& patch) {
   return words;
 }
 
+Lanes lanes_for(const LoweredTest& test) {
+  const auto* const placed = std::get_if<LoweredTest::OnFabric>(&test.source);
+  if (placed == nullptr ||
+      (embedded_fabric_of(*placed->device) != nullptr && !placed->test->is_users_design()))
+    return Lanes::Faults;
+  return test.has_harness ? Lanes::Cycles : Lanes::CyclesFirst;
+}
+
 // One call of Scheduler::run().
 class Schedule {
  public:
   Schedule(const Assignment& work, Policy policy)
       : work_(work),
         policy_(policy),
-        lanes_(policy.lanes.value_or(work.prepared.test.is_design()   ? Lanes::Faults
-                                     : work.prepared.test.has_harness ? Lanes::Cycles
-                                                                      : Lanes::CyclesFirst)),
+        lanes_(policy.lanes.value_or(lanes_for(work.prepared.test))),
         surveys_(std::cref(work.prepared)) {}
 
   void transfer(Archive& archive) { archive(stage_, candidates_, followers_); }

@@ -19,8 +19,8 @@ struct Policy {
     // The same at first, but a fault that proves slow moves on to fault lanes. Most faults of a
     // fabric are quick, since they sit in routing that is idle or that shows at once.
     CyclesFirst,
-    // Fault lanes from the start, which spares the good run by rounds. It suits a design, all of
-    // whose faults are in logic that is in use.
+    // Fault lanes from the start, which spares the good run by rounds. It suits a design, and a TC
+    // of an embedded fabric, nearly all of whose faults are in logic that is in use.
     Faults,
   };
   std::optional<Lanes> lanes;  // By default, what suits the test.

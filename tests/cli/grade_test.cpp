@@ -111,10 +111,8 @@ TEST(Explain, FollowsAFaultToTheOutputAndWritesWaveformsThatReadBack) {
       succeed(on_toggle("explain", {"--fault", "n /1", "--vcd-out", out / "w.vcd"}));
   EXPECT_THAT(text, ContainsRegex("gate net 'n' with 1 reader\nSource +toggle, .*toggle.bench:7\n"
                                   "Verdict +detected in cycle 5\n"));
-  EXPECT_THAT(
-      text,
-      ContainsRegex(
-          "\nn \\(toggle.bench:7\\) +4 +0 +1\nd [^ ]* +4 +0 +1\nq [^ ]* +4, clock high +0 +1\nq@output +4, clock high +0 +1\n$"));
+  EXPECT_THAT(text, ContainsRegex("\nn \\(.*toggle.bench:7\\) +4 +0 +1\nd [^ ]* +4 +0 +1\nq [^ ]* "
+                                  "+4, clock high +0 +1\nq@output +4, clock high +0 +1\n$"));
   const Words again = {
       "grade", design_example("toggle.bench"), "--vectors", out / "w.vcd", "--clock", "clock"};
   EXPECT_THAT(succeed(again + Words{"--scope", "good"}),

@@ -87,6 +87,8 @@ class LogicRoleFinder {
     return std::move(role_);
   }
 
+  std::vector<TableRole> only_tables() && { return find_tables(); }
+
  private:
   struct Candidate {
     std::uint32_t output = 0;
@@ -356,6 +358,10 @@ TruthTable parity_table(std::uint32_t entries) {
   for (std::uint32_t entry = 0; entry < entries; ++entry)
     table[entry] = std::popcount(entry) % 2 == 1;
   return table;
+}
+
+std::vector<TableRole> derive_tables(const Device& device, SiteId sample) {
+  return LogicRoleFinder(device, sample).only_tables();
 }
 
 std::optional<LogicRole> derive_logic_role(const Device& device, SiteId sample,

@@ -49,6 +49,9 @@ struct LogicRole {
 
 TruthTable parity_table(std::uint32_t entries);
 
+// Finds the widest tables of the site's kind, and leaves their registers unknown.
+std::vector<TableRole> derive_tables(const Device& device, SiteId sample);
+
 // Takes the widest tables of the site's kind that have a register, and is empty if it has none. The
 // search for a register's settings starts from `register_settings`.
 std::optional<LogicRole> derive_logic_role(const Device& device, SiteId sample,

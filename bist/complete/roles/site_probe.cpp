@@ -47,7 +47,8 @@ std::vector<SiteOutput> SiteProbe::routable_outputs() const {
   std::vector<SiteOutput> outputs = circuit_.outputs;
   std::erase_if(outputs, [&](const SiteOutput& output) {
     return kind_.pins[output.pin].role != PinRole::Output ||
-           device_.switches_at(device_.wire_of(device_.pins(site_)[output.pin])).empty() ||
+           (device_.switches().size() > 0 &&
+            device_.switches_at(device_.wire_of(device_.pins(site_)[output.pin])).empty()) ||
            std::any_of(looped_.begin(), looped_.end(),
                        [&](const auto& loop) { return loop.second.pin == output.pin; });
   });

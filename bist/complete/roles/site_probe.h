@@ -49,7 +49,8 @@ class SiteProbe {
   [[nodiscard]] const netlist::SiteCircuit& circuit() const { return circuit_; }
   // Returns null if the pin drives nothing with these settings.
   [[nodiscard]] const netlist::SiteOutput* output(std::uint32_t pin) const;
-  // Lists the ordinary outputs that lead to a switch, and not straight back into the site.
+  // Lists the ordinary outputs that lead to a switch, if the device has any, and not straight back
+  // into the site.
   [[nodiscard]] std::vector<netlist::SiteOutput> routable_outputs() const;
 
   [[nodiscard]] Logic value(netlist::Operand operand, const Assumptions& given = {}) const;
