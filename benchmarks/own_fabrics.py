@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Takes a fabric from its Verilog to its coverage, and holds the results against Icarus Verilog.
 
-The status is 1 if a bench fails, if outputs differ, or if a verdict claims more than Icarus shows.
+Times are processor time. The status is 1 if a bench fails, if outputs differ, or if a
+verdict claims more than Icarus shows.
 """
 
 import argparse
@@ -53,9 +54,9 @@ class Job:
              "Import, s", "Generation, s", "Campaign, s", "Peak MB"],
             [[f"{counts['total']:,}", str(summary["configurations"]), f"{summary['cycles']:,}",
               coverage(counts), f"{counts['possibly_detected']:,}", f"{counts['undetected']:,}",
-              *(f"{step.seconds:.0f}" for step in steps),
+              *(f"{step.processor_seconds:.0f}" for step in steps),
               f"{max(step.megabytes for step in steps):.0f}"]])
-        groups = Counter((re.sub(r"X\d+Y\d+/|\d+", "", row["fault"].split(":", 1)[1]), row["reason"])
+        groups = Counter((re.sub(r"^.*?:|X\d+Y\d+/|\d+", "", row["fault"]), row["reason"])
                          for row in self.rows() if row["status"] not in ("detected", "untestable"))
         print_table(["Escapes", "Reason", "Faults"],
                     [[*group, f"{count:,}"] for group, count in groups.most_common(20)])

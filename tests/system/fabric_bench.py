@@ -51,9 +51,11 @@ class Bench:
                         "beside", "-o", self.program, self.tester / "bench.v", work / "beside.v",
                         *sources], check=True)
 
-    def run(self, tc: str, *options: str, seconds: Optional[float] = None) -> str:
-        return subprocess.run(["vvp", "-n", self.program, f"+tc={tc}", *options], cwd=self.tester,
-                              capture_output=True, text=True, timeout=seconds).stdout
+    def run(self, tc: str, *options: str, seconds: Optional[float] = None,
+            folder: Optional[Path] = None) -> str:
+        return subprocess.run(["vvp", "-n", self.program, f"+tc={tc}", *options],
+                              cwd=folder or self.tester, capture_output=True, text=True,
+                              timeout=seconds).stdout
 
     def verdict(self, fault: int, seconds: float) -> Verdict:
         """A run that takes longer than `seconds` oscillates, which is as good as X."""
@@ -88,10 +90,9 @@ class Bench:
             row = ["10"[int(digit)] if digit in "01" and draw.random() < 0.1 else digit
                    for digit in row]
             rows.append("".join(row) + "\n")
-        stem = stem.resolve()
         stem.with_suffix(".bit").write_bytes(bitstream)
         stem.with_suffix(".pat").write_text("".join(rows))
-        text = self.run(str(stem), f"+dump={stem}.vcd")
+        text = self.run(stem.name, f"+dump={stem.name}.vcd", folder=stem.parent)
         if "PASS" not in text:
             raise RuntimeError(f"the bench did not load the bitstream:\n{text}")
         return stem.with_suffix(".vcd")

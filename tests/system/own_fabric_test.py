@@ -10,6 +10,7 @@ import unittest
 from fabric_bench import Bench, draw_faults, verdict_of
 from product import SOURCE, ProductTest
 
+IMPORT = ["import", "rtl", "--out", "chip.json"]
 DEVICE = ["--device", "chip.json"]
 RUN = ["run", *DEVICE, "--tests", "tests"]
 GRADE = ["grade", "xor.bit", *DEVICE, "--vectors", "vectors.csv"]
@@ -59,7 +60,7 @@ class FabricTest(ProductTest):
         self.write("rtl/tiny.v", text + more)
 
     def load(self, *words, status=0):
-        return self.fabfault("import", "rtl", "--out", "chip.json", "--force", *words, status=status)
+        return self.fabfault(*IMPORT, "--force", *words, status=status)
 
     def make(self, tcs, *words):
         found = self.load(*words).stdout
@@ -132,7 +133,7 @@ class Import(FabricTest):
         self.load()
         text = self.read("chip.json").decode()
         self.write("chip.json", text.replace('"UserCLK"', '"UserCLX"'))
-        self.assertIn("exists", self.fabfault("import", "rtl", "--out", "chip.json", status=2).stderr)
+        self.assertIn("exists", self.fabfault(*IMPORT, status=2).stderr)
         self.assertRegex(self.fabfault("devices", "chip.json", status=2).stderr,
                          r"chip\.json:7: .*'UserCLX'.*UserCLK")
         (self.folder / "chip.json").write_bytes(text.replace("\n", "\r\n").encode("utf-16"))
@@ -171,6 +172,14 @@ class Tester(FabricTest):
         # There are 4 memories of 8 cells, and each cell can be stuck at two values.
         self.assertEqual(self.summary("results")["faults"]["total"], 64)
         self.assertEqual(self.summary("results")["faults"]["detected"], 64)
+
+    def test_an_index_beyond_its_range_gives_x_and_writes_nothing(self):
+        cell = MEMORY_CELL.replace("words[I[1:0]]", "words[I[2:0]]")
+        self.place("frames", ("logic_cell LB", "memory_cell LB"),
+                   ("assign O = I[S];", "wire [1:0] two = I[1:0];\n"
+                    "  assign O = BITS == 2 ? two[S] : I[S];"), more=cell)
+        self.make(10, "--all-ports")
+        self.assert_bench_passes(10)
 
     def test_a_black_box_is_listed_and_never_fires(self):
         self.place("frames", ("  wire [3:0] h00,", "  WARMBOOT restart (.BOOT(boot));\n"
@@ -227,7 +236,7 @@ class Tables(FabricTest):
     def test_each_disagreement_is_reported(self):
         self.tables([*self.H0[:7], "VIN3"])
         found = self.load().stdout
-        self.assertRegex(found, r"bitStreamSpec\.csv:9: the bits of X0Y0\.VIN3\.HOUT0 select v01\[2\]")
+        self.assertIn("bitStreamSpec.csv:9: the bits of X0Y0.VIN3.HOUT0 select v01[2]", found)
         self.assertRegex(found, r"pips\.txt:9: the pips lead from X0Y0\.VIN3 to X0Y0\.HOUT0")
         self.assertIn("the Verilog leads from v01[2] to X0Y0.HOUT0, and the pips do not", found)
         self.assertIn("6 disagreements", found)

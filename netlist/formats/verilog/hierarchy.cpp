@@ -193,7 +193,9 @@ class ModuleReader {
     if (type != "$tribuf" && type != "$mux") {
       std::optional<Word> bits = build_operator(graph_, type, in);
       if (!bits) return bits;
-      const Word operands = strict_operands(type, in);
+      Word operands = strict_operands(type, in);
+      if (type == "$shiftx")
+        operands.push_back(unknown_if(is_beyond(in.b, in.a.size() + in.width - 1)));
       for (Node& bit : *bits) bit = guard(bit, operands);
       return bits;
     }
@@ -204,6 +206,13 @@ class ModuleReader {
     }
     return result;
   }
+
+  // Tells whether an index has a bit set that a range of this size does not need.
+  Node is_beyond(const Word& index, std::size_t size) {
+    const auto needed = std::min<std::size_t>(index.size(), std::bit_width(size - 1));
+    return graph_.any({index.begin() + static_cast<std::ptrdiff_t>(needed), index.end()});
+  }
+  Node unknown_if(Node condition) { return graph_.mux(condition, kZero, kUnknown); }
 
   Node guard(Node result, Word operands) {
     std::erase_if(operands, [](Node node) { return node <= kOne; });
@@ -285,8 +294,13 @@ class ModuleReader {
     for (const Cell* const port : array.writes) {
       writers.push_back(active_high(level_of(*port->json, reader_of(*port), "CLK")));
       append_address(*port, writers);
-      for (const Word& word : {pin(*port, "EN"), pin(*port, "DATA")})
-        writers.insert(writers.end(), word.begin(), word.end());
+      const Word enables = pin(*port, "EN");
+      const Word data = pin(*port, "DATA");
+      const Word address = pin(*port, "ADDR");
+      graph_.start_operator({});
+      const Node is_within = graph_.invert(is_beyond(address, shape.depth));
+      for (const Node enable : enables) writers.push_back(graph_.all({enable, is_within}));
+      writers.insert(writers.end(), data.begin(), data.end());
     }
     const Node contents =
         add(PrimitiveType::Memory, writers, static_cast<std::uint32_t>(module_.memories.size()));
@@ -295,7 +309,9 @@ class ModuleReader {
     for (const Cell* const port : array.reads) {
       Word pins = {contents};
       append_address(*port, pins);
-      const Word address(pins.begin() + 1, pins.end());
+      Word address = pin(*port, "ADDR");
+      graph_.start_operator({});
+      address.push_back(unknown_if(is_beyond(address, shape.depth)));
       for (const YosysValue& number : *port->outputs)
         drive(number, guard(add(PrimitiveType::Read, pins, column++), address));
     }
