@@ -50,7 +50,7 @@ ExitStatus generate(const Arguments& arguments) {
   const bool is_embedded = embedded_fabric_of(device) != nullptr;
   on_threads(parse_threads(arguments), [&] {
     tests = make_tests(device, scheme, generation);
-    if (is_embedded) write_tester_files(device, tests, folder.path());
+    if (is_embedded) write_tester_files(device, tests, folder.path(), generation.undriven);
   });
   std::string repairs;
   for (const std::string& repair : scheme_repairs(scheme)) repairs += repair + '\n';

@@ -73,9 +73,9 @@ struct EmbeddedFabric : BitLayout {
   // Reads a file in the fabric's own format. Throws an InputError.
   [[nodiscard]] virtual Bitstream read_bitstream(const std::string& file) const = 0;
   // Gives the bitstreams, the patterns, any FASM in the fabric's own names, and a Verilog bench.
-  // Paths in them start from `folder`.
+  // Paths in them start from `folder`, and the bench pulls pads to `undriven`.
   [[nodiscard]] virtual FileSet tester_files(std::span<const TesterProgram> programs,
-                                             const std::string& folder) const = 0;
+                                             const std::string& folder, Logic undriven) const = 0;
 };
 
 // Null for a device of a built-in family.

@@ -36,10 +36,12 @@ BitId bit_of(const Fault& flip) {
   return BitId(flip.as<BitFlip>().bit);
 }
 
-// Whether that shows depends on how the user loads the chip, and not on the design.
-bool is_link_of_chain(const Device& device, const Fault& fault) {
+// A stuck link of the chain, or a strobe that is stuck high, shows or not according to how the user
+// loads the chip, and not to the design.
+bool depends_on_loader(const Device& device, const Fault& fault) {
   const LoadLine* const line = load_line_of(device, fault);
-  return line != nullptr && line->role == LoadLine::Role::Chain;
+  return line != nullptr && (line->role == LoadLine::Role::Chain ||
+                             (line->role == LoadLine::Role::Strobe && fault.as<StuckWire>().value));
 }
 
 void check_flip_cycle(std::uint64_t cycle, std::uint32_t cycles) {
@@ -115,7 +117,7 @@ FaultList BitstreamFaults::universe(KindSet kinds) const {
   if (embedded_fabric_of(device_) != nullptr) {
     const FaultList all = std::exchange(faults, {});
     for (std::size_t n = 0; n < all.size(); ++n) {
-      if (!is_link_of_chain(device_, all[n].front())) faults.add(all[n]);
+      if (!depends_on_loader(device_, all[n].front())) faults.add(all[n]);
     }
   }
   if ((kinds & ~kDeviceKinds).none()) return faults;
@@ -168,8 +170,9 @@ std::size_t BitstreamFaults::parse_target(std::string_view text) const {
 Fault BitstreamFaults::parse_site(FaultKind kind, std::string_view site) const {
   if (kind != FaultKind::Flip) {
     const Fault defect = defects_.parse_site(kind, site);
-    if (is_link_of_chain(device_, defect))
-      throw InputError("the links of the chain are tested with 'run', and not by a design");
+    if (depends_on_loader(device_, defect))
+      throw InputError(
+          "what this fault does depends on the loader, so it is for 'run' and not for a design");
     return defect;
   }
   const auto [target, when] = split_once(site, '@', "TILE.BIT@CYCLE");

@@ -67,7 +67,7 @@ std::string format_import(const FabricImport& found, const std::string& out) {
   text += field("Other sites", fmt::format("{}", fmt::join(sites, ", ")));
   text += field("Ports", describe_ports(fabric.ports));
   text +=
-      field("Faults", fmt::format("{}; {} that lead to no port have none",
+      field("Faults", fmt::format("{}, and none on {} from which no port can be reached",
                                   grouped(count_faults(device)), counted(found.dead_nets, "net")));
   if (found.table_lines > 0) {
     text += field("Tables", fmt::format("{} pips and features checked against the Verilog: {}",

@@ -15,6 +15,15 @@
 namespace fabfault {
 namespace {
 
+constexpr const char* kDigestFile = "sources.sha256";
+
+// They have no paths, so that the folders can be moved.
+std::string digests_of(const Device& device) {
+  std::set<std::string> lines;
+  for (const auto& [file, digest] : embedded_fabric_of(device)->hashes) lines.insert(digest + '\n');
+  return fmt::format("{}", fmt::join(lines, ""));
+}
+
 [[noreturn]] void refuse_unsafe(const Test& test, const std::string& cause) {
   throw InternalError(fmt::format("TC {} is not safe to load: {}", quote(test.name), cause));
 }
@@ -84,12 +93,13 @@ TesterProgram program_for(const Device& device, const Test& test) {
 }  // namespace
 
 void write_tester_files(const Device& device, std::span<const Test> tests,
-                        const std::filesystem::path& tc_folder) {
+                        const std::filesystem::path& tc_folder, Logic undriven) {
   std::vector<TesterProgram> programs(tests.size());
   tbb::parallel_for(std::size_t{0}, tests.size(),
                     [&](std::size_t n) { programs[n] = program_for(device, tests[n]); });
   OutputFolder folder(tc_folder / kTesterFolder, OutputFolder::Replace::AnyFile);
-  const FileSet files = embedded_fabric_of(device)->tester_files(programs, folder.path());
+  FileSet files = embedded_fabric_of(device)->tester_files(programs, folder.path(), undriven);
+  files[kDigestFile] = digests_of(device);
   for (const auto& [name, bytes] : files) folder.add_file(name, bytes);
   folder.commit();
   // A bitstream of an earlier run would otherwise be loaded with the rest.
@@ -102,6 +112,13 @@ void write_tester_files(const Device& device, std::span<const Test> tests,
         std::filesystem::remove(folder.path() / (stem + extension), ignored);
     }
   }
+}
+
+bool has_stale_tester_files(const Device& device, const std::filesystem::path& tc_folder) {
+  const std::filesystem::path file = tc_folder / kTesterFolder / kDigestFile;
+  std::error_code missing;
+  return embedded_fabric_of(device) != nullptr && std::filesystem::exists(file, missing) &&
+         read_text_file(file.string()).text != digests_of(device);
 }
 
 }  // namespace fabfault

@@ -18,6 +18,10 @@ constexpr std::string_view kTesterFolder = "tester";
 // throws an InternalError for one that would close a loop, fight the tester at a pad, or move an
 // idle port.
 void write_tester_files(const Device& device, std::span<const Test> tests,
-                        const std::filesystem::path& tc_folder);
+                        const std::filesystem::path& tc_folder, Logic undriven);
+
+// Tells whether the folder has such files, and they were written for other Verilog or another
+// description than the device's.
+bool has_stale_tester_files(const Device& device, const std::filesystem::path& tc_folder);
 
 }  // namespace fabfault

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <utility>
 
+#include "bist/board/tester_files.h"
 #include "bist/schemes.h"
 #include "fabric/names.h"
 #include "faults/device_faults.h"
@@ -32,6 +33,10 @@ class FabricSubject final : public Subject {
       tests_ = std::move(folder.tests);
       record.hashes.inputs.merge(folder.hashes);
       for (const std::string& warning : folder.warnings) warn(warning);
+      if (has_stale_tester_files(device_, *options_.tests))
+        warn(
+            "the fabric or its description has changed since these TCs were generated, so the "
+            "tester's patterns may fail on a good chip; generate them again");
     } else {
       listener_.announce("generating tests");
       const Stopwatch watch;

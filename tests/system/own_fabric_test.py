@@ -113,8 +113,24 @@ class Import(FabricTest):
         self.assertRegex(found, r"Other sites +8 in gpio, 8 in logic_cell\n")
         self.assertIn("such as late, are driven through an assignment", found)
 
+    def test_polarities_come_from_the_logic_or_else_from_the_names(self):
+        self.place("chain", ("posedge reset)\n    if (reset)", "negedge reset)\n    if (!reset)"))
+        self.assertIn("reset at 1", self.load().stdout)
+        self.place("frames", ("output [7:0] pad_oe", "output [7:0] pad_oe_n"),
+                   ("  wire [3:0] h00,", "  wire [7:0] pad_oe;\n  assign pad_oe_n = pad_oe;\n"
+                    "  wire [3:0] h00,"))
+        self.assertIn("pad_oe_n[0] is 0", self.load().stdout)
+
+    def test_a_file_of_macros_is_read_if_it_is_named(self):
+        self.place("frames", ("  io_cell IB", "`ifdef BOTH\n  io_cell IB"),
+                   ("  switch_matrix matrix", "`endif\n  switch_matrix matrix"))
+        self.write("rtl/macros.v", "`define BOTH\n")
+        self.assertRegex(self.load().stdout, "(?s)4 in io_cell.*although it defines BOTH")
+        self.assertIn("8 in io_cell", self.load("rtl/macros.v").stdout)
+
     def test_refuses_what_it_cannot_classify(self):
         for style, change, cause in [
+                ("chain", ("module gpio", "module other"), "has no body, but may drive the pad"),
                 ("chain", ("input ccff_head,", "input ccff_head2, bl_address,"), "memory_bank"),
                 ("chain", ("(prog_clk, second, third,", "(prog_clk, 1'b0, third,"),
                  "after 180 cells, and does not reach 'ccff_tail'"),
@@ -181,6 +197,29 @@ class Tester(FabricTest):
         self.make(10, "--all-ports")
         self.assert_bench_passes(10)
 
+    def test_a_reset_of_the_chain_is_held(self):
+        self.place("chain", ("(prog_clk, ccff_head, ccff_tail, bits)",
+                             "(!reset, prog_clk, ccff_head, ccff_tail, bits)"),
+                   ("LENGTH = 1) (", "LENGTH = 1) (input keep,"),
+                   ("flop (prog_clk, ccff_head", "flop (keep, prog_clk, ccff_head"),
+                   ("flop (prog_clk, cells", "flop (keep, prog_clk, cells"),
+                   ("(input prog_clk, d,", "(input keep, prog_clk, d,"),
+                   ("prog_clk) q <= d", "prog_clk, negedge keep) if (!keep) q <= 0; else q <= d"))
+        self.assertIn("are held so: reset at 0", self.make(2))
+        self.assert_bench_passes(2)
+        self.edit(held=[], controls=[{"port": "reset", "level": 0}])
+        self.assertIn("clears the configuration", self.fabfault(*RUN, status=2).stderr)
+
+    def test_the_bench_copes_with_escaped_names_and_a_bit_that_leaves(self):
+        self.place("chain", ("logic_cell la", r"logic_cell \l-a.x "),
+                   ("tile tile_0__0_", r"tile \tile_0__0_[0].u "),
+                   ("    inout [1:0] pad\n);", "    inout [1:0] pad\n);\n  wire spare;"),
+                   ("#(90) memory (prog_clk, ccff_head, ccff_tail, bits);",
+                    "#(91) memory (prog_clk, ccff_head, ccff_tail, {spare, bits});\n"
+                    "  outside block (.mode(spare));"))
+        self.make(1)
+        self.assert_bench_passes(1)
+
     def test_a_black_box_is_listed_and_never_fires(self):
         self.place("frames", ("  wire [3:0] h00,", "  WARMBOOT restart (.BOOT(boot));\n"
                               "  wire [3:0] h00,"),
@@ -231,7 +270,7 @@ class Tables(FabricTest):
             bits = 1 << int(name[3:]) if source == "A" else self.H0.index(source) << 34
             tiles[int(tile[1]), int(tile[3])] = tiles.get((int(tile[1]), int(tile[3])), 0) | bits
         self.assertEqual(self.read("tests/tester/fabric-01.bit"), struct.pack(
-            ">4I", 0x00AAFF01, 1, 0, 0) + frames_of(tiles) + struct.pack(">I", 1 << 20))
+            ">4I", 0x00AAFF01, 1, 0, 0) + frames_of(tiles) + bytes(12) + struct.pack(">I", 1 << 20))
 
     def test_each_disagreement_is_reported(self):
         self.tables([*self.H0[:7], "VIN3"])
@@ -272,6 +311,11 @@ class Commands(FabricTest):
         self.fabfault("diff", "whole", "merged")
         self.fabfault("dashboard", "--store", "history.db", "--out", "site")
         self.assertIn(b"explain --device chip.json", self.read("whole/report.html"))
+
+    def test_a_campaign_warns_if_the_fabric_has_changed(self):
+        self.assertNotIn("has changed", self.fabfault(*RUN).stderr)
+        self.place("frames", ("EN ? entry : state", "EN ? !entry : state"))
+        self.assertIn("has changed since", self.fabfault(*RUN).stderr)
 
     def test_explain_and_diagnose_name_the_net(self):
         told = self.fabfault("explain", *RUN[1:], "--fault", "sa1:X0Y0/HOUT1").stdout

@@ -7,6 +7,7 @@
 #include "fabric/device_builder.h"
 #include "fabric/families/imported/ports.h"
 #include "fabric/families/imported/site_kinds.h"
+#include "support/text/text.h"
 
 namespace fabfault::imported {
 namespace {
@@ -101,7 +102,8 @@ class DeviceAssembler {
       site.pins[pin] =
           add_wire(gate.output, site.tile, name + '_' + site.kind->kind->pins[pin].name);
       if (gate.type == GateType::Pad) flat_.ports[gate.detail].segment = site.pins[pin];
-      if (gate.type != GateType::Pad && !site.kind->kind->parts.empty())
+      if (gate.type != GateType::Pad && !site.shaped.inputs.empty() &&
+          !site.kind->kind->parts.empty())
         made_.site_outputs.push_back(partition_.named_from(gate.output));
     }
     if (!site.name.empty()) return;
@@ -241,6 +243,15 @@ class DeviceAssembler {
 
 Device assemble_device(const std::shared_ptr<ImportedFabric>& fabric, bool has_package) {
   describe_ports(fabric->flat, fabric->description, has_package);
+  for (const auto& [number, level] : fabric->storage.resets) {
+    const FlatPort& port = fabric->flat.ports[number];
+    if (port.use != FabricPort::Use::Held || port.level != level) {
+      throw InputError(
+          fabric->description.protocol.place,
+          fmt::format("{} clears the configuration, so it must be in 'held', at level {:d}",
+                      quote(port.name), level));
+    }
+  }
   return DeviceAssembler(fabric).assemble();
 }
 

@@ -27,8 +27,11 @@ std::string identifier(const std::string& name) {
 
 class BenchWriter {
  public:
-  explicit BenchWriter(const ImportedFabric& fabric)
-      : fabric_(fabric), flat_(fabric.flat), protocol_(fabric.storage.protocol) {
+  BenchWriter(const ImportedFabric& fabric, Logic undriven)
+      : undriven_(undriven),
+        fabric_(fabric),
+        flat_(fabric.flat),
+        protocol_(fabric.storage.protocol) {
     for (std::uint32_t n = 0; n < flat_.ports.size(); ++n) {
       if (fabric.port_places[n] == kNone || !flat_.ports[n].is_reached) continue;
       column_of_[n] = columns_.size();
@@ -170,10 +173,11 @@ class BenchWriter {
                             source_of(n, 0));
       }
     }
-    // The tester pulls a pad down, so that one which the fabric fails to drive shows.
+    // The tester pulls each pad, so that one which the fabric fails to drive shows.
     for (const std::uint32_t port : columns_) {
-      if (flat_.ports[port].direction == Heading::Pad)
-        pads += fmt::format("  pulldown ({});\n", wire_of(flat_.ports[port]));
+      if (flat_.ports[port].direction == Heading::Pad && undriven_ != Logic::X)
+        pads += fmt::format("  pull{} ({});\n", undriven_ == Logic::One ? "up" : "down",
+                            wire_of(flat_.ports[port]));
     }
     std::string wires;
     std::string assignments;
@@ -237,16 +241,18 @@ class BenchWriter {
         if (!memory.has_start) continue;
         text +=
             fmt::format("      for (word = 0; word < {}; word = word + 1) dut.{}.{}[word] = 'bx;\n",
-                        memory.depth, flat_.path_of(scope), memory.name);
+                        memory.depth, flat_.path_of(scope), flat_.spell(memory.name));
       }
       for (const verilog::Signal& signal : module.signals) {
         if (signal.has_start && !cells.contains(scope))
-          text += fmt::format("      dut.{}.{} = 'bx;\n", flat_.path_of(scope), signal.name);
+          text += fmt::format("      dut.{}.{} = 'bx;\n", flat_.path_of(scope),
+                              flat_.spell(signal.name));
       }
     }
     return text;
   }
 
+  Logic undriven_;
   const ImportedFabric& fabric_;
   const FlatFabric& flat_;
   const Protocol& protocol_;
@@ -290,8 +296,8 @@ std::string bench_script(const Description& description, std::span<const TesterP
 }  // namespace
 
 FileSet bench_files(const ImportedFabric& fabric, std::span<const TesterProgram> programs,
-                    const std::string& folder) {
-  const BenchWriter writer(fabric);
+                    const std::string& folder, Logic undriven) {
+  const BenchWriter writer(fabric, undriven);
   FileSet files = {{"bench.v", writer.bench() + writer.stubs()},
                    {"run_bench.sh", bench_script(fabric.description, programs, folder)}};
   for (const TesterProgram& program : programs)

@@ -7,6 +7,6 @@
 namespace fabfault::imported {
 
 FileSet bench_files(const ImportedFabric& fabric, std::span<const TesterProgram> programs,
-                    const std::string& folder);
+                    const std::string& folder, Logic undriven);
 
 }  // namespace fabfault::imported

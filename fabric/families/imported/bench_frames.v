@@ -29,6 +29,5 @@
         #STEP load_strobe = 0;
         #STEP read_word;
       end
-      load_data = 0;
     end
   endtask

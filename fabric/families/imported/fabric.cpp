@@ -47,8 +47,8 @@ Bitstream ImportedFabric::read_bitstream(const std::string& file) const {
 }
 
 FileSet ImportedFabric::tester_files(std::span<const TesterProgram> programs,
-                                     const std::string& folder) const {
-  FileSet files = bench_files(*this, programs, folder);
+                                     const std::string& folder, Logic undriven) const {
+  FileSet files = bench_files(*this, programs, folder, undriven);
   const std::vector<Feature> features = read_features(*this);
   for (const TesterProgram& program : programs) {
     files[program.name + ".bit"] = write_bitstream(storage, program.bitstream);

@@ -27,7 +27,7 @@ struct ImportedFabric final : EmbeddedFabric {
   [[nodiscard]] std::string verilog_name(SiteId site, std::uint32_t part) const override;
   [[nodiscard]] Bitstream read_bitstream(const std::string& file) const override;
   [[nodiscard]] FileSet tester_files(std::span<const TesterProgram> programs,
-                                     const std::string& folder) const override;
+                                     const std::string& folder, Logic undriven) const override;
 
   Description description;
   FlatFabric flat;

@@ -52,6 +52,10 @@ std::vector<std::string> list_omissions(const ImportedFabric& fabric) {
       omissions.push_back(
           fmt::format("{} has {}: that is not modelled, and gives X", flat.describe(scope), what));
   }
+  for (const auto& [port, level] : fabric.storage.resets)
+    omissions.push_back(
+        fmt::format("the nets from {} to the cells of the configuration, which no TC clears",
+                    flat.ports[port].name));
   for (const Net net : fabric.undriven_nets)
     omissions.push_back(fmt::format("net {} has no driver, and is X", flat.name_of(net)));
   return omissions;

@@ -32,6 +32,7 @@ FlatFabric::FlatFabric(verilog::Hierarchy hierarchy) : hierarchy_(std::move(hier
   for (std::uint32_t scope = 0; scope < scopes.size(); ++scope) {
     if (scope == 0 || !scopes[scope].module->has_body) add_ports(scope);
   }
+  refuse_hidden_pads();
 }
 
 Net FlatFabric::add_net() {
@@ -109,6 +110,21 @@ void FlatFabric::refuse_missing_cells() const {
       fmt::format(
           "the fabric is built of cells that have no body: {}; add a file with their models",
           fmt::join(missing, ", ")));
+}
+
+// Nobody could tell when such a block drives its pad, and so when the tester may.
+void FlatFabric::refuse_hidden_pads() const {
+  std::map<Net, const FlatPort*> two_way;
+  for (const FlatPort& port : ports) {
+    const Direction direction = signal_of(port.origin).direction;
+    if (port.origin.scope == 0 && direction == Direction::Inout) two_way[port.net] = &port;
+    const auto pad = two_way.find(port.net);
+    if (port.origin.scope == 0 || direction == Direction::Input || pad == two_way.end()) continue;
+    throw InputError(
+        scopes.front().module->place,
+        fmt::format("{} has no body, but may drive the pad {}; add a file with its model",
+                    describe(port.origin.scope), quote(pad->second->name)));
+  }
 }
 
 // These are the nets that something other than an assignment drives.
@@ -226,7 +242,8 @@ void FlatFabric::add_ports(std::uint32_t scope) {
         port.direction = FabricPort::Direction::Pad;
         const Gate bus = gates[drivers_[root]];
         if (bus.pin_count != 2)
-          throw InputError("port " + quote(port.name) + " has several drivers");
+          throw InputError(scopes[bus.scope].module->place,
+                           "the pad " + quote(port.name) + " needs one driver, which is tri-state");
         add_gate(
             {.type = GateType::Pad, .scope = bus.scope, .output = port.net, .detail = gate.detail},
             verilog::Word(pins_of(bus).begin(), pins_of(bus).end()));
@@ -252,6 +269,27 @@ Net FlatFabric::root_of(Net net) const {
   return net;
 }
 
+FlatFabric::RestingInput FlatFabric::input_behind(Net net) const {
+  bool level = false;
+  net = root_of(net);
+  for (std::size_t steps = 0; is_driven_by(net, GateType::Not) && steps < kLongestBufferChain;
+       ++steps) {
+    net = root_of(pins_of(gates[drivers_[net]])[0]);
+    level = !level;
+  }
+  if (!is_driven_by(net, GateType::Input) || gates[drivers_[net]].scope != 0) return {};
+  return {gates[drivers_[net]].detail, level};
+}
+
+// Yosys joins the scopes of a generate block with dots, which an escaped name may have too.
+std::string FlatFabric::spell(const std::string& name) const {
+  for (std::size_t at = 0; at < name.size(); at = std::min(name.find('.', at), name.size()) + 1) {
+    if (hierarchy_.escaped_names.contains(name.substr(at)))
+      return fmt::format("{}\\{} ", name.substr(0, at), name.substr(at));
+  }
+  return name;
+}
+
 Adjacency<std::uint32_t> FlatFabric::find_readers(const std::vector<bool>& counts) const {
   return {net_count(), [&](auto&& add) {
             for (std::uint32_t gate = 0; gate < gates.size(); ++gate) {
@@ -264,13 +302,15 @@ Adjacency<std::uint32_t> FlatFabric::find_readers(const std::vector<bool>& count
 std::string FlatFabric::path_of(std::uint32_t scope, std::uint32_t from) const {
   if (scope == from || scope == 0) return "";
   const std::string outer = path_of(scopes[scope].parent, from);
-  return outer.empty() ? *scopes[scope].name : outer + '.' + *scopes[scope].name;
+  return (outer.empty() ? "" : outer + '.') + spell(*scopes[scope].name);
 }
 
 std::string FlatFabric::name_of(Net net, std::uint32_t from) const {
   if (!is_named(net)) return "";
   const std::string path = path_of(names_[net].scope, from);
-  return (path.empty() ? "" : path + '.') + signal_of(names_[net]).name_of(names_[net].bit);
+  const verilog::Signal& signal = signal_of(names_[net]);
+  return (path.empty() ? "" : path + '.') + spell(signal.name) +
+         signal.name_of(names_[net].bit).substr(signal.name.size());
 }
 
 std::string FlatFabric::describe(std::uint32_t scope) const {

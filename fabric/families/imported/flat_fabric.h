@@ -81,6 +81,13 @@ class FlatFabric {
   }
   // The net from which only buffers lead to this one. It is X for a ring of buffers.
   [[nodiscard]] Net root_of(Net net) const;
+  // The input of the top module that leads to the net through buffers and inverters alone, and its
+  // level while the net is low. The port is kNone if there is no such input.
+  struct RestingInput {
+    std::uint32_t port = kNone;
+    bool level = false;
+  };
+  [[nodiscard]] RestingInput input_behind(Net net) const;
   // By net, those of the gates that read it for which `counts` is true, or all if that is empty.
   [[nodiscard]] Adjacency<std::uint32_t> find_readers(const std::vector<bool>& counts = {}) const;
 
@@ -92,6 +99,8 @@ class FlatFabric {
   // outermost name, and is empty if it has none.
   [[nodiscard]] std::string path_of(std::uint32_t scope, std::uint32_t from = 0) const;
   [[nodiscard]] std::string name_of(Net net, std::uint32_t from = 0) const;
+  // It gives a name as it must be written in Verilog.
+  [[nodiscard]] std::string spell(const std::string& name) const;
   [[nodiscard]] const verilog::Signal& signal_of(NetName name) const {
     return scopes[name.scope].module->signals[name.signal];
   }
@@ -111,6 +120,7 @@ class FlatFabric {
  private:
   void add_scope(const Scope& scope, const verilog::Instance* instance);
   void refuse_missing_cells() const;
+  void refuse_hidden_pads() const;
   [[nodiscard]] std::vector<Net> find_sources() const;
   void turn_assignments();
   void join_drivers();

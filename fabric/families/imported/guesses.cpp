@@ -31,8 +31,12 @@ bool has_word(const std::string& name, std::initializer_list<std::string_view> w
   });
 }
 
+// Only the last word counts, since FABulous has ports such as Tile_X0Y1_B_T_top.
 bool looks_active_low(const std::string& name) {
-  return has_word(name, {"n", "b", "ni", "rstn", "resetn", "resetb", "rstb", "nreset", "nrst"});
+  std::string stem = to_lower(name.substr(0, name.find('[')));
+  if (stem.ends_with("_top")) stem.resize(stem.size() - 4);
+  return has_word(stem.substr(stem.rfind('_') + 1), {"n", "b", "ni"}) ||
+         has_word(name, {"rstn", "resetn", "resetb", "rstb", "nreset", "nrst"});
 }
 
 class PortGuesser {
@@ -49,9 +53,11 @@ class PortGuesser {
     find_clocks();
     for (const FlatPort& port : fabric_.ports) {
       if (port.is_for_loading) continue;
+      const std::string owner =
+          port.origin.scope == 0 ? "" : fabric_.scopes[port.origin.scope].module->name;
       if (port.direction == PortDirection::Output &&
-          to_lower(leaf_name(port)).find("boot") != std::string::npos)
-        add_once(description_.idle, whole_name(port));
+          to_lower(owner + leaf_name(port)).find("boot") != std::string::npos && !is_wired(port))
+        add_once(description_.idle, whole_name(port), looks_active_low(leaf_name(port)));
       if (port.origin.scope == 0) classify(port);
     }
     for (const auto& [block, ports] : by_block_) add_pad(ports);
@@ -72,6 +78,11 @@ class PortGuesser {
                                   : fabric_.path_of(port.origin.scope) + '.' + leaf_name(port);
   }
 
+  // No configuration can change such an output.
+  [[nodiscard]] bool is_wired(const FlatPort& port) const {
+    return fabric_.root_of(port.net) < kFirstNet || fabric_.input_behind(port.net).port != kNone;
+  }
+
   static void add_once(std::vector<PortPattern>& list, const std::string& name,
                        bool level = false) {
     if (list.empty() || list.back().text != name) list.push_back({name, {}, level});
@@ -88,7 +99,14 @@ class PortGuesser {
   void find_clocks() {
     std::vector<Net> queue;
     for (std::uint32_t gate = 0; gate < fabric_.gates.size(); ++gate) {
-      if (is_clocked(gate)) queue.push_back(fabric_.pins_of(fabric_.gates[gate])[0]);
+      if (!is_clocked(gate)) continue;
+      const std::span<const Net> pins = fabric_.pins_of(fabric_.gates[gate]);
+      queue.push_back(pins[0]);
+      for (std::size_t n = 2; fabric_.gates[gate].type == GateType::FlipFlop && n < pins.size();
+           ++n) {
+        const auto [port, level] = fabric_.input_behind(pins[n]);
+        reset_levels_.try_emplace(port, level);
+      }
     }
     std::vector<bool> is_seen(fabric_.net_count());
     for (std::size_t next = 0; next < queue.size(); ++next) {
@@ -111,7 +129,11 @@ class PortGuesser {
              fabric_.scopes[storage_.blocks[gate.scope]].module->net_count > kFirstNet + 2;
     };
     if (port.direction != PortDirection::Input) {
-      const std::uint32_t driver = fabric_.driver_of(port.net);
+      Net net = port.net;
+      while (fabric_.root_of(net) != kUnknown && fabric_.is_driven_by(net, GateType::Buffer) &&
+             fabric_.gates[fabric_.driver_of(net)].scope == 0)
+        net = fabric_.pins_of(fabric_.gates[fabric_.driver_of(net)])[0];
+      const std::uint32_t driver = fabric_.driver_of(net);
       if (driver != kNone) blocks.insert(storage_.blocks[fabric_.gates[driver].scope]);
       return blocks;
     }
@@ -154,7 +176,12 @@ class PortGuesser {
     const bool is_named_clock = to_lower(port.name).find("clk") != std::string::npos ||
                                 to_lower(port.name).find("clock") != std::string::npos;
     const bool leads_to_clock = std::ranges::count(clock_sources_, &port) != 0;
-    if (leads_to_clock && (is_named_clock || clock_sources_.size() == 1)) {
+    const auto number = static_cast<std::uint32_t>(&port - fabric_.ports.data());
+    if (const auto held = storage_.resets.find(number); held != storage_.resets.end()) {
+      description_.held.push_back({port.name, {}, held->second});
+    } else if (const auto reset = reset_levels_.find(number); reset != reset_levels_.end()) {
+      description_.controls.push_back({port.name, {}, reset->second});
+    } else if (leads_to_clock && (is_named_clock || clock_sources_.size() == 1)) {
       add_once(description_.clocks, leaf_name(port));
     } else if (is_global) {
       add_once(description_.controls, leaf_name(port), looks_active_low(port.name));
@@ -176,7 +203,8 @@ class PortGuesser {
     if (ports.size() != 3 || ports[0]->direction != PortDirection::Input ||
         ports[1]->direction != PortDirection::Output || is_enable(ports[1]) || !is_enable(ports[2]))
       return;
-    const bool is_low = has_word(ports[2]->name, {"dir", "oeb", "oen"});
+    const bool is_low =
+        has_word(ports[2]->name, {"dir", "oeb", "oen"}) || looks_active_low(ports[2]->name);
     description_.pads.push_back({ports[0]->name, ports[1]->name, ports[2]->name, !is_low});
   }
 
@@ -200,6 +228,9 @@ class PortGuesser {
       assumptions_.push_back("the tester's clock goes to " + names(description_.clocks, false));
     if (!description_.controls.empty())
       assumptions_.push_back("the controls rest so: " + names(description_.controls, true));
+    if (!description_.held.empty())
+      assumptions_.push_back("these clear the configuration, and are held so: " +
+                             names(description_.held, true));
     if (!description_.idle.empty())
       assumptions_.push_back("these must never fire, and stay so: " +
                              names(description_.idle, true));
@@ -220,6 +251,7 @@ class PortGuesser {
   Description& description_;
   std::vector<std::string>& assumptions_;
   std::vector<const FlatPort*> clock_sources_;
+  std::map<std::uint32_t, bool> reset_levels_;  // By port, it has the level that resets nothing.
   std::map<std::uint32_t, std::vector<const FlatPort*>> by_block_;
 };
 

@@ -30,6 +30,9 @@ std::string write_frames(const Storage& storage, const Bitstream& bitstream) {
     words.push_back(frame / per_column << kColumnShift | 1U << frame % per_column);
     for (std::uint32_t row = rows.end; row-- > rows.first;) words.push_back(frames[frame][row]);
   }
+  // A loader keeps its last frame on the data lines. This one, which no strobe takes, leaves them
+  // at 0, so that a latch which is stuck open loses its bits.
+  words.resize(words.size() + 1 + rows.end - rows.first);
   words.push_back(kEndWord);
   std::string bytes;
   for (const std::uint32_t word : words) {

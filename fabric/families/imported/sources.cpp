@@ -7,6 +7,7 @@
 #include <map>
 #include <set>
 
+#include <sstream>
 #include "fabric/families/imported/guesses.h"
 #include "netlist/formats/verilog/tokens.h"
 #include "support/bytes/compression.h"
@@ -27,9 +28,15 @@ bool is_verilog(const fs::path& file) {
   return name.ends_with(".v") || name.ends_with(".sv");
 }
 
+struct Directives {
+  std::vector<std::string> included;
+  std::set<std::string> defined;
+  std::set<std::string> tested;
+};
+
 // The files are only surveyed here, so their macros are not expanded, and their comments and
-// directives are dropped. The names of included files go to `included`.
-std::string without_comments(std::string_view text, std::vector<std::string>& included) {
+// directives are dropped. What those name goes to `directives`.
+std::string without_comments(std::string_view text, Directives& directives) {
   std::string code;
   while (!text.empty()) {
     const std::size_t end = text.starts_with("//")   ? text.find('\n')
@@ -38,7 +45,13 @@ std::string without_comments(std::string_view text, std::vector<std::string>& in
                                                      : 0;
     if (text.starts_with("`include")) {
       const std::vector<std::string_view> parts = split(text.substr(0, end), '"');
-      if (parts.size() > 2) included.emplace_back(parts[1]);
+      if (parts.size() > 2) directives.included.emplace_back(parts[1]);
+    }
+    if (text.starts_with("`define") || text.starts_with("`if") || text.starts_with("`elsif")) {
+      std::istringstream line{std::string(text.substr(0, end))};
+      std::string macro;
+      line >> macro >> macro;
+      (text.starts_with("`define") ? directives.defined : directives.tested).insert(macro);
     }
     const bool is_macro = text.starts_with('`') && !code.empty() &&
                           !trim(std::string_view(code).substr(code.rfind('\n') + 1)).empty();
@@ -72,8 +85,13 @@ class SourceFinder {
       for (const auto& [name, versions] : modules_) names.push_back(name);
       throw InputError(unknown_name("module", found_.top, names));
     }
+    if (!verilog::is_simple_identifier(found_.top))
+      throw InputError({version_of(found_.top).file},
+                       "the top module needs a simple name, unlike " + quote(found_.top));
     std::set<std::string> seen;
     collect(found_.top, seen);
+    note_double_definitions();
+    add_macro_files();
     found_.pips = nearest_table("pips.txt");
     found_.specification = nearest_table("bitStreamSpec.csv");
     return std::move(found_);
@@ -100,6 +118,7 @@ class SourceFinder {
           {});
     }
     std::ranges::sort(all);
+    named_.insert(fs::path(path).lexically_normal().string());
     for (const fs::path& file : all) {
       if (!fs::is_regular_file(file, error)) continue;
       const std::string name = unzipped_name(file);
@@ -121,9 +140,10 @@ class SourceFinder {
   }
 
   void survey(const std::string& file) {
-    std::vector<std::string> included;
-    const verilog::Preprocessed code{without_comments(read_source(file).text, included), {{file}}};
-    for (const std::string& name : included) follow_include(file, name);
+    Directives& directives = directives_[file];
+    const verilog::Preprocessed code{without_comments(read_source(file).text, directives),
+                                     {{file}}};
+    for (const std::string& name : directives.included) follow_include(file, name);
     const Tokens tokens(code);
     for (std::size_t at = 0; at < tokens.size(); ++at) {
       if (tokens[at] != "module" && tokens[at] != "primitive") continue;
@@ -215,12 +235,55 @@ class SourceFinder {
     for (const auto& [used, count] : module.uses) collect(used, seen);
   }
 
+  void note_double_definitions() {
+    for (const auto& [name, versions] : modules_) {
+      std::set<std::string> files;
+      for (const ModuleSurvey& module : versions) {
+        if (std::ranges::count(found_.files, module.file) != 0) files.insert(quote(module.file));
+      }
+      if (files.size() > 1) {
+        found_.assumptions.push_back(
+            fmt::format("module {} is in {}, of which the first in 'sources' counts; for the "
+                        "bench, remove the others",
+                        name, fmt::join(files, " and ")));
+      }
+    }
+  }
+
+  // A file of macros is read first if the user named it. Otherwise it may be meant for a bench.
+  void add_macro_files() {
+    std::set<std::string> tested;
+    std::set<std::string> included;
+    for (const std::string& file : found_.files) {
+      const Directives& own = directives_[file];
+      tested.insert(own.tested.begin(), own.tested.end());
+      for (const std::string& name : own.included) included.insert(fs::path(name).filename());
+    }
+    std::vector<std::string> first;
+    for (const std::string& file : files_) {
+      const std::set<std::string>& defined = directives_[file].defined;
+      const auto macro = std::ranges::find_first_of(defined, tested);
+      if (defined.empty() || std::ranges::count(found_.files, file) != 0 ||
+          included.contains(fs::path(file).filename()))
+        continue;
+      if (named_.contains(file)) {
+        first.push_back(file);
+      } else if (macro != defined.end()) {
+        found_.assumptions.push_back(
+            fmt::format("{} is left out, although it defines {}, which the fabric tests; name that "
+                        "file to have it read",
+                        quote(file), *macro));
+      }
+    }
+    found_.files.insert(found_.files.begin(), first.begin(), first.end());
+  }
+
   // A project may hold the tables of several fabrics, so those nearest to the top's file are taken.
   [[nodiscard]] std::string nearest_table(const std::string& name) const {
     const auto [first, end] = tables_.equal_range(name);
     const auto best = std::max_element(first, end, [&](const auto& a, const auto& b) {
       const auto shared = [&](const std::string& file) {
-        return std::ranges::mismatch(file, found_.files.front()).in1 - file.begin();
+        return std::ranges::mismatch(file, version_of(found_.top).file).in1 - file.begin();
       };
       return shared(a.second) < shared(b.second);
     });
@@ -229,6 +292,8 @@ class SourceFinder {
 
   std::vector<std::string> files_;
   std::set<fs::path> known_;
+  std::set<std::string> named_;  // These are the paths that the user gave.
+  std::map<std::string, Directives> directives_;
   std::set<std::string> benches_;  // These files have a module without ports.
   std::multimap<std::string, std::string> tables_;
   std::map<std::string, std::vector<ModuleSurvey>> modules_;

@@ -43,6 +43,13 @@ class StorageFinder {
   Storage find() && {
     storage_.protocol.type == Protocol::Type::Frames ? find_frames() : find_chains();
     if (storage_.bits.empty()) {
+      for (std::uint32_t scope = 0; scope < fabric_.scopes.size(); ++scope) {
+        const verilog::Module& module = *fabric_.scopes[scope].module;
+        if (!module.unmodelled.empty())
+          refuse(fmt::format(
+              "no cell of the configuration was found; {} has {}, which is not modelled",
+              fabric_.describe(scope), module.unmodelled.front()));
+      }
       refuse(fmt::format("no cell is loaded through {} and {}", quote(storage_.protocol.data),
                          quote(storage_.protocol.strobe)));
     }
@@ -207,6 +214,17 @@ class StorageFinder {
          listed[first].index()});
   }
 
+  void note_resets(const Gate& cell) {
+    for (const Net pin : fabric_.pins_of(cell).subspan(2)) {
+      if (fabric_.root_of(pin) == kZero) continue;
+      const auto [port, level] = fabric_.input_behind(pin);
+      if (port == kNone || storage_.resets.try_emplace(port, level).first->second != level)
+        refuse_at(cell,
+                  "is a cell of the chain, with a set or a reset that no input of the top module "
+                  "holds inactive");
+    }
+  }
+
   void find_chains() {
     const std::vector<std::uint32_t> tails =
         claim_ports(fabric_, storage_.protocol.tail, storage_.protocol);
@@ -219,6 +237,7 @@ class StorageFinder {
           if (gate.type != GateType::FlipFlop || fabric_.pins_of(gate)[0] != copy)
             refuse_at(gate, "reads the chain's clock, but is no flip-flop on its rising edge");
           is_cell[reader] = true;
+          note_resets(gate);
         }
       });
     }

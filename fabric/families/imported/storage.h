@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include <map>
 #include "fabric/families/imported/description.h"
 #include "fabric/families/imported/flat_fabric.h"
 
@@ -42,6 +43,8 @@ struct Storage {
   // A stretch is left out if no bit lies beyond it, or if its faults are those of another.
   std::vector<LoadingNet> nets;
   std::vector<BitId> loaded_bits;
+  // By port, these are the inputs that set or reset cells, with the level at which they do not.
+  std::map<std::uint32_t, bool> resets;
   // By scope: the outermost one around it that holds no storage, or itself if it holds some. Such
   // a block is a BEL, a switch matrix, or a single mux or table.
   std::vector<std::uint32_t> blocks;

@@ -9,6 +9,7 @@
 #include "netlist/design/ports.h"
 #include "netlist/formats/verilog/operators.h"
 #include "netlist/formats/verilog/rewriter.h"
+#include "netlist/formats/verilog/tokens.h"
 #include "netlist/formats/verilog/udp.h"
 #include "netlist/formats/verilog/yosys.h"
 #include "netlist/formats/verilog/yosys_cells.h"
@@ -406,9 +407,14 @@ std::string Signal::name_of(std::size_t n) const {
 
 Hierarchy read_hierarchy(std::span<const TextFile> files, const std::string& top,
                          const VerilogOptions& options) {
-  const Source source = prepare_source(preprocess(files, options), top, options, Purpose::Fabric);
+  const Preprocessed code = preprocess(files, options);
+  const Source source = prepare_source(code, top, options, Purpose::Fabric);
   const Place place = source.map.place_of(0);
   Hierarchy hierarchy{{}, source.hashes};
+  const Tokens tokens(code);
+  for (std::size_t at = 0; at < tokens.size(); ++at) {
+    if (tokens[at].starts_with('\\')) hierarchy.escaped_names.emplace(tokens.name(at));
+  }
   try {
     const YosysValue netlist = YosysValue::parse(elaborate(source, {}, false).json);
     ModuleLibrary(netlist.at("modules"), source.map, hierarchy).module(source.yosys_top);

@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include <set>
 #include "netlist/formats/verilog/gate_graph.h"
 #include "netlist/formats/verilog_options.h"
 #include "support/text/text_file.h"
@@ -112,6 +113,8 @@ struct Module {
 struct Hierarchy {
   std::deque<Module> modules;  // The first is the top.
   InputHashes hashes;          // They are those of the included files.
+  // The source writes these with a backslash, which Yosys drops.
+  std::set<std::string> escaped_names;
 };
 
 // If a module is defined more than once, the first definition with a body counts. Throws as
