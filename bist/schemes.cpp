@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <tbb/parallel_for_each.h>
 
+#include <algorithm>
+#include <set>
 #include <utility>
 
 #include "bist/board/pinout.h"
@@ -68,21 +70,44 @@ std::vector<std::string> scheme_names(const Device& device) {
 
 std::vector<Test> generate_tests(const Device& device, std::string_view scheme,
                                  const SchemeOptions& options, const SchemeListener& listener) {
-  const Scheme& found = find_scheme(device, scheme);
-  const Pinout pinout = read_pinout(device, options);
-  if (found.name == complete::kName) return complete::generate(device, pinout, options, listener);
-  if (options.max_tcs || options.target_coverage) {
+  const std::vector<std::string_view> names = split(scheme, ',');
+  const auto is_complete = [&](std::string_view name) {
+    return find_scheme(device, name).name == complete::kName;
+  };
+  const bool has_limit = options.max_tcs || options.target_coverage;
+  if (std::ranges::count_if(names, is_complete) == 0 && has_limit) {
     throw InputError(
         fmt::format("--max-tcs and --target-coverage need --scheme {}; the TCs of {} are fixed",
-                    complete::kName, found.name));
+                    complete::kName, scheme));
   }
-  std::vector<Test> tests = device.is_from_database() ? generate_checked(device, found, options)
-                                                      : found.generate(device, options);
-  return with_harness_options(std::move(tests), options);
+  const Pinout pinout = read_pinout(device, options);
+  std::vector<Test> tests;
+  for (const std::string_view name : names) {
+    const Scheme& found = find_scheme(device, name);
+    append_tests(is_complete(name)
+                     ? complete::generate(device, pinout, options, listener)
+                     : with_harness_options(device.is_from_database()
+                                                ? generate_checked(device, found, options)
+                                                : found.generate(device, options),
+                                            options),
+                 found.name, tests);
+  }
+  return tests;
+}
+
+void append_tests(std::vector<Test> more, std::string_view source, std::vector<Test>& tests) {
+  std::set<std::string> taken;
+  for (const Test& test : tests) taken.insert(to_lower(test.name));
+  for (Test& test : more) {
+    while (!taken.insert(to_lower(test.name)).second)
+      test.name = fmt::format("{}-{}", source, test.name);
+    tests.push_back(std::move(test));
+  }
 }
 
 std::vector<Test> superseded_tests(const Device& device, std::string_view scheme,
                                    const SchemeOptions& options) {
+  if (scheme.find(',') != std::string_view::npos) return {};
   const Scheme& found = find_scheme(device, scheme);
   if (found.generate_superseded == nullptr) return {};
   return with_harness_options(found.generate_superseded(device), options);
@@ -94,10 +119,15 @@ std::optional<std::size_t> scheme_lower_bound(const Device& device, std::string_
 }
 
 std::vector<std::string> scheme_repairs(std::string_view scheme) {
-  for (const Scheme& known : all_schemes()) {
-    if (known.name == scheme && known.repairs != nullptr) return known.repairs();
+  std::vector<std::string> lines;
+  for (const std::string_view name : split(scheme, ',')) {
+    const auto found = std::ranges::find_if(all_schemes(), [&](const Scheme& known) {
+      return known.name == name && known.repairs != nullptr;
+    });
+    if (found == all_schemes().end()) continue;
+    for (std::string& line : found->repairs()) lines.push_back(std::move(line));
   }
-  return {};
+  return lines;
 }
 
 }  // namespace fabfault

@@ -14,11 +14,16 @@ namespace fabfault {
 // The schemes that can test this device. The first is its default.
 std::vector<std::string> scheme_names(const Device& device);
 
+// Below, `scheme` may be several names between commas. Their TCs then run in that order.
+
 // Legal TCs in running order, the same for the same options. Throws an InputError for a scheme that
 // is not one of scheme_names().
 std::vector<Test> generate_tests(const Device& device, std::string_view scheme,
                                  const SchemeOptions& options = {},
                                  const SchemeListener& listener = {});
+
+// A TC whose name is taken gets `source` and a hyphen in front of it.
+void append_tests(std::vector<Test> more, std::string_view source, std::vector<Test>& tests);
 
 // The TCs that an earlier release made for the scheme, to which a stored read-back may belong.
 // Empty if they are today's.

@@ -13,7 +13,7 @@ namespace {
 
 DesignTest read_exhibit(const Exhibit& files) {
   const TextFile design{"claim.blif", files.design};
-  DesignTest test{read_blif_design({&design, 1}, "", "")};
+  DesignTest test{read_blif_design({&design, 1}, "", {})};
   TextStream vectors(TextFile{"claim.txt", files.vectors});
   test.vectors = read_vectors(vectors, test.design, BusOrder::HighestIndex);
   test.init = Exhibit::kInit;

@@ -2,12 +2,24 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 
 #include "cli/command.h"
 #include "support/error.h"
 #include "support/text/text.h"
 
 namespace fabfault {
+namespace {
+
+std::optional<double> parse_real(std::string_view digits) {
+  double value = 0;
+  const char* const end = digits.data() + digits.size();
+  const auto [stop, error] = std::from_chars(digits.data(), end, value);
+  return error == std::errc() && stop == end && std::isfinite(value) ? std::optional(value)
+                                                                     : std::nullopt;
+}
+
+}  // namespace
 
 std::vector<std::string> Arguments::texts(const std::string& name) const {
   const auto found = values_.find(name);
@@ -56,12 +68,17 @@ std::optional<double> Arguments::percentage(const std::string& name) const {
   if (!given) return std::nullopt;
   std::string_view digits = trim(*given);
   if (digits.ends_with('%')) digits.remove_suffix(1);
-  double value = 0;
-  const char* const end = digits.data() + digits.size();
-  const auto [stop, error] = std::from_chars(digits.data(), end, value);
-  if (error == std::errc() && stop == end && value >= 0 && value <= 100) return value;
+  if (const auto value = parse_real(digits); value && *value >= 0 && *value <= 100) return value;
   throw InputError(fmt::format("{} takes a percentage from 0 to 100, such as 99.5, not {}", name,
                                quote(*given)));
+}
+
+std::optional<double> Arguments::quantity(const std::string& name) const {
+  const std::optional<std::string> given = text(name);
+  if (!given) return std::nullopt;
+  if (const auto value = parse_real(trim(*given)); value && *value > 0) return value;
+  throw InputError(
+      fmt::format("{} takes a number above 0, such as 2.5e-14, not {}", name, quote(*given)));
 }
 
 std::string Arguments::choice(const std::string& name, const std::string& what,

@@ -71,6 +71,8 @@ class Arguments {
                                                     std::uint64_t most = UINT64_MAX) const;
   // From 0 to 100, with or without a percent sign.
   [[nodiscard]] std::optional<double> percentage(const std::string& name) const;
+  // A number above 0, which may have an exponent.
+  [[nodiscard]] std::optional<double> quantity(const std::string& name) const;
   // One of `choices`, given in any case. The first is the default.
   [[nodiscard]] std::string choice(const std::string& name, const std::string& what,
                                    std::span<const std::string> choices) const;

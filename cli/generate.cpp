@@ -37,7 +37,7 @@ std::vector<Test> make_tests(const Device& device, const std::string& scheme,
 
 ExitStatus generate(const Arguments& arguments) {
   const Device device = make_device(arguments.required("--device"), arguments.text("--db"));
-  const std::string scheme = arguments.choice("--scheme", "scheme", scheme_names(device));
+  const std::string scheme = parse_schemes(arguments, device);
   const SchemeOptions generation = parse_scheme_options(arguments);
   const std::string out = arguments.required("--out");
   OutputFolder folder(out, OutputFolder::Replace::AnyFile);
@@ -97,7 +97,7 @@ Command generate_command() {
   const Options first = {
       {"--device", "NAME", "A part, or a .json file from 'fabfault import' (required)"},
       database_option(),
-      {"--scheme", "NAME", "The test scheme (default: the device's first)"}};
+      {"--scheme", "A,B", "The test schemes, in running order (default: the device's first)"}};
   const Options last = {recorder_option(),
                         undriven_option(),
                         threads_option(),

@@ -59,7 +59,7 @@ InspectionRequest inspect_claim(const Arguments& arguments, const TemporaryFolde
   folder.write("claim.blif", exhibit->design);
   folder.write("claim.txt", exhibit->vectors);
   request.run.design = {.files = {folder.path() / "claim.blif"},
-                        .vectors = folder.path() / "claim.txt",
+                        .vectors = {folder.path() / "claim.txt"},
                         .init = Exhibit::kInit};
   if (!request.fault && !exhibit->fault.empty()) request.fault = exhibit->fault;
   return request;

@@ -17,6 +17,7 @@ namespace {
 
 // TBB provides this many workers on any machine.
 constexpr int kMostThreadsAnywhere = 256;
+constexpr std::uint64_t kLongestBurst = 32;
 constexpr std::uint64_t kMostRegisterUpsets = 10'000'000;
 
 FaultRequest parse_fault_request(const Arguments& arguments) {
@@ -42,11 +43,17 @@ Logic parse_logic(const Arguments& arguments, const std::string& name, Logic oth
   return value == "0" ? Logic::Zero : value == "1" ? Logic::One : Logic::X;
 }
 
+std::optional<std::uint32_t> parse_count(const Arguments& arguments, const std::string& name,
+                                         std::uint32_t least) {
+  const std::optional<std::uint64_t> count = arguments.number(name, least, UINT32_MAX);
+  return count ? std::optional(static_cast<std::uint32_t>(*count)) : std::nullopt;
+}
+
 std::optional<Shard> parse_shard(const Arguments& arguments) {
   const std::optional<std::string> text = arguments.text("--shard");
   if (!text) return std::nullopt;
   for (const std::string name :
-       {"--min-coverage", "--max-failing", "--min-diagnostic-coverage", "--store"}) {
+       {"--min-coverage", "--max-failing", "--min-diagnostic-coverage", "--flux", "--store"}) {
     if (arguments.has(name)) throw InputError("a --shard takes no " + name + "; give it to merge");
   }
   const std::vector<std::string_view> parts = split(*text, '/');
@@ -70,7 +77,11 @@ Options bitstream_option_list() {
           database_option(),
           undriven_option(),
           {"--register-upsets", "N",
-           "With --kinds flip: draw N of flip-flops and N of RAM cells (default: 1000)"}};
+           "With --kinds flip: draw N of flip-flops and N of RAM cells (default: 1000)"},
+          Option{"--burst", "N", "With --kinds flip: flip N neighbouring bits at once"}.excluding(
+              {"--multiple"}),
+          {"--scrub-after", "N",
+           "Repair a flipped bit after N cycles, and find the failures that persist"}};
 }
 
 Options verilog_option_list() {
@@ -126,6 +137,9 @@ void parse_bitstream_options(const Arguments& arguments, DesignOptions& options)
   options.database = arguments.text("--db");
   options.register_upsets = arguments.number("--register-upsets", 0, kMostRegisterUpsets)
                                 .value_or(options.register_upsets);
+  options.burst =
+      static_cast<std::uint32_t>(arguments.number("--burst", 1, kLongestBurst).value_or(1));
+  options.scrub_after = parse_count(arguments, "--scrub-after", 1);
 }
 
 }  // namespace
@@ -140,6 +154,20 @@ Options scheme_option_list() {
       {"--pcf", "FILE", "For an iCE40: the tester's four pins, and spare ones that may be driven"},
       package_option(),
   };
+}
+
+std::string parse_schemes(const Arguments& arguments, const Device& device) {
+  const std::vector<std::string> known = scheme_names(device);
+  if (!arguments.has("--scheme")) return arguments.choice("--scheme", "scheme", known);
+  std::vector<std::string> names;
+  for (const std::string& item : arguments.items("--scheme")) {
+    const std::string name =
+        Arguments(Arguments::Values{{"--scheme", {item}}}).choice("--scheme", "scheme", known);
+    if (std::ranges::count(names, name) > 0)
+      throw InputError("--scheme names " + quote(name) + " twice");
+    names.push_back(name);
+  }
+  return fmt::to_string(fmt::join(names, ","));
 }
 
 SchemeOptions parse_scheme_options(const Arguments& arguments) {
@@ -171,13 +199,11 @@ Options fabric_option_list() {
       {"--device", "NAME",
        "A part from 'fabfault devices', or a .json file from 'fabfault import'"},
       database_option(),
-      {"--scheme", "NAME", "Generate the tests with this scheme (default: the device's first)"},
+      {"--scheme", "A,B", "Generate the tests with these schemes (default: the device's first)"},
   };
   const Options last = {
       recorder_option(),
-      Option{"--tests", "DIR", "Read the tests from this folder instead"}
-          .excluding({"--scheme"})
-          .excluding(names_of(scheme_option_list())),
+      {"--tests", "DIR", "Read the tests from this folder, instead or after those of --scheme"},
       undriven_option(),
   };
   return first + scheme_option_list() + last;
@@ -193,7 +219,12 @@ FabricOptions parse_fabric_options(const Arguments& arguments) {
   if (is_fabric_file(arguments.required("--device")))
     options.description = arguments.text("--device");
   options.tests = arguments.text("--tests");
-  if (!options.tests) options.scheme = arguments.choice("--scheme", "scheme", scheme_names(device));
+  if (!options.tests || arguments.has("--scheme"))
+    options.scheme = parse_schemes(arguments, device);
+  for (const Option& option : scheme_option_list()) {
+    if (!options.scheme && arguments.has(option.name))
+      throw InputError(option.name + " is for a --scheme, and not for the TCs of --tests");
+  }
   options.generation = parse_scheme_options(arguments);
   return options;
 }
@@ -205,14 +236,20 @@ Logic parse_undriven(const Arguments& arguments) {
 Options design_option_list() {
   const Options options = {
       {"DESIGN", "FILE", "One .bench or .blif file, one bitstream, or Verilog files", true},
-      {"--vectors", "FILE", "One vector a line, or a VCD or FST dump"},
+      {"--vectors", "FILE", "One vector a line, or a VCD or FST dump. Each is a test of its own",
+       true},
+      {"--cycles", "N", "Run for N cycles, holding the last vector. Without inputs it needs none"},
       {"--top", "NAME", "The top module or model (default: the one that nothing uses)"},
-      {"--clock", "NAME", "The clock: a dump is sampled before each of its rising edges"},
+      {"--clock", "A,B", "The clocks. With one, a dump is sampled before each rising edge", true},
+      {"--every-edge", "", "Make a cycle of each edge even with one clock, and give that a column"},
       {"--scope", "PATH", "The design's instance in a dump, such as tb.dut"},
       {"--init", "0|1|x", "Where registers start if the design does not say (default: x)"},
       {"--source-check", "SECONDS",
        "How long Icarus Verilog may check a Verilog source, 0 for none (default: 60)"},
-      {"--observe", "A,B", "The functional outputs (default: all that are no alarms)", true},
+      {"--observe", "A,B",
+       "The functional outputs, or inner nets (default: all that are no alarms)", true},
+      {"--strobe", "DATA:VALID",
+       "Compare DATA only while VALID is high, or with VALID=low while it is low", true},
       {"--alarm", "A,B", "The outputs of checkers, each as NAME, NAME=high or NAME=low", true},
       Option{"--alarm-within", "N", "Credit an alarm only up to N cycles after the wrong output"}
           .needing("--alarm"),
@@ -228,17 +265,22 @@ DesignOptions parse_design_options(const Arguments& arguments) {
   options.files = arguments.texts("DESIGN");
   parse_verilog_options(arguments, options);
   if (options.files.empty()) throw InputError("name a design file");
-  options.vectors = arguments.required("--vectors");
+  options.vectors = arguments.texts("--vectors");
+  options.cycles = parse_count(arguments, "--cycles", 1);
+  if (options.vectors.empty() && !options.cycles)
+    throw InputError("--vectors is required, or --cycles for a design without inputs");
   options.top = arguments.text("--top");
-  options.clock = arguments.text("--clock");
+  if (arguments.has("--clock"))
+    options.clock = fmt::to_string(fmt::join(arguments.items("--clock"), ","));
+  options.every_edge = arguments.has("--every-edge");
   options.scope = arguments.text("--scope");
   options.init = parse_logic(arguments, "--init", Logic::X);
-  if (const auto seconds = arguments.number("--source-check", 0, UINT32_MAX))
-    options.source_check_seconds = static_cast<std::uint32_t>(*seconds);
+  options.source_check_seconds =
+      parse_count(arguments, "--source-check", 0).value_or(options.source_check_seconds);
   options.observe = arguments.items("--observe");
   options.alarm = arguments.items("--alarm");
-  if (const auto within = arguments.number("--alarm-within", 0, UINT32_MAX))
-    options.alarm_within = static_cast<std::uint32_t>(*within);
+  options.strobe = arguments.items("--strobe");
+  options.alarm_within = parse_count(arguments, "--alarm-within", 0);
   for (const std::string& item : arguments.items("--flip-at")) {
     const std::optional<std::uint64_t> cycle = parse_unsigned(item);
     if (!cycle || *cycle == 0 || *cycle > UINT32_MAX) {
@@ -273,6 +315,11 @@ Options recording_option_list() {
       {"--min-coverage", "P", "Exit with status 1 if test coverage is below P percent"},
       {"--max-failing", "N", "Exit with status 1 if more than N upsets fail or possibly fail"},
       {"--min-diagnostic-coverage", "P", "Exit with status 1 if that coverage is below P percent"},
+      Option{"--cross-section", "CM2",
+             "For a failure rate: the cross-section of one bit, in square centimetres"}
+          .needing("--flux"),
+      Option{"--flux", "N", "For a failure rate: the particles per square centimetre and second"}
+          .needing("--cross-section"),
       {"--out", "DIR", "Write the results to this folder, where a stopped campaign also resumes"},
       {"--store", "FILE", "Add the campaign to this history"},
       {"--label", "L", "The series that it belongs to"},
@@ -289,7 +336,9 @@ Recording parse_recording(const Arguments& arguments) {
           arguments.text("--revision"),
           parse_date(arguments),
           arguments.number("--max-failing", 0),
-          arguments.percentage("--min-diagnostic-coverage")};
+          arguments.percentage("--min-diagnostic-coverage"),
+          arguments.quantity("--cross-section"),
+          arguments.quantity("--flux")};
 }
 
 std::optional<UtcTime> parse_date(const Arguments& arguments) {
@@ -352,7 +401,7 @@ RunOptions parse_grade(const Arguments& arguments) {
   options.design = design;
   const bool makes_flips = options.faults.kinds && !options.faults.file &&
                            (*options.faults.kinds & kinds_of({FaultKind::Flip})).any();
-  for (const std::string name : {"--flip-at", "--register-upsets"}) {
+  for (const std::string name : {"--flip-at", "--register-upsets", "--burst"}) {
     if (arguments.has(name) && !makes_flips)
       throw InputError(name + " needs --kinds flip, and no --faults");
   }

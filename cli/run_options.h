@@ -8,6 +8,8 @@ namespace fabfault {
 
 // Which device runs which TCs.
 Options scheme_option_list();
+// The names of the schemes, between commas.
+std::string parse_schemes(const Arguments& arguments, const Device& device);
 SchemeOptions parse_scheme_options(const Arguments& arguments);
 Options fabric_option_list();
 FabricOptions parse_fabric_options(const Arguments& arguments);

@@ -112,6 +112,23 @@ void BitstreamFaults::draw_states(bool memory_cells, FaultList& faults) const {
   }
 }
 
+// A bit's name is that of its row or frame, a colon, and its place there.
+std::vector<Fault> BitstreamFaults::burst_from(BitId bit, std::uint32_t cycle) const {
+  std::vector<Fault> parts = {BitFlip{bit.index(), cycle}};
+  if (plan_.burst == 1) return parts;
+  const std::string name = layout_.name_of(bit);
+  const std::size_t colon = name.find(':');
+  const std::optional<std::uint64_t> place =
+      colon == std::string::npos ? std::nullopt : parse_unsigned(name.substr(colon + 1));
+  for (std::uint32_t step = 1; place && step < plan_.burst; ++step) {
+    const BitId next = layout_.find_bit(layout_.tile_of(bit),
+                                        fmt::format("{}:{}", name.substr(0, colon), *place + step));
+    if (next.valid()) parts.emplace_back(BitFlip{next.index(), cycle});
+  }
+  std::ranges::sort(parts);
+  return parts;
+}
+
 FaultList BitstreamFaults::universe(KindSet kinds) const {
   FaultList faults = (kinds & kDeviceKinds).any() ? defects_.universe(kinds) : FaultList();
   if (embedded_fabric_of(device_) != nullptr) {
@@ -127,7 +144,8 @@ FaultList BitstreamFaults::universe(KindSet kinds) const {
                     layout_.bit_count(), plan_.flip_at.size(), kMostFlips));
   }
   for (const std::uint32_t cycle : plan_.flip_at.empty() ? std::vector{1U} : plan_.flip_at) {
-    for (std::uint32_t bit = 0; bit < layout_.bit_count(); ++bit) faults.add(BitFlip{bit, cycle});
+    for (std::uint32_t bit = 0; bit < layout_.bit_count(); ++bit)
+      faults.add(burst_from(BitId(bit), cycle));
   }
   for (const bool memory_cells : {false, true}) draw_states(memory_cells, faults);
   return faults;
@@ -296,7 +314,11 @@ std::vector<Fault> BitstreamFaults::effects_of(FaultSet faults) const {
     if (const SwitchId after = layout_.input_at(mux, code ^ change); after.valid())
       effects.insert(effects.end(), {StuckOnSwitch{after, true}, StuckOnSwitch{after, false}});
   }
-  effects.emplace_back(Onset{faults.front().as<BitFlip>().cycle});
+  const std::uint32_t cycle = faults.front().as<BitFlip>().cycle;
+  const bool is_repaired =
+      plan_.scrub_after && !is_of_state(faults) && *plan_.scrub_after <= plan_.cycles - cycle;
+  effects.emplace_back(
+      Onset{cycle, is_repaired ? cycle + plan_.scrub_after.value_or(0) : Onset::kNever});
   return effects;
 }
 

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <map>
+#include <optional>
 
 #include "fabric/bitstream/placed_design.h"
 #include "faults/device_faults.h"
@@ -24,6 +25,8 @@ struct UpsetPlan {
   std::vector<std::uint32_t> flip_at;  // If empty, cycle 1 for bits and any cycle for state.
   std::uint64_t drawn = 0;             // Of each class of state.
   std::uint64_t seed = 0;
+  std::uint32_t burst = 1;  // Each bit flips with its next neighbours, up to so many in all.
+  std::optional<std::uint32_t> scrub_after;
 };
 
 class BitstreamFaults final : public FaultSpace {
@@ -44,6 +47,10 @@ class BitstreamFaults final : public FaultSpace {
   [[nodiscard]] std::string_view extra_titles() const override { return ",resource,net"; }
   void append_extra_fields(const Fault& fault, std::string& row) const override;
 
+  // Whether the flips are of registers or RAM cells, which no scrubber repairs.
+  [[nodiscard]] bool is_of_state(FaultSet flips) const {
+    return state_of(flips.front()) != nullptr;
+  }
   // Those in use.
   [[nodiscard]] std::size_t flip_flops() const;
   // How many upsets the plan could draw from. All the bits are filed under the first class.
@@ -72,6 +79,7 @@ class BitstreamFaults final : public FaultSpace {
     return device_[state.site].kind->registers[state.index];
   }
   [[nodiscard]] std::size_t parse_target(std::string_view text) const;
+  [[nodiscard]] std::vector<Fault> burst_from(BitId bit, std::uint32_t cycle) const;
   void draw_states(bool memory_cells, FaultList& faults) const;
   void add_site_effects(BitId bit, std::vector<Fault>& effects) const;
 

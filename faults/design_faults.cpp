@@ -6,6 +6,7 @@
 #include <array>
 
 #include "netlist/design/ports.h"
+#include "netlist/design/two_way.h"
 #include "support/error.h"
 #include "support/text/text.h"
 
@@ -106,8 +107,11 @@ bool DesignFaults::has_faults(NetId net) const {
 
 bool DesignFaults::has_faults(ReaderId reader) const {
   const NetId owner = fanout_.owner_of(reader);
+  // The tester looks at a two-way pad itself.
+  if (!owner.valid() && is_two_way(design_, design_.net_of(reader))) return false;
   if (owner.valid() && !has_faults(owner))
-    return design_.origin_of(owner).provenance == Provenance::Pin;
+    return design_.origin_of(owner).provenance == Provenance::Pin &&
+           design_.origin_of(design_.net_of(reader)).provenance != Provenance::ClockTree;
   return has_faults(design_.net_of(reader));
 }
 
@@ -130,6 +134,8 @@ ReaderId DesignFaults::with_faults(ReaderId reader) const {
   if (has_faults(reader)) return reader;
   const NetId owner = fanout_.owner_of(reader);
   const NetId net = design_.net_of(reader);
+  if (!owner.valid() && has_faults(net))
+    throw InputError(quote(design_.name_of(net)) + " is a two-way port, so its output is its stem");
   const std::string name = quote(design_.name_of(has_faults(net) ? owner : net));
   throw InputError(fmt::format("this branch has no faults, since {} is {}", name,
                                !has_faults(net) && design_[net].pin_count == 0
@@ -150,7 +156,7 @@ FaultList DesignFaults::universe(KindSet kinds) const {
     }
   };
   for (const NetId net : design_.nets()) {
-    if (net == design_.clock) continue;
+    if (design_.is_clock(net)) continue;
     if (has_faults(net)) add(net, {});
     if (has_faults(net) && fanout_.readers_of(net).size() < 2) continue;
     for (const ReaderId reader : fanout_.readers_of(net)) {
@@ -224,9 +230,10 @@ NetId DesignFaults::named_net(std::string_view name) const {
     for (const OtherName& other : design_.other_names) names.push_back(other.name);
     throw InputError(unknown_name("net", name, names));
   }
-  if (net == design_.clock) {
+  if (design_.is_clock(net) || design_.origin_of(net).provenance == Provenance::ClockTree)
     throw InputError(fmt::format("{} is the clock, which is free of faults", quote(name)));
-  }
+  if (is_testers(design_, net))
+    throw InputError(fmt::format("{} belongs to the tester, which is free of faults", quote(name)));
   return net;
 }
 

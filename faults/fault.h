@@ -108,8 +108,8 @@ static_assert(sizeof(Fault) == 12, "a campaign holds millions of faults");
 // Faults that are present together: one, or the parts of a multiple fault.
 using FaultSet = std::span<const Fault>;
 
-inline std::uint32_t onset_of(FaultSet faults) {
-  return !faults.empty() && faults.back().is<Onset>() ? faults.back().as<Onset>().cycle : 1;
+inline Onset onset_of(FaultSet faults) {
+  return !faults.empty() && faults.back().is<Onset>() ? faults.back().as<Onset>() : Onset();
 }
 
 inline FaultSet without_onset(FaultSet faults) {

@@ -97,10 +97,13 @@ struct SiteDefect {
 // As the last part of a set, it keeps the others from acting before this cycle.
 struct Onset {
   static constexpr FaultDomain kDomain = FaultDomain::Device;
+  static constexpr std::uint32_t kNever = UINT32_MAX;
   std::uint32_t cycle = 1;
+  std::uint32_t repair = kNever;  // They stop acting before this one. No upset of state may.
 
-  [[nodiscard]] PackedFault pack() const { return {FaultKind::Flip, UINT32_MAX, cycle}; }
-  static Onset unpack(PackedFault bits) { return {bits.second}; }
+  [[nodiscard]] bool is_permanent() const { return cycle == 1 && repair == kNever; }
+  [[nodiscard]] PackedFault pack() const { return {FaultKind::Flip, repair, cycle}; }
+  static Onset unpack(PackedFault bits) { return {bits.second, bits.first}; }
 };
 
 // BitstreamFaults numbers the bits of the configuration, and after them those of the state.

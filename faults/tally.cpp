@@ -137,6 +137,8 @@ Tally sum_tallies(std::span<const Tally> parts, std::span<const std::string> cla
     sum.alarmed_in_time += part.alarmed_in_time;
     sum.diagnosed += part.diagnosed;
     sum.uncertain += part.uncertain;
+    sum.persistent += part.persistent;
+    sum.possibly_persistent += part.possibly_persistent;
     for (const auto list : kGroupLists) add_groups(sum.*list, part.*list);
     for (std::size_t n = 0; n < sum.newly_detected.size(); ++n)
       sum.newly_detected[n] += part.newly_detected.at(n);

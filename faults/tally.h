@@ -55,6 +55,9 @@ struct Tally {
   std::uint64_t diagnosed = 0;
   // The faults that change an output which is not observed, before any detection.
   Counts uncertain;
+  // The scrubbed upsets with which an output is still wrong near the end, or still X.
+  std::uint64_t persistent = 0;
+  std::uint64_t possibly_persistent = 0;
   // For a design with a source: the faults of each instance itself, in the order of the paths.
   std::vector<Group> by_module;
 

@@ -32,6 +32,8 @@ class DiagnosisJob {
     }
     if (request_.refines && embedded_fabric_of(device) != nullptr)
       throw InputError("--refine makes no follow-up TCs for a fabric of your own");
+    if (request_.fabric.scheme && request_.fabric.tests)
+      throw InputError("a diagnosis takes --scheme or --tests, but not both");
     if (request_.readback) file_.emplace(read_text_file(*request_.readback));
     if (request_.out) folder_.emplace(*request_.out);
     Recorder& recorder = request_.fabric.generation.recorder;

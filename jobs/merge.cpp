@@ -51,6 +51,7 @@ Traits shard_traits(const ShardFolder& folder) {
           {"--undriven", std::string(1, to_char(record.options.undriven))},
           {"levels of the alarms", levels},
           {"--alarm-within", std::to_string(record.alarm_window().value_or(UINT32_MAX))},
+          {"--scrub-after", std::to_string(design ? design->scrub_after.value_or(0) : 0)},
           {"--prove", fmt::to_string(design && design->proves_redundancy)},
           {"--confidence", fmt::to_string(request.confidence)}};
 }

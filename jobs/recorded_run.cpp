@@ -23,8 +23,8 @@ namespace {
 // Those that could be mistaken for an earlier result.
 std::vector<std::string> lists_read_by(const RunOptions& options) {
   std::vector<std::string> lists;
+  if (options.design) lists = options.design->vectors;
   if (options.faults.file) lists.push_back(*options.faults.file);
-  if (options.design) lists.push_back(options.design->vectors);
   return lists;
 }
 
@@ -112,6 +112,10 @@ class Run {
       is_uncertain_ =
           find_uncertain(verdicts_, subject_->run_seeing_all(selection_.list.faults, options));
     }
+    if (record_.is_scrubbed()) {
+      if (progress_) options.checkpoints = &progress_->pass(record_.leaves_out_outputs() ? 2 : 1);
+      late_statuses_ = subject_->run_late(selection_.list.faults, verdicts_, options);
+    }
     record_.seconds.simulate = watch.seconds() + (progress_ ? progress_->earlier_seconds() : 0);
     if (options.engine == kCompiledEngine) record_.compiled = counts_.compiled;
     if (options.engine == kPackedEngine) record_.kernels = counts_.kernels;
@@ -124,6 +128,9 @@ class Run {
     for (std::size_t n = 0; n < is_uncertain_.size(); ++n) {
       if (is_uncertain_[n]) record_.tally.uncertain.add(verdicts_[n]);
     }
+    record_.tally.persistent = std::ranges::count(late_statuses_, Status::Detected);
+    record_.tally.possibly_persistent =
+        std::ranges::count(late_statuses_, Status::PossiblyDetected);
     for (std::size_t n = 0; n < is_first_.size(); ++n) {
       if (is_first_[n] && record_.design) record_.design->collapsed.add(verdicts_[n]);
     }
@@ -147,7 +154,8 @@ class Run {
         [&] {
           hashes = write_faults_csv(
               subject_->faults(), selection_.list, verdicts_, record_.test_names(),
-              {record_.has_alarms(), record_.leaves_out_outputs() ? &is_uncertain_ : nullptr},
+              {record_.has_alarms(), record_.leaves_out_outputs() ? &is_uncertain_ : nullptr,
+               record_.is_scrubbed() ? &late_statuses_ : nullptr},
               [&](std::string_view text) { writer_.add_faults(text); });
         });
     if (!options_.shard) record_.hashes.universe = hashes.universe;
@@ -162,7 +170,7 @@ class Run {
       const std::size_t tests = record_.tests.size();
       const double of_test = static_cast<double>(at.finished) /
                              static_cast<double>(std::max<std::size_t>(at.pending, 1));
-      listener_.progress(record_.design
+      listener_.progress(record_.design && tests == 1
                              ? std::string(activity)
                              : fmt::format("{} TC {} of {}", activity, at.test + 1, tests),
                          (static_cast<double>(at.test) + of_test) / static_cast<double>(tests));
@@ -180,7 +188,8 @@ class Run {
   EngineCounts counts_;
   std::optional<ProgressFile> progress_;
   std::vector<Verdict> verdicts_;
-  std::vector<bool> is_uncertain_;  // Empty unless outputs are left out.
+  std::vector<bool> is_uncertain_;     // Empty unless outputs are left out.
+  std::vector<Status> late_statuses_;  // Empty without scrubbing.
   RunRecord record_;
 };
 

@@ -18,6 +18,20 @@ struct CycleRange {
   friend bool operator==(const CycleRange&, const CycleRange&) = default;
 };
 
+// An output that is never read has this as its only range.
+constexpr CycleRange kNoCycle = {UINT32_MAX, UINT32_MAX};
+
+// The same cycles, in ranges that ascend and do not overlap.
+inline std::vector<CycleRange> in_order(std::vector<CycleRange> ranges) {
+  std::ranges::sort(ranges, {}, &CycleRange::first);
+  std::vector<CycleRange> joined;
+  for (const CycleRange range : ranges) {
+    if (joined.empty() || joined.back().last < range.first) joined.push_back(range);
+    joined.back().last = std::max(joined.back().last, range.last);
+  }
+  return joined;
+}
+
 // An empty list stands for every cycle.
 inline bool includes_cycle(std::span<const CycleRange> ranges, std::uint32_t cycle) {
   return ranges.empty() || std::any_of(ranges.begin(), ranges.end(), [&](CycleRange range) {
@@ -44,10 +58,13 @@ namespace netlist {
 struct OutputPort {
   Signal signal = 0;
   OutputRole role = OutputRole::Observed;
-  std::vector<CycleRange> cycles;  // The tester reads it in these, or in all if there are none.
+  // The tester reads it in these, which are in order, or in all if there are none.
+  std::vector<CycleRange> cycles;
 
   [[nodiscard]] OutputRole role_in(std::uint32_t cycle) const {
-    return includes_cycle(cycles, cycle) ? role : OutputRole::Ignored;
+    const auto range = std::ranges::lower_bound(cycles, cycle, {}, &CycleRange::last);
+    return cycles.empty() || (range != cycles.end() && range->first <= cycle) ? role
+                                                                              : OutputRole::Ignored;
   }
 };
 

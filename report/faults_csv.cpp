@@ -74,6 +74,12 @@ Chunk format_chunk(const FaultSpace& space, const NamedFaults& list,
     if (extras.uncertain != nullptr) rows += ',';
     if (extras.uncertain != nullptr && (*extras.uncertain)[i]) rows += kUncertainMark;
     if (space.has_source()) source.append(space.source_of(parts.front()), rows);
+    if (extras.late != nullptr) {
+      const Status late = (*extras.late)[i];
+      rows += late == Status::Detected           ? ",yes"
+              : late == Status::PossiblyDetected ? ",possibly"
+                                                 : ",";
+    }
     rows += '\n';
   }
   return chunk;
@@ -82,9 +88,10 @@ Chunk format_chunk(const FaultSpace& space, const NamedFaults& list,
 }  // namespace
 
 std::string faults_header(bool with_alarms, std::string_view extra_titles, bool with_uncertain,
-                          bool with_source) {
-  return fmt::format("{}{}{}{}{}\n", kHeader, with_alarms ? ",alarm_cycle" : "", extra_titles,
-                     with_uncertain ? ",uncertain" : "", with_source ? ",module,file,line" : "");
+                          bool with_source, bool with_persistent) {
+  return fmt::format("{}{}{}{}{}{}\n", kHeader, with_alarms ? ",alarm_cycle" : "", extra_titles,
+                     with_uncertain ? ",uncertain" : "", with_source ? ",module,file,line" : "",
+                     with_persistent ? ",persistent" : "");
 }
 
 std::string hash_universe(const FaultSpace& space, const FaultList& faults) {
@@ -106,8 +113,9 @@ FaultHashes write_faults_csv(const FaultSpace& space, const NamedFaults& list,
   for (const std::string& name : test_names) test_fields.push_back(csv_field(name));
   Sha256 names;
   Sha256 rows;
-  const std::string header = faults_header(extras.alarms, space.extra_titles(),
-                                           extras.uncertain != nullptr, space.has_source());
+  const std::string header =
+      faults_header(extras.alarms, space.extra_titles(), extras.uncertain != nullptr,
+                    space.has_source(), extras.late != nullptr);
   rows.add(header);
   write(header);
 

@@ -17,11 +17,13 @@ constexpr std::string_view kUncertainMark = "yes";
 struct ExtraColumns {
   bool alarms = false;
   const std::vector<bool>* uncertain = nullptr;  // By fault. Null if every output is watched.
+  const std::vector<Status>* late =
+      nullptr;  // By fault, as Subject::run_late() gives it. Null without scrubbing.
 };
 
 // The first line. `extra_titles` are those of the FaultSpace.
 std::string faults_header(bool with_alarms, std::string_view extra_titles, bool with_uncertain,
-                          bool with_source);
+                          bool with_source, bool with_persistent);
 
 // SHA-256 of the faults' own names, each followed by a line end.
 std::string hash_universe(const FaultSpace& space, const FaultList& faults);

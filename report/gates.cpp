@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "report/failure_rate.h"
 #include "report/format.h"
 #include "report/upset_report.h"
 #include "support/error.h"
@@ -70,6 +71,7 @@ Cause missed(const RunRecord& record, Purpose purpose) {
 void check_gates(const RunRecord& record) {
   const Recording& recording = record.options.recording;
   const Purpose purpose = purpose_of(record);
+  check_failure_rate(record);
   if (purpose == Purpose::Upsets && recording.min_coverage)
     throw InputError("upsets have no coverage; their gate is --max-failing");
   if (recording.max_failing && purpose != Purpose::Upsets) {

@@ -12,7 +12,8 @@ std::string RunRecord::subject_name() const {
            (fabric->database  ? " (--db) "
             : pattern.empty() ? " "
                               : " (own pattern) ") +
-           fabric->scheme.value_or("own tests");
+           fabric->scheme.value_or("own tests") +
+           (fabric->scheme && fabric->tests ? " and own tests" : "");
   if (!design) return "";
   if (!is_of_bitstream()) return design->name;
   return fmt::format("{} on {}{}", design->name, design->device, has_upsets() ? " (upsets)" : "");

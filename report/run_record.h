@@ -25,8 +25,8 @@ namespace fabfault {
 // What `run` tests.
 struct FabricOptions {
   std::string device;
-  // Exactly one of the two.
-  std::optional<std::string> scheme;
+  // One of the two, or both. The folder's TCs then run last.
+  std::optional<std::string> scheme;  // One name, or several between commas.
   std::optional<std::string> tests;
   SchemeOptions generation;
   std::optional<std::string> database;
@@ -46,6 +46,9 @@ struct Recording {
   std::optional<UtcTime> date;
   std::optional<std::uint64_t> max_failing;
   std::optional<double> min_diagnostic_coverage;
+  // Both or neither: that of one bit in cm², and particles per cm² and second.
+  std::optional<double> cross_section;
+  std::optional<double> flux;
 
   [[nodiscard]] bool has_gate() const {
     return min_coverage || max_failing || min_diagnostic_coverage;
@@ -104,6 +107,7 @@ struct DesignRecord {
   std::map<std::string, std::uint64_t> population_sizes;
   std::size_t left_out = 0;  // The outputs that are neither observed nor alarms.
   std::vector<AlarmLevel> alarm_levels;
+  std::vector<std::string> clocks;  // Those with columns. If there are any, a cycle is one edge.
   std::uint64_t excluded = 0;  // The faults that --only and --exclude left out of the campaign.
   // Only for Verilog.
   std::string front_end;
@@ -149,6 +153,7 @@ struct RunRecord {
   [[nodiscard]] bool has_alarms() const { return design && design->alarms > 0; }
   [[nodiscard]] bool is_of_bitstream() const { return design && !design->device.empty(); }
   [[nodiscard]] bool has_upsets() const { return design && design->has_upsets; }
+  [[nodiscard]] bool is_scrubbed() const { return options.design && options.design->scrub_after; }
   [[nodiscard]] bool leaves_out_outputs() const { return design && design->left_out > 0; }
   // Whether its rows say where each fault stands in the source, which those of 0.1 do not.
   [[nodiscard]] bool has_source() const { return !tally.by_module.empty(); }

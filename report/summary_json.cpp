@@ -1,5 +1,6 @@
 #include "report/summary_json.h"
 
+#include "report/failure_rate.h"
 #include "report/json_values.h"
 #include "report/purpose.h"
 #include "report/upset_report.h"
@@ -55,6 +56,18 @@ Value upset_counts(const char* title, const UpsetCounts& counts) {
 
 Value upsets_json(const RunRecord& record) {
   Value value = upset_counts("bits", population_of(record, kBitPopulation).counts);
+  value["persistent"] = record.is_scrubbed() ? Value(record.tally.persistent) : Value();
+  value["possibly_persistent"] =
+      record.is_scrubbed() ? Value(record.tally.possibly_persistent) : Value();
+  value["failure_rate"] = nullptr;
+  if (const std::optional<FailureRate> rate = failure_rate(record)) {
+    value["failure_rate"] = {
+        {"per_second", rate->failing},
+        {"with_possibly_failing", rate->with_possible},
+        {"fit", rate->failing * kSecondsOfFit},
+        {"interval",
+         interval_json(Interval{rate->low, rate->high, record.options.faults.confidence})}};
+  }
   value["registers"] = upset_counts("upsets", upsets_of_state(record));
   for (const std::string_view name : kPopulationNames) {
     const Population population = population_of(record, name);
@@ -129,7 +142,12 @@ void add_design_options(const DesignOptions& design, Value& value) {
   value["define"] = design.verilog.defines;
   value["include"] = design.verilog.includes;
   value["liberty"] = design.verilog.liberty;
-  value["vectors"] = design.vectors;
+  value["vectors"] = design.vectors.empty()       ? Value()
+                     : design.vectors.size() == 1 ? Value(design.vectors.front())
+                                                  : Value(design.vectors);
+  value["cycles"] = or_null(design.cycles);
+  value["every_edge"] = design.every_edge;
+  value["strobe"] = design.strobe.empty() ? Value() : Value(design.strobe);
   value["clock"] = or_null(design.clock);
   value["scope"] = or_null(design.scope);
   value["init"] = std::string(1, to_char(design.init));
@@ -146,6 +164,8 @@ void add_design_options(const DesignOptions& design, Value& value) {
   value["db"] = or_null(design.database);
   if (design.fabric) value["fabric"] = *design.fabric;
   value["register_upsets"] = design.is_bitstream() ? Value(design.register_upsets) : Value();
+  value["burst"] = design.is_bitstream() ? Value(design.burst) : Value();
+  value["scrub_after"] = or_null(design.scrub_after);
 }
 
 Value source_check_json(const RunRecord& record) {
@@ -180,6 +200,8 @@ Value effective_options(const RunRecord& record) {
   value["min_coverage"] = or_null(recording.min_coverage);
   value["max_failing"] = or_null(recording.max_failing);
   value["min_diagnostic_coverage"] = or_null(recording.min_diagnostic_coverage);
+  value["cross_section"] = or_null(recording.cross_section);
+  value["flux"] = or_null(recording.flux);
   value["out"] = or_null(recording.out);
   value["store"] = or_null(recording.store);
   value["label"] = or_null(recording.label);
@@ -233,7 +255,8 @@ void add_what_ran(const RunRecord& record, Value& summary) {
     summary["design_size"] = {
         {"inputs", design->inputs},       {"outputs", design->outputs},
         {"alarms", design->alarms},       {"gates", design->gates},
-        {"registers", design->registers}, {"recorded_values", design->compared}};
+        {"registers", design->registers}, {"recorded_values", design->compared},
+        {"clock_columns", design->clocks}};
   }
 }
 

@@ -69,6 +69,8 @@ Tally read_tally(const Value& summary) {
   read_if_given(summary.at("alarms"), "diagnosed", tally.diagnosed);
   if (tally.diagnosed > tally.dangerous()) throw InputError("has impossible counts of alarms");
   tally.uncertain = read_counts(given(summary, "uncertain"));
+  read_if_given(given(summary, "upsets"), "persistent", tally.persistent);
+  read_if_given(given(summary, "upsets"), "possibly_persistent", tally.possibly_persistent);
   tally.by_module = read_groups(given(summary, "by_module"));
   return tally;
 }
@@ -99,7 +101,13 @@ void read_subject(const Value& value, RunOptions& options) {
   read_if_given(value, "define", design.verilog.defines);
   read_if_given(value, "include", design.verilog.includes);
   read_if_given(value, "liberty", design.verilog.liberty);
-  read_if_given(value, "vectors", design.vectors);
+  if (const Value& vectors = given(value, "vectors"); !vectors.is_null())
+    (vectors.is_array() ? vectors : Value::array({vectors})).get_to(design.vectors);
+  read_if_given(value, "cycles", design.cycles);
+  read_if_given(value, "every_edge", design.every_edge);
+  read_if_given(value, "strobe", design.strobe);
+  read_if_given(value, "burst", design.burst);
+  read_if_given(value, "scrub_after", design.scrub_after);
   read_if_given(value, "clock", design.clock);
   read_if_given(value, "scope", design.scope);
   read_if_given(value, "source_check", design.source_check_seconds);
@@ -141,6 +149,8 @@ void read_options(const Value& value, RunRecord& record) {
   read_if_given(value, "min_coverage", recording.min_coverage);
   read_if_given(value, "max_failing", recording.max_failing);
   read_if_given(value, "min_diagnostic_coverage", recording.min_diagnostic_coverage);
+  read_if_given(value, "cross_section", recording.cross_section);
+  read_if_given(value, "flux", recording.flux);
   read_if_given(value, "out", recording.out);
   read_if_given(value, "store", recording.store);
   read_if_given(value, "label", recording.label);
@@ -165,6 +175,7 @@ DesignRecord read_design_record(const Value& summary, const RunRecord& record) {
   read_if_given(summary, "device", design.device);
   read_if_given(summary, "front_end", design.front_end);
   read_if_given(summary, "parameters", design.parameters);
+  read_if_given(size, "clock_columns", design.clocks);
   read_if_given(summary, "excluded", design.excluded);
   read_if_given(given(summary, "outputs"), "left_out", design.left_out);
   if (const Value& check = given(summary, "source_check"); !check.is_null())

@@ -22,11 +22,12 @@ std::string spaced(std::string_view name) {
 }
 
 std::string describe_tests(const FabricOptions& options, const RunRecord& record) {
-  return fmt::format(
-      "{}: {}, {}",
-      options.scheme ? fmt::format("scheme {} (seed {})", *options.scheme, options.generation.seed)
-                     : "folder " + quote(options.tests.value_or("")),
-      counted(record.tests.size(), "TC"), counted(record.cycles(), "cycle"));
+  std::vector<std::string> sources;
+  if (options.scheme)
+    sources.push_back(fmt::format("scheme {} (seed {})", *options.scheme, options.generation.seed));
+  if (options.tests) sources.push_back("folder " + quote(*options.tests));
+  return fmt::format("{}: {}, {}", fmt::join(sources, " and "), counted(record.tests.size(), "TC"),
+                     counted(record.cycles(), "cycle"));
 }
 
 std::string describe_harness(const SchemeOptions& options, const RunRecord& record) {
@@ -96,8 +97,14 @@ std::string describe_design(const DesignOptions& options, const DesignRecord& de
       design.compared == 0
           ? ""
           : fmt::format("; {} as recorded", counted(design.compared, "output value"));
-  text += field("Vectors", fmt::format("{}: {}{}", quote(options.vectors),
-                                       counted(record.cycles(), "cycle"), compared));
+  const std::string files = options.vectors.size() == 1 ? quote(options.vectors.front())
+                            : options.vectors.empty()   ? "none"
+                                                        : counted(options.vectors.size(), "file");
+  text +=
+      field("Vectors", fmt::format("{}: {}{}", files, counted(record.cycles(), "cycle"), compared));
+  if (!design.clocks.empty())
+    text += field("Clocks", listed(design.clocks) + "; a cycle is one edge");
+  if (!options.strobe.empty()) text += field("Strobes", listed(options.strobe));
   if (record.is_of_bitstream()) {
     return text +
            field("Device",
@@ -145,6 +152,20 @@ std::string escape_table(const Tally& tally) {
   };
   for (const Group& group : tally.by_class) add_row(group.name, group.counts);
   add_row("all", tally.all);
+  return '\n' + format_table(rows);
+}
+
+// What each file of vectors adds to those before it.
+std::string test_table(const RunRecord& record) {
+  if (!record.design || record.tests.size() < 2) return "";
+  std::vector<TableRow> rows = {{"By test", "cycles", "newly detected", "coverage so far"}};
+  std::uint64_t detected = 0;
+  for (std::size_t n = 0; n < record.tests.size(); ++n) {
+    detected += record.tally.newly_detected[n];
+    rows.push_back({printable(record.tests[n].name), grouped(record.tests[n].cycles),
+                    grouped(record.tally.newly_detected[n]),
+                    percent_down(detected, record.tally.all.total)});
+  }
   return '\n' + format_table(rows);
 }
 
@@ -302,7 +323,7 @@ std::string format_result(const RunRecord& record) {
   if (tally.interior.total > 0) {
     text += status_table("Interior tiles", tally.interior_by_kind, tally.interior);
   }
-  text += escape_table(tally) + '\n';
+  text += test_table(record) + escape_table(tally) + '\n';
   return text + format_headline(record);
 }
 

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include "report/caveats.h"
+#include "report/failure_rate.h"
+#include "support/text/text.h"
 
 namespace fabfault {
 namespace {
@@ -30,6 +32,26 @@ std::string describe_intervals(const RunRecord& record) {
   return text;
 }
 
+std::string describe_study(const RunRecord& record) {
+  std::string text;
+  const std::optional<DesignOptions>& design = record.options.design;
+  if (design && design->burst > 1) {
+    text += field("Bursts", fmt::format("up to {} bits that are neighbours in the bitstream, and "
+                                        "are assumed to be so on the chip",
+                                        design->burst));
+  }
+  if (design && design->scrub_after) {
+    const Tally& tally = record.tally;
+    const std::uint64_t at_risk = population_of(record, kBitPopulation).counts.at_risk();
+    text += field("Scrubbed",
+                  fmt::format("after {}: {} failures persist, {} possibly do, and {} pass",
+                              counted(*design->scrub_after, "cycle"), grouped(tally.persistent),
+                              grouped(tally.possibly_persistent),
+                              grouped(at_risk - tally.persistent - tally.possibly_persistent)));
+  }
+  return text + describe_failure_rate(record);
+}
+
 }  // namespace
 
 UpsetCounts upsets_of_state(const RunRecord& record) {
@@ -51,7 +73,7 @@ UpsetCounts gated_upsets(const RunRecord& record) {
 std::string_view gated_upset_noun(const RunRecord& record) {
   const std::optional<DesignOptions>& design = record.options.design;
   const bool is_each_a_bit = has_drawn_state(record) && design && design->flip_at.empty() &&
-                             !record.options.faults.multiple;
+                             design->burst == 1 && !record.options.faults.multiple;
   return is_each_a_bit ? "bit" : "upset";
 }
 
@@ -94,7 +116,7 @@ std::string upset_headline(const RunRecord& record) {
                                grouped(counts.unexercised), noun,
                                counts.unexercised == 1 ? "was" : "were"));
   }
-  return text + describe_uncertain(record) + describe_gaps(gaps) +
+  return text + describe_uncertain(record) + describe_gaps(gaps) + describe_study(record) +
          field(fmt::format("Failing {}s", noun),
                fmt::format("{} give a wrong output, and {} more possibly do",
                            grouped(counts.failing), grouped(counts.possibly_failing)));

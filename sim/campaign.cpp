@@ -145,7 +145,8 @@ class Campaign {
       if (outcomes[n].detected_in != 0)
         verdict = {Status::Detected, Reason::None, state_.test, outcomes[n].detected_in};
       if (outcomes[n].unknown) verdict.status = Status::PossiblyDetected;
-      verdict.alarm_cycle = outcomes[n].alarm_in;
+      // An alarm diagnoses only a detection by the same test.
+      if (verdict.alarm_cycle == 0) verdict.alarm_cycle = outcomes[n].alarm_in;
     }
     state_.next_fault = tried.back() + 1;
     ++state_.edition;
@@ -210,14 +211,15 @@ std::vector<Verdict> run_campaign(const Device& device, std::span<const Test> te
   return verdicts;
 }
 
-std::vector<Verdict> run_campaign(PreparedTest& design, const FaultList& faults,
+std::vector<Verdict> run_campaign(std::span<PreparedTest* const> tests, const FaultList& faults,
                                   std::span<const std::uint32_t> firsts,
                                   const CampaignOptions& options) {
   CampaignState state = starting_state(options.checkpoints, faults.size());
   if (state.is_finished) return std::move(state.verdicts);
-  if (state.test == 0) Campaign(faults, firsts, options, state).run_test(design);
+  for (Campaign campaign(faults, firsts, options, state); state.test < tests.size();)
+    campaign.run_test(*tests[state.test]);
   for (std::size_t n = 0; n < faults.size(); ++n) state.verdicts[n] = state.verdicts[firsts[n]];
-  add_reasons(design, faults, state.verdicts);
+  add_reasons(tests, faults, state.verdicts);
   return finish_campaign(options.checkpoints, state);
 }
 

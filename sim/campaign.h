@@ -60,10 +60,10 @@ void check_fault_free(const Device& device, std::span<const Test> tests,
 std::vector<Verdict> run_campaign(const Device& device, std::span<const Test> tests,
                                   const FaultList& faults, const CampaignOptions& options);
 
-// The same for a prepared design. `firsts` gives each fault the position of the first that is
-// equivalent to it, which alone is simulated.
-std::vector<Verdict> run_campaign(packed::PreparedTest& design, const FaultList& faults,
-                                  std::span<const std::uint32_t> firsts,
+// The same for a prepared design under each of its tests. `firsts` gives each fault the position of
+// the first that is equivalent to it, which alone is simulated.
+std::vector<Verdict> run_campaign(std::span<packed::PreparedTest* const> tests,
+                                  const FaultList& faults, std::span<const std::uint32_t> firsts,
                                   const CampaignOptions& options);
 
 }  // namespace fabfault

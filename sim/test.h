@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -63,12 +64,18 @@ struct Test {
   std::uint32_t cycles = 0;
   std::vector<Observation> observed;
 
+  // A net of `drives` that is a key here drives only while the other net is high. If that is not
+  // valid, it gives way to the fabric's own drivers, which only the packed engine can simulate.
+  std::map<NetId, NetId> enables;
+
   // A user's design is run as a test too. Its last so many vector columns hold the number of the
   // cycle, the lowest bit first, from which a fault with an onset knows when to act.
   std::uint32_t cycle_columns = 0;
 
   [[nodiscard]] bool is_users_design() const { return cycle_columns > 0; }
-  [[nodiscard]] bool has_harness() const { return bench.drivers.size() > bench.inputs.size(); }
+  [[nodiscard]] bool has_harness() const {
+    return bench.drivers.size() > bench.inputs.size() && !is_users_design();
+  }
   friend bool operator==(const Test&, const Test&) = default;
 };
 

@@ -29,9 +29,10 @@ class DesignFiles {
 
   DesignInput read(std::string_view vectors) {
     folder.write("vectors", vectors);
-    options.vectors = folder / "vectors";
+    options.vectors = {folder / "vectors"};
     return read_design_input(
-        options, [&](const std::string& text) { warnings += text; }, false);
+               options, [&](const std::string& text) { warnings += text; }, false)
+        .front();
   }
   // The vectors are rows between blanks.
   DesignTest test(std::string vectors) {

@@ -88,7 +88,11 @@ void FaultSites::find_order() {
     }
     if (sorted.on_cycle[signal]) obstacle = "the design has a loop, or the bridges could close one";
     if (obstacle || !op.is_register()) continue;
-    if (op.in[netlist::Clock].inverted() != 0) obstacle = "a register takes the falling edge";
+    if (op.in[netlist::Clock].signal() != netlist::kClock ||
+        op.in[netlist::Enable] != netlist::kOne)
+      obstacle = "the design has latches, or more than one clock";
+    if (op.in[netlist::Clock] == !netlist::Operand(netlist::kClock))
+      obstacle = "a register takes the falling edge";
     if (follows_register[signal]) obstacle = "an asynchronous control depends on a register";
     if (follows_clock[signal]) obstacle = "an asynchronous control depends on the clock";
     follows_register[signal] = true;

@@ -18,7 +18,7 @@ DesignOptions read_options(const Json& root, Spec& spec) {
   for (const Json& file : one_or_more(root.required("design")))
     options.files.push_back(path_of(file));
   spec.explain_arguments = options.files;
-  options.vectors = pass_on("--vectors", path_of(root.required("vectors")), spec);
+  options.vectors = {pass_on("--vectors", path_of(root.required("vectors")), spec)};
   for (const auto& [key, option] :
        {std::pair("top", &options.top), {"clock", &options.clock}, {"scope", &options.scope}}) {
     if (const Json* const value = root.optional(key))
@@ -30,12 +30,12 @@ DesignOptions read_options(const Json& root, Spec& spec) {
 
 DesignInput read_files(const Json& root, const DesignOptions& options, const Warn& warn) {
   try {
-    return read_design_input(options, warn, false);
+    return std::move(read_design_input(options, warn, false).front());
   } catch (const InputError& error) {
     const std::string_view cause = error.what();
-    root.required(cause.starts_with(options.vectors + ':') ? "vectors"
-                  : cause.starts_with("--clock")           ? "clock"
-                                                           : "design")
+    root.required(cause.starts_with(options.vectors.front() + ':') ? "vectors"
+                  : cause.starts_with("--clock")                   ? "clock"
+                                                                   : "design")
         .refuse(error.what());
   }
 }
@@ -110,8 +110,8 @@ class NetFinder {
 
   [[nodiscard]] const char* why_free_of_faults(NetId net) const {
     if (!net.valid()) return " is constant or never read, so the netlist has no net for it";
-    return net == design_.clock ? " is the clock, which is free of faults"
-                                : " has no fault of these kinds";
+    return design_.is_clock(net) ? " is the clock, which is free of faults"
+                                 : " has no fault of these kinds";
   }
 
   const Design& design_;
@@ -133,7 +133,9 @@ void keep_named(const Design& design, const Json& names, KindSet kinds, Spec& sp
 
 void add_bridges(const Design& design, const Json& groups, KindSet kinds, Spec& spec) {
   std::vector<bool> can_bridge(design.nets().size(), true);
-  if (design.clock.valid()) can_bridge[design.clock.index()] = false;
+  for (const NetId net : design.nets())
+    can_bridge[net.index()] =
+        !design.is_clock(net) && design.origin_of(net).provenance <= Provenance::Hidden;
   NetFinder finder(design, "bridges", std::move(can_bridge), true, spec);
   for (const Json& group : one_or_more(groups)) {
     const std::set<NetId> nets = finder.find(group);
@@ -158,7 +160,7 @@ void read_design_part(const Json& root, KindSet kinds, const Warn& warn, Spec& s
   if (const Json* const observe = root.optional("observe"))
     read_observed(*observe, input.test, spec);
   auto trial = std::make_unique<prover::DesignTrial>(input.test);
-  if (input.recorded) compare_recorded(options, input, trial->responses(), warn);
+  if (input.recorded) compare_recorded(input, trial->responses(), warn);
   spec.trial = std::move(trial);
 
   const Design& design = input.test.design;

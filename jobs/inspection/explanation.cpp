@@ -125,7 +125,7 @@ class Explainer {
     if (const Device* device = subject_.fabric().device;
         device != nullptr && !device->pattern().empty())
       text += field("Pattern", device->pattern());
-    const bool names_test = overall.status == Status::Detected && inspection_.request.run.fabric;
+    const bool names_test = overall.status == Status::Detected && has_named_tests();
     text += field("Verdict", verdict_text(overall) +
                                  (names_test ? " of TC " + quote(tests_[overall.test].name) : ""));
     if (inspection_.record.leaves_out_outputs() &&
@@ -134,7 +134,7 @@ class Explainer {
                     "it changes an output that --observe leaves out, so a bench that reacts to "
                     "that may give another verdict");
     }
-    if (inspection_.request.run.fabric) text += usage(by_test) + '\n' + test_line(index);
+    if (has_named_tests()) text += usage(by_test) + '\n' + test_line(index);
     return text + story_text(follow(index, by_test.at(index)));
   }
 
@@ -143,6 +143,10 @@ class Explainer {
   }
 
  private:
+  [[nodiscard]] bool has_named_tests() const {
+    return inspection_.request.run.fabric || tests_.size() > 1;
+  }
+
   void open_dump(const LoweredTest& test, const std::vector<std::string>& scopes) {
     if (!dump_) return;
     inspection_.protect_inputs(*dump_);
@@ -150,7 +154,7 @@ class Explainer {
   }
 
   [[nodiscard]] std::string test_line(std::size_t index) const {
-    if (!inspection_.request.run.fabric) return "";
+    if (!has_named_tests()) return "";
     const bool has_choice = tests_.size() > 1 && !inspection_.test;
     return field("TC", quote(tests_[index].name) + (has_choice ? "; --tc picks another" : ""));
   }

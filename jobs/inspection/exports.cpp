@@ -88,8 +88,9 @@ std::vector<std::string> export_tests(const Inspection& inspection, ExportFormat
   const RunRecord& record = inspection.record;
   for (std::size_t n = 0; n < record.tests.size(); ++n) {
     if (inspection.test.value_or(n) != n) continue;
-    const std::string stem =
-        file_stem(record.design ? record.design->name : record.tests[n].name, stems);
+    const std::string stem = file_stem(
+        record.design && record.tests.size() == 1 ? record.design->name : record.tests[n].name,
+        stems);
     for (const auto& [ending, text] : files_of(inspection, n, format)) {
       names.push_back(stem + ending);
       inspection.protect_inputs(folder.path() / names.back());

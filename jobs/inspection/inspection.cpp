@@ -23,7 +23,8 @@ Inspection::Inspection(const InspectionRequest& asked, const RunListener& listen
 void Inspection::protect_inputs(const std::filesystem::path& output) const {
   if (!request.run.design) return;
   std::vector<std::string> inputs = request.run.design->files;
-  inputs.push_back(request.run.design->vectors);
+  inputs.insert(inputs.end(), request.run.design->vectors.begin(),
+                request.run.design->vectors.end());
   if (request.run.design->pcf) inputs.push_back(*request.run.design->pcf);
   for (const std::string& input : inputs) {
     std::error_code missing;

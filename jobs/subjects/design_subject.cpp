@@ -1,12 +1,16 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <deque>
+#include <map>
 #include <optional>
+#include <utility>
 
 #include "faults/collapse.h"
 #include "faults/design_faults.h"
 #include "faults/path_filter.h"
 #include "jobs/subjects/subject.h"
+#include "netlist/design/two_way.h"
 #include "report/format.h"
 #include "report/populations.h"
 #include "report/results/result_writer.h"
@@ -39,6 +43,9 @@ std::string hash_design_test(const DesignTest& test) {
       const Register& each = design.register_of(net);
       fmt::format_to(out, " {}{}{:d}{}", static_cast<int>(each.reset), static_cast<int>(each.set),
                      each.falling_edge, to_char(test.start_of(net)));
+      if (each.is_latch) text += " latch";
+    } else if (kind == DriverKind::Bus) {
+      fmt::format_to(out, " {}", design[net].detail);
     }
     text += '\n';
   }
@@ -46,14 +53,15 @@ std::string hash_design_test(const DesignTest& test) {
     fmt::format_to(out, "{} {}\n", design.net_of(design.outputs[n]).index(),
                    static_cast<int>(is_alarm(test.roles[n]) ? OutputRole::Probe : test.roles[n]));
   }
+  text += describe_cycles_read(test);
   fmt::format_to(out, "{}\n", test.vectors.cycles);
   hash.add(text);
   hash.add({reinterpret_cast<const char*>(test.vectors.values.data()), test.vectors.values.size()});
   return hash.finish();
 }
 
-DesignInput read_announced(const DesignOptions& options, const RunListener& listener,
-                           bool with_hashes) {
+std::vector<DesignInput> read_announced(const DesignOptions& options, const RunListener& listener,
+                                        bool with_hashes) {
   listener.announce("reading the design");
   return read_design_input(options, listener.warn, with_hashes);
 }
@@ -62,7 +70,7 @@ class DesignSubject final : public Subject {
  public:
   DesignSubject(const DesignOptions& options, const RunListener& listener, bool with_hashes)
       : options_(options),
-        input_(read_announced(options, listener, with_hashes)),
+        inputs_(read_announced(options, listener, with_hashes)),
         faults_(test_.design, test_.vectors.cycles, options.flip_at) {}
 
   [[nodiscard]] const FaultSpace& faults() const override { return faults_; }
@@ -76,25 +84,28 @@ class DesignSubject final : public Subject {
 
   void prepare(const CampaignOptions& options, RunRecord& record) override {
     const Design& design = test_.design;
-    prepared_ = fabfault::prepare(test_, options);
+    prepare_engines(options);
     std::vector<AlarmLevel> levels;
-    if (test_.has_alarms()) {
-      levels = settle_alarm_levels(input_.test, prepared_->responses());
-      prepared_ = fabfault::prepare(test_, options);
+    if (test_.has_alarms() || !inputs_.front().strobes.empty()) {
+      levels = settle_observation();
+      prepare_engines(options);
     }
-    record.hashes.inputs.merge(input_.hashes);
-    record.tests.push_back({std::string(kVectorsTest), test_.vectors.cycles, false});
+    for (const DesignInput& input : inputs_) {
+      record.hashes.inputs.insert(input.hashes.begin(), input.hashes.end());
+      record.tests.push_back({input.name, input.test.vectors.cycles, false});
+    }
     const std::size_t sources = design.inputs.size() + (design.clock.valid() ? 1 : 0);
     record.design = {
         .name = design.name,
-        .inputs = design.inputs.size(),
+        .inputs = design.inputs.size() - two_way_ports(design).size(),
         .outputs = design.outputs.size(),
         .gates = design.drivers.size() - sources - design.registers.size(),
         .registers = design.registers.size(),
         .alarms = levels.size(),
         .left_out = static_cast<std::size_t>(std::ranges::count(test_.roles, OutputRole::Ignored)),
         .alarm_levels = levels};
-    if (const std::optional<Elaboration>& elaboration = input_.elaboration) {
+    record.design->clocks = names_of_clock_columns(design);
+    if (const std::optional<Elaboration>& elaboration = inputs_.front().elaboration) {
       record.design->front_end = elaboration->front_end;
       record.design->parameters = elaboration->parameters;
     }
@@ -103,6 +114,7 @@ class DesignSubject final : public Subject {
   void take_note_of(const FaultSelection& selection, RunRecord& record) const override {
     if (!record.design) return;
     const FaultList& faults = selection.list.faults;
+    check_flips_have_one_test(faults, inputs_.size());
     // A sample of several kinds may happen to hold flips alone.
     bool has_upsets = record.options.faults.file ? selection.listed_by_class.size() == 1
                                                  : selection.kinds == kinds_of({FaultKind::Flip});
@@ -115,43 +127,54 @@ class DesignSubject final : public Subject {
 
   void check(const CampaignOptions& options, RunRecord& record) override {
     if (!record.design) return;
-    if (input_.recorded)
-      record.design->compared = compare_recorded(options_, input_, good_run(options), options.warn);
-    if (!input_.elaboration || record.design->compared > 0) return;
     const auto run_again = [&](const DesignTest& test) {
       return make_engine(*fabfault::prepare(test, options), {})->run_fault_free();
     };
-    record.design->source_check =
-        check_source(options_, input_, good_run(options), run_again, options.warn);
+    std::optional<SourceCheckRecord>& checked = record.design->source_check;
+    for (std::size_t n = 0; n < inputs_.size(); ++n) {
+      const DesignInput& input = inputs_[n];
+      const std::uint64_t compared =
+          input.recorded ? compare_recorded(input, good_run(n, options), options.warn) : 0;
+      record.design->compared += compared;
+      if (!input.elaboration || compared > 0) continue;
+      SourceCheckRecord own =
+          check_source(options_, input, good_run(n, options), run_again, options.warn);
+      checked = checked ? join_checks(*checked, std::move(own)) : std::move(own);
+    }
   }
 
   std::vector<Verdict> run(const FaultList& faults, const CampaignOptions& options) override {
-    std::vector<Verdict> verdicts = run_campaign(*prepared_, faults, equivalents(faults), options);
-    mark_untestable(test_, faults_.fanout(), faults,
-                    options_.proves_redundancy ? ProofEffort::Full : ProofEffort::Default,
-                    verdicts);
-    return verdicts;
+    return run_tests(pointers_to(prepared_), faults, options);
+  }
+
+  std::vector<Verdict> run_one(std::size_t test, const FaultList& faults,
+                               const CampaignOptions& options) override {
+    return run_tests({prepared_[test].get()}, faults, options);
   }
 
   std::vector<Verdict> run_seeing_all(const FaultList& faults,
                                       const CampaignOptions& options) override {
-    DesignTest all = test_;
-    for (OutputRole& role : all.roles)
-      role = is_alarm(role) ? OutputRole::Ignored : OutputRole::Observed;
-    return run_campaign(*fabfault::prepare(all, options), faults, equivalents(faults), options);
+    std::deque<DesignTest> tests;
+    PreparedTests prepared;
+    for (const DesignInput& input : inputs_) {
+      for (OutputRole& role : tests.emplace_back(input.test).roles)
+        role = is_alarm(role) ? OutputRole::Ignored : OutputRole::Observed;
+      prepared.push_back(fabfault::prepare(tests.back(), options));
+    }
+    return run_campaign(pointers_to(prepared), faults, equivalents(faults), options);
   }
 
   OutputActivity activity(const CampaignOptions& options) override {
-    return activity_of(test_, good_run(options));
+    return activity_of(good_tests(options));
   }
 
-  LogicTable responses(std::size_t /*test*/, const CampaignOptions& options) override {
-    return good_run(options);
+  LogicTable responses(std::size_t test, const CampaignOptions& options) override {
+    return good_run(test, options);
   }
 
   [[nodiscard]] std::unique_ptr<LoweredTest> lower(
-      std::size_t /*test*/, const CampaignOptions& /*options*/) const override {
-    return std::make_unique<LoweredDesign>(test_);
+      std::size_t test, const CampaignOptions& /*options*/) const override {
+    return std::make_unique<LoweredDesign>(inputs_[test].test);
   }
 
   [[nodiscard]] std::string locate(const Fault& fault) const override {
@@ -166,20 +189,81 @@ class DesignSubject final : public Subject {
         [&](RegisterFlip flip) { return fmt::format("{}, before cycle {}", net, flip.cycle); });
   }
 
-  [[nodiscard]] std::string hash_tests() const override { return hash_design_test(test_); }
+  [[nodiscard]] std::string hash_tests() const override {
+    std::string hashes;
+    for (const DesignInput& input : inputs_) hashes += hash_design_test(input.test);
+    return inputs_.size() == 1 ? hashes : sha256(hashes);
+  }
 
   [[nodiscard]] std::vector<std::uint32_t> equivalents(const FaultList& faults) const override {
     return first_equivalents(test_.design, faults_.fanout(), faults);
   }
 
   void write_files(const CampaignOptions& options, OutputFolder& folder) override {
-    write_responses(good_run(options), folder);
+    write_responses(good_tests(options), folder);
   }
 
  private:
-  const LogicTable& good_run(const CampaignOptions& options) {
-    if (!good_run_) good_run_ = make_engine(*prepared_, options)->run_fault_free();
-    return *good_run_;
+  using PreparedTests = std::vector<std::unique_ptr<packed::PreparedTest>>;
+
+  static std::vector<packed::PreparedTest*> pointers_to(const PreparedTests& tests) {
+    std::vector<packed::PreparedTest*> pointers;
+    for (const auto& test : tests) pointers.push_back(test.get());
+    return pointers;
+  }
+
+  void prepare_engines(const CampaignOptions& options) {
+    prepared_.clear();
+    for (const DesignInput& input : inputs_)
+      prepared_.push_back(fabfault::prepare(input.test, options));
+  }
+
+  // The good run says where alarms rest, and when strobes are active.
+  std::vector<AlarmLevel> settle_observation() {
+    std::deque<LogicTable> runs;
+    std::vector<GoodTest> tests;
+    for (std::size_t n = 0; n < inputs_.size(); ++n) {
+      tests.push_back({&inputs_[n].test, &runs.emplace_back(prepared_[n]->responses())});
+      apply_strobes(inputs_[n].test, inputs_[n].strobes, runs.back());
+    }
+    return settle_alarm_levels(tests);
+  }
+
+  std::vector<Verdict> run_tests(const std::vector<packed::PreparedTest*>& tests,
+                                 const FaultList& faults, const CampaignOptions& options) const {
+    check_flips_have_one_test(faults, inputs_.size());
+    const std::vector<Verdict> simulated =
+        run_campaign(tests, faults, equivalents(faults), options);
+    const auto prove = [&](const DesignTest& test) {
+      std::vector<Verdict> verdicts = simulated;
+      mark_untestable(test, faults_.fanout(), faults,
+                      options_.proves_redundancy ? ProofEffort::Full : ProofEffort::Default,
+                      verdicts);
+      return verdicts;
+    };
+    std::vector<Verdict> verdicts = prove(test_);
+    // A dump may give the registers other start values, and a proof must hold for those too.
+    for (const DesignInput& input : inputs_) {
+      if (input.test.design.registers == test_.design.registers) continue;
+      const std::vector<Verdict> others = prove(input.test);
+      for (std::size_t n = 0; n < verdicts.size(); ++n) {
+        if (others[n].status != Status::Untestable) verdicts[n] = simulated[n];
+      }
+    }
+    return verdicts;
+  }
+
+  const LogicTable& good_run(std::size_t test, const CampaignOptions& options) {
+    if (!good_runs_.contains(test))
+      good_runs_[test] = make_engine(*prepared_[test], options)->run_fault_free();
+    return good_runs_[test];
+  }
+
+  std::vector<GoodTest> good_tests(const CampaignOptions& options) {
+    std::vector<GoodTest> tests;
+    for (std::size_t n = 0; n < inputs_.size(); ++n)
+      tests.push_back({&inputs_[n].test, &good_run(n, options)});
+    return tests;
   }
 
   [[nodiscard]] std::string locate_branch(ReaderId reader) const {
@@ -197,25 +281,26 @@ class DesignSubject final : public Subject {
   }
 
   const DesignOptions& options_;
-  DesignInput input_;
-  const DesignTest& test_ = input_.test;
+  std::vector<DesignInput> inputs_;
+  const DesignTest& test_ = inputs_.front().test;  // The others have the same nets.
   DesignFaults faults_;
-  std::unique_ptr<packed::PreparedTest> prepared_;
-  std::optional<LogicTable> good_run_;
+  PreparedTests prepared_;
+  std::map<std::size_t, LogicTable> good_runs_;
 };
 
 }  // namespace
 
-void write_responses(const LogicTable& table, OutputFolder& folder) {
+void write_responses(std::span<const GoodTest> tests, OutputFolder& folder) {
   folder.start_file(std::string(kResponsesFile));
   std::string text;
-  for (std::uint32_t done = 0; done < table.cycles; ++done) {
-    for (const Logic value : table.row(done + 1)) text += to_char(value);
-    text += '\n';
-    if (text.size() < kWriteBytes && done + 1 < table.cycles) continue;
-    folder.write(text);
-    text.clear();
+  for (const GoodTest& test : tests) {
+    for (std::uint32_t done = 0; done < test.good->cycles; ++done) {
+      for (const Logic value : test.good->row(done + 1)) text += to_char(value);
+      text += '\n';
+      if (text.size() >= kWriteBytes) folder.write(std::exchange(text, {}));
+    }
   }
+  folder.write(text);
 }
 
 std::unique_ptr<Subject> make_design_subject(const DesignOptions& options,

@@ -27,22 +27,16 @@ class FabricSubject final : public Subject {
   [[nodiscard]] const FaultSpace& faults() const override { return faults_; }
 
   void prepare(const CampaignOptions& /*options*/, RunRecord& record) override {
-    if (options_.tests) {
-      listener_.announce("reading tests");
-      TestFolder folder = read_test_folder(device_, *options_.tests);
-      tests_ = std::move(folder.tests);
-      record.hashes.inputs.merge(folder.hashes);
-      for (const std::string& warning : folder.warnings) warn(warning);
-      if (has_stale_tester_files(device_, *options_.tests))
-        warn(
-            "the fabric or its description has changed since these TCs were generated, so the "
-            "tester's patterns may fail on a good chip; generate them again");
-    } else {
+    if (options_.tests) read_folder(*options_.tests, record);
+    if (options_.scheme) {
       listener_.announce("generating tests");
       const Stopwatch watch;
-      tests_ = generate_tests(device_, options_.scheme.value_or(""), options_.generation,
-                              listener_.of_scheme());
+      std::vector<Test> own = std::exchange(
+          tests_,
+          generate_tests(device_, *options_.scheme, options_.generation, listener_.of_scheme()));
       record.seconds.generate = watch.seconds();
+      generated_ = tests_.size();
+      append_tests(std::move(own), "own", tests_);
     }
     record.hashes.inputs.insert(options_.database_hash.begin(), options_.database_hash.end());
     record.pattern = device_.pattern();
@@ -57,7 +51,7 @@ class FabricSubject final : public Subject {
   void check(const CampaignOptions& options, RunRecord& /*record*/) override {
     if (!options_.tests) return;
     at_place({(std::filesystem::path(*options_.tests) / kTestIndexFile).string()},
-             [&] { check_fault_free(device_, tests_, options); });
+             [&] { check_fault_free(device_, std::span(tests_).subspan(generated_), options); });
   }
 
   std::vector<Verdict> run(const FaultList& faults, const CampaignOptions& options) override {
@@ -119,6 +113,18 @@ class FabricSubject final : public Subject {
   }
 
  private:
+  void read_folder(const std::string& path, RunRecord& record) {
+    listener_.announce("reading tests");
+    TestFolder folder = read_test_folder(device_, path);
+    tests_ = std::move(folder.tests);
+    record.hashes.inputs.merge(folder.hashes);
+    for (const std::string& warning : folder.warnings) warn(warning);
+    if (has_stale_tester_files(device_, path))
+      warn(
+          "the fabric or its description has changed since these TCs were generated, so the "
+          "tester's patterns may fail on a good chip; generate them again");
+  }
+
   [[nodiscard]] LogicTable responses_of(const Test& test, const CampaignOptions& options) const {
     return make_engine(*fabfault::prepare(device_, test, options), options)->run_fault_free();
   }
@@ -151,6 +157,7 @@ class FabricSubject final : public Subject {
   const Device& device_;
   DeviceFaults faults_{device_};
   std::vector<Test> tests_;
+  std::size_t generated_ = 0;  // So many of them come first, and are no folder's.
 };
 
 }  // namespace

@@ -1,4 +1,5 @@
 #include "jobs/subjects/subject.h"
+#include "support/error.h"
 
 #include <algorithm>
 
@@ -7,6 +8,15 @@ namespace fabfault {
 bool is_upset(FaultSet faults) {
   return std::ranges::all_of(faults,
                              [](const Fault& part) { return part.kind() == FaultKind::Flip; });
+}
+
+void check_flips_have_one_test(const FaultList& faults, std::size_t tests) {
+  const auto is_flip = [](const Fault& part) { return part.kind() == FaultKind::Flip; };
+  for (std::size_t n = 0; tests > 1 && n < faults.size(); ++n) {
+    if (std::ranges::any_of(faults[n], is_flip))
+      throw InputError(
+          "a flip happens in one run, so grade upsets with one file of --vectors at a time");
+  }
 }
 
 std::vector<bool> find_uncertain(std::span<const Verdict> observed, std::span<const Verdict> all) {

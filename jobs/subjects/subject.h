@@ -59,6 +59,12 @@ class Subject {
                                               const CampaignOptions& options) {
     return run(faults, options);
   }
+  // For each upset that is scrubbed, the status that it has at the end of the test alone.
+  virtual std::vector<Status> run_late(const FaultList& /*faults*/,
+                                       std::span<const Verdict> /*verdicts*/,
+                                       const CampaignOptions& /*options*/) {
+    return {};
+  }
   // The fault-free outputs.
   virtual LogicTable responses(std::size_t test, const CampaignOptions& options) = 0;
   [[nodiscard]] virtual std::unique_ptr<LoweredTest> lower(
@@ -89,12 +95,15 @@ class Subject {
 };
 
 bool is_upset(FaultSet faults);
+// Throws an InputError for a flip among several tests, since its cycle would not say of which.
+void check_flips_have_one_test(const FaultList& faults, std::size_t tests);
 // Marks the faults of which `all` shows more, or shows it earlier, than `observed` does. They
 // change an output that is left out, and a real bench might have answered that with other inputs.
 std::vector<bool> find_uncertain(std::span<const Verdict> observed, std::span<const Verdict> all);
 
 std::string locate_defect(const Device& device, const Fault& fault);
-void write_responses(const LogicTable& table, OutputFolder& folder);
+// Those of one test follow those of the one before.
+void write_responses(std::span<const GoodTest> tests, OutputFolder& folder);
 
 // All keep their references. The last two read the design and its vectors.
 std::unique_ptr<Subject> make_fabric_subject(const FabricOptions& options,

@@ -43,7 +43,7 @@ void Aliases::add_buffer(NetId alias, NetId source, Place place) {
   buffers_.push_back({alias, source, std::move(place)});
 }
 
-Design Aliases::finish(const std::string& file, std::string name, std::string_view clock) && {
+Design Aliases::finish(const std::string& file, std::string name, const ClockChoice& clocks) && {
   // Yosys keeps the aliases of a wire whose driver it has removed. Only a real reader needs one.
   std::vector<std::pair<std::string, Place>> open_wires;
   for (const Buffer& buffer : buffers_) {
@@ -59,7 +59,7 @@ Design Aliases::finish(const std::string& file, std::string name, std::string_vi
     links.emplace_back(builder_.name_of(buffer.alias), builder_.name_of(buffer.source));
   for (auto& [other, symbol] : names_)
     links.emplace_back(std::move(other), builder_.name_of(symbol));
-  Design design = std::move(builder_).finish(file, std::move(name), clock);
+  Design design = std::move(builder_).finish(file, std::move(name), clocks);
   if (links.empty()) return design;
 
   AliasResolver resolver(design);

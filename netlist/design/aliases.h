@@ -21,7 +21,7 @@ class Aliases {
   void add_name(std::string name, NetId symbol) { names_.emplace_back(std::move(name), symbol); }
 
   // Finishes the builder's design, and gives it its other names.
-  Design finish(const std::string& file, std::string name, std::string_view clock) &&;
+  Design finish(const std::string& file, std::string name, const ClockChoice& clocks) &&;
 
  private:
   struct Buffer {

@@ -1,8 +1,8 @@
-// Finds the one clock of a design that has been read.
+// Finds the clocks of a design that has been read.
 #pragma once
 
 #include <span>
-#include <string_view>
+#include <string>
 #include <vector>
 
 #include "netlist/design/design.h"
@@ -10,17 +10,24 @@
 
 namespace fabfault {
 
+// What the user says about the clocks.
+struct ClockChoice {
+  std::vector<std::string> names;  // Those that are no inputs are passed over.
+  bool has_columns = false;        // Even a single clock gets a column, as several do.
+};
+
 struct ClockPin {
   NetId register_net;  // Not valid for an input that is only declared to be a clock.
   NetId clock;
   Place place;
 };
 
-// Traces each pin back through buffers and inverters to an input, which becomes the clock. So does
-// the input `named`, if there is one. Refuses a second clock, and one that logic makes. Returns the
-// gates that it has passed.
-std::vector<NetId> find_clock(Design& design, std::span<const ClockPin> pins,
-                              std::string_view named);
+// The clocks are the inputs that are named, and those that reach a flip-flop through buffers and
+// inverters or through a clock gate. A register gets a clock pin unless it takes the design's one
+// clock. Refuses logic on several inputs of which any could be the clock. Returns the gates that
+// may no longer be read.
+std::vector<NetId> find_clocks(Design& design, std::span<const ClockPin> pins,
+                               const ClockChoice& choice);
 
 // Removes those of these gates that nothing reads, or only others that go.
 void remove_unread(Design& design, std::span<const NetId> gates);

@@ -54,6 +54,14 @@ void Design::remove_output(NetId net) {
   }
 }
 
+std::vector<std::size_t> Design::clock_columns() const {
+  std::vector<std::size_t> columns;
+  for (std::size_t n = 0; n < inputs.size(); ++n) {
+    if (is_clock(inputs[n])) columns.push_back(n);
+  }
+  return columns;
+}
+
 std::vector<NetId> Design::output_nets() const {
   std::vector<NetId> nets;
   nets.reserve(outputs.size());

@@ -19,7 +19,7 @@ using ReaderId = Id<struct ReaderTag>;
 
 enum class DriverKind : std::uint8_t {
   Input,
-  Clock,
+  Clock,  // Either the design's `clock`, or one of its `inputs`. It is free of faults.
   Register,
   // These take any number of pins. Without any, And is constant 1 and Or is constant 0.
   And,
@@ -33,6 +33,9 @@ enum class DriverKind : std::uint8_t {
   Mux,  // The pins are the select, the value for select 0, and the value for select 1.
   Cover,
   Unknown,  // Constant X.
+  // The pins are an enable and a value for each tri-state driver. It is X if those that are enabled
+  // disagree. With none enabled it has the level to which it is pulled, or X.
+  Bus,
 };
 
 // The function of a gate, as BLIF gives it.
@@ -56,9 +59,13 @@ struct Register {
   Control reset = Control::Absent;
   Control set = Control::Absent;
   bool falling_edge = false;
-  Logic start = Logic::X;  // X if the design declares none.
-  // Without a clock pin it takes the design's one clock, as every register of a user's design does.
-  bool has_clock_pin = false;
+  Logic start = Logic::X;      // X if the design declares none.
+  bool has_clock_pin = false;  // Otherwise it takes the design's `clock`.
+  // A latch follows its data while its clock is high or, with `falling_edge`, while that is low.
+  bool is_latch = false;
+  // Its clock is made from other flip-flops. As in a simulator of Verilog, it then takes the data
+  // that changed along with those, and not the data from before.
+  bool takes_new_data = false;
 
   [[nodiscard]] std::size_t set_pin() const { return reset == Control::Absent ? 1 : 2; }
   [[nodiscard]] bool is_asynchronous() const {
@@ -73,7 +80,10 @@ enum class Provenance : std::uint8_t {
   Written,     // The user named it, or wrote the gate that drives it.
   Elaborated,  // A step in the gates that an operator, a process or a memory became.
   Pin,         // A buffer for an input of a library cell. Only the branch that it reads has faults.
-  Hidden,      // A nameless constant, or the inside of a library cell. It has no faults.
+  // The others have no faults.
+  Hidden,     // A nameless constant, or the inside of a library cell.
+  ClockTree,  // A buffer or an inverter through which a clock reaches registers.
+  Tester,     // The enable or the value of the tester's own driver on a two-way port.
 };
 
 // Where a net's driver stands in the user's files.
@@ -91,7 +101,8 @@ struct Driver {
   DriverKind kind = DriverKind::Input;
   std::uint32_t first_pin = 0;  // Its pins are consecutive readers.
   std::uint32_t pin_count = 0;
-  // The net's position in `inputs`, or its index in `covers` or `registers`.
+  // The net's position in `inputs`, or its index in `covers` or `registers`. For a bus, it is the
+  // Logic level to which that is pulled.
   std::uint32_t detail = 0;
 
   friend bool operator==(const Driver&, const Driver&) = default;
@@ -119,11 +130,12 @@ struct Design {
   std::vector<std::string> files = {""};  // The first stands for none.
   std::vector<Cover> covers;
   std::vector<Register> registers;
-  std::vector<NetId> inputs;  // In the order of their declaration, without the clock.
+  // The columns of the vectors, in the order of their declaration. See also two_way.h.
+  std::vector<NetId> inputs;
   // In the order of their declaration. In a user's design, no net is here twice.
   std::vector<ReaderId> outputs;
-  // The input that clocks every register, free of faults. Not valid if the clock is implicit, or if
-  // each register has a clock pin.
+  // The input that pulses in every cycle, and so has no column. Not valid if the clock is implicit,
+  // or if the clocks have columns.
   NetId clock;
   std::vector<OtherName> other_names;
 
@@ -140,6 +152,10 @@ struct Design {
     return registers[(*this)[net].detail];
   }
   [[nodiscard]] const Cover& cover_of(NetId net) const { return covers[(*this)[net].detail]; }
+  [[nodiscard]] bool is_clock(NetId net) const { return (*this)[net].kind == DriverKind::Clock; }
+  // The positions of the inputs that are clocks. Each takes its level in a cycle's vector only
+  // after the outputs are sampled, and starts at its level in the first.
+  [[nodiscard]] std::vector<std::size_t> clock_columns() const;
 
   // Each of these appends a net with its driver. `pins` may name nets that are added later.
   NetId add(std::string net_name, DriverKind kind, std::span<const NetId> pins = {},

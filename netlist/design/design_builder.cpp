@@ -102,8 +102,10 @@ void DesignBuilder::add_register(NetId symbol, const Register& kind, std::span<c
   design_.registers.push_back(kind);
 }
 
-Design DesignBuilder::finish(const std::string& file, std::string name, std::string_view clock) && {
-  if (outputs_.empty()) throw InputError({file}, "declares no outputs, so no fault could be seen");
+Design DesignBuilder::finish(const std::string& file, std::string name,
+                             const ClockChoice& clocks) && {
+  if (outputs_.empty() && needs_outputs_)
+    throw InputError({file}, "declares no outputs, so no fault could be seen");
   resolve_symbols(std::move(name));
   for (const NetId output : outputs_) {
     Symbol& symbol = symbols_[output.index()];
@@ -113,7 +115,7 @@ Design DesignBuilder::finish(const std::string& file, std::string name, std::str
     if (pin.register_net.valid()) pin.register_net = symbols_[pin.register_net.index()].net;
     pin.clock = symbols_[pin.clock.index()].net;
   }
-  std::vector<NetId> optional = find_clock(design_, clock_pins_, clock);
+  std::vector<NetId> optional = find_clocks(design_, clock_pins_, clocks);
   for (const NetId symbol : optional_) optional.push_back(symbols_[symbol.index()].net);
   remove_unread(design_, optional);
   return std::move(design_);

@@ -54,11 +54,13 @@ class DesignBuilder {
   void add_register(NetId symbol, const Register& kind, std::span<const NetId> pins,
                     NetId clock = {});
   void declare_clock(NetId symbol) { clock_pins_.push_back({{}, symbol, place()}); }
+  // For a design that is observed at nets inside it.
+  void allow_no_outputs() { needs_outputs_ = false; }
   // For a gate that is a tool's boilerplate rather than part of the design.
   void drop_if_unread(NetId symbol) { optional_.push_back(symbol); }
 
-  // Refuses a net that nothing drives, and a design without outputs. See find_clock().
-  Design finish(const std::string& file, std::string name, std::string_view clock) &&;
+  // Refuses a net that nothing drives, and a design without outputs. See find_clocks().
+  Design finish(const std::string& file, std::string name, const ClockChoice& clocks) &&;
   // Refuses only a net that nothing drives. It looks for no clock, and drops nothing.
   Design finish_as_written(std::string name) &&;
 
@@ -87,6 +89,7 @@ class DesignBuilder {
   std::vector<NetId> outputs_;
   std::vector<NetId> optional_;
   std::vector<ClockPin> clock_pins_;
+  bool needs_outputs_ = true;
   Line here_;
   std::uint32_t instance_ = 0;
   Provenance provenance_ = Provenance::Written;

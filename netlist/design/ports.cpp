@@ -6,6 +6,7 @@
 #include <charconv>
 #include <utility>
 
+#include "netlist/design/two_way.h"
 #include "support/text/text.h"
 
 namespace fabfault {
@@ -41,6 +42,16 @@ std::string_view without_ranges(std::string_view name) {
   return name;
 }
 
+bool names_bit(std::string_view name, std::string_view bit) {
+  if (name == bit) return true;
+  const BusName own = parse_bus_name(bit);
+  if (!own.range) return false;
+  const BusName slice = parse_bus_name(name);
+  return name == own.base || (slice.range && slice.base == own.base &&
+                              std::min(slice.range->left, slice.range->right) <= own.range->left &&
+                              own.range->left <= std::max(slice.range->left, slice.range->right));
+}
+
 std::string bit_name(std::string_view base, std::int64_t index) {
   return fmt::format("{}[{}]", base, index);
 }
@@ -48,7 +59,7 @@ std::string bit_name(std::string_view base, std::int64_t index) {
 Ports Ports::inputs_of(const Design& design, BusOrder order) {
   std::vector<std::string> names;
   names.reserve(design.inputs.size());
-  for (const NetId input : design.inputs) names.push_back(design.name_of(input));
+  for (const NetId input : design.inputs) names.push_back(port_name_of(design, input));
   return {std::move(names), order};
 }
 
@@ -113,9 +124,17 @@ std::vector<std::string> Ports::choices() const {
   return choices;
 }
 
+std::vector<std::string> names_of_clock_columns(const Design& design) {
+  std::vector<std::string> names;
+  for (const std::size_t column : design.clock_columns())
+    names.push_back(design.name_of(design.inputs[column]));
+  return names;
+}
+
 PortSpelling::PortSpelling(const Design& design) {
   const auto add = [&](NetId net) {
-    const std::string stem = design.name_of(net).substr(0, design.name_of(net).find('['));
+    const std::string name = port_name_of(design, net);
+    const std::string stem = name.substr(0, name.find('['));
     std::string& known = by_lower_case_.try_emplace(to_lower(stem), stem).first->second;
     if (known != stem) known.clear();
   };

@@ -35,6 +35,8 @@ struct BusName {
 BusName parse_bus_name(std::string_view name);
 // "a" for "a[3:0]" and for "a[1:0][7:0]". A single index stays.
 std::string_view without_ranges(std::string_view name);
+// Whether `name` is that of the bit, of its bus, or of a slice with it.
+bool names_bit(std::string_view name, std::string_view bit);
 std::string bit_name(std::string_view base, std::int64_t index);
 
 // Which bit of a bus is the most significant one.
@@ -63,6 +65,8 @@ class Ports {
   std::unordered_map<std::string, std::vector<std::uint32_t>> positions_;
   std::unordered_map<std::string, std::vector<Bit>> buses_;  // Each by rising index.
 };
+
+std::vector<std::string> names_of_clock_columns(const Design& design);
 
 // VHDL ignores letter case, so its tools may spell a port otherwise than the design does.
 class PortSpelling {

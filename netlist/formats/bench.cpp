@@ -62,7 +62,7 @@ class BenchReader {
   explicit BenchReader(const TextFile& file)
       : file_(file), at_(file.text.c_str()), builder_(file.text.size() / kBytesPerBenchNet) {}
 
-  Design read(std::string_view clock) && {
+  Design read(const ClockChoice& clocks) && {
     skip_blanks();
     if (*at_ == '\0') throw InputError({file_.name}, "holds no netlist");
     while (*at_ != '\0') read_statement();
@@ -71,7 +71,7 @@ class BenchReader {
       const NetId net = builder_.find_undriven(name);
       if (net.valid()) builder_.add_constant(net, value);
     }
-    return std::move(builder_).finish(file_.name, std::filesystem::path(file_.name).stem(), clock);
+    return std::move(builder_).finish(file_.name, std::filesystem::path(file_.name).stem(), clocks);
   }
 
  private:
@@ -228,8 +228,8 @@ class BenchReader {
 
 }  // namespace
 
-Design read_bench(const TextFile& file, std::string_view clock) {
-  return BenchReader(file).read(clock);
+Design read_bench(const TextFile& file, const ClockChoice& clocks) {
+  return BenchReader(file).read(clocks);
 }
 
 std::string write_bench(const Design& design) {

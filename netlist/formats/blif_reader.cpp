@@ -154,7 +154,7 @@ class BlifReader {
     if (open != nullptr) doubt_the_end(file, last_line, *open);
   }
 
-  Design read(std::string_view top_name, std::string_view clock) && {
+  Design read(std::string_view top_name, const ClockChoice& clocks) && {
     const Model& top = find_top(top_name);
     measure(top, 0);
     for (waiting_.push_back({&top}); !waiting_.empty(); waiting_.pop_front()) {
@@ -170,7 +170,7 @@ class BlifReader {
       builder_.add_constant(constant, value);
       builder_.drop_if_unread(constant);
     }
-    return std::move(aliases_).finish(top.file->name, top.name, clock);
+    return std::move(aliases_).finish(top.file->name, top.name, clocks);
   }
 
   Design read_harness(std::string name, std::string_view default_clock) && {
@@ -347,11 +347,15 @@ class BlifReader {
         at_place(instance_->model->file->line(statement.line), [&] { return parse_latch(words); });
     const Register kind{.falling_edge = latch.falling_edge,
                         .start = latch.start,
-                        .has_clock_pin = harness_clock_.has_value()};
+                        .has_clock_pin = harness_clock_.has_value(),
+                        .is_latch = latch.is_level_sensitive};
     if (!harness_clock_) {
       return builder_.add_register(net(latch.output), kind, std::array{net(latch.data)},
                                    latch.clock.empty() ? NetId() : net(latch.clock));
     }
+    if (kind.is_latch)
+      builder_.refuse(
+          fmt::format("a latch of type {} is not supported in a harness", quote(words[2])));
     if (latch.clock.empty()) clockless_line_ = statement.line;
     const std::array pins = {net(latch.data),
                              net(latch.clock.empty() ? *harness_clock_ : latch.clock)};
@@ -491,11 +495,11 @@ class BlifReader {
 }  // namespace
 
 Design read_blif_design(std::span<const TextFile> files, std::string_view top,
-                        std::string_view clock, const std::map<std::string, Design>& cells,
+                        const ClockChoice& clocks, const std::map<std::string, Design>& cells,
                         const std::function<void(const std::string&)>& warn) {
   BlifReader reader(cells, warn);
   for (const TextFile& file : files) reader.add_file(file, split_blif(file));
-  return std::move(reader).read(top, clock);
+  return std::move(reader).read(top, clocks);
 }
 
 Design read_blif_harness(const TextFile& file, std::string_view default_clock) {

@@ -44,17 +44,17 @@ void add_cover_row(BlifWords words, std::string_view output, std::size_t inputs,
 
 BlifLatch parse_latch(BlifWords words) {
   if (words.size() < 2 || words.size() > 5) {
-    throw InputError(".latch needs INPUT OUTPUT [re|fe CLOCK] [START]");
+    throw InputError(".latch needs INPUT OUTPUT [re|fe|ah|al CLOCK] [START]");
   }
   BlifLatch latch{words[0], words[1]};
   if (words.size() >= 4) {
     const std::string type = to_lower(words[2]);
-    if (type != "re" && type != "fe") {
-      throw InputError(
-          fmt::format("a latch of type {} is not supported, only the edge-triggered re and fe",
-                      quote(words[2])));
+    latch.is_level_sensitive = type == "ah" || type == "al";
+    if (type != "re" && type != "fe" && !latch.is_level_sensitive) {
+      throw InputError(fmt::format("a latch of type {} is not supported, only re, fe, ah and al",
+                                   quote(words[2])));
     }
-    latch.falling_edge = type == "fe";
+    latch.falling_edge = type == "fe" || type == "al";
     if (words[3] != "NIL") latch.clock = words[3];
   }
   if (words.size() % 2 == 1) {

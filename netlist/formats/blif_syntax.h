@@ -28,6 +28,7 @@ struct BlifLatch {
   std::string_view output;
   std::string_view clock;  // Empty if it names none.
   bool falling_edge = false;
+  bool is_level_sensitive = false;  // With `falling_edge`, it is open while its clock is low.
   Logic start = Logic::X;
 };
 // From the words after ".latch".

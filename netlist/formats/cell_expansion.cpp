@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "support/text/text.h"
 
@@ -53,7 +54,7 @@ class CellExpander {
             fmt::format("cell {}: {}", instance_.type, unknown_name("pin", pin, ports)));
     }
     for (const NetId net : model_.nets()) {
-      if ((model_[net].kind != DriverKind::Input && net != model_.clock) ||
+      if ((model_[net].kind != DriverKind::Input && !model_.is_clock(net)) ||
           connected_to(net).valid())
         continue;
       builder_.refuse(
@@ -73,14 +74,19 @@ class CellExpander {
     std::vector<NetId> pins;
     pins.reserve(model_[net].pin_count);
     for (const NetId pin : model_.pins_of(net)) pins.push_back(symbols_[pin.index()]);
-    if (kind == DriverKind::Register) {
-      return builder_.add_register(symbol, model_.register_of(net), pins,
-                                   model_.clock.valid() ? connected_to(model_.clock) : NetId());
-    }
+    if (kind == DriverKind::Register) return add_register(symbol, model_.register_of(net), pins);
     // The gates behind an open output, such as a flip-flop's inverted one, would only cost time.
     if (!is_outside(net)) builder_.drop_if_unread(symbol);
     if (kind == DriverKind::Cover) return builder_.add_cover(symbol, model_.cover_of(net), pins);
-    builder_.add_gate(symbol, kind, pins);
+    builder_.add_gate(symbol, kind, pins, model_[net].detail);
+  }
+
+  // The design around the cell decides anew which registers need a clock pin.
+  void add_register(NetId symbol, Register kind, std::span<const NetId> pins) {
+    if (std::exchange(kind.has_clock_pin, false))
+      return builder_.add_register(symbol, kind, pins.first(pins.size() - 1), pins.back());
+    builder_.add_register(symbol, kind, pins,
+                          model_.clock.valid() ? connected_to(model_.clock) : NetId());
   }
 
   DesignBuilder& builder_;

@@ -1,8 +1,11 @@
 #include "netlist/formats/cell_library.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <set>
 
+#include "netlist/design/two_way.h"
 #include "support/text/text.h"
 
 namespace fabfault {
@@ -34,7 +37,9 @@ std::map<std::string, Design> read_cells(std::span<const TextFile> netlists,
   for (const std::string& type : outside_types(netlists)) {
     // The BLIF reader has these built in.
     if (type.starts_with('$') || type.starts_with("SB_")) continue;
-    VerilogDesign cell = read_verilog(models, type, "", options, nullptr);
+    VerilogDesign cell = read_verilog(models, type, {}, options, nullptr);
+    if (!two_way_ports(cell.design).empty())
+      throw InputError(fmt::format("cell {} has a two-way pin, which BLIF cannot connect", type));
     hashes.merge(cell.hashes);
     cells.emplace(type, std::move(cell.design));
   }

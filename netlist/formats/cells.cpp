@@ -41,7 +41,9 @@ std::optional<FlipFlopCell> yosys_flip_flop(std::string_view type) {
   const auto control = [&](std::size_t at) {
     return code[at] == 'P' ? Control::ActiveHigh : Control::ActiveLow;
   };
-  FlipFlopCell cell{{.falling_edge = code.starts_with('N')}};
+  FlipFlopCell cell{
+      {.falling_edge = code.starts_with('N'), .is_latch = form.starts_with("DLATCH")}};
+  if (cell.kind.is_latch) form.replace(0, std::string_view("DLATCH").size(), "DFF");
   const DataStage enable{"E", code.ends_with('P')};
   if (form == "DFF ppv" || form == "DFFE ppvp") {
     (code[2] == '1' ? cell.kind.set : cell.kind.reset) = control(1);
@@ -81,7 +83,7 @@ class CellAdder {
     if (flip_flop.kind.reset != Control::Absent) pins.push_back(pin(flip_flop.reset_pin));
     if (flip_flop.kind.set != Control::Absent) pins.push_back(pin(flip_flop.set_pin));
     if (cell_.start != Logic::X) flip_flop.kind.start = cell_.start;
-    builder_.add_register(q, flip_flop.kind, pins, pin("C"));
+    builder_.add_register(q, flip_flop.kind, pins, pin(flip_flop.kind.is_latch ? "E" : "C"));
   }
 
   // A pin that is left open reads 0.
@@ -175,12 +177,6 @@ std::string built_in_library_titles() {
 }
 
 bool add_library_cell(DesignBuilder& builder, const CellInstance& cell) {
-  if (cell.type.starts_with("$_DLATCH") || cell.type.starts_with("$_SR_")) {
-    const auto q = cell.pins.find("Q");
-    builder.refuse(
-        fmt::format("{} is a level-sensitive latch, which is not supported",
-                    quote(q == cell.pins.end() ? cell.type : builder.name_of(q->second))));
-  }
   CellAdder adder(builder, cell);
   for (const BuiltInLibrary& library : built_in_libraries()) {
     if (add_cell_of(library, cell.type, adder)) return true;

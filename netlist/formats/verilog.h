@@ -9,7 +9,7 @@
 #include <span>
 #include <string>
 
-#include "netlist/design/design.h"
+#include "netlist/design/clock.h"
 #include "netlist/formats/verilog_options.h"
 #include "support/text/text_file.h"
 
@@ -21,11 +21,13 @@ struct VerilogDesign {
   InputHashes hashes;  // Of the files that the sources include or load, and of the libraries.
 };
 
-// An empty `top` stands for the module that nothing uses. An input named `clock` is the clock.
-// Throws an InputError with file, line and cause, or a ResourceError if a program is missing.
+// An empty `top` stands for the module that nothing uses. The nets that `probes` name are kept,
+// even if no output needs them. Throws an InputError with file, line and cause, or a ResourceError
+// if a program is missing.
 VerilogDesign read_verilog(std::span<const TextFile> files, const std::string& top,
-                           const std::string& clock, const VerilogOptions& options,
-                           const std::function<void(const std::string&)>& warn);
+                           const ClockChoice& clocks, const VerilogOptions& options,
+                           const std::function<void(const std::string&)>& warn,
+                           std::span<const std::string> probes = {});
 
 // How a parameter in force differs from the bits that a dump has for it. Empty if none does.
 std::string parameter_conflict(const Elaboration& elaboration, const NamedValues& recorded);

@@ -1,6 +1,7 @@
 // What the user says about how to read Verilog, and what came of reading it.
 #pragma once
 
+#include <cstdint>
 #include <map>
 #include <string>
 #include <vector>
@@ -19,8 +20,10 @@ struct VerilogOptions {
 };
 
 struct VerilogPort {
+  enum class Direction : std::uint8_t { Input, Output, TwoWay };
+
   std::string name;
-  bool is_input = false;
+  Direction direction = Direction::Input;
   std::size_t width = 1;
 };
 
@@ -28,7 +31,7 @@ struct Elaboration {
   std::string front_end;  // Such as "Yosys 0.69 with read_slang".
   std::string top;
   // In the order of their declaration. The design's inputs and outputs follow that order, each port
-  // from its leftmost bit, but the clock is not among the inputs.
+  // from its leftmost bit. A two-way port is among both, and a clock without a column in neither.
   std::vector<VerilogPort> ports;
   NamedValues parameters;  // All those of the top module: whole numbers in decimal, or else bits.
   // A digest of the sources, of all that they include or load, and of the options.

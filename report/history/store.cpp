@@ -76,7 +76,7 @@ bool has_schema(const SQLite::Database& database, int version) {
 // The store has no header row, but the summary's hash of faults.csv includes it.
 std::string header_of(const RunRecord& record) {
   return faults_header(record.has_alarms(), record.is_of_bitstream() ? ",resource,net" : "",
-                       record.leaves_out_outputs(), record.has_source());
+                       record.leaves_out_outputs(), record.has_source(), record.is_scrubbed());
 }
 
 template <typename Action>

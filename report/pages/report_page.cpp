@@ -108,7 +108,11 @@ std::string explain_command_of(const RunOptions& options) {
   if (const std::optional<DesignOptions>& design = options.design) {
     for (const std::string& file : design->files)
       words.push_back(file.starts_with('-') ? "./" + file : file);
-    add("--vectors", design->vectors);
+    for (const std::string& file : design->vectors) add("--vectors", file);
+    if (const auto cycles = design->cycles) add("--cycles", std::to_string(*cycles));
+    if (design->every_edge) words.emplace_back("--every-edge");
+    if (const auto after = design->scrub_after) add("--scrub-after", std::to_string(*after));
+    for (const std::string& item : design->strobe) add("--strobe", item);
     add("--device", design->fabric);
     add("--pcf", design->pcf);
     add("--package", design->package);

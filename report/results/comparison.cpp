@@ -174,6 +174,9 @@ std::vector<std::string> changed_inputs(const RunRecord& before, const RunRecord
     if (was.design->verilog.defines != is.design->verilog.defines) changes.emplace_back("--define");
     note("--observe", listed(was.design->observe), listed(is.design->observe));
     note("--alarm", listed(was.design->alarm), listed(is.design->alarm));
+    note("--strobe", listed(was.design->strobe), listed(is.design->strobe));
+    note("--burst", was.design->burst, is.design->burst);
+    note("--scrub-after", spelled(was.design->scrub_after), spelled(is.design->scrub_after));
     note("--only", listed(was.design->only), listed(is.design->only));
     note("--exclude", listed(was.design->exclude), listed(is.design->exclude));
     note("--prove", was.design->proves_redundancy, is.design->proves_redundancy);

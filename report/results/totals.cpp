@@ -15,7 +15,8 @@ namespace {
 std::multiset<std::string> design_hashes(const RunRecord& record, const DesignOptions& design) {
   std::multiset<std::string> hashes;
   for (const auto& [path, hash] : record.hashes.inputs) {
-    if (path != design.vectors && path != record.options.faults.file) hashes.insert(hash);
+    if (std::ranges::count(design.vectors, path) == 0 && path != record.options.faults.file)
+      hashes.insert(hash);
   }
   return hashes;
 }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <filesystem>
 #include <set>
@@ -11,6 +12,7 @@
 #include "fabric/bitstream/format.h"
 #include "fabric/bitstream/port_names.h"
 #include "fabric/catalog.h"
+#include "netlist/design/two_way.h"
 #include "sim/engines.h"
 #include "sim/test_check.h"
 #include "support/error.h"
@@ -27,25 +29,28 @@ std::string bus_of(const std::string& port) {
   return port.substr(0, port.find('['));
 }
 
-// Gives the words at the start of a file of vectors, among which are the names of its header. A
-// pipe can be read only once and a dump in FST is no text, so nothing is known of those.
-std::optional<std::set<std::string>> peek_at_words(const std::string& vectors) {
-  std::error_code missing;
-  if (!std::filesystem::is_regular_file(vectors, missing) || to_lower(vectors).ends_with(".fst"))
-    return std::nullopt;
-  std::string start(TextStream(vectors, false).start());
-  std::replace_if(
-      start.begin(), start.end(),
-      [](char c) { return c == ',' || c == ';' || c == '"' || c == '\n'; }, ' ');
-  const std::vector<std::string_view> words = split_words(start);
-  return std::set<std::string>(words.begin(), words.end());
+// Gives the words at the start of the files of vectors, among which are the names of their headers.
+// A pipe can be read only once and a dump in FST is no text, so nothing is known of those.
+std::optional<std::set<std::string>> peek_at_words(std::span<const std::string> files) {
+  std::set<std::string> all;
+  for (const std::string& file : files) {
+    std::error_code missing;
+    if (!std::filesystem::is_regular_file(file, missing) || to_lower(file).ends_with(".fst"))
+      return std::nullopt;
+    std::string start(TextStream(file, false).start());
+    std::replace_if(
+        start.begin(), start.end(),
+        [](char c) { return c == ',' || c == ';' || c == '"' || c == '\n'; }, ' ');
+    for (const std::string_view word : split_words(start)) all.emplace(word);
+  }
+  return all;
 }
 
 // Gives the names by which the user may have referred to ports.
 std::set<std::string> names_in_use(const DesignOptions& options, std::set<std::string> names) {
-  const std::string clock = options.clock.value_or("");
-  names.insert(clock.substr(clock.rfind('.') + 1));
-  names.insert(options.observe.begin(), options.observe.end());
+  for (const std::vector<std::string>& some :
+       {options.clock_choice().names, watched_names(options)})
+    names.insert(some.begin(), some.end());
   return names;
 }
 
@@ -53,7 +58,10 @@ std::set<std::string> names_in_use(const DesignOptions& options, std::set<std::s
 void warn_of_bus_order(const Design& ports, const std::optional<std::set<std::string>>& words,
                        const Warn& warn) {
   std::map<std::string, std::size_t> widths;
-  for (const NetId input : ports.inputs) ++widths[bus_of(ports.name_of(input))];
+  for (const NetId input : ports.inputs) {
+    if (!ports.name_of(input).ends_with(kTesterEnable))
+      ++widths[bus_of(port_name_of(ports, input))];
+  }
   std::vector<std::string> buses;
   for (const auto& [bus, width] : widths) {
     if (width > 1 && (!words || words->contains(bus))) buses.push_back(bus);
@@ -65,96 +73,138 @@ void warn_of_bus_order(const Design& ports, const std::optional<std::set<std::st
       fmt::join(buses, " or ")));
 }
 
-void warn_of_limits(const PlacedDesign& placed, const Warn& warn) {
-  for (const Port& port : placed.ports()) {
-    if (port.is_two_way)
-      warn(fmt::format("{} is a two-way port, and counts as an output: the vectors cannot drive it",
-                       quote(port.name)));
-  }
-  for (const std::string& hazard : placed.hazards()) warn(hazard);
+// A clock with a column takes its new level as the tester's own clock rises.
+NetId add_column_clock(Test& test, NetId column, const std::string& name, Logic start) {
+  const NetId before = test.bench.add_flip_flop(name + ":last", column, test.clock, start);
+  return test.bench.add(name, DriverKind::Mux, std::array{test.clock, before, column});
 }
 
-// Null if nothing is clocked.
-const Port* find_clock_port(const PlacedDesign& placed, const DesignOptions& options) {
-  // The clock may be named by its path in a dump.
-  const std::string path = options.clock.value_or("");
-  const std::string named = path.substr(path.rfind('.') + 1);
-  const Port* clock = nullptr;
-  for (const Port& port : placed.ports()) {
-    if (port.is_output || (!port.is_clock && port.name != named)) continue;
-    if (clock != nullptr) {
-      throw InputError(fmt::format("a design has one clock, but this one has {} and {}",
-                                   quote(clock->name), quote(port.name)));
-    }
-    clock = &port;
-  }
-  if (clock == nullptr && placed.has_clocked_sites())
-    throw InputError(
-        "no input leads straight to the registers' clock pins; name the clock with --clock");
-  return clock;
-}
-
-Design describe_ports(const PlacedDesign& placed, const Port* clock, const std::string& file) {
-  Design design{std::filesystem::path(file).stem()};
-  for (const Port& port : placed.ports()) {
-    if (port.is_output) {
-      design.add_output(design.add(port.name, DriverKind::Unknown));
-    } else if (&port == clock) {
-      design.clock = design.add(port.name, DriverKind::Clock);
-    } else {
-      design.inputs.push_back(design.add(port.name, DriverKind::Input, {}, design.inputs.size()));
-    }
-  }
-  if (design.outputs.empty()) throw InputError({file}, "the design has no output");
-  return design;
-}
-
-Test make_design_test(const PlacedDesign& placed, const Port* clock, const DesignTest& ports) {
-  Test test{std::string(kVectorsTest), placed.configuration()};
-  std::size_t outputs = 0;
-  for (const Port& port : placed.ports()) {
-    const NetId net = test.bench.add_input(port.name);
-    (port.is_output ? test.reads : test.drives).push_back({net, port.pad});
-    if (&port == clock) {
-      test.clock = net;
-    } else if (!port.is_output) {
-      test.vectors.inputs.push_back(net);
-    } else if (ports.roles[outputs++] == OutputRole::Observed) {
-      test.observed.push_back({net});
-    }
-  }
-  if (clock == nullptr) test.clock = test.bench.add_input("$clock");
-  test.cycles = ports.vectors.cycles;
+void add_vectors(const LogicTable& vectors, Test& test) {
+  test.cycles = vectors.cycles;
   test.cycle_columns = static_cast<std::uint32_t>(std::bit_width(test.cycles));
   for (std::uint32_t bit = 0; bit < test.cycle_columns; ++bit)
     test.vectors.inputs.push_back(test.bench.add_input(fmt::format("$cycle{}", bit)));
   std::vector<Logic>& values = test.vectors.values;
   for (std::uint32_t cycle = 1; cycle <= test.cycles; ++cycle) {
-    const std::span<const Logic> row = ports.vectors.row(cycle);
+    const std::span<const Logic> row = vectors.row(cycle);
     values.insert(values.end(), row.begin(), row.end());
     for (std::uint32_t bit = 0; bit < test.cycle_columns; ++bit)
       values.push_back((cycle >> bit & 1) != 0 ? Logic::One : Logic::Zero);
   }
-  return test;
 }
 
 }  // namespace
 
-BitstreamInput::BitstreamInput(const DesignOptions& options, const Warn& warn, bool with_hashes) {
-  const std::string& name = options.files.front();
-  const std::optional<std::set<std::string>> words = peek_at_words(options.vectors);
+BitstreamInput::BitstreamInput(const DesignOptions& options, Logic undriven, const Warn& warn,
+                               bool with_hashes) {
+  const Words words = peek_at_words(options.vectors);
   InputHashes hashes = options.fabric ? place_on_own_fabric(options, words, warn)
                                       : place_on_part(options, words, warn);
-  if (warn) warn_of_limits(*placed, warn);
+  for (const std::string& hazard : placed->hazards()) {
+    if (warn) warn(hazard);
+  }
+  const auto find_released = [&](const DesignTest& given) {
+    Test trial = connect(given, Outputs::All);
+    trial.observed.clear();
+    return prepare(device, trial, {.undriven = undriven})->responses();
+  };
+  ports = read_vectors_for(describe_ports(options, words, warn), options, warn, with_hashes,
+                           find_released);
+  if (warn && options.pcf && !std::ranges::all_of(ports, [](const DesignInput& each) {
+        return each.recorded.has_value();
+      }))
+    warn_of_bus_order(ports.front().test.design, words, warn);
+  ports.front().hashes.merge(hashes);
+  for (const DesignInput& each : ports) {
+    if (each.test.vectors.cycles > kMostCycles)
+      throw InputError({each.file.empty() ? "--cycles" : each.file},
+                       fmt::format("a bitstream runs for at most {} cycles", kMostCycles));
+  }
+}
 
-  const Port* const clock = at_place({name}, [&] { return find_clock_port(*placed, options); });
-  ports = read_vectors_for(describe_ports(*placed, clock, name), options, warn, with_hashes);
-  if (warn && !ports.recorded && options.pcf) warn_of_bus_order(ports.test.design, words, warn);
-  ports.hashes.merge(hashes);
-  if (ports.test.vectors.cycles > kMostCycles)
-    throw InputError({options.vectors},
-                     fmt::format("a bitstream runs for at most {} cycles", kMostCycles));
-  test = make_design_test(*placed, clock, ports.test);
+// A two-way port is an output unless the vectors name it. A list without a header names none.
+Design BitstreamInput::describe_ports(const DesignOptions& options, const Words& words,
+                                      const Warn& warn) {
+  const std::string& file = options.files.front();
+  const ClockChoice choice = options.clock_choice();
+  const auto is_clock = [&](const Port& port) {
+    return !port.is_output && (port.is_clock || std::ranges::count(choice.names, port.name) > 0);
+  };
+  const auto clocks = std::ranges::count_if(placed->ports(), is_clock);
+  if (clocks == 0 && placed->has_clocked_sites())
+    throw InputError(
+        {file},
+        "no input leads straight to the registers' clock pins; name the clock with --clock");
+  const bool has_fst = std::ranges::any_of(
+      options.vectors, [](const std::string& name) { return to_lower(name).ends_with(".fst"); });
+
+  Design design{std::filesystem::path(file).stem()};
+  for (const Port& port : placed->ports()) {
+    const bool is_named =
+        words ? words->contains(port.name) || words->contains(bus_of(port.name)) : has_fst;
+    if (port.is_two_way && is_named) {
+      const std::array tester = {
+          design.add(port.name + std::string(kTesterEnable), DriverKind::And),
+          design.add_input(port.name + std::string(kTesterValue))};
+      for (const NetId net : tester) design.origins[net.index()].provenance = Provenance::Tester;
+      pads_.insert(pads_.end(), {SegmentId(), port.pad});
+      design.add_output(design.add(port.name, DriverKind::Bus, tester));
+    } else if (port.is_output) {
+      design.add_output(design.add(port.name, DriverKind::Unknown));
+    } else if (is_clock(port) && clocks == 1 && !choice.has_columns) {
+      design.clock = design.add(port.name, DriverKind::Clock);
+    } else {
+      design.inputs.push_back(design.add(port.name,
+                                         is_clock(port) ? DriverKind::Clock : DriverKind::Input, {},
+                                         design.inputs.size()));
+    }
+    pads_.push_back(port.pad);
+    if (port.is_two_way && !is_named && warn)
+      warn(fmt::format(
+          "{} is a two-way port, and counts as an output: the vectors have no column of that name",
+          quote(port.name)));
+  }
+  if (design.outputs.empty()) throw InputError({file}, "the design has no output");
+  return design;
+}
+
+// The first nets of the bench are those of the ports' design.
+Test BitstreamInput::connect(const DesignTest& given, Outputs outputs) const {
+  const Design& design = given.design;
+  Test test{"", placed->configuration()};
+  for (const NetId net : design.nets()) {
+    const bool has_column = design.is_clock(net) && net != design.clock;
+    test.bench.add_input(design.name_of(net) + (has_column ? ":next" : ""));
+  }
+  test.clock = design.clock.valid() ? design.clock : test.bench.add_input("$clock");
+  test.vectors.inputs = design.inputs;
+  add_vectors(given.vectors, test);
+  for (const NetId net : design.nets()) {
+    const SegmentId pad = pads_[net.index()];
+    if (net == design.clock || (design[net].kind == DriverKind::Input && pad.valid())) {
+      test.drives.push_back({net, pad});
+    } else if (design.is_clock(net)) {
+      const Logic start = given.vectors.row(1)[design[net].detail];
+      test.drives.push_back({add_column_clock(test, net, design.name_of(net), start), pad});
+    }
+  }
+  for (const TwoWayPort& port : two_way_ports(design)) {
+    test.enables[design.inputs[port.column]] =
+        design[port.enable].kind == DriverKind::Input ? port.enable : NetId();
+  }
+  for (std::size_t n = 0; n < design.outputs.size(); ++n) {
+    const NetId net = design.net_of(design.outputs[n]);
+    test.reads.push_back({net, pads_[net.index()]});
+    if (outputs == Outputs::All || given.roles[n] == OutputRole::Observed)
+      test.observed.push_back({net, given.port(n).cycles});
+  }
+  return test;
+}
+
+Test BitstreamInput::make_test(std::size_t n, Outputs outputs) const {
+  Test test = connect(ports[n].test, outputs);
+  test.name = ports[n].name;
+  return test;
 }
 
 InputHashes BitstreamInput::place_on_part(const DesignOptions& options, const Words& words,
@@ -193,7 +243,8 @@ InputHashes BitstreamInput::place_on_own_fabric(const DesignOptions& options, co
       std::ranges::any_of(fabric.ports, [&](const FabricPort& port) {
         return port.direction != FabricPort::Direction::Output && is_among(*words, port.name);
       });
-  const std::set<std::string> observed(options.observe.begin(), options.observe.end());
+  const std::vector<std::string> watched = watched_names(options);
+  const std::set<std::string> observed(watched.begin(), watched.end());
   placed = std::make_unique<EmbeddedDesign>(
       device, fabric.read_bitstream(name),
       EmbeddedDesign::Choice{[&](const std::string& port) { return is_among(observed, port); },
@@ -204,13 +255,6 @@ InputHashes BitstreamInput::place_on_own_fabric(const DesignOptions& options, co
   InputHashes hashes = fabric.hashes;
   hashes[name] = hash_file_bytes(name);
   return hashes;
-}
-
-Test BitstreamInput::with_all_outputs() const {
-  Test all = test;
-  all.observed.clear();
-  for (const Connection& read : all.reads) all.observed.push_back({read.net});
-  return all;
 }
 
 }  // namespace fabfault

@@ -14,27 +14,32 @@ namespace fabfault {
 // Its members refer to one another.
 struct BitstreamInput {
   // Throws as read_design_input() does.
-  BitstreamInput(const DesignOptions& options, const Warn& warn, bool with_hashes);
+  BitstreamInput(const DesignOptions& options, Logic undriven, const Warn& warn, bool with_hashes);
   BitstreamInput(const BitstreamInput&) = delete;
   BitstreamInput& operator=(const BitstreamInput&) = delete;
 
-  // The same with every output observed.
-  [[nodiscard]] Test with_all_outputs() const;
+  // The nth test of the fabric, with the roles and the cycles that its `ports` have now.
+  enum class Outputs : std::uint8_t { Observed, All };
+  [[nodiscard]] Test make_test(std::size_t n, Outputs outputs) const;
 
   Device device;
   std::string package;
   std::unique_ptr<PlacedDesign> placed;
-  DesignInput ports;  // Its design has no gates.
-  Test test;
+  std::vector<DesignInput> ports;  // There is one for each test, and its design has no gates.
 
  private:
   // These are the words at the start of the vectors, if they are known.
   using Words = std::optional<std::set<std::string>>;
 
+  Design describe_ports(const DesignOptions& options, const Words& words, const Warn& warn);
+  [[nodiscard]] Test connect(const DesignTest& given, Outputs outputs) const;
+
   // Each of these fills in the device and the placed design, and returns the hashes of their files.
   InputHashes place_on_part(const DesignOptions& options, const Words& words, const Warn& warn);
   InputHashes place_on_own_fabric(const DesignOptions& options, const Words& words,
                                   const Warn& warn);
+
+  std::vector<SegmentId> pads_;  // By net of the ports' design. The tester's enables have none.
 };
 
 }  // namespace fabfault

@@ -4,11 +4,13 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <set>
 
 #include "netlist/formats/bench.h"
 #include "netlist/formats/blif.h"
 #include "netlist/formats/cell_library.h"
 #include "netlist/formats/verilog.h"
+#include "sim/campaign.h"
 #include "sim/stimulus/recorded_start.h"
 #include "sim/stimulus/vcd_vectors.h"
 #include "sim/stimulus/vector_file.h"
@@ -19,54 +21,6 @@
 
 namespace fabfault {
 namespace {
-
-// An alarm whose level is not stated is a probe until the good run has shown where it rests.
-std::pair<std::string, OutputRole> split_alarm(const std::string& item) {
-  const std::size_t sign = item.rfind('=');
-  if (sign == std::string::npos) return {item, OutputRole::Probe};
-  const std::string level = to_lower(item.substr(sign + 1));
-  if (level != "high" && level != "low")
-    throw InputError("--alarm takes NAME, NAME=high or NAME=low, not " + quote(item));
-  return {item.substr(0, sign), level == "high" ? OutputRole::AlarmHigh : OutputRole::AlarmLow};
-}
-
-std::vector<OutputRole> assign_roles(const DesignOptions& options, const Design& design,
-                                     BusOrder order) {
-  std::vector<OutputRole> roles(design.outputs.size(), OutputRole::Observed);
-  if (options.observe.empty() && options.alarm.empty()) return roles;
-  const Ports outputs = Ports::outputs_of(design, order);
-  const auto positions_of = [&](std::string_view option, const std::string& name) {
-    std::vector<std::uint32_t> positions = outputs.find(name);
-    if (!positions.empty()) return positions;
-    throw InputError(
-        fmt::format("{}: {}", option, unknown_name("output", name, outputs.choices())));
-  };
-  if (!options.observe.empty()) roles.assign(roles.size(), OutputRole::Ignored);
-  for (const std::string& item : options.alarm) {
-    // A name may itself have an equals sign.
-    const auto [name, role] =
-        outputs.find(item).empty() ? split_alarm(item) : std::pair(item, OutputRole::Probe);
-    for (const std::uint32_t at : positions_of("--alarm", name)) {
-      if (role == OutputRole::Probe && is_alarm(roles[at])) continue;
-      if (is_alarm(roles[at]) && roles[at] != OutputRole::Probe && roles[at] != role)
-        throw InputError(fmt::format("--alarm gives {} both levels", quote(outputs.names()[at])));
-      roles[at] = role;
-    }
-  }
-  for (const std::string& name : options.observe) {
-    for (const std::uint32_t at : positions_of("--observe", name)) {
-      if (is_alarm(roles[at])) {
-        throw InputError(fmt::format("output {} is named by both --observe and --alarm",
-                                     quote(outputs.names()[at])));
-      }
-      roles[at] = OutputRole::Observed;
-    }
-  }
-  if (std::find(roles.begin(), roles.end(), OutputRole::Observed) == roles.end()) {
-    throw InputError("--alarm names every output, so none is left to detect a fault");
-  }
-  return roles;
-}
 
 enum class DesignFormat : std::uint8_t { Bench, Blif, Verilog };
 
@@ -110,15 +64,14 @@ BusOrder read_design(const DesignOptions& options, const Warn& warn, bool with_h
                        "a design is one .bench file, or BLIF files, or Verilog files");
   }
   const std::string top = options.top.value_or("");
-  // The clock may be named by its path in a dump.
-  const std::string clock = options.clock.value_or("");
-  const std::string clock_port = clock.substr(clock.rfind('.') + 1);
+  const ClockChoice clocks = options.clock_choice();
   const DesignFormat format = format_of(files[0]);
   if (format == DesignFormat::Bench && options.top) {
     throw InputError({files[0].name}, "a .bench design has no modules for --top to choose from");
   }
   if (format == DesignFormat::Verilog) {
-    VerilogDesign read = read_verilog(files, top, clock_port, options.verilog, warn);
+    VerilogDesign read =
+        read_verilog(files, top, clocks, options.verilog, warn, watched_names(options));
     input.test.design = std::move(read.design);
     input.elaboration = std::move(read.elaboration);
     if (with_hashes) input.hashes.merge(read.hashes);
@@ -131,12 +84,12 @@ BusOrder read_design(const DesignOptions& options, const Warn& warn, bool with_h
   if (!options.verilog.parameters.empty() || (models.empty() && options.verilog != allowed))
     throw InputError({files[0].name}, "is not Verilog, and takes none of its options");
   if (format == DesignFormat::Bench) {
-    input.test.design = read_bench(files[0], clock_port);
+    input.test.design = read_bench(files[0], clocks);
     return BusOrder::HighestIndex;
   }
   InputHashes of_cells;
   input.test.design = read_blif_design(
-      netlists, top, clock_port, read_cells(netlists, models, options.verilog, of_cells), warn);
+      netlists, top, clocks, read_cells(netlists, models, options.verilog, of_cells), warn);
   if (with_hashes) input.hashes.merge(of_cells);
   return BusOrder::HighestIndex;
 }
@@ -159,61 +112,138 @@ TextStream convert_fst(const std::string& name, const TemporaryFolder& folder) {
   return stream;
 }
 
+// A dump may be sampled by a clock that is not the design's, but only by one.
+void check_named_clocks(const DesignOptions& options, const Design& design, BusOrder order,
+                        bool is_dump) {
+  const ClockChoice choice = options.clock_choice();
+  std::vector<std::string> clocks = names_of_clock_columns(design);
+  if (options.every_edge && clocks.empty())
+    throw InputError("--every-edge needs a clock among the inputs; name it with --clock");
+  if (is_dump && clocks.empty() && choice.names.size() < 2) return;
+  if (design.clock.valid()) clocks.push_back(design.name_of(design.clock));
+  for (const std::string& name : choice.names) {
+    if (std::ranges::count(clocks, name) == 0)
+      throw InputError("--clock: " +
+                       unknown_name("input", name, Ports::inputs_of(design, order).choices()));
+  }
+}
+
 void read_stimulus(const DesignOptions& options, BusOrder order, const Warn& warn, bool with_hashes,
                    DesignInput& input) {
   const Design& design = input.test.design;
+  const std::string& file = input.file;
   std::optional<TemporaryFolder> folder;
-  if (extension_of(options.vectors) == ".fst") folder.emplace();
-  TextStream stream =
-      folder ? convert_fst(options.vectors, *folder) : TextStream(options.vectors, with_hashes);
-  if (extension_of(options.vectors) == ".vcd" || trim(stream.start()).starts_with('$')) {
+  if (extension_of(file) == ".fst") folder.emplace();
+  TextStream stream = folder ? convert_fst(file, *folder) : TextStream(file, with_hashes);
+  const bool is_dump = extension_of(file) == ".vcd" || trim(stream.start()).starts_with('$');
+  if (options.scope && !is_dump && options.vectors.size() == 1)
+    throw InputError({file}, "is not a dump, so it has no --scope");
+  check_named_clocks(options, design, order, is_dump);
+  if (is_dump) {
     DumpSamples samples = read_vcd(stream, design, order, options, warn);
     if (input.elaboration) {
       const std::string conflict = parameter_conflict(*input.elaboration, samples.parameters);
-      if (!conflict.empty()) throw InputError({options.vectors}, conflict);
+      if (!conflict.empty()) throw InputError({file}, conflict);
     }
     input.test.vectors = std::move(samples.vectors);
     start_as_recorded(input.test, samples.outputs, samples.state, stream.name(), warn);
     input.recorded = std::move(samples.outputs);
-  } else if (options.scope) {
-    throw InputError({options.vectors}, "is not a dump, so it has no --scope");
-  } else if (options.clock &&
-             (!design.clock.valid() || design.name_of(design.clock) != options.clock)) {
-    throw InputError("--clock: " + unknown_name("input", *options.clock,
-                                                Ports::inputs_of(design, order).choices()));
   } else {
     input.test.vectors = read_vectors(stream, design, order, warn, &input.recorded);
   }
-  if (!with_hashes) return;
-  input.hashes[options.vectors] = folder ? hash_file_bytes(options.vectors) : stream.finish_hash();
+  if (with_hashes) input.hashes[file] = folder ? hash_file_bytes(file) : stream.finish_hash();
+}
+
+void set_length(std::uint32_t cycles, DesignInput& input) {
+  LogicTable& vectors = input.test.vectors;
+  const Design& design = input.test.design;
+  if (cycles > most_vectors(design))
+    throw InputError(
+        fmt::format("--cycles: the limit for this design is {}", most_vectors(design)));
+  if (input.file.empty() && !design.inputs.empty()) {
+    throw InputError(
+        fmt::format("the design has inputs, such as {}, so it needs --vectors; --cycles then holds "
+                    "the last of them",
+                    quote(Ports::inputs_of(design, BusOrder::FirstDeclared).choices().front())));
+  }
+  if (cycles > vectors.cycles && !design.clock_columns().empty()) {
+    throw InputError(
+        {input.file},
+        fmt::format(
+            "has {} cycles, and --cycles cannot add any, since the clocks would stand still",
+            vectors.cycles));
+  }
+  const std::size_t given = vectors.values.size();
+  vectors.values.resize(vectors.columns * cycles);
+  for (std::size_t at = given; at < vectors.values.size(); ++at)
+    vectors.values[at] = vectors.values[at - vectors.columns];
+  vectors.cycles = cycles;
+  if (!input.recorded) return;
+  input.recorded->values.resize(input.recorded->columns * cycles, Logic::X);
+  input.recorded->cycles = cycles;
+}
+
+// Several tests are named after their files, by as much of the path as tells them apart.
+std::vector<std::string> names_of_tests(std::span<const std::string> files) {
+  if (files.size() < 2) return {std::string(kVectorsTest)};
+  const auto are_distinct = [](const std::vector<std::string>& names) {
+    return std::set(names.begin(), names.end()).size() == names.size();
+  };
+  std::vector<std::string> names;
+  for (const std::string& file : files) names.push_back(std::filesystem::path(file).stem());
+  if (!are_distinct(names)) names.assign(files.begin(), files.end());
+  if (!are_distinct(names)) throw InputError("--vectors names one file twice");
+  return names;
+}
+
+std::vector<DesignInput> read_tests(DesignInput design, const DesignOptions& options,
+                                    BusOrder order, const Warn& warn, bool with_hashes,
+                                    const FindReleased& find_released) {
+  design.strobes = read_strobes(options, design.test.design, order);
+  design.test.roles = assign_roles(options, design.test.design, order, design.strobes);
+  const std::vector<std::string> names = names_of_tests(options.vectors);
+  std::vector<DesignInput> inputs(names.size() - 1, design);
+  inputs.push_back(std::move(design));
+  for (std::size_t n = 0; n < inputs.size(); ++n) {
+    DesignInput& input = inputs[n];
+    input.name = names[n];
+    if (n < options.vectors.size()) {
+      input.file = options.vectors[n];
+      read_stimulus(options, order, warn, with_hashes, input);
+    } else {
+      check_named_clocks(options, input.test.design, order, false);
+    }
+    if (options.cycles) set_length(*options.cycles, input);
+    connect_tester(input.test, input.recorded, find_released);
+  }
+  return inputs;
 }
 
 }  // namespace
 
-DesignInput read_design_input(const DesignOptions& options, const Warn& warn, bool with_hashes) {
+std::vector<DesignInput> read_design_input(const DesignOptions& options, const Warn& warn,
+                                           bool with_hashes) {
   DesignInput input;
   const BusOrder order = read_design(options, warn, with_hashes, input);
   input.test.init = options.init;
-  input.test.roles = assign_roles(options, input.test.design, order);
-  read_stimulus(options, order, warn, with_hashes, input);
-  return input;
+  input.probes = add_probes(input.test.design, watched_names(options));
+  return read_tests(std::move(input), options, order, warn, with_hashes, find_released_in_design);
 }
 
-DesignInput read_vectors_for(Design ports, const DesignOptions& options, const Warn& warn,
-                             bool with_hashes) {
-  DesignInput input{{std::move(ports)}};
-  input.test.roles = assign_roles(options, input.test.design, BusOrder::HighestIndex);
-  read_stimulus(options, BusOrder::HighestIndex, warn, with_hashes, input);
-  return input;
+std::vector<DesignInput> read_vectors_for(Design ports, const DesignOptions& options,
+                                          const Warn& warn, bool with_hashes,
+                                          const FindReleased& find_released) {
+  return read_tests({{std::move(ports)}}, options, BusOrder::HighestIndex, warn, with_hashes,
+                    find_released);
 }
 
-std::uint64_t compare_recorded(const DesignOptions& options, const DesignInput& input,
-                               const LogicTable& responses, const Warn& warn) {
+std::uint64_t compare_recorded(const DesignInput& input, const LogicTable& responses,
+                               const Warn& warn) {
   if (!input.recorded) return 0;
   const Design& design = input.test.design;
   const auto describe = [&](std::size_t at) {
     return fmt::format("{}: output {} is {} in cycle {}, but the fault-free run gives {}",
-                       options.vectors,
+                       input.file,
                        quote(design.name_of(design.net_of(design.outputs[at % responses.columns]))),
                        to_char(input.recorded->values[at]), at / responses.columns + 1,
                        to_char(responses.values[at]));

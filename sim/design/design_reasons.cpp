@@ -65,10 +65,9 @@ bool activates(const LoweredDesign& design, const packed::SampledWindow& window,
 
 }  // namespace
 
-void add_reasons(packed::PreparedTest& prepared, const FaultList& faults,
+void add_reasons(std::span<packed::PreparedTest* const> tests, const FaultList& faults,
                  std::span<Verdict> verdicts) {
-  const auto& lowered = dynamic_cast<const LoweredDesign&>(prepared.test);
-  const Design& design = lowered.test.design;
+  const Design& design = dynamic_cast<const LoweredDesign&>(tests.front()->test).test.design;
   std::optional<Fanout> fanout;
   std::vector<std::uint32_t> idle;
   for (std::uint32_t i = 0; i < verdicts.size(); ++i) {
@@ -80,16 +79,19 @@ void add_reasons(packed::PreparedTest& prepared, const FaultList& faults,
       idle.push_back(i);
     }
   }
-  if (idle.empty()) return;
-  prepared.visit_samples([&](const packed::SampledWindow& window) {
-    const Rail cycles = Rail::below(window.cycles);
-    std::erase_if(idle, [&](std::uint32_t i) {
-      return std::any_of(faults[i].begin(), faults[i].end(), [&](const Fault& part) {
-        return activates(lowered, window, cycles, part);
+  for (packed::PreparedTest* const prepared : tests) {
+    if (idle.empty()) return;
+    const auto& lowered = dynamic_cast<const LoweredDesign&>(prepared->test);
+    prepared->visit_samples([&](const packed::SampledWindow& window) {
+      const Rail cycles = Rail::below(window.cycles);
+      std::erase_if(idle, [&](std::uint32_t i) {
+        return std::any_of(faults[i].begin(), faults[i].end(), [&](const Fault& part) {
+          return activates(lowered, window, cycles, part);
+        });
       });
+      return !idle.empty();
     });
-    return !idle.empty();
-  });
+  }
   for (const std::uint32_t i : idle) verdicts[i].reason = Reason::NotActivated;
 }
 

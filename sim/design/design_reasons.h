@@ -10,7 +10,7 @@
 namespace fabfault {
 
 // The verdicts have their status already.
-void add_reasons(packed::PreparedTest& prepared, const FaultList& faults,
+void add_reasons(std::span<packed::PreparedTest* const> tests, const FaultList& faults,
                  std::span<Verdict> verdicts);
 
 }  // namespace fabfault

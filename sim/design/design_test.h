@@ -28,6 +28,13 @@ struct DesignTest {
   LogicTable vectors;             // A column for each input, and at least one cycle.
   Logic init = Logic::X;          // For the registers that declare no start value.
   std::vector<OutputRole> roles;  // By output.
+  // By output: the cycles in which it is read, in order. Either level is empty for all cycles.
+  std::vector<std::vector<CycleRange>> cycles_read;
+
+  [[nodiscard]] netlist::OutputPort port(std::size_t output, netlist::Signal signal = 0) const {
+    return {signal, roles[output],
+            cycles_read.empty() ? std::vector<CycleRange>() : cycles_read[output]};
+  }
 
   [[nodiscard]] bool has_alarms() const {
     return std::any_of(roles.begin(), roles.end(), is_alarm);

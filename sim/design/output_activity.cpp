@@ -2,13 +2,20 @@
 
 #include <algorithm>
 
+#include "netlist/design/two_way.h"
+
 namespace fabfault {
 namespace {
 
-std::vector<Logic> wave_of(const LogicTable& table, std::size_t column) {
-  std::vector<Logic> wave(table.cycles);
-  for (std::size_t done = 0; done < wave.size(); ++done)
-    wave[done] = table.values[done * table.columns + column];
+// The values of an output in the cycles in which it is read.
+std::vector<Logic> wave_of(std::span<const GoodTest> tests, std::size_t output) {
+  std::vector<Logic> wave;
+  for (const auto [test, good] : tests) {
+    const netlist::OutputPort port = test->port(output);
+    for (std::uint32_t cycle = 1; cycle <= good->cycles; ++cycle) {
+      if (port.role_in(cycle) != OutputRole::Ignored) wave.push_back(good->row(cycle)[output]);
+    }
+  }
   return wave;
 }
 
@@ -31,23 +38,28 @@ void OutputActivity::add(const std::string& name, std::span<const Logic> wave) {
   }
 }
 
-OutputActivity activity_of(const DesignTest& test, const LogicTable& good) {
+OutputActivity activity_of(std::span<const GoodTest> tests) {
+  const DesignTest& test = *tests.front().test;
   OutputActivity activity;
   for (std::size_t n = 0; n < test.roles.size(); ++n) {
-    if (test.roles[n] == OutputRole::Observed)
-      activity.add(output_name(test.design, n), wave_of(good, n));
+    if (test.roles[n] != OutputRole::Observed) continue;
+    const std::vector<Logic> wave = wave_of(tests, n);
+    // A two-way port that the tester always drives is only an input.
+    if (!wave.empty() || !is_two_way(test.design, test.design.net_of(test.design.outputs[n])))
+      activity.add(output_name(test.design, n), wave);
   }
   return activity;
 }
 
-std::vector<AlarmLevel> settle_alarm_levels(DesignTest& test, const LogicTable& good) {
+std::vector<AlarmLevel> settle_alarm_levels(std::span<const GoodTest> tests) {
+  DesignTest& test = *tests.front().test;
   std::vector<AlarmLevel> levels;
   for (std::size_t n = 0; n < test.roles.size(); ++n) {
     OutputRole& role = test.roles[n];
     if (!is_alarm(role)) continue;
     AlarmLevel::Source source = AlarmLevel::Source::Stated;
     if (role == OutputRole::Probe) {
-      const std::vector<Logic> wave = wave_of(good, n);
+      const std::vector<Logic> wave = wave_of(tests, n);
       const bool is_ever_low = std::ranges::count(wave, Logic::Zero) > 0;
       const bool is_ever_high = std::ranges::count(wave, Logic::One) > 0;
       role = is_ever_high && !is_ever_low ? OutputRole::AlarmLow : OutputRole::AlarmHigh;
@@ -56,6 +68,7 @@ std::vector<AlarmLevel> settle_alarm_levels(DesignTest& test, const LogicTable& 
     }
     levels.push_back({output_name(test.design, n), role == OutputRole::AlarmHigh, source});
   }
+  for (const GoodTest& other : tests.subspan(1)) other.test->roles = test.roles;
   return levels;
 }
 

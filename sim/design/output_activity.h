@@ -40,11 +40,16 @@ struct AlarmLevel {
 
 constexpr std::array<std::string_view, 3> kAlarmSourceNames = {"stated", "constant", "assumed"};
 
-// `good` has a column for each output.
-OutputActivity activity_of(const DesignTest& test, const LogicTable& good);
+// One test of a design with its fault-free run, which has a column for each output.
+struct GoodTest {
+  DesignTest* test = nullptr;
+  const LogicTable* good = nullptr;
+};
 
-// Gives each alarm whose level the user did not state the role that the good run suggests: it rests
-// where that is constant, and is otherwise active high. Returns the levels of all alarms.
-std::vector<AlarmLevel> settle_alarm_levels(DesignTest& test, const LogicTable& good);
+OutputActivity activity_of(std::span<const GoodTest> tests);
+
+// Gives each alarm whose level the user did not state the role that the good runs suggest: it rests
+// where those are constant, and is otherwise active high. Returns the levels of all alarms.
+std::vector<AlarmLevel> settle_alarm_levels(std::span<const GoodTest> tests);
 
 }  // namespace fabfault

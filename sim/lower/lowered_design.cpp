@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
 #include "faults/design_faults.h"
@@ -44,6 +45,58 @@ Operand lower_cover(const Cover& cover, std::span<const Operand> pins, OpList& o
   return add_gate(OpKind::Or, products, ops).invert_if(!cover.value_on_match);
 }
 
+Operand lower_bus(std::span<const Operand> pins, Logic pull, OpList& ops) {
+  const auto is_driven_to = [&](bool level) {
+    std::vector<Operand> terms;
+    for (std::size_t n = 0; n < pins.size(); n += 2)
+      terms.emplace_back(ops.add({OpKind::And, {pins[n], pins[n + 1].invert_if(!level)}}));
+    return add_gate(OpKind::Or, terms, ops);
+  };
+  const Operand low = is_driven_to(false);
+  const Operand high = is_driven_to(true);
+  const Signal unless_high = ops.add({OpKind::Mux, {low, netlist::constant(pull), kZero}});
+  const Signal if_high = ops.add({OpKind::Mux, {low, kOne, netlist::kUnknown}});
+  return ops.add({OpKind::Mux, {high, unless_high, if_high}});
+}
+
+// A latch is never clocked. While it is open, its data sets or resets it.
+Op as_latch(Op op, OpList& ops) {
+  const Operand open = op.in[netlist::Clock];
+  const Operand data = op.in[netlist::Data];
+  const auto add_cause = [&](Operand& control, Operand cause) {
+    control = control == kZero ? cause : ops.add({OpKind::Or, {control, cause}});
+  };
+  add_cause(op.in[netlist::SetReset], ops.add({OpKind::And, {open, !data, !op.in[netlist::Set]}}));
+  add_cause(op.in[netlist::Set], ops.add({OpKind::And, {open, data}}));
+  op.in[netlist::Clock] = kZero;
+  return op;
+}
+
+// It is high for the round in which the clock rises, so a latch on it takes that round's data.
+Operand add_rising_pulse(Operand clock, OpList& ops) {
+  Op follower(OpKind::Register, {kZero, kZero, kOne, !clock, kZero, clock});
+  follower.start = Logic::One;
+  const Operand before = ops.add(follower);
+  return ops.add({OpKind::And, {clock, !before}});
+}
+
+// A clock with a column takes its new level as the tester's clock rises. So a flip-flop on it is
+// one on the tester's clock with an enable, and stays within reach of the cycle-based kernels.
+struct ColumnClock {
+  ColumnClock(Operand column, Logic start, OpList& ops) {
+    Op held(OpKind::Register, {netlist::kClock, column, kOne, kZero, kZero, kZero});
+    held.start = start;
+    const Operand before = ops.add(held);
+    level = ops.add({OpKind::Mux, {netlist::kClock, before, column}});
+    rises = ops.add({OpKind::And, {!before, column}});
+    falls = ops.add({OpKind::And, {before, !column}});
+  }
+
+  Signal level = 0;
+  Signal rises = 0;
+  Signal falls = 0;
+};
+
 }  // namespace
 
 Op register_op(const Register& kind, Logic start, std::span<const Operand> pins) {
@@ -65,8 +118,12 @@ Operand lower_driver(const Design& design, NetId net, std::span<const Operand> p
       return netlist::kFirstInput + source.detail;
     case DriverKind::Clock:
       return netlist::kClock;
-    case DriverKind::Register:
-      return ops.add(register_op(design.register_of(net), start, pins));
+    case DriverKind::Register: {
+      const Register& kind = design.register_of(net);
+      Op op = register_op(kind, start, pins);
+      if (kind.takes_new_data) op.in[netlist::Clock] = add_rising_pulse(op.in[netlist::Clock], ops);
+      return ops.add(kind.is_latch || kind.takes_new_data ? as_latch(op, ops) : op);
+    }
     case DriverKind::And:
     case DriverKind::Buffer:
       return add_gate(OpKind::And, pins, ops);
@@ -83,13 +140,15 @@ Operand lower_driver(const Design& design, NetId net, std::span<const Operand> p
       return ops.add({OpKind::Mux, pins});
     case DriverKind::Cover:
       return lower_cover(design.cover_of(net), pins, ops);
+    case DriverKind::Bus:
+      return lower_bus(pins, static_cast<Logic>(source.detail), ops);
     case DriverKind::Unknown:
       break;
   }
   return netlist::kUnknown;
 }
 
-LoweredDesign::LoweredDesign(const DesignTest& its_test, Branches branches)
+LoweredDesign::LoweredDesign(const DesignTest& its_test, Use use)
     : LoweredTest(&its_test), test(its_test) {
   const Design& design = test.design;
   stimulus = {design.inputs.size(), test.vectors.cycles, test.vectors.cycles, test.vectors.values};
@@ -101,19 +160,53 @@ LoweredDesign::LoweredDesign(const DesignTest& its_test, Branches branches)
   for (const NetId net : design.reads) ++readers[net.index()];
   for (std::size_t left = readers.size(); left > 0; --left) add_pin(kZero);
   for (const NetId net : design.reads) {
-    const bool is_branch = branches == Branches::OfEveryReader || readers[net.index()] > 1;
+    const bool is_branch = use == Use::Proof || readers[net.index()] > 1;
     read_.push_back(is_branch ? add_pin(stem(net)) : stem(net));
+  }
+  add_drivers();
+  for (std::size_t n = 0; n < design.outputs.size(); ++n)
+    outputs.push_back(test.port(n, read_[design.outputs[n].index()]));
+  if (use == Use::Proof) expose_clocks_and_buses();
+}
+
+void LoweredDesign::add_drivers() {
+  const Design& design = test.design;
+  std::map<NetId, ColumnClock> clocks;
+  for (const std::size_t column : design.clock_columns()) {
+    clocks.try_emplace(design.inputs[column], static_cast<Signal>(netlist::kFirstInput + column),
+                       test.vectors.row(1)[column], ops);
   }
   std::vector<Operand> operands;
   for (const NetId net : design.nets()) {
     const auto first = read_.begin() + design[net].first_pin;
     operands.assign(first, first + design[net].pin_count);
-    const Logic start = design[net].kind == DriverKind::Register ? test.start_of(net) : Logic::X;
-    const Signal value = ops.signal_of(lower_driver(design, net, operands, start, ops));
+    const bool is_register = design[net].kind == DriverKind::Register;
+    const Signal value =
+        clocks.contains(net)
+            ? clocks.at(net).level
+            : ops.signal_of(lower_driver(design, net, operands,
+                                         is_register ? test.start_of(net) : Logic::X, ops));
     ops[stem(net)].in[0] = value;
+    if (!is_register || !design.register_of(net).has_clock_pin || design.register_of(net).is_latch)
+      continue;
+    if (const auto clock = clocks.find(design.pins_of(net).back()); clock != clocks.end()) {
+      ops[value].in[netlist::Clock] = netlist::kClock;
+      ops[value].in[netlist::Enable] =
+          design.register_of(net).falling_edge ? clock->second.falls : clock->second.rises;
+    }
   }
-  for (std::size_t n = 0; n < design.outputs.size(); ++n)
-    outputs.push_back({read_[design.outputs[n].index()], test.roles[n]});
+}
+
+void LoweredDesign::expose_clocks_and_buses() {
+  const Design& design = test.design;
+  for (const NetId net : design.nets()) {
+    const Driver& gate = design[net];
+    const bool is_clocked =
+        gate.kind == DriverKind::Register && design.register_of(net).has_clock_pin;
+    const std::uint32_t count = gate.kind == DriverKind::Bus ? gate.pin_count : is_clocked ? 1 : 0;
+    for (std::uint32_t pin = gate.pin_count - count; pin < gate.pin_count; ++pin)
+      outputs.push_back({read_[gate.first_pin + pin], OutputRole::Ignored});
+  }
 }
 
 Signal LoweredDesign::add_pin(Signal wire) {
@@ -175,7 +268,9 @@ SignalNames LoweredDesign::make_names() const {
   const Design& design = test.design;
   SignalNames made{design.name,
                    design.clock.valid() ? design.name_of(design.clock) : std::string(kClockInput)};
-  for (const NetId input : design.inputs) made.inputs.push_back(design.name_of(input));
+  // The column of a clock is its next level, and so is not the net of that name.
+  for (const NetId input : design.inputs)
+    made.inputs.push_back(design.name_of(input) + (design.is_clock(input) ? ":next" : ""));
   for (const NetId net : design.nets()) {
     const Origin& origin = design.origin_of(net);
     made.labels.push_back(

@@ -19,11 +19,11 @@ netlist::Operand lower_driver(const Design& design, NetId net,
 
 class LoweredDesign final : public LoweredTest {
  public:
-  // The only reader of a net has the faults of its stem, and so needs no pin of its own. A proof
-  // that cuts the design at that net does need one.
-  enum class Branches : std::uint8_t { OfFanout, OfEveryReader };
+  // A proof may cut the design at any net, so there even the only reader of a net gets a pin. It
+  // knows nothing of edges or of floating, so there each pin of a clock or a bus is also an output.
+  enum class Use : std::uint8_t { Simulation, Proof };
 
-  explicit LoweredDesign(const DesignTest& its_test, Branches branches = Branches::OfFanout);
+  explicit LoweredDesign(const DesignTest& its_test, Use use = Use::Simulation);
 
   void make_patch(FaultSet faults, netlist::Patch& patch) const override;
   [[nodiscard]] std::vector<netlist::Signal> readable() const override;
@@ -40,6 +40,8 @@ class LoweredDesign final : public LoweredTest {
  private:
   [[nodiscard]] netlist::Signal driver(NetId net) const { return ops[stem(net)].in[0].signal(); }
   netlist::Signal add_pin(netlist::Signal wire);
+  void add_drivers();
+  void expose_clocks_and_buses();
   void reroute(netlist::Signal pin, netlist::Signal faulty, netlist::Patch& patch) const;
   void add_bridges(FaultSet faults, netlist::Patch& patch) const;
   [[nodiscard]] SignalNames make_names() const override;

@@ -131,15 +131,37 @@ LoweredFabric::LoweredFabric(const Device& its_device, const Test& its_test, Log
     drivers.push_back({drive.segment, netlist::Driver::Kind::Plain, signal_of(drive.net)});
   for (const Observation& output : test.observed) {
     if (test.bench.name_of(output.net) == kFailOutput) fail_output = outputs.size();
-    outputs.push_back({signal_of(output.net), OutputRole::Observed, output.cycles});
+    outputs.push_back({signal_of(output.net), OutputRole::Observed, in_order(output.cycles)});
   }
 
   sites = netlist::PlacedSites(device, test.configuration, switchable,
                                {ops, drivers, sinks, its_undriven});
+  add_enables(drivers);
   routing = netlist::Routing(device, test.configuration, std::move(drivers), sinks, *this);
   sites.list_taps(device, routing, *this);
   // With switchable faults a site has only the cells that its outputs depend on.
   if (switchable == nullptr) list_memories();
+}
+
+// The tester's drivers come first. One that gives way gets an output, which says when it drives.
+void LoweredFabric::add_enables(std::vector<netlist::Driver>& drivers) {
+  for (std::size_t n = 0; n < test.drives.size(); ++n) {
+    const auto enable = test.enables.find(test.drives[n].net);
+    if (enable == test.enables.end()) continue;
+    netlist::Driver& own = drivers[n];
+    if (enable->second.valid()) {
+      own.enable = bench_nets[enable->second.index()];
+    } else {
+      for (const netlist::Driver& other : std::span(drivers).subspan(test.drives.size())) {
+        if (other.kind != netlist::Driver::Kind::Weak &&
+            device.wire_of(other.segment) == device.wire_of(own.segment))
+          own.enable = ops.add({OpKind::And, {own.enable, !other.enable}});
+      }
+      outputs.push_back({own.enable.signal(), OutputRole::Observed});
+    }
+    own.kind = netlist::Driver::Kind::Buffer;
+    own.value = ops.add({OpKind::Offer, {own.enable, own.value}});
+  }
 }
 
 void LoweredFabric::list_memories() {

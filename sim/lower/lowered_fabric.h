@@ -36,6 +36,7 @@ class LoweredFabric : public LoweredTest {
   std::vector<netlist::Sink> sinks;
 
  private:
+  void add_enables(std::vector<netlist::Driver>& drivers);
   void list_memories();
   [[nodiscard]] SignalNames make_names() const final;
 };

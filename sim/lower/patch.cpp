@@ -23,23 +23,33 @@ Signal shorted(Patch& patch, bool wired_and, Signal a, Signal b) {
   return add_op(patch, {wired_and ? OpKind::WiredAnd : OpKind::WiredOr, {a, b}});
 }
 
-// Compares the number of the cycle with the onset, from the lowest bit up.
-void add_onset(const LoweredFabric& circuit, std::uint32_t onset, Patch& patch) {
-  if (circuit.cycle_bits < 32 && onset >> circuit.cycle_bits != 0)
-    throw InternalError("a fault starts in a cycle that its test cannot count to");
-  patch.onset = onset;
+// It is high from that cycle on. It compares with the count of the cycles, from the lowest bit up.
+Signal add_cycle_reached(const LoweredFabric& circuit, std::uint32_t cycle, Patch& patch) {
+  if (circuit.cycle_bits < 32 && cycle >> circuit.cycle_bits != 0)
+    throw InternalError("a fault starts or ends in a cycle that its test cannot count to");
+  Signal reached = kOne;
   for (Signal bit = 0; bit < circuit.cycle_bits; ++bit) {
     const Signal source = circuit.source_count - circuit.cycle_bits + bit;
-    patch.present = add_op(
-        patch, {(onset >> bit & 1) != 0 ? OpKind::And : OpKind::Or, {source, patch.present}});
+    reached =
+        add_op(patch, {(cycle >> bit & 1) != 0 ? OpKind::And : OpKind::Or, {source, reached}});
   }
+  return reached;
+}
+
+// Returns the signal that is high while the fault acts.
+Signal add_onset(const LoweredFabric& circuit, Onset onset, Patch& patch) {
+  patch.onset = onset.cycle;
+  if (onset.cycle > 1) patch.present = add_cycle_reached(circuit, onset.cycle, patch);
+  if (onset.repair == Onset::kNever) return patch.present;
+  const Operand is_repaired = add_cycle_reached(circuit, onset.repair, patch);
+  return add_op(patch, {OpKind::And, {patch.present, !is_repaired}});
 }
 
 // Two buffers on a bus choose between values that may be undriven.
-void wait_for_onset(Patch& patch, Patch::Effect& effect) {
-  const Signal before = add_op(patch, {OpKind::Offer, {!Operand(patch.present), effect.good}});
-  const Signal after = add_op(patch, {OpKind::Offer, {patch.present, effect.faulty}});
-  effect.faulty = add_op(patch, {OpKind::Merge, {before, after}});
+void act_only_while(Signal acts, Patch& patch, Patch::Effect& effect) {
+  const Signal sound = add_op(patch, {OpKind::Offer, {!Operand(acts), effect.good}});
+  const Signal faulty = add_op(patch, {OpKind::Offer, {acts, effect.faulty}});
+  effect.faulty = add_op(patch, {OpKind::Merge, {sound, faulty}});
 }
 
 // Copies the change's operations, and returns what turns a signal of the change into the patch's.
@@ -73,28 +83,27 @@ bool has_clocks_at_rest(const LoweredFabric& circuit, const PlacedSite& site) {
   return true;
 }
 
-void patch_several(const LoweredFabric& circuit, FaultSet faults, std::uint32_t onset,
-                   Patch& patch) {
+void patch_several(const LoweredFabric& circuit, FaultSet faults, Onset onset, Patch& patch) {
   rebuild_nets(circuit, routing_parts(faults), patch);
-  if (onset > 1) {
-    add_onset(circuit, onset, patch);
-    for (Patch::Effect& effect : patch.effects) wait_for_onset(patch, effect);
+  const Signal acts = add_onset(circuit, onset, patch);
+  for (Patch::Effect& effect : patch.effects) {
+    if (acts != kOne) act_only_while(acts, patch, effect);
   }
   for (const auto& [id, inside] : parts_by_site(faults)) {
     const PlacedSite& site = circuit.sites[id];
     if (site.of == nullptr) continue;
     const Signal gate = patch.ops.end();
     change_site(site,
-                onset > 1 ? site.of->gated_change(inside, has_clocks_at_rest(circuit, site))
-                          : site.of->change(inside, kAllOutputs),
+                acts != kOne ? site.of->gated_change(inside, has_clocks_at_rest(circuit, site))
+                             : site.of->change(inside, kAllOutputs),
                 patch);
-    if (onset > 1) patch.ops[gate].in[0] = patch.present;
+    if (acts != kOne) patch.ops[gate].in[0] = acts;
   }
 }
 
 }  // namespace
 
-void make_activation_patch(const LoweredFabric& circuit, SiteDefect defect, std::uint32_t onset,
+void make_activation_patch(const LoweredFabric& circuit, SiteDefect defect, Onset onset,
                            Patch& patch) {
   patch.clear(circuit);
   const PlacedSite& site = circuit.sites[defect.site];
@@ -103,9 +112,9 @@ void make_activation_patch(const LoweredFabric& circuit, SiteDefect defect, std:
   const auto placed = add_ops(site, change, patch);
   if (change.taps.empty()) return;
   Signal acts = placed(change.taps.front().value);
-  if (onset > 1) {
-    add_onset(circuit, onset, patch);
-    acts = add_op(patch, {OpKind::And, {acts, patch.present}});
+  if (!onset.is_permanent()) {
+    const Signal is_present = add_onset(circuit, onset, patch);
+    acts = add_op(patch, {OpKind::And, {acts, is_present}});
   }
   replace(patch, kZero, acts, {});
 }
@@ -144,9 +153,9 @@ void patch_cut(const LoweredFabric& circuit, FaultSet fault, SegmentId below, Pa
 }
 
 void patch_faults(const LoweredFabric& circuit, FaultSet faults, Patch& patch) {
-  const std::uint32_t onset = onset_of(faults);
+  const Onset onset = onset_of(faults);
   faults = without_onset(faults);
-  if (faults.size() != 1 || onset > 1) {
+  if (faults.size() != 1 || !onset.is_permanent()) {
     patch_several(circuit, faults, onset, patch);
     return;
   }

@@ -7,7 +7,7 @@
 namespace fabfault::netlist {
 
 // A patch without pins or registers, whose effect shows when a fault changes its part of a site.
-void make_activation_patch(const LoweredFabric& circuit, SiteDefect defect, std::uint32_t onset,
+void make_activation_patch(const LoweredFabric& circuit, SiteDefect defect, Onset onset,
                            Patch& patch);
 
 // A patch for routing faults, by rebuilding each net that they touch. make_patch() leaves multiple

@@ -3,7 +3,7 @@
 namespace fabfault::redundancy {
 
 ProofGraph::ProofGraph(const DesignTest& test)
-    : design(test, LoweredDesign::Branches::OfEveryReader),
+    : design(test, LoweredDesign::Use::Proof),
       lowered(
           packed::compile_for_proofs(design, design.stem(NetId(0)), test.design.drivers.size())),
       cuts_loop(size()) {

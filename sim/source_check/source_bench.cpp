@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cstdint>
 #include <limits>
-#include <optional>
 
+#include "netlist/design/two_way.h"
 #include "support/error.h"
 #include "support/text/text.h"
 
@@ -38,7 +38,7 @@ constexpr std::string_view kBenchTail = R"(    $fdisplay(responses, "%b", all_st
       #step {inputs} = row;
       #step $fdisplay(responses, "%b", {{{outputs}}});
       $fflush(responses);
-      is_high = 1;
+      {edges}is_high = 1;
       #step is_high = 0;
     end
     $finish;
@@ -55,29 +55,55 @@ std::uint64_t femtoseconds_of_a_step(std::uint32_t cycles) {
   return std::numeric_limits<std::int64_t>::max() / (3 * (std::uint64_t{cycles} + 1));
 }
 
-// How many bits of the inputs are declared before the clock.
-std::optional<std::size_t> position_of_clock(const Design& design, const Elaboration& elaboration) {
-  if (!design.clock.valid()) return std::nullopt;
-  std::size_t position = 0;
-  for (const VerilogPort& port : elaboration.ports) {
-    if (!port.is_input) continue;
-    if (port.name == design.name_of(design.clock)) return position;
-    position += port.width;
-  }
-  // The clock is a bit of a bus, whose nets were made from left to right.
-  return std::ranges::count_if(design.inputs,
-                               [&](NetId input) { return input.index() < design.clock.index(); });
-}
-
 // The bench's side of the ports. An input gets a variable of its own, and no slice of a common one,
 // so that all have their new values before any block wakes.
-struct BenchWiring {
+class BenchWiring {
+ public:
+  BenchWiring(const DesignTest& test, const Elaboration& elaboration) : test_(test) {
+    const Design& design = test.design;
+    sources_ = design.inputs;
+    const std::vector<TwoWayPort> two_way = two_way_ports(design);
+    sources_.resize(sources_.size() - two_way.size());
+    // The nets of the inputs were made in the order of their declaration.
+    if (design.clock.valid())
+      sources_.insert(std::ranges::lower_bound(sources_, design.clock), design.clock);
+    for (const VerilogPort& port : elaboration.ports) {
+      if (port.width > 0)
+        connections.push_back(fmt::format(".\\{} ({})", port.name, connect(port)));
+    }
+    for (const auto& [pad, value] : pads_)
+      declarations += fmt::format("  assign {} = {} ? {} : 1'bz;\n", pad, add_input(1), value);
+    if (input_bits != design.inputs.size() || output_bits_ != design.outputs.size())
+      throw InternalError("the ports of the elaboration are not those of the design");
+  }
+
   std::string declarations;
+  std::string edges;  // These statements move the clocks that have columns.
   std::vector<std::string> connections;
   std::vector<std::string> inputs;
   std::vector<std::string> outputs;
   std::size_t input_bits = 0;
-  std::size_t output_bits = 0;
+
+ private:
+  std::string connect(const VerilogPort& port) {
+    if (port.direction == VerilogPort::Direction::Output) return add_output(port.width);
+    const std::size_t end = std::min(next_ + port.width, sources_.size());
+    if (port.direction == VerilogPort::Direction::TwoWay) {
+      std::string pad = add_output(port.width);
+      const std::string value = add_input(port.width);
+      for (std::size_t bit = port.width; bit-- > 0;)
+        pads_.emplace_back(fmt::format("{}[{}]", pad, bit), fmt::format("{}[{}]", value, bit));
+      next_ = end;
+      return pad;
+    }
+    std::vector<std::string> pieces;
+    while (next_ < end) {
+      const std::size_t first = next_;
+      while (next_ < end && !test_.design.is_clock(sources_[next_])) ++next_;
+      pieces.push_back(next_ > first ? add_input(next_ - first) : add_clock(sources_[next_++]));
+    }
+    return pieces.size() == 1 ? pieces.front() : fmt::format("{{{}}}", fmt::join(pieces, ", "));
+  }
 
   std::string add_input(std::size_t width) {
     inputs.push_back(fmt::format("in{}", inputs.size()));
@@ -89,37 +115,26 @@ struct BenchWiring {
   std::string add_output(std::size_t width) {
     outputs.push_back(fmt::format("out{}", outputs.size()));
     declarations += fmt::format("  wire [{}:0] {};\n", width - 1, outputs.back());
-    output_bits += width;
+    output_bits_ += width;
     return outputs.back();
   }
 
-  std::string add_clock(std::size_t bits_before, std::size_t bits_after) {
-    if (bits_before + bits_after == 0) return "clock";
-    const std::string before = bits_before > 0 ? add_input(bits_before) + ", " : "";
-    const std::string after = bits_after > 0 ? ", " + add_input(bits_after) : "";
-    return fmt::format("{{{}clock{}}}", before, after);
+  std::string add_clock(NetId clock) {
+    if (clock == test_.design.clock) return "clock";
+    const bool starts_high = test_.vectors.row(1)[test_.design[clock].detail] == Logic::One;
+    const std::string column = add_input(1);
+    declarations += fmt::format("  reg {0}_now;\n  wire {0}_clock = {0}_now {1};\n", column,
+                                starts_high ? "!== 1'b0" : "=== 1'b1");
+    edges += fmt::format("{0}_now = {0}; ", column);
+    return column + "_clock";
   }
-};
 
-BenchWiring wire_ports(const Design& design, const Elaboration& elaboration) {
-  BenchWiring wiring;
-  const std::size_t clock =
-      position_of_clock(design, elaboration).value_or(std::numeric_limits<std::size_t>::max());
-  std::size_t position = 0;
-  for (const VerilogPort& port : elaboration.ports) {
-    if (port.width == 0) continue;
-    const std::size_t end = position + (port.is_input ? port.width : 0);
-    const std::string signal = !port.is_input ? wiring.add_output(port.width)
-                               : position <= clock && clock < end
-                                   ? wiring.add_clock(clock - position, end - clock - 1)
-                                   : wiring.add_input(port.width);
-    wiring.connections.push_back(fmt::format(".\\{} ({})", port.name, signal));
-    position = end;
-  }
-  if (wiring.input_bits != design.inputs.size() || wiring.output_bits != design.outputs.size())
-    throw InternalError("the ports of the elaboration are not those of the design");
-  return wiring;
-}
+  const DesignTest& test_;
+  std::vector<NetId> sources_;  // What each bit of an input or a two-way port is.
+  std::size_t next_ = 0;
+  std::size_t output_bits_ = 0;
+  std::vector<std::pair<std::string, std::string>> pads_;  // Each has the tester's value for it.
+};
 
 std::string parameter_overrides(const NamedValues& parameters) {
   std::vector<std::string> overrides;
@@ -142,14 +157,19 @@ std::string reference_from_bench(std::string_view name) {
 // Any other asynchronous control may be active from time 0 with no edge. The source would then keep
 // a start value that the hardware loses at once.
 bool has_only_inputs_as_controls(const Design& design, NetId register_net) {
-  return std::ranges::all_of(design.pins_of(register_net).subspan(1), [&](NetId net) {
-    // Buffers may form a loop, hence the bound.
-    for (std::size_t steps = 0; steps < design.drivers.size(); ++steps) {
-      if (design[net].kind != DriverKind::Buffer && design[net].kind != DriverKind::Not) break;
-      net = design.pins_of(net)[0];
-    }
-    return design[net].kind == DriverKind::Input;
-  });
+  const Register& kind = design.register_of(register_net);
+  const std::span<const NetId> pins = design.pins_of(register_net).subspan(1);
+  return !kind.is_latch &&
+         std::ranges::all_of(
+             pins.first(pins.size() - (kind.has_clock_pin ? 1 : 0)), [&](NetId net) {
+               // Buffers may form a loop, hence the bound.
+               for (std::size_t steps = 0; steps < design.drivers.size(); ++steps) {
+                 if (design[net].kind != DriverKind::Buffer && design[net].kind != DriverKind::Not)
+                   break;
+                 net = design.pins_of(net)[0];
+               }
+               return design[net].kind == DriverKind::Input;
+             });
 }
 
 }  // namespace
@@ -181,7 +201,7 @@ std::vector<StartTarget> start_targets(const Design& design) {
 SourceBench write_source_bench(const DesignTest& test, const Elaboration& elaboration,
                                const NamedValues& parameters,
                                const std::vector<StartTarget>& targets) {
-  const BenchWiring wiring = wire_ports(test.design, elaboration);
+  const BenchWiring wiring(test, elaboration);
   SourceBench bench;
   bench.text =
       fmt::format(kBenchHead, fmt::arg("module", kBenchModule),
@@ -198,7 +218,7 @@ SourceBench write_source_bench(const DesignTest& test, const Elaboration& elabor
   const std::string inputs =
       wiring.inputs.empty() ? "row" : fmt::format("{{{}}}", fmt::join(wiring.inputs, ", "));
   bench.text +=
-      fmt::format(kBenchTail, fmt::arg("inputs", inputs),
+      fmt::format(kBenchTail, fmt::arg("inputs", inputs), fmt::arg("edges", wiring.edges),
                   fmt::arg("outputs", fmt::format("{}", fmt::join(wiring.outputs, ", "))));
   return bench;
 }

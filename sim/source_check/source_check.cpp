@@ -282,6 +282,16 @@ SourceVerdict judge_source(const DesignOptions& options, const DesignTest& test,
   return verdict;
 }
 
+// Icarus and Yosys may name the nets inside a design differently, so those are not compared.
+SourceVerdict judge_at_ports(const DesignOptions& options, const DesignInput& input,
+                             const Elaboration& elaboration, const FaultFreeRun& run_fault_free) {
+  DesignTest test = input.test;
+  test.roles.assign(test.roles.size() - input.probes, OutputRole::Observed);
+  if (test.roles.empty()) return source_not_run("the design has no output port");
+  test.design.outputs.resize(test.roles.size());
+  return judge_source(options, test, elaboration, run_fault_free(test), run_fault_free);
+}
+
 }  // namespace
 
 SourceCheckRecord check_source(const DesignOptions& options, const DesignInput& input,
@@ -290,7 +300,9 @@ SourceCheckRecord check_source(const DesignOptions& options, const DesignInput& 
   if (!input.elaboration) throw InternalError("only Verilog has a source to check");
   if (options.source_check_seconds == 0) return {};
   const SourceVerdict verdict =
-      judge_source(options, input.test, *input.elaboration, responses, run_fault_free);
+      input.probes == 0
+          ? judge_source(options, input.test, *input.elaboration, responses, run_fault_free)
+          : judge_at_ports(options, input, *input.elaboration, run_fault_free);
   if (!warn) return verdict.record;
   if (verdict.record.state != SourceCheckRecord::State::Passed)
     warn("the source was " + describe(verdict.record));

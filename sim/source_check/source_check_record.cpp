@@ -41,4 +41,15 @@ std::string describe(const SourceCheckRecord& record) {
       record.unconfirmed == 0 ? "" : fmt::format("; {} not confirmed", record.unconfirmed));
 }
 
+SourceCheckRecord join_checks(const SourceCheckRecord& first, SourceCheckRecord second) {
+  if (first.state != SourceCheckRecord::State::Passed) {
+    second.state = first.state;
+    second.cause = first.cause;
+  }
+  second.cycles += first.cycles;
+  second.values += first.values;
+  second.unconfirmed += first.unconfirmed;
+  return second;
+}
+
 }  // namespace fabfault

@@ -25,4 +25,7 @@ SourceCheckRecord::State source_check_state_named(const std::string& name);
 // For people, as in "agrees with Icarus Verilog on 16 output values".
 std::string describe(const SourceCheckRecord& record);
 
+// That of two tests together, which has the state of the first that fell short.
+SourceCheckRecord join_checks(const SourceCheckRecord& first, SourceCheckRecord second);
+
 }  // namespace fabfault

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <optional>
 #include <set>
 #include <tuple>
 
@@ -137,7 +138,7 @@ std::vector<VcdBit> by_position(const BoundPorts& bound, std::size_t ports) {
 
 // Scopes with the same signature are views of the same signals.
 std::string signature_of(const BoundScope& bound, VcdBit clock) {
-  std::string signature = clock.variable->code;
+  std::string signature = clock.variable != nullptr ? clock.variable->code : "";
   for (const BoundPorts* ports : {&bound.inputs, &bound.outputs}) {
     for (const auto& [port, bit] : *ports)
       signature += fmt::format(" {} {} {}", port, bit.variable->code, bit.from_right);
@@ -254,11 +255,13 @@ std::vector<std::string> warnings_about(const BoundScope& bound, const PortBinde
 
 VcdMatch find_instances(const VcdHeader& header, const Design& design, BusOrder order,
                         const DesignOptions& options) {
-  if (!options.clock && !design.clock.valid()) {
-    throw InputError("a dump has no cycles; name its clock with --clock");
+  const std::string clock =
+      options.clock.value_or(design.clock.valid() ? design.name_of(design.clock) : "");
+  std::optional<ClockFinder> clocks;
+  if (design.clock_columns().empty()) {
+    if (clock.empty()) throw InputError("a dump has no cycles; name its clock with --clock");
+    clocks.emplace(header.variables, clock);
   }
-  const std::string clock = options.clock ? *options.clock : design.name_of(design.clock);
-  const ClockFinder clocks(header.variables, clock);
   const PortSpelling spelling(design);
   const PortBinder inputs(Ports::inputs_of(design, order), order, spelling);
   const PortBinder outputs(Ports::outputs_of(design, order), order, spelling);
@@ -285,7 +288,7 @@ VcdMatch find_instances(const VcdHeader& header, const Design& design, BusOrder 
   std::set<std::string> signatures;
   for (const BoundScope& bound : best) {
     match.scopes.push_back(bound.scope);
-    const VcdBit its_clock = clocks.for_scope(bound.scope);
+    const VcdBit its_clock = clocks ? clocks->for_scope(bound.scope) : VcdBit();
     if (!signatures.insert(signature_of(bound, its_clock)).second) continue;
     match.instances.push_back({bound.scope, its_clock,
                                by_position(bound.inputs, design.inputs.size()),

@@ -19,7 +19,7 @@ struct VcdBit {
 // A scope that could be the design's instance.
 struct VcdInstance {
   std::string scope;
-  VcdBit clock;
+  VcdBit clock;  // It has no variable if the clocks are among the inputs.
   std::vector<VcdBit> inputs;
   std::vector<VcdBit> outputs;
 };

@@ -8,6 +8,7 @@
 #include <set>
 #include <utility>
 
+#include "netlist/design/two_way.h"
 #include "sim/stimulus/vcd_opening.h"
 #include "sim/stimulus/vcd_ports.h"
 #include "support/text/name_table.h"
@@ -18,12 +19,15 @@ namespace {
 
 // The positions of the inputs that reach such a pin of a register through gates alone.
 std::vector<std::size_t> inputs_read_by(const Design& design,
-                                        bool (*is_wanted)(const Register&, std::size_t pin)) {
+                                        bool (*is_wanted)(const Register&, std::size_t pin,
+                                                          bool is_clock_pin)) {
   std::vector<NetId> waiting;
   for (const NetId net : design.nets()) {
     if (design[net].kind != DriverKind::Register) continue;
     for (std::size_t pin = 0; pin < design[net].pin_count; ++pin) {
-      if (is_wanted(design.register_of(net), pin)) waiting.push_back(design.pins_of(net)[pin]);
+      const Register& kind = design.register_of(net);
+      if (is_wanted(kind, pin, kind.has_clock_pin && pin + 1 == design[net].pin_count))
+        waiting.push_back(design.pins_of(net)[pin]);
     }
   }
   std::vector<std::size_t> inputs;
@@ -37,6 +41,16 @@ std::vector<std::size_t> inputs_read_by(const Design& design,
   }
   std::ranges::sort(inputs);
   return inputs;
+}
+
+bool is_control(const Register& /*kind*/, std::size_t pin, bool /*is_clock_pin*/) {
+  return pin > 0;
+}
+
+// Whether the register can tell if the pin changes before the clock falls, or after.
+bool is_read_while_high(const Register& kind, std::size_t pin, bool is_clock_pin) {
+  if (kind.is_latch && pin == 0) return kind.has_clock_pin || !kind.falling_edge;
+  return is_clock_pin || (kind.falling_edge && pin == 0);
 }
 
 // One bit of the dump that some instance needs.
@@ -70,6 +84,11 @@ struct SampledInstance : ScopeBits {
   std::uint32_t cycles = 0;
 };
 
+struct Changes {
+  bool any = false;
+  bool of_control = false;
+};
+
 // Where several scopes fit the design, all are sampled. They are ambiguous only if they differ.
 class DumpSampler {
  public:
@@ -98,6 +117,7 @@ class DumpSampler {
     }
     read_changes();
     if (samples_.vectors.cycles == 0) {
+      if (!clock_columns_.empty()) throw InputError({stream_.name()}, "no clock has an edge");
       throw InputError({stream_.name()},
                        fmt::format("the clock {} never rises from 0 to 1",
                                    quote(match.instances[0].clock.variable->name)));
@@ -214,6 +234,7 @@ class DumpSampler {
       bit.changes = 0;
     }
     for (SampledInstance& instance : instances_) instance.clock_was_known = false;
+    unsampled_ = {};
   }
 
   // A short value is filled with zeros, or with what is unknown.
@@ -262,6 +283,54 @@ class DumpSampler {
     return false;
   }
 
+  // A clock counts as low until it is known. Its first level is no edge, unless it comes late.
+  bool has_edge(const SampledInstance& instance, std::size_t column) {
+    const WatchedBit& clock = bits_[instance.inputs[column]];
+    if (clock.now == clock.settled) return false;
+    if (clock.now == Logic::X) {
+      parser_.refuse(fmt::format("the clock {} was unknown after cycle {}",
+                                 quote(design_.name_of(design_.inputs[column])), instance.cycles));
+    }
+    if (clock.settled != Logic::X) return true;
+    if ((clock.was_assigned && is_past_time_zero_) || instance.cycles > 0)
+      return clock.now == Logic::One;
+    may_lack_edges_ = may_lack_edges_ || clock.now == Logic::One || is_past_time_zero_;
+    return false;
+  }
+
+  // The inputs of a cycle change at once. So a change of a control shares its cycle only with those
+  // at the same time. Returns whether it has made a cycle.
+  bool follow_edges(SampledInstance& instance) {
+    bool is_edge = false;
+    Changes now;
+    for (std::size_t n = 0; n < instance.inputs.size(); ++n) {
+      const WatchedBit& bit = bits_[instance.inputs[n]];
+      if (design_.is_clock(design_.inputs[n])) {
+        is_edge = has_edge(instance, n) || is_edge;
+      } else if (bit.now != bit.settled) {
+        now = {true, now.of_control || std::ranges::binary_search(controlling_inputs_, n)};
+      }
+    }
+    const bool is_due =
+        is_edge || (now.any && unsampled_.any && (now.of_control || unsampled_.of_control));
+    // The first cycle gives the clocks their start, and so cannot have an edge.
+    if (is_due && is_edge && instance.cycles == 0)
+      sample_with_clocks(instance, &WatchedBit::settled);
+    if (is_due) sample_with_clocks(instance, is_edge ? &WatchedBit::now : &WatchedBit::settled);
+    if (is_due) unsampled_ = {};
+    unsampled_ = {unsampled_.any || now.any, unsampled_.of_control || now.of_control};
+    return is_due;
+  }
+
+  void sample_with_clocks(SampledInstance& instance, Logic WatchedBit::*level) {
+    sample(instance);
+    LogicTable& vectors = samples_.vectors;
+    for (const std::size_t column : clock_columns_) {
+      vectors.values[vectors.values.size() - vectors.columns + column] =
+          static_cast<Logic>(bits_[instance.inputs[column]].*level == Logic::One);
+    }
+  }
+
   void end_time_step() {
     bool sampled = false;
     std::sort(clocked_.begin(), clocked_.end());
@@ -272,6 +341,7 @@ class DumpSampler {
       sampled = true;
     }
     if (sampled) check_pulses();
+    if (!clock_columns_.empty() && !changed_.empty()) sampled = follow_edges(instances_[0]);
     for (const std::size_t number : changed_) settle(bits_[number]);
     for (auto& [code, value] : early_changes_) {
       if (!sampled) opening_[code] = std::move(value);
@@ -318,8 +388,9 @@ class DumpSampler {
           {stream_.name()},
           fmt::format(
               "input {} changes while the clock is high in cycle {}, so a register on the falling "
-              "edge would see two values in one cycle; change inputs while the clock is low",
-              quote(design_.name_of(design_.inputs[n])), instance.cycles));
+              "edge, a latch or a clock gate would see two values in one cycle; give --every-edge, "
+              "or change inputs while the clock is low",
+              quote(port_name_of(design_, design_.inputs[n])), instance.cycles));
     }
   }
 
@@ -329,9 +400,9 @@ class DumpSampler {
       if (std::exchange(bits_[instances_[0].inputs[n]].changes, 0) < 2) continue;
       const std::string cause = fmt::format(
           "input {} pulses between the clock edges before cycle {}, and acts on a register without "
-          "the "
-          "clock; hold it over an edge, since only sampled values are simulated",
-          quote(design_.name_of(design_.inputs[n])), samples_.vectors.cycles);
+          "the clock; hold it over an edge, since only sampled values are simulated, or give "
+          "--every-edge",
+          quote(port_name_of(design_, design_.inputs[n])), samples_.vectors.cycles);
       if (samples_.vectors.cycles > 1) throw InputError({stream_.name()}, cause);
       if (warn_) warn_(stream_.name() + ": " + cause);
     }
@@ -341,10 +412,11 @@ class DumpSampler {
   VcdParser parser_;
   const Design& design_;
   const Warn& warn_;
-  std::vector<std::size_t> controlling_inputs_ =
-      inputs_read_by(design_, [](const Register& /*kind*/, std::size_t pin) { return pin > 0; });
-  std::vector<std::size_t> falling_inputs_ = inputs_read_by(
-      design_, [](const Register& kind, std::size_t pin) { return kind.falling_edge && pin == 0; });
+  std::vector<std::size_t> controlling_inputs_ = inputs_read_by(design_, is_control);
+  std::vector<std::size_t> falling_inputs_ = inputs_read_by(design_, is_read_while_high);
+  std::vector<std::size_t> clock_columns_ = design_.clock_columns();
+  // With those: whether any input has changed since the last cycle, and whether a control has.
+  Changes unsampled_;
   VcdHeader header_;
   NameTable codes_;
   bool is_past_time_zero_ = false;    // Of the time step that is being read.

@@ -20,8 +20,9 @@ struct DumpSamples {
   std::vector<Logic> state;
 };
 
-// Cycle n has the values just before the nth rising edge of the clock. Gives at least one cycle, or
-// throws an InputError.
+// Cycle n has the values just before the nth rising edge of the clock. Where the clocks have
+// columns, there is a cycle for each of their edges, and for each change whose order matters. Gives
+// at least one cycle, or throws an InputError.
 DumpSamples read_vcd(TextStream& stream, const Design& design, BusOrder order,
                      const DesignOptions& options, const Warn& warn);
 

@@ -7,6 +7,7 @@
 #include <optional>
 #include <utility>
 
+#include "netlist/design/two_way.h"
 #include "sim/stimulus/atalanta_patterns.h"
 #include "sim/stimulus/vector_header.h"
 #include "support/text/csv.h"
@@ -77,9 +78,15 @@ class VectorReader {
       tabs_at_end_ = line.size() - line.find_last_not_of('\t') - 1;
       line = without_row_number(trim(line));
       header_.columns().empty() ? read_bits(line) : read_cells(line);
+      for (const std::size_t clock : clocks_) {
+        if (row_[clock] == Logic::X)
+          refuse(fmt::format("the clock {} must be 0 or 1",
+                             quote(design_.name_of(design_.inputs[clock]))));
+      }
     }
     header_.finish();
     if (table_.cycles == 0) throw InputError({stream_.name()}, "holds no vectors");
+    warn_of_idle_clocks();
     return std::move(table_);
   }
 
@@ -88,6 +95,18 @@ class VectorReader {
 
   [[noreturn]] void refuse(const std::string& cause) const {
     throw InputError(stream_.place(), cause);
+  }
+
+  void warn_of_idle_clocks() const {
+    for (const std::size_t clock : clocks_) {
+      bool moves = false;
+      for (std::uint32_t cycle = 2; cycle <= table_.cycles && !moves; ++cycle)
+        moves = table_.row(cycle)[clock] != table_.row(1)[clock];
+      if (moves || !warn_) continue;
+      warn_(fmt::format(
+          "{}: the clock {} has no edge; its column gives levels, so a pulse takes two rows",
+          stream_.name(), quote(design_.name_of(design_.inputs[clock]))));
+    }
   }
 
   bool holds_vector(std::string_view whole_line) {
@@ -137,7 +156,12 @@ class VectorReader {
                        quote(columns.front().name)));
   }
 
-  [[nodiscard]] Logic value_of(std::string_view text, std::size_t at) const {
+  [[nodiscard]] bool is_two_way_column(std::size_t column) const {
+    return column < table_.columns && is_testers(design_, design_.inputs[column]);
+  }
+
+  [[nodiscard]] Logic value_of(std::string_view text, std::size_t at, std::size_t column) const {
+    if ((text[at] == 'z' || text[at] == 'Z') && is_two_way_column(column)) return Logic::X;
     if (text[at] == '0' || text[at] == '1') return static_cast<Logic>(text[at] == '1');
     if (text[at] == 'x' || text[at] == 'X') return Logic::X;
     throw not_a_value(text.substr(at), stream_.place());
@@ -150,13 +174,16 @@ class VectorReader {
     for (std::size_t at = 0; at < line.size(); ++at) {
       if (kCellSeparators.find(line[at]) != std::string_view::npos) continue;
       if (line[at] == '_' || line[at] == '"' || line[at] == '\'') continue;
-      const Logic value = value_of(line, at);
+      const Logic value = value_of(line, at, count);
       if (count < table_.columns) row_[count] = value;
       ++count;
     }
     if (count == table_.columns) return;
     refuse(fmt::format("the vector has {} values, but the design has {} inputs{}", count,
-                       table_.columns, design_.clock.valid() ? " besides its clock" : ""));
+                       table_.columns,
+                       design_.clock.valid() ? " besides its clock"
+                       : clocks_.empty()     ? ""
+                                             : ", with its clocks"));
   }
 
   // Hexadecimal needs no leading zeros. Binary does, since "10" could also be meant as ten.
@@ -164,9 +191,12 @@ class VectorReader {
     if (cell.empty()) refuse(fmt::format("the cell of {} is empty", quote(column.name)));
     std::erase(cell, '_');
     const std::size_t width = column.inputs.size();
-    if (cell.size() == width && cell.find_first_not_of("01xX") == std::string::npos) {
+    const bool is_two_way = is_two_way_column(column.inputs.front());
+    if (is_two_way && to_lower(cell) == "z") cell.resize(width, 'z');
+    if (cell.size() == width &&
+        cell.find_first_not_of(is_two_way ? "01xXzZ" : "01xX") == std::string::npos) {
       const bool could_be_hexadecimal = cell.size() > 2 && cell.starts_with("0x") &&
-                                        cell.find_first_of("xX", 2) == std::string::npos;
+                                        cell.find_first_of("xXzZ", 2) == std::string::npos;
       if (!could_be_hexadecimal) return cell;
       refuse(fmt::format("{} for {} could be binary or hexadecimal; write {} or {}", quote(cell),
                          quote(column.name), "0X" + cell.substr(2), "0x00" + cell.substr(2)));
@@ -215,7 +245,7 @@ class VectorReader {
       }
       const std::string digits = binary_digits(std::move(cells[n]), column);
       for (std::size_t at = 0; at < digits.size(); ++at)
-        row_[column.inputs[at]] = value_of(digits, at);
+        row_[column.inputs[at]] = value_of(digits, at, column.inputs[at]);
     }
   }
 
@@ -224,6 +254,7 @@ class VectorReader {
   Warn warn_;
   VectorHeader header_;
   LogicTable table_;
+  std::vector<std::size_t> clocks_ = design_.clock_columns();
   bool header_follows_tab_ = false;
   std::size_t tabs_at_end_ = 0;  // Of the current row. Each stands before an empty cell.
   bool has_ended_ = false;
@@ -237,6 +268,9 @@ LogicTable read_vectors(TextStream& stream, const Design& design, BusOrder order
                         std::optional<LogicTable>* recorded) {
   refuse_stil(stream);
   if (is_atalanta_file(stream.start())) {
+    if (!design.clock_columns().empty() || !two_way_ports(design).empty())
+      throw InputError({stream.name()},
+                       "Atalanta's patterns cannot drive several clocks or a two-way port");
     AtalantaPatterns patterns = read_atalanta_patterns(stream, design, order);
     if (recorded != nullptr) *recorded = std::move(patterns.responses);
     return std::move(patterns.vectors);

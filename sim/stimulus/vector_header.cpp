@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cctype>
 
+#include "netlist/design/two_way.h"
 #include "support/text/csv.h"
 #include "support/text/text.h"
 
@@ -65,6 +66,12 @@ InputError not_a_value(std::string_view text, const Place& place) {
   return {place, fmt::format("expected 0, 1 or x at {}", quote(text))};
 }
 
+VectorHeader::VectorHeader(const Design& design, BusOrder order)
+    : design_(design),
+      inputs_(Ports::inputs_of(design, order)),
+      spelling_(design),
+      characters_(std::string(kVectorCharacters) + (two_way_ports(design).empty() ? "" : "zZ")) {}
+
 bool VectorHeader::Column::counts_cycles() const {
   return inputs.empty() && equal_ignoring_case(name, "cycle");
 }
@@ -86,7 +93,7 @@ void VectorHeader::note_comment(std::string_view line, const Place& place) {
 // An input may be named x, or by a number, so values win where both would fit. Names such as x0 do
 // not lose.
 bool VectorHeader::is_vector(std::string_view line) const {
-  if (without_row_comment(without_row_number(line)).find_first_not_of(kVectorCharacters) !=
+  if (without_row_comment(without_row_number(line)).find_first_not_of(characters_) !=
       std::string_view::npos)
     return false;
   const std::vector<Column> columns = columns_if_any(line);
@@ -116,7 +123,7 @@ bool VectorHeader::take(std::string_view line, const Place& place) {
     const std::string_view values = without_row_comment(without_row_number(line));
     error_ = named > 0 || looks_like_names(cells)
                  ? error
-                 : not_a_value(values.substr(values.find_first_not_of(kVectorCharacters)), place);
+                 : not_a_value(values.substr(values.find_first_not_of(characters_)), place);
   }
   return true;
 }
@@ -132,7 +139,9 @@ std::vector<VectorHeader::Column> VectorHeader::columns_of(const std::vector<std
   for (const std::string& name : names) {
     const Column& column = columns.emplace_back(Column{name, inputs_.find(spelling_(name))});
     if (design_.clock.valid() && spelling_(name) == design_.name_of(design_.clock))
-      throw InputError(quote(name) + " is the clock, which has no column: a row is a cycle");
+      throw InputError(
+          quote(name) +
+          " is the clock, which has no column: a row is a cycle, unless you give --every-edge");
     for (const std::uint32_t input : column.inputs) {
       if (given[input]) throw InputError(quote(inputs_.names()[input]) + " has two columns");
       given[input] = true;

@@ -32,8 +32,7 @@ class VectorHeader {
     }
   };
 
-  VectorHeader(const Design& design, BusOrder order)
-      : design_(design), inputs_(Ports::inputs_of(design, order)), spelling_(design) {}
+  VectorHeader(const Design& design, BusOrder order);
 
   void note_comment(std::string_view line, const Place& place);
   // Returns false for a vector. Call it until then, or until there are columns.
@@ -54,6 +53,7 @@ class VectorHeader {
   const Design& design_;
   Ports inputs_;
   PortSpelling spelling_;
+  std::string characters_;  // Those that a vector may have.
   std::vector<Column> columns_;
   std::string line_;
   // Of the rows so far, the one that names the most inputs is most likely meant as the header.

@@ -14,6 +14,10 @@ void TesterPin::evaluate() {
   output(0).write(value_);
 }
 
+TesterBuffer::TesterBuffer(const sc_core::sc_module_name& name) : Cell(name, 2, 1) {
+  for (const std::size_t input : {0, 1}) add_path(input, 0);
+}
+
 Probe::Probe(const sc_core::sc_module_name& name, Logic undriven) : Cell(name, 1, 1, undriven) {
   add_path(0, 0);
 }

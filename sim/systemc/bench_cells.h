@@ -22,6 +22,15 @@ class TesterPin : public Cell {
   Logic value_ = Logic::X;
 };
 
+// The tester's driver on a two-way pad. Its inputs are the enable and the value.
+class TesterBuffer : public Cell {
+ public:
+  explicit TesterBuffer(const sc_core::sc_module_name& name);
+
+ private:
+  void evaluate() override { output(0).write(buffered(pin(0), pin(1))); }
+};
+
 // An input of the bench that reads a wire of the fabric.
 class Probe : public Cell {
  public:

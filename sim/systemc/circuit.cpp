@@ -47,6 +47,15 @@ void Circuit::add_bench(Logic undriven) {
   }
 }
 
+Signal& Circuit::add_drive(NetId net) {
+  const auto enable = test_.enables.find(net);
+  if (enable == test_.enables.end()) return *nets_[net.index()];
+  auto& buffer = board_.add<TesterBuffer>("tester_buffer");
+  buffer.connect(0, *nets_.at(enable->second.index()));
+  buffer.connect(1, *nets_[net.index()]);
+  return buffer.output(0);
+}
+
 void Circuit::add_fabric(Logic undriven) {
   for (const auto& [site, settings] : test_.configuration.sites) {
     const SiteKind& kind = *device_[site].kind;
@@ -58,7 +67,7 @@ void Circuit::add_fabric(Logic undriven) {
   std::vector<SwitchMatrix::Driver> drivers;
   for (const Terminal& driver : terminals_.drivers) {
     drivers.push_back({driver.site.valid() ? &sites_.at(driver.site)->output(driver.index)
-                                           : nets_[test_.drives[driver.index].net.index()]});
+                                           : &add_drive(test_.drives[driver.index].net)});
   }
   const Routes sound = trace_routes(device_, test_.configuration, terminals_, {});
   for (const std::vector<std::uint32_t>& members : sound.buses) {

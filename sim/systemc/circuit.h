@@ -29,6 +29,7 @@ class Circuit {
  private:
   TesterPin& add_tester_pin(NetId net);
   void add_bench(Logic undriven);
+  Signal& add_drive(NetId net);
   void add_fabric(Logic undriven);
   void inject(FaultSet faults);
 

@@ -25,11 +25,12 @@ LogicTable Simulation::run_fault_free() {
 
 Outcome Simulation::run(FaultSet faults, const LogicTable& good) {
   bool unknown = false;
-  const std::uint32_t onset = onset_of(faults);
+  const auto [onset, repair] = onset_of(faults);
   circuit_->restart(onset > 1 ? FaultSet() : without_onset(faults));
   for (std::uint32_t done = 0; done < test_.cycles; ++done) {
     const std::uint32_t cycle = done + 1;
     if (cycle == onset && onset > 1) circuit_->go_on_with(without_onset(faults));
+    if (cycle == repair) circuit_->go_on_with({});
     circuit_->apply_inputs(cycle);
     for (std::size_t i = 0; i < good.columns; ++i) {
       const Logic expected = good.row(cycle)[i];

@@ -1,3 +1,4 @@
+#include <array>
 #include <map>
 
 #include "faults/collapse.h"
@@ -34,8 +35,9 @@ SelfTestGrade grade_self_test(const Hardware& hardware, const CampaignOptions& o
   const FaultList faults = space.universe(space.default_kinds());
   const DesignTest probed = with_probes(hardware);
   const Fanout fanout(probed.design);
-  const std::vector<Verdict> verdicts = run_campaign(
-      *prepare(probed, options), faults, first_equivalents(probed.design, fanout, faults), options);
+  const std::vector<Verdict> verdicts =
+      run_campaign(std::array{prepare(probed, options).get()}, faults,
+                   first_equivalents(probed.design, fanout, faults), options);
 
   SelfTestGrade grade{faults.size()};
   for (std::size_t n = 0; n < faults.size(); ++n) {

@@ -24,7 +24,7 @@ std::multiset<std::string> lines_of(const std::string& text) {
 }
 
 std::size_t count_classes(const std::filesystem::path& netlist) {
-  const Design design = read_bench(read_text_file(netlist), "");
+  const Design design = read_bench(read_text_file(netlist), {});
   const DesignFaults space(design, 1);
   const std::vector<std::uint32_t> firsts =
       first_equivalents(design, space.fanout(), space.universe(space.default_kinds()));
@@ -71,7 +71,7 @@ TEST(ReferenceData, EveryCircuitLoadsButTheOneWithAnUndrivenNet) {
   for (const auto& entry : std::filesystem::directory_iterator(folder)) {
     if (entry.path().extension() != ".bench") continue;
     ++files;
-    EXPECT_THAT(input_error([&] { read_bench(read_text_file(entry.path()), ""); }),
+    EXPECT_THAT(input_error([&] { read_bench(read_text_file(entry.path()), {}); }),
                 testing::HasSubstr(entry.path().stem() == "s400" ? "nothing drives net 'Phi1H'"
                                                                  : "no error"));
   }

@@ -189,7 +189,8 @@ TEST(Names, EverySegmentIsFoundByItsName) {
 TEST(Names, MistakesGetASuggestion) {
   const Device& device = xc4003e();
   EXPECT_THAT(refusal_of([] { make_device("xc4020"); }), HasSubstr("did you mean 'xc4020e'"));
-  EXPECT_THAT(refusal_of([] { make_device("my/fabric.json"); }), HasSubstr("my/fabric.json: no such file"));
+  EXPECT_THAT(refusal_of([] { make_device("my/fabric.json"); }),
+              HasSubstr("my/fabric.json: no such file"));
   EXPECT_THAT(refusal_of([&] { parse_segment(device, "R3C4/HS22"); }), HasSubstr("'R3C4/HS2'"));
   EXPECT_THAT(refusal_of([&] { parse_segment(device, "R30C4/HS2"); }), HasSubstr("R0C0 to R11C11"));
   EXPECT_THAT(refusal_of([&] { parse_segment(device, "HS2"); }), HasSubstr("TILE/NAME"));

@@ -46,10 +46,10 @@ TEST(Fault, SortsByKindAndThenByPlace) {
 
 TEST(Fault, AnOnsetIsTheLastPartOfItsSet) {
   const std::array<Fault, 2> late = {OpenWire{SegmentId(1)}, Onset{17}};
-  EXPECT_EQ(onset_of(late), 17);
+  EXPECT_EQ(onset_of(late).cycle, 17);
   EXPECT_EQ(without_onset(late).size(), 1);
   const std::array<Fault, 1> flip = {RegisterFlip{NetId(1), 17}};
-  EXPECT_EQ(onset_of(flip), 1);
+  EXPECT_EQ(onset_of(flip).cycle, 1);
   EXPECT_EQ(without_onset(flip).size(), 1);
 }
 

@@ -141,7 +141,7 @@ TEST(BlifDesign, GivesEachNetItsInstanceAndLine) {
 Design with_cells(const std::string& body) {
   const auto read = [](const std::string& text, const std::map<std::string, Design>& cells) {
     const TextFile file{"d.blif", ".model m\n" + text + "\n.end\n", ""};
-    return read_blif_design({&file, 1}, "", "", cells);
+    return read_blif_design({&file, 1}, "", {}, cells);
   };
   return read(
       ".inputs clk a b\n.outputs y\n" + body,
@@ -208,11 +208,10 @@ TEST(BlifDesign, RefusesWithLineAndCause) {
            {".names a y\n1 1\n.names b y\n1 1", ":6: net 'y' is already driven by line 4"},
            {".names a b y\n1 11", ":5: a row of this cover needs 2"},
            {".latch y a", ":4: net 'a' is already an input"},
-           {".latch a y ah b", ":4: a latch of type 'ah'"},
-           {".latch a y re a\n.latch a z re b",
-            ":5: register 'z' is clocked by 'b', a second clock beside 'a'"},
+           {".latch a y as b", ":4: a latch of type 'as'"},
+           {".latch a y re a\n.latch a z re b\n.latch a w", ":6: register 'w' names no clock"},
            {".names a b g\n11 1\n.latch a y re g",
-            ":6: register 'y' is clocked by 'g', which is no input"},
+            ":6: register 'y' is clocked by logic on the inputs 'a', 'b'"},
            {".subckt nand2 A=a Y=y", ":4: 'nand2' is neither a model"},
            {".subckt $_AND_ A=a Y=y", ":4: pin B of this $_AND_ is not connected"},
            {".subckt top a=a y=y", ":4: model 'top' contains itself"},
@@ -276,7 +275,7 @@ TEST(Verilog, HashesTheFilesThatItIncludesAndLoadsHoweverTheyAreSaved) {
   files.folder.write("a b.vh", "initial $readmemh(\"rom.hex\", rom);\r\n");
   files.folder.write("rom.hex", "// words\r\n1\r\n2\r\n");
   EXPECT_EQ(files.responses("0 1"), "01 10");
-  const InputHashes hashes = read_design_input(files.options, nullptr, true).hashes;
+  const InputHashes hashes = read_design_input(files.options, nullptr, true).front().hashes;
   EXPECT_EQ(hashes.size(), 4);
   EXPECT_TRUE(hashes.contains(files.folder / "a b.vh"));
 
@@ -310,9 +309,7 @@ TEST(Verilog, NeedsATopWhereSeveralModulesCouldBeIt) {
 TEST(Verilog, RefusesWithLineAndCause) {
   for (const auto& [body, cause] :
        {std::pair("assign = ;", "d.v:2: "),
-        {"always @* if (a) y = b;", "d.v:2: 'y' is a level-sensitive latch"},
         {"wire w; always @* y = a & w;", "d.v:2: nothing drives net 'w'"},
-        {"reg r; always @(posedge a) r <= y; always @(posedge b) y <= r;", "a second clock"},
         {"wire w = a & b; assign w = 1; always @* y = w;", "conflicting drivers"},
         {"missing u(a, y);", "missing"}}) {
     EXPECT_THAT(verilog(std::string("module m(input a, b, output reg y);\n") + body + "\nendmodule")
@@ -320,7 +317,6 @@ TEST(Verilog, RefusesWithLineAndCause) {
                 AllOf(StartsWith("d.v:"), HasSubstr(cause)));
   }
   DesignFiles files = verilog("module m(inout p); assign p = 1; endmodule");
-  EXPECT_THAT(files.refusal(), StartsWith("d.v:1: port 'p' is an inout"));
   files.options.top = "m; help";
   EXPECT_THAT(files.refusal(), StartsWith("unknown module"));
 }

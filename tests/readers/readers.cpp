@@ -60,7 +60,7 @@ const Device& lp384() {
 
 const Design& sample_design() {
   static const TextFile file = read_text_file(find_reader("blif")->sample_path());
-  static const Design design = read_blif_design({&file, 1}, "", "");
+  static const Design design = read_blif_design({&file, 1}, "", {});
   return design;
 }
 
@@ -114,19 +114,19 @@ std::string listed_faults(const FaultSpace& space, std::string_view bytes) {
 }
 
 std::string bench(std::string_view bytes) {
-  return meaning_of(read_bench(text_of(bytes), ""));
+  return meaning_of(read_bench(text_of(bytes), {}));
 }
 
 std::string blif(std::string_view bytes) {
   const TextFile file = text_of(bytes);
-  return meaning_of(read_blif_design({&file, 1}, "", ""));
+  return meaning_of(read_blif_design({&file, 1}, "", {}));
 }
 
 std::string yosys_netlist(std::string_view bytes) {
   const verilog::Source source{.map = {{"in"}}};
   Elaboration elaboration;
   verilog::FlatModule flat = verilog::read_yosys_netlist(bytes, source, elaboration);
-  return meaning_of(verilog::make_design(flat, source.map, "top", ""));
+  return meaning_of(verilog::make_design(flat, source.map, "top", {}));
 }
 
 std::string vectors(std::string_view bytes) {

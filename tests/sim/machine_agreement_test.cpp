@@ -22,7 +22,7 @@ std::string machine_fault_name(const Device& device, FaultSet parts) {
     name += fault_name(device, FaultSet(&part, 1));
     name += ' ';
   }
-  return name + "from cycle " + std::to_string(onset_of(parts));
+  return name + "from cycle " + std::to_string(onset_of(parts).cycle);
 }
 
 // The fault-free values on pins that the machine's own test does not observe.
@@ -79,7 +79,7 @@ class MachineCensus {
 
   void add_fault(const MachineTraits& traits, FaultSet parts, Outcome outcome) {
     const bool detected = outcome.detected_in != 0;
-    const std::uint32_t onset = onset_of(parts);
+    const std::uint32_t onset = onset_of(parts).cycle;
     EXPECT_TRUE(!detected || outcome.detected_in >= onset);
     count("undetected", outcome == Outcome());
     count("unknown", outcome.unknown);
@@ -110,7 +110,7 @@ class MachineCensus {
     count("flip of a register that is never seen", is_flip && !in_cell && outcome == Outcome());
     // Only state that feeds back can keep a flip for so long.
     count("flip of a register that is seen 16 cycles later, without a RAM",
-          is_flip && !made.traits.block_ram && outcome.detected_in >= onset_of(parts) + 16);
+          is_flip && !made.traits.block_ram && outcome.detected_in >= onset_of(parts).cycle + 16);
     count("detected flip of a setting",
           detected && first && !is_flip && parts.size() > 1 && parts[1].is<Onset>());
     count("detected flip of a mux", detected && parts.size() == 4 && parts.back().is<Onset>() &&

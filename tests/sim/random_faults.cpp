@@ -29,10 +29,19 @@ std::vector<Fault> faults_touching(const Device& device, WireId wire) {
   return faults;
 }
 
-Fault random_onset(const Test& test, Random& random) {
+Onset random_onset(const Test& test, Random& random) {
   // Half of the onsets come near the end, which in a long test lies beyond its first word.
   const std::uint32_t span = random.one_in(2) ? test.cycles : 1 + test.cycles / 8;
   return Onset{test.cycles - static_cast<std::uint32_t>(random.below(span))};
+}
+
+// A third of them are repaired, and some of those act from the first cycle.
+Fault random_spell(const Test& test, Random& random) {
+  Onset onset = random_onset(test, random);
+  if (onset.cycle == test.cycles || onset.cycle % 3 != 0) return onset;
+  onset.repair = std::min(test.cycles, onset.cycle + 1 + onset.cycle % 11);
+  if (onset.cycle % 4 == 0) onset.cycle = 1;
+  return onset;
 }
 
 std::vector<SiteId> sites_in_use(const Test& test) {
@@ -205,7 +214,7 @@ void add_late_faults(const Device& device, const Test& test, Random& random, std
   while (count > 0) {
     const Fault fault = picker.single();
     if (fault.is<SiteDefect>()) continue;
-    faults.add(std::array{fault, random_onset(test, random)});
+    faults.add(std::array{fault, random_spell(test, random)});
     --count;
   }
 }
@@ -244,7 +253,7 @@ void add_configuration_flips(const Device& device, const Test& test, Random& ran
           site,
           {is_high ? FaultKind::CellSa0 : FaultKind::CellSa1, kind.first_bits[setting] + bit}});
     }
-    parts.push_back(random_onset(test, random));
+    parts.push_back(random_spell(test, random));
     faults.add(parts);
   }
 }
@@ -263,7 +272,7 @@ void add_register_flips(const Device& device, const Test& test, Random& random, 
     std::vector<Fault> parts = {random.pick(flips)};
     if (const Fault other = random.pick(flips); random.one_in(4) && other != parts.front())
       parts.push_back(other);
-    parts.push_back(random_onset(test, random));
+    parts.emplace_back(random_onset(test, random));
     faults.add(parts);
   }
 }
@@ -275,7 +284,7 @@ void add_cell_flips(const Device& device, const Test& test, SiteId ram, const Ce
       std::ranges::find_if(registers, &RegisterKind::is_memory_cell) - registers.begin());
   for (; count > 0; --count) {
     faults.add(std::array{Fault(SiteDefect{ram, {FaultKind::StateFlip, first_cell + pick_cell()}}),
-                          random_onset(test, random)});
+                          Fault(random_onset(test, random))});
   }
 }
 

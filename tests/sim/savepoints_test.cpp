@@ -167,7 +167,8 @@ TEST(Savepoints, ACampaignOnADesignGoesOnInAnySpanAndRound) {
       // Each run starts without a good run. Most have room for only a part of it, or for none.
       packed::PreparedTest prepared(std::make_shared<LoweredDesign>(made.test),
                                     {.cache_bytes = seed % 7 * 2000});
-      return run_campaign(prepared, made.faults, firsts, {.engine = engine, .checkpoints = with});
+      return run_campaign(std::array{&prepared}, made.faults, firsts,
+                          {.engine = engine, .checkpoints = with});
     };
     KillingCheckpoints checkpoints(is_slow ? 3 : 2 + seed % 7, seed % 3 == 0 ? 300 : SIZE_MAX);
     ASSERT_EQ(checkpoints.run_to_the_end(

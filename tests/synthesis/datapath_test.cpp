@@ -105,7 +105,7 @@ void expect_function_and_area(const FlowGraph& graph, const Plan& plan, Random& 
     EXPECT_EQ(transistors, area(graph, plan));
   }
 
-  test.design = read_bench(text_file(write_bench(test.design)), "");
+  test.design = read_bench(text_file(write_bench(test.design)), {});
   const auto period = static_cast<std::uint32_t>(graph.steps) + 2;
   test.vectors = {test.design.inputs.size(), 30 * period};
   std::vector<std::vector<std::uint64_t>> expected;

@@ -186,5 +186,90 @@ class UpsetsAtEdges(SmallDesign):
             self.assertEqual(self.rows(f"{engine}/faults.csv"), upsets, engine)
 
 
+def pins_for(*ports):
+    return "".join(f"set_io {port} {pin}\n"
+                   for port, pin in zip(ports, icestorm.pins_of("384", "qn32")))
+
+
+class ClocksAndPads(SmallDesign):
+    def responses(self, *words, **options):
+        self.grade("--kinds", "flip", "--cross-check", "60", "--out", "out", *words, **options)
+        return " ".join(self.read("out/responses.txt").decode().split())
+
+    def test_two_clocks(self):
+        self.place("""module top(input a, b, d, output reg p = 0, output reg q = 0);
+            always @(posedge a) p <= d; always @(posedge b) q <= p; endmodule""",
+                   pins_for(*"abdpq"), "a,b,d\n0,0,1\n1,1,1\n0,0,0\n1,1,0\n1,0,1\n1,1,1\n0,0,0\n")
+        self.assertEqual(self.responses(), "00 00 10 10 01 01 00")
+
+    def test_a_two_way_pin_is_driven_by_a_table_and_by_a_dump(self):
+        self.place("""module top(input clk, oe, d, inout io, output reg q = 0); wire in;
+            SB_IO #(.PIN_TYPE(6'b101001)) cell_(.PACKAGE_PIN(io), .OUTPUT_ENABLE(oe), .D_OUT_0(d),
+                                                .D_IN_0(in));
+            always @(posedge clk) q <= in; endmodule""", pins_for("clk", "oe", "d", "io", "q"),
+                   "oe,d,io\n0,0,1\n1,0,z\n1,1,z\n0,1,0\n0,1,0\n")
+        self.assertEqual(self.responses(), "10 01 10 01 00")
+        by_table = self.read("out/faults.csv")
+        icestorm.icarus(self.folder, """module bench;
+            reg clk = 0, oe = 0, d = 0, mine = 1; wire q; wire io = oe ? 1'bz : mine;
+            top dut(clk, oe, d, io, q);
+            always #5 clk = !clk;
+            initial begin
+              $dumpfile("run.vcd"); $dumpvars(1, dut);
+              #10 oe = 1; #10 d = 1; #10 {oe, mine} = 0; #19 $finish;
+            end endmodule""", [self.folder / "top.v"])
+        self.assertEqual(self.responses(vectors="run.vcd"), "10 01 10 01 00")
+        self.assertEqual(self.read("out/faults.csv"), by_table)
+
+    def test_strobes_and_several_files(self):
+        self.place_gates()
+        self.write("second.csv", "a,b\n1,0\n")
+        self.write("vectors.csv", "a,b\n0,0\n")
+        self.grade("--vectors", "second.csv", "--strobe", "y:z", "--kinds", "sa0,sa1",
+                   "--cross-check", "10", "--out", "out")
+        on_y = {(row["kind"], row["tc"]) for row in self.rows("out/faults.csv")
+                if row["net"].startswith("y") and row["tc"]}
+        self.assertEqual(on_y, {("sa0", "second")})
+
+
+class UpsetStudy(SmallDesign):
+    def setUp(self):
+        super().setUp()
+        self.place("""module top(input clk, a, b, output y, output reg sum = 0);
+            assign y = a & b; always @(posedge clk) sum <= sum ^ a; endmodule""",
+                   pins_for("clk", "a", "b", "y", "sum"), "a,b\n1,1\n" + "0,1\n1,1\n" * 10)
+
+    def study(self, *words):
+        self.grade("--kinds", "flip", "--register-upsets", "0", "--out", "out", *words)
+        return self.rows("out/faults.csv"), self.summary("out")["upsets"]
+
+    def test_only_an_error_in_state_outlasts_its_repair(self):
+        rows, upsets = self.study("--scrub-after", "1", "--cross-check", "60", "--store", "db")
+        tables = [row for row in rows if row["class"] == "lut-bit" and row["status"] == "detected"]
+        # In cycle 1 each table reads one entry. The one of y forgets it, and the other does not.
+        self.assertEqual(sorted((row["cycle"], row["persistent"]) for row in tables),
+                         [("1", ""), ("2", "yes")])
+        self.assertEqual(upsets["persistent"], sum(row["persistent"] == "yes" for row in rows))
+        self.assertLess(upsets["failing"], self.study()[1]["failing"])
+        for n in (1, 2):
+            self.grade("--kinds", "flip", "--register-upsets", "0", "--scrub-after", "1", "--shard",
+                       f"{n}/2", "--out", f"part{n}")
+        self.fabfault("merge", "part1", "part2", "--cross-section", "1e-14", "--flux", "100",
+                      "--out", "both")
+        merged = self.summary("both")["upsets"]
+        self.assertEqual(merged["persistent"], upsets["persistent"])
+        self.assertAlmostEqual(merged["failure_rate"]["per_second"] / 1e-12, upsets["failing"])
+        self.fabfault("dashboard", "--store", "db", "--out", "site")
+
+    def test_a_burst_is_a_bit_with_its_neighbours_in_the_row(self):
+        singles, _ = self.study()
+        rows, _ = self.study("--burst", "3", "--cross-check", "20")
+        self.assertEqual([row["fault"].split("+")[0] for row in rows],
+                         [row["fault"] for row in singles])
+        names = {row["fault"] for row in rows}
+        self.assertLessEqual({"flip:X1Y1.B2:5@1+flip:X1Y1.B2:6@1+flip:X1Y1.B2:7@1",
+                              "flip:X1Y1.B2:52@1+flip:X1Y1.B2:53@1", "flip:X1Y1.B2:53@1"}, names)
+
+
 if __name__ == "__main__":
     unittest.main()

@@ -203,7 +203,9 @@ class Refusals(BitstreamTest):
                              (["--max-failing", "1"], "needs a campaign of flips alone"),
                              ([*FLIPS, "--min-coverage", "1"], "their gate is --max-failing"),
                              ([*FLIPS, "--flip-at", "101"], "the vectors have 1 to 100"),
-                             (["--clock", "en"], "has one clock")]:
+                             ([*FLIPS, "--scrub-after", "51"], "it takes 102 cycles or more"),
+                             (["--scrub-after", "1"], "needs a campaign of flips"),
+                             (["--clock", "en"], "no column for input 'clk'")]:
             with self.subTest(cause):
                 self.assertIn(cause, self.grade(*words, status=2).stderr)
 

@@ -40,7 +40,7 @@ def icarus(folder, bench, sources, seconds=600):
     (folder / "bench.v").write_text("`timescale 1ns/1ps\n" + bench)
     tool("iverilog", "-DNO_ICE40_DEFAULT_ASSIGNMENTS", "-s", "bench", "-o", folder / "bench",
          folder / "bench.v", *sources, CELLS)
-    return tool("vvp", "-n", folder / "bench", timeout=seconds).split()
+    return tool("vvp", "-n", folder / "bench", timeout=seconds, cwd=folder).split()
 
 
 def simulate(folder, sources, vectors, module="top", seconds=600):

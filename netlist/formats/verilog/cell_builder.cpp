@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "netlist/design/ports.h"
+#include "netlist/formats/verilog/buses.h"
 #include "netlist/formats/verilog/operators.h"
 #include "netlist/formats/verilog/rewriter.h"
 #include "netlist/formats/verilog/udp.h"
@@ -39,8 +40,7 @@ bool CellBuilder::has_driver(Node wire) const {
          makers_.contains(wire);
 }
 
-void CellBuilder::claim(Node wire, std::uint32_t line) {
-  if (!has_driver(wire)) return;
+void CellBuilder::refuse_conflict(Node wire, std::uint32_t line) const {
   const auto named = std::ranges::find(flat_.names, wire, &NamedBit::node);
   const bool has_name = named != flat_.names.end();
   throw InputError(
@@ -50,8 +50,40 @@ void CellBuilder::claim(Node wire, std::uint32_t line) {
 
 void CellBuilder::drive(Node wire, Node driver, std::uint32_t line) {
   if (wire == kUnknown || wire == kUnselected) return;  // This is an output that is left open.
-  claim(wire, line);
+  if (has_driver(wire)) return share(wire, line).drivers.push_back(driver);
   graph_[wire].pins = {driver};
+}
+
+void CellBuilder::add_tester(Node wire, Word pins, std::uint32_t line) {
+  share(wire, line).tester = std::move(pins);
+}
+
+// What has driven the wire so far moves to a wire of its own.
+CellBuilder::SharedWire& CellBuilder::share(Node wire, std::uint32_t line) {
+  if (graph_[wire].sort != GateGraph::Sort::Wire) refuse_conflict(wire, line);
+  const auto [entry, is_new] = shared_.try_emplace(wire, SharedWire{graph_.site()});
+  if (!is_new) return entry->second;
+  if (has_driver(wire)) {
+    const Node first = graph_.wire();
+    graph_[first].pins = std::exchange(graph_[wire].pins, {});
+    if (makers_.contains(wire)) {
+      Cell* const maker = makers_.at(wire);
+      std::ranges::replace(maker->outputs, wire, first);
+      makers_[first] = maker;
+    }
+    entry->second.drivers = {first};
+  }
+  makers_[wire] = &cells_.emplace_back(Cell{.line = line, .outputs = {wire}});
+  return entry->second;
+}
+
+void CellBuilder::build_bus(const Cell& cell) {
+  const Node wire = cell.outputs.front();
+  const SharedWire& shared = shared_.at(wire);
+  graph_.start_operator({shared.site.instance, cell.line, shared.site.is_in_cell});
+  const std::optional<Node> bus = join_drivers(graph_, shared.tester, shared.drivers);
+  if (!bus) refuse_conflict(wire, cell.line);
+  graph_[wire].pins = {*bus};
 }
 
 void CellBuilder::add(Scope& scope, const std::string& name, const YosysValue& json) {
@@ -61,6 +93,7 @@ void CellBuilder::add(Scope& scope, const std::string& name, const YosysValue& j
   for (const auto& [port, bits] : json.at("connections").items()) {
     if (is_output_pin(type, port)) cell.outputs = word_of(scope, bits);
   }
+  graph_.start_operator({scope.site.instance, line, scope.site.is_in_cell});
   if (type == "$_BUF_" || type == "$buf") {
     const Word from = word_of(scope, json.at("connections").at("A"));
     for (std::size_t n = 0; n < cell.outputs.size(); ++n) {
@@ -73,15 +106,15 @@ void CellBuilder::add(Scope& scope, const std::string& name, const YosysValue& j
   Cell& kept = cells_.emplace_back(std::move(cell));
   if (type.starts_with("$memwr")) array_of(kept).writes.push_back(&kept);
   if (type.starts_with("$meminit")) array_of(kept).fills.push_back(&kept);
-  graph_.start_operator({scope.site.instance, line, scope.site.is_in_cell});
   for (Node& output : kept.outputs) {
     if (is_flip_flop(type)) {
       const Node state = add_register(graph_);
       drive(std::exchange(output, state), state, line);
     } else if (is_constant(output)) {
       output = graph_.wire();
-    } else {
-      claim(output, line);
+    } else if (has_driver(output)) {
+      const Node own = graph_.wire();
+      drive(std::exchange(output, own), own, line);
     }
     makers_[output] = &kept;
   }
@@ -92,6 +125,7 @@ CellBuilder::Array& CellBuilder::array_of(const Cell& cell) {
 }
 
 Word CellBuilder::inputs_of(Cell& cell) {
+  if (cell.json == nullptr) return shared_.at(cell.outputs.front()).drivers;
   Word all;
   const auto add_pins = [&](Cell& each) {
     for (const auto& [port, bits] : each.json->at("connections").items()) {
@@ -174,13 +208,18 @@ void CellBuilder::build_for(Node output, std::uint32_t line) {
   }
 }
 
+void CellBuilder::build_buses() {
+  for (const auto& [wire, shared] : shared_) build_for(wire, makers_.at(wire)->line);
+}
+
 void CellBuilder::build(Cell& cell) {
+  if (cell.json == nullptr) return build_bus(cell);
   start(cell);
   const std::string_view type = cell.type();
   std::optional<Word> result;
   if (type.starts_with("$memrd")) {
     result = read_memory(cell);
-  } else if (is_latch(type)) {
+  } else if (type == "$dlatch" || type == "$_DLATCH_P_" || type == "$_DLATCH_N_") {
     result = latch(cell);
   } else if (type == kBufferModule) {
     result = pin(cell, "A");
@@ -191,11 +230,15 @@ void CellBuilder::build(Cell& cell) {
   } else {
     const bool is_written = cell.is_in_source && !cell.scope->site.is_in_cell &&
                             !cell.name->starts_with("$procmux") && !cell.name->starts_with("$auto");
-    result = build_operator(
-        graph_, type,
-        {pin(cell, "A"), pin(cell, "B"), pin(cell, type == "$tribuf" ? "EN" : "S"),
-         parameter_of(*cell.json, "A_SIGNED") != 0, parameter_of(*cell.json, "B_SIGNED") != 0,
-         cell.outputs.size(), is_written});
+    const Operands operands = {pin(cell, "A"),
+                               pin(cell, "B"),
+                               pin(cell, type == "$tribuf" ? "EN" : "S"),
+                               parameter_of(*cell.json, "A_SIGNED") != 0,
+                               parameter_of(*cell.json, "B_SIGNED") != 0,
+                               cell.outputs.size(),
+                               is_written};
+    result = build_tri_state(graph_, type, operands);
+    if (!result) result = build_operator(graph_, type, operands);
   }
   if (!result)
     result = Word(cell.outputs.size(),
@@ -205,13 +248,19 @@ void CellBuilder::build(Cell& cell) {
 }
 
 Word CellBuilder::latch(Cell& cell) {
-  const Level enable = level_of(*cell.json, reader_of(cell), "EN");
-  if (cell.type() == "$dlatch" && enable.node == (enable.is_active_high ? kOne : kZero))
-    return pin(cell, "D");
-  Word refusals(cell.outputs.size());
-  for (Node& node : refusals)
-    node = graph_.refusal(" is a level-sensitive latch, which is not supported");
-  return refusals;
+  const Level gate = cell.type() == "$dlatch"
+                         ? level_of(*cell.json, reader_of(cell), "EN")
+                         : Level{pin(cell, "E").at(0), cell.type() == "$_DLATCH_P_"};
+  Word word = pin(cell, "D");
+  if (gate.node == (gate.is_active_high ? kOne : kZero)) return word;
+  for (std::size_t n = 0; n < word.size(); ++n) {
+    const Node state = add_register(graph_);
+    connect_register(graph_, state, {word[n], gate});
+    graph_[state].state.is_latch = true;
+    graph_[state].state.start = graph_[cell.outputs.at(n)].state.start;
+    word[n] = state;
+  }
+  return word;
 }
 
 // Yosys's own reader puts every load of a file before the assignments, so the common idiom that

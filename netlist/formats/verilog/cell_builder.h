@@ -35,15 +35,21 @@ class CellBuilder {
         assigns_unknown_(source.assigns_unknown) {}
 
   Word word_of(Scope& scope, const YosysValue& bits);
-  // Refuses a second driver.
+  // A second driver makes a bus of the wire.
   void drive(Node wire, Node driver, std::uint32_t line);
+  // The wire is a two-way port. Call it before the wire gets any other driver.
+  void add_tester(Node wire, Word pins, std::uint32_t line);
   [[nodiscard]] bool has_driver(Node wire) const;
 
   // Keeps references to all three. It builds nothing yet, but for registers without their pins.
   void add(Scope& scope, const std::string& name, const YosysValue& cell);
   void build_for(Node output, std::uint32_t line);
+  // Refuses a net with two drivers that are always on, even if no output seems to need it. Yosys
+  // may have joined its readers to one of them.
+  void build_buses();
 
  private:
+  // One of Yosys's cells or, without `json`, a bus.
   struct Cell {
     Scope* scope = nullptr;
     const std::string* name = nullptr;
@@ -53,7 +59,14 @@ class CellBuilder {
     bool is_in_source = false;
     Word outputs;  // Wires, or else its registers.
 
-    [[nodiscard]] std::string_view type() const { return text_in(*json, "type"); }
+    [[nodiscard]] std::string_view type() const {
+      return json == nullptr ? "" : text_in(*json, "type");
+    }
+  };
+  struct SharedWire {
+    GateGraph::Site site;
+    Word tester;
+    Word drivers;
   };
   struct Array {
     std::vector<Cell*> fills;
@@ -62,7 +75,9 @@ class CellBuilder {
     std::uint32_t line = 0;
   };
 
-  void claim(Node wire, std::uint32_t line);
+  [[noreturn]] void refuse_conflict(Node wire, std::uint32_t line) const;
+  SharedWire& share(Node wire, std::uint32_t line);
+  void build_bus(const Cell& cell);
   Word inputs_of(Cell& cell);
   Word pin(Cell& cell, const char* name);
   PinReader reader_of(Cell& cell);
@@ -86,6 +101,7 @@ class CellBuilder {
   std::unordered_map<Node, Cell*> makers_;  // By the wire or register that is waiting for it.
   std::map<std::pair<const Scope*, std::string_view>, Array> arrays_;
   std::map<std::pair<const Scope*, std::string_view>, std::uint32_t> case_numbers_;
+  std::map<Node, SharedWire> shared_;
   std::unordered_set<Node> passed_;
   std::vector<Cell*> open_flip_flops_;
   std::vector<Array*> open_arrays_;

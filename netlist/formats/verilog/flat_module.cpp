@@ -27,7 +27,8 @@ class DesignMaker {
   DesignMaker(FlatModule& module, const LineMap& map)
       : module_(module), graph_(module.graph), map_(map), uses_(graph_.size()) {}
 
-  Design make(const std::string& name, std::string_view clock) && {
+  Design make(const std::string& name, const ClockChoice& clocks) && {
+    make_floating_nets_unknown();
     for (NamedBit& bit : module_.names) bit.node = graph_.resolve(bit.node);
     separate_equal_names();
     for (const NamedBit& bit : module_.names) {
@@ -38,14 +39,15 @@ class DesignMaker {
     fuse_gates();
     for (const std::size_t input : module_.inputs) {
       const NamedBit& bit = module_.names[input];
-      move_to({0, bit.line}, Provenance::Written);
+      move_to({0, bit.line}, graph_[bit.node].provenance);
       builder_.add_input(net(bit.node));
     }
     for (const std::size_t output : module_.outputs) add_output(module_.names[output]);
     for (Node node = kUnselected + 1; node < graph_.size(); ++node) {
       if (uses_[node].readers > 0 && !uses_[node].is_absorbed) add_gate(node);
     }
-    Design design = std::move(builder_).finish(map_.files.front(), name, clock);
+    if (!module_.probes.empty()) builder_.allow_no_outputs();
+    Design design = std::move(builder_).finish(map_.files.front(), name, clocks);
     keep_other_names(design);
     return design;
   }
@@ -57,6 +59,15 @@ class DesignMaker {
     bool is_absorbed = false;
     NetId symbol;
   };
+
+  // A z that no bus has taken in is a constant X.
+  void make_floating_nets_unknown() {
+    for (Node node = kUnselected + 1; node < graph_.size(); ++node) {
+      GateGraph::Entry& entry = graph_[node];
+      if (entry.kind == DriverKind::Bus && entry.pins.empty() && entry.state.start == Logic::X)
+        entry = {.sort = Sort::Wire, .pins = {kUnknown}};
+    }
+  }
 
   // The escaped identifier \y[0] is not bit 0 of y. The ports come first, and so keep their names.
   void separate_equal_names() {
@@ -74,9 +85,8 @@ class DesignMaker {
 
   void count_readers() {
     std::vector<std::pair<Node, std::uint32_t>> waiting;  // Each with the line of its reader.
-    waiting.reserve(module_.outputs.size());
-    for (const std::size_t output : module_.outputs)
-      waiting.emplace_back(module_.names[output].node, module_.names[output].line);
+    for (const std::size_t root : module_.roots())
+      waiting.emplace_back(module_.names[root].node, module_.names[root].line);
     while (!waiting.empty()) {
       const auto [node, line] = waiting.back();
       waiting.pop_back();
@@ -182,6 +192,8 @@ class DesignMaker {
     move_to(entry.site, is_named ? Provenance::Written : entry.provenance);
     if (entry.kind == DriverKind::Register) {
       builder_.add_register(own, entry.state, std::span(pins).subspan(1), pins[0]);
+    } else if (entry.kind == DriverKind::Bus) {
+      builder_.add_gate(own, entry.kind, pins, static_cast<std::size_t>(entry.state.start));
     } else {
       builder_.add_gate(own, entry.kind, pins);
     }
@@ -210,8 +222,8 @@ class DesignMaker {
 }  // namespace
 
 Design make_design(FlatModule& module, const LineMap& map, const std::string& name,
-                   std::string_view clock) {
-  return DesignMaker(module, map).make(name, clock);
+                   const ClockChoice& clocks) {
+  return DesignMaker(module, map).make(name, clocks);
 }
 
 }  // namespace fabfault::verilog

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "netlist/design/clock.h"
 #include "netlist/formats/verilog/gate_graph.h"
 #include "netlist/formats/verilog/preprocessor.h"
 
@@ -27,11 +28,18 @@ struct FlatModule {
   // Positions in `names`. The ports are in the order of their declaration, each from the left.
   std::vector<std::size_t> inputs;
   std::vector<std::size_t> outputs;
+  std::vector<std::size_t> probes;  // These nets are kept as the outputs are.
+
+  [[nodiscard]] std::vector<std::size_t> roots() const {
+    std::vector<std::size_t> both = outputs;
+    both.insert(both.end(), probes.begin(), probes.end());
+    return both;
+  }
 };
 
-// Keeps what the outputs need. An input named `clock` is the clock. Throws an InputError with the
+// Keeps what the roots need. Throws an InputError with the
 // line of anything among that which cannot be simulated.
 Design make_design(FlatModule& module, const LineMap& map, const std::string& name,
-                   std::string_view clock);
+                   const ClockChoice& clocks);
 
 }  // namespace fabfault::verilog

@@ -46,7 +46,7 @@ class GateGraph {
     DriverKind kind = DriverKind::Buffer;
     Provenance provenance = Provenance::Elaborated;
     bool is_fusable = false;  // A step of an expression that the user wrote.
-    Register state;
+    Register state;           // The start value of a bus is the level to which it is pulled.
     Site site;
     Word pins;  // Those of a register start with its clock.
   };

@@ -36,17 +36,30 @@ bool is_switch(std::string_view word) {
                    "tranif1", "rtran", "rtranif0", "rtranif1", "pullup", "pulldown"});
 }
 
+bool is_bus_gate(std::string_view word) {
+  return is_among(word, {"bufif0", "bufif1", "notif0", "notif1", "pullup", "pulldown"});
+}
+
+bool is_strength(std::string_view word) {
+  return (word.ends_with('0') || word.ends_with('1')) &&
+         is_among(word.substr(0, word.size() - 1), {"supply", "strong", "pull", "weak"});
+}
+
 class BodyRewriter {
  public:
-  BodyRewriter(Tokens& tokens, const std::set<std::string_view>& primitives,
-               std::set<std::string>* gate_modules)
-      : tokens_(tokens), primitives_(primitives), gate_modules_(gate_modules) {}
+  BodyRewriter(Tokens& tokens, const std::set<std::string_view>& primitives, BodyTraits traits,
+               std::set<std::string>& gate_modules)
+      : tokens_(tokens), primitives_(primitives), traits_(traits), gate_modules_(gate_modules) {}
 
-  [[nodiscard]] bool assigns_unknown() const { return assigns_unknown_; }
+  [[nodiscard]] BodyFindings findings() const {
+    return {assigns_unknown_, has_buses_ || releases_};
+  }
 
   // Returns where to go on.
   std::size_t rewrite(std::size_t at) {
     const std::string_view word = tokens_[at];
+    has_buses_ = has_buses_ || is_bus_gate(word) || is_among(word, {"inout", "tri0", "tri1"});
+    if (traits_.takes_buses && is_bus_gate(word)) return rewrite_instances(at);
     if (is_switch(word)) {
       tokens_.refuse(at, fmt::format("{} is a switch-level construct, which is not supported; "
                                      "supply a model of this cell in gates or RTL",
@@ -65,7 +78,15 @@ class BodyRewriter {
                       fmt::format("/* synopsys {} */", word.substr(11, word.size() - 13)));
     if (is_among(word, {"input", "output", "wire", "reg", "logic", "signed"})) note_buses(at + 1);
     mark_unknown(at);
+    if (traits_.takes_buses) follow_drivers(at);
     return at + 1;
+  }
+
+  void finish(std::size_t end_of_module) {
+    if (!releases_) return;
+    tokens_.insert_before(end_of_module,
+                          fmt::format(" wire {0}; {1} {0}$(.Y({0})); ", kReleasedWire,
+                                      gate_module(kReleasingGate, 0)));
   }
 
  private:
@@ -123,7 +144,7 @@ class BodyRewriter {
 
   // These keywords also stand in lists of events, in properties, and for methods of arrays.
   [[nodiscard]] bool starts_gates(std::size_t at) const {
-    if (gate_modules_ == nullptr || depth_ != 0 || tokens_[at - 1] == "." ||
+    if (traits_.is_cell || depth_ != 0 || tokens_[at - 1] == "." ||
         !is_among(tokens_[at], {"and", "nand", "or", "nor", "xor", "xnor", "not"}))
       return false;
     std::size_t last = at;
@@ -144,9 +165,7 @@ class BodyRewriter {
     const bool is_gate = !primitives_.contains(tokens_.name(first));
     const std::string type = tokens_.text_of({first, first + 1});
     std::size_t at = first + 1;
-    if (tokens_[at] == "(" &&
-        starts_with_any(tokens_[at + 1], {"supply", "strong", "pull", "weak"}))
-      at = tokens_.skip(at);
+    if (tokens_[at] == "(" && is_strength(tokens_[at + 1])) at = tokens_.skip(at);
     if (tokens_[at] == "#") at = tokens_.skip(at + 1);
     if (tokens_[at] == ".") at += 2;
     tokens_.replace({first, at}, "");
@@ -171,25 +190,29 @@ class BodyRewriter {
     return name.empty() ? fmt::format("instance${} ", at) : name;
   }
 
+  // Declares the module, and gives its name.
+  std::string gate_module(std::string_view keyword, std::size_t inputs) {
+    std::string module = fmt::format("{}{}_{}", kGateModule, keyword, inputs);
+    std::string ports;
+    for (std::size_t n = 1; n <= inputs; ++n) ports += fmt::format(", input wire A{}", n);
+    gate_modules_.insert(
+        fmt::format("(* blackbox *) module {}(output wire Y{}); endmodule\n", module, ports));
+    return module;
+  }
+
   // A `buf` or a `not` has one input, which comes last. The others have one output.
   std::string gates(std::string_view keyword, const std::string& name, const std::string& width,
                     std::size_t open) {
     const std::vector<Tokens::Range> terminals = tokens_.arguments(open);
     const std::size_t outputs = is_among(keyword, {"buf", "not"}) ? terminals.size() - 1 : 1;
-    if (is_bus(terminals[0]) && trim(width).empty())
+    if (is_bus(terminals[0]) && trim(width).empty() && !is_bus_gate(keyword))
       return assignments(keyword, terminals, outputs);
-    std::string module(kBufferModule);
-    std::string ports;
+    const std::string module = keyword == "buf" ? std::string(kBufferModule)
+                                                : gate_module(keyword, terminals.size() - outputs);
     std::string inputs;
     for (std::size_t n = outputs; n < terminals.size(); ++n) {
       const std::string port = keyword == "buf" ? "A" : fmt::format("A{}", n - outputs + 1);
-      ports += ", input wire " + port;
       inputs += fmt::format(", .{}({})", port, tokens_.text_of(terminals[n]));
-    }
-    if (keyword != "buf") {
-      module = fmt::format("{}{}_{}", kGateModule, keyword, terminals.size() - outputs);
-      gate_modules_->insert(
-          fmt::format("(* blackbox *) module {}(output wire Y{}); endmodule\n", module, ports));
     }
     std::string text;
     for (std::size_t n = 0; n < outputs; ++n) {
@@ -224,33 +247,94 @@ class BodyRewriter {
     if (is_among(word, {"(", "[", "{"})) ++depth_;
     if (is_among(word, {")", "]", "}"})) --depth_;
     if (word == "parameter" || word == "localparam") is_constant_ = true;
-    if (depth_ == 0 && (word == "=" || word == "<=")) is_assigning_ = !is_constant_;
+    if (depth_ == 0 && (word == "=" || word == "<=")) {
+      if (!is_assigning_ || word == "=") sign_ = at;
+      is_assigning_ = !is_constant_;
+    }
     if (word == ";") is_assigning_ = is_constant_ = false;
     if (is_among(word, {"===", "!==", "==?", "!=?", "inside"})) is_assigning_ = false;
     if (!is_assigning_ || !word.starts_with('\'')) return;
     std::string digits = to_lower(word);
+    if (is_driving_ && release(at, digits)) return;
     std::ranges::replace(digits, 'x', 'z');
     assigns_unknown_ = assigns_unknown_ || digits.find('z') != std::string::npos;
     tokens_.replace({at, at + 1}, digits);
   }
 
+  // A start value must stay a constant, and a flip-flop cannot hold a z.
+  void follow_drivers(std::size_t at) {
+    const std::string_view word = tokens_[at];
+    const bool is_pulled = word == "tri0" || word == "tri1";
+    if (is_among(word, {"assign", "wire", "tri", "always", "always_comb"}) || is_pulled)
+      is_driving_ = true;
+    if (is_among(word, {"initial", "function", "task", "posedge", "negedge", "reg", "logic"}))
+      is_driving_ = false;
+    if (is_pulled || word == "tri") tokens_.replace({at, at + 1}, "wire");
+    if (!is_pulled) return;
+    const std::size_t first = is_among(tokens_[at - 1], {"input", "output", "inout"}) ? at - 1 : at;
+    tokens_.replace({first, at + 1}, fmt::format("(* {} = {} *) {}wire", kPullAttribute,
+                                                 word.back(), tokens_.text_of({first, at})));
+  }
+
+  // What the current statement assigns to.
+  [[nodiscard]] std::string target() const {
+    std::size_t first = sign_;
+    for (int depth = 0; first > 0;) {
+      const std::string_view word = tokens_[--first];
+      depth += word == "]" || word == "}" ? 1 : word == "[" || word == "{" ? -1 : 0;
+      if (depth == 0 && word != "[" && word != "." && tokens_[first - 1] != ".") break;
+    }
+    return tokens_.text_of({first, sign_});
+  }
+
+  // Rewrites a literal that is all z, or is binary and has one. Returns whether it was such.
+  bool release(std::size_t at, std::string digits) {
+    std::erase_if(digits, [](char c) { return c == '_' || c == ' ' || c == '\t' || c == 's'; });
+    const bool is_binary = digits.starts_with("'b");
+    digits.erase(0, digits == "'z" ? 1 : 2);
+    const std::optional<std::uint64_t> size = parse_unsigned(tokens_[at - 1]);
+    const bool is_all = digits.find_first_not_of('z') == std::string::npos;
+    if (digits.find('z') == std::string::npos ||
+        (!is_all && (!is_binary || size != digits.size() ||
+                     digits.find_first_not_of("01z") != std::string::npos)))
+      return false;
+    std::vector<std::string> bits;
+    for (const char digit : digits)
+      bits.push_back(digit == 'z' ? std::string(kReleasedWire) : fmt::format("1'b{}", digit));
+    const bool is_in_braces = is_among(tokens_[at + 1], {"}", ","}) && depth_ > 0;
+    const std::string count = size           ? std::to_string(*size)
+                              : is_in_braces ? "1"
+                                             : fmt::format("$bits({})", target());
+    tokens_.replace({size ? at - 1 : at, at + 1},
+                    is_all ? fmt::format("{{{}{{{}}}}}", count, kReleasedWire)
+                           : fmt::format("{{{}}}", fmt::join(bits, ", ")));
+    return releases_ = true;
+  }
+
   Tokens& tokens_;
   const std::set<std::string_view>& primitives_;
-  std::set<std::string>* gate_modules_;
+  BodyTraits traits_;
+  std::set<std::string>& gate_modules_;
   std::set<std::string_view> buses_;
   int depth_ = 0;
+  std::size_t sign_ = 0;  // Of the latest assignment.
   bool is_assigning_ = false;
+  bool is_driving_ = false;
+  bool releases_ = false;
+  bool has_buses_ = false;
   bool is_constant_ = false;
   bool assigns_unknown_ = false;
 };
 
 }  // namespace
 
-bool rewrite_body(Tokens& tokens, Tokens::Range body, const std::set<std::string_view>& primitives,
-                  std::set<std::string>* gate_modules) {
-  BodyRewriter rewriter(tokens, primitives, gate_modules);
+BodyFindings rewrite_body(Tokens& tokens, Tokens::Range body,
+                          const std::set<std::string_view>& primitives, BodyTraits traits,
+                          std::set<std::string>& gate_modules) {
+  BodyRewriter rewriter(tokens, primitives, traits, gate_modules);
   for (std::size_t at = body.first; at < body.end;) at = rewriter.rewrite(at);
-  return rewriter.assigns_unknown();
+  rewriter.finish(tokens.find("endmodule", body.first));
+  return rewriter.findings();
 }
 
 bool is_directive_for_simulators(std::string_view word) {

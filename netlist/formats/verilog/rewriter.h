@@ -13,15 +13,31 @@ namespace fabfault::verilog {
 // of inputs. Its ports are Y, and A1, A2 and so on.
 constexpr std::string_view kGateModule = "fabfault_gate_";
 
+// The one of these gates that drives nothing. Its output is the wire that stands for a z.
+constexpr std::string_view kReleasingGate = "release";
+constexpr std::string_view kReleasedWire = "fabfault_z";
+// A `tri0` or a `tri1` becomes a wire with that digit in this attribute.
+constexpr const char* kPullAttribute = "fabfault_pull";
+
+struct BodyTraits {
+  bool is_cell = false;      // Its gates have no faults, so Yosys may have them.
+  bool takes_buses = false;  // Otherwise a z is left as it is, and a pull is refused.
+};
+
+struct BodyFindings {
+  bool assigns_unknown = false;
+  bool has_buses = false;
+};
+
 // Takes out what only a simulator acts on, and refuses switches. Each gate becomes an instance of a
 // module without a body, since Yosys would split it, merge it or lose its line. The declarations of
-// those modules are added to `gate_modules`, which is null for a cell, whose gates have no faults.
+// those modules are added to `gate_modules`.
 //
-// It also writes each x that is assigned as a z, which is X here too. Yosys fills the unused inputs
-// of its multiplexers with x, so that only a z is then the user's own. Returns whether there is
-// one.
-bool rewrite_body(Tokens& tokens, Tokens::Range body, const std::set<std::string_view>& primitives,
-                  std::set<std::string>* gate_modules);
+// Yosys fills the unused inputs of its multiplexers with x. So each x that is assigned is written
+// as a z, and each z that a driver may give as the wire above.
+BodyFindings rewrite_body(Tokens& tokens, Tokens::Range body,
+                          const std::set<std::string_view>& primitives, BodyTraits traits,
+                          std::set<std::string>& gate_modules);
 
 bool is_directive_for_simulators(std::string_view word);
 

@@ -59,9 +59,12 @@ class SourceMaker {
         continue;
       }
       if (source_.purpose == Purpose::Fabric) drop_random_values(range);
-      if (rewrite_body(tokens_, {definition.name + 1, range.end}, primitives_,
-                       definition.is_cell ? nullptr : &gate_modules))
-        source_.assigns_unknown = true;
+      const BodyFindings body =
+          rewrite_body(tokens_, {definition.name + 1, range.end}, primitives_,
+                       {definition.is_cell, source_.purpose == Purpose::Design}, gate_modules);
+      source_.assigns_unknown = source_.assigns_unknown || body.assigns_unknown;
+      source_.has_buses =
+          source_.has_buses || (body.has_buses && source_.purpose == Purpose::Design);
       tokens_.insert_before(range.first, mark);
       note_gate_array(range);
       bodies.push_back(range);

@@ -35,7 +35,8 @@ struct Source {
   std::string text;
   LineMap map;
   std::uint32_t gate_array_line = 0;    // Of the first, since Yosys 0.23 refuses it without one.
-  bool assigns_unknown = false;         // It has an x or a z as a value.
+  bool assigns_unknown = false;         // It has an x as a value, or a z that is stored.
+  bool has_buses = false;               // A net of it may have several drivers.
   std::string top;                      // As the user knows it.
   std::string yosys_top;                // A simple identifier.
   std::vector<std::string> parameters;  // Those of the top that can be set.

@@ -35,7 +35,9 @@ void connect_register(GateGraph& graph, Node node, const FlipFlopPins& pins) {
   } else if (!is_idle(pins.load) && is_constant(pins.loaded)) {
     (pins.loaded == kOne ? set : reset) = pins.load;
   } else if (!is_idle(pins.load)) {
-    data = graph.refusal("a register with an asynchronous load is not supported");
+    const Node loads = pins.load.is_active_high ? pins.load.node : graph.invert(pins.load.node);
+    reset = {graph.all({loads, graph.invert(pins.loaded)})};
+    set = {graph.all({loads, pins.loaded})};
   }
   GateGraph::Entry& entry = graph[node];
   entry.pins = {pins.clock.node, data};

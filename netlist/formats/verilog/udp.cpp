@@ -138,17 +138,18 @@ class Primitive {
   }
 
   // What the levels alone force, whatever the state and the clock: '0', '1', or 'x' for nothing.
-  [[nodiscard]] char forced(std::size_t values, std::size_t clock) const {
+  [[nodiscard]] char forced(std::size_t values, std::optional<std::size_t> clock) const {
     const char value = look_up(values, inputs());
     const std::size_t state = std::size_t{1} << inputs();
     if (look_up(values ^ state, inputs()) != value) return 'x';
-    if (value != 'x' && look_up(values ^ std::size_t{1} << clock, inputs()) != value)
-      refuse("is a level-sensitive latch, which is not supported");
+    if (clock && value != 'x' && look_up(values ^ std::size_t{1} << *clock, inputs()) != value)
+      refuse("takes data both on an edge of its clock and at a level, which is not supported");
     return value;
   }
 
-  // The input and the level to which it goes, of the one edge that can change the state.
-  [[nodiscard]] std::pair<std::size_t, bool> active_edge() const {
+  // The input and the level to which it goes, of the one edge that can change the state. A latch
+  // has none.
+  [[nodiscard]] std::optional<std::pair<std::size_t, bool>> active_edge() const {
     std::optional<std::pair<std::size_t, bool>> found;
     for (std::size_t values = 0; values < std::size_t{1} << variables_.size(); ++values) {
       const char other = (values >> inputs() & 1) != 0 ? '0' : '1';
@@ -159,28 +160,34 @@ class Primitive {
         found = edge;
       }
     }
-    if (!found) refuse("is a level-sensitive latch, which is not supported");
-    return *found;
+    return found;
   }
 
+  // A latch is a flip-flop that is only ever set and reset.
   [[nodiscard]] std::string flip_flop() const {
-    const std::pair<std::size_t, bool> edge = active_edge();
-    const std::size_t clock = edge.first;
+    std::optional<std::size_t> clock;
+    std::string clock_pin = "1'b0";
+    std::string data = variables_.back();
+    if (const auto edge = active_edge()) {
+      const std::size_t input = clock.emplace(edge->first);
+      const bool rises = edge->second;
+      clock_pin = (rises ? "" : "!") + variables_[input];
+      data = function([&](std::size_t values) {
+        const bool is_at_edge = ((values >> input & 1) != 0) == rises;
+        return is_at_edge && forced(values, input) == 'x' ? look_up(values, input) : '-';
+      });
+    }
     const auto control = [&](char value) {
       return function(
           [&](std::size_t values) { return forced(values, clock) == value ? '1' : '0'; });
     };
-    const std::string data = function([&](std::size_t values) {
-      const bool is_at_edge = ((values >> clock & 1) != 0) == edge.second;
-      return is_at_edge && forced(values, clock) == 'x' ? look_up(values, clock) : '-';
-    });
     // A table says where it starts as "initial q = 1'b1", or in the declaration of its output.
     const std::size_t sign = tokens_.find("=", range_.first);
     const std::size_t digit = tokens_[sign + 2].starts_with('\'') ? sign + 2 : sign + 1;
     const char start = sign < range_.end ? tokens_[digit].back() : 'x';
-    return fmt::format(" {} state(.Q({}), .D({}), .C({}{}), .R({}), .S({}), .START(1'b{}));",
-                       kFlipFlopModule, variables_.back(), data, edge.second ? "" : "!",
-                       variables_[clock], control('0'), control('1'), start);
+    return fmt::format(" {} state(.Q({}), .D({}), .C({}), .R({}), .S({}), .START(1'b{}));",
+                       kFlipFlopModule, variables_.back(), data, clock_pin, control('0'),
+                       control('1'), start);
   }
 
   const Tokens& tokens_;

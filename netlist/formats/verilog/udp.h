@@ -14,8 +14,8 @@ constexpr std::string_view kBufferModule = "fabfault_buffer";
 constexpr std::string_view kFlipFlopModule = "fabfault_flip_flop";
 
 // A module on one line, with the same ports and the same behaviour for inputs of 0 and 1.
-// `primitive` runs from that keyword to `endprimitive`. Refuses a table that is neither a gate nor
-// a flip-flop.
+// `primitive` runs from that keyword to `endprimitive`. Refuses a table that takes data on several
+// edges.
 std::string module_for_primitive(const Tokens& tokens, Tokens::Range primitive);
 
 }  // namespace fabfault::verilog

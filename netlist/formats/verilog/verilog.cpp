@@ -56,8 +56,9 @@ std::string digest_of(std::span<const TextFile> files, const VerilogDesign& read
 }  // namespace
 
 VerilogDesign read_verilog(std::span<const TextFile> files, const std::string& top,
-                           const std::string& clock, const VerilogOptions& options,
-                           const std::function<void(const std::string&)>& warn) {
+                           const ClockChoice& clocks, const VerilogOptions& options,
+                           const std::function<void(const std::string&)>& warn,
+                           std::span<const std::string> probes) {
   check_options(options);
   const verilog::Source source =
       verilog::prepare_source(verilog::preprocess(files, options), top, options);
@@ -73,8 +74,8 @@ VerilogDesign read_verilog(std::span<const TextFile> files, const std::string& t
   const auto build = [&](const verilog::Elaborated& elaborated) {
     read.elaboration = {elaborated.reader, source.top};
     verilog::FlatModule flat =
-        verilog::read_yosys_netlist(elaborated.json, source, read.elaboration);
-    read.design = verilog::make_design(flat, source.map, source.top, clock);
+        verilog::read_yosys_netlist(elaborated.json, source, read.elaboration, probes);
+    read.design = verilog::make_design(flat, source.map, source.top, clocks);
     for (const std::string& warning : elaborated.warnings) {
       if (warn) warn(warning);
     }

@@ -126,6 +126,8 @@ class YosysRun {
     std::string settings;
     for (const auto& [name, value] : source_.settings)
       settings += fmt::format(" -chparam {} {}", name, as_bits(value));
+    // A process that reads a bus would be joined to one of its drivers, if no buffers came first.
+    if (source_.has_buses) settings += "\ninsbuf";
     return fmt::format(
         "{}read_verilog -defer -nosynthesis -overwrite{} {}\nhierarchy{} -top {}{}\n{}", libraries_,
         is_system_verilog ? " -sv" : "", kSourceFile,

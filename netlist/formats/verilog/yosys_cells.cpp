@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "netlist/formats/verilog/buses.h"
 #include "netlist/formats/verilog/rewriter.h"
 #include "netlist/formats/verilog/udp.h"
 
@@ -37,11 +38,6 @@ bool is_flip_flop(std::string_view type) {
   return type == "$dff" || type == "$dffe" || type == "$adff" || type == "$adffe" ||
          type == "$aldff" || type == "$aldffe" || type == "$dffsr" || type == "$dffsre" ||
          type.starts_with("$_DFF_") || type.starts_with("$_DFFSR_") || type == kFlipFlopModule;
-}
-
-bool is_latch(std::string_view type) {
-  return type.starts_with("$dlatch") || type.starts_with("$_DLATCH") || type == "$adlatch" ||
-         type == "$sr";
 }
 
 bool is_output_pin(std::string_view type, std::string_view pin) {
@@ -87,7 +83,15 @@ Node gate_primitive(GateGraph& graph, std::string_view type, const PinReader& pi
     const Word terminal = pin(fmt::format("A{}", n + 1).c_str());
     pins[n] = terminal.empty() ? kUnknown : terminal[0];
   }
-  return graph.kept(kinds.at(words[0]), std::move(pins),
+  const std::string_view keyword = words[0];
+  if (keyword == kReleasingGate) return add_bus(graph, {});
+  if (keyword.starts_with("pull"))
+    return add_bus(graph, {}, static_cast<Logic>(keyword == "pullup"));
+  if (keyword.find("if") != std::string_view::npos) {
+    return add_bus(graph, {keyword.ends_with('1') ? pins.at(1) : graph.invert(pins.at(1)),
+                           keyword.starts_with("buf") ? pins[0] : graph.invert(pins[0])});
+  }
+  return graph.kept(kinds.at(keyword), std::move(pins),
                     graph.site().is_in_cell ? Provenance::Hidden : Provenance::Written);
 }
 

@@ -14,7 +14,6 @@ namespace fabfault::verilog {
 using PinReader = std::function<Word(const char* name)>;
 
 bool is_flip_flop(std::string_view type);
-bool is_latch(std::string_view type);
 bool is_output_pin(std::string_view type, std::string_view pin);
 // The node for a digit of a constant.
 Node constant_of(char digit);

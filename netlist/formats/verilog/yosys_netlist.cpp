@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include "netlist/design/ports.h"
+#include "netlist/design/two_way.h"
+#include "netlist/formats/verilog/buses.h"
 #include "netlist/formats/verilog/cell_builder.h"
 #include "netlist/formats/verilog/rewriter.h"
 #include "netlist/formats/verilog/udp.h"
@@ -10,6 +12,8 @@
 
 namespace fabfault::verilog {
 namespace {
+
+using Direction = VerilogPort::Direction;
 
 constexpr std::size_t kDeepestInstance = 1000;
 
@@ -42,14 +46,24 @@ class Flattener {
   Flattener(const YosysValue& modules, const Source& source, bool is_from_slang)
       : modules_(modules), source_(source), is_from_slang_(is_from_slang) {}
 
-  FlatModule flatten(const YosysValue& module, Elaboration& elaboration) && {
+  FlatModule flatten(const YosysValue& module, Elaboration& elaboration,
+                     std::span<const std::string> probes) && {
     flat_.instances = {""};
     Scope& top = scopes_.emplace_back(Scope{&module, "", {0, line_of(module)}});
     add_ports(top, elaboration);
     expand(top, 0);
     for (Scope& scope : scopes_) apply_start_values(scope);
-    for (const std::size_t output : flat_.outputs)
-      cells_.build_for(flat_.names[output].node, flat_.names[output].line);
+    for (std::size_t n = 0; n < flat_.names.size(); ++n) {
+      const auto names_it = [&](const std::string& name) {
+        return names_bit(name, flat_.names[n].name) ||
+               names_bit(name, source_.top + '.' + flat_.names[n].name);
+      };
+      if (flat_.names[n].rank == NamedBit::Rank::Inner && std::ranges::any_of(probes, names_it))
+        flat_.probes.push_back(n);
+    }
+    for (const std::size_t root : flat_.roots())
+      cells_.build_for(flat_.names[root].node, flat_.names[root].line);
+    cells_.build_buses();
     read_parameters(top, elaboration);
     return std::move(flat_);
   }
@@ -69,29 +83,47 @@ class Flattener {
     for (const std::string& name : names) {
       const YosysValue& port = top.module->at("ports").at(name);
       const std::uint32_t line = mention_of(name).line;
-      if (port.at("direction") == "inout") {
-        throw InputError(
-            source_.map.place_of(line),
-            fmt::format("port {} is an inout; split it into an input, an output and an enable",
-                        quote(name)));
-      }
-      const bool is_input = port.at("direction") == "input";
+      const Direction direction = port.at("direction") == "input"   ? Direction::Input
+                                  : port.at("direction") == "inout" ? Direction::TwoWay
+                                                                    : Direction::Output;
       const Word word = cells_.word_of(top, port.at("bits"));
-      elaboration.ports.push_back({users_name(name), is_input, word.size()});
-      for (std::size_t n = word.size(); n-- > 0;) {
-        (is_input ? flat_.inputs : flat_.outputs).push_back(flat_.names.size());
-        flat_.names.push_back({name_of_bit(users_name(name), port, n), word[n],
-                               is_input ? NamedBit::Rank::Input : NamedBit::Rank::Output, line});
-        if (is_input)
-          cells_.drive(word[n], flat_.graph.kept(DriverKind::Input, {}, Provenance::Written), line);
-      }
+      elaboration.ports.push_back({users_name(name), direction, word.size()});
+      for (std::size_t n = word.size(); n-- > 0;)
+        add_port(direction, name_of_bit(users_name(name), port, n), word[n], line);
     }
+  }
+
+  void add_port(Direction direction, const std::string& name, Node wire, std::uint32_t line) {
+    GateGraph& graph = flat_.graph;
+    (direction == Direction::Input ? flat_.inputs : flat_.outputs).push_back(flat_.names.size());
+    flat_.names.push_back(
+        {name, wire,
+         direction == Direction::Output ? NamedBit::Rank::Output : NamedBit::Rank::Input, line});
+    if (direction == Direction::Input)
+      cells_.drive(wire, graph.kept(DriverKind::Input, {}, Provenance::Written), line);
+    if (direction != Direction::TwoWay) return;
+    graph.start_operator({0, line});
+    const Node enable = graph.kept(DriverKind::And, {}, Provenance::Tester);
+    const Node value = graph.kept(DriverKind::Input, {}, Provenance::Tester);
+    flat_.inputs.push_back(flat_.names.size());
+    flat_.names.push_back({name + std::string(kTesterValue), value, NamedBit::Rank::Input, line});
+    flat_.names.push_back({name + std::string(kTesterEnable), enable, NamedBit::Rank::Input, line});
+    cells_.add_tester(wire, {enable, value}, line);
+  }
+
+  void add_pull(Scope& scope, const YosysValue& net) {
+    const std::string_view digits = text_in(net.at("attributes"), kPullAttribute);
+    if (digits.empty()) return;
+    flat_.graph.start_operator(scope.site);
+    const auto level = static_cast<Logic>(digits.back() == '1');
+    for (const Node wire : cells_.word_of(scope, net.at("bits")))
+      cells_.drive(wire, add_bus(flat_.graph, {}, level), line_of(net));
   }
 
   // Both readers give some wires of their own a name that looks like the user's.
   [[nodiscard]] bool is_users(const Scope& scope, const std::string& name,
                               const YosysValue& net) const {
-    if (net.at("hide_name") != 0 || name.starts_with(kParameterWire) ||
+    if (net.at("hide_name") != 0 || name.starts_with(kParameterWire) || name == kReleasedWire ||
         name.find("$func$") != std::string::npos)
       return false;
     if (scope.prefix.empty() && scope.module->at("ports").contains(name)) return false;
@@ -100,6 +132,7 @@ class Flattener {
 
   void expand(Scope& scope, std::size_t depth) {
     for (const auto& [name, net] : scope.module->at("netnames").items()) {
+      add_pull(scope, net);
       if (!is_users(scope, name, net)) continue;
       const Word word = cells_.word_of(scope, net.at("bits"));
       const std::string path = scope.prefix + users_name(name);
@@ -216,8 +249,8 @@ class Flattener {
 
 }  // namespace
 
-FlatModule read_yosys_netlist(std::string_view json, const Source& source,
-                              Elaboration& elaboration) {
+FlatModule read_yosys_netlist(std::string_view json, const Source& source, Elaboration& elaboration,
+                              std::span<const std::string> probes) {
   const Place place = source.map.place_of(0);
   const YosysValue netlist = YosysValue::parse(json, nullptr, false);
   if (netlist.is_discarded())
@@ -230,7 +263,7 @@ FlatModule read_yosys_netlist(std::string_view json, const Source& source,
     const YosysValue& modules = netlist.at("modules");
     for (const YosysValue& module : modules) {
       if (field_of(module, "attributes").contains("top"))
-        return Flattener(modules, source, is_from_slang).flatten(module, elaboration);
+        return Flattener(modules, source, is_from_slang).flatten(module, elaboration, probes);
     }
   } catch (const YosysValue::exception& error) {
     throw InputError(place, "Yosys wrote a netlist of an unknown form: " + cause_of(error));

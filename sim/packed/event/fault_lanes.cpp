@@ -102,7 +102,7 @@ std::vector<std::span<LaneFault>> form_batches(std::span<LaneFault> rest) {
 
 void run_event_batches(const Assignment& work, std::vector<LaneFault> faults) {
   const auto onset = [&](const LaneFault& fault) {
-    return onset_of(work.fault_at(fault.position));
+    return onset_of(work.fault_at(fault.position)).cycle;
   };
   std::stable_sort(faults.begin(), faults.end(), [&](const LaneFault& a, const LaneFault& b) {
     return std::tuple(a.reads_cells, a.closes_loop, onset(a)) <

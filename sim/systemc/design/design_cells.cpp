@@ -82,18 +82,46 @@ void WideCover::evaluate() {
   output(0).write(cover_.value_on_match ? any : invert(any));
 }
 
+TriStateBus::TriStateBus(const sc_core::sc_module_name& name, const Driver& driver)
+    : Cell(name, driver.pin_count, 1), pull_(static_cast<Logic>(driver.detail)) {
+  for (std::size_t input = 0; input < driver.pin_count; ++input) add_path(input, 0);
+}
+
+void TriStateBus::evaluate() {
+  std::optional<Logic> agreed;
+  bool may_float = true;
+  for (std::size_t input = 0; input < inputs().size(); input += 2) {
+    if (pin(input) != Logic::Zero) agreed = either(agreed.value_or(pin(input + 1)), pin(input + 1));
+    may_float = may_float && pin(input) != Logic::One;
+  }
+  output(0).write(either(agreed.value_or(pull_), may_float ? pull_ : agreed.value_or(pull_)));
+}
+
 DesignFlipFlop::DesignFlipFlop(const sc_core::sc_module_name& name, const fabfault::Register& kind,
                                std::size_t pins, Logic start, RegisterBank& registers)
     : Cell(name, kind.has_clock_pin ? pins : pins + 1, 1),
       kind_(kind),
-      state_(registers, *this, start) {}
+      state_(registers, *this, start) {
+  if (kind.takes_new_data) last_clock_.emplace(registers, *this, Logic::One);
+}
 
 void DesignFlipFlop::evaluate() {
   const std::size_t clock = inputs().size() - 1;
-  state_.present({.clock = kind_.falling_edge ? invert(pin(clock)) : pin(clock),
-                  .data = pin(0),
-                  .reset = asserted(kind_.reset, 1),
-                  .set = asserted(kind_.set, kind_.set_pin())});
+  Register::Pins pins = {.clock = kind_.falling_edge ? invert(pin(clock)) : pin(clock),
+                         .data = pin(0),
+                         .reset = asserted(kind_.reset, 1),
+                         .set = asserted(kind_.set, kind_.set_pin())};
+  if (last_clock_) {
+    last_clock_->present(Register::latch_pins(Logic::One, pins.clock));
+    pins.clock = rising_edge(last_clock_->value(), pins.clock);
+  }
+  if (kind_.is_latch || last_clock_) {
+    const Register::Pins open = Register::latch_pins(pins.clock, pins.data);
+    pins = {.clock = Logic::Zero,
+            .reset = dominated(Logic::One, pins.reset, both(open.reset, invert(pins.set))),
+            .set = dominated(Logic::One, pins.set, open.set)};
+  }
+  state_.present(pins);
   output(0).write(state_.value());
 }
 
@@ -108,6 +136,7 @@ Cell& add_logic_cell(Board& board, const Design& design, NetId net, Logic start)
     return board.add<DesignFlipFlop>("register", design.register_of(net), driver.pin_count, start,
                                      board.registers());
   }
+  if (driver.kind == DriverKind::Bus) return board.add<TriStateBus>("bus", driver);
   if (driver.kind != DriverKind::Cover) return board.add<PrimitiveGate>("gate", driver);
   if (driver.pin_count > Cover::kMostTableInputs)
     return board.add<WideCover>("cover", design.cover_of(net), driver.pin_count);

@@ -1,6 +1,7 @@
 // The modules of a user's design or a harness. Each gate and register has one output, number 0.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "netlist/design/design.h"
@@ -9,7 +10,7 @@
 
 namespace fabfault::systemc {
 
-// Any gate but a cover.
+// Any gate but a cover or a bus.
 class PrimitiveGate : public Cell {
  public:
   PrimitiveGate(const sc_core::sc_module_name& name, const Driver& driver);
@@ -35,7 +36,19 @@ class WideCover : public Cell {
   const Cover& cover_;
 };
 
-// Its inputs are the register's pins, and then the design's clock if it has no pin for one.
+// Its inputs are an enable and a value for each driver.
+class TriStateBus : public Cell {
+ public:
+  TriStateBus(const sc_core::sc_module_name& name, const Driver& driver);
+
+ private:
+  void evaluate() override;
+
+  Logic pull_;
+};
+
+// A flip-flop or a latch. Its inputs are the register's pins, and then the design's clock if it has
+// no pin for one.
 class DesignFlipFlop : public Cell {
  public:
   DesignFlipFlop(const sc_core::sc_module_name& name, const fabfault::Register& kind,
@@ -49,6 +62,7 @@ class DesignFlipFlop : public Cell {
 
   fabfault::Register kind_;
   Register state_;
+  std::optional<Register> last_clock_;  // Only a flip-flop that takes new data has it.
 };
 
 // All the bridges of a fault, with one output for each group of nets.

@@ -50,14 +50,14 @@ class DesignSimulation::Modules {
       if (flip.cycle == cycle) static_cast<DesignFlipFlop*>(drivers_[flip.net.index()])->flip();
     }
     for (std::size_t i = 0; i < design_.inputs.size(); ++i) {
-      static_cast<TesterPin*>(drivers_[design_.inputs[i].index()])
-          ->apply(test_.vectors.row(cycle)[i]);
+      if (cycle == 1 || !design_.is_clock(design_.inputs[i])) apply_column(i, cycle);
     }
     clock_.apply(Logic::Zero);
     board_.settle();
   }
 
-  void pulse_clock() {
+  void pulse_clock(std::uint32_t cycle) {
+    for (const std::size_t column : clock_columns_) apply_column(column, cycle);
     for (const Logic level : {Logic::One, Logic::Zero}) {
       clock_.apply(level);
       board_.settle();
@@ -69,6 +69,11 @@ class DesignSimulation::Modules {
   }
 
  private:
+  void apply_column(std::size_t column, std::uint32_t cycle) {
+    static_cast<TesterPin*>(drivers_[design_.inputs[column].index()])
+        ->apply(test_.vectors.row(cycle)[column]);
+  }
+
   void sort_faults(FaultSet faults) {
     stuck_stems_.clear();
     stuck_branches_.clear();
@@ -88,8 +93,9 @@ class DesignSimulation::Modules {
 
   Cell& add_driver(NetId net) {
     const Driver& driver = design_[net];
-    if (driver.kind == DriverKind::Clock) return clock_;
-    if (driver.kind == DriverKind::Input) return board_.add<TesterPin>("input");
+    if (net == design_.clock) return clock_;
+    if (driver.kind == DriverKind::Input || driver.kind == DriverKind::Clock)
+      return board_.add<TesterPin>("input");
     if (driver.kind != DriverKind::Register) return add_logic_cell(board_, design_, net, Logic::X);
     Cell& cell = add_logic_cell(board_, design_, net, test_.start_of(net));
     if (!design_.register_of(net).has_clock_pin) cell.connect(driver.pin_count, clock_.output(0));
@@ -121,6 +127,7 @@ class DesignSimulation::Modules {
 
   const DesignTest& test_;
   const Design& design_;
+  std::vector<std::size_t> clock_columns_ = design_.clock_columns();
   Board board_;
   TesterPin& clock_;
   std::array<TesterPin*, 2> constants_;
@@ -146,7 +153,7 @@ LogicTable DesignSimulation::run_fault_free() {
     for (std::size_t n = 0; n < responses.columns; ++n) {
       responses.values.push_back(modules_->output(n));
     }
-    modules_->pulse_clock();
+    modules_->pulse_clock(done + 1);
   }
   return responses;
 }
@@ -161,6 +168,7 @@ Outcome DesignSimulation::run(FaultSet faults, const LogicTable& good) {
       const Logic expected = good.row(cycle)[n];
       const Logic seen = modules_->output(n);
       if (seen == expected || expected == Logic::X) continue;
+      if (!test_.cycles_read.empty() && !includes_cycle(test_.cycles_read[n], cycle)) continue;
       if (test_.roles[n] == OutputRole::Observed && outcome.detected_in == 0) {
         outcome.unknown = seen == Logic::X;
         if (seen != Logic::X) outcome.detected_in = cycle;
@@ -171,7 +179,7 @@ Outcome DesignSimulation::run(FaultSet faults, const LogicTable& good) {
       }
     }
     if (is_final(outcome, test_.has_alarms())) break;
-    modules_->pulse_clock();
+    modules_->pulse_clock(cycle);
   }
   return outcome;
 }

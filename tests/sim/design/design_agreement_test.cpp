@@ -41,6 +41,19 @@ TEST(DesignAgreement, PackedGivesWhatSystemcGives) {
   EXPECT_LT(detected, total * 9 / 10);
 }
 
+TEST(DesignAgreement, AlsoWithSeveralClocksLatchesBusesAndStrobes) {
+  std::size_t detected = 0;
+  for (std::uint64_t seed = 1; seed <= property_cases(200) && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    DesignRecipe recipe = random_clocking_recipe(random);
+    if (seed % 50 == 0) recipe.cycles += 510;
+    DesignCase made(recipe, random);
+    detected += expect_packed_as_reference(made);
+  }
+  EXPECT_GT(detected, 10 * property_cases(200));
+}
+
 TEST(DesignAgreement, AlsoFromOneWindowOfCyclesToTheNext) {
   for (std::uint64_t seed = 1; seed <= property_cases(200) / 20 && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
@@ -59,7 +72,8 @@ TEST(DesignAgreement, ConesGiveWhatRoundsGiveOnEveryVectorTargetAndWithoutACache
   for (std::uint64_t seed = 1; seed <= property_cases(200) / 4 && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     Random random(seed);
-    DesignRecipe recipe = random_recipe(random);
+    DesignRecipe recipe = seed % 3 == 0 ? random_clocking_recipe(random) : random_recipe(random);
+    recipe.latches = false;
     recipe.gates = 50 + random.below(300);
     recipe.cycles = static_cast<std::uint32_t>(1 + random.below(2000));
     recipe.wild = false;

@@ -12,8 +12,9 @@ std::string verdict_of(const DesignTest& test, std::string_view name) {
   faults.add(parse_any_name(space, name));
   packed::PreparedTest prepared(std::make_shared<LoweredDesign>(test));
   const std::vector<std::uint32_t> firsts = {0};
-  const Verdict verdict = run_campaign(prepared, faults, firsts, {}).front();
-  EXPECT_TRUE(verdict == run_campaign(prepared, faults, firsts, {.engine = "systemc"}).front())
+  const Verdict verdict = run_campaign(std::array{&prepared}, faults, firsts, {}).front();
+  EXPECT_TRUE(verdict ==
+              run_campaign(std::array{&prepared}, faults, firsts, {.engine = "systemc"}).front())
       << name;
   return (verdict.status == Status::Detected ? std::to_string(verdict.cycle)
                                              : std::string(reason_name(verdict.reason))) +

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "netlist/design/cover.h"
+#include "sim/design/observation.h"
 
 namespace fabfault {
 namespace {
@@ -13,27 +14,32 @@ constexpr std::array kRandomGates = {
     DriverKind::Xor, DriverKind::Xnor,  DriverKind::Not,  DriverKind::Not, DriverKind::Buffer,
     DriverKind::Mux, DriverKind::Cover, DriverKind::Cover};
 
-// The nets are the clock, the inputs, the registers and the gates, in that order.
+// The nets are the clocks, the inputs, the registers and the gates, in that order.
 class DesignMaker {
  public:
   DesignMaker(const DesignRecipe& recipe, Random& random)
       : recipe_(recipe),
         random_(random),
-        first_register_(2 + random.below(4 + recipe.gates / 50)),
+        first_register_(2 + recipe.clocks + random.below(4 + recipe.gates / 50)),
         first_gate_(first_register_ + random.below(3 + recipe.gates / 5)),
         end_(first_gate_ + recipe.gates) {}
 
   DesignTest make() && {
     design_.name = "random";
-    design_.clock = design_.add("clock", DriverKind::Clock);
+    if (recipe_.clocks == 0) design_.clock = design_.add("clock", DriverKind::Clock);
     while (size() < first_register_) {
-      design_.inputs.push_back(design_.add(next_name(), DriverKind::Input, {}, size() - 1));
+      const DriverKind kind = size() < recipe_.clocks ? DriverKind::Clock : DriverKind::Input;
+      design_.inputs.push_back(design_.add(next_name(), kind, {}, design_.inputs.size()));
     }
     while (size() < first_gate_) add_register();
     while (size() < end_) add_gate();
     add_outputs();
     test_.init = any_value();
     add_vectors();
+    for (std::size_t n = 0; recipe_.strobes && n < outputs_.size(); ++n) {
+      if (test_.roles[n] == OutputRole::Observed && !random_.one_in(3))
+        read_only_while(test_, n, [&](std::uint32_t) { return random_.one_in(3); });
+    }
     return std::move(test_);
   }
 
@@ -47,7 +53,7 @@ class DesignMaker {
 
   NetId any_source() {
     if (recipe_.wild && random_.one_in(20)) return between(0, end_);
-    if (recipe_.wild && random_.one_in(40)) return design_.clock;
+    if (recipe_.wild && random_.one_in(40)) return NetId(0);
     return between(random_.one_in(2) ? 1 : size() - std::min<std::size_t>(size() - 1, 5), size());
   }
 
@@ -65,6 +71,12 @@ class DesignMaker {
       *control = random_.one_in(2) ? Control::ActiveHigh : Control::ActiveLow;
       pins.push_back(any_control());
     }
+    const bool is_derived = recipe_.latches && random_.one_in(3);
+    kind.is_latch = recipe_.latches && random_.one_in(3);
+    kind.takes_new_data = is_derived && !kind.is_latch && random_.one_in(2);
+    kind.has_clock_pin = is_derived || recipe_.clocks > 0;
+    if (kind.has_clock_pin || kind.is_latch) kind.falling_edge = random_.one_in(3);
+    if (kind.has_clock_pin) pins.push_back(between(0, is_derived ? end_ : recipe_.clocks));
     design_.add(next_name(), DriverKind::Register, pins, design_.registers.size());
     design_.registers.push_back(kind);
   }
@@ -92,16 +104,23 @@ class DesignMaker {
       kind = DriverKind::Unknown;
       count = 0;
     }
+    std::size_t detail = design_.covers.size();
+    if (recipe_.buses && random_.one_in(5)) {
+      kind = DriverKind::Bus;
+      count = 2 * random_.below(4);
+      detail = random_.below(3);
+    }
     std::vector<NetId> pins(count);
     for (NetId& pin : pins) pin = any_source();
-    design_.add(next_name(), kind, pins, design_.covers.size());
+    design_.add(next_name(), kind, pins, detail);
     if (kind == DriverKind::Cover) design_.covers.push_back(any_cover(count));
   }
 
   // In a long test the outputs are seldom open, so that faults live on from window to window.
   void add_outputs() {
     for (std::size_t n = 0, count = 2 + random_.below(3); n < count; ++n) {
-      const std::array pins = {between(random_.one_in(2) ? 1 : end_ - 3, end_), design_.inputs[0]};
+      const std::array pins = {between(random_.one_in(2) ? 1 : end_ - 3, end_),
+                               design_.inputs[recipe_.clocks]};
       outputs_.push_back(design_.add(next_name(), DriverKind::And,
                                      std::span(pins).first(recipe_.cycles > 100 ? 2 : 1)));
     }
@@ -117,8 +136,10 @@ class DesignMaker {
     test_.vectors = {design_.inputs.size(), recipe_.cycles};
     for (std::uint32_t cycle = 0; cycle < recipe_.cycles; ++cycle) {
       for (std::size_t n = 0; n < design_.inputs.size(); ++n) {
-        const bool is_unknown = recipe_.unknowns && cycle < 300 && random_.one_in(30);
-        const bool is_high = random_.one_in(n == 0 && recipe_.cycles > 100 ? 150 : 2 + n % 3);
+        const bool is_unknown =
+            recipe_.unknowns && n >= recipe_.clocks && cycle < 300 && random_.one_in(30);
+        const bool is_high =
+            random_.one_in(n == recipe_.clocks && recipe_.cycles > 100 ? 150 : 2 + n % 3);
         test_.vectors.values.push_back(is_unknown ? Logic::X : static_cast<Logic>(is_high));
       }
     }
@@ -146,6 +167,15 @@ DesignRecipe random_recipe(Random& random) {
           .alarms = random.one_in(4)};
 }
 
+DesignRecipe random_clocking_recipe(Random& random) {
+  DesignRecipe recipe = random_recipe(random);
+  recipe.clocks = random.below(4);
+  recipe.buses = random.one_in(2);
+  recipe.latches = random.one_in(2);
+  recipe.strobes = random.one_in(2);
+  return recipe;
+}
+
 DesignTest random_design(const DesignRecipe& recipe, Random& random) {
   return DesignMaker(recipe, random).make();
 }
@@ -158,7 +188,8 @@ FaultList random_design_faults(const DesignTest& test, std::size_t others, Rando
   const std::size_t first_other = faults.size();
   for (std::size_t n = 0; n < others; ++n) {
     if (!flips.empty()) faults.add(flips[random.below(flips.size())]);
-    const std::size_t low = 1 + random.below(nets - 2);
+    const std::size_t clocks = std::max<std::size_t>(test.design.clock_columns().size(), 1);
+    const std::size_t low = clocks + random.below(nets - clocks - 1);
     const NetId high(low + 1 + random.below(nets - low - 1));
     faults.add(NetBridge{NetId(low), high, random.one_in(2)});
   }

@@ -24,7 +24,7 @@ std::vector<bool> proved_untestable(const DesignTest& test, const FaultList& fau
 }
 
 DesignTest design_of_mixed_provenance(Random& random) {
-  DesignRecipe recipe = random_recipe(random);
+  DesignRecipe recipe = random.one_in(2) ? random_clocking_recipe(random) : random_recipe(random);
   recipe.cycles = 100;
   recipe.alarms = false;
   DesignTest test = random_design(recipe, random);
@@ -33,7 +33,7 @@ DesignTest design_of_mixed_provenance(Random& random) {
                                   Provenance::Elaborated, Provenance::Elaborated,
                                   Provenance::Elaborated, Provenance::Hidden};
   for (const NetId net : design.nets()) {
-    if (design[net].kind == DriverKind::Input || net == design.clock) continue;
+    if (design[net].kind == DriverKind::Input || design.is_clock(net)) continue;
     const bool is_pin = design[net].kind == DriverKind::Buffer && random.one_in(2);
     design.origins[net.index()].provenance = is_pin ? Provenance::Pin : random.pick(provenances);
   }

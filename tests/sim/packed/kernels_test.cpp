@@ -136,7 +136,7 @@ TEST(Kernels, AMoreGeneralOneGivesTheSameOnRandomDesigns) {
   for (std::uint64_t seed = 1; seed <= property_cases(200) && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     Random random(seed);
-    DesignRecipe recipe = random_recipe(random);
+    DesignRecipe recipe = seed % 4 == 3 ? random_clocking_recipe(random) : random_recipe(random);
     if (seed % 10 == 0) recipe.cycles = static_cast<std::uint32_t>(1030 + random.below(600));
     const DesignCase made(recipe, random, 40);
     expect_kernels_to_agree(std::make_shared<LoweredDesign>(made.test), made.faults, made.space,

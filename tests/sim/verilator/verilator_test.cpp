@@ -112,14 +112,14 @@ TEST(Export, DesignsPassTheirBenchAndFailItWhereAFaultIsDetected) {
   for (std::uint64_t seed = 1; seed <= property_cases(40) && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     Random random(seed);
-    DesignRecipe recipe = random_recipe(random);
+    DesignRecipe recipe = seed % 3 == 0 ? random_clocking_recipe(random) : random_recipe(random);
     recipe.alarms = false;
     DesignCase made(recipe, random, 0);
     const auto lowered = std::make_unique<LoweredDesign>(made.test);
     if (netlist::has_loop(lowered->ops)) continue;
     const LogicTable good = made.prepared.responses();
     expect_bench_verdict(*lowered, {}, good, 0);
-    if (recipe.unknowns || recipe.asynchronous) continue;
+    if (recipe.unknowns || recipe.asynchronous || recipe.buses || recipe.latches) continue;
     const std::vector<Outcome> outcomes = made.engine("packed")->run_all(made.faults);
     for (int left = 4; left > 0; --left) {
       const std::size_t n = random.below(outcomes.size());
