@@ -122,7 +122,8 @@ void parse_bitstream_options(const Arguments& arguments, DesignOptions& options)
   }
   if (options.files.size() > 1)
     throw InputError("a bitstream is graded alone, without other design files");
-  for (const std::string name : {"--top", "--init", "--alarm", "--only", "--exclude", "--prove"}) {
+  for (const std::string name :
+       {"--top", "--init", "--pull-up", "--alarm", "--only", "--exclude", "--prove"}) {
     if (arguments.has(name)) throw InputError("a bitstream takes no " + name);
   }
   for (const Option& option : verilog_option_list()) {
@@ -243,6 +244,7 @@ Options design_option_list() {
       {"--clock", "A,B", "The clocks. With one, a dump is sampled before each rising edge", true},
       {"--every-edge", "", "Make a cycle of each edge even with one clock, and give that a column"},
       {"--scope", "PATH", "The design's instance in a dump, such as tb.dut"},
+      {"--pull-up", "A,B", "The two-way ports that the board pulls up, as those of I2C", true},
       {"--init", "0|1|x", "Where registers start if the design does not say (default: x)"},
       {"--source-check", "SECONDS",
        "How long Icarus Verilog may check a Verilog source, 0 for none (default: 60)"},
@@ -277,6 +279,7 @@ DesignOptions parse_design_options(const Arguments& arguments) {
   options.init = parse_logic(arguments, "--init", Logic::X);
   options.source_check_seconds =
       parse_count(arguments, "--source-check", 0).value_or(options.source_check_seconds);
+  options.pull_up = arguments.items("--pull-up");
   options.observe = arguments.items("--observe");
   options.alarm = arguments.items("--alarm");
   options.strobe = arguments.items("--strobe");

@@ -15,6 +15,8 @@ constexpr std::array<std::string_view, 8> kUpsetClasses = {"routing-bit", "lut-b
                                                            "io-bit",      "ram-bit", "other-bit",
                                                            "flip-flop",   "ram-cell"};
 
+constexpr std::string_view kOtherBitClass = kUpsetClasses[5];
+
 constexpr bool is_class_of_state(std::string_view name) {
   return name == kUpsetClasses[6] || name == kUpsetClasses[7];
 }

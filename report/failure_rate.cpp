@@ -6,6 +6,7 @@
 
 #include "report/format.h"
 #include "report/populations.h"
+#include "report/upset_report.h"
 #include "support/error.h"
 
 namespace fabfault {
@@ -49,14 +50,16 @@ std::optional<FailureRate> failure_rate(const RunRecord& record) {
       continue;
     }
     const double failing = static_cast<double>(counts.failing) / static_cast<double>(draw.drawn);
+    const std::uint64_t doubtful =
+        counts.at_risk() + (name == kBitPopulation ? unmodelled_upsets(record) : 0);
     const double at_risk = static_cast<double>(counts.at_risk()) / static_cast<double>(draw.drawn);
     rate.failing += upsets * failing;
     rate.with_possible += upsets * at_risk;
     rate.low +=
         upsets * (draw.is_whole() ? failing : draw.interval(counts.failing, confidence).low / 100);
     rate.high +=
-        upsets *
-        (draw.is_whole() ? at_risk : draw.interval(counts.at_risk(), confidence).high / 100);
+        upsets * (draw.is_whole() ? static_cast<double>(doubtful) / static_cast<double>(draw.drawn)
+                                  : draw.interval(doubtful, confidence).high / 100);
   }
   return rate;
 }
@@ -68,7 +71,7 @@ std::string describe_failure_rate(const RunRecord& record) {
                fmt::format("{:.3g} a second, or {:.3g} FIT, by your cross-section and flux",
                            rate->failing, rate->failing * kSecondsOfFit)) +
          field("Interval", fmt::format("{:.3g} to {:.3g} FIT at {}% confidence, the latter with "
-                                       "the upsets that possibly fail",
+                                       "all that may fail",
                                        rate->low * kSecondsOfFit, rate->high * kSecondsOfFit,
                                        record.options.faults.confidence));
 }

@@ -12,8 +12,8 @@ namespace fabfault {
 struct FailureRate {
   double failing = 0;
   double with_possible = 0;  // This also counts the upsets that possibly fail.
-  // The interval runs from the least that `failing` can be to the most that `with_possible` can,
-  // given that some populations are only sampled.
+  // The interval runs from the least that `failing` can be, to the most that `with_possible` can if
+  // the bits that are not modelled fail too.
   double low = 0;
   double high = 0;
 };

@@ -56,6 +56,7 @@ Value upset_counts(const char* title, const UpsetCounts& counts) {
 
 Value upsets_json(const RunRecord& record) {
   Value value = upset_counts("bits", population_of(record, kBitPopulation).counts);
+  value["unmodelled"] = unmodelled_upsets(record);
   value["persistent"] = record.is_scrubbed() ? Value(record.tally.persistent) : Value();
   value["possibly_persistent"] =
       record.is_scrubbed() ? Value(record.tally.possibly_persistent) : Value();
@@ -146,6 +147,7 @@ void add_design_options(const DesignOptions& design, Value& value) {
                      : design.vectors.size() == 1 ? Value(design.vectors.front())
                                                   : Value(design.vectors);
   value["cycles"] = or_null(design.cycles);
+  value["pull_up"] = design.pull_up.empty() ? Value() : Value(design.pull_up);
   value["every_edge"] = design.every_edge;
   value["strobe"] = design.strobe.empty() ? Value() : Value(design.strobe);
   value["clock"] = or_null(design.clock);

@@ -104,6 +104,7 @@ void read_subject(const Value& value, RunOptions& options) {
   if (const Value& vectors = given(value, "vectors"); !vectors.is_null())
     (vectors.is_array() ? vectors : Value::array({vectors})).get_to(design.vectors);
   read_if_given(value, "cycles", design.cycles);
+  read_if_given(value, "pull_up", design.pull_up);
   read_if_given(value, "every_edge", design.every_edge);
   read_if_given(value, "strobe", design.strobe);
   read_if_given(value, "burst", design.burst);

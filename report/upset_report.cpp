@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include "faults/bitstream_faults.h"
 #include "report/caveats.h"
 #include "report/failure_rate.h"
 #include "support/text/text.h"
@@ -63,6 +65,16 @@ UpsetCounts upsets_of_state(const RunRecord& record) {
   return sum;
 }
 
+// In an imported fabric, that class has only the places of a bitstream at which no cell stores a
+// bit.
+std::uint64_t unmodelled_upsets(const RunRecord& record) {
+  const std::vector<Group>& classes = record.tally.by_class;
+  const auto found = std::ranges::find(classes, kOtherBitClass, &Group::name);
+  return found == classes.end() || !record.options.design || record.options.design->fabric
+             ? 0
+             : found->counts.total;
+}
+
 UpsetCounts gated_upsets(const RunRecord& record) {
   if (has_drawn_state(record)) return population_of(record, kBitPopulation).counts;
   UpsetCounts all;
@@ -110,6 +122,11 @@ std::string upset_headline(const RunRecord& record) {
     text += field(fmt::format("Relevant {}s", noun),
                   fmt::format("{} of {} change something that leads to an output",
                               grouped(counts.relevant), grouped(counts.total)));
+  }
+  if (const std::uint64_t count = unmodelled_upsets(record); count > 0) {
+    text += field("Not modelled",
+                  fmt::format("{} of hard blocks or of no known use, which may be harmful",
+                              counted(count, noun)));
   }
   if (counts.unexercised > 0) {
     gaps.push_back(fmt::format("{} of the relevant {}s {} never exercised",

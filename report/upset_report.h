@@ -12,6 +12,9 @@ namespace fabfault {
 // Those of flip-flops and RAM cells together.
 UpsetCounts upsets_of_state(const RunRecord& record);
 
+// The upsets of bits whose effect on the chip is not modelled. Nothing is known of them.
+std::uint64_t unmodelled_upsets(const RunRecord& record);
+
 // Those that --max-failing and the badge count: all, but for the upsets of state that a bitstream's
 // campaign draws by itself, since these are only a sample.
 UpsetCounts gated_upsets(const RunRecord& record);

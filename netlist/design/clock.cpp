@@ -221,6 +221,31 @@ std::vector<NetId> find_clocks(Design& design, std::span<const ClockPin> pins,
   return ClockFinder(design, pins, choice).find();
 }
 
+std::vector<std::size_t> inputs_read_by(const Design& design,
+                                        bool (*is_wanted)(const Register&, std::size_t pin,
+                                                          bool is_clock_pin)) {
+  std::vector<NetId> waiting;
+  for (const NetId net : design.nets()) {
+    if (design[net].kind != DriverKind::Register) continue;
+    for (std::size_t pin = 0; pin < design[net].pin_count; ++pin) {
+      const Register& kind = design.register_of(net);
+      if (is_wanted(kind, pin, kind.has_clock_pin && pin + 1 == design[net].pin_count))
+        waiting.push_back(design.pins_of(net)[pin]);
+    }
+  }
+  std::vector<std::size_t> inputs;
+  for (std::vector<bool> seen(design.drivers.size()); !waiting.empty();) {
+    const NetId net = waiting.back();
+    waiting.pop_back();
+    if (seen[net.index()] || design[net].kind == DriverKind::Register) continue;
+    seen[net.index()] = true;
+    if (design[net].kind == DriverKind::Input) inputs.push_back(design[net].detail);
+    waiting.insert(waiting.end(), design.pins_of(net).begin(), design.pins_of(net).end());
+  }
+  std::ranges::sort(inputs);
+  return inputs;
+}
+
 void remove_unread(Design& design, std::span<const NetId> gates) {
   if (gates.empty()) return;
   const std::vector<bool> gone = find_unread(design, gates);

@@ -29,6 +29,12 @@ struct ClockPin {
 std::vector<NetId> find_clocks(Design& design, std::span<const ClockPin> pins,
                                const ClockChoice& choice);
 
+// The positions of the inputs, clocks aside, that reach such a pin of a register through gates
+// alone.
+std::vector<std::size_t> inputs_read_by(const Design& design,
+                                        bool (*is_wanted)(const Register&, std::size_t pin,
+                                                          bool is_clock_pin));
+
 // Removes those of these gates that nothing reads, or only others that go.
 void remove_unread(Design& design, std::span<const NetId> gates);
 

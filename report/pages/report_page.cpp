@@ -112,6 +112,7 @@ std::string explain_command_of(const RunOptions& options) {
     if (const auto cycles = design->cycles) add("--cycles", std::to_string(*cycles));
     if (design->every_edge) words.emplace_back("--every-edge");
     if (const auto after = design->scrub_after) add("--scrub-after", std::to_string(*after));
+    for (const std::string& name : design->pull_up) add("--pull-up", name);
     for (const std::string& item : design->strobe) add("--strobe", item);
     add("--device", design->fabric);
     add("--pcf", design->pcf);

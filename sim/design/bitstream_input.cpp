@@ -79,6 +79,16 @@ NetId add_column_clock(Test& test, NetId column, const std::string& name, Logic 
   return test.bench.add(name, DriverKind::Mux, std::array{test.clock, before, column});
 }
 
+// While the tester drives the pad, any other level on it reads X.
+NetId add_pad_reader(const Design& ports, NetId pad, Design& bench) {
+  const std::string& name = ports.name_of(pad);
+  const std::span<const NetId> tester = ports.pins_of(pad);
+  const NetId differs = bench.add(name + ":differs", DriverKind::Xor, std::array{pad, tester[1]});
+  const NetId fights = bench.add(name + ":fights", DriverKind::And, std::array{differs, tester[0]});
+  return bench.add(name, DriverKind::Mux,
+                   std::array{fights, pad, bench.add(name + ":unknown", DriverKind::Unknown)});
+}
+
 void add_vectors(const LogicTable& vectors, Test& test) {
   test.cycles = vectors.cycles;
   test.cycle_columns = static_cast<std::uint32_t>(std::bit_width(test.cycles));
@@ -174,7 +184,9 @@ Test BitstreamInput::connect(const DesignTest& given, Outputs outputs) const {
   Test test{"", placed->configuration()};
   for (const NetId net : design.nets()) {
     const bool has_column = design.is_clock(net) && net != design.clock;
-    test.bench.add_input(design.name_of(net) + (has_column ? ":next" : ""));
+    test.bench.add_input(design.name_of(net) + (has_column                ? ":next"
+                                                : is_two_way(design, net) ? ":pad"
+                                                                          : ""));
   }
   test.clock = design.clock.valid() ? design.clock : test.bench.add_input("$clock");
   test.vectors.inputs = design.inputs;
@@ -196,7 +208,9 @@ Test BitstreamInput::connect(const DesignTest& given, Outputs outputs) const {
     const NetId net = design.net_of(design.outputs[n]);
     test.reads.push_back({net, pads_[net.index()]});
     if (outputs == Outputs::All || given.roles[n] == OutputRole::Observed)
-      test.observed.push_back({net, given.port(n).cycles});
+      test.observed.push_back(
+          {is_two_way(design, net) ? add_pad_reader(design, net, test.bench) : net,
+           given.port(n).cycles});
   }
   return test;
 }

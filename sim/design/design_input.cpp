@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <set>
 
+#include "netlist/design/two_way.h"
 #include "netlist/formats/bench.h"
 #include "netlist/formats/blif.h"
 #include "netlist/formats/cell_library.h"
@@ -112,14 +113,56 @@ TextStream convert_fst(const std::string& name, const TemporaryFolder& folder) {
   return stream;
 }
 
+void pull_up(std::span<const std::string> names, Design& design) {
+  for (const std::string& name : names) {
+    std::vector<std::string> others;
+    const std::vector<TwoWayPort> ports = two_way_ports(design);
+    for (const TwoWayPort& port : ports) {
+      if (names_bit(name, design.name_of(port.pad))) {
+        design.drivers[port.pad.index()].detail = static_cast<std::uint32_t>(Logic::One);
+      } else {
+        others.push_back(design.name_of(port.pad));
+      }
+    }
+    if (others.size() == ports.size())
+      throw InputError("--pull-up: " + unknown_name("two-way port", name, others));
+  }
+}
+
+// Nothing tells an enable from a further clock where both meet in gates.
+void warn_of_inputs_on_clocks(const Design& design, const Warn& warn) {
+  const auto clocks_a_flip_flop = [](const Register& kind, std::size_t /*pin*/, bool is_clock_pin) {
+    return is_clock_pin && !kind.is_latch;
+  };
+  std::vector<std::string> names;
+  for (const std::size_t column : inputs_read_by(design, clocks_a_flip_flop)) {
+    if (!is_testers(design, design.inputs[column]))
+      names.push_back(quote(design.name_of(design.inputs[column])));
+  }
+  if (names.empty() || !warn) return;
+  warn(
+      fmt::format("these inputs reach the clock of a flip-flop through gates, and are taken for "
+                  "data: {}. Name all the clocks with --clock",
+                  fmt::join(names, ", ")));
+}
+
 // A dump may be sampled by a clock that is not the design's, but only by one.
 void check_named_clocks(const DesignOptions& options, const Design& design, BusOrder order,
                         bool is_dump) {
   const ClockChoice choice = options.clock_choice();
   std::vector<std::string> clocks = names_of_clock_columns(design);
-  if (options.every_edge && clocks.empty())
+  const auto is_unclocked = [](const Register& kind) { return !kind.has_clock_pin; };
+  if (options.every_edge && std::ranges::any_of(design.registers, is_unclocked))
     throw InputError("--every-edge needs a clock among the inputs; name it with --clock");
-  if (is_dump && clocks.empty() && choice.names.size() < 2) return;
+  for (const TwoWayPort& port : two_way_ports(design)) {
+    if (std::ranges::count(choice.names, design.name_of(port.pad)) > 0) {
+      throw InputError(
+          fmt::format("--clock: {} is a two-way port, which clocks registers as any input may; "
+                      "leave it out, and give --every-edge for a dump",
+                      quote(design.name_of(port.pad))));
+    }
+  }
+  if (is_dump && !options.every_edge && clocks.empty() && choice.names.size() < 2) return;
   if (design.clock.valid()) clocks.push_back(design.name_of(design.clock));
   for (const std::string& name : choice.names) {
     if (std::ranges::count(clocks, name) == 0)
@@ -226,6 +269,8 @@ std::vector<DesignInput> read_design_input(const DesignOptions& options, const W
   DesignInput input;
   const BusOrder order = read_design(options, warn, with_hashes, input);
   input.test.init = options.init;
+  pull_up(options.pull_up, input.test.design);
+  if (!options.clock) warn_of_inputs_on_clocks(input.test.design, warn);
   input.probes = add_probes(input.test.design, watched_names(options));
   return read_tests(std::move(input), options, order, warn, with_hashes, find_released_in_design);
 }

@@ -24,6 +24,7 @@ struct DesignOptions {
   bool every_edge = false;           // A cycle is one edge, as it is with several clocks.
   std::optional<std::string> scope;
   Logic init = Logic::X;
+  std::vector<std::string> pull_up;  // The board pulls these two-way ports up.
   // Names of outputs, of other nets or of whole buses. If `observe` is empty, it is all that are no
   // alarms.
   std::vector<std::string> observe;

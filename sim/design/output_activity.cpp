@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "netlist/design/two_way.h"
-
 namespace fabfault {
 namespace {
 
@@ -42,11 +40,8 @@ OutputActivity activity_of(std::span<const GoodTest> tests) {
   const DesignTest& test = *tests.front().test;
   OutputActivity activity;
   for (std::size_t n = 0; n < test.roles.size(); ++n) {
-    if (test.roles[n] != OutputRole::Observed) continue;
-    const std::vector<Logic> wave = wave_of(tests, n);
-    // A two-way port that the tester always drives is only an input.
-    if (!wave.empty() || !is_two_way(test.design, test.design.net_of(test.design.outputs[n])))
-      activity.add(output_name(test.design, n), wave);
+    if (test.roles[n] == OutputRole::Observed)
+      activity.add(output_name(test.design, n), wave_of(tests, n));
   }
   return activity;
 }

@@ -8,6 +8,7 @@
 
 #include "faults/design_faults.h"
 #include "netlist/design/cover.h"
+#include "netlist/design/two_way.h"
 #include "netlist/truth_table.h"
 #include "sim/test.h"
 
@@ -166,7 +167,7 @@ LoweredDesign::LoweredDesign(const DesignTest& its_test, Use use)
   add_drivers();
   for (std::size_t n = 0; n < design.outputs.size(); ++n)
     outputs.push_back(test.port(n, read_[design.outputs[n].index()]));
-  if (use == Use::Proof) expose_clocks_and_buses();
+  use == Use::Proof ? expose_clocks_and_buses() : guard_two_way_outputs();
 }
 
 void LoweredDesign::add_drivers() {
@@ -194,6 +195,16 @@ void LoweredDesign::add_drivers() {
       ops[value].in[netlist::Enable] =
           design.register_of(net).falling_edge ? clock->second.falls : clock->second.rises;
     }
+  }
+}
+
+// A tester cannot be sure to see a wrong level on a pad that it drives itself, so that reads X.
+void LoweredDesign::guard_two_way_outputs() {
+  for (const TwoWayPort& port : two_way_ports(test.design)) {
+    Signal& seen = outputs[port.output].signal;
+    const Signal differs = ops.add({OpKind::Xor, {seen, stem(test.design.inputs[port.column])}});
+    const Signal fights = ops.add({OpKind::And, {differs, stem(port.enable)}});
+    seen = ops.add({OpKind::Mux, {fights, seen, netlist::kUnknown}});
   }
 }
 

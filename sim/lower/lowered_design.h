@@ -41,6 +41,7 @@ class LoweredDesign final : public LoweredTest {
   [[nodiscard]] netlist::Signal driver(NetId net) const { return ops[stem(net)].in[0].signal(); }
   netlist::Signal add_pin(netlist::Signal wire);
   void add_drivers();
+  void guard_two_way_outputs();
   void expose_clocks_and_buses();
   void reroute(netlist::Signal pin, netlist::Signal faulty, netlist::Patch& patch) const;
   void add_bridges(FaultSet faults, netlist::Patch& patch) const;

@@ -153,9 +153,12 @@ void LoweredFabric::add_enables(std::vector<netlist::Driver>& drivers) {
       own.enable = bench_nets[enable->second.index()];
     } else {
       for (const netlist::Driver& other : std::span(drivers).subspan(test.drives.size())) {
-        if (other.kind != netlist::Driver::Kind::Weak &&
-            device.wire_of(other.segment) == device.wire_of(own.segment))
-          own.enable = ops.add({OpKind::And, {own.enable, !other.enable}});
+        if (device.wire_of(other.segment) != device.wire_of(own.segment)) continue;
+        Operand is_needed = !other.enable;
+        if (other.kind == netlist::Driver::Kind::Weak)
+          is_needed =
+              ops.add({OpKind::Or, {is_needed, ops.add({OpKind::Xor, {own.value, other.value}})}});
+        own.enable = ops.add({OpKind::And, {own.enable, is_needed}});
       }
       outputs.push_back({own.enable.signal(), OutputRole::Observed});
     }

@@ -71,8 +71,12 @@ class BenchWiring {
       if (port.width > 0)
         connections.push_back(fmt::format(".\\{} ({})", port.name, connect(port)));
     }
-    for (const auto& [pad, value] : pads_)
+    for (std::size_t n = 0; n < two_way.size(); ++n) {
+      const auto& [pad, value] = pads_.at(n);
       declarations += fmt::format("  assign {} = {} ? {} : 1'bz;\n", pad, add_input(1), value);
+      if (static_cast<Logic>(design[two_way[n].pad].detail) == Logic::One)
+        declarations += fmt::format("  assign (weak0, weak1) {} = 1'b1;\n", pad);
+    }
     if (input_bits != design.inputs.size() || output_bits_ != design.outputs.size())
       throw InternalError("the ports of the elaboration are not those of the design");
   }

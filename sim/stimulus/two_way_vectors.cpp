@@ -1,7 +1,8 @@
 #include "sim/stimulus/two_way_vectors.h"
 
+#include <array>
+
 #include "netlist/design/two_way.h"
-#include "sim/design/observation.h"
 #include "sim/engines.h"
 
 namespace fabfault {
@@ -15,6 +16,11 @@ LogicTable find_released_in_design(const DesignTest& test) {
     std::vector<NetId> enables;
     for (std::size_t pin = 2; pin < design[port.pad].pin_count; pin += 2)
       enables.push_back(design.pins_of(port.pad)[pin]);
+    if (const auto pull = static_cast<Logic>(design[port.pad].detail); pull != Logic::X) {
+      enables.push_back(design.add(design.name_of(port.pad) + ":pulled",
+                                   pull == Logic::One ? DriverKind::Buffer : DriverKind::Not,
+                                   std::array{design.inputs[port.column]}));
+    }
     const NetId released =
         design.add(design.name_of(port.pad) + ":released", DriverKind::Nor, enables);
     design.reconnect(port.pad, 0, released);
@@ -52,9 +58,6 @@ void connect_tester(DesignTest& test, std::optional<LogicTable>& recorded,
     design.drivers[port.enable.index()] = {DriverKind::Input, 0, 0,
                                            static_cast<std::uint32_t>(column)};
     design.inputs.push_back(port.enable);
-    read_only_while(test, port.output, [&](std::uint32_t cycle) {
-      return test.vectors.row(cycle)[column] == Logic::Zero;
-    });
   }
 }
 

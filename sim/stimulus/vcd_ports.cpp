@@ -258,8 +258,11 @@ VcdMatch find_instances(const VcdHeader& header, const Design& design, BusOrder 
   const std::string clock =
       options.clock.value_or(design.clock.valid() ? design.name_of(design.clock) : "");
   std::optional<ClockFinder> clocks;
-  if (design.clock_columns().empty()) {
-    if (clock.empty()) throw InputError("a dump has no cycles; name its clock with --clock");
+  if (!samples_every_edge(design, options)) {
+    if (clock.empty())
+      throw InputError(
+          "a dump has no cycles; name its clock with --clock, or give --every-edge if a two-way "
+          "port is one");
     clocks.emplace(header.variables, clock);
   }
   const PortSpelling spelling(design);

@@ -32,6 +32,11 @@ struct VcdMatch {
   std::vector<std::string> warnings;
 };
 
+// Whether the inputs themselves give the cycles, so that no one signal is the dump's clock.
+inline bool samples_every_edge(const Design& design, const DesignOptions& options) {
+  return options.every_edge || !design.clock_columns().empty();
+}
+
 // Throws an InputError without a place if no scope fits.
 VcdMatch find_instances(const VcdHeader& header, const Design& design, BusOrder order,
                         const DesignOptions& options);

@@ -17,32 +17,6 @@
 namespace fabfault {
 namespace {
 
-// The positions of the inputs that reach such a pin of a register through gates alone.
-std::vector<std::size_t> inputs_read_by(const Design& design,
-                                        bool (*is_wanted)(const Register&, std::size_t pin,
-                                                          bool is_clock_pin)) {
-  std::vector<NetId> waiting;
-  for (const NetId net : design.nets()) {
-    if (design[net].kind != DriverKind::Register) continue;
-    for (std::size_t pin = 0; pin < design[net].pin_count; ++pin) {
-      const Register& kind = design.register_of(net);
-      if (is_wanted(kind, pin, kind.has_clock_pin && pin + 1 == design[net].pin_count))
-        waiting.push_back(design.pins_of(net)[pin]);
-    }
-  }
-  std::vector<std::size_t> inputs;
-  for (std::vector<bool> seen(design.drivers.size()); !waiting.empty();) {
-    const NetId net = waiting.back();
-    waiting.pop_back();
-    if (seen[net.index()] || design[net].kind == DriverKind::Register) continue;
-    seen[net.index()] = true;
-    if (design[net].kind == DriverKind::Input) inputs.push_back(design[net].detail);
-    waiting.insert(waiting.end(), design.pins_of(net).begin(), design.pins_of(net).end());
-  }
-  std::ranges::sort(inputs);
-  return inputs;
-}
-
 bool is_control(const Register& /*kind*/, std::size_t pin, bool /*is_clock_pin*/) {
   return pin > 0;
 }
@@ -100,6 +74,7 @@ class DumpSampler {
         samples_{{design.inputs.size()}, {design.outputs.size()}} {}
 
   DumpSamples read(BusOrder order, const DesignOptions& options) && {
+    follows_edges_ = samples_every_edge(design_, options);
     header_ = parser_.read_declarations();
     for (const VcdVariable& variable : header_.variables) codes_.add(variable.code);
     watched_by_code_.resize(codes_.size());
@@ -117,7 +92,7 @@ class DumpSampler {
     }
     read_changes();
     if (samples_.vectors.cycles == 0) {
-      if (!clock_columns_.empty()) throw InputError({stream_.name()}, "no clock has an edge");
+      if (follows_edges_) throw InputError({stream_.name()}, "no clock has an edge");
       throw InputError({stream_.name()},
                        fmt::format("the clock {} never rises from 0 to 1",
                                    quote(match.instances[0].clock.variable->name)));
@@ -341,7 +316,7 @@ class DumpSampler {
       sampled = true;
     }
     if (sampled) check_pulses();
-    if (!clock_columns_.empty() && !changed_.empty()) sampled = follow_edges(instances_[0]);
+    if (follows_edges_ && !changed_.empty()) sampled = follow_edges(instances_[0]);
     for (const std::size_t number : changed_) settle(bits_[number]);
     for (auto& [code, value] : early_changes_) {
       if (!sampled) opening_[code] = std::move(value);
@@ -415,7 +390,8 @@ class DumpSampler {
   std::vector<std::size_t> controlling_inputs_ = inputs_read_by(design_, is_control);
   std::vector<std::size_t> falling_inputs_ = inputs_read_by(design_, is_read_while_high);
   std::vector<std::size_t> clock_columns_ = design_.clock_columns();
-  // With those: whether any input has changed since the last cycle, and whether a control has.
+  bool follows_edges_ = false;
+  // With that: whether any input has changed since the last cycle, and whether a control has.
   Changes unsampled_;
   VcdHeader header_;
   NameTable codes_;

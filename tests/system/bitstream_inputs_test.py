@@ -259,6 +259,9 @@ class UpsetStudy(SmallDesign):
         merged = self.summary("both")["upsets"]
         self.assertEqual(merged["persistent"], upsets["persistent"])
         self.assertAlmostEqual(merged["failure_rate"]["per_second"] / 1e-12, upsets["failing"])
+        self.assertEqual(merged["unmodelled"], sum(row["class"] == "other-bit" for row in rows))
+        self.assertAlmostEqual(merged["failure_rate"]["interval"]["high"] / 1e-12, sum(
+            merged[key] for key in ("failing", "possibly_failing", "unmodelled")) + 1)  # One register.
         self.fabfault("dashboard", "--store", "db", "--out", "site")
 
     def test_a_burst_is_a_bit_with_its_neighbours_in_the_row(self):

@@ -117,8 +117,8 @@ class AgainstIcarus(ClockingTest):
 
     def table_bench(self, case, rows, faults):
         clocks, pads = case.clocks.split(), case.pads.split()
-        shown = ", ".join([f"{pad}_in === 1'bz ? {pad} : 1'b0" for pad in pads]
-                          + case.outputs.split())
+        shown = ", ".join([f"{pad}_in === 1'bz || {pad} === {pad}_in ? {pad} : 1'bx"
+                           for pad in pads] + case.outputs.split())
         steps = ""
         for row in rows:
             steps += "#1 " + "".join(f"{name}{'_in' * (name in pads)} = 1'b{value}; "
@@ -145,8 +145,7 @@ class AgainstIcarus(ClockingTest):
                 for row in self.rows("out/faults.csv") if re.fullmatch(r"sa.:\w+", row["fault"])
                 and row["fault"] not in [f"sa1:{name}" for name in case.made_clocks.split()]}
         good = self.icarus(self.table_bench(case, rows, ours))
-        self.assertEqual([row[len(case.pads.split()):] for row in good],
-                         [row[len(case.pads.split()):] for row in self.responses()])
+        self.assertEqual([row.replace("z", "x") for row in good], self.responses())
         for n, (fault, found) in enumerate(ours.items()):
             self.assertEqual(found, verdict(good, self.rerun(f"+fault={n}")), fault)
         self.assertGreater(sum(status == "detected" for status, _ in ours.values()), 5)
@@ -246,12 +245,61 @@ class ByHand(ClockingTest):
                       "a,s 0,1 1,1", "--prove")
         self.assertEqual(self.statuses()["sa0:s"], "possibly_detected")
 
-    def test_a_pad_is_not_read_while_the_tester_drives_it(self):
+    def test_a_wrong_level_against_the_tester_is_only_possibly_seen(self):
         source = "module top(input oe, inout pad); assign pad = oe ? 1'b1 : 1'bz; endmodule"
         self.assert_responses(source, "oe,pad 0,0 1,z 0,Z", "0 1 x")
-        self.assertEqual(self.statuses(), {"sa0:oe": "possibly_detected", "sa1:oe": "undetected",
-                                           "sa0:pad": "detected", "sa1:pad": "undetected"})
+        self.assertEqual(self.statuses(), {
+            "sa0:oe": "possibly_detected", "sa1:oe": "possibly_detected", "sa0:pad": "detected",
+            "sa1:pad": "possibly_detected"})
         self.assertIn("expected 0, 1 or x", self.run_rows(source, "zz", status=2).stderr)
+
+    def test_a_pull_is_no_driver_of_the_tester(self):
+        source = "module top(input oe, inout sda); assign sda = oe ? 1'b0 : 1'bz; {} endmodule"
+        for pull, words in (("pullup (sda);", []), ("", ["--pull-up", "sda"])):
+            self.assert_responses(source.format(pull), "oe,sda 0,z 1,z", "1 0", *words)
+            self.assertEqual(set(self.statuses().values()), {"detected"})
+            self.icarus("""reg clk = 0, oe = 0; tri1 sda; top dut(oe, sda); always #5 clk = !clk;
+                initial begin $dumpfile("run.vcd"); $dumpvars; #10 oe = 1; #9 $finish; end""")
+            self.grade("--clock", "clk", *words, vectors="run.vcd")
+            self.assertEqual(set(self.statuses().values()), {"detected"})
+        self.assertIn("unknown two-way port 'oe'", self.grade("--pull-up", "oe", status=2).stderr)
+
+    def test_a_two_way_port_can_clock_registers(self):
+        self.write("top.v", """module top(inout scl, output reg [1:0] n = 0);
+            always @(posedge scl) n <= n + 1; endmodule""")
+        self.icarus("""reg level; wire scl = level === 1; wire [1:0] n; top dut(scl, n);
+            always #5 level = !scl;
+            initial begin $dumpfile("run.vcd"); $dumpvars; #27 $finish; end""")
+        self.assertIn("--every-edge", self.grade(vectors="run.vcd", status=2).stderr)
+        self.assertIn("leave it out",
+                      self.grade("--clock", "scl", vectors="run.vcd", status=2).stderr)
+        self.grade("--every-edge", vectors="run.vcd")
+        self.assertEqual(self.responses(), ["000", "101", "001", "110", "010"])
+
+    def test_an_input_that_may_be_a_clock_is_named(self):
+        source = """module top(input a, b, s, output reg p = 0, output reg q = 0);
+            wire c = s ? a : b; always @(posedge a) p <= !p; always @(posedge c) q <= !q;
+            endmodule"""
+        self.assertIn("taken for data: 'b', 's'", self.run_rows(source, "b,s 0,1 0,1").stderr)
+        self.assertEqual(self.run_rows(source, "a,b,s 0,0,0 1,1,0", "--clock", "a,b").stderr, "")
+
+    def test_the_ways_to_write_a_z(self):
+        bodies = ["wire logic [1:0] t = oe ? d : 'z; assign io = t;",
+                  "reg [1:0] t; assign io = t; always @* begin : b reg u; u = oe;"
+                  "if (u) t = d; else t = 2'bz; end",
+                  "function [1:0] f(input e, input [1:0] v); f = e ? v : 2'bz; endfunction "
+                  "assign io = f(oe, d);",
+                  "assign io = (oe === 1'b1) ? d : 2'bz;", "assign io = oe ? d : 2'b??;",
+                  "localparam OFF = 2'bzz; assign io = oe ? d : OFF;"]
+        self.write("vectors.csv", "oe,d,io\n0,00,10\n1,01,z\n0,00,z\n")
+        for yosys in ("", "/usr/bin/yosys"):
+            for body in bodies:
+                with self.subTest(body, yosys=yosys):
+                    self.write("top.v", "module top(input clk, oe, input [1:0] d, inout [1:0] io, "
+                               f"output reg [1:0] q = 0);\n{body}\n"
+                               "always @(posedge clk) q <= io; endmodule")
+                    self.grade(env={**os.environ, "FABFAULT_YOSYS": yosys})
+                    self.assertEqual(self.responses(), ["1000", "0110", "xx01"])
 
     def test_cells_that_are_latches_clock_gates_and_drivers(self):
         cells = """primitive follow(q, d, g); output q; reg q; input d, g;

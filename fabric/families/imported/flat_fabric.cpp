@@ -166,8 +166,8 @@ void FlatFabric::turn_assignments() {
     }
   };
   spread(find_sources());
-  for (std::size_t next = 0; next < driven.size(); ++next) {
-    for (const std::uint32_t number : assignments[driven[next]]) {
+  for (std::size_t next = 0; next < driven.size();) {
+    for (const std::uint32_t number : assignments[driven[next++]]) {
       Gate& gate = gates[number];
       if (gate.output < kFirstNet || is_driven[pins_of(gate)[0]]) continue;
       std::swap(gate.output, pins_of(gate)[0]);

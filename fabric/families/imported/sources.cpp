@@ -75,7 +75,7 @@ class SourceFinder {
   explicit SourceFinder(std::span<const std::string> paths) {
     for (const std::string& path : paths) add_path(path);
     // Reading a file can add those that it includes.
-    for (std::size_t n = 0; n < files_.size(); ++n) survey(std::string(files_[n]));
+    for (std::size_t n = 0; n < files_.size();) survey(std::string(files_[n++]));
   }
 
   FoundSources find(const std::string& top) && {

@@ -43,6 +43,14 @@ Node add_bus(GateGraph& graph, Word pins, Logic pull) {
   return bus;
 }
 
+void release_unknowns(GateGraph& graph, Operands& operands) {
+  for (Word* const word : {&operands.a, &operands.b}) {
+    for (Node& node : *word) {
+      if (node == kUnknown) node = add_bus(graph, {});
+    }
+  }
+}
+
 std::optional<Word> build_tri_state(GateGraph& graph, std::string_view type,
                                     const Operands& operands) {
   const auto may_float = [&](const Word& word) {

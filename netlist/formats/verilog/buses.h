@@ -11,6 +11,9 @@ namespace fabfault::verilog {
 
 Node add_bus(GateGraph& graph, Word pins, Logic pull = Logic::X);
 
+// Makes a z of each data input that is a constant X.
+void release_unknowns(GateGraph& graph, Operands& operands);
+
 // A multiplexer that can select a z drives only while it does not. Empty for any other operator.
 std::optional<Word> build_tri_state(GateGraph& graph, std::string_view type,
                                     const Operands& operands);

@@ -230,13 +230,16 @@ void CellBuilder::build(Cell& cell) {
   } else {
     const bool is_written = cell.is_in_source && !cell.scope->site.is_in_cell &&
                             !cell.name->starts_with("$procmux") && !cell.name->starts_with("$auto");
-    const Operands operands = {pin(cell, "A"),
-                               pin(cell, "B"),
-                               pin(cell, type == "$tribuf" ? "EN" : "S"),
-                               parameter_of(*cell.json, "A_SIGNED") != 0,
-                               parameter_of(*cell.json, "B_SIGNED") != 0,
-                               cell.outputs.size(),
-                               is_written};
+    Operands operands = {pin(cell, "A"),
+                         pin(cell, "B"),
+                         pin(cell, type == "$tribuf" ? "EN" : "S"),
+                         parameter_of(*cell.json, "A_SIGNED") != 0,
+                         parameter_of(*cell.json, "B_SIGNED") != 0,
+                         cell.outputs.size(),
+                         is_written};
+    // Where no x was written as a z, a z that Yosys gives is the user's, as from a parameter.
+    if (has_buses_ && !assigns_unknown_ && type.ends_with("mux"))
+      release_unknowns(graph_, operands);
     result = build_tri_state(graph_, type, operands);
     if (!result) result = build_operator(graph_, type, operands);
   }

@@ -32,7 +32,8 @@ class CellBuilder {
         graph_(flat.graph),
         map_(source.map),
         load_lines_(source.load_lines),
-        assigns_unknown_(source.assigns_unknown) {}
+        assigns_unknown_(source.assigns_unknown),
+        has_buses_(source.has_buses) {}
 
   Word word_of(Scope& scope, const YosysValue& bits);
   // A second driver makes a bus of the wire.
@@ -97,6 +98,7 @@ class CellBuilder {
   const LineMap& map_;
   const LoadLines& load_lines_;
   bool assigns_unknown_;
+  bool has_buses_;
   std::deque<Cell> cells_;
   std::unordered_map<Node, Cell*> makers_;  // By the wire or register that is waiting for it.
   std::map<std::pair<const Scope*, std::string_view>, Array> arrays_;

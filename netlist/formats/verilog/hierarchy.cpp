@@ -254,8 +254,10 @@ class ModuleReader {
       Node reset = active_high(in.reset);
       Node set = active_high(in.set);
       if (const Node load = active_high(in.load); load != kZero) {
-        if (!is_constant(in.loaded))
-          return module_.unmodelled.push_back(std::string("a register with an asynchronous load"));
+        if (!is_constant(in.loaded)) {
+          module_.unmodelled.emplace_back("a register with an asynchronous load");
+          return;
+        }
         (in.loaded == kOne ? set : reset) = load;
       }
       const Node data = graph_.mux(active_high(in.enable), outputs[n], in.data);

@@ -40,6 +40,10 @@ bool is_bus_gate(std::string_view word) {
   return is_among(word, {"bufif0", "bufif1", "notif0", "notif1", "pullup", "pulldown"});
 }
 
+bool is_comparison(std::string_view word) {
+  return is_among(word, {"===", "!==", "==?", "!=?", "inside"});
+}
+
 bool is_strength(std::string_view word) {
   return (word.ends_with('0') || word.ends_with('1')) &&
          is_among(word.substr(0, word.size() - 1), {"supply", "strong", "pull", "weak"});
@@ -248,14 +252,17 @@ class BodyRewriter {
     if (is_among(word, {")", "]", "}"})) --depth_;
     if (word == "parameter" || word == "localparam") is_constant_ = true;
     if (depth_ == 0 && (word == "=" || word == "<=")) {
-      if (!is_assigning_ || word == "=") sign_ = at;
+      if (sign_ == 0 || word == "=") sign_ = at;
       is_assigning_ = !is_constant_;
     }
     if (word == ";") is_assigning_ = is_constant_ = false;
-    if (is_among(word, {"===", "!==", "==?", "!=?", "inside"})) is_assigning_ = false;
-    if (!is_assigning_ || !word.starts_with('\'')) return;
+    if (word == ";") sign_ = 0;
+    if (is_comparison(word)) is_assigning_ = false;
+    if (!word.starts_with('\'')) return;
     std::string digits = to_lower(word);
-    if (is_driving_ && release(at, digits)) return;
+    if (sign_ != 0 && !is_constant_ && is_driving_ && !is_declaring_ && release(at, digits)) return;
+    has_buses_ = has_buses_ || (is_constant_ && digits.find('z') != std::string::npos);
+    if (!is_assigning_) return;
     std::ranges::replace(digits, 'x', 'z');
     assigns_unknown_ = assigns_unknown_ || digits.find('z') != std::string::npos;
     tokens_.replace({at, at + 1}, digits);
@@ -265,10 +272,11 @@ class BodyRewriter {
   void follow_drivers(std::size_t at) {
     const std::string_view word = tokens_[at];
     const bool is_pulled = word == "tri0" || word == "tri1";
-    if (is_among(word, {"assign", "wire", "tri", "always", "always_comb"}) || is_pulled)
+    if (is_among(word, {"assign", "wire", "tri", "always", "always_comb", "function"}) || is_pulled)
       is_driving_ = true;
-    if (is_among(word, {"initial", "function", "task", "posedge", "negedge", "reg", "logic"}))
-      is_driving_ = false;
+    if (is_among(word, {"initial", "task", "posedge", "negedge"})) is_driving_ = false;
+    if (is_among(word, {"reg", "logic", "integer", ";"}))
+      is_declaring_ = word != ";" && !is_among(tokens_[at - 1], {"wire", "tri", "tri0", "tri1"});
     if (is_pulled || word == "tri") tokens_.replace({at, at + 1}, "wire");
     if (!is_pulled) return;
     const std::size_t first = is_among(tokens_[at - 1], {"input", "output", "inout"}) ? at - 1 : at;
@@ -290,9 +298,14 @@ class BodyRewriter {
   // Rewrites a literal that is all z, or is binary and has one. Returns whether it was such.
   bool release(std::size_t at, std::string digits) {
     std::erase_if(digits, [](char c) { return c == '_' || c == ' ' || c == '\t' || c == 's'; });
+    std::ranges::replace(digits, '?', 'z');
     const bool is_binary = digits.starts_with("'b");
     digits.erase(0, digits == "'z" ? 1 : 2);
     const std::optional<std::uint64_t> size = parse_unsigned(tokens_[at - 1]);
+    const bool ends_item = tokens_[at + 1] == "," || tokens_[at + 1] == "}";
+    if (is_comparison(tokens_[at - (size ? 2 : 1)]) || is_comparison(tokens_[at + 1]) ||
+        (ends_item && !is_assigning_))
+      return false;
     const bool is_all = digits.find_first_not_of('z') == std::string::npos;
     if (digits.find('z') == std::string::npos ||
         (!is_all && (!is_binary || size != digits.size() ||
@@ -301,10 +314,9 @@ class BodyRewriter {
     std::vector<std::string> bits;
     for (const char digit : digits)
       bits.push_back(digit == 'z' ? std::string(kReleasedWire) : fmt::format("1'b{}", digit));
-    const bool is_in_braces = is_among(tokens_[at + 1], {"}", ","}) && depth_ > 0;
-    const std::string count = size           ? std::to_string(*size)
-                              : is_in_braces ? "1"
-                                             : fmt::format("$bits({})", target());
+    const std::string count = size                      ? std::to_string(*size)
+                              : ends_item && depth_ > 0 ? "1"
+                                                        : fmt::format("$bits({})", target());
     tokens_.replace({size ? at - 1 : at, at + 1},
                     is_all ? fmt::format("{{{}{{{}}}}}", count, kReleasedWire)
                            : fmt::format("{{{}}}", fmt::join(bits, ", ")));
@@ -317,9 +329,10 @@ class BodyRewriter {
   std::set<std::string>& gate_modules_;
   std::set<std::string_view> buses_;
   int depth_ = 0;
-  std::size_t sign_ = 0;  // Of the latest assignment.
+  std::size_t sign_ = 0;  // Of the current statement's assignment, or 0.
   bool is_assigning_ = false;
   bool is_driving_ = false;
+  bool is_declaring_ = false;
   bool releases_ = false;
   bool has_buses_ = false;
   bool is_constant_ = false;

@@ -4,6 +4,7 @@
 #include <array>
 #include <map>
 
+#include "netlist/design/two_way.h"
 #include "sim/systemc/bench_cells.h"
 #include "sim/systemc/board.h"
 #include "sim/systemc/design/design_cells.h"
@@ -65,7 +66,15 @@ class DesignSimulation::Modules {
   }
 
   [[nodiscard]] Logic output(std::size_t n) const {
-    return static_cast<Logic>(read_[design_.outputs[n].index()]->read());
+    const auto value_at = [&](std::size_t reader) {
+      return static_cast<Logic>(read_[reader]->read());
+    };
+    const Logic seen = value_at(design_.outputs[n].index());
+    const NetId net = design_.net_of(design_.outputs[n]);
+    if (!is_two_way(design_, net)) return seen;
+    // While the tester drives the pad, it can only tell whether that has its own level.
+    const std::size_t enable = design_[net].first_pin;
+    return choose(value_at(enable), seen, either(seen, value_at(enable + 1)));
   }
 
  private:
