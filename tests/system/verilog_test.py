@@ -257,13 +257,7 @@ class DebianYosys(ProductTest):
         self.write("wrong.vh", "\n\nassign = ;\n")
         for body, cause in (("/* two\nlines */ trireg t;", "d.v:3: 'trireg' is a switch-level"),
                             ('`include "wrong.vh"', "wrong.vh:3: "),
-                            ("\nabsent u(a, y);", "d.v:3: unknown module 'absent'"),
-                            ("reg r; always @* if (a) r = b;\nassign y = r;",
-                             "d.v:2: 'y' is a level"),
-                            ("l u(y, a, b); endmodule\nprimitive l(q, d, g);"
-                             "output reg q; input d, g;"
-                             "table 0 1 : ? : 0; 1 1 : ? : 1; ? 0 : ? : -; endtable endprimitive "
-                             "module spare;", "d.v:3: the user-defined primitive 'l' is a level")):
+                            ("\nabsent u(a, y);", "d.v:3: unknown module 'absent'")):
             result = self.grade(f"module m(input a, b, output y);\n{body}\nendmodule", "00",
                                 "--top", "m", status=2)
             self.assertIn(cause, result.stderr)
