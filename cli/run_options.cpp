@@ -18,6 +18,8 @@ namespace {
 // TBB provides this many workers on any machine.
 constexpr int kMostThreadsAnywhere = 256;
 constexpr std::uint64_t kLongestBurst = 32;
+constexpr std::uint64_t kMostAccumulated = 100;
+constexpr std::uint64_t kLastImage = 3;
 constexpr std::uint64_t kMostRegisterUpsets = 10'000'000;
 
 FaultRequest parse_fault_request(const Arguments& arguments) {
@@ -26,6 +28,17 @@ FaultRequest parse_fault_request(const Arguments& arguments) {
   request.file = arguments.text("--faults");
   request.sample = arguments.number("--sample", 1, UINT32_MAX);
   request.multiple = arguments.number("--multiple", 2, kMostPartsPerSet);
+  if (const auto most = arguments.number("--accumulate", 2, kMostAccumulated)) {
+    if (request.sample < most || request.sample > kMostPartsPerSample / *most) {
+      throw InputError(fmt::format("--accumulate {} takes a --sample of {} to {}", *most, *most,
+                                   kMostPartsPerSample / *most));
+    }
+    if (request.kinds && request.kinds != kinds_of({FaultKind::Flip}))
+      throw InputError("--accumulate is only for --kinds flip");
+    request.kinds = kinds_of({FaultKind::Flip});
+    request.multiple = most;
+    request.accumulates = true;
+  }
   request.seed = arguments.number("--seed", 0).value_or(request.seed);
   request.confidence = arguments.percentage("--confidence").value_or(request.confidence);
   // The lower limit catches 0.95 written for 95, whose interval would be far too narrow.
@@ -74,12 +87,20 @@ Options bitstream_option_list() {
   return {{"--device", "FILE", "For a bitstream of your own fabric: the file that import wrote"},
           {"--pcf", "FILE", "For an iCE40's bitstream: the pin file that names its ports"},
           package_option(),
+          {"--netlist", "FILE", "What nextpnr wrote with --write, which knows the modules better"},
+          {"--image", "N",
+           "Which of the images 0 to 3 of a multiboot file (default: that for power-up)"},
+          {"--lock-after", "N", "A PLL's LOCK is low for the first N cycles (default: 64)"},
           database_option(),
           undriven_option(),
           {"--register-upsets", "N",
            "With --kinds flip: draw N of flip-flops and N of RAM cells (default: 1000)"},
           Option{"--burst", "N", "With --kinds flip: flip N neighbouring bits at once"}.excluding(
               {"--multiple"}),
+          Option{"--accumulate", "M",
+                 "With --sample: draw sets of 1 to M bits that flip at random times"}
+              .needing("--sample")
+              .excluding({"--multiple", "--burst", "--faults", "--alarm"}),
           {"--scrub-after", "N",
            "Repair a flipped bit after N cycles, and find the failures that persist"}};
 }
@@ -123,19 +144,26 @@ void parse_bitstream_options(const Arguments& arguments, DesignOptions& options)
   if (options.files.size() > 1)
     throw InputError("a bitstream is graded alone, without other design files");
   for (const std::string name :
-       {"--top", "--init", "--pull-up", "--alarm", "--only", "--exclude", "--prove"}) {
+       {"--top", "--init", "--pull-up", "--only", "--exclude", "--prove"}) {
     if (arguments.has(name)) throw InputError("a bitstream takes no " + name);
   }
   for (const Option& option : verilog_option_list()) {
     if (arguments.has(option.name)) throw InputError("a bitstream takes no " + option.name);
   }
-  for (const std::string name : {"--pcf", "--package", "--db"}) {
+  for (const std::string name :
+       {"--pcf", "--package", "--db", "--netlist", "--image", "--lock-after"}) {
     if (options.fabric && arguments.has(name))
       throw InputError("a fabric of your own takes no " + name);
   }
   if (!options.fabric) options.pcf = arguments.required("--pcf");
   options.package = arguments.text("--package");
   options.database = arguments.text("--db");
+  options.netlist = arguments.text("--netlist");
+  if (const auto image = arguments.number("--image", 0, kLastImage))
+    options.image = static_cast<std::uint32_t>(*image);
+  options.lock_after = parse_count(arguments, "--lock-after", 0).value_or(options.lock_after);
+  // Diagnostic coverage is one share, so it must not mix all the bits with a sample of the state.
+  if (!options.alarm.empty()) options.register_upsets = 0;
   options.register_upsets = arguments.number("--register-upsets", 0, kMostRegisterUpsets)
                                 .value_or(options.register_upsets);
   options.burst =

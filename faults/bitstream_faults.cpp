@@ -8,6 +8,7 @@
 #include "fabric/names.h"
 #include "faults/design_faults.h"
 #include "faults/load_faults.h"
+#include "faults/sampling.h"
 #include "support/error.h"
 #include "support/random.h"
 #include "support/text/csv.h"
@@ -52,8 +53,10 @@ void check_flip_cycle(std::uint64_t cycle, std::uint32_t cycles) {
 
 }  // namespace
 
-BitstreamFaults::BitstreamFaults(const PlacedDesign& design, UpsetPlan plan)
+BitstreamFaults::BitstreamFaults(const PlacedDesign& design, UpsetPlan plan,
+                                 const DesignModules* modules)
     : design_(design),
+      modules_(modules),
       device_(design.device()),
       layout_(*bit_layout_of(device_)),
       plan_(std::move(plan)),
@@ -129,12 +132,44 @@ std::vector<Fault> BitstreamFaults::burst_from(BitId bit, std::uint32_t cycle) c
   return parts;
 }
 
+bool BitstreamFaults::is_of_tester(const Fault& defect) const {
+  if (const auto stuck = defect.get_if<StuckWire>())
+    return layout_.tester_wires.contains(stuck->wire);
+  const auto inner = defect.get_if<SiteDefect>();
+  if (!inner || !inner->inside.is_stuck_part()) return false;
+  const std::span<const SegmentId> pins = device_.pins(inner->site);
+  return inner->inside.index < pins.size() &&
+         layout_.tester_wires.contains(device_.wire_of(pins[inner->inside.index]));
+}
+
+FaultList BitstreamFaults::draw_accumulations(std::uint64_t most, std::uint64_t count,
+                                              std::uint64_t seed) const {
+  // A failure can be told to persist only if each repair comes within the first half.
+  std::uint64_t cycles = plan_.cycles;
+  if (plan_.scrub_after)
+    cycles = std::max<std::int64_t>(std::int64_t{plan_.cycles / 2 + 1} - *plan_.scrub_after, 1);
+  Random random(seed);
+  FaultList sets;
+  for (std::uint64_t n = 0; n < count; ++n) {
+    std::vector<Fault> parts;
+    for (const std::uint32_t bit : draw_positions(layout_.bit_count(), 1 + n % most, random)) {
+      parts.emplace_back(BitFlip{bit, plan_.flip_at.empty()
+                                          ? static_cast<std::uint32_t>(1 + random.below(cycles))
+                                          : plan_.flip_at[random.below(plan_.flip_at.size())]});
+    }
+    std::ranges::stable_sort(parts, {}, [](const Fault& flip) { return flip.as<BitFlip>().cycle; });
+    sets.add(parts);
+  }
+  return sets;
+}
+
 FaultList BitstreamFaults::universe(KindSet kinds) const {
   FaultList faults = (kinds & kDeviceKinds).any() ? defects_.universe(kinds) : FaultList();
-  if (embedded_fabric_of(device_) != nullptr) {
+  if (embedded_fabric_of(device_) != nullptr || !layout_.tester_wires.empty()) {
     const FaultList all = std::exchange(faults, {});
     for (std::size_t n = 0; n < all.size(); ++n) {
-      if (!depends_on_loader(device_, all[n].front())) faults.add(all[n]);
+      if (!depends_on_loader(device_, all[n].front()) && !is_of_tester(all[n].front()))
+        faults.add(all[n]);
     }
   }
   if ((kinds & ~kDeviceKinds).none()) return faults;
@@ -207,8 +242,9 @@ Contradiction BitstreamFaults::find_contradiction(FaultSet parts) const {
     if (!is_flip(a) || !is_flip(b)) return is_flip(a) != is_flip(b);
     // A set is counted either with the bits or with one class of state.
     const bool has_state = state_of(a) != nullptr || state_of(b) != nullptr;
-    return a.as<BitFlip>().cycle != b.as<BitFlip>().cycle ||
-           (has_state && class_of(a) != class_of(b));
+    if (has_state && class_of(a) != class_of(b)) return true;
+    return a.as<BitFlip>().cycle != b.as<BitFlip>().cycle &&
+           (has_state || plan_.joins_one_cycle || bit_of(a) == bit_of(b));
   });
 }
 
@@ -275,6 +311,70 @@ BitstreamFaults::Whereabouts BitstreamFaults::whereabouts(const Fault& fault) co
 void BitstreamFaults::append_extra_fields(const Fault& fault, std::string& row) const {
   const auto [resource, net] = whereabouts(fault);
   fmt::format_to(std::back_inserter(row), ",{},{}", resource, net.empty() ? net : csv_field(net));
+  if (modules_ == nullptr) return;
+  const Mechanism mechanism = mechanism_of(fault);
+  // A defect that joins two nets may have been filed under either.
+  WireId other = mechanism.aggressor;
+  if (other.valid() && design_.net_on(other) == net && design_.is_driven(mechanism.victim))
+    other = mechanism.victim;
+  const std::string other_net = other.valid() ? design_.net_on(other) : "";
+  fmt::format_to(std::back_inserter(row), ",{},", mechanism.name());
+  row += other_net.empty() ? ","
+                           : csv_field(other_net) + ',' +
+                                 csv_field(modules_->of_driver(mechanism.aggressor).instance);
+}
+
+std::vector<std::pair<SiteId, std::string>> BitstreamFaults::site_parts_of(
+    const Fault& fault) const {
+  if (const auto defect = fault.get_if<SiteDefect>())
+    return {{defect->site, part_name(*device_[defect->site].kind, defect->inside)}};
+  if (!is_flip(fault)) return {};
+  if (const State* const state = state_of(fault)) return {{state->site, kind_of(*state).name}};
+  std::vector<std::pair<SiteId, std::string>> found;
+  for (auto [at, end] = layout_.site_bits.equal_range(bit_of(fault)); at != end; ++at) {
+    const BitLayout::SiteBit& use = at->second;
+    const SiteKind& kind = *device_[use.site].kind;
+    found.emplace_back(use.site, kind.parts[kind.first_bits[use.setting] + use.position].name);
+  }
+  return found;
+}
+
+Mechanism BitstreamFaults::mechanism_of(const Fault& fault) const {
+  using Type = Mechanism::Type;
+  if (fault.is<SiteDefect>()) return {Type::Stuck};
+  if (!is_flip(fault)) return mechanism_of_routing_defect(design_, fault);
+  if (state_of(fault) != nullptr) return {Type::State};
+  if (layout_.mux_of_bit[bit_of(fault).index()].valid())
+    return mechanism_of_routing_flip(design_, bit_of(fault));
+  auto [use, end] = layout_.site_bits.equal_range(bit_of(fault));
+  if (use == end) return {Type::Unmodelled};
+  for (; use != end; ++use) {
+    const SiteKind& kind = *device_[use->second.site].kind;
+    if (kind.settings[use->second.setting].name.ends_with("CLK") ||
+        kind.parts.front().resource_class == kClockSourceClass)
+      return {Type::Clock};
+  }
+  return {class_of(fault) == defects_.classes().size() + LutBit ? Type::Table : Type::Setting};
+}
+
+SourcePlace BitstreamFaults::source_of(const Fault& fault) const {
+  const std::vector<std::pair<SiteId, std::string>> parts = site_parts_of(fault);
+  const WireId wire = parts.empty() ? mechanism_of(fault).victim : WireId();
+  const CellOrigin& origin = !parts.empty() ? modules_->of_part(parts[0].first, parts[0].second)
+                             : wire.valid() ? modules_->of_wire(wire)
+                                            : modules_->top();
+  return {origin.instance, origin.file, origin.line};
+}
+
+// Most bits of a chip do nothing to a design, so this is the first part that may, if there is one.
+const Fault& BitstreamFaults::telling_part(FaultSet parts) const {
+  if (parts.size() == 1 || modules_ == nullptr) return parts.front();
+  const auto found = std::ranges::find_if(parts, [&](const Fault& part) {
+    const Mechanism::Type type = mechanism_of(part).type;
+    return type != Mechanism::Type::None && type != Mechanism::Type::Unmodelled &&
+           (!whereabouts(part).net.empty() || source_of(part).module != modules_->top().instance);
+  });
+  return found == parts.end() ? parts.front() : *found;
 }
 
 void BitstreamFaults::add_site_effects(BitId bit, std::vector<Fault>& effects) const {
@@ -289,12 +389,9 @@ void BitstreamFaults::add_site_effects(BitId bit, std::vector<Fault>& effects) c
   }
 }
 
-std::vector<Fault> BitstreamFaults::effects_of(FaultSet faults) const {
-  if (faults.empty()) return {};
-  if (!is_flip(faults.front())) return after_loading(device_, faults).effects;
-  std::vector<Fault> effects;
+void BitstreamFaults::add_effects(FaultSet flips, std::vector<Fault>& effects) const {
   std::map<std::uint32_t, std::uint32_t> flipped;  // By mux: the bits of its code.
-  for (const Fault& flip : faults) {
+  for (const Fault& flip : flips) {
     if (const State* const state = state_of(flip)) {
       effects.emplace_back(SiteDefect{state->site, {FaultKind::StateFlip, state->index}});
     } else if (const auto mux = layout_.mux_of_bit[bit_of(flip).index()]; mux.valid()) {
@@ -314,11 +411,29 @@ std::vector<Fault> BitstreamFaults::effects_of(FaultSet faults) const {
     if (const SwitchId after = layout_.input_at(mux, code ^ change); after.valid())
       effects.insert(effects.end(), {StuckOnSwitch{after, true}, StuckOnSwitch{after, false}});
   }
-  const std::uint32_t cycle = faults.front().as<BitFlip>().cycle;
-  const bool is_repaired =
-      plan_.scrub_after && !is_of_state(faults) && *plan_.scrub_after <= plan_.cycles - cycle;
-  effects.emplace_back(
-      Onset{cycle, is_repaired ? cycle + plan_.scrub_after.value_or(0) : Onset::kNever});
+}
+
+std::uint32_t BitstreamFaults::repair_of(const Fault& flip) const {
+  const std::uint32_t cycle = flip.as<BitFlip>().cycle;
+  const std::uint32_t delay = plan_.scrub_after.value_or(Onset::kNever);
+  return state_of(flip) == nullptr && delay <= plan_.cycles - cycle ? cycle + delay : Onset::kNever;
+}
+
+std::vector<Fault> BitstreamFaults::effects_of(FaultSet faults) const {
+  if (faults.empty()) return {};
+  if (!is_flip(faults.front())) return after_loading(device_, faults).effects;
+  std::set<std::uint32_t> moments;
+  for (const Fault& flip : faults) moments.insert({flip.as<BitFlip>().cycle, repair_of(flip)});
+  std::vector<Fault> effects;
+  for (auto from = moments.begin(), to = std::next(from); to != moments.end(); from = to++) {
+    std::vector<Fault> present;
+    std::ranges::copy_if(faults, std::back_inserter(present), [&](const Fault& flip) {
+      return flip.as<BitFlip>().cycle <= *from && *from < repair_of(flip);
+    });
+    if (present.empty()) continue;
+    add_effects(present, effects);
+    effects.emplace_back(Onset{*from, *to});
+  }
   return effects;
 }
 

@@ -5,8 +5,9 @@
 #include <map>
 #include <optional>
 
-#include "fabric/bitstream/placed_design.h"
+#include "fabric/bitstream/design_modules.h"
 #include "faults/device_faults.h"
+#include "faults/mechanism.h"
 
 namespace fabfault {
 
@@ -29,12 +30,21 @@ struct UpsetPlan {
   std::uint64_t seed = 0;
   std::uint32_t burst = 1;  // Each bit flips with its next neighbours, up to so many in all.
   std::optional<std::uint32_t> scrub_after;
+  bool joins_one_cycle = false;  // Flips of different cycles do not go together.
 };
+
+// The columns of faults.csv that only a bitstream has. Those of release 0.1, and of an imported
+// fabric, have no modules.
+constexpr std::string_view bitstream_titles(bool has_modules) {
+  return has_modules ? ",resource,net,mechanism,other_net,other_module" : ",resource,net";
+}
 
 class BitstreamFaults final : public FaultSpace {
  public:
-  // Keeps a reference to the design. Throws an InputError for a cycle beyond the last.
-  BitstreamFaults(const PlacedDesign& design, UpsetPlan plan);
+  // Keeps the design and its modules, which may be null. Throws an InputError for a cycle beyond
+  // the last.
+  BitstreamFaults(const PlacedDesign& design, UpsetPlan plan,
+                  const DesignModules* modules = nullptr);
 
   [[nodiscard]] std::string name() const override { return "the design on " + defects_.name(); }
   [[nodiscard]] KindSet kinds() const override { return KindSet().set(); }
@@ -46,7 +56,14 @@ class BitstreamFaults final : public FaultSpace {
   [[nodiscard]] std::span<const std::string> classes() const override { return classes_; }
   [[nodiscard]] std::size_t class_of(const Fault& fault) const override;
   [[nodiscard]] std::string_view tile_of(const Fault& fault) const override;
-  [[nodiscard]] std::string_view extra_titles() const override { return ",resource,net"; }
+  [[nodiscard]] std::string_view extra_titles() const override {
+    return bitstream_titles(has_source());
+  }
+  [[nodiscard]] bool has_source() const override { return modules_ != nullptr; }
+  [[nodiscard]] SourcePlace source_of(const Fault& fault) const override;
+  [[nodiscard]] const Fault& telling_part(FaultSet parts) const override;
+  [[nodiscard]] FaultList draw_accumulations(std::uint64_t most, std::uint64_t count,
+                                             std::uint64_t seed) const override;
   void append_extra_fields(const Fault& fault, std::string& row) const override;
 
   // Whether the flips are of registers or RAM cells, which no scrubber repairs.
@@ -64,6 +81,7 @@ class BitstreamFaults final : public FaultSpace {
     std::string net;
   };
   [[nodiscard]] Whereabouts whereabouts(const Fault& fault) const;
+  [[nodiscard]] Mechanism mechanism_of(const Fault& fault) const;
 
   // The same faults as an engine takes them: each flip as what it does to switches and sites.
   [[nodiscard]] std::vector<Fault> effects_of(FaultSet faults) const;
@@ -84,8 +102,15 @@ class BitstreamFaults final : public FaultSpace {
   [[nodiscard]] std::vector<Fault> burst_from(BitId bit, std::uint32_t cycle) const;
   void draw_states(bool memory_cells, FaultList& faults) const;
   void add_site_effects(BitId bit, std::vector<Fault>& effects) const;
+  void add_effects(FaultSet flips, std::vector<Fault>& effects) const;
+  // The cycle before which the flip is undone, or Onset::kNever.
+  [[nodiscard]] std::uint32_t repair_of(const Fault& flip) const;
+  // The sites that a fault is in, each with the name of the part.
+  [[nodiscard]] std::vector<std::pair<SiteId, std::string>> site_parts_of(const Fault& fault) const;
+  [[nodiscard]] bool is_of_tester(const Fault& defect) const;
 
   const PlacedDesign& design_;
+  const DesignModules* modules_;
   const Device& device_;
   const BitLayout& layout_;
   UpsetPlan plan_;

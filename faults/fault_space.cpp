@@ -13,12 +13,17 @@ namespace {
 // What two faults do that contradict one another.
 std::string_view why_apart(const Fault& first, const Fault& second) {
   if (first.kind() == FaultKind::Flip || second.kind() == FaultKind::Flip)
-    return "are not flips of one cycle and one sort";
+    return "are flips of different sorts, or of state in different cycles, or of one bit";
   if (first.is<StuckWire>() || first.is<StuckLine>()) return "give one wire two values";
   return first.is<SiteDefect>() ? "give one part two values" : "mix AND and OR in one group";
 }
 
 }  // namespace
+
+FaultList FaultSpace::draw_accumulations(std::uint64_t /*most*/, std::uint64_t /*count*/,
+                                         std::uint64_t /*seed*/) const {
+  throw InputError("--accumulate is only for a bitstream");
+}
 
 void FaultSpace::append_name(FaultSet parts, std::string& text) const {
   for (const Fault& part : parts) {

@@ -65,7 +65,14 @@ class FaultSpace {
   [[nodiscard]] virtual std::string_view tile_of(const Fault& /*fault*/) const { return {}; }
   [[nodiscard]] virtual bool is_interior(const Fault& /*fault*/) const { return false; }
 
-  // Only gate-level designs have a source.
+  // Gives `count` sets of upsets that come at random times, with 1, 2 and so on up to `most` parts
+  // in turn. Throws an InputError if the space has no such upsets.
+  [[nodiscard]] virtual FaultList draw_accumulations(std::uint64_t most, std::uint64_t count,
+                                                     std::uint64_t seed) const;
+
+  // The part of a set whose place the results give.
+  [[nodiscard]] virtual const Fault& telling_part(FaultSet parts) const { return parts.front(); }
+  // Only a user's design has a source.
   [[nodiscard]] virtual bool has_source() const { return false; }
   [[nodiscard]] virtual SourcePlace source_of(const Fault& /*fault*/) const { return {}; }
 

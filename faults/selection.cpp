@@ -96,7 +96,9 @@ FaultSelection select_faults(const FaultSpace& space, const FaultRequest& reques
   if (!request.sample) return selection;
 
   Random random(request.seed);
-  if (request.multiple) {
+  if (request.multiple && request.accumulates) {
+    list = {space.draw_accumulations(*request.multiple, *request.sample, request.seed)};
+  } else if (request.multiple) {
     list =
         join_sets(list, draw_sets(space, list.faults, *request.multiple, *request.sample, random));
   } else if (*request.sample <= selection.candidates) {
@@ -112,7 +114,7 @@ std::optional<Estimate> estimate_coverage(const FaultRequest& request, std::uint
                                           std::uint64_t detected) {
   if (!request.sample) return std::nullopt;
   if (request.multiple) {
-    return {{count_sets(candidates, *request.multiple),
+    return {{request.accumulates ? "" : count_sets(candidates, *request.multiple),
              clopper_pearson_interval(*request.sample, detected, request.confidence)}};
   }
   return {{std::to_string(candidates),

@@ -22,6 +22,7 @@ struct FaultRequest {
   std::optional<std::uint64_t> multiple;  // At least 2, and only with a sample.
   std::uint64_t seed = 1;
   double confidence = 95;
+  bool accumulates = false;  // The sets have up to `multiple` upsets, which come at any time.
 };
 
 struct FaultSelection {
@@ -50,6 +51,7 @@ FaultSelection select_faults(const FaultSpace& space, const FaultRequest& reques
 // What a sample says about the population that it was drawn from.
 struct Estimate {
   std::string population;  // In decimal. For sets it includes those that are never drawn.
+                           // Accumulations have none.
   Interval interval;
 };
 

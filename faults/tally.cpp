@@ -67,7 +67,7 @@ std::vector<Group> count_by_module(const FaultSpace& space, const FaultList& fau
                                    std::span<const Verdict> verdicts) {
   ModuleCounts modules;
   for (std::size_t i = 0; i < faults.size(); ++i)
-    modules[space.source_of(faults[i].front()).module].add(verdicts[i]);
+    modules[space.source_of(space.telling_part(faults[i])).module].add(verdicts[i]);
   return groups_of(modules);
 }
 
@@ -108,6 +108,8 @@ Tally tally_verdicts(const FaultSpace& space, const FaultList& faults,
     const FaultSet parts = faults[i];
     const Verdict& verdict = verdicts[i];
     tally.all.add(verdict);
+    if (tally.by_size.size() < parts.size()) tally.by_size.resize(parts.size());
+    tally.by_size[parts.size() - 1].add(verdict);
     const std::size_t kind =
         parts.size() == 1 ? static_cast<std::size_t>(parts.front().kind()) : kFaultKindNames.size();
     tally.by_kind[kind].counts.add(verdict);
@@ -132,6 +134,8 @@ Tally sum_tallies(std::span<const Tally> parts, std::span<const std::string> cla
   for (const Tally& part : parts) {
     for (const Group& group : part.by_module) modules[group.name] += group.counts;
     sum.all += part.all;
+    sum.by_size.resize(std::max(sum.by_size.size(), part.by_size.size()));
+    for (std::size_t n = 0; n < part.by_size.size(); ++n) sum.by_size[n] += part.by_size[n];
     sum.interior += part.interior;
     sum.alarmed += part.alarmed;
     sum.alarmed_in_time += part.alarmed_in_time;

@@ -60,6 +60,7 @@ struct Tally {
   std::uint64_t possibly_persistent = 0;
   // For a design with a source: the faults of each instance itself, in the order of the paths.
   std::vector<Group> by_module;
+  std::vector<Counts> by_size;  // The nth is of the sets with n + 1 parts.
 
   // The percentage of the dangerous faults that are diagnosed. Empty if there are none.
   [[nodiscard]] std::optional<double> diagnostic_coverage() const;

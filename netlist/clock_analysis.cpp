@@ -8,7 +8,7 @@
 namespace fabfault::netlist {
 namespace {
 
-// Constant propagation that also follows the tester's clock through pins, and through pads and
+// Constant propagation that also follows the tester's clock through pins, gates, and pads and
 // buses whose other drivers are off. It must be given each signal after its operands.
 class CopyFinder {
  public:
@@ -42,7 +42,14 @@ class CopyFinder {
     const bool is_driven = first.signal() <= kOne || first.signal() == kClock;
     switch (op.kind) {
       case OpKind::Pin:
+        if (op.in[0] == kUndriven && op.in[1].signal() <= kOne) return original(op.in[1]);
         return is_driven ? first : signal;
+      case OpKind::Mux:
+        return first.signal() <= kOne && original(op.in[1 + first.signal()]).signal() <= kOne
+                   ? original(op.in[1 + first.signal()])
+                   : signal;
+      case OpKind::Xor:
+        return op.count == 2 && is_driven && first == original(op.in[1]) ? kZero : signal;
       case OpKind::And:
         return fold(signal, kOne, kZero);
       case OpKind::Or:

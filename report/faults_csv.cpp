@@ -70,10 +70,11 @@ Chunk format_chunk(const FaultSpace& space, const NamedFaults& list,
     if (detected) rows += fmt::format_int(verdict.cycle).c_str();
     if (extras.alarms) rows += ',';
     if (verdict.alarm_cycle != 0) rows += fmt::format_int(verdict.alarm_cycle).c_str();
-    space.append_extra_fields(parts.front(), rows);
+    const Fault& telling = space.telling_part(parts);
+    space.append_extra_fields(telling, rows);
     if (extras.uncertain != nullptr) rows += ',';
     if (extras.uncertain != nullptr && (*extras.uncertain)[i]) rows += kUncertainMark;
-    if (space.has_source()) source.append(space.source_of(parts.front()), rows);
+    if (space.has_source()) source.append(space.source_of(telling), rows);
     if (extras.late != nullptr) {
       const Status late = (*extras.late)[i];
       rows += late == Status::Detected           ? ",yes"

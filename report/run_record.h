@@ -108,6 +108,7 @@ struct DesignRecord {
   std::size_t left_out = 0;  // The outputs that are neither observed nor alarms.
   std::vector<AlarmLevel> alarm_levels;
   std::vector<std::string> clocks;  // Those with columns. If there are any, a cycle is one edge.
+  std::vector<std::string> clock_sources;  // The PLLs and oscillators, each with its frequency.
   std::uint64_t excluded = 0;  // The faults that --only and --exclude left out of the campaign.
   // Only for Verilog.
   std::string front_end;

@@ -60,6 +60,14 @@ Value upsets_json(const RunRecord& record) {
   value["persistent"] = record.is_scrubbed() ? Value(record.tally.persistent) : Value();
   value["possibly_persistent"] =
       record.is_scrubbed() ? Value(record.tally.possibly_persistent) : Value();
+  value["accumulation"] = nullptr;
+  for (const Accumulated& step : accumulation_of(record)) {
+    value["accumulation"].push_back({{"upsets", step.upsets},
+                                     {"drawn", step.counts.total},
+                                     {"failing", step.counts.failing},
+                                     {"possibly_failing", step.counts.possibly_failing},
+                                     {"interval", interval_json(step.interval)}});
+  }
   value["failure_rate"] = nullptr;
   if (const std::optional<FailureRate> rate = failure_rate(record)) {
     value["failure_rate"] = {
@@ -166,6 +174,9 @@ void add_design_options(const DesignOptions& design, Value& value) {
   value["db"] = or_null(design.database);
   if (design.fabric) value["fabric"] = *design.fabric;
   value["register_upsets"] = design.is_bitstream() ? Value(design.register_upsets) : Value();
+  value["netlist"] = or_null(design.netlist);
+  value["image"] = or_null(design.image);
+  value["lock_after"] = design.pcf ? Value(design.lock_after) : Value();
   value["burst"] = design.is_bitstream() ? Value(design.burst) : Value();
   value["scrub_after"] = or_null(design.scrub_after);
 }
@@ -195,6 +206,7 @@ Value effective_options(const RunRecord& record) {
   value["faults"] = or_null(request.file);
   value["sample"] = or_null(request.sample);
   value["multiple"] = or_null(request.multiple);
+  value["accumulate"] = request.accumulates;
   value["confidence"] = request.sample ? Value(request.confidence) : Value();
   value["seed"] = request.seed;
   value["cross_check"] = options.cross_check;
@@ -255,10 +267,10 @@ void add_what_ran(const RunRecord& record, Value& summary) {
   summary["design_size"] = nullptr;
   if (const std::optional<DesignRecord>& design = record.design) {
     summary["design_size"] = {
-        {"inputs", design->inputs},       {"outputs", design->outputs},
-        {"alarms", design->alarms},       {"gates", design->gates},
-        {"registers", design->registers}, {"recorded_values", design->compared},
-        {"clock_columns", design->clocks}};
+        {"inputs", design->inputs},        {"outputs", design->outputs},
+        {"alarms", design->alarms},        {"gates", design->gates},
+        {"registers", design->registers},  {"recorded_values", design->compared},
+        {"clock_columns", design->clocks}, {"clock_sources", design->clock_sources}};
   }
 }
 
@@ -301,7 +313,7 @@ void add_results(const RunRecord& record, Value& summary) {
     summary["kernels"][std::string(kKernelNames[n])] = {{"faults", faults}, {"seconds", seconds}};
   }
   if (record.estimate) {
-    summary["population"] = record.estimate->population;
+    if (!record.estimate->population.empty()) summary["population"] = record.estimate->population;
     summary["interval"] = interval_json(record.estimate->interval);
   }
   if (record.cross_check) {

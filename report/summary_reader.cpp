@@ -71,6 +71,12 @@ Tally read_tally(const Value& summary) {
   tally.uncertain = read_counts(given(summary, "uncertain"));
   read_if_given(given(summary, "upsets"), "persistent", tally.persistent);
   read_if_given(given(summary, "upsets"), "possibly_persistent", tally.possibly_persistent);
+  for (const Value& step : given(given(summary, "upsets"), "accumulation")) {
+    Counts& counts = tally.by_size.emplace_back(Counts{step.at("drawn")});
+    counts.by_status = {step.at("failing"), step.at("possibly_failing")};
+    if (counts.detected() + counts[Status::PossiblyDetected] > counts.total)
+      throw InputError("has impossible counts of upsets");
+  }
   tally.by_module = read_groups(given(summary, "by_module"));
   return tally;
 }
@@ -107,6 +113,9 @@ void read_subject(const Value& value, RunOptions& options) {
   read_if_given(value, "pull_up", design.pull_up);
   read_if_given(value, "every_edge", design.every_edge);
   read_if_given(value, "strobe", design.strobe);
+  read_if_given(value, "netlist", design.netlist);
+  read_if_given(value, "image", design.image);
+  read_if_given(value, "lock_after", design.lock_after);
   read_if_given(value, "burst", design.burst);
   read_if_given(value, "scrub_after", design.scrub_after);
   read_if_given(value, "clock", design.clock);
@@ -143,6 +152,7 @@ void read_options(const Value& value, RunRecord& record) {
   read_if_given(value, "faults", request.file);
   read_if_given(value, "sample", request.sample);
   read_if_given(value, "multiple", request.multiple);
+  read_if_given(value, "accumulate", request.accumulates);
   read_if_given(value, "confidence", request.confidence);
   request.seed = value.at("seed");
 
@@ -177,6 +187,7 @@ DesignRecord read_design_record(const Value& summary, const RunRecord& record) {
   read_if_given(summary, "front_end", design.front_end);
   read_if_given(summary, "parameters", design.parameters);
   read_if_given(size, "clock_columns", design.clocks);
+  read_if_given(size, "clock_sources", design.clock_sources);
   read_if_given(summary, "excluded", design.excluded);
   read_if_given(given(summary, "outputs"), "left_out", design.left_out);
   if (const Value& check = given(summary, "source_check"); !check.is_null())
@@ -236,8 +247,9 @@ void read_optional_parts(const Value& summary, RunRecord& record) {
     }
   }
   if (const Value& interval = summary.at("interval"); !interval.is_null()) {
-    record.estimate = {summary.at("population"),
-                       {interval.at("low"), interval.at("high"), interval.at("confidence")}};
+    record.estimate = {
+        record.options.faults.accumulates ? "" : summary.at("population").get<std::string>(),
+        {interval.at("low"), interval.at("high"), interval.at("confidence")}};
   }
   if (const Value& check = summary.at("cross_check"); !check.is_null())
     record.cross_check = {check.at("faults"), summary.at("disagreements")};

@@ -104,6 +104,8 @@ std::string describe_design(const DesignOptions& options, const DesignRecord& de
       field("Vectors", fmt::format("{}: {}{}", files, counted(record.cycles(), "cycle"), compared));
   if (!design.clocks.empty())
     text += field("Clocks", listed(design.clocks) + "; a cycle is one edge");
+  for (const std::string& source : design.clock_sources)
+    text += field("Clock source", printable(source));
   if (!options.strobe.empty()) text += field("Strobes", listed(options.strobe));
   if (record.is_of_bitstream()) {
     return text +
@@ -173,8 +175,10 @@ std::string describe_sample(const RunRecord& record, const Estimate& estimate) {
   const FaultRequest& request = record.options.faults;
   const std::string drawn = grouped(request.sample.value_or(0));
   const std::string_view noun = words_of(purpose_of(record)).fault;
-  const std::string what = request.multiple ? fmt::format("sets of {} {}s", *request.multiple, noun)
-                                            : fmt::format("{}s", noun);
+  const std::string what = request.multiple
+                               ? fmt::format("sets of {}{} {}s", request.accumulates ? "1 to " : "",
+                                             *request.multiple, noun)
+                               : fmt::format("{}s", noun);
   // Each population of upsets has an interval of its own.
   if (purpose_of(record) == Purpose::Upsets)
     return field("Sample", fmt::format("{} {}, seed {}", drawn, what, request.seed));
@@ -316,8 +320,12 @@ std::string format_headline(const RunRecord& record) {
 std::string format_result(const RunRecord& record) {
   const Tally& tally = record.tally;
   std::string text = what_ran(record);
-  if (purpose_of(record) == Purpose::Upsets)
-    return text + '\n' + format_table(upset_rows(tally)) + '\n' + format_headline(record);
+  if (purpose_of(record) == Purpose::Upsets) {
+    for (const std::vector<TableRow>& rows : {upset_rows(tally), weakest_module_rows(record)}) {
+      if (!rows.empty()) text += '\n' + format_table(rows);
+    }
+    return text + '\n' + format_headline(record);
+  }
   text += status_table("By kind", tally.by_kind, tally.all);
   text += status_table("By class", tally.by_class, tally.all);
   if (tally.interior.total > 0) {

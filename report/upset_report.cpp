@@ -18,6 +18,15 @@ bool has_drawn_state(const RunRecord& record) {
 std::string describe_intervals(const RunRecord& record) {
   std::string text;
   const double confidence = record.options.faults.confidence;
+  for (const auto& [upsets, counts, interval] : accumulation_of(record)) {
+    text += field("With " + counted(upsets, "upset"),
+                  fmt::format("{} of {} fail, and {} possibly do{}", grouped(counts.failing),
+                              grouped(counts.total), grouped(counts.possibly_failing),
+                              interval ? fmt::format(": {} at {}% confidence",
+                                                     percent_range(*interval), confidence)
+                                       : ""));
+  }
+  if (!text.empty()) return text;
   for (const auto& [name, draw, counts] : populations_of(record)) {
     if (record.options.shard || (draw.is_whole() && !record.estimate)) continue;
     const std::string possibly =
@@ -93,6 +102,38 @@ std::string_view population_title(const RunRecord& record, std::string_view name
   if (name == kFlipFlopPopulation) return "flip-flop upsets";
   if (name == kRamCellPopulation) return "RAM cell upsets";
   return gated_upset_noun(record) == "bit" ? "bits" : "configuration upsets";
+}
+
+std::vector<Accumulated> accumulation_of(const RunRecord& record) {
+  std::vector<Accumulated> steps;
+  const FaultRequest& request = record.options.faults;
+  for (std::size_t n = 0; request.accumulates && n < record.tally.by_size.size(); ++n) {
+    Accumulated& step = steps.emplace_back(Accumulated{n + 1});
+    step.counts.add(record.tally.by_size[n]);
+    if (record.options.shard || step.counts.total == 0) continue;
+    const Draw draw{step.counts.total};
+    step.interval =
+        Interval{draw.interval(step.counts.failing, request.confidence).low,
+                 draw.interval(step.counts.at_risk(), request.confidence).high, request.confidence};
+  }
+  return steps;
+}
+
+std::vector<TableRow> weakest_module_rows(const RunRecord& record) {
+  constexpr std::size_t kMostShown = 8;
+  const auto at_risk = [](const Group& module) {
+    return module.counts.detected() + module.counts[Status::PossiblyDetected];
+  };
+  std::vector<Group> modules = record.tally.by_module;
+  std::erase_if(modules, [&](const Group& module) { return at_risk(module) == 0; });
+  if (modules.size() < 2 || !record.is_of_bitstream()) return {};
+  std::ranges::stable_sort(modules, std::greater(), at_risk);
+  modules.resize(std::min(modules.size(), kMostShown));
+  std::vector<TableRow> rows = {{"Weakest modules", "failing", "possibly failing"}};
+  for (const auto& [name, counts] : modules)
+    rows.push_back(
+        {printable(name), grouped(counts.detected()), grouped(counts[Status::PossiblyDetected])});
+  return rows;
 }
 
 std::vector<TableRow> upset_rows(const Tally& tally) {

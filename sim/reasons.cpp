@@ -8,6 +8,7 @@
 #include <atomic>
 #include <functional>
 
+#include "faults/stages.h"
 #include "netlist/traversal.h"
 #include "sim/lower/patch.h"
 #include "sim/packed/ppsfp/patch_probe.h"
@@ -33,7 +34,11 @@ class Examiner {
       return reason == Reason::Loop || closes_loop(faults) ? Reason::Loop : Reason::Unknown;
     if (reason != Reason::Unused && reason != Reason::NotActivated) return reason;
     if (!fabric_.touches_used_part(faults)) return reason;
-    return is_activated(faults, words) ? Reason::NotObserved : Reason::NotActivated;
+    const auto acts = [&](FaultSet stage) { return is_activated(stage, words); };
+    return (has_several_stages(faults) ? std::ranges::any_of(stages_of(faults), acts)
+                                       : acts(faults))
+               ? Reason::NotObserved
+               : Reason::NotActivated;
   }
 
  private:

@@ -43,7 +43,8 @@ struct Vectors {
 
 struct Observation {
   NetId net;
-  std::vector<CycleRange> cycles;  // Empty for every cycle.
+  std::vector<CycleRange> cycles;          // Empty for every cycle.
+  OutputRole role = OutputRole::Observed;  // Only a user's design can have alarms.
 
   [[nodiscard]] bool is_read_in(std::uint32_t cycle) const { return includes_cycle(cycles, cycle); }
   friend bool operator==(const Observation&, const Observation&) = default;

@@ -97,7 +97,7 @@ Finding check_observed(const Test& test) {
   for (const Connection& connection : test.reads) read.insert(connection.net);
   std::set<NetId> seen;
   for (std::size_t i = 0; i < test.observed.size(); ++i) {
-    const auto& [net, ranges] = test.observed[i];
+    const auto& [net, ranges, role] = test.observed[i];
     const std::string& name = test.bench.name_of(net);
     const auto problem = [&](const std::string& cause) {
       return TestProblem{cause, TestPart::Observation, i};

@@ -94,7 +94,7 @@ std::string vectors(const Test& test) {
 
 std::string observe(const Test& test) {
   Items items;
-  for (const auto& [net, cycles] : test.observed) {
+  for (const auto& [net, cycles, role] : test.observed) {
     Items ranges;
     for (const auto [first, last] : cycles) {
       ranges.push_back(first == last ? std::to_string(first)

@@ -18,5 +18,5 @@ set(slow_cases
 
 # These are the files system/NAME_test.py.
 set(slow_system_tests
-    bitstream_inputs bitstreams boards fasm gates month own_fabric package pages resume shards
-    store upsets worsening)
+    bitstream_inputs bitstreams boards fasm gates hard_blocks month own_fabric package pages resume
+    shards store upset_study upsets worsening)

@@ -36,7 +36,7 @@ std::shared_ptr<Replay> WatchedTest::replay() const {
 
 std::optional<WatchedTest::Flag> WatchedTest::find_flag(std::string_view name) const {
   for (std::uint32_t output = 0; output < outputs(); ++output) {
-    const auto& [net, ranges] = test_.observed[output];
+    const auto& [net, ranges, role] = test_.observed[output];
     if (test_.bench.name_of(net) != name) continue;
     Flag flag{output, ranges.empty() ? test_.cycles : 0};
     for (const CycleRange range : ranges) flag.cycle = std::max(flag.cycle, range.last);

@@ -13,6 +13,8 @@ namespace fabfault {
 
 using BitId = Id<struct BitTag>;
 
+constexpr const char* kClockSourceClass = "clock-source";
+
 // A family fills in the tables, and says how its bits are named. It attaches the result to the
 // device.
 struct BitLayout : FamilyDetails {
@@ -47,7 +49,10 @@ struct BitLayout : FamilyDetails {
   std::vector<Id<Mux>>
       mux_of_bit;  // It has an entry for every bit, which is invalid for a bit of no mux.
   std::multimap<BitId, SiteBit> site_bits;
+  std::vector<SiteId> sites_without_bits;
   std::vector<HardBlock> hard_blocks;
+  // The tester gives clock sources their waveforms on these. The chip has no such wires.
+  std::set<WireId> tester_wires;
 
   // The names of packages are in lower case, and those of pins in upper case.
   std::map<std::string, std::map<std::string, SiteId>> packages;

@@ -43,13 +43,20 @@ std::uint32_t Bitstream::code_of(const BitLayout::Mux& mux) const {
   return code;
 }
 
-Configuration decode(const Device& device, const Bitstream& bitstream) {
+Configuration decode_routing(const Device& device, const Bitstream& bitstream) {
   const BitLayout& layout = *bit_layout_of(device);
   Configuration configuration;
   for (const BitLayout::Mux& mux : layout.muxes) {
     if (const SwitchId id = layout.input_at(mux, bitstream.code_of(mux)); id.valid())
       configuration.switches.insert(id);
   }
+  return configuration;
+}
+
+Configuration decode(const Device& device, const Bitstream& bitstream) {
+  const BitLayout& layout = *bit_layout_of(device);
+  Configuration configuration = decode_routing(device, bitstream);
+  for (const SiteId site : layout.sites_without_bits) configuration.use(device, site);
   configuration.use_all_if_embedded(device);
   decode_sites(device, bitstream, configuration);
   for (const BitLayout::HardBlock& block : layout.hard_blocks) {

@@ -20,6 +20,9 @@ struct Bitstream {
   [[nodiscard]] std::uint32_t code_of(const BitLayout::Mux& mux) const;
 };
 
+// Gives the switches that are on, and no sites.
+Configuration decode_routing(const Device& device, const Bitstream& bitstream);
+
 // Every site is in use, as on the chip.
 // Throws an InputError that names the block if the bits use one that is not modelled, and if they
 // give a wire two drivers.

@@ -12,7 +12,9 @@ PlacedDesign::PlacedDesign(const Device& device, Bitstream bitstream)
       bitstream_(std::move(bitstream)),
       configuration_(decode(device, bitstream_)),
       feeders_(device.wires().size()),
-      feeds_(device.wires().size()) {
+      feeds_(device.wires().size()),
+      is_output_(device.wires().size()),
+      is_read_(device.wires().size()) {
   for (const SwitchId id : configuration_.switches) {
     const WireId from = device.wire_of(device[id].from);
     feeders_[device.wire_of(device[id].to).index()] = from;
@@ -24,10 +26,20 @@ PlacedDesign::PlacedDesign(const Device& device, Bitstream bitstream)
   for (const auto& [site, settings] : configuration_.sites) {
     const std::vector<PinKind>& pins = device[site].kind->pins;
     for (std::uint32_t pin = 0; pin < pins.size(); ++pin) {
+      if (pins[pin].role == PinRole::Input) {
+        mark_as_read(wire_at(site, pin));
+      } else {
+        is_output_[wire_at(site, pin).index()] = true;
+      }
       if (pins[pin].is_clock && is_fed(site, pin))
         clock_sources_.insert(source_of(wire_at(site, pin)));
     }
   }
+}
+
+void PlacedDesign::mark_as_read(WireId wire) {
+  for (; wire.valid() && !is_read_[wire.index()]; wire = feeder_of(wire))
+    is_read_[wire.index()] = true;
 }
 
 WireId PlacedDesign::source_of(WireId wire) const {
@@ -51,11 +63,16 @@ void PlacedDesign::name_ports(std::span<const NamedPin> pins) {
     for (const std::uint32_t end : pins_named_after_port(pin.site))
       names_.emplace(wire_at(pin.site, end), pin.name);
   }
+  add_inner_ports(ports_);
+  for (const Port& port : ports_) {
+    if (port.is_output) mark_as_read(device_.wire_of(port.pad));
+  }
 }
 
 bool PlacedDesign::uses_register(SiteId site, const RegisterKind& kind) const {
   const auto settings = configuration_.sites.find(site);
-  if (settings == configuration_.sites.end()) return false;
+  // A register with such a name is a device of the model, and not of the chip.
+  if (settings == configuration_.sites.end() || kind.name.starts_with('$')) return false;
   if (kind.enabled_by && settings->second[*kind.enabled_by] == 0) return false;
   const std::vector<PinKind>& pins = device_[site].kind->pins;
   for (std::uint32_t pin = 0; pin < pins.size(); ++pin) {
@@ -68,8 +85,8 @@ std::string PlacedDesign::net_on(WireId wire) const {
   const WireId source = source_of(wire);
   if (const auto name = names_.find(source); name != names_.end()) return name->second;
   // A trunk is always connected to something, even if that carries nothing.
-  const bool is_driven = device_.resource_classes()[device_[source].resource_class] != "pin";
-  return is_driven && feeds_[source.index()] ? wire_name(device_, source) : "";
+  const bool has_net = device_.resource_classes()[device_[source].resource_class] != "pin";
+  return has_net && feeds_[source.index()] ? wire_name(device_, source) : "";
 }
 
 std::string PlacedDesign::net_of_part(SiteId site, std::string_view part) const {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "fabric/bitstream/bitstream.h"
+#include "fabric/bitstream/clock_rate.h"
 #include "fabric/bitstream/pin_file.h"
 
 namespace fabfault {
@@ -20,6 +21,18 @@ class PlacedDesign {
     bool is_output = false;
     bool is_two_way = false;  // An output that the design can let go of, and also reads.
     bool is_clock = false;    // Only wires lead from it to a register's clock pin.
+
+    // The tester also stands in for time, and so has ports on the chip's clock sources.
+    enum class Role : std::uint8_t {
+      Pad,
+      ClockSource,
+      Reference,  // Only a PLL reads it, if anything does, so it needs no waveform of its own.
+      Lock,       // It is high once a PLL has locked.
+      Reboot      // It is an output, and the chip would load another design if it rose.
+    };
+    Role role = Role::Pad;
+    std::optional<ClockRate> rate;
+    std::vector<SegmentId> copies;  // The tester drives these as it does the pad.
   };
 
   virtual ~PlacedDesign() = default;
@@ -32,6 +45,18 @@ class PlacedDesign {
   [[nodiscard]] const Bitstream& bitstream() const { return bitstream_; }
   [[nodiscard]] const Configuration& configuration() const { return configuration_; }
   [[nodiscard]] const std::vector<Port>& ports() const { return ports_; }
+  // The wire from which a switch that is on leads to this one. It is invalid if there is none.
+  [[nodiscard]] WireId feeder_of(WireId wire) const { return feeders_[wire.index()]; }
+  [[nodiscard]] WireId source_of(WireId wire) const;
+  // These tell whether the wire's net starts at an output of a site, and leads to a clock pin.
+  [[nodiscard]] bool is_driven(WireId wire) const { return is_output_[source_of(wire).index()]; }
+  [[nodiscard]] bool is_clock(WireId wire) const {
+    return clock_sources_.contains(source_of(wire));
+  }
+  // Whether the wire is on an input pin, or switches that are on lead from it to one.
+  [[nodiscard]] bool is_read(WireId wire) const { return is_read_[wire.index()]; }
+  // If a site has several cells, the names of the pins of the part's cell all start with this.
+  [[nodiscard]] virtual std::string_view cell_prefix(std::string_view /*part*/) const { return {}; }
   // The I/O cells that the design uses.
   [[nodiscard]] std::vector<SiteId> port_cells() const;
   [[nodiscard]] bool has_clocked_sites() const { return !clock_sources_.empty(); }
@@ -58,7 +83,6 @@ class PlacedDesign {
     return device_.wire_of(device_.pins(site)[pin]);
   }
   void add_port(const Port& port) { ports_.push_back(port); }
-  [[nodiscard]] WireId source_of(WireId wire) const;
   // These tell whether a switch that is on leads to the pin's wire, and whether one leads away from
   // it.
   [[nodiscard]] bool is_fed(SiteId site, std::uint32_t pin) const {
@@ -76,14 +100,17 @@ class PlacedDesign {
   [[nodiscard]] virtual std::optional<Port> port_at(SiteId site) const = 0;
   // The pins of an I/O cell whose nets take the name of its port.
   [[nodiscard]] virtual std::vector<std::uint32_t> pins_named_after_port(SiteId cell) const = 0;
-  // If a site has several cells, the names of the pins of the part's cell all start with this.
-  [[nodiscard]] virtual std::string_view cell_prefix(std::string_view /*part*/) const { return {}; }
+  // Adds the ports that are no pads, once those have their names.
+  virtual void add_inner_ports(std::vector<Port>& /*ports*/) const {}
+  void mark_as_read(WireId wire);
 
   const Device& device_;
   Bitstream bitstream_;
   Configuration configuration_;
   std::vector<WireId> feeders_;  // By wire.
   std::vector<bool> feeds_;
+  std::vector<bool> is_output_;
+  std::vector<bool> is_read_;
   std::map<WireId, std::string> names_;  // By source.
   std::set<WireId> clock_sources_;
   std::vector<Port> ports_;

@@ -146,10 +146,14 @@ class KindMaker {
     add_node(name, std::move(node));
   }
 
-  void declare_register(const Net& name) {
+  void declare_register(const Net& name, const std::string& used_if = "") {
     const auto number = static_cast<std::uint32_t>(kind_.registers.size());
     declare_output(name, {Type::Register, number});
     kind_.registers.push_back({name});
+    if (used_if.empty()) return;
+    require(settings_.contains(used_if), "{} is used if {}, which is no setting", name,
+            quote(used_if));
+    kind_.registers.back().enabled_by = settings_.at(used_if);
   }
 
   void declare_gate(const Gate& gate) {
@@ -180,7 +184,11 @@ class KindMaker {
 
     const auto number = static_cast<std::uint32_t>(kind_.memories.size());
     const auto row_bits = static_cast<std::uint32_t>(std::countr_zero(memory.depth));
-    kind_.add_memory({name, memory.width, row_bits}, row_bits);
+    if (memory.has_defects) {
+      kind_.add_memory({name, memory.width, row_bits}, row_bits);
+    } else {
+      kind_.memories.push_back({name, memory.width, row_bits});
+    }
     netlist_.memories.push_back(
         {.first_register = static_cast<std::uint32_t>(kind_.registers.size())});
     for (std::uint32_t cell = 0; cell < kind_.memories.back().cells(); ++cell)
@@ -198,7 +206,8 @@ class KindMaker {
     for (const Gate& gate : description_.gates) declare_gate(gate);
     for (const Mux& mux : description_.muxes) declare_output(mux.output, {Type::Mux});
     for (const Table& table : description_.tables) declare_output(table.output, {Type::Mux});
-    for (const FlipFlop& flip_flop : description_.flip_flops) declare_register(flip_flop.output);
+    for (const FlipFlop& flip_flop : description_.flip_flops)
+      declare_register(flip_flop.output, flip_flop.used_if);
     for (const Latch& latch : description_.latches) declare_register(latch.output);
     for (const Memory& memory : description_.memories) declare_memory(memory);
   }

@@ -55,6 +55,8 @@ struct FlipFlop {
   Net force = "0";  // While this asynchronous set or reset is high, the value is `forced`.
   Net forced = "0";
   Net start = "x";  // "x", or a net that depends on the settings alone.
+  // If this names a setting, a design does not use the flip-flop while that is 0.
+  std::string used_if;
 };
 
 // It follows its data while it is open.
@@ -98,6 +100,8 @@ struct Memory {
   // "0", "1", "x", or the name of a setting with a bit for each cell. Mark a large setting as
   // `is_content`, or else each of its bits is a fault site beside its cell.
   std::string start = "x";
+  // Each cell has a dozen defects, which would swamp all others if the memory is very large.
+  bool has_defects = true;
 };
 
 struct Description {

@@ -27,6 +27,7 @@ FaultList all_effects(const BitstreamFaults& space, const FaultList& faults) {
 }
 
 using Outputs = BitstreamInput::Outputs;
+using Port = PlacedDesign::Port;
 
 std::vector<CycleRange> within(const std::vector<CycleRange>& ranges, CycleRange window) {
   if (ranges.empty()) return {window};
@@ -46,7 +47,9 @@ class BitstreamSubject final : public Subject {
         input_(design, options.undriven, listener.warn, options.recording.keeps_rows()),
         faults_(*input_.placed,
                 {input_.ports.front().test.vectors.cycles, design.flip_at, design.register_upsets,
-                 options.faults.seed, design.burst, design.scrub_after}) {}
+                 options.faults.seed, design.burst, design.scrub_after,
+                 options.faults.multiple && !options.faults.accumulates},
+                input_.modules.get()) {}
 
   [[nodiscard]] const FaultSpace& faults() const override { return faults_; }
 
@@ -57,6 +60,9 @@ class BitstreamSubject final : public Subject {
       record.hashes.inputs.merge(each.hashes);
       record.tests.push_back({each.name, each.test.vectors.cycles, false});
     }
+    const std::vector<AlarmLevel> levels = input_.ports.front().test.has_alarms()
+                                               ? settle_alarm_levels(good_tests(options))
+                                               : std::vector<AlarmLevel>();
     tests_ = make_tests(Outputs::Observed);
     const Design& ports = input_.ports.front().test.design;
     record.design = {.name = ports.name,
@@ -64,9 +70,17 @@ class BitstreamSubject final : public Subject {
                      .outputs = ports.outputs.size(),
                      .gates = input_.placed->cells_in_use(),
                      .registers = faults_.flip_flops(),
+                     .alarms = levels.size(),
                      .device = input_.device.name(),
                      .left_out = tests_[0].reads.size() - tests_[0].observed.size(),
+                     .alarm_levels = levels,
                      .clocks = names_of_clock_columns(ports)};
+    for (const Port* clock : input_.timed_clocks) record.design->clocks.push_back(clock->name);
+    for (const Port& port : input_.placed->ports()) {
+      if (port.role == Port::Role::ClockSource)
+        record.design->clock_sources.push_back(port.name +
+                                               (port.rate ? " at " + port.rate->describe() : ""));
+    }
     if (record.options.design && options_.pcf) record.options.design->package = input_.package;
   }
 
@@ -93,6 +107,7 @@ class BitstreamSubject final : public Subject {
 
   void check(const CampaignOptions& options, RunRecord& record) override {
     for (std::size_t n = 0; n < tests_.size() && record.design; ++n) {
+      check_for_reboot(n, options);
       if (input_.ports[n].recorded)
         record.design->compared +=
             compare_recorded(input_.ports[n], all_responses(n, options), options.warn);
@@ -117,7 +132,13 @@ class BitstreamSubject final : public Subject {
 
   std::vector<Verdict> run_seeing_all(const FaultList& faults,
                                       const CampaignOptions& options) override {
-    const std::vector<Test> all = make_tests(Outputs::All);
+    std::vector<Test> all = make_tests(Outputs::All);
+    for (Test& test : all) {
+      for (std::size_t n = test.observed.size(); n-- > 0;) {
+        if (is_alarm(input_.ports.front().test.roles[n]))
+          test.observed.erase(test.observed.begin() + static_cast<std::ptrdiff_t>(n));
+      }
+    }
     if (faults.empty() || !is_upset(faults[0]))
       return run_campaign(input_.device, all, faults, options);
     return run_campaign(input_.device, all, all_effects(faults_, faults), options);
@@ -126,6 +147,7 @@ class BitstreamSubject final : public Subject {
   std::vector<Status> run_late(const FaultList& faults, std::span<const Verdict> verdicts,
                                const CampaignOptions& options) override {
     Test late = tests_[0];
+    std::erase_if(late.observed, [](const Observation& output) { return is_alarm(output.role); });
     const CycleRange last_quarter = {late.cycles - (late.cycles - 1) / 4, late.cycles};
     for (Observation& output : late.observed) output.cycles = within(output.cycles, last_quarter);
     std::vector<std::size_t> failing;
@@ -162,7 +184,13 @@ class BitstreamSubject final : public Subject {
 
   [[nodiscard]] std::string locate(const Fault& fault) const override {
     const auto [resource, net] = faults_.whereabouts(fault);
-    const std::string in_net = net.empty() ? "" : "; net " + quote(net);
+    std::string in_net = net.empty() ? "" : "; net " + quote(net);
+    if (const Mechanism how = faults_.mechanism_of(fault);
+        faults_.has_source() && how.type != Mechanism::Type::None) {
+      in_net += fmt::format("; mechanism {}", how.name());
+      const std::string other = how.aggressor.valid() ? input_.placed->net_on(how.aggressor) : "";
+      if (!other.empty()) in_net += ", from " + quote(other);
+    }
     if (!is_upset({&fault, 1})) return locate_defect(input_.device, fault) + in_net;
     return fmt::format("{}, before cycle {}; class {}, tile {}{}",
                        resource.empty() ? "a bit that does nothing here" : resource,
@@ -180,7 +208,7 @@ class BitstreamSubject final : public Subject {
           hash.add(fmt::format("{} {}\n", test.bench.name_of(net), pad.index()));
       }
       for (const Observation& output : test.observed)
-        hash.add(fmt::format("{}\n", output.net.index()));
+        hash.add(fmt::format("{}{}\n", output.net.index(), is_alarm(output.role) ? " alarm" : ""));
       hash.add(describe_cycles_read(input_.ports[n].test));
       hash.add(
           {reinterpret_cast<const char*>(test.vectors.values.data()), test.vectors.values.size()});
@@ -212,17 +240,32 @@ class BitstreamSubject final : public Subject {
 
   std::vector<GoodTest> good_tests(const CampaignOptions& options) {
     std::vector<GoodTest> tests;
-    for (std::size_t n = 0; n < tests_.size(); ++n)
+    for (std::size_t n = 0; n < input_.ports.size(); ++n)
       tests.push_back({&input_.ports[n].test, &all_responses(n, options)});
     return tests;
+  }
+
+  // That port is the last of the outputs.
+  void check_for_reboot(std::size_t test, const CampaignOptions& options) {
+    if (input_.placed->ports().back().role != Port::Role::Reboot) return;
+    const LogicTable& good = all_responses(test, options);
+    for (std::uint32_t cycle = 1; cycle <= good.cycles; ++cycle) {
+      if (good.row(cycle).back() != Logic::One) continue;
+      throw InputError(
+          {options_.files.front()},
+          fmt::format("the design starts a warm boot in cycle {}; end before that, with --cycles",
+                      cycle));
+    }
   }
 
   // An error needs time to die away before the last quarter can tell that it has not.
   void check_repairs(const FaultList& faults) const {
     if (!is_upset(faults[0])) throw InputError("--scrub-after needs a campaign of flips");
     for (std::size_t n = 0; n < faults.size(); ++n) {
-      const std::uint64_t repair =
-          std::uint64_t{faults[n].front().as<BitFlip>().cycle} + options_.scrub_after.value_or(0);
+      std::uint64_t repair = 0;
+      for (const Fault& flip : faults[n])
+        repair = std::max(
+            repair, std::uint64_t{flip.as<BitFlip>().cycle} + options_.scrub_after.value_or(0));
       if (faults_.is_of_state(faults[n]) || 2 * (repair - 1) <= tests_[0].cycles) continue;
       throw InputError(
           fmt::format("--scrub-after repairs a bit before cycle {}, so it takes {} cycles or more "

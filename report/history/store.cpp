@@ -8,6 +8,7 @@
 #include <filesystem>
 #include <map>
 
+#include "faults/bitstream_faults.h"
 #include "report/faults_csv.h"
 #include "report/json_values.h"
 #include "report/summary_json.h"
@@ -75,7 +76,8 @@ bool has_schema(const SQLite::Database& database, int version) {
 
 // The store has no header row, but the summary's hash of faults.csv includes it.
 std::string header_of(const RunRecord& record) {
-  return faults_header(record.has_alarms(), record.is_of_bitstream() ? ",resource,net" : "",
+  return faults_header(record.has_alarms(),
+                       record.is_of_bitstream() ? bitstream_titles(record.has_source()) : "",
                        record.leaves_out_outputs(), record.has_source(), record.is_scrubbed());
 }
 

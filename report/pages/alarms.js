@@ -30,10 +30,10 @@ function classes() {
 const list = new FaultList({
   id: "undiagnosed", title: "Dangerous faults that are not diagnosed", noun: "fault", total: alarms.undiagnosed,
   searched: "names and classes",
-  columns: [["Class.whole.wide", fault => fault.faultClass], ["The design", effectOf], ["Alarm", alarmOf]]});
+  columns: [["Class.whole.wide", fault => fault.faultClass], ...placeColumns, ["The design", effectOf], ["Alarm", alarmOf]]});
 show(campaignHeading(), failures(), figures(), list.element,
   // Test coverage would here be the share of faults that break the design.
-  furtherFigures(label => /^(Undiagnosed|Diagnostic|Collapsed|Interval)| coverage$/.test(label)), classes(),
+  furtherFigures(label => /^(Undiagnosed|Diagnostic|Collapsed|Interval)| coverage$/.test(label)), classes(), ...weakSpots(list),
   modules(list, [["Faults.number", counts => grouped(counts.total)], ["Dangerous.number", counts => grouped(counts.detected)],
     ["Possibly.number", counts => grouped(counts.possibly_detected)]]),
   whatRan());

@@ -1,10 +1,12 @@
 // What the reports of all purposes share. Every count comes from the summary; only the list can be partial.
 const summary = data.summary;
+const isOfBitstream = summary.design !== null && summary.device !== null;
 const ROWS_AT_ONCE = 25;
 const ofPart = summary.shard ? " of this shard" : summary.interval ? " of the sample" : "";
-const listed = data.listed.map(([name, faultClass, tile, status, reason, uncertain, place, cycle, alarm, resource, net]) =>
+const listed = data.listed.map(([name, faultClass, tile, status, reason, uncertain, place, cycle, alarm, resource, net,
+  mechanism, otherNet, amongCopies]) =>
   ({name, faultClass, tile, status: data.statuses[status], reason: data.reasons[reason], uncertain, cycle, alarm, resource, net,
-    module: data.places[place][0], source: data.places[place][1]}));
+    mechanism, otherNet, amongCopies, module: data.places[place][0], source: data.places[place][1]}));
 
 function campaignHeading() {
   const {options, version} = data.summary;
@@ -94,6 +96,39 @@ function modules(list, columns) {
   return card("by-module", "By module", holder, note("An instance counts all that is in it. Click its name to list its faults."));
 }
 
+// Where a bad fault of a bitstream lies, as columns of a list.
+const placeColumns = !isOfBitstream ? [] : [["Resource.wide", fault => fault.resource], ["Net", fault => fault.net],
+  ...(summary.by_module ? [["Mechanism.wide", fault => fault.mechanism + (fault.otherNet && " with " + fault.otherNet)]] : [])];
+
+// Each row is a name and its two counts. `has` tells whether a fault is among those that a name counts.
+function ranking(list, id, title, noun, rows, has, remark) {
+  if (rows.length === 0) return false;
+  const rowOf = ([name, failing, possibly]) => {
+    const button = make("button.link", name);
+    button.onclick = () => list.choose({label: name, has: fault => has(fault, name), total: failing + possibly});
+    return [button, grouped(failing), grouped(possibly)];
+  };
+  return card(id, title, table([noun + ".path", "Failing.number", "Possibly.number"], rows.map(rowOf)), note(remark));
+}
+
+function weakSpots(list) {
+  const isBit = fault => !["flip-flop", "ram-cell"].includes(fault.faultClass);
+  const {nets, mechanisms, single_points, joins} = data.rankings;
+  return [
+    ranking(list, "single-points", "Single points of failure", "Where", single_points,
+      (fault, name) => isBit(fault) && fault.amongCopies === name,
+      "Three instances with like names are taken for copies. Each of these upsets breaks the design by itself."),
+    joins.length > 0 && card("joins", "Upsets that join two copies",
+      table(["Copies.path", "Upsets.number", "Failing.number", "Possibly.number"],
+        joins.map(([name, failing, possibly, total]) => [name, ...[total, failing, possibly].map(grouped)])),
+      note("A switch is one-way, so each disturbs one copy only. In faults.csv they have one as module, and the other as other_module.")),
+    nets.length + mechanisms.length > 0 && make("div.columns",
+      ranking(list, "nets", "Weakest nets", "Net", nets, (fault, name) => isBit(fault) && fault.net === name,
+        "Upsets of state are left out. Click a name to list its bits."),
+      ranking(list, "mechanisms", "By mechanism", "Mechanism", mechanisms, (fault, name) => isBit(fault) && fault.mechanism === name,
+        "Upsets of state are left out."))];
+}
+
 // The lines of the headline that the large figures do not show already.
 function furtherFigures(isShown) {
   const pairs = data.headline.filter(([label]) => !isShown(label));
@@ -111,8 +146,9 @@ class FaultList {
   constructor({id, title, noun, total, totalOf, columns, searched, reasons = []}) {
     Object.assign(this, {noun, total, totalOf, columns, reasons});
     if (summary.by_module) {
-      this.columns = [["Module.path.wide", fault => fault.module], ["Source.path", fault => fault.source], ...columns];
-      searched = "names, modules and files";
+      const source = isOfBitstream ? [] : [["Source.path", fault => fault.source]];
+      this.columns = [["Module.path.wide", fault => fault.module], ...source, ...columns];
+      searched = isOfBitstream ? searched + ", and modules" : "names, modules and files";
     }
     this.search = make("input#search", {type: "search", placeholder: "Search " + searched, "aria-label": "Search"});
     this.reason = make("select#reason", {"aria-label": "Reason"}, make("option", {value: ""}, "Any reason"),
@@ -156,7 +192,7 @@ class FaultList {
     });
     const exact = this.scope ? this.scope.total ?? inScope.length : this.total;
     const isLowerBound = this.scope && this.scope.total === undefined && listed.length < this.total;
-    const dropped = summary.by_module ? "redundant" : "unused";
+    const dropped = summary.by_module && !isOfBitstream ? "redundant" : "unused";
     this.count.textContent = [
       `${isLowerBound ? "At least " : ""}${counted(exact, this.noun)}${this.scope ? " in " + this.scope.label : ""}.`,
       inScope.length < exact && `This page lists only ${grouped(inScope.length)} of them` +

@@ -54,10 +54,26 @@ Value listed_json(const RunRecord& record, const Survey& survey, Value& places) 
     listed.back().push_back(row.cycle);
     listed.back().push_back(meaning.alarm_cycle(row));
     if (!record.is_of_bitstream()) continue;
-    for (const std::size_t place : {0, 1})
-      listed.back().push_back(field_text(row.extras.at(place)));
+    for (const auto column :
+         {RowMeaning::Resource, RowMeaning::Net, RowMeaning::MechanismName, RowMeaning::OtherNet})
+      listed.back().push_back(meaning.place_of(row, column));
+    listed.back().push_back(survey.weak_spots().role_among_copies(row, meaning));
   }
   return listed;
+}
+
+Value rankings_json(const WeakSpots& spots) {
+  constexpr std::size_t kMostRanked = 20;
+  Value value;
+  for (const auto& [key, ranking] :
+       {std::pair("nets", WeakSpots::Nets), std::pair("mechanisms", WeakSpots::Mechanisms),
+        std::pair("single_points", WeakSpots::SinglePoints),
+        std::pair("joins", WeakSpots::Joins)}) {
+    value[key] = Value::array();
+    for (const auto& [name, failing, possibly, total] : spots.worst(ranking, kMostRanked))
+      value[key].push_back({name, failing, possibly, total});
+  }
+  return value;
 }
 
 Value gated_json(const RunRecord& record) {
@@ -118,6 +134,10 @@ std::string explain_command_of(const RunOptions& options) {
     add("--pcf", design->pcf);
     add("--package", design->package);
     add("--db", design->database);
+    add("--netlist", design->netlist);
+    if (const auto image = design->image) add("--image", std::to_string(*image));
+    if (design->lock_after != DesignOptions{}.lock_after)
+      add("--lock-after", std::to_string(design->lock_after));
     add("--top", design->top);
     const VerilogOptions& verilog = design->verilog;
     for (const auto& [name, value] : verilog.parameters)
@@ -162,6 +182,7 @@ std::string format_report_page(const RunRecord& record, const Survey& survey) {
       {"tiles", tiles_json(survey)},
       {"curve", curve_json(survey)},
       {"gated", record.has_upsets() ? gated_json(record) : Value()},
+      {"rankings", rankings_json(survey.weak_spots())},
       {"places", std::move(places)},
       {"listed", std::move(listed)}};
   return format_page(record.title(), data,

@@ -9,7 +9,10 @@ namespace fabfault {
 constexpr std::uint64_t kCurveSteps = 200;
 
 Survey::Survey(const RunRecord& record)
-    : meaning_(record, purpose_of(record)), is_of_design_(record.has_source()) {
+    : meaning_(record, purpose_of(record)),
+      is_of_design_(record.has_source() && !record.is_of_bitstream()),
+      has_weak_spots_(record.is_of_bitstream() && purpose_of(record) != Purpose::TestCoverage),
+      weak_spots_(record) {
   std::uint64_t cycles = 0;
   for (const TestRecord& test : record.tests) {
     cycles_before_[csv_field(test.name)] = cycles;
@@ -28,6 +31,7 @@ void Survey::add(const ResultRow& row) {
     last_tile_ = &*tiles_.try_emplace(std::string(row.tile)).first;
   last_tile_->second.counts.add({row.status, row.reason});
   if (meaning_.severity(row) > 0) add_bad(row, last_tile_->second);
+  if (has_weak_spots_) weak_spots_.add(row, meaning_);
   if (!row.is_detected()) return;
 
   const auto test = cycles_before_.find(row.test);

@@ -8,7 +8,7 @@
 #include <tuple>
 #include <vector>
 
-#include "report/results/row_meaning.h"
+#include "report/pages/weak_spots.h"
 
 namespace fabfault {
 
@@ -40,6 +40,8 @@ class Survey {
   // those two sorts are left out first.
   [[nodiscard]] std::string listed_rows() const;
   [[nodiscard]] const RowMeaning& meaning() const { return meaning_; }
+  // It is empty unless the campaign is of a bitstream, and a detection is bad.
+  [[nodiscard]] const WeakSpots& weak_spots() const { return weak_spots_; }
 
  private:
   struct Listed {
@@ -58,6 +60,8 @@ class Survey {
 
   RowMeaning meaning_;
   bool is_of_design_;
+  bool has_weak_spots_;
+  WeakSpots weak_spots_;
   Tiles tiles_;
   Tiles::value_type* last_tile_ = nullptr;
   std::map<std::string, std::uint64_t, std::less<>> cycles_before_;  // By a test's field.

@@ -1,5 +1,4 @@
 // A campaign of upsets, in which a detection is a failure of the design.
-const isOfBitstream = summary.device !== null;
 
 function figures() {
   const {noun, total, relevant, failing, possibly_failing} = data.gated;
@@ -33,13 +32,21 @@ function heatMap(list) {
     make("p.legend.muted", grouped(most), make("i"), "0"), note("Click a tile to list them. Row 0 is at the bottom."));
 }
 
-const places = isOfBitstream ? [["Resource.wide", upset => upset.resource], ["Net", upset => upset.net]] : [];
+// An instance counts only what is not in one below it.
+function weakestModules(list) {
+  const rows = Object.entries(isOfBitstream && summary.by_module || {})
+    .map(([path, counts]) => [path, counts.detected, counts.possibly_detected])
+    .filter(([, failing, possibly]) => failing + possibly > 0).sort((a, b) => b[1] + b[2] - a[1] - a[2]);
+  return rows.length > 1 && ranking(list, "weakest", "Weakest modules", "Instance", rows.slice(0, 20),
+    (upset, path) => upset.module === path, "An instance counts what is in it and in no instance below it.");
+}
+
 const breakingOf = counts => counts.detected + counts.possibly_detected;
 const list = new FaultList({
   id: "upsets", title: "Upsets that break the design", noun: "upset", total: breakingOf(summary.faults), totalOf: breakingOf,
-  searched: isOfBitstream ? "bits, resources and nets" : "registers", columns: [...places, ["The design", effectOf]]});
+  searched: isOfBitstream ? "bits, resources and nets" : "registers", columns: [...placeColumns, ["The design", effectOf]]});
 show(campaignHeading(), failures(), figures(), furtherFigures(label => /^(Failing|Relevant|Registers)/.test(label)),
-  isOfBitstream && make("div.columns", heatMap(list), classes()),
+  isOfBitstream && make("div.columns", heatMap(list), classes()), weakestModules(list), ...weakSpots(list),
   modules(list, [["Upsets.number", counts => grouped(counts.total)], ["Failing.number", counts => grouped(counts.detected)],
     ["Possibly.number", counts => grouped(counts.possibly_detected)]]),
   list.element, whatRan());

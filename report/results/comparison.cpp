@@ -175,6 +175,8 @@ std::vector<std::string> changed_inputs(const RunRecord& before, const RunRecord
     note("--observe", listed(was.design->observe), listed(is.design->observe));
     note("--alarm", listed(was.design->alarm), listed(is.design->alarm));
     note("--strobe", listed(was.design->strobe), listed(is.design->strobe));
+    note("--lock-after", was.design->lock_after, is.design->lock_after);
+    note("--image", spelled(was.design->image), spelled(is.design->image));
     note("--burst", was.design->burst, is.design->burst);
     note("--scrub-after", spelled(was.design->scrub_after), spelled(is.design->scrub_after));
     note("--only", listed(was.design->only), listed(is.design->only));

@@ -19,7 +19,7 @@ struct ResultRow {
   std::string_view fault_class;
   std::string_view tile;
   std::string_view test;
-  std::array<std::string_view, 5> extras;  // The columns after `cycle`, which RowMeaning knows.
+  std::array<std::string_view, 10> extras;  // The columns after `cycle`, which RowMeaning knows.
   Status status = Status::Undetected;
   Reason reason = Reason::None;
   std::uint32_t cycle = 0;

@@ -9,10 +9,14 @@ namespace fabfault {
 
 RowMeaning::RowMeaning(const RunRecord& record, Purpose purpose)
     : purpose_(purpose), has_alarms_(record.has_alarms()), window_(record.alarm_window()) {
-  // Before it come `alarm_cycle`, or else a bitstream's `resource` and `net`.
-  if (record.leaves_out_outputs())
-    uncertain_column_ = has_alarms_ ? 1 : record.is_of_bitstream() ? 2 : 0;
-  if (record.has_source()) module_column_ = (has_alarms_ ? 1 : 0) + (uncertain_column_ ? 1 : 0);
+  if (record.is_of_bitstream()) place_columns_ = record.has_source() ? PlaceColumns : MechanismName;
+  std::size_t next = (has_alarms_ ? 1 : 0) + place_columns_;
+  if (record.leaves_out_outputs()) uncertain_column_ = next++;
+  if (record.has_source()) module_column_ = next;
+}
+
+std::string RowMeaning::place_of(const ResultRow& row, PlaceColumn column) const {
+  return column < place_columns_ ? field_text(row.extras.at((has_alarms_ ? 1 : 0) + column)) : "";
 }
 
 int RowMeaning::severity(const ResultRow& row) const {

@@ -21,6 +21,16 @@ class RowMeaning {
   [[nodiscard]] bool is_uncertain(const ResultRow& row) const;
   // The module, and the file with its line. Both are empty unless the campaign has a source.
   [[nodiscard]] std::array<std::string, 2> source_of(const ResultRow& row) const;
+  // The columns that only a bitstream has, in their order. Those that it lacks are empty.
+  enum PlaceColumn : std::uint8_t {
+    Resource,
+    Net,
+    MechanismName,
+    OtherNet,
+    OtherModule,
+    PlaceColumns
+  };
+  [[nodiscard]] std::string place_of(const ResultRow& row, PlaceColumn column) const;
   // Such as "detected by TC in cycle 3", "fails in cycle 3" or "undetected (unused)".
   [[nodiscard]] std::string describe(const ResultRow& row) const;
 
@@ -30,6 +40,7 @@ class RowMeaning {
   Purpose purpose_;
   bool has_alarms_;
   AlarmWindow window_;
+  std::size_t place_columns_ = 0;
   std::optional<std::size_t> uncertain_column_;  // Among a row's extras.
   std::optional<std::size_t> module_column_;     // The file and the line follow it.
 };

@@ -89,15 +89,28 @@ NetId add_pad_reader(const Design& ports, NetId pad, Design& bench) {
                    std::array{fights, pad, bench.add(name + ":unknown", DriverKind::Unknown)});
 }
 
-void add_vectors(const LogicTable& vectors, Test& test) {
+// Gives the clocks if they would need columns, the vectors have none for them, and their
+// frequencies decide the order of their edges.
+std::vector<const Port*> find_timed_clocks(std::vector<const Port*> clocks, bool has_columns,
+                                           const std::optional<std::set<std::string>>& words) {
+  if (!has_columns || !words || words->contains("$var")) return {};
+  for (const Port* clock : clocks) {
+    if (words->contains(clock->name) || !clock->rate || !clocks.front()->rate ||
+        clock->rate->input != clocks.front()->rate->input)
+      return {};
+  }
+  return clocks;
+}
+
+void add_vectors(const LogicTable& vectors, const LogicTable& timed, Test& test) {
   test.cycles = vectors.cycles;
   test.cycle_columns = static_cast<std::uint32_t>(std::bit_width(test.cycles));
   for (std::uint32_t bit = 0; bit < test.cycle_columns; ++bit)
     test.vectors.inputs.push_back(test.bench.add_input(fmt::format("$cycle{}", bit)));
   std::vector<Logic>& values = test.vectors.values;
   for (std::uint32_t cycle = 1; cycle <= test.cycles; ++cycle) {
-    const std::span<const Logic> row = vectors.row(cycle);
-    values.insert(values.end(), row.begin(), row.end());
+    for (const std::span<const Logic> row : {vectors.row(cycle), timed.row(cycle)})
+      values.insert(values.end(), row.begin(), row.end());
     for (std::uint32_t bit = 0; bit < test.cycle_columns; ++bit)
       values.push_back((cycle >> bit & 1) != 0 ? Logic::One : Logic::Zero);
   }
@@ -106,7 +119,8 @@ void add_vectors(const LogicTable& vectors, Test& test) {
 }  // namespace
 
 BitstreamInput::BitstreamInput(const DesignOptions& options, Logic undriven, const Warn& warn,
-                               bool with_hashes) {
+                               bool with_hashes)
+    : lock_after_(options.lock_after) {
   const Words words = peek_at_words(options.vectors);
   InputHashes hashes = options.fabric ? place_on_own_fabric(options, words, warn)
                                       : place_on_part(options, words, warn);
@@ -140,7 +154,12 @@ Design BitstreamInput::describe_ports(const DesignOptions& options, const Words&
   const auto is_clock = [&](const Port& port) {
     return !port.is_output && (port.is_clock || std::ranges::count(choice.names, port.name) > 0);
   };
-  const auto clocks = std::ranges::count_if(placed->ports(), is_clock);
+  std::vector<const Port*> all_clocks;
+  for (const Port& port : placed->ports()) {
+    if (is_clock(port) && port.role != Port::Role::Reference) all_clocks.push_back(&port);
+  }
+  const std::size_t clocks = all_clocks.size();
+  timed_clocks = find_timed_clocks(all_clocks, clocks > 1 || choice.has_columns, words);
   if (clocks == 0 && placed->has_clocked_sites())
     throw InputError(
         {file},
@@ -150,6 +169,9 @@ Design BitstreamInput::describe_ports(const DesignOptions& options, const Words&
 
   Design design{std::filesystem::path(file).stem()};
   for (const Port& port : placed->ports()) {
+    if (port.role == Port::Role::Reference || port.role == Port::Role::Lock ||
+        std::ranges::count(timed_clocks, &port) > 0)
+      continue;
     const bool is_named =
         words ? words->contains(port.name) || words->contains(bus_of(port.name)) : has_fst;
     if (port.is_two_way && is_named) {
@@ -178,6 +200,42 @@ Design BitstreamInput::describe_ports(const DesignOptions& options, const Words&
   return design;
 }
 
+// Adds the columns that come from no file: the levels of the timed clocks, and then the lock.
+LogicTable BitstreamInput::add_timed_columns(std::uint32_t cycles, Test& test) const {
+  std::vector<ClockRate> rates;
+  for (const Port* clock : timed_clocks) {
+    rates.push_back(clock->rate.value_or(ClockRate()));
+    const NetId column =
+        test.vectors.inputs.emplace_back(test.bench.add_input(clock->name + ":next"));
+    test.drives.push_back({add_column_clock(test, column, clock->name, Logic::Zero), clock->pad});
+  }
+  NetId lock;
+  for (const Port& port : placed->ports()) {
+    if (port.role != Port::Role::Lock) continue;
+    if (!lock.valid()) lock = test.vectors.inputs.emplace_back(test.bench.add_input(port.name));
+    test.drives.push_back({lock, port.pad});
+  }
+  const std::vector<Logic> levels = order_edges(rates, cycles);
+  LogicTable table{rates.size() + (lock.valid() ? 1 : 0), cycles};
+  for (std::size_t row = 0; row < cycles; ++row) {
+    for (std::size_t n = 0; n < rates.size(); ++n)
+      table.values.push_back(levels[row * rates.size() + n]);
+    if (lock.valid()) table.values.push_back(row < lock_after_ ? Logic::Zero : Logic::One);
+  }
+  return table;
+}
+
+// A reference only has to keep moving, so the tester's own clock stands in for it.
+void BitstreamInput::connect_clock_sources(Test& test) const {
+  for (const Port& port : placed->ports()) {
+    if (port.role == Port::Role::Reference) test.drives.push_back({test.clock, port.pad});
+    for (const SegmentId copy : port.copies) {
+      const NetId net = std::ranges::find(test.drives, port.pad, &Connection::segment)->net;
+      test.drives.push_back({net, copy});
+    }
+  }
+}
+
 // The first nets of the bench are those of the ports' design.
 Test BitstreamInput::connect(const DesignTest& given, Outputs outputs) const {
   const Design& design = given.design;
@@ -190,7 +248,7 @@ Test BitstreamInput::connect(const DesignTest& given, Outputs outputs) const {
   }
   test.clock = design.clock.valid() ? design.clock : test.bench.add_input("$clock");
   test.vectors.inputs = design.inputs;
-  add_vectors(given.vectors, test);
+  add_vectors(given.vectors, add_timed_columns(given.vectors.cycles, test), test);
   for (const NetId net : design.nets()) {
     const SegmentId pad = pads_[net.index()];
     if (net == design.clock || (design[net].kind == DriverKind::Input && pad.valid())) {
@@ -200,6 +258,7 @@ Test BitstreamInput::connect(const DesignTest& given, Outputs outputs) const {
       test.drives.push_back({add_column_clock(test, net, design.name_of(net), start), pad});
     }
   }
+  connect_clock_sources(test);
   for (const TwoWayPort& port : two_way_ports(design)) {
     test.enables[design.inputs[port.column]] =
         design[port.enable].kind == DriverKind::Input ? port.enable : NetId();
@@ -207,10 +266,10 @@ Test BitstreamInput::connect(const DesignTest& given, Outputs outputs) const {
   for (std::size_t n = 0; n < design.outputs.size(); ++n) {
     const NetId net = design.net_of(design.outputs[n]);
     test.reads.push_back({net, pads_[net.index()]});
-    if (outputs == Outputs::All || given.roles[n] == OutputRole::Observed)
+    if (outputs == Outputs::All || given.roles[n] != OutputRole::Ignored)
       test.observed.push_back(
           {is_two_way(design, net) ? add_pad_reader(design, net, test.bench) : net,
-           given.port(n).cycles});
+           given.port(n).cycles, outputs == Outputs::All ? OutputRole::Observed : given.roles[n]});
   }
   return test;
 }
@@ -226,10 +285,15 @@ InputHashes BitstreamInput::place_on_part(const DesignOptions& options, const Wo
   const std::string& name = options.files.front();
   const BitstreamFormat* const format = bitstream_format_for(name);
   if (format == nullptr) throw InputError({name}, "does not have the extension of a bitstream");
-  const TextFile file = format->read_text(name);
+  const TextFile file = format->read_text(name, options.image, warn);
   const TextFile pins = read_text_file(options.pcf.value_or(""));
   InputHashes hashes = {{name, file.sha256}, {pins.name, pins.sha256}};
-  device = make_device(format->part_of(file), options.database, &hashes);
+  std::optional<TextFile> database;
+  if (options.database) {
+    database = read_text_file(*options.database);
+    hashes[database->name] = database->sha256;
+  }
+  device = format->make_device_for(file, database);
   package = package_of(device, options.package);
   Bitstream bits = format->parse(device, file);
   at_place({name}, [&] { placed = format->place(device, std::move(bits)); });
@@ -238,7 +302,16 @@ InputHashes BitstreamInput::place_on_part(const DesignOptions& options, const Wo
   const auto is_wanted = [&](const std::string& port) {
     return in_use.contains(port) || in_use.contains(bus_of(port));
   };
-  placed->name_ports(choose_port_names(*placed, package, pins, is_wanted, warn));
+  const std::vector<NamedPin> named = choose_port_names(*placed, package, pins, is_wanted, warn);
+  at_place({name}, [&] { placed->name_ports(named); });
+  CellOrigins origins;
+  if (options.netlist) {
+    const TextFile netlist = read_text_file(*options.netlist);
+    hashes[netlist.name] = netlist.sha256;
+    origins = format->read_netlist(*placed, netlist);
+  }
+  modules = std::make_unique<DesignModules>(*placed, std::filesystem::path(name).stem(),
+                                            std::move(origins));
   return hashes;
 }
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <set>
 
-#include "fabric/bitstream/placed_design.h"
+#include "fabric/bitstream/design_modules.h"
 #include "sim/design/design_input.h"
 #include "sim/test.h"
 
@@ -25,6 +25,9 @@ struct BitstreamInput {
   Device device;
   std::string package;
   std::unique_ptr<PlacedDesign> placed;
+  std::unique_ptr<DesignModules> modules;  // It is null for an imported fabric.
+  // No vector gives the levels of these clocks, so their frequencies do.
+  std::vector<const PlacedDesign::Port*> timed_clocks;
   std::vector<DesignInput> ports;  // There is one for each test, and its design has no gates.
 
  private:
@@ -39,6 +42,10 @@ struct BitstreamInput {
   InputHashes place_on_own_fabric(const DesignOptions& options, const Words& words,
                                   const Warn& warn);
 
+  void connect_clock_sources(Test& test) const;
+  [[nodiscard]] LogicTable add_timed_columns(std::uint32_t cycles, Test& test) const;
+
+  std::uint32_t lock_after_;
   std::vector<SegmentId> pads_;  // By net of the ports' design. The tester's enables have none.
 };
 

@@ -39,6 +39,9 @@ struct DesignOptions {
   std::optional<std::string> pcf;
   std::optional<std::string> package;
   std::optional<std::string> database;
+  std::optional<std::string> netlist;        // The router's, which knows the modules.
+  std::optional<std::uint32_t> image;        // It chooses among those of a multiboot file.
+  std::uint32_t lock_after = 64;             // A PLL's LOCK is low for so many cycles.
   std::uint64_t register_upsets = 1000;      // How many are drawn of flip-flops, and of RAM cells.
   std::uint32_t burst = 1;                   // How many neighbouring bits each upset flips.
   std::optional<std::uint32_t> scrub_after;  // A flipped bit is repaired after so many cycles.

@@ -131,7 +131,7 @@ LoweredFabric::LoweredFabric(const Device& its_device, const Test& its_test, Log
     drivers.push_back({drive.segment, netlist::Driver::Kind::Plain, signal_of(drive.net)});
   for (const Observation& output : test.observed) {
     if (test.bench.name_of(output.net) == kFailOutput) fail_output = outputs.size();
-    outputs.push_back({signal_of(output.net), OutputRole::Observed, in_order(output.cycles)});
+    outputs.push_back({signal_of(output.net), output.role, in_order(output.cycles)});
   }
 
   sites = netlist::PlacedSites(device, test.configuration, switchable,

@@ -1,9 +1,13 @@
 #include "sim/lower/patch.h"
 
 #include <algorithm>
+#include <map>
+#include <optional>
+#include <set>
 
 #include "faults/routing_faults.h"
 #include "faults/site_parts.h"
+#include "faults/stages.h"
 #include "support/error.h"
 
 namespace fabfault::netlist {
@@ -94,12 +98,102 @@ void patch_several(const LoweredFabric& circuit, FaultSet faults, Onset onset, P
     if (site.of == nullptr) continue;
     const Signal gate = patch.ops.end();
     change_site(site,
-                acts != kOne ? site.of->gated_change(inside, has_clocks_at_rest(circuit, site))
+                acts != kOne ? site.of->gated_change(inside, 1, has_clocks_at_rest(circuit, site))
                              : site.of->change(inside, kAllOutputs),
                 patch);
     if (acts != kOne) patch.ops[gate].in[0] = acts;
   }
 }
+
+// Copies the operations of another patch, and returns its effects as they are in this one.
+std::vector<Patch::Effect> take_over(const Patch& other, Patch& patch) {
+  const auto moved = [own = other.ops.first(), first = patch.ops.end()](Signal signal) {
+    return signal < own ? signal : first + signal - own;
+  };
+  for (Signal signal = other.ops.first(); signal < other.ops.end(); ++signal) {
+    Op op = other.ops[signal];
+    for (std::size_t n = 0; n < op.count; ++n)
+      op.in[n] = Operand(moved(op.in[n].signal())).invert_if(op.in[n].inverted() != 0);
+    patch.ops.add(op);
+  }
+  for (const Signal signal : other.order) patch.order.push_back(moved(signal));
+  patch.cyclic = patch.cyclic || other.cyclic;
+  std::vector<Patch::Effect> effects = other.effects;
+  for (Patch::Effect& effect : effects) effect.faulty = moved(effect.faulty);
+  return effects;
+}
+
+// Builds the patch of a set whose parts change from one stage to the next.
+class StagedPatch {
+ public:
+  StagedPatch(const LoweredFabric& circuit, Patch& patch) : circuit_(circuit), patch_(patch) {}
+
+  void make(FaultSet faults) {
+    patch_.clear(circuit_);
+    // The patch keeps the onset of the stage that is added last.
+    const std::vector<FaultSet> stages = stages_of(faults);
+    for (auto stage = stages.rbegin(); stage != stages.rend(); ++stage) add_stage(*stage);
+    for (auto end = borders_.begin(); end != borders_.end(); ++end) {
+      if (end != borders_.begin()) join_effects({*std::prev(end), *end});
+    }
+    for (const auto& [id, inside] : parts_by_site(faults)) {
+      if (circuit_.sites[id].of != nullptr) add_site(id, inside);
+    }
+  }
+
+ private:
+  struct TimedEffect {
+    Patch::Effect effect;
+    Signal acts;
+  };
+
+  void add_stage(FaultSet stage) {
+    patch_.present = kOne;
+    const Signal acts = add_onset(circuit_, onset_of(stage), patch_);
+    rebuild_nets(circuit_, routing_parts(without_onset(stage)), scratch_);
+    for (Patch::Effect effect : take_over(scratch_, patch_)) {
+      if (effect.pins.first == effect.pins.end) {
+        act_only_while(acts, patch_, effect);
+        patch_.effects.push_back(effect);
+      } else {
+        borders_.insert({effect.pins.first, effect.pins.end});
+        effects_.push_back({effect, acts});
+      }
+    }
+    for (const Fault& part : stage) {
+      if (!part.is<SiteDefect>()) continue;
+      const auto [gate, is_new] = gates_.try_emplace(part, acts);
+      if (!is_new) gate->second = add_op(patch_, {OpKind::Or, {gate->second, acts}});
+    }
+  }
+
+  // No effect starts or ends within these pins. They read that of whichever stage is on.
+  void join_effects(PinRange pins) {
+    std::optional<Patch::Effect> joined;
+    for (const auto& [effect, acts] : effects_) {
+      if (effect.pins.first > pins.first || effect.pins.end < pins.end) continue;
+      Patch::Effect next{joined ? joined->faulty : effect.good, effect.faulty};
+      act_only_while(acts, patch_, next);
+      joined = Patch::Effect{effect.good, next.faulty, pins};
+    }
+    if (joined) patch_.effects.push_back(*joined);
+  }
+
+  void add_site(SiteId id, std::span<const SiteFault> inside) {
+    const PlacedSite& site = circuit_.sites[id];
+    const Signal first_gate = patch_.ops.end();
+    change_site(site, site.of->gated_change(inside, inside.size(), false), patch_);
+    for (Signal n = 0; n < inside.size(); ++n)
+      patch_.ops[first_gate + n].in[0] = gates_.at(SiteDefect{id, inside[n]});
+  }
+
+  const LoweredFabric& circuit_;
+  Patch& patch_;
+  Patch scratch_;
+  std::vector<TimedEffect> effects_;
+  std::set<std::uint32_t> borders_;
+  std::map<Fault, Signal> gates_;  // Each is high while that fault of a site acts.
+};
 
 }  // namespace
 
@@ -153,6 +247,7 @@ void patch_cut(const LoweredFabric& circuit, FaultSet fault, SegmentId below, Pa
 }
 
 void patch_faults(const LoweredFabric& circuit, FaultSet faults, Patch& patch) {
+  if (has_several_stages(faults)) return StagedPatch(circuit, patch).make(faults);
   const Onset onset = onset_of(faults);
   faults = without_onset(faults);
   if (faults.size() != 1 || !onset.is_permanent()) {
@@ -183,7 +278,8 @@ void LoweredFabric::make_patch(FaultSet faults, netlist::Patch& patch) const {
 }
 
 bool LoweredFabric::touches_used_part(FaultSet faults) const {
-  for (const Fault& fault : without_onset(faults)) {
+  for (const Fault& fault : faults) {
+    if (fault.is<Onset>()) continue;
     if (const auto defect = fault.get_if<SiteDefect>()) {
       if (sites[defect->site].of != nullptr) return true;
       continue;

@@ -102,15 +102,18 @@ SiteChange SiteClass::change(std::span<const SiteFault> faults, OutputSet wanted
   return made;
 }
 
-SiteChange SiteClass::gated_change(std::span<const SiteFault> faults,
+SiteChange SiteClass::gated_change(std::span<const SiteFault> faults, std::size_t gates,
                                    bool has_clocks_at_rest) const {
   const std::vector<SiteInjection> injections = injections_of(faults);
   const SiteRequest gated{kind_, &settings_, injections, true, &pieces_, has_clocks_at_rest};
   const SiteCircuit faulty = lower_site(gated);
   SiteChange made;
   Importer importer = import_into(made, faulty);
-  const Signal gate = made.ops.add({OpKind::And, {kOne}});
-  for (std::size_t n = 0; n < faults.size(); ++n) importer.equate(gated.switch_source(n), gate);
+  Signal gate = kOne;
+  for (std::size_t n = 0; n < faults.size(); ++n) {
+    if (n < gates) gate = made.ops.add({OpKind::And, {kOne}});
+    importer.equate(gated.switch_source(n), gate);
+  }
   add_taps(faulty, kAllOutputs, importer, made);
   return made;
 }

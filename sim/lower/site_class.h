@@ -49,9 +49,9 @@ class SiteClass {
 
   // Any thread may call these. The class has no switchable faults, and `faults` ascend.
   [[nodiscard]] SiteChange change(std::span<const SiteFault> faults, OutputSet wanted) const;
-  // The faults are present only while the first operation, a buffer, is high. SiteRequest
-  // explains the flag.
-  [[nodiscard]] SiteChange gated_change(std::span<const SiteFault> faults,
+  // The first `gates` operations are buffers, of which there is one for all the faults or one for
+  // each. A fault is present only while its buffer is high. SiteRequest explains the flag.
+  [[nodiscard]] SiteChange gated_change(std::span<const SiteFault> faults, std::size_t gates,
                                         bool has_clocks_at_rest) const;
   [[nodiscard]] const SiteChange& cached_change(SiteFault fault, OutputSet wanted) const;
   // The one tap of the result, if it has one, is high while the fault changes the part that it is

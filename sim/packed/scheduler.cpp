@@ -63,7 +63,7 @@ std::vector<std::uint32_t> describe(const Patch& patch) {
 
 Lanes lanes_for(const LoweredTest& test) {
   const auto* const placed = std::get_if<LoweredTest::OnFabric>(&test.source);
-  if (placed == nullptr ||
+  if (placed == nullptr || test.has_alarms() ||
       (embedded_fabric_of(*placed->device) != nullptr && !placed->test->is_users_design()))
     return Lanes::Faults;
   return test.has_harness ? Lanes::Cycles : Lanes::CyclesFirst;

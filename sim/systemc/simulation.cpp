@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "faults/stages.h"
 #include "sim/systemc/circuit.h"
 
 namespace fabfault::systemc {
@@ -24,25 +25,41 @@ LogicTable Simulation::run_fault_free() {
 }
 
 Outcome Simulation::run(FaultSet faults, const LogicTable& good) {
-  bool unknown = false;
-  const auto [onset, repair] = onset_of(faults);
-  circuit_->restart(onset > 1 ? FaultSet() : without_onset(faults));
-  for (std::uint32_t done = 0; done < test_.cycles; ++done) {
+  const std::vector<FaultSet> stages = stages_of(faults);
+  auto stage = stages.begin();
+  const bool has_alarms = std::ranges::any_of(test_.observed, is_alarm, &Observation::role);
+  Outcome outcome;
+  circuit_->restart(onset_of(*stage).cycle > 1 ? FaultSet() : without_onset(*stage));
+  for (std::uint32_t done = 0; done < test_.cycles && !is_final(outcome, has_alarms); ++done) {
     const std::uint32_t cycle = done + 1;
-    if (cycle == onset && onset > 1) circuit_->go_on_with(without_onset(faults));
-    if (cycle == repair) circuit_->go_on_with({});
-    circuit_->apply_inputs(cycle);
-    for (std::size_t i = 0; i < good.columns; ++i) {
-      const Logic expected = good.row(cycle)[i];
-      const Logic seen = circuit_->value_of(test_.observed[i].net);
-      if (seen == expected || expected == Logic::X) continue;
-      if (!test_.observed[i].is_read_in(cycle)) continue;
-      if (seen != Logic::X) return {.detected_in = cycle};
-      unknown = true;
+    const bool is_over = stage != stages.end() && cycle == onset_of(*stage).repair;
+    if (is_over) ++stage;
+    if (cycle > 1 && stage != stages.end() && cycle == onset_of(*stage).cycle) {
+      circuit_->go_on_with(without_onset(*stage));
+    } else if (is_over) {
+      circuit_->go_on_with({});
     }
+    circuit_->apply_inputs(cycle);
+    compare_outputs(cycle, good.row(cycle), outcome);
     circuit_->pulse_clock();
   }
-  return {.unknown = unknown};
+  return outcome;
+}
+
+void Simulation::compare_outputs(std::uint32_t cycle, std::span<const Logic> expected,
+                                 Outcome& outcome) const {
+  for (std::size_t i = 0; i < expected.size(); ++i) {
+    const Observation& output = test_.observed[i];
+    const Logic seen = circuit_->value_of(output.net);
+    if (seen == expected[i] || expected[i] == Logic::X || !output.is_read_in(cycle)) continue;
+    if (output.role == OutputRole::Observed && outcome.detected_in == 0) {
+      outcome.unknown = seen == Logic::X;
+      if (seen != Logic::X) outcome.detected_in = cycle;
+    }
+    const OutputRole firing = seen == Logic::One ? OutputRole::AlarmHigh : OutputRole::AlarmLow;
+    if (seen != Logic::X && output.role == firing && outcome.alarm_in == 0)
+      outcome.alarm_in = cycle;
+  }
 }
 
 }  // namespace fabfault::systemc

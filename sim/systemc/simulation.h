@@ -21,6 +21,9 @@ class Simulation {
   Outcome run(FaultSet faults, const LogicTable& good);
 
  private:
+  void compare_outputs(std::uint32_t cycle, std::span<const Logic> expected,
+                       Outcome& outcome) const;
+
   const Test& test_;
   std::unique_ptr<Circuit> circuit_;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "faults/stages.h"
 #include "netlist/traversal.h"
 #include "sim/lower/site_injection.h"
 
@@ -68,6 +69,7 @@ std::unique_ptr<SwitchableFabric> SwitchableFabric::make(const OnFabric& from,
 }
 
 bool SwitchableFabric::can_patch(FaultSet faults) const {
+  if (has_several_stages(faults)) return false;
   return std::all_of(faults.begin(), faults.end(), [&](const Fault& part) {
     const auto defect = part.get_if<SiteDefect>();
     return !defect || sites[defect->site].of == nullptr || switches_.contains(part);

@@ -165,7 +165,7 @@ TEST(Program, BadInputExitsWithTwoAndNamesTheCause) {
       {run({"--sample", "1", "--multiple", "1"}), "--multiple takes a whole number from 2"},
       {run({"--sample", "1", "--confidence", "0.95"}), "--confidence takes a percentage"},
       {run({"--min-coverage", "nan"}), "--min-coverage takes a percentage"},
-      {run({"--scheme", "interconnect", "--tests", "x"}), "--scheme excludes --tests"},
+      {run({"--scheme", "interconnect", "--tests", "x"}), "x/tests.json: no such file"},
       {run({"--out", ""}), "--out is empty"},
       {run({"--out", scratch / "empty"}), "is a file, not a folder"},
       {run({"--faults", scratch / "empty"}), "empty: lists no faults"},

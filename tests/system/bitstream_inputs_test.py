@@ -105,10 +105,20 @@ class Files(SmallDesign):
         icestorm.tool("icemulti", "-o", "one.bin", "packed.asc", cwd=self.folder)
         for design in ("packed.asc", "text.bin", "one.bin"):
             self.assertEqual(self.run_without_faults(design=design)[0], TRUTH_TABLE, design)
-        (self.folder / "copy.bin").write_bytes(self.read("packed.asc"))
-        icestorm.tool("icemulti", "-p0", "-o", "two.bin", "packed.asc", "copy.bin", cwd=self.folder)
-        self.assertIn("two.bin: holds several images",
-                      self.grade(design="two.bin", status=2).stderr)
+
+    def test_an_image_of_a_multiboot_file_is_chosen(self):
+        self.place(GATES.replace("a & ~b", "a | b"), GATE_PINS, "")
+        icestorm.tool("icepack", "top.asc", "other.bin", cwd=self.folder)
+        self.place_gates()
+        icestorm.tool("icepack", "top.asc", "gates.bin", cwd=self.folder)
+        icestorm.tool("icemulti", "-p1", "-o", "two.bin", "other.bin", "gates.bin", cwd=self.folder)
+        responses, warnings = self.run_without_faults(design="two.bin")
+        self.assertEqual(responses, TRUTH_TABLE)
+        self.assertIn("two.bin holds several images; this is the one for power-up", warnings)
+        self.assertEqual(self.run_without_faults("--image", "0", design="two.bin"),
+                         (["00", "11", "11", "10"], ""))
+        self.assertIn("gates.bin: has no image 1",
+                      self.grade("--image", "1", design="gates.bin", status=2).stderr)
 
 
 class Model(SmallDesign):

@@ -175,24 +175,6 @@ class Defects(BitstreamTest):
 
 
 class Refusals(BitstreamTest):
-    def test_a_hard_block_is_refused_by_its_name(self):
-        self.write("vectors.csv", "1\n")
-        self.write("own.pcf", "set_io a 2\nset_io y 3\n")
-        for name, cell in {
-            "PLL": "SB_PLL40_CORE #(.DIVF(63), .DIVQ(4), .FILTER_RANGE(1)) "
-                   "block(.REFERENCECLK(a), .PLLOUTCORE(w[0]), .RESETB(1'b1));",
-            "DSP": "SB_MAC16 block(.A({16{a}}), .B({16{a}}), .O(w));",
-            "SPRAM": "SB_SPRAM256KA block(.CLOCK(a), .DATAOUT(w[15:0]));",
-            "HFOSC": "SB_HFOSC block(.CLKHFEN(a), .CLKHFPU(1'b1), .CLKHF(w[0]));",
-        }.items():
-            with self.subTest(name):
-                self.write("block.v", "module top(input a, output y); wire [31:0] w;"
-                           f"assign y = w[0] ^ a; {cell} endmodule")
-                icestorm.place([self.folder / "block.v"], self.folder / "own.pcf",
-                               self.folder / "design.asc", "up5k", "sg48")
-                self.assertIn(f"design.asc: the design uses the {name}",
-                              self.grade(pins="own.pcf", status=2).stderr)
-
     def test_what_does_not_fit_is_named(self):
         self.place("carry")
         self.write("short.pcf", PINS.read_text().replace("set_io en 45\n", ""))

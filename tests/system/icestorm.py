@@ -22,7 +22,7 @@ def place(sources, pcf, asc, part="hx1k", package="tq144"):
     netlist = asc.with_suffix(".json")
     tool("yosys", "-q", "-p", "synth_ice40 -top top", "-o", netlist, *sources)
     tool("nextpnr-ice40", f"--{part}", "--package", package, "--seed", 1, "--pcf", pcf,
-         "--json", netlist, "--asc", asc)
+         "--json", netlist, "--asc", asc, "--write", asc.with_suffix(".routed.json"))
 
 
 def random_vectors(cycles):

@@ -29,7 +29,7 @@ class Manual(ProductTest):
     def test_each_tutorial_runs_from_an_installation(self):
         prefix = self.install()
         tutorials = sorted((SOURCE / "docs/tutorials").glob("*.md"))
-        self.assertEqual(len(tutorials), 4)
+        self.assertEqual(len(tutorials), 5)
         for tutorial in tutorials:
             folder = self.folder / tutorial.stem
             shutil.copytree(prefix / "share/fabfault/examples", folder / "examples")

@@ -29,34 +29,33 @@ bool has_extension(const std::string& name, std::string_view extension) {
 // Every packed image has these bytes near its start, and no text can.
 constexpr std::string_view kPreamble = "\x7E\xAA\x99\x7E";
 
-// icemulti starts a file with five headers, each of which has the offset of an image to boot.
-// This gives those offsets, or none for an ordinary file.
-std::set<std::size_t> image_offsets(std::string_view bytes) {
+// icemulti starts a file with five headers, which have the offsets of the image for power-up and
+// then of the four for a warm boot. This gives those offsets, or none for an ordinary file.
+std::vector<std::size_t> image_offsets(std::string_view bytes) {
   constexpr std::size_t kHeaderBytes = 32;
   constexpr std::size_t kHeaders = 5;
   constexpr std::size_t kAddressAt = 9;
   constexpr std::string_view kAddressCommand = "\x44\x03";
-  std::set<std::size_t> offsets;
+  std::vector<std::size_t> offsets;
   for (std::size_t n = 0; n < kHeaders && (n + 1) * kHeaderBytes <= bytes.size(); ++n) {
     const std::string_view header = bytes.substr(n * kHeaderBytes, kHeaderBytes);
     if (!header.starts_with(kPreamble) || !header.substr(0, kAddressAt).ends_with(kAddressCommand))
       break;
     std::size_t offset = 0;
     for (const char byte : header.substr(kAddressAt, 3)) offset = offset << 8 | (byte & 0xFF);
-    offsets.insert(offset);
+    offsets.push_back(offset);
   }
   return offsets;
 }
 
-std::string unpack_image(std::string_view bytes) {
-  const std::set<std::size_t> offsets = image_offsets(bytes);
-  if (offsets.size() > 1) {
-    throw InputError(
-        fmt::format("holds several images, at the offsets {}; grade one of the files that icemulti "
-                    "was given",
-                    fmt::join(offsets, ", ")));
-  }
-  if (!offsets.empty()) bytes.remove_prefix(std::min(*offsets.begin(), bytes.size()));
+std::string unpack_image(std::string_view bytes, std::optional<std::uint32_t> image) {
+  const std::vector<std::size_t> offsets = image_offsets(bytes);
+  const std::size_t header = image ? *image + 1 : 0;
+  if (image && header >= offsets.size())
+    throw InputError(fmt::format("has no image {} for --image to choose", *image));
+  if (!offsets.empty() && offsets[header] >= bytes.size())
+    throw InputError(fmt::format("ends before the image at offset {}", offsets[header]));
+  if (!offsets.empty()) bytes.remove_prefix(offsets[header]);
   SubprocessResult result =
       run_subprocess({{"iceunpack"}, kIceStormPackage, {}, std::string(bytes)});
   if (!result.succeeded())
@@ -200,12 +199,16 @@ class AscReader {
 
 }  // namespace
 
-TextFile read_bitstream_text(const std::string& name) {
+TextFile read_bitstream_text(const std::string& name, std::optional<std::uint32_t> image,
+                             const std::function<void(const std::string&)>& warn) {
   const std::string bytes = read_file_bytes(name);
   const auto has = [&](std::string_view part) { return bytes.find(part) != std::string::npos; };
-  if (!has(kPreamble) && (has(".device") || !has_extension(name, ".bin")))
+  if (!image && !has(kPreamble) && (has(".device") || !has_extension(name, ".bin")))
     return decode_text_file(name, bytes);
-  return {name, at_place({name}, [&] { return unpack_image(bytes); }), sha256(bytes)};
+  const std::vector<std::size_t> offsets = image_offsets(bytes);
+  if (!image && warn && std::set(offsets.begin(), offsets.end()).size() > 1)
+    warn(name + " holds several images; this is the one for power-up, and --image chooses another");
+  return {name, at_place({name}, [&] { return unpack_image(bytes, image); }), sha256(bytes)};
 }
 
 std::string part_of_asc(const TextFile& file) {

@@ -1,6 +1,8 @@
 // IceStorm's text form of a bitstream, and through its programs the binary one.
 #pragma once
 
+#include <functional>
+#include <optional>
 #include <string>
 
 #include "fabric/bitstream/bitstream.h"
@@ -9,7 +11,8 @@
 namespace fabfault::ice40 {
 
 // The text of a .asc file, or what iceunpack makes of a packed one, whichever name it has.
-TextFile read_bitstream_text(const std::string& name);
+TextFile read_bitstream_text(const std::string& name, std::optional<std::uint32_t> image,
+                             const std::function<void(const std::string&)>& warn);
 
 // These throw an InputError with file, line and cause.
 std::string part_of_asc(const TextFile& file);

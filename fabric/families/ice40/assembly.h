@@ -1,10 +1,12 @@
 // The steps from a chip database to a device, and what they share.
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <string>
 
 #include "fabric/device_builder.h"
+#include "fabric/families/ice40/hard_blocks.h"
 #include "fabric/families/ice40/layout.h"
 
 namespace fabfault::ice40 {
@@ -22,6 +24,8 @@ struct Assembly {
   const ChipDb& db;
   DeviceBuilder builder;
   Layout& layout;
+  std::span<const BlockUse> blocks;  // These hard blocks become sites.
+  std::map<std::pair<TileId, std::string>, SiteId> sites;
   std::map<int, WireId> trunks;  // By global net.
   std::vector<Branch> branches;
   std::map<std::pair<std::uint32_t, TileId>, WireId> leaves;  // By the database's net.
@@ -41,6 +45,18 @@ struct Assembly {
   void add_switches();
   // The SPI pads are those of the bottom tile in this column and in the next.
   void add_sites(int spi_column);
+  void add_blocks();
+
+  [[nodiscard]] bool has(const ChipDb::HardBlock& block) const {
+    return std::ranges::count(blocks, &block, &BlockUse::block) > 0;
+  }
+  // The stops of the wires that the blocks need and the database lacks.
+  [[nodiscard]] std::vector<std::vector<ChipDb::Named>> wires_of_blocks() const;
+  // Where an oscillator can enter its global net, and the wire that leads there.
+  [[nodiscard]] ChipDb::Spot entry_of_global(const ChipDb::HardBlock& oscillator) const;
+  [[nodiscard]] SegmentId global_output_of(const ChipDb::HardBlock& oscillator) const;
+  // The I/O cell that a port of a block names.
+  [[nodiscard]] SiteId cell_at(const ChipDb::Named& pad) const;
 };
 
 // The database's name of a wire as ours: "lutff_0/in_1" is LUTFF_0_IN_1.

@@ -18,6 +18,7 @@ constexpr int kMostNets = 1'000'000;
 constexpr int kMostColumns = 256;
 constexpr std::size_t kMostMuxBits = 8;
 constexpr int kGlobalNets = 8;
+constexpr int kMostBlocks = 100;
 
 class ChipDbReader {
  public:
@@ -126,7 +127,7 @@ class ChipDbReader {
     } else if (name == "pins") {
       read_row_ = [this, &pins = made_.packages[word(1)]] { pins[word(0)] = spot(1, 2); };
     } else if (name == "extra_cell") {
-      made_.hard_blocks.push_back({words_.back()});
+      made_.hard_blocks.push_back({words_.back(), spot(1, words_.size() > 4 ? kMostBlocks : 0)});
       read_row_ = [this] {
         // That row lists packages.
         if (word(0) != "LOCKED") made_.hard_blocks.back().ports[word(0)] = named(1);

@@ -48,6 +48,7 @@ struct ChipDb {
   };
   struct HardBlock {
     std::string_view type;
+    Spot place;  // The third number tells apart the blocks of one tile.
     std::map<std::string_view, Named> ports;  // Wires, and configuration bits.
   };
 

@@ -3,6 +3,7 @@
 #include "fabric/families/ice40/asc.h"
 #include "fabric/families/ice40/parts.h"
 #include "fabric/families/ice40/placed_design.h"
+#include "fabric/families/ice40/routed_netlist.h"
 #include "fabric/families/ice40/self_test_hints.h"
 #include "fabric/families/ice40/sites.h"
 
@@ -18,11 +19,18 @@ class IceStormFormat final : public BitstreamFormat {
   [[nodiscard]] std::vector<std::string_view> extensions() const override {
     return {".asc", ".bin"};
   }
-  [[nodiscard]] TextFile read_text(const std::string& name) const override {
-    return read_bitstream_text(name);
+  [[nodiscard]] TextFile read_text(
+      const std::string& name, std::optional<std::uint32_t> image,
+      const std::function<void(const std::string&)>& warn) const override {
+    return read_bitstream_text(name, image, warn);
   }
-  [[nodiscard]] std::string part_of(const TextFile& file) const override {
-    return part_of_asc(file);
+  [[nodiscard]] Device make_device_for(const TextFile& file,
+                                       const std::optional<TextFile>& database) const override {
+    return make_part_for(file, database);
+  }
+  [[nodiscard]] CellOrigins read_netlist(const PlacedDesign& design,
+                                         const TextFile& file) const override {
+    return read_routed_netlist(design, file);
   }
   [[nodiscard]] Bitstream parse(const Device& device, const TextFile& file) const override {
     return parse_asc(device, file);

@@ -2,10 +2,12 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "fabric/bitstream/bit_layout.h"
+#include "fabric/bitstream/clock_rate.h"
 #include "fabric/families/ice40/chipdb.h"
 
 namespace fabfault::ice40 {
@@ -27,11 +29,33 @@ struct Layout final : BitLayout {
     TileId tile;  // Of the pad that it concerns.
   };
 
+  // What tells whether a design uses a hard block, and how.
+  struct BlockTraces {
+    std::vector<WireId> wires;
+    std::map<std::string, BitId> bits;  // By the database's names, in upper case.
+  };
+  // One output of a PLL, or an oscillator.
+  struct ClockSource {
+    std::string name;
+    SegmentId wave;                 // The tester drives it.
+    std::vector<WireId> outputs;    // The design's nets start at these.
+    std::optional<ClockRate> rate;  // For a PLL, it is a multiple of that of the reference.
+    SiteId pll;                     // It is invalid for an oscillator.
+  };
+
   std::string die;
   std::vector<TileArea> tiles;
   BitId first_extra;
   std::vector<ExtraBit> extra_bits;
   std::vector<WireId> wire_of_net;  // By the database's number, which a bitstream's symbols use.
+  std::vector<BlockTraces> block_traces;  // By the database's hard block.
+
+  // These are of the blocks that the device was made with.
+  std::vector<ClockSource> clock_sources;
+  std::set<SiteId> cells_of_plls;        // The I/O cells whose way into the fabric a PLL has taken.
+  std::set<SiteId> cells_of_references;  // Those of them whose pad is that PLL's reference.
+  std::set<SiteId> cells_of_leds;
+  SegmentId warm_boot;
 
   [[nodiscard]] BitId bit_at(TileId tile, TileBit bit) const {
     const TileArea& area = tiles[tile.index()];

@@ -6,6 +6,7 @@
 #include <cstdlib>
 #include <filesystem>
 
+#include "fabric/families/ice40/asc.h"
 #include "fabric/families/ice40/assembly.h"
 #include "fabric/families/ice40/sites.h"
 #include "support/error.h"
@@ -21,10 +22,14 @@ struct PartFacts {
   std::string_view package;  // The one that nextpnr assumes.
   int spi_column = 0;        // Of the first SPI pad, by Project Combine.
 };
-constexpr std::array<PartFacts, 4> kPartFacts = {{{"lp384", "384", "qn32", 5},
+// A bitstream names only its die, and is taken to be for the first part that has it.
+constexpr std::array<PartFacts, 7> kPartFacts = {{{"lp384", "384", "qn32", 5},
                                                   {"hx1k", "1k", "tq144", 11},
+                                                  {"u4k", "u4k", "sg48", 23},
                                                   {"up5k", "5k", "sg48", 23},
-                                                  {"hx8k", "8k", "ct256", 30}}};
+                                                  {"hx8k", "8k", "ct256", 30},
+                                                  {"hx4k", "8k", "tq144", 30},
+                                                  {"lp8k", "8k", "ct256", 30}}};
 
 // That of iceprog.
 constexpr double kSpiBitsPerSecond = 6e6;
@@ -45,7 +50,7 @@ void lay_out_bits(const ChipDb& db, Layout& layout) {
   layout.mux_of_bit.resize(count);
 }
 
-Device assemble(const PartFacts& part, const ChipDb& db) {
+Device assemble(const PartFacts& part, const ChipDb& db, std::span<const BlockUse> blocks = {}) {
   if (db.die != part.die) {
     throw InputError(fmt::format("describes the die {}, but {} has the die {}", quote(db.die),
                                  part.name, part.die));
@@ -60,13 +65,26 @@ Device assemble(const PartFacts& part, const ChipDb& db) {
     return Tile{fmt::format("X{}Y{}", x, y), y, x,
                 x == 0 || y == 0 || x + 1 == db.width || y + 1 == db.height};
   };
-  Assembly assembly{
-      db, {std::string(part.name), std::string(kFamily), db.height, db.width, make_tile}, *layout};
+  Assembly assembly{db,
+                    {std::string(part.name), std::string(kFamily), db.height, db.width, make_tile},
+                    *layout,
+                    blocks};
   assembly.add_wires();
   assembly.add_switches();
   assembly.add_sites(part.spi_column);
+  assembly.add_blocks();
   assembly.builder.attach(layout);
   return std::move(assembly.builder).finish();
+}
+
+TextFile read_installed_database(std::string_view part) {
+  const std::optional<std::string> file = find_database(part);
+  if (!file) {
+    throw ResourceError(fmt::format(
+        "{} needs chipdb-{}.txt; install the package fpga-icestorm-chipdb, or name it with --db",
+        part, facts_of(part).die));
+  }
+  return TextStream(*file, false).read_all();
 }
 
 }  // namespace
@@ -82,7 +100,7 @@ std::string part_on_die(std::string_view die) {
   for (const PartFacts& part : kPartFacts) {
     if (equal_ignoring_case(part.die, die)) return std::string(part.name);
   }
-  throw InputError("the die " + quote(die) + " is not supported; 384, 1k, 5k and 8k are");
+  throw InputError("the die " + quote(die) + " is not supported; 384, 1k, u4k, 5k and 8k are");
 }
 
 std::optional<std::string> find_database(std::string_view part) {
@@ -97,18 +115,25 @@ std::optional<std::string> find_database(std::string_view part) {
 }
 
 Device make_part(std::string_view part) {
-  const std::optional<std::string> file = find_database(part);
-  if (!file) {
-    throw ResourceError(fmt::format(
-        "{} needs chipdb-{}.txt; install the package fpga-icestorm-chipdb, or name it with --db",
-        part, facts_of(part).die));
-  }
-  return read_part(part, TextStream(*file, false).read_all());
+  return read_part(part, read_installed_database(part));
 }
 
 Device read_part(std::string_view part, const TextFile& database) {
   const ChipDb db = read_chipdb(database);
   return at_place({database.name}, [&] { return assemble(facts_of(part), db); });
+}
+
+Device make_part_for(const TextFile& bitstream, const std::optional<TextFile>& own_database) {
+  const PartFacts& part = facts_of(part_of_asc(bitstream));
+  const TextFile database = own_database ? *own_database : read_installed_database(part.name);
+  const ChipDb db = read_chipdb(database);
+  Device bare = at_place({database.name}, [&] { return assemble(part, db); });
+  const Bitstream bits = parse_asc(bare, bitstream);
+  const std::vector<BlockUse> blocks =
+      at_place({bitstream.name}, [&] { return find_blocks_in_use(db, bare, bits); });
+  if (blocks.empty()) return bare;
+  bare = {};
+  return at_place({database.name}, [&] { return assemble(part, db, blocks); });
 }
 
 ConfigurationMemory configuration_memory(const Device& device) {

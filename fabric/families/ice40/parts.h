@@ -25,6 +25,8 @@ std::optional<std::string> find_database(std::string_view part);
 // Throws a ResourceError if there is no database.
 Device make_part(std::string_view part);
 Device read_part(std::string_view part, const TextFile& database);
+// Makes the part that the text of a bitstream is for, with the hard blocks that it uses.
+Device make_part_for(const TextFile& bitstream, const std::optional<TextFile>& own_database);
 
 ConfigurationMemory configuration_memory(const Device& device);
 

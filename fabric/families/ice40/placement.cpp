@@ -63,12 +63,15 @@ class SitePlacer {
     };
     // In one tile of each side, the latch signal has the name of its source.
     const bool has_latch = assembly_.device().find_segment(tile, "IO_GLOBAL_LATCH").valid();
+    // Where a PLL drives the way into the fabric, the input buffer has a wire of its own.
+    const SegmentId diverted =
+        assembly_.device().find_segment(tile, fmt::format("IO_{}_PAD_BUF", cell.z));
     start(io::kind(), tile, fmt::format("IO{}", cell.z),
           std::array{own("D_OUT_0"), own("D_OUT_1"), own("OUT_ENB"), shared("cen"), shared("inclk"),
                      shared("outclk"),
                      has_latch ? shared("latch") : assembly_.segment_named(tile, "fabout"),
-                     own("IBUF"), own("PAD"), own("D_IN_0"), own("D_IN_1"), own("IBUF"), own("PAD"),
-                     own("PAD")});
+                     own("IBUF"), own("PAD"), own("D_IN_0"), own("D_IN_1"),
+                     diverted.valid() ? diverted : own("IBUF"), own("PAD"), own("PAD")});
     for (std::uint32_t n = 0; n < 6; ++n)
       assign(assembly_.bit_of(tile, fmt::format("IOB_{}.PINTYPE_{}", cell.z, n)), n / 2, n % 2);
     for (const std::uint32_t n : {0U, 1U})
@@ -112,17 +115,21 @@ class SitePlacer {
   }
 
   void add_hard_block(const ChipDb::HardBlock& block) {
-    Layout::HardBlock& made = layout_.hard_blocks.emplace_back(
-        Layout::HardBlock{block.type == "MAC16" ? "DSP (MAC16)" : std::string(block.type)});
+    Layout::BlockTraces& traces = layout_.block_traces.emplace_back();
     std::vector<BitId> type_bits;
     for (const auto& [key, port] : block.ports) {
       const TileId tile = assembly_.tile_of(port);
       const SegmentId segment = assembly_.device().find_segment(tile, own_name(port.name));
       if (segment.valid() && !port.name.starts_with("glb_"))
-        made.wires.push_back(assembly_.device().wire_of(segment));
-      if (key.starts_with("PLLTYPE"))
-        type_bits.push_back(assembly_.bit_of(tile, fmt::format("PLL.{}", port.name)));
+        traces.wires.push_back(assembly_.device().wire_of(segment));
+      const char* const group = block.type == "PLL" ? "PLL" : "IpConfig";
+      for (const BitId bit : assembly_.bits_of(tile, fmt::format("{}.{}", group, port.name))) {
+        traces.bits[to_upper(key)] = bit;
+        if (key.starts_with("PLLTYPE")) type_bits.push_back(bit);
+      }
     }
+    if (assembly_.has(block)) return;
+    layout_.hard_blocks.push_back({std::string(block.type), traces.wires});
     for (const auto& [key, port] : block.ports) {
       const SiteId cell = io_named_by(port);
       if (key.starts_with("PLLOUT_") && key.size() == 8 && cell.valid())
@@ -168,7 +175,7 @@ class SitePlacer {
   void start(const SiteKind& kind, TileId tile, const std::string& name,
              std::span<const SegmentId> pins) {
     assembly_.builder.add_site(kind, tile, name, pins);
-    site_ = sites_[{tile, name}] = assembly_.device().sites().back();
+    site_ = assembly_.sites[{tile, name}] = assembly_.device().sites().back();
   }
   void assign(BitId bit, std::uint32_t setting, std::uint32_t position = 0) {
     layout_.site_bits.emplace(bit, Layout::SiteBit{site_, setting, position});
@@ -192,13 +199,14 @@ class SitePlacer {
   SiteId io_named_by(const ChipDb::Named& port) {
     return io_at(assembly_.tile_of(port), port.name == "1" ? 1 : 0);
   }
-  SiteId io_at(TileId tile, int number) { return sites_[{tile, fmt::format("IO{}", number)}]; }
+  SiteId io_at(TileId tile, int number) {
+    return assembly_.sites[{tile, fmt::format("IO{}", number)}];
+  }
 
   Assembly& assembly_;
   Layout& layout_;
   bool inverts_enables_;
   SiteId site_;
-  std::map<std::pair<TileId, std::string>, SiteId> sites_;
 };
 
 }  // namespace

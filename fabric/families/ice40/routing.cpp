@@ -218,7 +218,10 @@ void add_trunk_source(Assembly& assembly, MuxMaker& maker, const ChipDb::Spot& e
 
   for (const ChipDb::HardBlock& block : db.hard_blocks) {
     for (const auto& [key, port] : block.ports) {
-      if (port.name == global) return;
+      if (port.name != global) continue;
+      if (assembly.has(block))
+        maker.add(1, tile, assembly.global_output_of(block), assembly.segment_of(trunk, tile));
+      return;
     }
   }
   for (const auto& [pad, number] : db.pad_to_global) {
@@ -256,6 +259,7 @@ void Assembly::add_wires() {
     if (is_logic_tile(layout, device().tile_at(y + 1, x))) stops.push_back({x, y + 1, kCascadeIn});
     maker.add(stops);
   }
+  for (const std::vector<ChipDb::Named>& stops : wires_of_blocks()) maker.add(stops);
   builder.finish_wires();
 }
 

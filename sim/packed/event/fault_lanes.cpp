@@ -6,6 +6,7 @@
 #include <atomic>
 #include <tuple>
 
+#include "faults/stages.h"
 #include "sim/packed/event/batch_simulator.h"
 #include "sim/packed/lane_outcomes.h"
 #include "support/bytes/sha256.h"
@@ -102,7 +103,7 @@ std::vector<std::span<LaneFault>> form_batches(std::span<LaneFault> rest) {
 
 void run_event_batches(const Assignment& work, std::vector<LaneFault> faults) {
   const auto onset = [&](const LaneFault& fault) {
-    return onset_of(work.fault_at(fault.position)).cycle;
+    return first_cycle_of(work.fault_at(fault.position));
   };
   std::stable_sort(faults.begin(), faults.end(), [&](const LaneFault& a, const LaneFault& b) {
     return std::tuple(a.reads_cells, a.closes_loop, onset(a)) <
