@@ -111,12 +111,14 @@ Options verilog_option_list() {
           {"--undefine", "NAME", "Take a macro away, such as SYNTHESIS", true},
           {"--include", "DIR", "Look here too for files that are included or loaded", true},
           {"--file-list", "FILE", "Take files, +incdir+ and +define+ from this list", true},
+          {"--ram-cells", "N", "A memory of up to N cells is a register for each (default: 4096)"},
           {"--liberty", "FILE", "Take the cells of a netlist from this library", true}};
 }
 
 void parse_verilog_options(const Arguments& arguments, DesignOptions& options) {
   VerilogOptions& verilog = options.verilog;
   verilog.includes = arguments.texts("--include");
+  verilog.ram_cells = parse_count(arguments, "--ram-cells", 0).value_or(verilog.ram_cells);
   verilog.liberty = arguments.texts("--liberty");
   for (const std::string& list : arguments.texts("--file-list")) read_file_list(list, options);
   for (const std::string& item : arguments.texts("--define")) add_define(item, verilog);

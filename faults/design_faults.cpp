@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "faults/memory_faults.h"
 #include "netlist/design/ports.h"
 #include "netlist/design/two_way.h"
 #include "support/error.h"
@@ -16,12 +17,21 @@ namespace {
 constexpr std::string_view kOutputSuffix = "output";
 constexpr std::string_view kStatePart = ".Q";
 
-enum DesignClass : std::size_t { InputClass, GateClass, RegisterClass, BranchClass };
+enum DesignClass : std::size_t { InputClass, GateClass, RegisterClass, BranchClass, MemoryClass };
 
 bool is_plain(char c) {
   return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' ||
          c == '.' || c == '/' || c == ':' || c == '-';
 }
+
+// The one reader that a fault reaches. It is not valid if the fault reaches all of its net's.
+ReaderId branch_of(const Fault& fault) {
+  return fault.visit_design<ReaderId>(
+      [](StuckLine stuck) { return stuck.reader; }, [](NetBridge) { return ReaderId(); },
+      [](RegisterFlip) { return ReaderId(); }, [](MemoryFault) { return ReaderId(); });
+}
+
+}  // namespace
 
 void append_escaped(std::string_view name, std::string& text) {
   if (std::all_of(name.begin(), name.end(), is_plain)) {
@@ -32,15 +42,6 @@ void append_escaped(std::string_view name, std::string& text) {
     text += is_plain(c) ? std::string(1, c) : fmt::format("%{:02X}", static_cast<unsigned char>(c));
   }
 }
-
-// The one reader that a fault reaches. It is not valid if the fault reaches all of its net's.
-ReaderId branch_of(const Fault& fault) {
-  return fault.visit_design<ReaderId>([](StuckLine stuck) { return stuck.reader; },
-                                      [](NetBridge) { return ReaderId(); },
-                                      [](RegisterFlip) { return ReaderId(); });
-}
-
-}  // namespace
 
 std::string unescaped_name(std::string_view spelling) {
   std::string name;
@@ -93,7 +94,10 @@ std::string DesignFaults::name() const {
 }
 
 KindSet DesignFaults::kinds() const {
-  return default_kinds() | kinds_of({FaultKind::BridgeAnd, FaultKind::BridgeOr, FaultKind::Flip});
+  const KindSet of_memories = kinds_of({FaultKind::RamStuck, FaultKind::RamTransition,
+                                        FaultKind::RamDecoder, FaultKind::RamCoupling});
+  return default_kinds() | kinds_of({FaultKind::BridgeAnd, FaultKind::BridgeOr, FaultKind::Flip}) |
+         (design_.memories.empty() ? KindSet() : of_memories);
 }
 
 KindSet DesignFaults::default_kinds() const {
@@ -163,27 +167,39 @@ FaultList DesignFaults::universe(KindSet kinds) const {
       if (has_faults(reader)) add(net, reader);
     }
   }
+  add_memory_defects(design_, kinds, faults);
   if (has_kind(kinds, FaultKind::Flip)) add_flips(faults);
   return faults;
 }
 
 void DesignFaults::add_flips(FaultList& faults) const {
   const std::size_t moments = flip_at_.empty() ? cycles_ : flip_at_.size();
-  if (moments * design_.registers.size() > kMostFlips) {
-    throw InputError(
-        fmt::format("{} registers in {} cycles make more than {} flips; name cycles with --flip-at",
-                    design_.registers.size(), moments, kMostFlips));
+  const std::uint64_t cells = count_memory_cells(design_);
+  if (moments * (design_.registers.size() + cells) > kMostFlips) {
+    throw InputError(fmt::format(
+        "{} registers{} in {} cycles make more than {} flips; name cycles with --flip-at",
+        design_.registers.size(), cells == 0 ? "" : fmt::format(" and {} cells of memory", cells),
+        moments, kMostFlips));
   }
+  const auto cycle = [&](std::uint32_t n) { return flip_at_.empty() ? n + 1 : flip_at_[n]; };
   for (const NetId net : design_.nets()) {
-    if (design_[net].kind != DriverKind::Register) continue;
-    for (std::uint32_t n = 0; n < moments; ++n) {
-      faults.add(RegisterFlip{net, flip_at_.empty() ? n + 1 : flip_at_[n]});
-    }
+    if (!design_.holds_state(net)) continue;
+    for (std::uint32_t n = 0; n < moments; ++n) faults.add(RegisterFlip{net, cycle(n)});
+  }
+  for (std::uint32_t cell = 0; cell < cells; ++cell) {
+    for (std::uint32_t n = 0; n < moments; ++n)
+      faults.add(MemoryFault{FaultKind::Flip, cell, cycle(n)});
   }
 }
 
+NetId DesignFaults::net_at(const Fault& fault) const {
+  const auto inner = fault.get_if<MemoryFault>();
+  if (!inner) return net_of(fault);
+  return design_.memories[place_in_memory(design_, *inner).memory].readers.front().address.front();
+}
+
 void DesignFaults::append_site(const Fault& fault, std::string& text) const {
-  append_escaped(design_.name_of(net_of(fault)), text);
+  if (!fault.is<MemoryFault>()) append_escaped(design_.name_of(net_of(fault)), text);
   fault.visit_design(
       [&](StuckLine stuck) {
         if (stuck.reader.valid()) append_branch(stuck, text);
@@ -192,7 +208,12 @@ void DesignFaults::append_site(const Fault& fault, std::string& text) const {
         text += '~';
         append_escaped(design_.name_of(bridge.second), text);
       },
-      [&](RegisterFlip flip) { text += fmt::format("{}@{}", kStatePart, flip.cycle); });
+      [&](RegisterFlip flip) { text += fmt::format("{}@{}", kStatePart, flip.cycle); },
+      [&](MemoryFault inner) {
+        if (inner.kind != FaultKind::Flip) return append_memory_defect(design_, inner, text);
+        append_escaped(memory_part_name(design_, inner), text);
+        text += fmt::format("{}@{}", kStatePart, inner.detail);
+      });
 }
 
 void DesignFaults::append_branch(StuckLine branch, std::string& text) const {
@@ -220,6 +241,11 @@ NetId DesignFaults::find_spelt_net(std::string_view spelling) const {
 
 NetId DesignFaults::named_net(std::string_view name) const {
   const NetId net = find_net(name);
+  if (find_memory_cell(design_, name)) {
+    throw InputError(
+        quote(name) +
+        " is a cell of a large memory; name it as ram-stuck:CELL:at-0, or raise --ram-cells");
+  }
   if (!net.valid()) {
     const auto bus = by_name_.find(parse_bus_name(name).base);
     if (by_name_.contains(name) || (bus != by_name_.end() && !bus->second.valid())) {
@@ -230,6 +256,8 @@ NetId DesignFaults::named_net(std::string_view name) const {
     for (const OtherName& other : design_.other_names) names.push_back(other.name);
     throw InputError(unknown_name("net", name, names));
   }
+  if (std::ranges::count(design_.memories, name, &DesignMemory::name) > 0)
+    throw InputError(quote(name) + " is a memory, whose cells have the faults ram-stuck and so on");
   if (design_.is_clock(net) || design_.origin_of(net).provenance == Provenance::ClockTree)
     throw InputError(fmt::format("{} is the clock, which is free of faults", quote(name)));
   if (is_testers(design_, net))
@@ -301,14 +329,16 @@ Fault DesignFaults::parse_flip(std::string_view site) const {
       (find_spelt_net(name.substr(0, stem)).valid() || !find_spelt_net(name).valid())) {
     name = name.substr(0, stem);
   }
-  const NetId net = spelt_net(name);
-  if (design_[net].kind != DriverKind::Register) {
+  const std::optional<std::uint32_t> cell = find_memory_cell(design_, unescaped_name(name));
+  const NetId net = cell ? NetId() : spelt_net(name);
+  if (!cell && !design_.holds_state(net)) {
     throw InputError(quote(name) + " is not a register, so it cannot flip");
   }
   const std::optional<std::uint64_t> cycle = parse_unsigned(when);
   if (!cycle || *cycle == 0 || *cycle > cycles_) {
     throw InputError(fmt::format("{} is not a cycle from 1 to {}", quote(when), cycles_));
   }
+  if (cell) return MemoryFault{FaultKind::Flip, *cell, static_cast<std::uint32_t>(*cycle)};
   return RegisterFlip{net, static_cast<std::uint32_t>(*cycle)};
 }
 
@@ -322,16 +352,17 @@ Fault DesignFaults::parse_site(FaultKind kind, std::string_view site) const {
       return parse_bridge(kind == FaultKind::BridgeAnd, site);
     case FaultKind::Flip:
       return parse_flip(site);
+    case FaultKind::RamStuck:
+    case FaultKind::RamTransition:
+    case FaultKind::RamDecoder:
+    case FaultKind::RamCoupling:
+      return parse_memory_defect(design_, kind, site);
     case FaultKind::Open:
     case FaultKind::StuckOff:
     case FaultKind::StuckOnAnd:
     case FaultKind::StuckOnOr:
     case FaultKind::CellSa0:
     case FaultKind::CellSa1:
-    case FaultKind::RamStuck:
-    case FaultKind::RamTransition:
-    case FaultKind::RamDecoder:
-    case FaultKind::RamCoupling:
     case FaultKind::StateFlip:
       break;
   }
@@ -386,17 +417,21 @@ Contradiction DesignFaults::find_contradiction(FaultSet parts) const {
           };
           return touches(bridge.first) || touches(bridge.second);
         },
-        [](RegisterFlip) { return false; });
+        [](RegisterFlip) { return false; },
+        [&](MemoryFault inner) {
+          return b.is<MemoryFault>() && fabfault::contradict(inner, b.as<MemoryFault>());
+        });
   };
   return first_contradiction(parts, contradict);
 }
 
 std::span<const std::string> DesignFaults::classes() const {
-  static const std::array<std::string, 4> names = {"input", "gate", "register", "branch"};
+  static const std::array<std::string, 5> names = {"input", "gate", "register", "branch", "memory"};
   return names;
 }
 
 std::size_t DesignFaults::class_of(const Fault& fault) const {
+  if (fault.is<MemoryFault>()) return MemoryClass;
   if (branch_of(fault).valid()) return BranchClass;
   const DriverKind kind = design_[net_of(fault)].kind;
   return kind == DriverKind::Input      ? InputClass
@@ -407,7 +442,7 @@ std::size_t DesignFaults::class_of(const Fault& fault) const {
 const Origin& DesignFaults::origin_of(const Fault& fault) const {
   const ReaderId branch = branch_of(fault);
   const NetId owner = branch.valid() ? fanout_.owner_of(branch) : NetId();
-  return design_.origin_of(owner.valid() ? owner : net_of(fault));
+  return design_.origin_of(owner.valid() ? owner : net_at(fault));
 }
 
 SourcePlace DesignFaults::source_of(const Fault& fault) const {

@@ -18,7 +18,8 @@ struct BridgedNets {
 };
 std::vector<BridgedNets> bridged_groups(FaultSet parts);
 
-// Turns each %XX into its byte.
+// The first writes a byte that a name may not have as %XX, and the second turns that back.
+void append_escaped(std::string_view name, std::string& text);
 std::string unescaped_name(std::string_view spelling);
 
 class DesignFaults final : public FaultSpace {
@@ -31,13 +32,16 @@ class DesignFaults final : public FaultSpace {
   [[nodiscard]] const Fanout& fanout() const { return fanout_; }
   // For each of the design's instances, its path with the design's name in front.
   [[nodiscard]] std::span<const std::string> modules() const { return modules_; }
+  // This is net_of(), but gives a fault in a memory a net of that memory.
+  [[nodiscard]] NetId net_at(const Fault& fault) const;
   // A fault on a branch belongs to the gate that reads it.
   [[nodiscard]] const Origin& origin_of(const Fault& fault) const;
 
   [[nodiscard]] std::string name() const override;
   [[nodiscard]] KindSet kinds() const override;
   [[nodiscard]] KindSet default_kinds() const override;
-  // Net by net: the stem's faults, then each branch's. Then the flips, register by register.
+  // Net by net: the stem's faults, then each branch's. Then the defects of the memories, and
+  // last the flips, register by register and cell by cell.
   [[nodiscard]] FaultList universe(KindSet kinds) const override;
 
   void append_site(const Fault& fault, std::string& text) const override;

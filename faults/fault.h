@@ -116,11 +116,12 @@ inline FaultSet without_onset(FaultSet faults) {
   return !faults.empty() && faults.back().is<Onset>() ? faults.first(faults.size() - 1) : faults;
 }
 
-// The net on which a fault of a design lies, or the first of a bridge's two.
+// The net on which a fault of a design lies, or the first of a bridge's two. It is not valid
+// for a fault in a memory.
 inline NetId net_of(const Fault& fault) {
-  return fault.visit_design<NetId>([](StuckLine stuck) { return stuck.net; },
-                                   [](NetBridge bridge) { return bridge.first; },
-                                   [](RegisterFlip flip) { return flip.net; });
+  return fault.visit_design<NetId>(
+      [](StuckLine stuck) { return stuck.net; }, [](NetBridge bridge) { return bridge.first; },
+      [](RegisterFlip flip) { return flip.net; }, [](MemoryFault) { return NetId(); });
 }
 
 }  // namespace fabfault

@@ -15,7 +15,8 @@ std::string_view why_apart(const Fault& first, const Fault& second) {
   if (first.kind() == FaultKind::Flip || second.kind() == FaultKind::Flip)
     return "are flips of different sorts, or of state in different cycles, or of one bit";
   if (first.is<StuckWire>() || first.is<StuckLine>()) return "give one wire two values";
-  return first.is<SiteDefect>() ? "give one part two values" : "mix AND and OR in one group";
+  return first.is<SiteDefect>() || first.is<MemoryFault>() ? "give one part two values"
+                                                           : "mix AND and OR in one group";
 }
 
 }  // namespace

@@ -157,7 +157,31 @@ struct RegisterFlip {
   static RegisterFlip unpack(PackedFault bits) { return {NetId(bits.first), bits.second}; }
 };
 
-using FaultTypes = std::tuple<StuckWire, OpenWire, WireBridge, StuckOffSwitch, StuckOnSwitch,
-                              SiteDefect, Onset, BitFlip, StuckLine, NetBridge, RegisterFlip>;
+// A defect or an upset in one of a design's memories, whose cells count on from one to the next.
+struct MemoryFault {
+  static constexpr FaultDomain kDomain = FaultDomain::Design;
+  static constexpr std::uint32_t kRises = 2;
+  static constexpr std::uint32_t kHitsNext = 4;
+
+  FaultKind kind = FaultKind::RamStuck;  // It is one of the four of RAM, or Flip.
+  std::uint32_t cell = 0;                // For a decoder, it is the first of the memory.
+  // A flip has its cycle here. The others have a value, to which a decoder adds twice its address
+  // bit, and a coupling the two flags.
+  std::uint32_t detail = 0;
+
+  [[nodiscard]] bool value() const { return (detail & 1) != 0; }
+  [[nodiscard]] std::uint32_t address_bit() const { return detail / 2; }
+  [[nodiscard]] bool rises() const { return (detail & kRises) != 0; }
+  // The cell that it changes, which only for a coupling is another.
+  [[nodiscard]] std::uint32_t victim() const {
+    return kind != FaultKind::RamCoupling ? cell : (detail & kHitsNext) != 0 ? cell + 1 : cell - 1;
+  }
+  [[nodiscard]] PackedFault pack() const { return {kind, cell, detail}; }
+  static MemoryFault unpack(PackedFault bits) { return {bits.kind, bits.first, bits.second}; }
+};
+
+using FaultTypes =
+    std::tuple<StuckWire, OpenWire, WireBridge, StuckOffSwitch, StuckOnSwitch, SiteDefect, Onset,
+               BitFlip, StuckLine, NetBridge, RegisterFlip, MemoryFault>;
 
 }  // namespace fabfault

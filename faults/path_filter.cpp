@@ -113,7 +113,8 @@ bool PathFilter::add_nets(std::string_view pattern, const Paths& instances, Matc
 
 bool PathFilter::matches(const Matches& found, const Fault& fault) const {
   const auto bridge = fault.get_if<NetBridge>();
-  return found.instances[faults_.origin_of(fault).instance] || found.nets[net_of(fault).index()] ||
+  return found.instances[faults_.origin_of(fault).instance] ||
+         found.nets[faults_.net_at(fault).index()] ||
          (bridge && (found.nets[bridge->second.index()] ||
                      found.instances[design_.origin_of(bridge->second).instance]));
 }

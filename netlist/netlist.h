@@ -35,6 +35,8 @@ struct Netlist {
   // Call it once, when the operations are complete. A memory whose cells other logic reads is left
   // out, and so remains ordinary registers.
   void set_memories(std::vector<Memory> found);
+  // If so, all its memories have `contents`.
+  [[nodiscard]] bool lacks_cells() const { return !memories.empty() && memories.front().contents; }
   [[nodiscard]] bool is_in_memory(Signal signal) const {
     return !memories.empty() && memory_of[signal] != 0;
   }

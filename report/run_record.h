@@ -109,6 +109,7 @@ struct DesignRecord {
   std::vector<AlarmLevel> alarm_levels;
   std::vector<std::string> clocks;  // Those with columns. If there are any, a cycle is one edge.
   std::vector<std::string> clock_sources;  // The PLLs and oscillators, each with its frequency.
+  std::uint64_t memory_cells = 0;          // These are of the memories that are primitives.
   std::uint64_t excluded = 0;  // The faults that --only and --exclude left out of the campaign.
   // Only for Verilog.
   std::string front_end;

@@ -150,6 +150,7 @@ void add_design_options(const DesignOptions& design, Value& value) {
   value["param"] = design.verilog.parameters;
   value["define"] = design.verilog.defines;
   value["include"] = design.verilog.includes;
+  value["ram_cells"] = design.verilog.ram_cells;
   value["liberty"] = design.verilog.liberty;
   value["vectors"] = design.vectors.empty()       ? Value()
                      : design.vectors.size() == 1 ? Value(design.vectors.front())
@@ -266,11 +267,15 @@ void add_what_ran(const RunRecord& record, Value& summary) {
   summary["source_check"] = source_check_json(record);
   summary["design_size"] = nullptr;
   if (const std::optional<DesignRecord>& design = record.design) {
-    summary["design_size"] = {
-        {"inputs", design->inputs},        {"outputs", design->outputs},
-        {"alarms", design->alarms},        {"gates", design->gates},
-        {"registers", design->registers},  {"recorded_values", design->compared},
-        {"clock_columns", design->clocks}, {"clock_sources", design->clock_sources}};
+    summary["design_size"] = {{"inputs", design->inputs},
+                              {"outputs", design->outputs},
+                              {"alarms", design->alarms},
+                              {"gates", design->gates},
+                              {"registers", design->registers},
+                              {"recorded_values", design->compared},
+                              {"clock_columns", design->clocks},
+                              {"clock_sources", design->clock_sources},
+                              {"memory_cells", design->memory_cells}};
   }
 }
 

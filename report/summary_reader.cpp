@@ -106,6 +106,7 @@ void read_subject(const Value& value, RunOptions& options) {
   read_if_given(value, "param", design.verilog.parameters);
   read_if_given(value, "define", design.verilog.defines);
   read_if_given(value, "include", design.verilog.includes);
+  read_if_given(value, "ram_cells", design.verilog.ram_cells);
   read_if_given(value, "liberty", design.verilog.liberty);
   if (const Value& vectors = given(value, "vectors"); !vectors.is_null())
     (vectors.is_array() ? vectors : Value::array({vectors})).get_to(design.vectors);
@@ -188,6 +189,7 @@ DesignRecord read_design_record(const Value& summary, const RunRecord& record) {
   read_if_given(summary, "parameters", design.parameters);
   read_if_given(size, "clock_columns", design.clocks);
   read_if_given(size, "clock_sources", design.clock_sources);
+  read_if_given(size, "memory_cells", design.memory_cells);
   read_if_given(summary, "excluded", design.excluded);
   read_if_given(given(summary, "outputs"), "left_out", design.left_out);
   if (const Value& check = given(summary, "source_check"); !check.is_null())

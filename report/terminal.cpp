@@ -92,6 +92,9 @@ std::string describe_design(const DesignOptions& options, const DesignRecord& de
                             counted(design.inputs, "input"), counted(design.outputs, "output"),
                             counted(design.gates, record.is_of_bitstream() ? "logic cell" : "gate"),
                             counted(design.registers, "register")));
+  if (design.memory_cells > 0)
+    text += field("Memories",
+                  counted(design.memory_cells, "cell") + ", which have faults only with --kinds");
   text += describe_verilog(options.verilog, design);
   const std::string compared =
       design.compared == 0

@@ -11,6 +11,7 @@
 
 #include "faults/load_faults.h"
 #include "sim/design/design_reasons.h"
+#include "sim/design/rows_read.h"
 #include "sim/engines.h"
 #include "sim/packed/good/good_run.h"
 #include "sim/proofs.h"
@@ -105,6 +106,8 @@ class Campaign {
           (firsts_.empty() || firsts_[fault] == fault))
         pending_.push_back(fault);
     }
+    if (prepared.test.lacks_cells() && options_.engine == kPackedEngine)
+      skip_unread_cells(prepared);
     std::atomic<std::size_t> finished = 0;
     const Tick tick = [&](std::size_t count) {
       if (options_.progress) options_.progress({state_.test, finished += count, pending_.size()});
@@ -139,6 +142,17 @@ class Campaign {
   }
 
  private:
+  // Such a design is synchronous, so the samples show every read that matters.
+  void skip_unread_cells(PreparedTest& prepared) {
+    std::optional<RowsRead> reads;
+    std::erase_if(pending_, [&](std::uint32_t fault) {
+      return std::ranges::all_of(faults_[fault], [&](const Fault& part) {
+        return part.is<MemoryFault>() &&
+               !(reads ? *reads : reads.emplace(prepared)).meet(part.as<MemoryFault>());
+      });
+    });
+  }
+
   void take_outcomes(std::span<const std::uint32_t> tried, std::span<const Outcome> outcomes) {
     for (std::size_t n = 0; n < tried.size(); ++n) {
       Verdict& verdict = state_.verdicts[tried[n]];

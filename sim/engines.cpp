@@ -60,7 +60,10 @@ std::unique_ptr<packed::PreparedTest> prepare(const Device& device, const Test& 
 
 std::unique_ptr<packed::PreparedTest> prepare(const DesignTest& test,
                                               const CampaignOptions& options) {
-  return std::make_unique<packed::PreparedTest>(std::make_shared<LoweredDesign>(test),
+  auto lowered = std::make_shared<LoweredDesign>(test, LoweredDesign::Use::WithoutCells);
+  if (lowered->needs_cells() || (lowered->lacks_cells() && options.engine == kCompiledEngine))
+    lowered = std::make_shared<LoweredDesign>(test);
+  return std::make_unique<packed::PreparedTest>(std::move(lowered),
                                                 packed::Resources{options.simd});
 }
 

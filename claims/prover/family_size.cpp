@@ -4,6 +4,7 @@
 #include <boost/multiprecision/cpp_int.hpp>
 #include <map>
 #include <numeric>
+#include <stdexcept>
 
 namespace fabfault::prover {
 namespace {
@@ -70,7 +71,8 @@ std::optional<std::string> count_sets(FaultSet candidates, std::size_t multiplic
           ++choices[StuckLine{stuck.net, stuck.reader}];
         },
         [&](NetBridge bridge) { bridges.push_back(bridge); },
-        [&](RegisterFlip flip) { ++choices[flip]; });
+        [&](RegisterFlip flip) { ++choices[flip]; },
+        [](MemoryFault) { throw std::logic_error("a spec's memories are registers"); });
   }
   Number ways_without_limit = 1;
   if (multiplicity >= choices.size() + bridges.size()) {

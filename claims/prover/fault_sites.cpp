@@ -1,6 +1,7 @@
 #include "claims/prover/fault_sites.h"
 
 #include <algorithm>
+#include <stdexcept>
 
 #include "support/graph/disjoint_sets.h"
 #include "support/graph/strong_components.h"
@@ -17,13 +18,15 @@ constexpr std::size_t kMostCubes = kLargestCluster * kLargestCluster * kLargestC
 FaultSites::FaultSites(const DesignTest& test, FaultSet candidates)
     : lowered(std::make_unique<LoweredDesign>(test)) {
   for (std::size_t n = 0; n < candidates.size(); ++n) {
-    candidates[n].visit_design([&](StuckLine line) { stuck.emplace(lowered->pin_of(line), n); },
-                               [](NetBridge) {},  // find_clusters() takes the bridges.
-                               [&](RegisterFlip) {
-                                 const netlist::Patch::Flip flip =
-                                     lowered->patch_of(candidates.subspan(n, 1)).flips.front();
-                                 flips[{flip.signal, flip.cycle}] = n;
-                               });
+    candidates[n].visit_design(
+        [&](StuckLine line) { stuck.emplace(lowered->pin_of(line), n); },
+        [](NetBridge) {},  // find_clusters() takes the bridges.
+        [&](RegisterFlip) {
+          const netlist::Patch::Flip flip =
+              lowered->patch_of(candidates.subspan(n, 1)).flips.front();
+          flips[{flip.signal, flip.cycle}] = n;
+        },
+        [](MemoryFault) { throw std::logic_error("a spec's memories are registers"); });
   }
   find_clusters(candidates);
   if (!obstacle) find_order();

@@ -24,6 +24,8 @@ DesignOptions read_options(const Json& root, Spec& spec) {
     if (const Json* const value = root.optional(key))
       *option = pass_on(std::string("--") + key, value->text(), spec);
   }
+  // A proof needs each cell as a register.
+  options.verilog.ram_cells = UINT32_MAX;
   options.init = pass_on_logic(root, "init", Logic::X, spec);
   return options;
 }

@@ -8,6 +8,7 @@
 
 #include "faults/collapse.h"
 #include "faults/design_faults.h"
+#include "faults/memory_faults.h"
 #include "faults/path_filter.h"
 #include "jobs/subjects/subject.h"
 #include "netlist/design/two_way.h"
@@ -52,6 +53,10 @@ std::string hash_design_test(const DesignTest& test) {
   for (std::size_t n = 0; n < design.outputs.size(); ++n) {
     fmt::format_to(out, "{} {}\n", design.net_of(design.outputs[n]).index(),
                    static_cast<int>(is_alarm(test.roles[n]) ? OutputRole::Probe : test.roles[n]));
+  }
+  for (const DesignMemory& memory : design.memories) {
+    for (std::uint32_t cell = 0; cell < memory.cells(); ++cell)
+      text += to_char(memory.start_of(cell, test.init));
   }
   text += describe_cycles_read(test);
   fmt::format_to(out, "{}\n", test.vectors.cycles);
@@ -104,6 +109,9 @@ class DesignSubject final : public Subject {
         .alarms = levels.size(),
         .left_out = static_cast<std::size_t>(std::ranges::count(test_.roles, OutputRole::Ignored)),
         .alarm_levels = levels};
+    for (const DesignMemory& memory : design.memories)
+      record.design->registers -= memory.link.valid() ? 1 : 0;
+    record.design->memory_cells = count_memory_cells(design);
     record.design->clocks = names_of_clock_columns(design);
     if (const std::optional<Elaboration>& elaboration = inputs_.front().elaboration) {
       record.design->front_end = elaboration->front_end;
@@ -116,8 +124,13 @@ class DesignSubject final : public Subject {
     const FaultList& faults = selection.list.faults;
     check_flips_have_one_test(faults, inputs_.size());
     // A sample of several kinds may happen to hold flips alone.
-    bool has_upsets = record.options.faults.file ? selection.listed_by_class.size() == 1
-                                                 : selection.kinds == kinds_of({FaultKind::Flip});
+    bool has_upsets = record.options.faults.file
+                          ? selection.listed_by_class.size() ==
+                                1 + (selection.listed_by_class.contains("register") &&
+                                             selection.listed_by_class.contains("memory")
+                                         ? 1U
+                                         : 0U)
+                          : selection.kinds == kinds_of({FaultKind::Flip});
     for (std::size_t n = 0; has_upsets && n < faults.size(); ++n) has_upsets = is_upset(faults[n]);
     record.design->has_upsets = has_upsets;
     record.design->excluded = selection.excluded;
@@ -178,7 +191,7 @@ class DesignSubject final : public Subject {
   }
 
   [[nodiscard]] std::string locate(const Fault& fault) const override {
-    const std::string net = locate_net(net_of(fault));
+    const std::string net = fault.is<MemoryFault>() ? "" : locate_net(net_of(fault));
     return fault.visit_design<std::string>(
         [&](StuckLine stuck) {
           return stuck.reader.valid() ? locate_branch(stuck.reader) + net : net;
@@ -186,7 +199,11 @@ class DesignSubject final : public Subject {
         [&](NetBridge bridge) {
           return fmt::format("between {}, and {}", net, locate_net(bridge.second));
         },
-        [&](RegisterFlip flip) { return fmt::format("{}, before cycle {}", net, flip.cycle); });
+        [&](RegisterFlip flip) { return fmt::format("{}, before cycle {}", net, flip.cycle); },
+        [&](MemoryFault inner) {
+          return (inner.kind == FaultKind::RamDecoder ? "the decoder of " : "the cell ") +
+                 quote(memory_part_name(test_.design, inner));
+        });
   }
 
   [[nodiscard]] std::string hash_tests() const override {

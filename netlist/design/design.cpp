@@ -6,6 +6,11 @@
 
 namespace fabfault {
 
+bool Design::holds_state(NetId net) const {
+  return (*this)[net].kind == DriverKind::Register &&
+         std::ranges::count(memories, net, &DesignMemory::link) == 0;
+}
+
 NetId Design::add(std::string net_name, DriverKind kind, std::span<const NetId> pins,
                   std::size_t detail) {
   net_names.push_back(std::move(net_name));

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "netlist/logic.h"
+#include "netlist/design/design_memory.h"
 #include "support/id.h"
 
 namespace fabfault {
@@ -36,6 +36,8 @@ enum class DriverKind : std::uint8_t {
   // The pins are an enable and a value for each tri-state driver. It is X if those that are enabled
   // disagree. With none enabled it has the level to which it is pulled, or X.
   Bus,
+  // A bit that one of `memories` reads. The pins are the address, and then any link to its writers.
+  Memory,
 };
 
 // The function of a gate, as BLIF gives it.
@@ -118,6 +120,8 @@ struct OtherName {
   friend bool operator==(const OtherName&, const OtherName&) = default;
 };
 
+using DesignMemory = PortedMemory<NetId>;
+
 // Every net has exactly one driver. Nets may come in any order, and gates may form loops.
 struct Design {
   std::string name;
@@ -130,6 +134,7 @@ struct Design {
   std::vector<std::string> files = {""};  // The first stands for none.
   std::vector<Cover> covers;
   std::vector<Register> registers;
+  std::vector<DesignMemory> memories;
   // The columns of the vectors, in the order of their declaration. See also two_way.h.
   std::vector<NetId> inputs;
   // In the order of their declaration. In a user's design, no net is here twice.
@@ -153,6 +158,8 @@ struct Design {
   }
   [[nodiscard]] const Cover& cover_of(NetId net) const { return covers[(*this)[net].detail]; }
   [[nodiscard]] bool is_clock(NetId net) const { return (*this)[net].kind == DriverKind::Clock; }
+  // The link of a memory is a register only in form.
+  [[nodiscard]] bool holds_state(NetId net) const;
   // The positions of the inputs that are clocks. Each takes its level in a cycle's vector only
   // after the outputs are sampled, and starts at its level in the first.
   [[nodiscard]] std::vector<std::size_t> clock_columns() const;

@@ -15,6 +15,7 @@ struct VerilogOptions {
   NamedValues defines = {{"SYNTHESIS", "1"}};
   std::vector<std::string> includes;  // Folders, searched after that of the including file.
   std::vector<std::string> liberty;   // Cell libraries.
+  std::uint32_t ram_cells = 4096;     // A memory with more cells is a primitive, and not registers.
 
   friend bool operator==(const VerilogOptions&, const VerilogOptions&) = default;
 };

@@ -148,6 +148,8 @@ std::string explain_command_of(const RunOptions& options) {
     if (!verilog.defines.contains("SYNTHESIS")) add("--undefine", "SYNTHESIS");
     for (const std::string& folder : verilog.includes) add("--include", folder);
     for (const std::string& file : verilog.liberty) add("--liberty", file);
+    if (verilog.ram_cells != VerilogOptions{}.ram_cells)
+      add("--ram-cells", std::to_string(verilog.ram_cells));
     add("--clock", design->clock);
     add("--scope", design->scope);
     if (design->init != Logic::X) add("--init", std::string(1, to_char(design->init)));

@@ -89,8 +89,11 @@ BusOrder read_design(const DesignOptions& options, const Warn& warn, bool with_h
     return BusOrder::HighestIndex;
   }
   InputHashes of_cells;
-  input.test.design = read_blif_design(
-      netlists, top, clocks, read_cells(netlists, models, options.verilog, of_cells), warn);
+  // The cells of a netlist are copied gate by gate, so their memories are registers.
+  VerilogOptions for_cells = options.verilog;
+  for_cells.ram_cells = UINT32_MAX;
+  input.test.design = read_blif_design(netlists, top, clocks,
+                                       read_cells(netlists, models, for_cells, of_cells), warn);
   if (with_hashes) input.hashes.merge(of_cells);
   return BusOrder::HighestIndex;
 }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "faults/design_faults.h"
+#include "sim/design/rows_read.h"
 #include "sim/lower/lowered_design.h"
 
 namespace fabfault {
@@ -49,6 +50,7 @@ bool closes_loop(const Design& design, const Fanout& fanout, FaultSet parts) {
 // Only known values count. Otherwise the X at power-up would activate nearly every fault.
 bool activates(const LoweredDesign& design, const packed::SampledWindow& window, const Rail& cycles,
                const Fault& fault) {
+  if (fault.is<MemoryFault>()) return false;
   const Word own = window.value_of(design.stem(net_of(fault)));
   return fault.visit_design<bool>(
       [&](StuckLine stuck) { return (~own.can_be[stuck.value ? 1 : 0] & cycles).any(); },
@@ -60,7 +62,8 @@ bool activates(const LoweredDesign& design, const packed::SampledWindow& window,
       [&](RegisterFlip flip) {
         const std::uint32_t lane = flip.cycle - window.cycles_before - 1;
         return lane < window.cycles && own.at(lane) != Logic::X;
-      });
+      },
+      [](MemoryFault) { return false; });
 }
 
 }  // namespace
@@ -82,6 +85,14 @@ void add_reasons(std::span<packed::PreparedTest* const> tests, const FaultList& 
   for (packed::PreparedTest* const prepared : tests) {
     if (idle.empty()) return;
     const auto& lowered = dynamic_cast<const LoweredDesign&>(prepared->test);
+    if (!design.memories.empty()) {
+      const RowsRead reads(*prepared);
+      std::erase_if(idle, [&](std::uint32_t i) {
+        return std::ranges::any_of(faults[i], [&](const Fault& part) {
+          return part.is<MemoryFault>() && reads.meet(part.as<MemoryFault>());
+        });
+      });
+    }
     prepared->visit_samples([&](const packed::SampledWindow& window) {
       const Rail cycles = Rail::below(window.cycles);
       std::erase_if(idle, [&](std::uint32_t i) {

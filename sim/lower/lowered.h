@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <string>
@@ -59,6 +60,9 @@ class LoweredTest : public netlist::Netlist {
   [[nodiscard]] virtual bool touches_used_part(FaultSet /*faults*/) const { return true; }
   // The signals that the patch of a fault outside the sites can read, besides the constants.
   [[nodiscard]] virtual std::vector<netlist::Signal> readable() const = 0;
+
+  // The same test with a register for each cell, if this one lacks them.
+  [[nodiscard]] virtual std::shared_ptr<const LoweredTest> with_cells() const { return nullptr; }
 
   // These two are made when they are first asked for.
   [[nodiscard]] const netlist::ClockAnalysis& clocks() const {

@@ -144,6 +144,7 @@ Operand lower_driver(const Design& design, NetId net, std::span<const Operand> p
     case DriverKind::Bus:
       return lower_bus(pins, static_cast<Logic>(source.detail), ops);
     case DriverKind::Unknown:
+    case DriverKind::Memory:  // add_memories() gives it its value.
       break;
   }
   return netlist::kUnknown;
@@ -168,6 +169,7 @@ LoweredDesign::LoweredDesign(const DesignTest& its_test, Use use)
   for (std::size_t n = 0; n < design.outputs.size(); ++n)
     outputs.push_back(test.port(n, read_[design.outputs[n].index()]));
   use == Use::Proof ? expose_clocks_and_buses() : guard_two_way_outputs();
+  add_memories(use);
 }
 
 void LoweredDesign::add_drivers() {
@@ -233,15 +235,20 @@ void LoweredDesign::reroute(Signal pin, Signal faulty, netlist::Patch& patch) co
 void LoweredDesign::make_patch(FaultSet faults, netlist::Patch& patch) const {
   patch.clear(*this);
   bool has_bridges = false;
+  bool has_memory_faults = false;
   for (const Fault& fault : faults) {
     fault.visit_design(
         [&](StuckLine stuck) { reroute(pin_of(stuck), stuck.value ? kOne : kZero, patch); },
         [&](NetBridge) { has_bridges = true; },
         [&](RegisterFlip flip) {
           patch.flips.push_back({driver(flip.net), flip.cycle});
-        });
+        },
+        [&](MemoryFault) { has_memory_faults = true; });
   }
   if (has_bridges) add_bridges(faults, patch);
+  if (has_memory_faults) add_memory_faults(faults, patch);
+  for (Signal signal = patch.ops.first(); signal < patch.ops.end(); ++signal)
+    patch.order.push_back(signal);
 }
 
 // A stuck stem keeps its value, and feeds it to the nets that it is bridged to.
@@ -263,8 +270,6 @@ void LoweredDesign::add_bridges(FaultSet faults, netlist::Patch& patch) const {
       if (!stuck_at(net)) reroute(stem(net), joint, patch);
     }
   }
-  for (Signal signal = patch.ops.first(); signal < patch.ops.end(); ++signal)
-    patch.order.push_back(signal);
 }
 
 std::vector<Signal> LoweredDesign::readable() const {

@@ -21,12 +21,18 @@ class LoweredDesign final : public LoweredTest {
  public:
   // A proof may cut the design at any net, so there even the only reader of a net gets a pin. It
   // knows nothing of edges or of floating, so there each pin of a clock or a bus is also an output.
-  enum class Use : std::uint8_t { Simulation, Proof };
+  // Only Simulation gives the design's memories a register for each cell.
+  enum class Use : std::uint8_t { Simulation, WithoutCells, Proof };
 
   explicit LoweredDesign(const DesignTest& its_test, Use use = Use::Simulation);
 
   void make_patch(FaultSet faults, netlist::Patch& patch) const override;
   [[nodiscard]] std::vector<netlist::Signal> readable() const override;
+  [[nodiscard]] std::shared_ptr<const LoweredTest> with_cells() const override {
+    return std::make_shared<LoweredDesign>(test);
+  }
+  // Whether a simulation needs the cells that this netlist lacks, since it is not synchronous.
+  [[nodiscard]] bool needs_cells() const;
 
   // The stems are consecutive signals, in the order of their nets.
   [[nodiscard]] netlist::Signal stem(NetId net) const { return source_count + net.index(); }
@@ -38,6 +44,11 @@ class LoweredDesign final : public LoweredTest {
   const DesignTest& test;
 
  private:
+  // These three are in lowered_memories.cpp.
+  struct MemoryPins;
+  class MemoryLowering;
+  class MemoryPatch;
+
   [[nodiscard]] netlist::Signal driver(NetId net) const { return ops[stem(net)].in[0].signal(); }
   netlist::Signal add_pin(netlist::Signal wire);
   void add_drivers();
@@ -45,9 +56,14 @@ class LoweredDesign final : public LoweredTest {
   void expose_clocks_and_buses();
   void reroute(netlist::Signal pin, netlist::Signal faulty, netlist::Patch& patch) const;
   void add_bridges(FaultSet faults, netlist::Patch& patch) const;
+  void add_memories(Use use);
+  void add_memory_faults(FaultSet faults, netlist::Patch& patch) const;
   [[nodiscard]] SignalNames make_names() const override;
 
-  std::vector<netlist::Signal> read_;  // By reader.
+  std::vector<netlist::Signal> read_;         // By reader.
+  std::vector<netlist::Signal> first_cells_;  // By memory, if its cells are registers.
+  // Without those, a cell flips while this register is high. It is low unless it flips itself.
+  netlist::Signal upset_pulse_ = netlist::kZero;
 };
 
 }  // namespace fabfault

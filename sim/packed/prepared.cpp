@@ -35,6 +35,12 @@ SampledRun& PreparedTest::sampled(GraphForm form) {
   return *kept;
 }
 
+PreparedTest& PreparedTest::with_cells() {
+  if (!test.lacks_cells()) return *this;
+  if (!with_cells_) with_cells_ = std::make_unique<PreparedTest>(test.with_cells(), resources);
+  return *with_cells_;
+}
+
 // The reasons for a fabric's escapes need every round of the good run in any case. A synchronous
 // design never does, and its graph is far quicker to run.
 void PreparedTest::visit_samples(const std::function<bool(const SampledWindow&)>& visit) {

@@ -46,6 +46,8 @@ class PreparedTest {
   [[nodiscard]] const Structure& structure() const;
   [[nodiscard]] GoodRun& good() const;
   SampledRun& sampled(GraphForm form);
+  // This is itself, unless its memories lack the cells that the event kernel needs.
+  PreparedTest& with_cells();
 
   // Goes through the good run until `visit` returns false.
   void visit_samples(const std::function<bool(const SampledWindow&)>& visit);
@@ -65,6 +67,7 @@ class PreparedTest {
   mutable std::once_flag has_good_;
   mutable std::unique_ptr<GoodRun> good_;
   std::array<std::unique_ptr<SampledRun>, 2> sampled_;  // By form.
+  std::unique_ptr<PreparedTest> with_cells_;
 };
 
 }  // namespace fabfault::packed

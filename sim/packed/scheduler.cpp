@@ -75,7 +75,9 @@ class Schedule {
   Schedule(const Assignment& work, Policy policy)
       : work_(work),
         policy_(policy),
-        lanes_(policy.lanes.value_or(lanes_for(work.prepared.test))),
+        lanes_(work.prepared.test.lacks_cells()
+                   ? Lanes::Faults
+                   : policy.lanes.value_or(lanes_for(work.prepared.test))),
         surveys_(std::cref(work.prepared)) {}
 
   void transfer(Archive& archive) { archive(stage_, candidates_, followers_); }
@@ -92,7 +94,9 @@ class Schedule {
       if (count == 0) continue;
       std::size_t by_ppsfp = 0;
       if (stage_ == Stage::Events) {
-        run_event_batches(work_, std::move(faults));
+        run_event_batches({work_.prepared.with_cells(), work_.faults, work_.pending, work_.outcomes,
+                           work_.flag, work_.tick, work_.savepoints, work_.ledger},
+                          std::move(faults));
       } else {
         const GraphForm form =
             stage_ == Stage::LineFaults ? GraphForm::LineFaults : GraphForm::Patches;
@@ -146,7 +150,8 @@ class Schedule {
     const auto is_cell = [&](Signal signal) { return test.is_in_memory(signal); };
     candidate.fault.closes_loop = survey.closes_loop();
     candidate.fault.keeps_flag = work_.flag != nullptr && work_.flag->survives(test, patch);
-    candidate.fault.reads_cells = patch.reads_any(is_cell) || patch.changes_any(test, is_cell);
+    candidate.fault.reads_cells =
+        !test.lacks_cells() && (patch.reads_any(is_cell) || patch.changes_any(test, is_cell));
     candidate.stage = !policy_.use_parallel_fault || !is_exact(Method::ParallelFault, survey)
                           ? Stage::Events
                       : has_line_graph && is_line_fault(patch) ? Stage::LineFaults

@@ -2,6 +2,7 @@
 
 #include <tbb/parallel_for.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "sim/systemc/systemc_engine.h"
@@ -89,7 +90,12 @@ class VerilatorEngine final : public Engine {
 
   [[nodiscard]] const LoweredTest& model() const { return switchable_ ? *switchable_ : test_; }
   [[nodiscard]] bool can_patch(FaultSet faults) const {
-    return !switchable_ || switchable_->can_patch(faults);
+    // The compiled model cannot be given the registers that a faulty cell needs.
+    const auto is_defect_of_cell = [](const Fault& part) {
+      return part.is<MemoryFault>() && part.kind() != FaultKind::Flip;
+    };
+    return switchable_ ? switchable_->can_patch(faults)
+                       : std::ranges::none_of(faults, is_defect_of_cell);
   }
 
   // Compiles the model when that is first needed. It is empty if the fault-free run needs X.

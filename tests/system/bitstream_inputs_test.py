@@ -270,8 +270,9 @@ class UpsetStudy(SmallDesign):
         self.assertEqual(merged["persistent"], upsets["persistent"])
         self.assertAlmostEqual(merged["failure_rate"]["per_second"] / 1e-12, upsets["failing"])
         self.assertEqual(merged["unmodelled"], sum(row["class"] == "other-bit" for row in rows))
+        # The design has one register, of which no upset was drawn.
         self.assertAlmostEqual(merged["failure_rate"]["interval"]["high"] / 1e-12, sum(
-            merged[key] for key in ("failing", "possibly_failing", "unmodelled")) + 1)  # One register.
+            merged[key] for key in ("failing", "possibly_failing", "unmodelled")) + 1)
         self.fabfault("dashboard", "--store", "db", "--out", "site")
 
     def test_a_burst_is_a_bit_with_its_neighbours_in_the_row(self):

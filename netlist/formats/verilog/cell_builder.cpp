@@ -286,17 +286,28 @@ void CellBuilder::make_memory(Cell& reader, Array& array) {
   if (name.starts_with('\\')) name.remove_prefix(1);
   const YosysValue& shape = reader.scope->module->at("memories").at(std::string(name));
   array.line = line_of(shape) != 0 ? line_of(shape) : reader.line;
-  Memory& memory = *at_place(map_.place_of(array.line), [&] {
-    return &array.memory.emplace(shape.at("start_offset").get<std::int64_t>(),
-                                 shape.at("size").get<std::size_t>(),
-                                 shape.at("width").get<std::size_t>());
-  });
-  order_fills(name, array);
-  for (Cell* const fill : array.fills)
-    memory.fill(value_of(pin(*fill, "ADDR")), pin(*fill, "DATA"), pin(*fill, "EN"));
-  if (array.writes.empty()) return;
+  const auto first = shape.at("start_offset").get<std::int64_t>();
+  const auto words = shape.at("size").get<std::size_t>();
+  const auto width = shape.at("width").get<std::size_t>();
   const GateGraph::Site& site = reader.scope->site;
   graph_.start_operator({site.instance, array.line, site.is_in_cell});
+  order_fills(name, array);
+  const auto load = [&](auto& loaded) {
+    for (Cell* const fill : array.fills)
+      loaded.fill(value_of(pin(*fill, "ADDR")), pin(*fill, "DATA"), pin(*fill, "EN"));
+  };
+  if (words * width > ram_cells_ && first == 0 && !site.is_in_cell) {
+    load(*at_place(map_.place_of(array.line), [&] {
+      return &array.large.emplace(flat_, reader.scope->prefix + std::string(name), words, width,
+                                  !array.writes.empty());
+    }));
+    if (!array.writes.empty()) open_arrays_.push_back(&array);
+    return;
+  }
+  Memory& memory = *at_place(map_.place_of(array.line),
+                             [&] { return &array.memory.emplace(first, words, width); });
+  load(memory);
+  if (array.writes.empty()) return;
   memory.make_writable(graph_);
   std::int64_t address = memory.first_address();
   for (const Word& word : memory.words()) {
@@ -312,9 +323,11 @@ void CellBuilder::make_memory(Cell& reader, Array& array) {
 
 Word CellBuilder::read_memory(Cell& cell) {
   Array& array = array_of(cell);
-  if (!array.memory) make_memory(cell, array);
+  if (!array.memory && !array.large) make_memory(cell, array);
   start(cell);
-  if (!array.memory || parameter_of(*cell.json, "CLK_ENABLE") != 0)
+  const bool is_clocked = parameter_of(*cell.json, "CLK_ENABLE") != 0;
+  if (array.large && !is_clocked) return array.large->read(pin(cell, "ADDR"));
+  if (!array.memory || is_clocked)
     return Word(cell.outputs.size(), graph_.refusal("this read of a memory is not supported"));
   return array.memory->read(graph_, pin(cell, "ADDR"));
 }
@@ -334,6 +347,7 @@ void CellBuilder::connect_memory(Array& array) {
   }
   start(*array.writes.front());
   if (array.memory) array.memory->connect(graph_, ports);
+  if (array.large) array.large->connect(ports);
 }
 
 void CellBuilder::connect_flip_flop(Cell& cell) {

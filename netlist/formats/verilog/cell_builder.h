@@ -10,7 +10,7 @@
 #include <unordered_set>
 #include <vector>
 
-#include "netlist/formats/verilog/flat_module.h"
+#include "netlist/formats/verilog/large_memory.h"
 #include "netlist/formats/verilog/source.h"
 #include "netlist/formats/verilog/storage.h"
 #include "netlist/formats/verilog/yosys_cells.h"
@@ -33,7 +33,8 @@ class CellBuilder {
         map_(source.map),
         load_lines_(source.load_lines),
         assigns_unknown_(source.assigns_unknown),
-        has_buses_(source.has_buses) {}
+        has_buses_(source.has_buses),
+        ram_cells_(source.ram_cells) {}
 
   Word word_of(Scope& scope, const YosysValue& bits);
   // A second driver makes a bus of the wire.
@@ -73,6 +74,7 @@ class CellBuilder {
     std::vector<Cell*> fills;
     std::vector<Cell*> writes;
     std::optional<Memory> memory;
+    std::optional<LargeMemory> large;  // It takes the place of the other.
     std::uint32_t line = 0;
   };
 
@@ -99,6 +101,7 @@ class CellBuilder {
   const LoadLines& load_lines_;
   bool assigns_unknown_;
   bool has_buses_;
+  std::uint32_t ram_cells_;
   std::deque<Cell> cells_;
   std::unordered_map<Node, Cell*> makers_;  // By the wire or register that is waiting for it.
   std::map<std::pair<const Scope*, std::string_view>, Array> arrays_;

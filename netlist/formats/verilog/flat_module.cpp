@@ -15,6 +15,7 @@ namespace {
 
 using Sort = GateGraph::Sort;
 using Rank = NamedBit::Rank;
+using NetsByName = std::unordered_map<std::string_view, NetId>;
 
 // A port's name wins, then that nearest to the top, then the shortest.
 auto cost_of(const NamedBit& bit) {
@@ -48,7 +49,10 @@ class DesignMaker {
     }
     if (!module_.probes.empty()) builder_.allow_no_outputs();
     Design design = std::move(builder_).finish(map_.files.front(), name, clocks);
-    keep_other_names(design);
+    NetsByName nets;
+    for (const NetId each : design.nets()) nets.emplace(design.name_of(each), each);
+    keep_other_names(nets, design);
+    for (const NodeMemory& memory : module_.memories) keep_memory(memory, nets, design);
     return design;
   }
 
@@ -200,15 +204,36 @@ class DesignMaker {
   }
 
   // The wires of an assignment or a port are one net, which has one of their names.
-  void keep_other_names(Design& design) const {
-    std::unordered_map<std::string_view, NetId> nets;
-    for (const NetId net : design.nets()) nets.emplace(design.name_of(net), net);
+  void keep_other_names(const NetsByName& nets, Design& design) const {
     for (const NamedBit& bit : module_.names) {
       if (bit.rank == Rank::InCell || nets.contains(bit.name)) continue;
       const NamedBit* const best = uses_[bit.node].name;
       const auto own = best == nullptr ? nets.end() : nets.find(best->name);
       design.other_names.push_back({bit.name, own == nets.end() ? NetId() : own->second});
     }
+  }
+
+  // Leaves out the readers that no output needs, and the memory itself if that is all of them.
+  void keep_memory(const NodeMemory& memory, const NetsByName& nets, Design& design) const {
+    const auto nets_of = [&](const Word& nodes) {
+      std::vector<NetId> found;
+      for (const Node node : nodes) {
+        const bool is_kept = !is_constant(node) && uses_[node].readers > 0;
+        found.push_back(is_kept ? nets.at(uses_[node].name->name) : NetId());
+      }
+      return found;
+    };
+    DesignMemory kept{memory.name, memory.rows, memory.columns, memory.contents};
+    for (const auto& [address, data] : memory.readers) {
+      if (uses_[address.front()].readers > 0)
+        kept.readers.push_back({nets_of(address), nets_of(data)});
+    }
+    if (kept.readers.empty()) return;
+    for (const auto& [address, data, enables] : memory.writers)
+      kept.writers.push_back({nets_of(address), nets_of(data), nets_of(enables)});
+    kept.link = nets_of({memory.link}).front();
+    design.other_names.push_back({memory.name, kept.readers.front().address.front()});
+    design.memories.push_back(std::move(kept));
   }
 
   FlatModule& module_;

@@ -21,10 +21,13 @@ struct NamedBit {
   std::uint32_t line = 0;  // Of its declaration, if that is known.
 };
 
+using NodeMemory = PortedMemory<Node>;
+
 struct FlatModule {
   GateGraph graph;
   std::vector<std::string> instances;
   std::vector<NamedBit> names;
+  std::vector<NodeMemory> memories;  // Each of their nodes has a name.
   // Positions in `names`. The ports are in the order of their declaration, each from the left.
   std::vector<std::size_t> inputs;
   std::vector<std::size_t> outputs;

@@ -34,12 +34,13 @@ struct Source {
   Purpose purpose = Purpose::Design;
   std::string text;
   LineMap map;
-  std::uint32_t gate_array_line = 0;    // Of the first, since Yosys 0.23 refuses it without one.
-  bool assigns_unknown = false;         // It has an x as a value, or a z that is stored.
-  bool has_buses = false;               // A net of it may have several drivers.
-  std::string top;                      // As the user knows it.
-  std::string yosys_top;                // A simple identifier.
-  std::vector<std::string> parameters;  // Those of the top that can be set.
+  std::uint32_t gate_array_line = 0;     // Of the first, since Yosys 0.23 refuses it without one.
+  bool assigns_unknown = false;          // It has an x as a value, or a z that is stored.
+  bool has_buses = false;                // A net of it may have several drivers.
+  std::uint32_t ram_cells = UINT32_MAX;  // As in VerilogOptions.
+  std::string top;                       // As the user knows it.
+  std::string yosys_top;                 // A simple identifier.
+  std::vector<std::string> parameters;   // Those of the top that can be set.
   std::map<std::string, Mention, std::less<>> names_in_top;  // Where each first stands.
   NamedValues settings;  // The values of --param, with files renamed as in the text.
   std::map<std::string, TextFile> loads;  // The files of $readmemh, by their names in the text.

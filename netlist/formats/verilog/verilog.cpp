@@ -60,8 +60,9 @@ VerilogDesign read_verilog(std::span<const TextFile> files, const std::string& t
                            const std::function<void(const std::string&)>& warn,
                            std::span<const std::string> probes) {
   check_options(options);
-  const verilog::Source source =
+  verilog::Source source =
       verilog::prepare_source(verilog::preprocess(files, options), top, options);
+  source.ram_cells = options.ram_cells;
   for (const auto& [name, value] : options.parameters) {
     if (std::ranges::count(source.parameters, name) == 0)
       throw InputError("--param: " + unknown_name("parameter", name, source.parameters));

@@ -291,6 +291,7 @@ Graph compile(const netlist::Netlist& netlist, const netlist::ClockAnalysis& clo
   });
   graph.form = form;
   add_memories(netlist, clocks, graph);
+  graph.needs_two_rails = graph.needs_two_rails || netlist.lacks_cells();
   return graph;
 }
 

@@ -64,7 +64,7 @@ std::vector<Word> Forecast::run(const Trace& stimulus, std::uint32_t lanes,
                               ? stimulus.sampled(netlist::kFirstInput + node - kFirstInputNode)
                               : Word::all(Logic::X));
   }
-  relaxation_.run(values, lanes, state);
+  relaxation_.run(values, 0, lanes, state);
   std::vector<Word> states;
   for (std::uint32_t node = graph_.first_register; node < graph_.first_gate; ++node)
     states.push_back(values.word(literal_of(node)));

@@ -25,7 +25,7 @@ class Forecast {
  private:
   std::vector<Signal> registers_;
   const Graph graph_;
-  Relaxation relaxation_{graph_};
+  Relaxation relaxation_{graph_, {}};
 };
 
 }  // namespace fabfault::packed

@@ -50,6 +50,9 @@ SampledRun::SampledRun(const Stimulus& stimulus, Graph graph, const GateOps& gat
       cache_bytes_left_(cache_bytes) {
   state_ = graph_.starts;
   state_after_cache_ = state_;
+  for (const netlist::Memory& memory : graph_.memories) {
+    if (memory.contents) histories_.emplace_back(*memory.contents);
+  }
 }
 
 void SampledRun::load_inputs(std::size_t index) {
@@ -80,8 +83,8 @@ void SampledRun::advance() {
   latest_window_ = index;
   latest_start_ = state_;
   load_inputs(index);
-  if (!relaxation_) relaxation_.emplace(graph_);
-  relaxation_->run(values_, cycles_in(index), state_);
+  if (!relaxation_) relaxation_.emplace(graph_, histories_);
+  relaxation_->run(values_, static_cast<std::uint32_t>(index * kLanes), cycles_in(index), state_);
   const std::size_t rails = values_.rails_of(graph_.first_gate);
   if (index != cache_.size() || rails * sizeof(Rail) > cache_bytes_left_) return;
   cache_bytes_left_ -= rails * sizeof(Rail);
@@ -101,6 +104,7 @@ void SampledRun::transfer(Archive& archive) {
   std::size_t window = next_window_ > cache_.size() ? latest_window_ : cache_.size();
   std::vector<Logic> state = next_window_ > cache_.size() ? latest_start_ : state_after_cache_;
   archive(cache_, cache_bytes_left_, state_after_cache_, window, state);
+  for (MemoryHistory& history : histories_) archive(history);
   if (!archive.is_reading()) return;
   next_window_ = latest_window_ = window;
   state_ = latest_start_ = state;

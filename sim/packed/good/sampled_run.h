@@ -21,6 +21,8 @@ class SampledRun {
 
   [[nodiscard]] const Graph& graph() const { return graph_; }
   [[nodiscard]] const GateOps& gate_ops() const { return gate_ops_; }
+  // There is one for each memory if they have no cells. They cover the windows asked for so far.
+  [[nodiscard]] std::span<const MemoryHistory> histories() const { return histories_; }
 
   [[nodiscard]] std::size_t windows() const { return (stimulus_.cycles - 1) / kLanes + 1; }
   // The further lanes of the last window mean nothing.
@@ -52,6 +54,7 @@ class SampledRun {
   const GateOps& gate_ops_;
   std::size_t cache_bytes_left_;
   std::optional<Relaxation> relaxation_;
+  std::vector<MemoryHistory> histories_;
 
   std::vector<Sources> cache_;
   std::vector<Logic> state_after_cache_;

@@ -14,11 +14,13 @@ bool is_steady(std::uint64_t bits) {
 
 }  // namespace
 
-Cone::Cone(const Graph& graph, const Reach& reach, const GateOps& gate_ops, const WordOps& word_ops)
+Cone::Cone(const Graph& graph, const Reach& reach, const GateOps& gate_ops, const WordOps& word_ops,
+           std::span<const MemoryHistory> histories)
     : graph_(graph),
       reach_(reach),
       gate_ops_(gate_ops),
       word_ops_(word_ops),
+      histories_(histories),
       marks_(graph.nodes.size()),
       waiting_(graph.nodes.size()),
       memories_(graph.memories.size()) {
@@ -62,6 +64,9 @@ void Cone::start(const Values& good, std::uint32_t cycle, std::span<const Lane> 
       values_.set(marks_[graph_.data_sink(node)].source, lane, value);
     }
     for (const FaultyCells& cells : lanes[lane].state->cells) open_memory(cells.memory + 1);
+    for (std::uint32_t n = 0; n < lanes[lane].state->rows.size(); ++n) {
+      if (!lanes[lane].state->rows[n].is_good()) open_memory(n + 1);
+    }
   }
   for (const Lane& lane : lanes) {
     lane.state->registers.clear();
@@ -290,6 +295,8 @@ void Cone::run_gates(std::uint32_t first_node) {
 
 void Cone::step(std::uint32_t number, LaneOutcomes& outcomes) {
   const Rail& live = outcomes.live();
+  live_ = &live;
+  number_ = number;
   if (std::exchange(started_, true) && ++cycle_ % 64 == 0) refresh_taps();
   gate_ops_.broadcast(moving_taps_, cycle_ % 64, values_);
   gate_ops_.run(latches_, values_);

@@ -12,6 +12,7 @@
 // the least fixed point.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <span>
 #include <unordered_map>
@@ -20,6 +21,7 @@
 #include "sim/packed/compile/reach.h"
 #include "sim/packed/lane_outcomes.h"
 #include "sim/packed/parallel_fault/faulty_cells.h"
+#include "sim/packed/parallel_fault/faulty_rows.h"
 #include "sim/packed/parallel_fault/patch_program.h"
 #include "sim/packed/vector/gate_ops.h"
 #include "sim/packed/vector/row_memory.h"
@@ -36,9 +38,12 @@ struct FaultyState {
   };
   std::vector<Register> registers;
   std::vector<FaultyCells> cells;
+  std::vector<FaultyRows> rows;  // By memory, once the fault has written to one without cells.
 
-  [[nodiscard]] bool is_good() const { return registers.empty() && cells.empty(); }
-  void transfer(Archive& archive) { archive(registers, cells); }
+  [[nodiscard]] bool is_good() const {
+    return registers.empty() && cells.empty() && std::ranges::all_of(rows, &FaultyRows::is_good);
+  }
+  void transfer(Archive& archive) { archive(registers, cells, rows); }
 };
 
 // There is one for each thread. Its cycles are lanes of the good run's window.
@@ -52,7 +57,8 @@ class Cone {
   };
 
   // Keeps references to all its arguments.
-  Cone(const Graph& graph, const Reach& reach, const GateOps& gate_ops, const WordOps& word_ops);
+  Cone(const Graph& graph, const Reach& reach, const GateOps& gate_ops, const WordOps& word_ops,
+       std::span<const MemoryHistory> histories);
 
   // Starts again before `cycle`, and takes the lanes' states. With `by_rows`, memories are run as a
   // whole, and no patch may read their cells.
@@ -106,6 +112,8 @@ class Cone {
     RowMemory rows;
     bool is_open = false;
     netlist::Memory ports;  // With slots in place of nodes.
+    std::size_t number = 0;
+    Rail is_faulty{};  // For a memory without cells, these lanes have rows of their own.
   };
   struct Read {
     std::uint32_t node = 0;  // The first of its outputs.
@@ -156,14 +164,24 @@ class Cone {
   void read_memory(const Read& read);
   void write_memories();
   void save_memories(const Rail& live);
+  void take_cells(OpenMemory& memory);
+
+  // These are in cone_rows.cpp.
+  [[nodiscard]] Rail lanes_that_differ(std::span<const netlist::Operand> nodes,
+                                       std::span<const netlist::Operand> own) const;
+  void read_rows(const Read& read);
+  void write_rows(OpenMemory& memory);
 
   const Graph& graph_;
   const Reach& reach_;
   const GateOps& gate_ops_;
   const WordOps& word_ops_;
+  std::span<const MemoryHistory> histories_;                  // By memory, if they have no cells.
   std::unordered_map<std::uint32_t, std::size_t> output_of_;  // By sink.
   const Values* good_ = nullptr;
   std::uint32_t cycle_ = 0;
+  std::uint32_t number_ = 0;  // That of the cycle in the test.
+  const Rail* live_ = nullptr;
   bool started_ = false;
   std::span<const Lane> lanes_;
 

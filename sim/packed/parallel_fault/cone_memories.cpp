@@ -17,18 +17,14 @@ auto rails_in(const Values& values) {
 
 }  // namespace
 
-void Cone::open_memory(std::uint32_t number) {
-  const netlist::Memory& ports = graph_.memories[number - 1];
-  std::optional<OpenMemory>& kept = memories_[number - 1];
-  OpenMemory& memory = kept ? *kept : kept.emplace(OpenMemory{{ports, word_ops_}});
-  if (std::exchange(memory.is_open, true)) return;
-
+void Cone::take_cells(OpenMemory& memory) {
+  const netlist::Memory& ports = graph_.memories[memory.number];
   const std::span<Word> cells = memory.rows.cells();
   std::fill(cells.begin(), cells.end(), Word::undriven());
   std::vector<bool> is_faulty(cells.size() / 64);
   for (std::uint32_t lane = 0; lane < lanes_.size(); ++lane) {
     for (const auto& [which, block, differences] : lanes_[lane].state->cells) {
-      if (which != number - 1) continue;
+      if (which != memory.number) continue;
       is_faulty[block] = true;
       for (const unsigned level : {0U, 1U})
         cells[64 * block + lane % 64].can_be[level].limbs[lane / 64] = differences[level];
@@ -39,6 +35,24 @@ void Cone::open_memory(std::uint32_t number) {
   }
   for (std::size_t n = 0; n < ports.cells.size(); ++n)
     toggle_by(good_->at(literal_of(ports.cells[n]), cycle_), cells[n]);
+}
+
+void Cone::open_memory(std::uint32_t number) {
+  const netlist::Memory& ports = graph_.memories[number - 1];
+  std::optional<OpenMemory>& kept = memories_[number - 1];
+  OpenMemory& memory = kept ? *kept : kept.emplace(OpenMemory{{ports, word_ops_}});
+  if (std::exchange(memory.is_open, true)) return;
+
+  memory.number = number - 1;
+  if (ports.contents) {
+    memory.is_faulty = Rail::all(false);
+    for (std::uint32_t lane = 0; lane < lanes_.size(); ++lane) {
+      const std::vector<FaultyRows>& rows = lanes_[lane].state->rows;
+      memory.is_faulty.set(lane, !rows.empty() && !rows[memory.number].is_good());
+    }
+  } else {
+    take_cells(memory);
+  }
 
   for (std::size_t reader = 0; reader < ports.readers.size(); ++reader) {
     std::uint32_t first = UINT32_MAX;
@@ -50,7 +64,8 @@ void Cone::open_memory(std::uint32_t number) {
                                     [&](const Read& each) { return each.node > first; });
     reads_.insert(later, {first, &memory, reader});
   }
-  memory.ports = {ports.clock, ports.rows, ports.columns, ports.data, ports.readers};
+  memory.ports = {ports.clock,   ports.rows, ports.columns, ports.data,
+                  ports.readers, {},         ports.writers};
   netlist::Memory::for_each_port(memory.ports, [&](Operand& port) {
     const Literal value = read(port.code());
     port = Operand(slot_of(value)).invert_if(is_inverted(value));
@@ -58,6 +73,7 @@ void Cone::open_memory(std::uint32_t number) {
 }
 
 void Cone::read_memory(const Read& read) {
+  if (!histories_.empty()) return read_rows(read);
   const netlist::Memory::Reader& reader = read.memory->ports.readers[read.reader];
   const std::span<const Word> row = read.memory->rows.read(reader, rails_in(values_));
   for (std::size_t n = 0; n < row.size(); ++n) values_.set_word(reader.outputs[n].signal(), row[n]);
@@ -66,16 +82,20 @@ void Cone::read_memory(const Read& read) {
 void Cone::write_memories() {
   Rail changed = Rail::all(false);
   for (std::optional<OpenMemory>& memory : memories_) {
-    if (memory && memory->is_open)
+    if (!memory || !memory->is_open) continue;
+    if (histories_.empty()) {
       memory->rows.write(memory->ports, Rail::all(true), Rail::all(false), changed,
                          rails_in(values_));
+    } else {
+      write_rows(*memory);
+    }
   }
 }
 
 void Cone::save_memories(const Rail& live) {
   for (std::uint32_t which = 0; which < memories_.size(); ++which) {
     std::optional<OpenMemory>& memory = memories_[which];
-    if (!memory || !std::exchange(memory->is_open, false)) continue;
+    if (!memory || !std::exchange(memory->is_open, false) || !histories_.empty()) continue;
     const std::span<Word> cells = memory->rows.cells();
     const std::vector<netlist::Signal>& nodes = graph_.memories[which].cells;
     for (std::uint32_t block = 0; block < cells.size() / 64; ++block) {

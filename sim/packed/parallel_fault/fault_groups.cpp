@@ -56,8 +56,10 @@ class FaultGroups {
           return make_stem_regions(graph_, reach_, work.prepared.has_alarms,
                                    work.prepared.resources.simd);
         }),
-        cones_([&] { return Cone(graph_, reach_, good_run_.gate_ops(), work.prepared.word_ops); }) {
-  }
+        cones_([&] {
+          return Cone(graph_, reach_, good_run_.gate_ops(), work.prepared.word_ops,
+                      good_run_.histories());
+        }) {}
 
   std::size_t run(bool use_ppsfp) {
     graph_.form == GraphForm::LineFaults ? take_line_faults() : take_patches();

@@ -4,10 +4,12 @@
 #include <array>
 #include <map>
 
+#include "faults/memory_faults.h"
 #include "netlist/design/two_way.h"
 #include "sim/systemc/bench_cells.h"
 #include "sim/systemc/board.h"
 #include "sim/systemc/design/design_cells.h"
+#include "sim/systemc/design/design_ram.h"
 #include "support/graph/disjoint_sets.h"
 
 namespace fabfault::systemc {
@@ -21,7 +23,10 @@ class DesignSimulation::Modules {
         clock_(board_.add<TesterPin>("clock")),
         constants_{&board_.add<TesterPin>("zero"), &board_.add<TesterPin>("one")},
         bridges_(board_.add<Bridges>("bridges")) {
-    for (const NetId net : design_.nets()) drivers_.push_back(&add_driver(net));
+    std::map<NetId, Cell*> read_bits;
+    for (const DesignMemory& memory : design_.memories) add_ram(memory, read_bits);
+    for (const NetId net : design_.nets())
+      drivers_.push_back(read_bits.contains(net) ? read_bits.at(net) : &add_driver(net));
     board_.end_elaboration();
     constants_[0]->apply(Logic::Zero);
     constants_[1]->apply(Logic::One);
@@ -43,6 +48,7 @@ class DesignSimulation::Modules {
         drivers_[net.index()]->connect(pin, *read_[design_[net].first_pin + pin]);
       }
     }
+    for (std::size_t n = 0; n < rams_.size(); ++n) connect_ram(n, nets);
     board_.restart();
   }
 
@@ -50,6 +56,7 @@ class DesignSimulation::Modules {
     for (const RegisterFlip flip : flips_) {
       if (flip.cycle == cycle) static_cast<DesignFlipFlop*>(drivers_[flip.net.index()])->flip();
     }
+    for (DesignRam* const ram : rams_) ram->flip_before(cycle);
     for (std::size_t i = 0; i < design_.inputs.size(); ++i) {
       if (cycle == 1 || !design_.is_clock(design_.inputs[i])) apply_column(i, cycle);
     }
@@ -88,14 +95,45 @@ class DesignSimulation::Modules {
     stuck_branches_.clear();
     bridged_.clear();
     flips_.clear();
+    std::vector<std::vector<MemoryFault>> in_memories(rams_.size());
     for (const Fault& fault : faults) {
       fault.visit_design(
           [&](StuckLine stuck) {
             (stuck.reader.valid() ? stuck_branches_ : stuck_stems_).push_back(stuck);
           },
           [&](NetBridge pair) { bridged_.push_back(pair); },
-          [&](RegisterFlip flip) { flips_.push_back(flip); });
+          [&](RegisterFlip flip) { flips_.push_back(flip); },
+          [&](MemoryFault inner) {
+            const auto [memory, own] = place_in_memory(design_, inner);
+            in_memories[memory].push_back(own);
+          });
     }
+    for (std::size_t n = 0; n < rams_.size(); ++n) rams_[n]->inject(std::move(in_memories[n]));
+  }
+
+  void add_ram(const DesignMemory& memory, std::map<NetId, Cell*>& read_bits) {
+    auto& ram =
+        board_.add<DesignRam>("ram", memory, test_.init,
+                              memory.link.valid() && design_.register_of(memory.link).falling_edge);
+    board_.registers().add(ram);
+    rams_.push_back(&ram);
+    for (const auto& [address, data] : memory.readers) {
+      for (std::uint32_t column = 0; column < memory.columns; ++column) {
+        if (!data[column].valid()) continue;
+        read_bits[data[column]] = &board_.add<RamOutput>(
+            "ram_output", design_[data[column]].pin_count, address.size(), ram, column);
+      }
+    }
+  }
+
+  void connect_ram(std::size_t number, std::span<Signal* const> nets) {
+    const DesignMemory& memory = design_.memories[number];
+    std::size_t input = 0;
+    for (const NetId net : DesignRam::input_nets(memory))
+      rams_[number]->connect(input++, *nets[net.index()]);
+    rams_[number]->connect(input, memory.link.valid()
+                                      ? *drivers_[memory.link.index()]->inputs().back()
+                                      : clock_.output(0));
   }
 
   Signal& stuck_value(StuckLine stuck) { return constants_[stuck.value ? 1 : 0]->output(0); }
@@ -141,6 +179,7 @@ class DesignSimulation::Modules {
   TesterPin& clock_;
   std::array<TesterPin*, 2> constants_;
   Bridges& bridges_;
+  std::vector<DesignRam*> rams_;
   std::vector<Cell*> drivers_;  // By net.
   std::vector<Signal*> read_;   // By reader.
   std::vector<StuckLine> stuck_stems_;
