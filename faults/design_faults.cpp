@@ -192,12 +192,6 @@ void DesignFaults::add_flips(FaultList& faults) const {
   }
 }
 
-NetId DesignFaults::net_at(const Fault& fault) const {
-  const auto inner = fault.get_if<MemoryFault>();
-  if (!inner) return net_of(fault);
-  return design_.memories[place_in_memory(design_, *inner).memory].readers.front().address.front();
-}
-
 void DesignFaults::append_site(const Fault& fault, std::string& text) const {
   if (!fault.is<MemoryFault>()) append_escaped(design_.name_of(net_of(fault)), text);
   fault.visit_design(
@@ -241,6 +235,8 @@ NetId DesignFaults::find_spelt_net(std::string_view spelling) const {
 
 NetId DesignFaults::named_net(std::string_view name) const {
   const NetId net = find_net(name);
+  if (std::ranges::count(design_.memories, name, &DesignMemory::name) > 0)
+    throw InputError(quote(name) + " is a memory, whose cells have the faults ram-stuck and so on");
   if (find_memory_cell(design_, name)) {
     throw InputError(
         quote(name) +
@@ -256,8 +252,6 @@ NetId DesignFaults::named_net(std::string_view name) const {
     for (const OtherName& other : design_.other_names) names.push_back(other.name);
     throw InputError(unknown_name("net", name, names));
   }
-  if (std::ranges::count(design_.memories, name, &DesignMemory::name) > 0)
-    throw InputError(quote(name) + " is a memory, whose cells have the faults ram-stuck and so on");
   if (design_.is_clock(net) || design_.origin_of(net).provenance == Provenance::ClockTree)
     throw InputError(fmt::format("{} is the clock, which is free of faults", quote(name)));
   if (is_testers(design_, net))
@@ -374,6 +368,7 @@ Fault DesignFaults::parse_bridge(bool is_wired_and, std::string_view site) const
   const NetId a = with_faults(spelt_net(first));
   const NetId b = with_faults(spelt_net(second));
   if (a == b) throw InputError(quote(site) + " bridges a net with itself");
+  for (const NetId net : {a, b}) gates_.refuse_bridge(net);
   return NetBridge{std::min(a, b), std::max(a, b), is_wired_and};
 }
 
@@ -440,9 +435,13 @@ std::size_t DesignFaults::class_of(const Fault& fault) const {
 }
 
 const Origin& DesignFaults::origin_of(const Fault& fault) const {
+  if (const auto inner = fault.get_if<MemoryFault>()) {
+    const DesignMemory& memory = design_.memories[place_in_memory(design_, *inner).memory];
+    return design_.origin_of(memory.readers.front().address.front());
+  }
   const ReaderId branch = branch_of(fault);
   const NetId owner = branch.valid() ? fanout_.owner_of(branch) : NetId();
-  return design_.origin_of(owner.valid() ? owner : net_at(fault));
+  return design_.origin_of(owner.valid() ? owner : net_of(fault));
 }
 
 SourcePlace DesignFaults::source_of(const Fault& fault) const {

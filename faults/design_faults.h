@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "faults/fault_space.h"
+#include "netlist/design/clock_gates.h"
 #include "netlist/design/fanout.h"
 
 namespace fabfault {
@@ -32,8 +33,6 @@ class DesignFaults final : public FaultSpace {
   [[nodiscard]] const Fanout& fanout() const { return fanout_; }
   // For each of the design's instances, its path with the design's name in front.
   [[nodiscard]] std::span<const std::string> modules() const { return modules_; }
-  // This is net_of(), but gives a fault in a memory a net of that memory.
-  [[nodiscard]] NetId net_at(const Fault& fault) const;
   // A fault on a branch belongs to the gate that reads it.
   [[nodiscard]] const Origin& origin_of(const Fault& fault) const;
 
@@ -77,6 +76,7 @@ class DesignFaults final : public FaultSpace {
 
   const Design& design_;
   Fanout fanout_;
+  ClockGates gates_{design_};
   std::vector<std::string> modules_;
   std::uint32_t cycles_;
   std::vector<std::uint32_t> flip_at_;

@@ -118,7 +118,9 @@ void append_memory_defect(const Design& design, MemoryFault defect, std::string&
 // A cell or a decoder has only a few defects of a kind, so the name is held against each of theirs.
 MemoryFault parse_memory_defect(const Design& design, FaultKind kind, std::string_view site) {
   const std::string name = unescaped_name(site);
-  std::optional<std::uint32_t> cell = find_memory_cell(design, name.substr(0, name.find("]:") + 1));
+  std::optional<std::uint32_t> cell;
+  for (std::size_t end = 0; !cell && (end = name.find("]:", end)) != std::string::npos;)
+    cell = find_memory_cell(design, name.substr(0, ++end));
   std::uint32_t first = 0;
   for (const DesignMemory& memory : design.memories) {
     if (kind == FaultKind::RamDecoder && name.starts_with(memory.name + ':')) cell = first;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "faults/memory_faults.h"
 #include "netlist/design/ports.h"
 #include "support/error.h"
 #include "support/text/text.h"
@@ -60,12 +61,14 @@ PathFilter::PathFilter(const DesignFaults& faults, std::span<const std::string> 
 
 PathFilter::Matches PathFilter::find(std::string_view option,
                                      std::span<const std::string> patterns) const {
-  Matches found{std::vector<bool>(design_.instances.size()),
-                std::vector<bool>(design_.drivers.size())};
+  Matches found{
+      std::vector<bool>(design_.instances.size()), std::vector<bool>(design_.drivers.size()),
+      std::vector<bool>(design_.memories.size()), std::vector<bool>(design_.drivers.size())};
   for (const std::string& spelling : patterns) {
     const std::string pattern = unescaped_name(spelling);
     const Paths instances = add_instances(pattern, found);
-    if (add_nets(pattern, instances, found) || !instances.empty()) continue;
+    const bool has_words = add_memories(pattern, found);
+    if (add_nets(pattern, instances, found) || has_words || !instances.empty()) continue;
     // The top comes last, since an output or an instance often has the name of its module.
     if (!PathPattern(pattern).matches(design_.name)) {
       throw InputError(fmt::format("{} {} matches no instance and no net; did you mean {}?", option,
@@ -111,10 +114,50 @@ bool PathFilter::add_nets(std::string_view pattern, const Paths& instances, Matc
   return has_any;
 }
 
+// Tells whether the pattern names words. A whole memory also counts as a name of the design's.
+bool PathFilter::add_memories(std::string_view pattern, Matches& found) const {
+  const std::string top = design_.name + '.';
+  const std::string_view below_top = pattern.substr(pattern.starts_with(top) ? top.size() : 0);
+  bool has_words = false;
+  for (std::size_t n = 0; n < design_.memories.size(); ++n) {
+    const DesignMemory& memory = design_.memories[n];
+    for (const std::string_view text : {pattern, below_top}) {
+      const PathPattern wanted(text);
+      found.memories[n] = found.memories[n] || wanted.matches(memory.name);
+      if (!text.starts_with(memory.name + '[')) continue;
+      const PathPattern word(text.substr(0, text.find(']', memory.name.size()) + 1));
+      bool has_row = text.ends_with('*');
+      for (std::uint32_t row = 0; row < memory.rows && !has_row; ++row)
+        has_row = word.matches(bit_name(memory.name, row));
+      if (has_row) found.words.emplace_back(text);
+      has_words = has_words || has_row;
+    }
+    if (!found.memories[n]) continue;
+    for (const NetId net : design_.nets()) {
+      if (!design_.name_of(net).starts_with(memory.name + ':')) continue;
+      found.pins[net.index()] = true;
+      if (design_[net].kind != DriverKind::Memory) continue;
+      for (const ReaderId reader : faults_.fanout().readers_of(net))
+        found.nets[faults_.fanout().owner_of(reader).index()] = true;
+    }
+  }
+  return has_words;
+}
+
 bool PathFilter::matches(const Matches& found, const Fault& fault) const {
+  if (found.instances[faults_.origin_of(fault).instance]) return true;
+  if (const auto inner = fault.get_if<MemoryFault>()) {
+    return found.memories[place_in_memory(design_, *inner).memory] ||
+           std::ranges::any_of(found.words, [&](const std::string& pattern) {
+             return PathPattern(pattern).matches_net(memory_part_name(design_, *inner));
+           });
+  }
+  if (const auto stuck = fault.get_if<StuckLine>(); stuck && stuck->reader.valid()) {
+    const NetId owner = faults_.fanout().owner_of(stuck->reader);
+    if (owner.valid() && found.pins[owner.index()]) return true;
+  }
   const auto bridge = fault.get_if<NetBridge>();
-  return found.instances[faults_.origin_of(fault).instance] ||
-         found.nets[faults_.net_at(fault).index()] ||
+  return found.nets[net_of(fault).index()] ||
          (bridge && (found.nets[bridge->second.index()] ||
                      found.instances[design_.origin_of(bridge->second).instance]));
 }

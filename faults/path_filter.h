@@ -25,12 +25,16 @@ class PathFilter {
   struct Matches {
     std::vector<bool> instances;
     std::vector<bool> nets;
+    std::vector<bool> memories;
+    std::vector<bool> pins;          // By net: it is an input of one of those memories.
+    std::vector<std::string> words;  // Patterns for some words or cells of a memory.
   };
 
   [[nodiscard]] Matches find(std::string_view option, std::span<const std::string> patterns) const;
   [[nodiscard]] Paths add_instances(std::string_view pattern, Matches& found) const;
   [[nodiscard]] bool add_nets(std::string_view pattern, const Paths& instances,
                               Matches& found) const;
+  [[nodiscard]] bool add_memories(std::string_view pattern, Matches& found) const;
   [[nodiscard]] bool matches(const Matches& found, const Fault& fault) const;
 
   const DesignFaults& faults_;

@@ -22,9 +22,8 @@ FaultSites::FaultSites(const DesignTest& test, FaultSet candidates)
         [&](StuckLine line) { stuck.emplace(lowered->pin_of(line), n); },
         [](NetBridge) {},  // find_clusters() takes the bridges.
         [&](RegisterFlip) {
-          const netlist::Patch::Flip flip =
-              lowered->patch_of(candidates.subspan(n, 1)).flips.front();
-          flips[{flip.signal, flip.cycle}] = n;
+          const netlist::Patch patch = lowered->patch_of(candidates.subspan(n, 1));
+          for (const netlist::Patch::Flip flip : patch.flips) flips[{flip.signal, flip.cycle}] = n;
         },
         [](MemoryFault) { throw std::logic_error("a spec's memories are registers"); });
   }

@@ -139,7 +139,11 @@ BitstreamInput::BitstreamInput(const DesignOptions& options, Logic undriven, con
       }))
     warn_of_bus_order(ports.front().test.design, words, warn);
   ports.front().hashes.merge(hashes);
-  for (const DesignInput& each : ports) {
+  for (DesignInput& each : ports) {
+    // A warm boot takes down every output, so --observe cannot leave it out.
+    if (placed->ports().back().role == Port::Role::Reboot &&
+        each.test.roles.back() == OutputRole::Ignored)
+      each.test.roles.back() = OutputRole::Observed;
     if (each.test.vectors.cycles > kMostCycles)
       throw InputError({each.file.empty() ? "--cycles" : each.file},
                        fmt::format("a bitstream runs for at most {} cycles", kMostCycles));

@@ -190,6 +190,13 @@ void read_stimulus(const DesignOptions& options, BusOrder order, const Warn& war
     if (input.elaboration) {
       const std::string conflict = parameter_conflict(*input.elaboration, samples.parameters);
       if (!conflict.empty()) throw InputError({file}, conflict);
+      // Some simulators dump no parameters, and a width is then the only sign of another value.
+      if (!samples.wider_bus.empty() && !input.elaboration->parameters.empty()) {
+        throw InputError(
+            {file},
+            samples.wider_bus +
+                "; give the bench's parameters with --param, or dump the design's own instance");
+      }
     }
     input.test.vectors = std::move(samples.vectors);
     start_as_recorded(input.test, samples.outputs, samples.state, stream.name(), warn);
@@ -304,14 +311,19 @@ std::uint64_t compare_recorded(const DesignInput& input, const LogicTable& respo
     if (responses.values[at] == input.recorded->values[at]) {
       ++compared;
     } else if (responses.values[at] != Logic::X) {
-      throw MismatchError(describe(at));
+      const bool has_parameters = input.elaboration && !input.elaboration->parameters.empty();
+      throw MismatchError(
+          describe(at) +
+          (has_parameters ? ". If the bench sets parameters, give them with --param" : ""));
     } else if (unknowns++ == 0) {
       first_unknown = at;
     }
   }
   if (unknowns > 0 && warn) {
-    warn(fmt::format("{}. Such values, {} in all, are not compared and detect nothing; see --init",
-                     describe(first_unknown), unknowns));
+    warn(
+        fmt::format("{}. Such values, {} in all, are not compared and detect nothing. They come "
+                    "from registers without a start (see --init), or from an X on an input",
+                    describe(first_unknown), unknowns));
   }
   return compared;
 }

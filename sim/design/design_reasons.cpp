@@ -53,7 +53,7 @@ bool activates(const LoweredDesign& design, const packed::SampledWindow& window,
   if (fault.is<MemoryFault>()) return false;
   const Word own = window.value_of(design.stem(net_of(fault)));
   return fault.visit_design<bool>(
-      [&](StuckLine stuck) { return (~own.can_be[stuck.value ? 1 : 0] & cycles).any(); },
+      [&](StuckLine stuck) { return (~own.can_be[design.value_of(stuck) ? 1 : 0] & cycles).any(); },
       [&](NetBridge bridge) {
         const Word other = window.value_of(design.stem(bridge.second));
         return (~((own.can_be[0] & other.can_be[0]) | (own.can_be[1] & other.can_be[1])) & cycles)

@@ -39,11 +39,15 @@ std::pair<std::string, Levelled> split_strobe(const std::string& item) {
   throw InputError("--strobe takes DATA:VALID or DATA:VALID=low, not " + quote(item));
 }
 
-// The nets with a name that `wanted` covers, the highest index first. A constant has no net.
+// The nets with a name that `wanted` covers, the highest index first. A constant has no net, and
+// those inside a memory are not the user's.
 std::vector<NetId> nets_named(const Design& design, std::string_view wanted) {
   std::multimap<std::int64_t, NetId, std::greater<>> found;
   const auto try_name = [&](std::string_view name, NetId net) {
     if (!net.valid() || !names_bit(wanted, name)) return;
+    for (const DesignMemory& memory : design.memories) {
+      if (name.starts_with(memory.name + ':')) return;
+    }
     found.emplace(parse_bus_name(name).range.value_or(BusName::Range()).left, net);
   };
   for (const NetId net : design.nets()) try_name(design.name_of(net), net);

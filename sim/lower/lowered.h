@@ -61,8 +61,11 @@ class LoweredTest : public netlist::Netlist {
   // The signals that the patch of a fault outside the sites can read, besides the constants.
   [[nodiscard]] virtual std::vector<netlist::Signal> readable() const = 0;
 
-  // The same test with a register for each cell, if this one lacks them.
-  [[nodiscard]] virtual std::shared_ptr<const LoweredTest> with_cells() const { return nullptr; }
+  // The same test with a register for each cell, if this one lacks them. If they are too many, the
+  // InputError names the fault that needs them.
+  [[nodiscard]] virtual std::shared_ptr<const LoweredTest> with_cells(FaultSet /*cause*/) const {
+    return nullptr;
+  }
 
   // These two are made when they are first asked for.
   [[nodiscard]] const netlist::ClockAnalysis& clocks() const {

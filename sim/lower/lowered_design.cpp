@@ -151,7 +151,7 @@ Operand lower_driver(const Design& design, NetId net, std::span<const Operand> p
 }
 
 LoweredDesign::LoweredDesign(const DesignTest& its_test, Use use)
-    : LoweredTest(&its_test), test(its_test) {
+    : LoweredTest(&its_test), test(its_test), gates_(its_test.design) {
   const Design& design = test.design;
   stimulus = {design.inputs.size(), test.vectors.cycles, test.vectors.cycles, test.vectors.values};
   ops.reserve(netlist::kFirstInput + 3 * design.drivers.size() + design.reads.size());
@@ -165,14 +165,14 @@ LoweredDesign::LoweredDesign(const DesignTest& its_test, Use use)
     const bool is_branch = use == Use::Proof || readers[net.index()] > 1;
     read_.push_back(is_branch ? add_pin(stem(net)) : stem(net));
   }
-  add_drivers();
+  add_drivers(use);
   for (std::size_t n = 0; n < design.outputs.size(); ++n)
     outputs.push_back(test.port(n, read_[design.outputs[n].index()]));
   use == Use::Proof ? expose_clocks_and_buses() : guard_two_way_outputs();
   add_memories(use);
 }
 
-void LoweredDesign::add_drivers() {
+void LoweredDesign::add_drivers(Use use) {
   const Design& design = test.design;
   std::map<NetId, ColumnClock> clocks;
   for (const std::size_t column : design.clock_columns()) {
@@ -183,6 +183,10 @@ void LoweredDesign::add_drivers() {
   for (const NetId net : design.nets()) {
     const auto first = read_.begin() + design[net].first_pin;
     operands.assign(first, first + design[net].pin_count);
+    if (const auto part = gates_.find(net); part && use != Use::Proof) {
+      ops[stem(net)].in[0] = ops.add({OpKind::And, {operands[part->enable_pin]}});
+      continue;
+    }
     const bool is_register = design[net].kind == DriverKind::Register;
     const Signal value =
         clocks.contains(net)
@@ -192,6 +196,10 @@ void LoweredDesign::add_drivers() {
     ops[stem(net)].in[0] = value;
     if (!is_register || !design.register_of(net).has_clock_pin || design.register_of(net).is_latch)
       continue;
+    if (gates_.clocks(net) && use != Use::Proof) {
+      ops[value].in[netlist::Clock] = netlist::kClock;
+      ops[value].in[netlist::Enable] = operands.back();
+    }
     if (const auto clock = clocks.find(design.pins_of(net).back()); clock != clocks.end()) {
       ops[value].in[netlist::Clock] = netlist::kClock;
       ops[value].in[netlist::Enable] =
@@ -238,10 +246,15 @@ void LoweredDesign::make_patch(FaultSet faults, netlist::Patch& patch) const {
   bool has_memory_faults = false;
   for (const Fault& fault : faults) {
     fault.visit_design(
-        [&](StuckLine stuck) { reroute(pin_of(stuck), stuck.value ? kOne : kZero, patch); },
-        [&](NetBridge) { has_bridges = true; },
+        [&](StuckLine stuck) { reroute(pin_of(stuck), value_of(stuck) ? kOne : kZero, patch); },
+        [&](NetBridge bridge) {
+          gates_.refuse_bridge(bridge.first);
+          gates_.refuse_bridge(bridge.second);
+          has_bridges = true;
+        },
         [&](RegisterFlip flip) {
-          patch.flips.push_back({driver(flip.net), flip.cycle});
+          // The latch of a gate is open between cycles, and so forgets a flip at once.
+          if (!gates_.find(flip.net)) patch.flips.push_back({driver(flip.net), flip.cycle});
         },
         [&](MemoryFault) { has_memory_faults = true; });
   }

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "netlist/design/clock_gates.h"
 #include "sim/design/design_test.h"
 #include "sim/lower/lowered.h"
 
@@ -28,9 +29,7 @@ class LoweredDesign final : public LoweredTest {
 
   void make_patch(FaultSet faults, netlist::Patch& patch) const override;
   [[nodiscard]] std::vector<netlist::Signal> readable() const override;
-  [[nodiscard]] std::shared_ptr<const LoweredTest> with_cells() const override {
-    return std::make_shared<LoweredDesign>(test);
-  }
+  [[nodiscard]] std::shared_ptr<const LoweredTest> with_cells(FaultSet cause) const override;
   // Whether a simulation needs the cells that this netlist lacks, since it is not synchronous.
   [[nodiscard]] bool needs_cells() const;
 
@@ -39,6 +38,11 @@ class LoweredDesign final : public LoweredTest {
   // The pin that a stuck-at fault is on.
   [[nodiscard]] netlist::Signal pin_of(StuckLine fault) const {
     return fault.reader.valid() ? read_[fault.reader.index()] : stem(fault.net);
+  }
+
+  // The value that the fault gives its pin. A gated clock has no edge at either level.
+  [[nodiscard]] bool value_of(StuckLine stuck) const {
+    return stuck.value && !gates_.is_pulse(stuck.net);
   }
 
   const DesignTest& test;
@@ -51,7 +55,7 @@ class LoweredDesign final : public LoweredTest {
 
   [[nodiscard]] netlist::Signal driver(NetId net) const { return ops[stem(net)].in[0].signal(); }
   netlist::Signal add_pin(netlist::Signal wire);
-  void add_drivers();
+  void add_drivers(Use use);
   void guard_two_way_outputs();
   void expose_clocks_and_buses();
   void reroute(netlist::Signal pin, netlist::Signal faulty, netlist::Patch& patch) const;
@@ -60,6 +64,8 @@ class LoweredDesign final : public LoweredTest {
   void add_memory_faults(FaultSet faults, netlist::Patch& patch) const;
   [[nodiscard]] SignalNames make_names() const override;
 
+  // Except in a proof, the nets of a gate carry its enable, and its flip-flops read them as that.
+  ClockGates gates_;
   std::vector<netlist::Signal> read_;         // By reader.
   std::vector<netlist::Signal> first_cells_;  // By memory, if its cells are registers.
   // Without those, a cell flips while this register is high. It is low unless it flips itself.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "faults/design_faults.h"
 #include "faults/memory_faults.h"
 #include "sim/lower/lowered_design.h"
 #include "support/error.h"
@@ -235,6 +236,16 @@ void LoweredDesign::add_memories(Use use) {
     upset_pulse_ = ops.add(pulse);
     set_memories(std::move(found));
   }
+}
+
+std::shared_ptr<const LoweredTest> LoweredDesign::with_cells(FaultSet cause) const {
+  if (count_memory_cells(test.design) <= kMostCellsAsRegisters)
+    return std::make_shared<LoweredDesign>(test);
+  throw InputError(fmt::format(
+      "{} can make a loop, or a pulse on a clock or a reset, and the packed engine runs such a "
+      "fault only with up to {} cells of memory; leave it out with --exclude, or give --engine "
+      "systemc",
+      quote(DesignFaults(test.design, test.vectors.cycles).name_of(cause)), kMostCellsAsRegisters));
 }
 
 bool LoweredDesign::needs_cells() const {

@@ -35,9 +35,9 @@ SampledRun& PreparedTest::sampled(GraphForm form) {
   return *kept;
 }
 
-PreparedTest& PreparedTest::with_cells() {
+PreparedTest& PreparedTest::with_cells(FaultSet cause) {
   if (!test.lacks_cells()) return *this;
-  if (!with_cells_) with_cells_ = std::make_unique<PreparedTest>(test.with_cells(), resources);
+  if (!with_cells_) with_cells_ = std::make_unique<PreparedTest>(test.with_cells(cause), resources);
   return *with_cells_;
 }
 

@@ -47,7 +47,7 @@ class PreparedTest {
   [[nodiscard]] GoodRun& good() const;
   SampledRun& sampled(GraphForm form);
   // This is itself, unless its memories lack the cells that the event kernel needs.
-  PreparedTest& with_cells();
+  PreparedTest& with_cells(FaultSet cause);
 
   // Goes through the good run until `visit` returns false.
   void visit_samples(const std::function<bool(const SampledWindow&)>& visit);

@@ -85,6 +85,12 @@ class Schedule {
   void run() {
     if (stage_ == Stage::Singly) run_singly_or_pass_on();
     if (stage_ == Stage::Sorting) sort_candidates();
+    // This comes before any simulation, since it may refuse.
+    const auto first_event = std::ranges::find(candidates_, Stage::Events, &Candidate::stage);
+    PreparedTest& for_events =
+        first_event == candidates_.end()
+            ? work_.prepared
+            : work_.prepared.with_cells(work_.fault_at(first_event->fault.position));
     for (; stage_ != Stage::Finished; stage_ = static_cast<Stage>(static_cast<int>(stage_) + 1)) {
       std::vector<LaneFault> faults;
       for (const Candidate& each : candidates_) {
@@ -94,8 +100,8 @@ class Schedule {
       if (count == 0) continue;
       std::size_t by_ppsfp = 0;
       if (stage_ == Stage::Events) {
-        run_event_batches({work_.prepared.with_cells(), work_.faults, work_.pending, work_.outcomes,
-                           work_.flag, work_.tick, work_.savepoints, work_.ledger},
+        run_event_batches({for_events, work_.faults, work_.pending, work_.outcomes, work_.flag,
+                           work_.tick, work_.savepoints, work_.ledger},
                           std::move(faults));
       } else {
         const GraphForm form =

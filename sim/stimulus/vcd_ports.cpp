@@ -60,6 +60,18 @@ class PortBinder {
     return bits;
   }
 
+  [[nodiscard]] std::string describe_wider_bus(const BoundPorts& bits) const {
+    for (const std::string& bus : ports_.choices()) {
+      const std::vector<std::uint32_t> whole = ports_.find(bus);
+      const auto bound = whole.empty() ? bits.end() : bits.find(whole.back());
+      if (bound != bits.end() && bound->second.variable->width > whole.size()) {
+        return fmt::format("has {} bits of {}, but the design has {}",
+                           bound->second.variable->width, quote(bus), whole.size());
+      }
+    }
+    return "";
+  }
+
   // The name of a bus that is bound by index though the dump seems to have it the other way round.
   // A bench that connected it whole would have meant it from left to right.
   [[nodiscard]] std::optional<std::string> find_reversed(const BoundPorts& bits) const {
@@ -289,7 +301,12 @@ VcdMatch find_instances(const VcdHeader& header, const Design& design, BusOrder 
   check_has_inputs(*closest, inputs.ports(), spelling);
   VcdMatch match{.warnings = warnings_about(best[0], inputs)};
   std::set<std::string> signatures;
+  bool has_exact_widths = false;
   for (const BoundScope& bound : best) {
+    std::string wider = inputs.describe_wider_bus(bound.inputs);
+    if (wider.empty()) wider = outputs.describe_wider_bus(bound.outputs);
+    has_exact_widths = has_exact_widths || wider.empty();
+    match.wider_bus = has_exact_widths ? "" : wider;
     match.scopes.push_back(bound.scope);
     const VcdBit its_clock = clocks ? clocks->for_scope(bound.scope) : VcdBit();
     if (!signatures.insert(signature_of(bound, its_clock)).second) continue;

@@ -30,6 +30,7 @@ struct VcdMatch {
   // The same, but of those that show the same signals, only the first.
   std::vector<VcdInstance> instances;
   std::vector<std::string> warnings;
+  std::string wider_bus;  // Says which has more bits than its port in all these scopes, if any.
 };
 
 // Whether the inputs themselves give the cycles, so that no one signal is the dump's clock.

@@ -104,6 +104,7 @@ class DumpSampler {
                              [&](const VcdVariable& variable, std::uint64_t from_right) {
                                return opening_level(variable, from_right);
                              });
+    samples_.wider_bus = match.wider_bus;
     samples_.parameters = opening.parameters();
     if (may_lack_edges_) samples_.state = opening.state(samples_.outputs.row(1));
     return std::move(samples_);

@@ -15,6 +15,7 @@ struct DumpSamples {
   // '1' or 'x', leftmost first. Compare only names that the design has as parameters, since
   // Verilator marks none, and so gives every signal of the instance that is no net.
   NamedValues parameters;
+  std::string wider_bus;  // See VcdMatch.
   // By register: its value before cycle 1, or X. Empty unless clock edges may have come before the
   // dump began. See start_as_recorded().
   std::vector<Logic> state;

@@ -46,7 +46,7 @@ void Register::flip() {
 
 Logic Register::next_value() const {
   const Logic if_clocked = choose(before_.enable, value_, before_.data);
-  const Logic unforced = choose(rising_edge(before_.clock, now_.clock), value_, if_clocked);
+  const Logic unforced = choose(edge_(before_.clock, now_.clock), value_, if_clocked);
   return choose(now_.reset, choose(now_.set, unforced, Logic::One), Logic::Zero);
 }
 

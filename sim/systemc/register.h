@@ -27,6 +27,12 @@ constexpr Logic rising_edge(Logic before, Logic now) {
   return both(invert(before), now);
 }
 
+// A gate passes the clock's one edge or none, so its output cannot rise again once it is X.
+constexpr Logic gated_edge(Logic before, Logic now) {
+  return before == Logic::Zero ? now : Logic::Zero;
+}
+using EdgeRule = Logic (*)(Logic before, Logic now);
+
 // All the registers of a circuit. It visits only those that have something to react to.
 class RegisterBank {
  public:
@@ -73,6 +79,8 @@ class Register {
   // From the next reset on.
   void start_at(Logic start) { start_ = start; }
 
+  void take_edges_by(EdgeRule rule) { edge_ = rule; }
+
   // An upset, between two settles.
   void flip();
 
@@ -100,6 +108,7 @@ class Register {
   Cell& owner_;
   Logic start_;
   Logic value_;
+  EdgeRule edge_ = rising_edge;
   Pins now_;
   Pins before_;  // In the previous round.
   bool first_round_ = true;

@@ -149,7 +149,10 @@ void VerilogLogic::add_clocked_registers(std::string& text) {
     const std::string held = add_register("held", signal, op.start, text);
     text += fmt::format("  assign {} = {};\n  always @(posedge {}) {} <= {};\n", names_[signal],
                         controlled(op, held), names_[netlist::kClock], held,
-                        controlled(op, value(op.in[netlist::Data])));
+                        controlled(op, op.in[netlist::Enable] == netlist::kOne
+                                           ? value(op.in[netlist::Data])
+                                           : choice(value(op.in[netlist::Enable]),
+                                                    value(op.in[netlist::Data]), held)));
   }
 }
 

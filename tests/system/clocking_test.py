@@ -187,8 +187,20 @@ class AgainstIcarus(ClockingTest):
         self.assertEqual(self.summary("out")["kernels"]["event"]["faults"], 0)
         self.assertEqual(self.summary("out")["design_size"]["clock_columns"], ["a", "b"])
 
+    def test_a_clock_gate_needs_no_rounds(self):
+        self.write("top.v", CASES["clock gate"].source())
+        self.write_table(CASES["clock gate"])
+        self.grade("--kinds", "sa0,sa1,flip", "--flip-at", "3,8", "--cross-check", "1000")
+        self.assertEqual(self.summary("out")["kernels"]["event"]["faults"], 0)
+        cycles = {row["fault"]: row["cycle"] for row in self.rows("out/faults.csv")}
+        self.assertEqual(cycles["sa1:gated"], cycles["sa0:gated"])
+        self.assertEqual(cycles["flip:held.Q@3"], "")
+        self.write("faults.txt", "bridge-or:gated~d")
+        self.assertIn("faults.txt:1: 'gated' is part of a clock gate",
+                      self.grade("--faults", "faults.txt", status=2).stderr)
+
     def test_verilator_and_the_exported_bench_agree(self):
-        for name in ("two clocks", "a gate on one of two clocks"):
+        for name in ("two clocks", "clock gate", "a gate on one of two clocks"):
             with self.subTest(name):
                 self.write("top.v", CASES[name].source())
                 self.write_table(CASES[name])
@@ -314,6 +326,17 @@ class ByHand(ClockingTest):
               TBUF first(q, s, y), second(d, !s, y); endmodule"""
         self.assert_responses(cells, "en,s,d 0,1,1 1,1,1 0,1,0 0,0,0 1,1,0 0,1,1", "0 0 1 0 1 0",
                               "--clock", "clk")
+        self.assert_responses(cells.replace("held;", "held; reg kept; assign held = kept;")
+                              .replace("follow (held, E, n);", "always @* if (n) kept = E;"),
+                              "en,s,d 0,1,1 1,1,1 0,1,0 0,0,0 1,1,0 0,1,1", "0 0 1 0 1 0")
+        self.assertEqual(self.summary("out")["kernels"]["event"]["faults"], 0)
+
+    def test_a_gate_with_an_unknown_enable_gives_at_most_one_edge(self):
+        """A second edge would bring the 1 that `p` takes at the first."""
+        self.assert_responses("""module top(input clk, en, d, output reg q = 0); reg p = 0, held;
+            always @* if (!clk) held = en; wire gated = clk & held;
+            always @(posedge clk) p <= d; always @(posedge gated) q <= p; endmodule""",
+                              "en,d x,1 x,1 1,1 0,0", "0 0 x 1")
 
     def test_latches_and_several_clocks_in_blif(self):
         self.write("top.blif", ".model top\n.inputs a b g d\n.outputs p q r s\n.latch d p re a 0\n"

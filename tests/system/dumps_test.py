@@ -99,6 +99,15 @@ class Ports(StimulusTest):
         self.assertEqual(self.hold("$var reg 4 a a [3:0] $end", "b1001 a"), "001")
         self.assertIn("another width", self.hold("$var reg 4 a a [0:3] $end", "b1001 a", status=2))
 
+    def test_a_wider_bus_may_be_of_another_parameter(self):
+        design = """module hold #(parameter W = 3)
+            (input clk, input [W-1:0] a, output reg [W-1:0] q);
+            always @(posedge clk) q <= a; endmodule"""
+        dump = "$var reg 4 a a [3:0] $end", "b1001 a"
+        self.assertIn("has 4 bits of 'a', but the design has 3",
+                      self.hold(*dump, design=design, status=2))
+        self.assertEqual(self.hold(*dump, "--param", "W=4", design=design), "1001")
+
     def test_bits_in_the_other_order_give_a_warning(self):
         bits = [f"$var wire 1 {n} a [{n}] $end" for n in range(3)]
         self.assertEqual(self.hold(" ".join(bits), "10 01 02"), "001")

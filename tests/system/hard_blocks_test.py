@@ -227,7 +227,7 @@ class Others(BlockTest):
         self.write("vectors.csv", "a,b\n0,0\n0,1\n1,0\n1,1\n")
         self.assertIn("starts a warm boot in cycle 4",
                       self.grade("--vectors", "vectors.csv", "--sample", "1", status=2).stderr)
-        self.grade("--vectors", "vectors.csv", "--cycles", "3", "--kinds", "flip")
+        self.grade("--vectors", "vectors.csv", "--cycles", "3", "--kinds", "flip", "--observe", "y")
         # Each cycle reads one entry of the table that makes BOOT.
         self.assertEqual(sorted(row["cycle"] for row in self.rows("out/faults.csv")
                                 if row["class"] == "lut-bit" and row["cycle"]), ["1", "2", "3"])

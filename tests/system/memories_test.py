@@ -246,6 +246,47 @@ class LargeMemories(MemoryTest):
             self.write("faults.txt", fault)
             self.assertIn(message, self.grade("--faults", "faults.txt", status=2).stderr)
 
+    def test_a_memory_is_chosen_by_its_name_and_is_no_net(self):
+        self.write_two_ports()
+        words = ["--ram-cells", "0", "--kinds", "sa0,ram-stuck"]
+        everything = set(self.verdicts(*words))
+        cells = {fault for fault in everything if fault.startswith("ram")}
+        inside = set(self.verdicts(*words, "--only", "m"))
+        self.assertLess(cells | {fault for fault in everything if "~m:" in fault}, inside)
+        self.assertEqual(set(self.verdicts(*words, "--exclude", "top.m")), everything - inside)
+        self.assertEqual(set(self.verdicts(*words, "--only", "m[5]")),
+                         {fault for fault in cells if "m[5][" in fault})
+        self.assertLess(cells, set(self.verdicts(*words, "--exclude", "m:read0.*")))
+        for option, name in (("--observe", "m"), ("--alarm", "m:link"), ("--only", "m[16]")):
+            self.assertIn(name, self.grade(*words, option, name, status=2).stderr)
+
+    def test_names_of_cells_are_read_back(self):
+        self.write_two_ports()
+        self.write("top.v", re.sub(r"\bm\b", r"\\m[1]:x ", TWO_PORTS))
+        listed = self.verdicts("--ram-cells", "0", "--kinds", RAM_KINDS)
+        self.write("faults.txt", "\n".join(row["fault"] for row in self.rows("out/faults.csv")))
+        self.assertEqual(self.verdicts("--ram-cells", "0", "--faults", "faults.txt"), listed)
+
+    def test_a_fault_that_needs_too_many_cells_is_named(self):
+        self.write("top.v", """module top(input clk, rst, input [14:0] at, input [31:0] d,
+                                          output reg [31:0] q);
+            reg [31:0] m [0:32767]; reg first, second, held;
+            always @(posedge clk, posedge rst)
+              if (rst) {first, second} <= 3; else {first, second} <= {1'b0, first};
+            always @(posedge clk, posedge second) if (second) q <= 0; else q <= m[at];
+            always @* if (!clk) held = !first;
+            wire gated = clk & held;
+            always @(posedge gated) m[at] <= d;
+            endmodule""")
+        self.write("vectors.csv", "rst,at,d\n1,0x1,0x5\n" + "0,0x1,0x5\n" * 6)
+        self.grade()
+        self.assertEqual(int(self.read("out/responses.txt").split()[-1], 2), 5)
+        self.write("faults.txt", "flip:second@6")
+        self.assertIn("'flip:second.Q@6' can make",
+                      self.grade("--faults", "faults.txt", status=2).stderr)
+        self.assertEqual(self.verdicts("--faults", "faults.txt", "--engine", "systemc"),
+                         {"flip:second@6": ("detected", "6")})
+
     def test_shards_merge_to_the_whole_and_the_report_is_written(self):
         self.write_two_ports()
         words = ["grade", "top.v", "--vectors", "vectors.csv", "--ram-cells", "0", "--kinds",

@@ -232,7 +232,7 @@ class DesignMaker {
     for (const auto& [address, data, enables] : memory.writers)
       kept.writers.push_back({nets_of(address), nets_of(data), nets_of(enables)});
     kept.link = nets_of({memory.link}).front();
-    design.other_names.push_back({memory.name, kept.readers.front().address.front()});
+    design.other_names.push_back({memory.name, NetId()});
     design.memories.push_back(std::move(kept));
   }
 

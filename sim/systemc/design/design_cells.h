@@ -55,6 +55,7 @@ class DesignFlipFlop : public Cell {
                  std::size_t pins, Logic start, RegisterBank& registers);
 
   void flip() { state_.flip(); }
+  void take_edges_by(EdgeRule rule) { state_.take_edges_by(rule); }
 
  private:
   void evaluate() override;

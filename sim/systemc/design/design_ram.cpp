@@ -7,11 +7,12 @@
 namespace fabfault::systemc {
 
 DesignRam::DesignRam(const sc_core::sc_module_name& name, const DesignMemory& memory, Logic init,
-                     bool falling_edge)
+                     bool falling_edge, EdgeRule edge)
     : Cell(name, input_nets(memory).size() + 1, 0),
       memory_(memory),
       init_(init),
       falling_edge_(falling_edge),
+      edge_(edge),
       cells_(memory.cells(), Logic::X),
       now_(inputs().size(), Logic::X) {}
 
@@ -127,7 +128,7 @@ bool DesignRam::end_round() {
   if (before_.empty()) before_ = now_;
   // An unknown clock may rise again in the next round, and would take what is here now.
   bool needs_round = now_.back() == Logic::X && before_ != now_;
-  if (const Logic edge = rising_edge(before_.back(), now_.back()); edge != Logic::Zero) {
+  if (const Logic edge = edge_(before_.back(), now_.back()); edge != Logic::Zero) {
     Writes writes = writes_before();
     disturb(writes);
     bool has_changed = false;

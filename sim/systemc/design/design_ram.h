@@ -15,7 +15,7 @@ namespace fabfault::systemc {
 class DesignRam : public Cell, public Memory {
  public:
   DesignRam(const sc_core::sc_module_name& name, const DesignMemory& memory, Logic init,
-            bool falling_edge);
+            bool falling_edge, EdgeRule edge);
 
   // Each writer has its address, and then an enable and the data for each column that it writes.
   static std::vector<NetId> input_nets(const DesignMemory& memory);
@@ -47,6 +47,7 @@ class DesignRam : public Cell, public Memory {
   const DesignMemory& memory_;
   Logic init_;
   bool falling_edge_;
+  EdgeRule edge_;
   std::vector<Cell*> readers_;
   std::vector<MemoryFault> faults_;
   std::vector<Logic> cells_;

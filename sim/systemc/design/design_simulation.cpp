@@ -5,6 +5,7 @@
 #include <map>
 
 #include "faults/memory_faults.h"
+#include "netlist/design/clock_gates.h"
 #include "netlist/design/two_way.h"
 #include "sim/systemc/bench_cells.h"
 #include "sim/systemc/board.h"
@@ -112,9 +113,10 @@ class DesignSimulation::Modules {
   }
 
   void add_ram(const DesignMemory& memory, std::map<NetId, Cell*>& read_bits) {
-    auto& ram =
-        board_.add<DesignRam>("ram", memory, test_.init,
-                              memory.link.valid() && design_.register_of(memory.link).falling_edge);
+    auto& ram = board_.add<DesignRam>(
+        "ram", memory, test_.init,
+        memory.link.valid() && design_.register_of(memory.link).falling_edge,
+        memory.link.valid() && gates_.clocks(memory.link) ? gated_edge : rising_edge);
     board_.registers().add(ram);
     rams_.push_back(&ram);
     for (const auto& [address, data] : memory.readers) {
@@ -146,6 +148,7 @@ class DesignSimulation::Modules {
     if (driver.kind != DriverKind::Register) return add_logic_cell(board_, design_, net, Logic::X);
     Cell& cell = add_logic_cell(board_, design_, net, test_.start_of(net));
     if (!design_.register_of(net).has_clock_pin) cell.connect(driver.pin_count, clock_.output(0));
+    if (gates_.clocks(net)) static_cast<DesignFlipFlop&>(cell).take_edges_by(gated_edge);
     return cell;
   }
 
@@ -175,6 +178,7 @@ class DesignSimulation::Modules {
   const DesignTest& test_;
   const Design& design_;
   std::vector<std::size_t> clock_columns_ = design_.clock_columns();
+  ClockGates gates_{design_};
   Board board_;
   TesterPin& clock_;
   std::array<TesterPin*, 2> constants_;
