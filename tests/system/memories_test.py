@@ -188,6 +188,12 @@ class BetweenEngines(MemoryTest):
                  "--sample", "300"]
         self.assertEqual(self.verdicts(*words), self.verdicts(*words, "--engine", "verilator"))
 
+    def test_verilator_agrees_on_random_designs(self):
+        for seed, clocking in ((4, "gated"), (10, "second")):
+            words = self.write_random(seed, clocking) + ["--kinds", "sa0,sa1," + RAM_KINDS,
+                                                         "--sample", "150"]
+            self.assertEqual(self.verdicts(*words), self.verdicts(*words, "--engine", "verilator"))
+
     def test_no_fault_that_is_proved_untestable_is_detected(self):
         self.write_two_ports(cycles=2)
         self.grade("--ram-cells", "0", "--prove")
