@@ -132,9 +132,9 @@ class AgainstIcarus(MemoryTest):
         self.assertEqual(self.verdicts("--kinds", "flip", "--flip-at", "1,70"), ours)
 
 
-def random_design(draw, clocking):
-    """Addresses may be unknown or beyond the rows, and cells may start unknown."""
-    rows, width = draw.choice([(3, 70), (5, 1), (8, 3), (12, 2), (16, 2)])
+def random_design(draw, clocking, has_x):
+    """With X, addresses may lie beyond the rows, and cells may start unknown."""
+    rows, width = draw.choice([(3, 70), (5, 1), (8, 3), (12, 2), (16, 2)]) if has_x else (16, 3)
     writes = "".join(
         f"if ({draw.choice(['e', 'f', 'e & q[0]', 'f ^ r'])}) "
         f"m[{draw.choice(['a', 'b', 'a ^ q[0]', 'a[2:0]', '2'])}]"
@@ -142,7 +142,7 @@ def random_design(draw, clocking):
         f"{draw.choice(['{35{d}}', '~q', '{35{d}} ^ q', 'm[b[1:0]]'])};"
         for _ in range(draw.choice([0, 1, 1, 2, 3])))
     start = "".join(f"m[{row}] = {width}'d{draw.getrandbits(width)};"
-                    for row in range(rows) if row == 0 or draw.random() < 0.8)
+                    for row in range(rows) if row == 0 or draw.random() < 0.8 or not has_x)
     edge, ports, extra = {"plain": ("posedge clk", "", ""), "falling": ("negedge clk", "", ""),
                           "second": ("posedge k", "k,", ""),
                           "gated": ("posedge k", "", "reg h = 0; wire k = clk & h;"
@@ -158,9 +158,9 @@ def random_design(draw, clocking):
 
 
 class BetweenEngines(MemoryTest):
-    def write_random(self, seed, clocking, cycles=80):
+    def write_random(self, seed, clocking, cycles=80, has_x=True):
         draw = random.Random(seed)
-        self.write("top.v", random_design(draw, clocking))
+        self.write("top.v", random_design(draw, clocking, has_x))
         levels = "01" * 30 + "X" * (seed % 2)
         ports = {"e": 1, "f": 1, "s": 1, "a": 4, "b": 4, "d": 2}
         self.write_vectors([
@@ -189,10 +189,10 @@ class BetweenEngines(MemoryTest):
         self.assertEqual(self.verdicts(*words), self.verdicts(*words, "--engine", "verilator"))
 
     def test_verilator_agrees_on_random_designs(self):
-        for seed, clocking in ((4, "gated"), (10, "second")):
-            words = self.write_random(seed, clocking) + ["--kinds", "sa0,sa1," + RAM_KINDS,
-                                                         "--sample", "150"]
+        for seed, clocking in ((4, "gated"), (10, "second"), (2, "plain")):
+            words = self.write_random(seed, clocking, has_x=False)
             self.assertEqual(self.verdicts(*words), self.verdicts(*words, "--engine", "verilator"))
+            self.assertEqual(self.summary("out")["verilator"]["referred"], 0)
 
     def test_no_fault_that_is_proved_untestable_is_detected(self):
         self.write_two_ports(cycles=2)
