@@ -80,7 +80,9 @@ BusOrder read_design(const DesignOptions& options, const Warn& warn, bool with_h
   }
   const std::span<const TextFile> netlists(files.begin(), others);
   const std::span<const TextFile> models(others, files.end());
+  // A spec always sets the number of cells, which means nothing to a design without memories.
   VerilogOptions allowed;
+  allowed.ram_cells = options.verilog.ram_cells;
   if (format == DesignFormat::Blif) allowed.liberty = options.verilog.liberty;
   if (!options.verilog.parameters.empty() || (models.empty() && options.verilog != allowed))
     throw InputError({files[0].name}, "is not Verilog, and takes none of its options");
