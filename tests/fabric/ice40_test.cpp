@@ -86,8 +86,9 @@ TEST(Ice40, AFlippedMuxBitChoosesTheInputOfItsNewCode) {
       "stuck-on-or:X5Y5/LOCAL_G0_4~X5Y5/LUTFF_0_IN_0+flip:@1");
   EXPECT_THAT(input_error([&] { return faults.parse("flip:X5Y5.B0:54@1"); }),
               HasSubstr("B0:0 to B15:53"));
-  EXPECT_THAT(input_error([&] { return faults.parse("flip:X5Y5.B0:5@1+flip:X5Y5.B0:6@2"); }),
-              HasSubstr("not flips of one cycle"));
+  EXPECT_EQ(faults.parse("flip:X5Y5.B0:5@1+flip:X5Y5.B0:6@2").size(), 2U);
+  EXPECT_THAT(input_error([&] { return faults.parse("flip:X5Y5.B0:5@1+flip:X5Y5.B0:5@2"); }),
+              HasSubstr("or of one bit"));
 }
 
 // Project Combine has the cascade enable of cell n at B[2n][50]. It replaces the cell's third
@@ -150,8 +151,8 @@ TEST(Ice40, ADamagedBitstreamIsRefusedWithItsLine) {
   EXPECT_THAT(error_in(with(".io_tile 1 0", ".logic_tile 1 0")),
               HasSubstr("in:3: hx1k has no 'logic_tile'"));
   EXPECT_THAT(error_in(text.substr(0, text.find(".logic_tile 5 5"))), HasSubstr("cut short"));
-  EXPECT_THAT(input_error([&] { part_of_asc(text_file(with("1k", "u4k"))); }),
-              HasSubstr("in:2: the die 'u4k'"));
+  EXPECT_THAT(input_error([&] { part_of_asc(text_file(with("1k", "lm4k"))); }),
+              HasSubstr("in:2: the die 'lm4k'"));
 }
 
 TEST(Ice40, APinFileMayHaveOptionsAndComments) {

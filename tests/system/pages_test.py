@@ -168,7 +168,8 @@ class UpsetPage(PageTest):
         count = sum(each["tile"] == row["tile"] for each in failing)
         self.assertIn(f"{count:,} upsets in tile {row['tile']}. Open", self.find("#listed").text)
         self.find("#search").send_keys(row["fault"])
-        self.assertEqual(self.texts("#upsets td")[1:3], [row["resource"], row["net"]])
+        self.assertEqual(self.texts("#upsets td")[1:4],
+                         [row["module"], row["resource"], row["net"]])
         self.assert_fits_a_phone_and_follows_the_theme()
 
 
