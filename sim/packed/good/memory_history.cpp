@@ -13,8 +13,8 @@ RowValue MemoryHistory::row_in(std::uint32_t cycle, std::uint32_t row) const {
 }
 
 std::span<const MemoryHistory::Change> MemoryHistory::changes_in(std::uint32_t cycle) const {
-  const auto found = std::ranges::equal_range(changes_, cycle, {}, &Change::cycle);
-  return {found.begin(), found.end()};
+  return {std::ranges::lower_bound(changes_, cycle, {}, &Change::cycle),
+          std::ranges::upper_bound(changes_, cycle, {}, &Change::cycle)};
 }
 
 void MemoryHistory::change(std::uint32_t row, const PortWrite& write) {
