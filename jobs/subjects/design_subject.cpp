@@ -124,13 +124,11 @@ class DesignSubject final : public Subject {
     const FaultList& faults = selection.list.faults;
     check_flips_have_one_test(faults, inputs_.size());
     // A sample of several kinds may happen to hold flips alone.
-    bool has_upsets = record.options.faults.file
-                          ? selection.listed_by_class.size() ==
-                                1 + (selection.listed_by_class.contains("register") &&
-                                             selection.listed_by_class.contains("memory")
-                                         ? 1U
-                                         : 0U)
-                          : selection.kinds == kinds_of({FaultKind::Flip});
+    const auto& classes = selection.listed_by_class;
+    const bool has_both_sorts_of_state =
+        classes.size() == 2 && classes.contains("register") && classes.contains("memory");
+    bool has_upsets = record.options.faults.file ? classes.size() == 1 || has_both_sorts_of_state
+                                                 : selection.kinds == kinds_of({FaultKind::Flip});
     for (std::size_t n = 0; has_upsets && n < faults.size(); ++n) has_upsets = is_upset(faults[n]);
     record.design->has_upsets = has_upsets;
     record.design->excluded = selection.excluded;

@@ -36,10 +36,10 @@ bool is_and_of_two(const Design& design, NetId net) {
 bool add_latch(const Design& design, const Fanout& fanout, NetId net, GateNets& found) {
   for (; design[net].kind == DriverKind::Buffer; net = design.pins_of(net).front()) {
     if (fanout.readers_of(net).size() != 1) return false;
-    found[net] = {ClockGates::Part::Held};
+    found[net] = {};
   }
   if (design[net].kind != DriverKind::Register || fanout.readers_of(net).size() != 1) return false;
-  found[net] = {ClockGates::Part::Latch};
+  found[net] = {};
   const Register& latch = design.register_of(net);
   return latch.is_latch && !latch.is_asynchronous() &&
          carries_clock(design, latch.has_clock_pin ? design.pins_of(net).back() : design.clock,
@@ -55,7 +55,7 @@ bool add_pulses(const Design& design, const Fanout& fanout, NetId gate, GateNets
       const NetId owner = fanout.owner_of(reader);
       if (!owner.valid()) return false;
       if (design[owner].kind == DriverKind::Buffer) {
-        found[owner] = {ClockGates::Part::Pulse};
+        found[owner] = {.is_pulse = true};
         open.push_back(owner);
         continue;
       }
@@ -76,7 +76,7 @@ ClockGates::ClockGates(const Design& design) : design_(design) {
   const Fanout fanout(design);
   for (const NetId net : design.nets()) {
     for (std::uint32_t pin = 0; pin < 2 && is_and_of_two(design, net); ++pin) {
-      GateNets found = {{net, {Part::Pulse, pin}}};
+      GateNets found = {{net, {.is_pulse = true, .enable_pin = pin}}};
       if (carries_clock(design, design.pins_of(net)[1 - pin], false) &&
           add_latch(design, fanout, design.pins_of(net)[pin], found) &&
           add_pulses(design, fanout, net, found))

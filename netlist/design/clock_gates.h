@@ -12,13 +12,9 @@ namespace fabfault {
 
 class ClockGates {
  public:
-  enum class Part : std::uint8_t {
-    Latch,
-    Held,   // A buffer between the latch and the gate.
-    Pulse,  // The gate, or a buffer after it.
-  };
   struct Net {
-    Part part = Part::Latch;
+    bool is_pulse =
+        false;  // It is the gate or a buffer after it, and not the latch or one after that.
     std::uint32_t enable_pin = 0;  // The pin of its driver that does not read the clock.
   };
 
@@ -30,9 +26,7 @@ class ClockGates {
     const auto found = nets_.find(net);
     return found == nets_.end() ? std::nullopt : std::optional(found->second);
   }
-  [[nodiscard]] bool is_pulse(NetId net) const {
-    return find(net).value_or(Net()).part == Part::Pulse;
-  }
+  [[nodiscard]] bool is_pulse(NetId net) const { return find(net).value_or(Net()).is_pulse; }
   // Whether the net is that of a flip-flop behind a gate.
   [[nodiscard]] bool clocks(NetId net) const {
     return design_[net].kind == DriverKind::Register && design_.register_of(net).has_clock_pin &&

@@ -85,14 +85,14 @@ void add_reasons(std::span<packed::PreparedTest* const> tests, const FaultList& 
   for (packed::PreparedTest* const prepared : tests) {
     if (idle.empty()) return;
     const auto& lowered = dynamic_cast<const LoweredDesign&>(prepared->test);
-    if (!design.memories.empty()) {
-      const RowsRead reads(*prepared);
-      std::erase_if(idle, [&](std::uint32_t i) {
-        return std::ranges::any_of(faults[i], [&](const Fault& part) {
-          return part.is<MemoryFault>() && reads.meet(part.as<MemoryFault>());
-        });
+    // This takes a pass over the good run, so it waits for a fault that needs it.
+    std::optional<RowsRead> reads;
+    std::erase_if(idle, [&](std::uint32_t i) {
+      return std::ranges::any_of(faults[i], [&](const Fault& part) {
+        return part.is<MemoryFault>() &&
+               (reads ? *reads : reads.emplace(*prepared)).meet(part.as<MemoryFault>());
       });
-    }
+    });
     prepared->visit_samples([&](const packed::SampledWindow& window) {
       const Rail cycles = Rail::below(window.cycles);
       std::erase_if(idle, [&](std::uint32_t i) {
