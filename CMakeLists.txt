@@ -36,7 +36,8 @@ fabfault_embed(fabfault_fabric board_script=fabric/families/ice40/run_on_board.p
 fabfault_layer(faults LINK PUBLIC fabfault_fabric PRIVATE Boost::headers)
 fabfault_layer(sim PARTS sim/lower sim/packed sim/systemc COLD sim/verilator
                LINK PUBLIC fabfault_faults TBB::tbb
-                    PRIVATE hwy::hwy SystemC::SystemC ${CMAKE_DL_LIBS} nlohmann_json::nlohmann_json)
+                    PRIVATE asmjit::asmjit hwy::hwy SystemC::SystemC ${CMAKE_DL_LIBS}
+                            nlohmann_json::nlohmann_json)
 fabfault_layer(bist PARTS bist/complete/tester bist/complete LINK PUBLIC fabfault_sim Boost::headers)
 fabfault_layer(synthesis COLD synthesis/datapath
                APART synthesis/matching.cpp synthesis/segmentation/search.cpp

@@ -1,3 +1,4 @@
+find_package(asmjit REQUIRED)
 find_package(Boost REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(fmt REQUIRED)

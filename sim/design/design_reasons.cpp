@@ -7,6 +7,7 @@
 #include "faults/design_faults.h"
 #include "sim/design/rows_read.h"
 #include "sim/lower/lowered_design.h"
+#include "support/graph/adjacency.h"
 
 namespace fabfault {
 namespace {
@@ -82,8 +83,23 @@ void add_reasons(std::span<packed::PreparedTest* const> tests, const FaultList& 
       idle.push_back(i);
     }
   }
+  // A lone flip can be activated in one window only, and in a campaign of one test.
+  const auto flip_cycle = [&](std::uint32_t i) {
+    const auto flip =
+        faults[i].size() == 1 ? faults[i].front().get_if<RegisterFlip>() : std::nullopt;
+    return flip ? flip->cycle : 0;
+  };
+  const Adjacency<std::uint32_t> by_window(tests.front()->test.stimulus.cycles / packed::kLanes + 1,
+                                           [&](auto&& add) {
+                                             for (const std::uint32_t i : idle) {
+                                               if (flip_cycle(i) > 0)
+                                                 add((flip_cycle(i) - 1) / packed::kLanes, i);
+                                             }
+                                           });
+  std::erase_if(idle, [&](std::uint32_t i) { return flip_cycle(i) > 0; });
+  std::size_t flips_left = by_window.items().size();
   for (packed::PreparedTest* const prepared : tests) {
-    if (idle.empty()) return;
+    if (idle.empty() && flips_left == 0) return;
     const auto& lowered = dynamic_cast<const LoweredDesign&>(prepared->test);
     // This takes a pass over the good run, so it waits for a fault that needs it.
     std::optional<RowsRead> reads;
@@ -100,7 +116,13 @@ void add_reasons(std::span<packed::PreparedTest* const> tests, const FaultList& 
           return activates(lowered, window, cycles, part);
         });
       });
-      return !idle.empty();
+      if (flips_left == 0) return !idle.empty();
+      for (const std::uint32_t i : by_window[window.cycles_before / packed::kLanes]) {
+        if (!activates(lowered, window, cycles, faults[i].front()))
+          verdicts[i].reason = Reason::NotActivated;
+        --flips_left;
+      }
+      return !idle.empty() || flips_left > 0;
     });
   }
   for (const std::uint32_t i : idle) verdicts[i].reason = Reason::NotActivated;

@@ -24,6 +24,8 @@ struct OutputActivity {
 
   // `wave` has the output's value in each cycle in which it is read.
   void add(const std::string& name, std::span<const Logic> wave);
+  // The same, from how often it has each Logic value in those cycles.
+  void add_counts(const std::string& name, const std::array<std::uint64_t, 3>& counts);
   // Whether most outputs are nearly always X, so that a fault could hardly have shown.
   [[nodiscard]] bool is_blind() const {
     return 2 * (never_known.size() + rarely_known.size()) > observed;

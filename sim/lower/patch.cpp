@@ -1,9 +1,11 @@
 #include "sim/lower/patch.h"
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <optional>
 #include <set>
+#include <utility>
 
 #include "faults/routing_faults.h"
 #include "faults/site_parts.h"
@@ -87,8 +89,72 @@ bool has_clocks_at_rest(const LoweredFabric& circuit, const PlacedSite& site) {
   return true;
 }
 
+void patch_short(const LoweredFabric& circuit, RoutingShort link, Patch& patch) {
+  const Routing::WireView& a = circuit.routing[circuit.device.wire_of(link.from)];
+  const Routing::WireView& b = circuit.routing[circuit.device.wire_of(link.to)];
+  if (a.net == b.net) return;
+  const Signal both = shorted(patch, link.is_wired_and, a.value, b.value);
+  replace(patch, b.value, both, b.reached);
+  if (link.is_two_way) replace(patch, a.value, both, a.reached);
+}
+
+// Returns false if a driver lies beyond the cut.
+bool patch_cut(const LoweredFabric& circuit, SegmentId below, Patch& patch) {
+  const Routing& routing = circuit.routing;
+  if (!below.valid()) return true;
+  if (routing.forest().points[below.index()].above_driver) return false;
+  replace(patch, routing[circuit.device.wire_of(below)].value, kUndriven,
+          routing.pins_below(below.index()));
+  return true;
+}
+
+// Adds a routing fault whose nets have no other. Returns false if they have to be rebuilt.
+bool look_up(const LoweredFabric& circuit, const Fault& fault, Patch& patch) {
+  const auto join = [&](RoutingShort link) {
+    patch_short(circuit, link, patch);
+    return true;
+  };
+  return fault.visit_routing<bool>(
+      [&](StuckWire stuck) {
+        const Routing::WireView& wire = circuit.routing[stuck.wire];
+        replace(patch, wire.value, stuck.value ? kOne : kZero, wire.reached);
+        return true;
+      },
+      [&](OpenWire open) { return patch_cut(circuit, below_cut(circuit, open), patch); },
+      [&](WireBridge bridge) { return join(short_of(bridge)); },
+      [&](StuckOffSwitch off) { return patch_cut(circuit, below_cut(circuit, off), patch); },
+      [&](StuckOnSwitch on) { return join(short_of(circuit.device, on)); });
+}
+
+// Whether the routing faults are few, and no two of them are on one net.
+bool lie_apart(const LoweredFabric& circuit, FaultSet faults) {
+  constexpr std::size_t kMostParts = 8;
+  if (faults.size() > kMostParts) return false;
+  std::array<std::uint32_t, 2 * kMostParts> nets{};
+  auto* end = nets.data();
+  for (const Fault& fault : faults) {
+    if (fault.is<SiteDefect>()) continue;
+    const auto [a, b] = ends_of(circuit.device, fault);
+    const auto* const others_end = end;
+    for (const SegmentId segment : {a, b}) {
+      *end = circuit.routing[circuit.device.wire_of(segment)].net;
+      if (std::find(std::as_const(nets).data(), others_end, *end++) != others_end) return false;
+    }
+  }
+  return true;
+}
+
+void patch_routing(const LoweredFabric& circuit, FaultSet faults, Patch& patch) {
+  patch.clear(circuit);
+  const auto add = [&](const Fault& part) {
+    return part.is<SiteDefect>() || look_up(circuit, part, patch);
+  };
+  if ((faults.size() > 1 && !lie_apart(circuit, faults)) || !std::ranges::all_of(faults, add))
+    rebuild_nets(circuit, routing_parts(faults), patch);
+}
+
 void patch_several(const LoweredFabric& circuit, FaultSet faults, Onset onset, Patch& patch) {
-  rebuild_nets(circuit, routing_parts(faults), patch);
+  patch_routing(circuit, faults, patch);
   const Signal acts = add_onset(circuit, onset, patch);
   for (Patch::Effect& effect : patch.effects) {
     if (acts != kOne) act_only_while(acts, patch, effect);
@@ -96,6 +162,10 @@ void patch_several(const LoweredFabric& circuit, FaultSet faults, Onset onset, P
   for (const auto& [id, inside] : parts_by_site(faults)) {
     const PlacedSite& site = circuit.sites[id];
     if (site.of == nullptr) continue;
+    if (acts == kOne && inside.size() == 1) {
+      change_site(site, site.of->cached_change(inside.front(), kAllOutputs), patch);
+      continue;
+    }
     const Signal gate = patch.ops.end();
     change_site(site,
                 acts != kOne ? site.of->gated_change(inside, 1, has_clocks_at_rest(circuit, site))
@@ -228,24 +298,6 @@ void patch_site(const LoweredFabric& circuit, SiteDefect defect, Patch& patch) {
   }
 }
 
-void patch_short(const LoweredFabric& circuit, RoutingShort link, Patch& patch) {
-  const Routing::WireView& a = circuit.routing[circuit.device.wire_of(link.from)];
-  const Routing::WireView& b = circuit.routing[circuit.device.wire_of(link.to)];
-  if (a.net == b.net) return;
-  const Signal both = shorted(patch, link.is_wired_and, a.value, b.value);
-  replace(patch, b.value, both, b.reached);
-  if (link.is_two_way) replace(patch, a.value, both, a.reached);
-}
-
-void patch_cut(const LoweredFabric& circuit, FaultSet fault, SegmentId below, Patch& patch) {
-  const Routing& routing = circuit.routing;
-  if (!below.valid()) return;
-  if (routing.forest().points[below.index()].above_driver)
-    return rebuild_nets(circuit, fault, patch);
-  replace(patch, routing[circuit.device.wire_of(below)].value, kUndriven,
-          routing.pins_below(below.index()));
-}
-
 void patch_faults(const LoweredFabric& circuit, FaultSet faults, Patch& patch) {
   if (has_several_stages(faults)) return StagedPatch(circuit, patch).make(faults);
   const Onset onset = onset_of(faults);
@@ -254,18 +306,8 @@ void patch_faults(const LoweredFabric& circuit, FaultSet faults, Patch& patch) {
     patch_several(circuit, faults, onset, patch);
     return;
   }
-  patch.clear(circuit);
-  faults.front().visit_device(
-      [&](StuckWire stuck) {
-        const Routing::WireView& wire = circuit.routing[stuck.wire];
-        replace(patch, wire.value, stuck.value ? kOne : kZero, wire.reached);
-      },
-      [&](OpenWire open) { patch_cut(circuit, faults, below_cut(circuit, open), patch); },
-      [&](WireBridge bridge) { patch_short(circuit, short_of(bridge), patch); },
-      [&](StuckOffSwitch off) { patch_cut(circuit, faults, below_cut(circuit, off), patch); },
-      [&](StuckOnSwitch on) { patch_short(circuit, short_of(circuit.device, on), patch); },
-      [&](SiteDefect defect) { patch_site(circuit, defect, patch); },
-      [](Onset) { throw InternalError("an onset is not the last part of its set"); });
+  patch_routing(circuit, faults, patch);
+  if (const auto defect = faults.front().get_if<SiteDefect>()) patch_site(circuit, *defect, patch);
 }
 
 }  // namespace

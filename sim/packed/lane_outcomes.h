@@ -55,14 +55,11 @@ class LaneOutcomes {
  private:
   template <typename Change>
   void take(const Rail& among, Rail& from, Change&& change) {
-    for (std::size_t limb = 0; limb < kLimbs; ++limb) {
-      std::uint64_t lanes = among.limbs[limb] & from.limbs[limb];
-      if (lanes == 0) continue;
-      from.limbs[limb] &= ~lanes;
-      live_.limbs[limb] = undetected_.limbs[limb] | silent_.limbs[limb];
-      for (; lanes != 0; lanes &= lanes - 1)
-        change(*outcomes_[64 * limb + std::countr_zero(lanes)]);
-    }
+    const Rail lanes = among & from;
+    if (!lanes.any()) return;
+    from = from ^ lanes;
+    live_ = undetected_ | silent_;
+    for_each_lane(lanes, [&](std::uint32_t lane) { change(*outcomes_[lane]); });
   }
 
   Rail undetected_{};

@@ -4,6 +4,7 @@
 
 #include "sim/packed/good/good_run.h"
 #include "sim/packed/good/sampled_run.h"
+#include "sim/packed/vector/transpose.h"
 
 namespace fabfault::packed {
 
@@ -11,6 +12,7 @@ PreparedTest::PreparedTest(std::shared_ptr<const LoweredTest> lowered, Resources
     : test(*lowered),
       resources(std::move(allowed)),
       word_ops(word_ops_for(resources.simd)),
+      gate_ops(gate_ops_for(resources.simd)),
       lowered_(std::move(lowered)) {}
 
 PreparedTest::~PreparedTest() = default;
@@ -21,17 +23,15 @@ const Structure& PreparedTest::structure() const {
 }
 
 GoodRun& PreparedTest::good() const {
-  std::call_once(has_good_, [&] {
-    good_ = std::make_unique<GoodRun>(test, clocks, structure(), word_ops, resources.window_bytes);
-  });
+  std::call_once(has_good_, [&] { good_ = std::make_unique<GoodRun>(*this); });
   return *good_;
 }
 
 SampledRun& PreparedTest::sampled(GraphForm form) {
   std::unique_ptr<SampledRun>& kept = sampled_[static_cast<std::size_t>(form)];
   if (!kept)
-    kept = std::make_unique<SampledRun>(test.stimulus, compile(test, clocks, form),
-                                        gate_ops_for(resources.simd), resources.cache_bytes);
+    kept = std::make_unique<SampledRun>(test.stimulus, compile(test, clocks, form), gate_ops,
+                                        resources.cache_bytes, resources.patience);
   return *kept;
 }
 
@@ -67,13 +67,14 @@ void PreparedTest::visit_samples(const std::function<bool(const SampledWindow&)>
 
 LogicTable PreparedTest::responses() {
   LogicTable table{test.outputs.size(), test.stimulus.cycles};
-  table.values.resize(table.columns * table.cycles);
+  table.values.assign(table.columns * table.cycles, Logic::Zero);
+  std::vector<Word> words(table.columns);
   visit_samples([&](const SampledWindow& window) {
-    for (std::size_t n = 0; n < table.columns; ++n) {
-      const Word word = window.value_of(test.outputs[n].signal);
-      for (std::uint32_t lane = 0; lane < window.cycles; ++lane)
-        table.values[(window.cycles_before + lane) * table.columns + n] = word.at(lane);
-    }
+    for (std::size_t n = 0; n < words.size(); ++n)
+      words[n] = window.value_of(test.outputs[n].signal);
+    words_to_rows(
+        words, std::span(table.values)
+                   .subspan(window.cycles_before * table.columns, window.cycles * table.columns));
     return true;
   });
   return table;

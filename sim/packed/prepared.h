@@ -6,6 +6,7 @@
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 
 #include "sim/lower/lowered.h"
@@ -15,6 +16,7 @@ namespace fabfault::packed {
 
 class GoodRun;
 struct Structure;
+struct GateOps;
 struct WordOps;
 class SampledRun;
 enum class GraphForm : std::uint8_t;
@@ -26,6 +28,10 @@ struct Resources {
   std::size_t window_bytes = std::size_t{64} << 20;
   // The inputs and registers of a graph's first windows are kept, up to so much.
   std::size_t cache_bytes = std::size_t{128} << 20;
+  // Gates are compiled to machine code once they have been run so often without a change.
+  std::uint32_t patience = 24;
+  // Whether a word of line faults runs on the whole circuit or in a cone. By default, the cheaper.
+  std::optional<bool> whole_circuit;
 };
 
 // The sampled values of up to kLanes cycles of the good run.
@@ -57,6 +63,7 @@ class PreparedTest {
   const LoweredTest& test;
   const Resources resources;
   const WordOps& word_ops;
+  const GateOps& gate_ops;
   const netlist::ClockAnalysis& clocks = test.clocks();
   const bool has_alarms = test.has_alarms();
 

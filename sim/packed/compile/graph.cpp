@@ -40,7 +40,7 @@ class GraphCompiler {
     for (std::uint32_t node = 0; node < aliases_.size(); ++node) aliases_[node] = literal_of(node);
     graph_.places.resize(ops_.size());
     merge_pins(merge_of);
-    renumber(numbers_by_level());
+    renumber(numbers_in_depth());
     return std::move(graph_);
   }
 
@@ -202,23 +202,36 @@ class GraphCompiler {
     return aliases_[node] == literal_of(node);
   }
 
-  // Neighbours in a level do not wait for one another, which keeps the processor's pipelines full.
-  [[nodiscard]] std::vector<std::uint32_t> numbers_by_level() const {
-    std::vector<std::uint32_t> levels(graph_.nodes.size());
-    std::vector<std::uint32_t> starts(graph_.nodes.size() + 2);
-    for (std::uint32_t node = 0; node < levels.size(); ++node) {
-      if (!is_kept(node)) continue;
-      for (std::size_t pin = 0; node >= graph_.first_gate && pin < 3; ++pin) {
-        const std::uint32_t operand = slot_of(alias_of(graph_.nodes[node].in[pin]));
-        levels[node] = std::max(levels[node], 1 + (operand < node ? levels[operand] : 0));
+  // Each gate comes soon after those that it reads, so that compiled code finds them in registers.
+  [[nodiscard]] std::vector<std::uint32_t> numbers_in_depth() const {
+    constexpr std::uint32_t kUnmet = UINT32_MAX;
+    constexpr std::uint32_t kOpen = kUnmet - 1;
+    const auto size = static_cast<std::uint32_t>(graph_.nodes.size());
+    std::vector<std::uint32_t> numbers(size, kUnmet);
+    std::iota(numbers.begin(), numbers.begin() + graph_.first_gate, 0U);
+    std::uint32_t next = graph_.first_gate;
+    std::vector<std::uint32_t> path;
+    const auto search = [&](std::uint32_t root) {
+      if (numbers[root] == kUnmet && is_kept(root)) path.push_back(root);
+      while (!path.empty()) {
+        const std::uint32_t node = path.back();
+        numbers[node] = kOpen;
+        for (const Literal operand : graph_.nodes[node].in) {
+          const std::uint32_t read = slot_of(alias_of(operand));
+          if (read >= node || numbers[read] != kUnmet) continue;
+          path.push_back(read);
+          break;
+        }
+        if (path.back() != node) continue;
+        numbers[node] = next++;
+        path.pop_back();
       }
-      ++starts[levels[node] + 1];
+    };
+    for (std::uint32_t node = graph_.first_gate; node < size; ++node) {
+      if (graph_.sinks[node] != Sink::None || !cuts_.empty()) search(node);
     }
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    for (std::uint32_t node = 0; node < levels.size(); ++node) {
-      if (is_kept(node)) levels[node] = starts[levels[node]]++;
-    }
-    return levels;
+    for (std::uint32_t node = graph_.first_gate; node < size; ++node) search(node);
+    return numbers;
   }
 
   void renumber(const std::vector<std::uint32_t>& numbers) {

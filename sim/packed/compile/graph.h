@@ -1,4 +1,4 @@
-// A netlist compiled for cycle-based simulation: levelised three-input gates, which one pass
+// A netlist compiled for cycle-based simulation: ordered three-input gates, which one pass
 // evaluates. It holds the synchronous part of the netlist.
 #pragma once
 
@@ -29,6 +29,8 @@ struct Force {
   std::uint32_t node = 0;
   std::uint8_t pin = NodePin::kResult;
   bool value = false;
+
+  friend auto operator<=>(const Force&, const Force&) = default;
 };
 
 // A sink is a node that only passes a value on, to a register or out of the netlist. An output is
@@ -44,7 +46,7 @@ enum class GraphForm : std::uint8_t {
 };
 
 // Node n writes slot n. After the constants come the clock, the inputs, the registers, and then
-// the gates by level. A register's first operand is its data sink.
+// the gates, each after its operands. A register's first operand is its data sink.
 struct Graph {
   static constexpr Literal kAbsent = UINT32_MAX;
 
@@ -86,6 +88,11 @@ struct Graph {
     return {place.node, place.pin, value != place.inverted};
   }
 };
+
+// The node before which a graph's memory is read.
+inline std::uint32_t first_output_of(const netlist::Memory::Reader& reader) {
+  return std::ranges::min(reader.outputs, {}, &netlist::Operand::signal).signal();
+}
 
 Graph compile(const netlist::Netlist& netlist, const netlist::ClockAnalysis& clocks,
               GraphForm form);

@@ -1,26 +1,22 @@
 #include "sim/packed/compile/reach.h"
 
+#include <utility>
+
 namespace fabfault::packed {
 
-Reach::Reach(const Graph& graph) : rank(graph.nodes.size(), kUnobservable) {
-  std::vector<std::uint32_t> roots;
-  for (const std::uint32_t output : graph.outputs) {
-    if (graph.sinks[output] != Sink::Ignored) roots.push_back(output);
-  }
-  std::uint32_t next = 0;
+Reach::Reach(const Graph& graph) : reaches_output(graph.nodes.size()) {
   std::vector<std::uint32_t> waiting;
-  for (std::size_t root = 0; root < roots.size(); ++root) {
-    for (waiting.push_back(roots[root]); !waiting.empty();) {
-      const std::uint32_t node = waiting.back();
-      waiting.pop_back();
-      if (node < kFirstInputNode || is_observable(node)) continue;
-      rank[node] = next++;
-      if (graph.is_register(node)) {
-        roots.push_back(graph.data_sink(node));
-        continue;
-      }
-      for (const Literal operand : graph.nodes[node].in) waiting.push_back(slot_of(operand));
-    }
+  const auto meet = [&](std::uint32_t node) {
+    if (node >= kFirstInputNode && std::exchange(reaches_output[node], 1) == 0)
+      waiting.push_back(node);
+  };
+  for (const std::uint32_t output : graph.outputs) {
+    if (graph.sinks[output] != Sink::Ignored) meet(output);
+  }
+  while (!waiting.empty()) {
+    const Instruction& node = graph.nodes[waiting.back()];
+    waiting.pop_back();
+    for (const Literal operand : node.in) meet(slot_of(operand));
   }
   readers = Adjacency<std::uint32_t>(graph.nodes.size(), [&](auto&& add) {
     for (std::uint32_t node = graph.first_register; node < graph.nodes.size(); ++node) {

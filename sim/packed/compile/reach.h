@@ -10,15 +10,11 @@
 namespace fabfault::packed {
 
 struct Reach {
-  static constexpr std::uint32_t kUnobservable = UINT32_MAX;
-
   explicit Reach(const Graph& graph);
 
-  [[nodiscard]] bool is_observable(std::uint32_t node) const { return rank[node] != kUnobservable; }
+  [[nodiscard]] bool is_observable(std::uint32_t node) const { return reaches_output[node] != 0; }
 
-  // Each node's place in a search back from the outputs. Faults of similar rank disturb the same
-  // logic, so they share a word well.
-  std::vector<std::uint32_t> rank;
+  std::vector<std::uint8_t> reaches_output;  // By node.
   // The readers of each node, once per operand. A register reads its data sink. Those that are not
   // observable are listed only in a graph for patches, since a patch may read them.
   Adjacency<std::uint32_t> readers;

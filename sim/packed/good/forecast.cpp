@@ -49,9 +49,9 @@ Graph compile_machines(const Program& machines, Signal sources,
 
 }  // namespace
 
-Forecast::Forecast(const Program& machines, const netlist::Netlist& netlist,
-                   const netlist::ClockAnalysis& clocks)
-    : graph_(compile_machines(machines, netlist.source_count, clocks)) {
+Forecast::Forecast(const Program& machines, const PreparedTest& prepared)
+    : graph_(compile_machines(machines, prepared.test.source_count, prepared.clocks)),
+      relaxation_(graph_, prepared.gate_ops, prepared.resources.patience) {
   for (const std::uint32_t slot : machines.registers) registers_.push_back(machines.signals[slot]);
 }
 

@@ -8,14 +8,14 @@
 #include "sim/packed/compile/program.h"
 #include "sim/packed/good/relaxation.h"
 #include "sim/packed/good/trace.h"
+#include "sim/packed/prepared.h"
 
 namespace fabfault::packed {
 
 class Forecast {
  public:
   // Only the sources of the netlist are given in the program.
-  Forecast(const Program& machines, const netlist::Netlist& netlist,
-           const netlist::ClockAnalysis& clocks);
+  Forecast(const Program& machines, const PreparedTest& prepared);
 
   // The signals of the registers whose states it guesses.
   [[nodiscard]] std::span<const Signal> registers() const { return registers_; }
@@ -25,7 +25,7 @@ class Forecast {
  private:
   std::vector<Signal> registers_;
   const Graph graph_;
-  Relaxation relaxation_{graph_, {}};
+  Relaxation relaxation_;
 };
 
 }  // namespace fabfault::packed

@@ -15,16 +15,16 @@ constexpr std::size_t kTrialPasses = 12;
 
 }  // namespace
 
-GoodRun::GoodRun(const LoweredTest& test, const netlist::ClockAnalysis& clocks,
-                 const Structure& structure, const WordOps& word_ops, std::size_t window_bytes)
-    : test_(test),
-      clocks_(clocks),
-      word_ops_(word_ops),
-      source_slots_(test.source_count),
-      simulator_(word_ops, structure),
-      total_words_((std::size_t{test.stimulus.cycles} + kLanes - 1) / kLanes) {
-  ProgramBuilder builder(test, structure);
-  std::vector<Signal> everything(test.ops.size());
+GoodRun::GoodRun(const PreparedTest& prepared)
+    : prepared_(prepared),
+      test_(prepared.test),
+      word_ops_(prepared.word_ops),
+      source_slots_(test_.source_count),
+      simulator_(word_ops_, prepared.structure()),
+      total_words_((std::size_t{test_.stimulus.cycles} + kLanes - 1) / kLanes) {
+  const Structure& structure = prepared.structure();
+  ProgramBuilder builder(test_, structure);
+  std::vector<Signal> everything(test_.ops.size());
   std::iota(everything.begin(), everything.end(), 0U);
   builder.build(everything, whole_);
   slots_.swap(whole_.wanted);
@@ -36,12 +36,12 @@ GoodRun::GoodRun(const LoweredTest& test, const netlist::ClockAnalysis& clocks,
       machines_.ops.size() * kLanes > whole_.ops.size() * kTrialPasses) {
     Program program;
     builder.build(own, program);
-    own_machines_.emplace(program, test, clocks);
+    own_machines_.emplace(program, prepared);
   }
   std::iota(source_slots_.begin(), source_slots_.end(), 0U);
   simulator_.load(whole_, source_slots_);
   const std::size_t word_bytes = whole_.ops.size() * sizeof(Word) * kTypicalValuesPerSlot;
-  window_words_ = std::max<std::size_t>(1, window_bytes / word_bytes);
+  window_words_ = std::max<std::size_t>(1, prepared.resources.window_bytes / word_bytes);
   restart();
 }
 
@@ -112,8 +112,8 @@ void GoodRun::simulate(std::size_t index, GoodWord& word) {
   make_stimulus(word.first_cycle);
   if (own_machines_ && !settle(*own_machines_, word.lanes, kTrialPasses)) own_machines_.reset();
   if (!own_machines_) {
-    settle(all_machines_ ? *all_machines_ : all_machines_.emplace(machines_, test_, clocks_),
-           word.lanes, SIZE_MAX);
+    settle(all_machines_ ? *all_machines_ : all_machines_.emplace(machines_, prepared_), word.lanes,
+           SIZE_MAX);
   }
   simulator_.run(stimulus_, &word.trace);
 

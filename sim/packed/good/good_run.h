@@ -27,9 +27,8 @@ struct GoodWord {
 
 class GoodRun {
  public:
-  // Keeps references to all its arguments.
-  GoodRun(const LoweredTest& test, const netlist::ClockAnalysis& clocks, const Structure& structure,
-          const WordOps& word_ops, std::size_t window_bytes);
+  // Keeps the reference.
+  explicit GoodRun(const PreparedTest& prepared);
 
   // The slot that holds each signal in a GoodWord.
   [[nodiscard]] std::span<const std::uint32_t> slots() const { return slots_; }
@@ -52,8 +51,8 @@ class GoodRun {
   void note_expected(GoodWord& word) const;
   void note_clocked(GoodWord& word);
 
+  const PreparedTest& prepared_;
   const LoweredTest& test_;
-  const netlist::ClockAnalysis& clocks_;
   const WordOps& word_ops_;
   Program whole_;
   // A sticky flag that depends on the fabric seldom needs a forecast, which would have to evaluate

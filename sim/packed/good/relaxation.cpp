@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <numeric>
+#include <utility>
 
 #include "support/graph/strong_components.h"
 
@@ -28,13 +29,13 @@ Literal past_buffers(const Graph& graph, Literal literal) {
 
 }  // namespace
 
-Relaxation::Relaxation(const Graph& graph, std::span<MemoryHistory> histories)
-    : graph_(graph), histories_(histories) {
+Relaxation::Relaxation(const Graph& graph, const GateOps& gate_ops, std::uint32_t patience,
+                       std::span<MemoryHistory> histories)
+    : graph_(graph),
+      gate_ops_(gate_ops),
+      histories_(histories),
+      blocks_(gate_ops, patience, values_) {
   if (graph.starts.empty()) return;
-  ones_.resize(2 * graph.nodes.size());
-  set(slot_of(kFalse), limb_of(Logic::Zero));
-  set(slot_of(kX), limb_of(Logic::X));
-  set(kClockNode, limb_of(Logic::Zero));
   const std::vector<bool> needed = find_register_logic(graph);
   if (!histories.empty()) {
     std::vector<std::uint32_t> all(graph.nodes.size());
@@ -73,14 +74,12 @@ void Relaxation::add_nodes(std::span<const std::uint32_t> nodes, const std::vect
 }
 
 void Relaxation::add_memories() {
-  std::erase_if(registers_, [&](Register each) { return graph_.memory_of[each.node] != 0; });
+  std::erase_if(registers_, [&](Delay each) { return graph_.memory_of[each.slot] != 0; });
   memories_ = graph_.memories;
   for (std::size_t number = 0; number < memories_.size(); ++number) {
     netlist::Memory& memory = memories_[number];
     for (std::size_t reader = 0; reader < memory.readers.size(); ++reader) {
-      std::uint32_t first = UINT32_MAX;
-      for (const netlist::Operand output : memory.readers[reader].outputs)
-        first = std::min(first, output.signal());
+      const std::uint32_t first = first_output_of(memory.readers[reader]);
       const auto gate = std::ranges::lower_bound(gates_, first, {}, &Instruction::out);
       reads_.push_back({static_cast<std::size_t>(gate - gates_.begin()), number, reader});
     }
@@ -90,6 +89,8 @@ void Relaxation::add_memories() {
     });
   }
   std::ranges::sort(reads_, {}, &Read::gate);
+  for (const Read& read : reads_) stages_.push_back({read.gate});
+  stages_.push_back({gates_.size(), registers_.size()});
 }
 
 // Gives the registers of the port the values with which its outputs show the row.
@@ -101,94 +102,87 @@ void Relaxation::read_row(const Read& read, std::uint32_t cycle) {
       RowAddress::on(port.address, [&](netlist::Operand line) { return value_in(cycle, line); });
   RowValue row = history.has_row(address) ? history.row_in(cycle, address.value) : kUnknownRow;
   if (std::popcount(address.value) % 2 != 0) std::swap(row[0], row[1]);
-  const std::uint64_t lane = std::uint64_t{1} << cycle % 64;
-  for (std::size_t column = 0; column < port.outputs.size(); ++column) {
-    const std::uint32_t node = memory.cells[read.reader * port.outputs.size() + column];
-    for (const unsigned level : {0U, 1U}) {
-      std::uint64_t& lanes = ones_[literal_of(node, level == 0)];
-      lanes = (row[level] >> column & 1) != 0 ? lanes | lane : lanes & ~lane;
+  for (std::uint32_t column = 0; column < port.outputs.size(); ++column) {
+    values_.set(memory.cells[read.reader * port.outputs.size() + column], cycle % kLanes,
+                lane_of(row, column));
+  }
+}
+
+void Relaxation::list_blocks() {
+  constexpr std::size_t kGatesInABlock = 1024;
+  blocks_.clear();
+  Stage before;
+  for (Stage& stage : stages_) {
+    stage.blocks_end = before.blocks_end;
+    const bool is_hot =
+        !memories_.empty() || (stage.loops && stage.registers_end - before.registers_end > 1);
+    for (std::size_t n = before.gates_end; n < stage.gates_end; ++n) {
+      if (is_hot && (n - before.gates_end) % kGatesInABlock == 0) ++stage.blocks_end;
+      if (is_hot) {
+        blocks_.append(stage.blocks_end - 1, gates_[n]);
+      } else {
+        for (const Literal operand : gates_[n].in) blocks_.share(slot_of(operand));
+      }
     }
+    before = stage;
+  }
+  for (const Delay each : registers_) blocks_.share(slot_of(each.data));
+  for (const netlist::Memory& memory : memories_) {
+    netlist::Memory::for_each_port(memory,
+                                   [&](netlist::Operand port) { blocks_.share(port.signal()); });
   }
 }
 
-void Relaxation::set(std::uint32_t node, Limb value) {
-  ones_[literal_of(node)] = value[1];
-  ones_[literal_of(node, true)] = value[0];
-}
-
-template <bool Ternary>
-void Relaxation::evaluate(std::span<const Instruction> gates) {
-  std::uint64_t* const ones = ones_.data();
-  for (const Instruction& gate : gates) {
-    const auto [a, b, c] = gate.in;
-    std::uint64_t one = 0;
-    std::uint64_t zero = 0;
-    if (gate.operation == Operation::And) [[likely]] {
-      one = ones[a] & ones[b] & ones[c];
-      zero = ones[a ^ 1] | ones[b ^ 1] | ones[c ^ 1];
-    } else if (gate.operation == Operation::Mux) {
-      one = (ones[a ^ 1] & ones[b]) | (ones[a] & ones[c]);
-      zero = (ones[a ^ 1] & ones[b ^ 1]) | (ones[a] & ones[c ^ 1]);
-    } else if (gate.operation == Operation::Default) {
-      one = ones[a] | (~ones[a ^ 1] & ones[b]);
-      zero = ones[a ^ 1] | (~ones[a] & ones[b ^ 1]);
-    } else {
-      const std::uint64_t unknown =
-          (ones[a] & ones[a ^ 1]) | (ones[b] & ones[b ^ 1]) | (ones[c] & ones[c ^ 1]);
-      one = (ones[a] ^ ones[b] ^ ones[c]) | unknown;
-      zero = ~one | unknown;
+// Finds what follows each value in each cycle, and then walks from one change to the next.
+void Relaxation::run_own_loop(std::span<const Instruction> gates, Delay own, Logic first) {
+  std::array<Word, 3> after;
+  std::array<Rail, 3> changes{};
+  std::array<bool, 3> is_known{};
+  Word waveform = Word::all(first);
+  for (std::uint32_t lane = 0; lane < kLanes - 1;) {
+    const Logic value = waveform.at(lane);
+    const auto which = static_cast<std::size_t>(value);
+    if (!std::exchange(is_known[which], true)) {
+      values_.fill(own.slot, value);
+      gate_ops_.run(gates, values_);
+      after[which] = values_.word(own.data);
+      changes[which] = after[which].unlike(value);
     }
-    std::uint64_t* const out = ones + literal_of(gate.out);
-    out[0] = one;
-    out[1] = Ternary ? zero : ~one;
+    lane = changes[which].first_from(lane) + 1;
+    if (lane < kLanes) waveform.fill_from(lane, after[which].at(lane - 1));
   }
+  values_.set_word(own.slot, waveform);
+  gate_ops_.run(gates, values_);
 }
 
-// Returns whether a register's waveform changed.
-template <bool Ternary>
-bool Relaxation::clock(std::span<const Register> registers, std::span<const Logic> state) {
-  std::uint64_t moved = 0;
-  for (const auto [node, data] : registers) {
-    const Logic first = state[node - graph_.first_register];
-    const std::uint64_t one = ones_[data] << 1 | (first != Logic::Zero ? 1 : 0);
-    const std::uint64_t zero =
-        Ternary ? ones_[data ^ 1] << 1 | (first != Logic::One ? 1 : 0) : ~one;
-    moved |= (one ^ ones_[literal_of(node)]) | (zero ^ ones_[literal_of(node, true)]);
-    set(node, {zero, one});
-  }
-  return moved != 0;
-}
-
-template <bool Ternary>
-void Relaxation::run_limb(std::span<const Logic> state) {
+void Relaxation::run_stages(std::uint32_t cycles, std::span<const Logic> state) {
+  const Rail wanted = Rail::below(cycles);
   Stage before;
   for (const Stage& stage : stages_) {
     const std::span gates(gates_.data() + before.gates_end, gates_.data() + stage.gates_end);
     const std::span registers(registers_.data() + before.registers_end,
                               registers_.data() + stage.registers_end);
-    for (const auto [node, data] : registers) {
-      set(node, limb_of(state[node - graph_.first_register]));
+    if (!stage.loops) {
+      gate_ops_.run(gates, values_);
+      gate_ops_.delay(registers, values_, wanted);
+    } else if (registers.size() == 1) {
+      run_own_loop(gates, registers[0], state[registers[0].slot - graph_.first_register]);
+    } else {
+      do {
+        blocks_.run(before.blocks_end, stage.blocks_end, wanted, UINT32_MAX);
+      } while (gate_ops_.delay(registers, values_, wanted));
     }
-    do {
-      evaluate<Ternary>(gates);
-    } while (clock<Ternary>(registers, state) && stage.loops);
     before = stage;
   }
 }
 
 // The lanes up to this cycle are right afterwards, and the registers are right for the next.
-void Relaxation::run_cycle(std::uint32_t cycle, std::span<const Logic> state) {
-  if (cycle % 64 == 0) {
-    for (const auto [node, data] : registers_)
-      set(node, limb_of(state[node - graph_.first_register]));
+void Relaxation::run_cycle(std::uint32_t cycle) {
+  const Rail wanted = Rail::below(cycle % kLanes + 1);
+  for (std::size_t n = 0; n < stages_.size(); ++n) {
+    blocks_.run(n == 0 ? 0 : stages_[n - 1].blocks_end, stages_[n].blocks_end, wanted, UINT32_MAX);
+    if (n < reads_.size()) read_row(reads_[n], cycle);
   }
-  std::size_t done = 0;
-  for (const Read& read : reads_) {
-    evaluate<true>(std::span(gates_).subspan(done, read.gate - done));
-    read_row(read, cycle);
-    done = read.gate;
-  }
-  evaluate<true>(std::span(gates_).subspan(done));
   for (std::size_t n = 0; n < memories_.size(); ++n) {
     if (histories_[n].has_recorded(cycle)) continue;
     for (const netlist::Memory::Writer& port : memories_[n].writers)
@@ -196,31 +190,29 @@ void Relaxation::run_cycle(std::uint32_t cycle, std::span<const Logic> state) {
           PortWrite::at(port, [&](netlist::Operand input) { return value_in(cycle, input); }));
     histories_[n].end_cycle();
   }
-  clock<true>(registers_, state);
+  gate_ops_.delay(registers_, values_, wanted);
 }
 
 void Relaxation::run(Values& window, std::uint32_t cycles_before, std::uint32_t cycles,
                      std::span<Logic> state) {
   if (state.empty()) return;
-  for (std::uint32_t limb = 0; 64 * limb < cycles; ++limb) {
-    for (std::uint32_t node = kFirstInputNode; node < graph_.first_register; ++node) {
-      set(node, window.limb(literal_of(node), limb));
-    }
-    if (memories_.empty()) {
-      window.is_ternary() ? run_limb<true>(state) : run_limb<false>(state);
-    } else {
-      for (std::uint32_t done = 64 * limb; done < std::min(64 * limb + 64, cycles); ++done)
-        run_cycle(cycles_before + done, state);
-    }
-    const auto keep = [&](std::uint32_t node) {
-      window.set_limb(node, limb, {ones_[literal_of(node, true)], ones_[literal_of(node)]});
-    };
-    for (const netlist::Memory& memory : memories_) std::ranges::for_each(memory.cells, keep);
-    for (const auto [node, data] : registers_) {
-      keep(node);
-      state[node - graph_.first_register] = lane_of({ones_[data ^ 1], ones_[data]}, 63);
-    }
+  if (!std::exchange(has_blocks_, true) || values_.is_ternary() != window.is_ternary()) {
+    values_.reset(graph_.nodes.size(), window.is_ternary());
+    values_.fill(kClockNode, Logic::Zero);
+    list_blocks();
   }
+  const auto copy = [&](const Values& from, std::uint32_t first, std::uint32_t end, Values& to) {
+    std::copy(from.rails() + from.rails_of(first), from.rails() + from.rails_of(end),
+              to.rails() + to.rails_of(first));
+  };
+  copy(window, kFirstInputNode, graph_.first_register, values_);
+  for (std::uint32_t n = 0; n < state.size(); ++n)
+    values_.fill(graph_.first_register + n, state[n]);
+  if (memories_.empty()) run_stages(cycles, state);
+  for (std::uint32_t n = 0; n < cycles && !memories_.empty(); ++n) run_cycle(cycles_before + n);
+  copy(values_, graph_.first_register, graph_.first_gate, window);
+  for (const auto [node, data] : registers_)
+    state[node - graph_.first_register] = values_.at(data, cycles - 1);
 }
 
 }  // namespace fabfault::packed

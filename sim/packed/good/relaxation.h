@@ -1,10 +1,10 @@
-// Waveform relaxation: finds what the registers of a graph hold in the fault-free run, 64 cycles at
-// a time.
+// Waveform relaxation: finds what the registers of a graph hold in the fault-free run, with a cycle
+// in each lane.
 //
-// Logic without feedback takes one pass over all 64. Each set of registers that feed one another
-// starts from a guess and is evaluated until nothing moves. Every pass makes one more cycle right
-// at least, so that is never slower than one cycle at a time, and it is far faster where state is
-// forgotten or rarely changes.
+// Logic without feedback takes one pass. A register that feeds only itself takes one for each value
+// that it can have. Each larger set of registers that feed one another starts from a guess, and is
+// evaluated until nothing moves. Every pass makes one more cycle right at least, so that is never
+// slower than one cycle at a time, and it is far faster where state is soon forgotten.
 //
 // A memory without cells cannot be guessed at, so a graph that has one takes a pass for each cycle.
 #pragma once
@@ -15,30 +15,31 @@
 
 #include "sim/packed/compile/graph.h"
 #include "sim/packed/good/memory_history.h"
+#include "sim/packed/native/gate_list.h"
 
 namespace fabfault::packed {
 
 class Relaxation {
  public:
   // Keeps the references. There is a history for each memory without cells, which it records.
-  Relaxation(const Graph& graph, std::span<MemoryHistory> histories);
+  Relaxation(const Graph& graph, const GateOps& gate_ops, std::uint32_t patience,
+             std::span<MemoryHistory> histories = {});
+  Relaxation(const Relaxation&) = delete;
+  Relaxation& operator=(const Relaxation&) = delete;
 
   // Fills in the registers of a window from its inputs, and moves `state` on to its end.
   void run(Values& window, std::uint32_t cycles_before, std::uint32_t cycles,
            std::span<Logic> state);
 
  private:
-  struct Register {
-    std::uint32_t node = 0;
-    Literal data = kFalse;
-  };
+  // Some gates, and then some registers. Each ends where the next begins.
   struct Stage {
     std::size_t gates_end = 0;
     std::size_t registers_end = 0;
     bool loops = false;
+    std::uint32_t blocks_end = 0;  // Only a stage that takes many passes has blocks.
   };
-
-  // A port of a memory is read before this one of the gates.
+  // A port of a memory is read after the stage with the same position.
   struct Read {
     std::size_t gate = 0;
     std::size_t memory = 0;
@@ -47,27 +48,26 @@ class Relaxation {
 
   void add_nodes(std::span<const std::uint32_t> nodes, const std::vector<bool>& needed);
   void add_memories();
-  void run_cycle(std::uint32_t cycle, std::span<const Logic> state);
+  void list_blocks();
+  void run_stages(std::uint32_t cycles, std::span<const Logic> state);
+  void run_own_loop(std::span<const Instruction> gates, Delay own, Logic first);
+  void run_cycle(std::uint32_t cycle);
   void read_row(const Read& read, std::uint32_t cycle);
   [[nodiscard]] Logic value_in(std::uint32_t cycle, netlist::Operand node) const {
-    return lane_of({ones_[node.code() ^ 1], ones_[node.code()]}, cycle % 64);
+    return values_.at(node.code(), cycle % kLanes);
   }
-  template <bool Ternary>
-  void run_limb(std::span<const Logic> state);
-  template <bool Ternary>
-  void evaluate(std::span<const Instruction> gates);
-  template <bool Ternary>
-  bool clock(std::span<const Register> registers, std::span<const Logic> state);
-  void set(std::uint32_t node, Limb value);
 
   const Graph& graph_;
+  const GateOps& gate_ops_;
   std::span<MemoryHistory> histories_;
   std::vector<netlist::Memory> memories_;  // Their inputs lie before any buffers.
   std::vector<Read> reads_;
   std::vector<Instruction> gates_;
-  std::vector<Register> registers_;
+  std::vector<Delay> registers_;
   std::vector<Stage> stages_;
-  std::vector<std::uint64_t> ones_;  // By literal: the cycles in which it can be 1.
+  Values values_;  // By node.
+  GateList blocks_;
+  bool has_blocks_ = false;
 };
 
 }  // namespace fabfault::packed

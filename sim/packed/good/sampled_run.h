@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "sim/packed/good/good_span.h"
 #include "sim/packed/good/relaxation.h"
 #include "sim/packed/vector/gate_ops.h"
 #include "sim/stimulus/logic_table.h"
@@ -17,7 +18,7 @@ class SampledRun {
   // Keeps a reference to the stimulus. The inputs and registers of the first windows are kept, up
   // to `cache_bytes`, so that going through the run again costs little.
   SampledRun(const Stimulus& stimulus, Graph graph, const GateOps& gate_ops,
-             std::size_t cache_bytes);
+             std::size_t cache_bytes, std::uint32_t patience);
 
   [[nodiscard]] const Graph& graph() const { return graph_; }
   [[nodiscard]] const GateOps& gate_ops() const { return gate_ops_; }
@@ -30,7 +31,8 @@ class SampledRun {
     return std::min(kLanes, stimulus_.cycles - static_cast<std::uint32_t>(window * kLanes));
   }
   // Every node's sampled values. They are valid until another window is asked for.
-  const Values& window(std::size_t index);
+  const Values& window(std::size_t index) { return span(index, 1).windows.front(); }
+  GoodSpan span(std::size_t first, std::size_t count);
 
   // Runs the next window that the cache lacks, so that a caller who needs them all can be saved
   // between two. Returns false if there is none, or no room.
@@ -46,13 +48,15 @@ class SampledRun {
     void transfer(Archive& archive) { archive(ternary, rails); }
   };
 
-  void load_inputs(std::size_t index);
-  void advance();
+  void load_inputs(std::size_t index, Values& values) const;
+  void advance(Values& values);
+  void fill(std::size_t index, Values& values);
 
   const Stimulus& stimulus_;
   const Graph graph_;
   const GateOps& gate_ops_;
   std::size_t cache_bytes_left_;
+  std::uint32_t patience_;
   std::optional<Relaxation> relaxation_;
   std::vector<MemoryHistory> histories_;
 
@@ -60,10 +64,10 @@ class SampledRun {
   std::vector<Logic> state_after_cache_;
   std::size_t next_window_ = 0;
   std::vector<Logic> state_;       // Before that window.
-  std::size_t latest_window_ = 0;  // The last that was run, and the state at its start.
+  std::size_t latest_window_ = 0;  // The first of the last span, and the state at its start.
   std::vector<Logic> latest_start_;
-  Values values_;
-  std::size_t window_in_values_ = SIZE_MAX;
+  std::vector<Values> values_;
+  std::pair<std::size_t, std::size_t> in_values_;  // The first window, and their number.
 };
 
 }  // namespace fabfault::packed

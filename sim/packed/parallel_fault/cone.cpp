@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 #include <tuple>
 #include <utility>
 
@@ -12,44 +13,60 @@ bool is_steady(std::uint64_t bits) {
   return bits == 0 || bits == UINT64_MAX;
 }
 
+// A larger block keeps more of its values in registers, but is compiled again more often.
+std::vector<std::uint32_t> cut_into_blocks(const Graph& graph) {
+  constexpr std::uint32_t kNodesInABlock = 512;
+  std::vector<std::uint32_t> blocks(graph.nodes.size());
+  for (std::size_t node = 0; node < blocks.size(); node += kNodesInABlock) blocks[node] = 1;
+  for (const netlist::Memory& memory : graph.memories) {
+    for (const netlist::Memory::Reader& reader : memory.readers) {
+      blocks[first_output_of(reader)] = 1;
+    }
+  }
+  std::partial_sum(blocks.begin(), blocks.end(), blocks.begin());
+  return blocks;
+}
+
 }  // namespace
 
-Cone::Cone(const Graph& graph, const Reach& reach, const GateOps& gate_ops, const WordOps& word_ops,
+Cone::Cone(const Graph& graph, const Reach& reach, const PreparedTest& prepared,
            std::span<const MemoryHistory> histories)
     : graph_(graph),
       reach_(reach),
-      gate_ops_(gate_ops),
-      word_ops_(word_ops),
+      gate_ops_(prepared.gate_ops),
+      word_ops_(prepared.word_ops),
       histories_(histories),
+      block_of_(cut_into_blocks(graph)),
       marks_(graph.nodes.size()),
       waiting_(graph.nodes.size()),
-      memories_(graph.memories.size()) {
-  for (std::size_t n = 0; n < graph.outputs.size(); ++n) {
-    if (graph.sinks[graph.outputs[n]] == Sink::Watched) output_of_[graph.outputs[n]] = n;
-  }
-}
+      gates_(gate_ops_, prepared.resources.patience, values_),
+      outputs_(graph, gate_ops_),
+      memories_(graph.memories.size()) {}
 
-void Cone::start(const Values& good, std::uint32_t cycle, std::span<const Lane> lanes,
+void Cone::start(GoodSpan good, std::uint32_t cycle, std::uint32_t end, std::span<const Lane> lanes,
                  bool by_rows) {
-  good_ = &good;
+  good_ = good;
+  end_ = end;
+  gates_.clear();
   cycle_ = cycle;
   started_ = false;
   lanes_ = lanes;
   by_rows_ = by_rows && !memories_.empty();
   for (const std::uint32_t node : marked_) marks_[node] = {};
-  for (auto* list : {&marked_, &latched_, &gate_nodes_}) list->clear();
-  for (auto* list : {&taps_, &moving_taps_, &guards_, &observed_, &watched_}) list->clear();
-  for (auto* list : {&latches_, &gates_, &copying_, &patch_edges_}) list->clear();
-  watched_outputs_.clear();
+  for (auto* list : {&marked_, &latched_}) list->clear();
+  for (auto* list : {&taps_, &moving_taps_, &guards_}) list->clear();
+  for (auto* list : {&latches_, &copying_, &patch_edges_}) list->clear();
+  outputs_.clear();
+  size_ = 0;
   copies_.clear();
   reads_.clear();
 
   bool ternary = good.is_ternary() || by_rows_;
   for (const Lane& lane : lanes) {
     ternary = ternary || (lane.program != nullptr && lane.program->needs_two_rails);
-    for (const auto [node, value] : lane.state->registers) ternary = ternary || value == Logic::X;
+    ternary = ternary || lane.state->has_unknown();
   }
-  slots_ = kFirstFreeSlot;
+  slots_ = kConstantSlots;
   values_.reset(slots_, ternary);
   add_masks();
   add_hooks();
@@ -122,7 +139,7 @@ void Cone::carry(std::uint32_t register_node) {
   include(sink);
   include(register_node);
   open(sink);
-  values_.fill(marks_[sink].source, good_->at(literal_of(register_node), cycle_));
+  values_.fill(marks_[sink].source, good_.at(literal_of(register_node), cycle_));
 }
 
 void Cone::flip(std::uint32_t register_node, std::uint32_t lane) {
@@ -131,7 +148,7 @@ void Cone::flip(std::uint32_t register_node, std::uint32_t lane) {
 }
 
 Tap Cone::make_tap(std::uint32_t node, Literal literal) const {
-  return {good_->limb(literal_of(node, is_inverted(literal)), cycle_ / 64), slot_of(literal), node};
+  return {good_.limb(literal_of(node, is_inverted(literal)), cycle_), slot_of(literal), node};
 }
 
 void Cone::refresh_taps() {
@@ -145,16 +162,16 @@ void Cone::refresh_taps() {
       moving_taps_.push_back(tap);
     }
   }
-  for (auto* list : {&guards_, &observed_, &watched_}) {
-    for (Tap& tap : *list) tap = make_tap(tap.node, marks_[tap.node].value);
-  }
+  const auto refresh = [&](Tap& tap) { tap = make_tap(tap.node, marks_[tap.node].value); };
+  std::ranges::for_each(guards_, refresh);
+  outputs_.for_each_tap(refresh);
 }
 
-// Whether the literal is 0 in every lane until the window ends. It is false for an opened node.
+// Whether the literal is 0 in every lane until the run ends. It is false for an opened node.
 bool Cone::stays_zero(Literal literal) const {
   if (marks_[slot_of(literal)].opened) return false;
-  for (std::size_t limb = cycle_ / 64; limb < kLimbs; ++limb) {
-    if (good_->limb(literal, limb)[1] != 0) return false;
+  for (std::uint32_t cycle = cycle_ / 64 * 64; cycle < end_; cycle += 64) {
+    if (good_.limb(literal, cycle)[1] != 0) return false;
   }
   return true;
 }
@@ -188,7 +205,7 @@ bool Cone::open(std::uint32_t node) {
     } else if (reader < graph_.first_gate) {
       include(reader);
       mark.driven = true;
-      latches_.push_back(make_instruction(Operation::And, mark.source, marks_[node].value));
+      add_outside(latches_, make_instruction(Operation::And, mark.source, marks_[node].value));
       latched_.push_back(reader);
     } else if (mark.state == State::Inside) {
       read_inside = true;
@@ -197,6 +214,9 @@ bool Cone::open(std::uint32_t node) {
       read_inside = open(reader) || read_inside;
     } else if (mark.state == State::Outside && !is_blocked(graph_.nodes[reader])) {
       include(reader);
+    } else if (mark.state == State::Outside) {
+      // The reader may yet be unblocked, and should not then cost a block its code.
+      share(marks_[slot_of(past_buffers(literal_of(node)))].value);
     }
   }
   return read_inside;
@@ -215,6 +235,7 @@ void Cone::open_tripped_guards(const Rail& live) {
 void Cone::emit(std::uint32_t node) {
   Mark& mark = marks_[node];
   mark.state = State::Inside;
+  ++size_;
   mark.driven = mark.driven || node >= graph_.first_gate;
   if (memory_of(node) != 0) {
     for (const Read& each : reads_) {
@@ -226,14 +247,16 @@ void Cone::emit(std::uint32_t node) {
     std::array<Literal, 3> in = graph_.nodes[node].in;
     for (std::uint8_t pin = 0; pin < 3; ++pin) {
       in[pin] = read(in[pin]);
-      if (mark.first_mask != 0) in[pin] = apply_masks(node, pin, in[pin], kFirstPinSlot + pin);
+      if (mark.first_mask != 0) in[pin] = apply_masks(node, pin, in[pin], std::nullopt);
     }
     fresh_.push_back(
         make_instruction(graph_.nodes[node].operation, mark.source, in[0], in[1], in[2]));
   }
   if (mark.first_hook != 0) apply_hooks(node);
   apply_masks(node, NodePin::kResult, literal_of(mark.source), slot_of(mark.value));
-  fresh_nodes_.resize(fresh_.size(), node);
+  gates_.insert(block_of_[node], node, fresh_);
+  gate_ops_.run(fresh_, values_);
+  fresh_.clear();
 }
 
 // Evaluates the waiting nodes, and those that they disturb. Returns whether a gate that was inside
@@ -241,56 +264,36 @@ void Cone::emit(std::uint32_t node) {
 bool Cone::grow(const Rail& live) {
   bool stale = false;
   for (std::uint32_t node = 0; waiting_.take_least(node);) {
-    const std::size_t first = fresh_.size();
     emit(node);
-    gate_ops_.run(std::span(fresh_).subspan(first), values_);
     if (marks_[node].opened) continue;
     const Tap tap = make_tap(node, marks_[node].value);
-    if (graph_.sinks[node] == Sink::Observed) {
-      observed_.push_back(tap);
-    } else if (graph_.sinks[node] == Sink::Watched) {
-      watched_.push_back(tap);
-      watched_outputs_.push_back(output_of_.at(node));
-    } else if (gate_ops_.find_deviation({&tap, 1}, cycle_ % 64, values_, live) == 0) {
-      stale = open(node) || stale;
-    } else {
+    if (!outputs_.add(tap)) {
+      if (gate_ops_.find_deviation({&tap, 1}, cycle_ % 64, values_, live) == 0) {
+        stale = open(node) || stale;
+        continue;
+      }
       guards_.push_back(tap);
     }
+    share(marks_[node].value);
   }
-  merge_fresh();
   return stale;
 }
 
-void Cone::merge_fresh() {
-  std::size_t old_end = gates_.size();
-  gates_.resize(old_end + fresh_.size());
-  gate_nodes_.resize(gates_.size());
-  for (std::size_t left = fresh_.size(); left > 0; --left) {
-    const auto nodes = gate_nodes_.begin();
-    const std::size_t at = std::upper_bound(nodes, nodes + old_end, fresh_nodes_[left - 1]) - nodes;
-    std::copy_backward(nodes + at, nodes + old_end, nodes + old_end + left);
-    std::copy_backward(&gates_[at], &gates_[old_end], gates_.data() + old_end + left);
-    gates_[at + left - 1] = fresh_[left - 1];
-    gate_nodes_[at + left - 1] = fresh_nodes_[left - 1];
-    old_end = at;
-  }
-  fresh_.clear();
-  fresh_nodes_.clear();
+// The step is run apart from the gates, so they have to store what it reads.
+void Cone::add_outside(std::vector<Instruction>& list, const Instruction& step) {
+  for (const Literal operand : step.in) share(operand);
+  list.push_back(step);
 }
 
 void Cone::run_gates(std::uint32_t first_node) {
-  const auto position_of = [&](std::uint32_t node) -> std::size_t {
-    return std::lower_bound(gate_nodes_.begin(), gate_nodes_.end(), node) - gate_nodes_.begin();
-  };
-  std::size_t done = first_node == 0 ? 0 : position_of(first_node);
+  std::uint32_t done = block_of_[first_node];
   for (const Read& each : reads_) {
-    if (each.node < first_node) continue;
-    const std::size_t end = position_of(each.node);
-    gate_ops_.run(std::span(gates_).subspan(done, end - done), values_);
+    if (block_of_[each.node] < done) continue;
+    gates_.run(done, block_of_[each.node], *live_, end_ - cycle_);
     read_memory(each);
-    done = end;
+    done = block_of_[each.node];
   }
-  gate_ops_.run(std::span(gates_).subspan(done), values_);
+  gates_.run(done, UINT32_MAX, *live_, end_ - cycle_);
 }
 
 void Cone::step(std::uint32_t number, LaneOutcomes& outcomes) {
@@ -309,30 +312,14 @@ void Cone::step(std::uint32_t number, LaneOutcomes& outcomes) {
   }
   gate_ops_.run(patch_edges_, values_);
   if (by_rows_) write_memories();
-  observe(number, outcomes);
-}
-
-void Cone::observe(std::uint32_t number, LaneOutcomes& outcomes) const {
-  outcomes.note_observed(gate_ops_.observe(observed_, cycle_ % 64, values_), number);
-  for (std::size_t n = 0; n < watched_.size(); ++n) {
-    const Symptoms symptoms = gate_ops_.observe({&watched_[n], 1}, cycle_ % 64, values_);
-    if (((symptoms.wrong | symptoms.unknown) & outcomes.live()).any())
-      outcomes.note(watched_outputs_[n], lane_of(watched_[n].good, cycle_ % 64), symptoms, number);
-  }
+  outputs_.observe(values_, cycle_, number, outcomes);
 }
 
 void Cone::finish(const Rail& live) {
   for (const std::uint32_t node : latched_) {
     const std::uint32_t sink = graph_.data_sink(node);
-    const Limb good = limb_of(good_->at(literal_of(sink), cycle_));
-    for (std::uint32_t index = 0; index < kLimbs; ++index) {
-      const Limb faulty = values_.limb(marks_[sink].value, index);
-      std::uint64_t lanes = ((faulty[0] ^ good[0]) | (faulty[1] ^ good[1])) & live.limbs[index];
-      for (; lanes != 0; lanes &= lanes - 1) {
-        const auto lane = static_cast<std::uint32_t>(std::countr_zero(lanes));
-        lanes_[64 * index + lane].state->registers.push_back({node, lane_of(faulty, lane)});
-      }
-    }
+    note_register(node, values_.word(marks_[sink].value), good_.at(literal_of(sink), cycle_), live,
+                  lanes_);
   }
   for (std::uint32_t lane = 0; lane < lanes_.size(); ++lane) {
     if (lanes_[lane].program == nullptr || !live.at(lane)) continue;

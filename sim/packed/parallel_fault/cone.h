@@ -15,54 +15,30 @@
 #include <algorithm>
 #include <optional>
 #include <span>
-#include <unordered_map>
 #include <vector>
 
 #include "sim/packed/compile/reach.h"
-#include "sim/packed/lane_outcomes.h"
-#include "sim/packed/parallel_fault/faulty_cells.h"
-#include "sim/packed/parallel_fault/faulty_rows.h"
-#include "sim/packed/parallel_fault/patch_program.h"
+#include "sim/packed/native/gate_list.h"
+#include "sim/packed/parallel_fault/fault_word.h"
 #include "sim/packed/vector/gate_ops.h"
 #include "sim/packed/vector/row_memory.h"
 #include "support/graph/agenda.h"
 
 namespace fabfault::packed {
 
-// Where a fault has left the state other than in the good run, between two cycles.
-struct FaultyState {
-  // The node is a register of the graph, or else counts the patch's registers from the graph's end.
-  struct Register {
-    std::uint32_t node;
-    Logic value;
-  };
-  std::vector<Register> registers;
-  std::vector<FaultyCells> cells;
-  std::vector<FaultyRows> rows;  // By memory, once the fault has written to one without cells.
-
-  [[nodiscard]] bool is_good() const {
-    return registers.empty() && cells.empty() && std::ranges::all_of(rows, &FaultyRows::is_good);
-  }
-  void transfer(Archive& archive) { archive(registers, cells, rows); }
-};
-
-// There is one for each thread. Its cycles are lanes of the good run's window.
+// There is one for each thread. Its cycles count from the start of a span of the good run.
 class Cone {
  public:
-  // A fault has a force or a program, or else is a flip, which its caller applies.
-  struct Lane {
-    Force force;  // Its node is 0 for none.
-    const PatchProgram* program = nullptr;
-    FaultyState* state = nullptr;
-  };
-
   // Keeps references to all its arguments.
-  Cone(const Graph& graph, const Reach& reach, const GateOps& gate_ops, const WordOps& word_ops,
+  Cone(const Graph& graph, const Reach& reach, const PreparedTest& prepared,
        std::span<const MemoryHistory> histories);
+  Cone(const Cone&) = delete;
+  Cone& operator=(const Cone&) = delete;
 
-  // Starts again before `cycle`, and takes the lanes' states. With `by_rows`, memories are run as a
-  // whole, and no patch may read their cells.
-  void start(const Values& good, std::uint32_t cycle, std::span<const Lane> lanes, bool by_rows);
+  // Starts again before `cycle`, to run until before `end`, and takes the lanes' states. With
+  // `by_rows`, memories are run as a whole, and no patch may read their cells.
+  void start(GoodSpan good, std::uint32_t cycle, std::uint32_t end, std::span<const Lane> lanes,
+             bool by_rows);
   // Lets a register differ, so that it can be flipped. It must come before the first step.
   void carry(std::uint32_t register_node);
   void flip(std::uint32_t register_node, std::uint32_t lane);
@@ -74,12 +50,10 @@ class Cone {
   void step(std::uint32_t number, LaneOutcomes& outcomes);
   // Gives the live lanes their states back.
   void finish(const Rail& live);
+  // The number of nodes that it has come to hold.
+  [[nodiscard]] std::uint32_t size() const { return size_; }
 
  private:
-  // One slot for each pin holds a forced operand until its gate has read it.
-  static constexpr std::uint32_t kFirstPinSlot = kConstantSlots;
-  static constexpr std::uint32_t kFirstFreeSlot = kFirstPinSlot + 3;
-
   enum class State : std::uint8_t { Outside, Waiting, Inside };
   struct Mark {
     Literal value = kFalse;        // What its readers read; kFalse until one needs it.
@@ -140,13 +114,17 @@ class Cone {
   void open_tripped_guards(const Rail& live);
   void emit(std::uint32_t node);
   bool grow(const Rail& live);
-  void merge_fresh();
+  Literal share(Literal literal) {
+    gates_.share(slot_of(literal));
+    return literal;
+  }
+  void add_outside(std::vector<Instruction>& list, const Instruction& step);
   void run_gates(std::uint32_t first_node);
-  void observe(std::uint32_t number, LaneOutcomes& outcomes) const;
 
   // These are in cone_faults.cpp, and inject the faults.
   void add_masks();
-  Literal apply_masks(std::uint32_t node, std::uint8_t pin, Literal value, std::uint32_t out);
+  Literal apply_masks(std::uint32_t node, std::uint8_t pin, Literal value,
+                      std::optional<std::uint32_t> out);
   void add_hooks();
   void want(std::uint32_t node);
   void add_patch_state(std::uint32_t lane);
@@ -176,10 +154,11 @@ class Cone {
   const Reach& reach_;
   const GateOps& gate_ops_;
   const WordOps& word_ops_;
-  std::span<const MemoryHistory> histories_;                  // By memory, if they have no cells.
-  std::unordered_map<std::uint32_t, std::size_t> output_of_;  // By sink.
-  const Values* good_ = nullptr;
+  std::span<const MemoryHistory> histories_;  // By memory, if they have no cells.
+  std::vector<std::uint32_t> block_of_;       // By node. Each read of a memory starts a block.
+  GoodSpan good_;
   std::uint32_t cycle_ = 0;
+  std::uint32_t end_ = 0;
   std::uint32_t number_ = 0;  // That of the cycle in the test.
   const Rail* live_ = nullptr;
   bool started_ = false;
@@ -189,20 +168,16 @@ class Cone {
   std::vector<std::uint32_t> marked_;
   Values values_;
   std::uint32_t slots_ = 0;
+  std::uint32_t size_ = 0;
   Agenda waiting_;
   std::vector<Tap> taps_;
   std::vector<Tap> moving_taps_;  // Those that change within these 64 cycles.
   std::vector<Instruction> latches_;
   std::vector<std::uint32_t> latched_;
-  // These are in the order of their nodes, which the second of each pair lists.
-  std::vector<Instruction> gates_;
-  std::vector<std::uint32_t> gate_nodes_;
-  std::vector<Instruction> fresh_;
-  std::vector<std::uint32_t> fresh_nodes_;
+  GateList gates_;
+  std::vector<Instruction> fresh_;  // Those of the node that is joining.
   std::vector<Tap> guards_;
-  std::vector<Tap> observed_;
-  std::vector<Tap> watched_;
-  std::vector<std::size_t> watched_outputs_;
+  OutputWatch outputs_;
 
   std::vector<Mask> masks_;
   std::vector<Hook> hooks_;

@@ -6,45 +6,33 @@
 
 namespace fabfault::packed {
 
-// The lanes that have the same force share one instruction.
 void Cone::add_masks() {
-  std::vector<std::pair<Force, std::uint32_t>> forces;
-  for (std::uint32_t lane = 0; lane < lanes_.size(); ++lane) {
-    if (lanes_[lane].force.node != 0) forces.emplace_back(lanes_[lane].force, lane);
-    if (lanes_[lane].program == nullptr) continue;
-    for (const Force& force : lanes_[lane].program->forces) forces.emplace_back(force, lane);
-  }
-  const auto key_of = [](const Force& force) {
-    return std::tie(force.node, force.pin, force.value);
-  };
-  std::sort(forces.begin(), forces.end(),
-            [&](const auto& a, const auto& b) { return key_of(a.first) < key_of(b.first); });
   masks_.assign(1, {});
-  for (const auto& [force, lane] : forces) {
-    if (key_of(force) != key_of(masks_.back().force)) {
-      include(force.node);
-      Mark& mark = marks_[force.node];
-      if (mark.first_mask == 0) {
-        mark.first_mask = static_cast<std::uint32_t>(masks_.size());
-        if (force.node < graph_.first_gate) mark.value = literal_of(new_slots());
-      }
-      // See apply_masks(), whose last force decides the polarity.
-      if (force.pin == NodePin::kResult) mark.value = literal_of(slot_of(mark.value), force.value);
-      masks_.push_back({force, new_slots()});
-      values_.fill(masks_.back().slot, Logic::Zero);
+  for (const auto& [lanes, force] : gather_forces(lanes_)) {
+    include(force.node);
+    Mark& mark = marks_[force.node];
+    if (mark.first_mask == 0) {
+      mark.first_mask = static_cast<std::uint32_t>(masks_.size());
+      if (force.node < graph_.first_gate) mark.value = literal_of(new_slots());
     }
-    values_.set(masks_.back().slot, lane, Logic::One);
+    // See apply_masks(), whose last force decides the polarity.
+    if (force.pin == NodePin::kResult) mark.value = literal_of(slot_of(mark.value), force.value);
+    masks_.push_back({force, new_slots()});
+    values_.set_ones(masks_.back().slot, lanes);
+    gates_.declare_binary(masks_.back().slot);
   }
   masks_.emplace_back();
 }
 
 // A force to 0 is an AND with the other lanes. A force to 1 is the same on the inverse.
-Literal Cone::apply_masks(std::uint32_t node, std::uint8_t pin, Literal value, std::uint32_t out) {
+Literal Cone::apply_masks(std::uint32_t node, std::uint8_t pin, Literal value,
+                          std::optional<std::uint32_t> out) {
   for (const Mask* mask = &masks_[marks_[node].first_mask]; mask->force.node == node; ++mask) {
     if (mask->force.pin != pin) continue;
-    fresh_.push_back(make_instruction(Operation::And, out, invert_if(value, mask->force.value),
+    if (!out) out = new_slots();
+    fresh_.push_back(make_instruction(Operation::And, *out, invert_if(value, mask->force.value),
                                       literal_of(mask->slot, true)));
-    value = literal_of(out, mask->force.value);
+    value = literal_of(*out, mask->force.value);
   }
   return value;
 }
@@ -57,6 +45,7 @@ void Cone::add_hooks() {
     if (program == nullptr) continue;
     bases_[lane] = new_slots(program->slots);
     values_.fill(bases_[lane], Logic::Zero);
+    gates_.declare_binary(bases_[lane]);
     for (const std::uint32_t node : program->hidden_reads) want(node);
     for (std::uint32_t n = 0; n < program->replacements.size(); ++n)
       hooks_.push_back({program->replacements[n].node, lane, n});
@@ -88,15 +77,15 @@ void Cone::add_patch_state(std::uint32_t lane) {
   };
   for (const PatchProgram::Feedback& each : program.feedback) {
     copies_.push_back({lane, each.node, program.closes_loop});
-    copying_.push_back(translate(make_instruction(Operation::And, each.slot, each.from), lane));
+    add_outside(copying_, translate(make_instruction(Operation::And, each.slot, each.from), lane));
   }
   const std::size_t first =
       program.replacements.empty() ? 0 : program.replacements.back().steps_end;
   for (std::size_t n = first; n < program.steps.size(); ++n)
-    patch_edges_.push_back(translate(program.steps[n], lane));
+    add_outside(patch_edges_, translate(program.steps[n], lane));
   for (const PatchProgram::Register& own : program.registers) {
-    latches_.push_back(
-        translate(make_instruction(Operation::And, own.slot, literal_of(own.next)), lane));
+    add_outside(latches_,
+                translate(make_instruction(Operation::And, own.slot, literal_of(own.next)), lane));
     values_.fill(own_slot(own.next), own.start);
   }
   for (const auto [node, value] : lanes_[lane].state->registers) {

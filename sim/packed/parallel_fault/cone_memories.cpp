@@ -34,7 +34,7 @@ void Cone::take_cells(OpenMemory& memory) {
     if (is_faulty[block]) transpose_block(cells.subspan(64 * block));
   }
   for (std::size_t n = 0; n < ports.cells.size(); ++n)
-    toggle_by(good_->at(literal_of(ports.cells[n]), cycle_), cells[n]);
+    toggle_by(good_.at(literal_of(ports.cells[n]), cycle_), cells[n]);
 }
 
 void Cone::open_memory(std::uint32_t number) {
@@ -55,11 +55,8 @@ void Cone::open_memory(std::uint32_t number) {
   }
 
   for (std::size_t reader = 0; reader < ports.readers.size(); ++reader) {
-    std::uint32_t first = UINT32_MAX;
-    for (const Operand output : ports.readers[reader].outputs) {
-      include(output.signal());
-      first = std::min(first, output.signal());
-    }
+    for (const Operand output : ports.readers[reader].outputs) include(output.signal());
+    const std::uint32_t first = first_output_of(ports.readers[reader]);
     const auto later = std::find_if(reads_.begin(), reads_.end(),
                                     [&](const Read& each) { return each.node > first; });
     reads_.insert(later, {first, &memory, reader});
@@ -67,7 +64,7 @@ void Cone::open_memory(std::uint32_t number) {
   memory.ports = {ports.clock,   ports.rows, ports.columns, ports.data,
                   ports.readers, {},         ports.writers};
   netlist::Memory::for_each_port(memory.ports, [&](Operand& port) {
-    const Literal value = read(port.code());
+    const Literal value = share(read(port.code()));
     port = Operand(slot_of(value)).invert_if(is_inverted(value));
   });
 }
@@ -102,7 +99,7 @@ void Cone::save_memories(const Rail& live) {
       Rail faulty = Rail::all(false);
       for (std::size_t n = 64 * block; n < std::min<std::size_t>(64 * block + 64, nodes.size());
            ++n) {
-        toggle_by(good_->at(literal_of(graph_.data_sink(nodes[n])), cycle_), cells[n]);
+        toggle_by(good_.at(literal_of(graph_.data_sink(nodes[n])), cycle_), cells[n]);
         faulty = faulty | cells[n].can_be[0] | cells[n].can_be[1];
       }
       faulty = faulty & live;

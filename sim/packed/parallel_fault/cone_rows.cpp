@@ -9,14 +9,6 @@ namespace {
 
 using netlist::Operand;
 
-template <typename Visit>
-void for_each_lane(const Rail& lanes, Visit&& visit) {
-  for (std::uint32_t limb = 0; limb < kLimbs; ++limb) {
-    for (std::uint64_t bits = lanes.limbs[limb]; bits != 0; bits &= bits - 1)
-      visit(64 * limb + static_cast<std::uint32_t>(std::countr_zero(bits)));
-  }
-}
-
 }  // namespace
 
 // `own` are the slots of the graph's `nodes`.
@@ -24,10 +16,7 @@ Rail Cone::lanes_that_differ(std::span<const Operand> nodes, std::span<const Ope
   Rail lanes = Rail::all(false);
   for (std::size_t n = 0; n < nodes.size(); ++n) {
     if (own[n].signal() < kConstantSlots) continue;
-    const Word word = values_.word(own[n].code());
-    const Logic good = good_->at(nodes[n].code(), cycle_);
-    for (const unsigned level : {0U, 1U})
-      lanes = lanes | (can_be(good, level) ? ~word.can_be[level] : word.can_be[level]);
+    lanes = lanes | values_.word(own[n].code()).unlike(good_.at(nodes[n].code(), cycle_));
   }
   return lanes;
 }
@@ -39,7 +28,7 @@ void Cone::read_rows(const Read& read) {
   const netlist::Memory::Reader& own = memory.ports.readers[read.reader];
   RowValue good{};
   for (std::size_t n = 0; n < own.outputs.size(); ++n) {
-    const Logic value = good_->at(nodes.outputs[n].code(), cycle_);
+    const Logic value = good_.at(nodes.outputs[n].code(), cycle_);
     values_.fill(own.outputs[n].signal(), invert_if(value, own.outputs[n].inverted() != 0));
     for (const unsigned level : {0U, 1U}) good[level] |= std::uint64_t{can_be(value, level)} << n;
   }

@@ -47,6 +47,10 @@ struct PatchProgram {
   std::uint32_t onset = 1;
   bool closes_loop = false;
   bool needs_two_rails = false;
+
+  [[nodiscard]] bool is_one_flip() const {
+    return flips.size() == 1 && forces.empty() && replacements.empty();
+  }
 };
 
 // The parallel-fault kernel must be exact for the patch.

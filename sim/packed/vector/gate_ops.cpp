@@ -106,10 +106,37 @@ Symptoms observe(std::span<const Tap> taps, std::uint32_t cycle, const Values& v
   return symptoms;
 }
 
+// Returns the lanes that change.
+HWY_INLINE Bits delay_rail(const Rail& data, Bits inversion, Rail& out) {
+  static constexpr Rail kFirstLane = {{1}};
+  const Bits moved = (Bits::shifted(data.limbs.data(), true) ^ inversion) & ~load(kFirstLane);
+  const Bits before = load(out);
+  store(moved | (before & load(kFirstLane)), out);
+  return before ^ load(out);
+}
+
+bool delay(std::span<const Delay> registers, Values& values, const Rail& lanes) {
+  Rail* const rails = values.rails();
+  Bits moved = spread(0);
+  for (const auto [slot, data] : registers) {
+    if (!values.is_ternary()) {
+      moved = moved | delay_rail(rails[slot_of(data)], spread(data), rails[slot]);
+      continue;
+    }
+    for (const Literal level : {0U, 1U})
+      moved = moved | delay_rail(rails[data ^ level], spread(0), rails[literal_of(slot) ^ level]);
+  }
+  return (moved & load(lanes)).any();
+}
+
 }  // namespace
 
 const GateOps* target_gate_ops() {
-  static constexpr GateOps kOps = {run, broadcast, find_deviation, observe};
+  constexpr VectorUnit kUnit = !HWY_ARCH_X86_64         ? VectorUnit::None
+                               : HWY_TARGET <= HWY_AVX3 ? VectorUnit::Avx512
+                               : HWY_TARGET == HWY_AVX2 ? VectorUnit::Avx2
+                                                        : VectorUnit::None;
+  static constexpr GateOps kOps = {kUnit, run, broadcast, find_deviation, observe, delay};
   return &kOps;
 }
 

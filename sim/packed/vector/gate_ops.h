@@ -15,14 +15,24 @@ struct Tap {
   std::uint32_t node = 0;
 };
 
+// A register, where a lane is a cycle.
+struct Delay {
+  std::uint32_t slot = 0;
+  Literal data = kFalse;
+};
+
 // Lanes in which some slot differs from its known fault-free value.
 struct Symptoms {
   Rail wrong;
   Rail unknown;
 };
 
+// The instructions to which gates can be compiled while the program runs.
+enum class VectorUnit : std::uint8_t { None, Avx2, Avx512 };
+
 // `cycle` is from 0 to 63.
 struct GateOps {
+  VectorUnit unit;
   void (*run)(std::span<const Instruction> program, Values& values);
   // Gives every lane of each slot the fault-free value.
   void (*broadcast)(std::span<const Tap> taps, std::uint32_t cycle, Values& values);
@@ -30,6 +40,9 @@ struct GateOps {
   std::size_t (*find_deviation)(std::span<const Tap> taps, std::uint32_t cycle,
                                 const Values& values, const Rail& lanes);
   Symptoms (*observe)(std::span<const Tap> taps, std::uint32_t cycle, const Values& values);
+  // Gives each lane of a register but the first the data of the lane before. Returns whether one
+  // of `lanes` has changed.
+  bool (*delay)(std::span<const Delay> registers, Values& values, const Rail& lanes);
 };
 
 // See for_target().

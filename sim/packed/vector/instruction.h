@@ -99,15 +99,13 @@ class Values {
     const Rail& ones = rails_[slot_of(literal)];
     return is_inverted(literal) ? Word{{ones, ~ones}} : Word{{~ones, ones}};
   }
-  // The values must be ternary.
+  // Unless the values are ternary, the word must be 0 or 1 in each lane.
   void set_word(std::size_t slot, const Word& value) {
-    for (const unsigned level : {0U, 1U})
-      rails_[literal_of(slot, level == 0)] = value.can_be[level];
+    rails_[rails_of(slot)] = value.can_be[1];
+    if (ternary_) rails_[rails_of(slot) + 1] = value.can_be[0];
   }
-  void set_limb(std::size_t slot, std::size_t index, Limb value) {
-    rails_[rails_of(slot)].limbs[index] = value[1];
-    if (ternary_) rails_[rails_of(slot) + 1].limbs[index] = value[0];
-  }
+  // The other lanes become 0.
+  void set_ones(std::size_t slot, const Rail& lanes) { set_word(slot, {{~lanes, lanes}}); }
 
   [[nodiscard]] Logic at(Literal literal, std::uint32_t lane) const {
     return lane_of(limb(literal, lane / 64), lane % 64);

@@ -28,6 +28,16 @@ struct Part<kVectorLimbs> {
   hn::Vec<RailTag> bits;
 
   static HWY_INLINE Part load(const std::uint64_t* from) { return {hn::Load(RailTag(), from)}; }
+  // Each lane has the one before it. The very first is arbitrary.
+  static HWY_INLINE Part shifted(const std::uint64_t* from, bool is_first) {
+    static constexpr std::array<std::int64_t, kLimbs> kEarlier = {0, 0, 1, 2, 3, 4, 5, 6};
+    const RailTag tag;
+    const auto own = hn::Load(tag, from);
+    const auto earlier = is_first
+                             ? hn::TableLookupLanes(own, hn::SetTableIndices(tag, kEarlier.data()))
+                             : hn::LoadU(tag, from - 1);
+    return {hn::Or(hn::ShiftLeft<1>(own), hn::ShiftRight<63>(earlier))};
+  }
   static HWY_INLINE Part repeat(std::uint64_t limb) { return {hn::Set(RailTag(), limb)}; }
   HWY_INLINE void store(std::uint64_t* to) const { hn::Store(bits, RailTag(), to); }
   HWY_INLINE Part operator&(Part other) const { return {hn::And(bits, other.bits)}; }
@@ -47,6 +57,9 @@ struct Part {
 
   static HWY_INLINE Part load(const std::uint64_t* from) {
     return {Half::load(from), Half::load(from + Limbs / 2)};
+  }
+  static HWY_INLINE Part shifted(const std::uint64_t* from, bool is_first) {
+    return {Half::shifted(from, is_first), Half::shifted(from + Limbs / 2, false)};
   }
   static HWY_INLINE Part repeat(std::uint64_t limb) {
     return {Half::repeat(limb), Half::repeat(limb)};

@@ -2,6 +2,7 @@
 // the same for every vector width, so that narrower targets only loop more.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstddef>
@@ -38,11 +39,19 @@ struct alignas(64) Rail {
     limbs[lane / 64] = value ? limbs[lane / 64] | bit : limbs[lane / 64] & ~bit;
   }
   // The first lane that is set, or kLanes.
-  [[nodiscard]] std::uint32_t first() const {
-    for (std::uint32_t i = 0; i < kLimbs; ++i) {
-      if (limbs[i] != 0) return i * 64 + std::countr_zero(limbs[i]);
+  [[nodiscard]] std::uint32_t first() const { return first_from(0); }
+  // The same among the lanes from this one on.
+  [[nodiscard]] std::uint32_t first_from(std::uint32_t lane) const {
+    for (std::uint32_t i = lane / 64; i < kLimbs; ++i) {
+      const std::uint64_t bits = i == lane / 64 ? limbs[i] >> lane % 64 << lane % 64 : limbs[i];
+      if (bits != 0) return i * 64 + std::countr_zero(bits);
     }
     return kLanes;
+  }
+  void fill_from(std::uint32_t lane, bool value) {
+    const std::uint64_t later = UINT64_MAX << lane % 64;
+    limbs[lane / 64] = value ? limbs[lane / 64] | later : limbs[lane / 64] & ~later;
+    std::fill(limbs.begin() + lane / 64 + 1, limbs.end(), value ? UINT64_MAX : 0);
   }
   [[nodiscard]] bool any() const {
     std::uint64_t bits = 0;
@@ -71,8 +80,21 @@ struct alignas(64) Rail {
     for (std::size_t i = 0; i < kLimbs; ++i) either.limbs[i] |= b.limbs[i];
     return either;
   }
+  friend Rail operator^(const Rail& a, const Rail& b) {
+    Rail unequal = a;
+    for (std::size_t i = 0; i < kLimbs; ++i) unequal.limbs[i] ^= b.limbs[i];
+    return unequal;
+  }
   friend bool operator==(const Rail&, const Rail&) = default;
 };
+
+template <typename Visit>
+void for_each_lane(const Rail& lanes, Visit&& visit) {
+  for (std::uint32_t limb = 0; limb < kLimbs; ++limb) {
+    for (std::uint64_t bits = lanes.limbs[limb]; bits != 0; bits &= bits - 1)
+      visit(64 * limb + static_cast<std::uint32_t>(std::countr_zero(bits)));
+  }
+}
 
 constexpr bool can_be(Logic value, unsigned level) {
   return value == Logic::X || static_cast<unsigned>(value) == level;
@@ -94,9 +116,18 @@ struct Word {
   [[nodiscard]] Logic at(std::uint32_t lane) const {
     return logic_of(can_be[0].at(lane), can_be[1].at(lane));
   }
+  // The lanes that have another value.
+  [[nodiscard]] Rail unlike(Logic value) const {
+    return (can_be[0] ^ Rail::all(packed::can_be(value, 0))) |
+           (can_be[1] ^ Rail::all(packed::can_be(value, 1)));
+  }
   [[nodiscard]] Logic last() const { return at(kLanes - 1); }
   void set(std::uint32_t lane, Logic value) {
     for (const unsigned level : {0U, 1U}) can_be[level].set(lane, packed::can_be(value, level));
+  }
+  void fill_from(std::uint32_t lane, Logic value) {
+    for (const unsigned level : {0U, 1U})
+      can_be[level].fill_from(lane, packed::can_be(value, level));
   }
   friend bool operator==(const Word&, const Word&) = default;
 };

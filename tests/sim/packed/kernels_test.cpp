@@ -9,6 +9,7 @@
 #include "sim/packed/kernel_rules.h"
 #include "sim/packed/ppsfp/patch_probe.h"
 #include "sim/packed/scheduler.h"
+#include "sim/packed/vector/targets.h"
 #include "tests/property.h"
 #include "tests/sim/design/design_case.h"
 #include "tests/sim/engine_runs.h"
@@ -25,6 +26,7 @@ using Lanes = Policy::Lanes;
 // property that random cases never reach would hold for nothing.
 struct Census {
   KernelWork finished;
+  std::uint32_t cases = 0;
   std::size_t feeding_back = 0;
   std::size_t closing_a_loop = 0;
   std::size_t with_registers = 0;
@@ -68,8 +70,17 @@ void expect_kernels_to_agree(const std::shared_ptr<const LoweredTest>& test,
                              const FaultList& faults, const FaultSpace& space, Census& census) {
   PreparedTest prepared(test);
   PreparedTest cramped(test, {.window_bytes = 1, .cache_bytes = 0});
+  // Machine code is made at once here, and never for the expected outcomes.
+  const std::vector<std::string> targets = target_names();
+  PreparedTest compiled(test,
+                        {.simd = targets[census.cases++ % std::min<std::size_t>(2, targets.size())],
+                         .patience = census.cases % 3,
+                         .whole_circuit = census.cases % 4 < 2});
+  PreparedTest interpreted(test, {.patience = UINT32_MAX});
   const std::vector<Outcome> expected =
-      Scheduler(prepared, {.lanes = Lanes::Faults, .use_parallel_fault = false}).run_all(faults);
+      Scheduler(interpreted, {.lanes = Lanes::Faults, .use_parallel_fault = false}).run_all(faults);
+  ASSERT_EQ(Scheduler(compiled, {.lanes = Lanes::Faults}).run_all(faults), expected);
+  ASSERT_EQ(compiled.responses(), interpreted.responses());
   const std::array<std::pair<const char*, Policy>, 5> policies = {{
       {"events in cycle lanes", {.lanes = Lanes::Cycles, .use_ppsfp = false}},
       {"PPSFP", {.lanes = Lanes::Cycles}},
