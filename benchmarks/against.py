@@ -16,6 +16,7 @@ import peers
 from harness import DEFAULT_PROGRAM, ROOT, measure, print_table
 
 DATA = Path(os.environ.get("FABFAULT_DATA", ROOT.parent / "shared/data"))
+SEQUENTIAL = "s5378 s9234 s13207 s15850 s35932 s38417 s38584 b14 b15 b17 b20".split()
 # Given a folder for its inputs, it returns the arguments of a campaign.
 Work = Callable[[Path], list[str]]
 
@@ -72,7 +73,7 @@ WORK: dict[str, Work] = {
     "late-upsets": bitstream("hx1k", 2000, "--kinds flip --flip-at 1000 --sample 40000"),
     "defects": bitstream("hx1k", 2000, "--sample 200000"),
     "upsets-hx8k": bitstream("hx8k", 2000, "--kinds flip --sample 100000"),
-    **{name: circuit(name, 10_000) for name in peers.HOPE.circuits + peers.FSIM.circuits},
+    **{name: circuit(name, 10_000) for name in SEQUENTIAL + peers.FSIM.circuits},
     "unknown-start": circuit("s15850", 10_000, "--init x"),
     "flips": circuit("b14", 2000, "--init 0 --kinds flip"),
     "design-doubles": circuit("b14", 2000, "--init 0 --multiple 2 --sample 20000"),

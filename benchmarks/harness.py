@@ -61,6 +61,13 @@ def run_campaign(program: Path, arguments: Sequence[str], keep_csv: bool = False
         return Campaign(process, summary, rows)
 
 
+def wide_targets(program: Path) -> list[str]:
+    """The best vector target of this machine, and AVX2 too if that is AVX-512."""
+    targets = measure([str(program), "--version"]).output.splitlines()[-1].split(":")[1]
+    names = targets.replace(",", " ").split()
+    return names[:2] if names[0] == "avx512" else names[:1]
+
+
 def coverage(counts: dict[str, int]) -> str:
     """Test coverage, rounded down as the program prints it."""
     hundredths = 10_000 * counts["detected"] // (counts["total"] - counts["untestable"])

@@ -2,7 +2,8 @@
 """Whole-process time against HOPE and FSIM, on one thread, with the same faults and vectors.
 
 Both peers are licensed for teaching and research only, so you supply their binaries. A second,
-untimed run of each tool checks that the verdicts are equal."""
+untimed run of each tool checks that the verdicts are equal. HOPE runs every sequential circuit of
+the data, and those that it finishes within half a second are left out."""
 
 import argparse
 import csv
@@ -17,16 +18,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable, Optional
 
-from harness import DEFAULT_PROGRAM, ROOT, measure, print_table, run_campaign
+from harness import DEFAULT_PROGRAM, ROOT, measure, print_table, run_campaign, wide_targets
 
 # Pairs of a fault's name and its first detecting vector.
 Detections = list[tuple[str, int]]
+LEAST_SECONDS_OF_HOPE = 0.5
 
 
 @dataclass
 class Peer:
     name: str
-    circuits: list[str]
+    circuits: list[str]  # If there are none, it takes all the sequential ones.
     flags: list[str]
     log_flags: list[str]
     agrees: Callable[[str, Detections], bool]
@@ -51,8 +53,7 @@ def fsim_agrees(log: str, ours: Detections) -> bool:
     return +theirs == Counter(vector for _, vector in ours)
 
 
-HOPE = Peer("HOPE", "s5378 s9234 s13207 s15850 s35932 s38417 s38584 b14 b15 b17".split(),
-            ["-0"], ["-D", "-l", "peer.log"], hope_agrees)
+HOPE = Peer("HOPE", [], ["-0"], ["-D", "-l", "peer.log"], hope_agrees)
 FSIM = Peer("FSIM", "c7552 b14_C b15_C b17_C".split(), [], ["-l", "peer.log"], fsim_agrees)
 
 
@@ -90,34 +91,56 @@ def collapsed_names(netlist: Path) -> list[str]:
     return names
 
 
-def compare(peer: Peer, binary: Path, netlist: Path, options: argparse.Namespace) -> list[float]:
-    """The number of collapsed faults, of those detected, and the best time of each tool."""
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
+def circuits_of(peer: Peer, data: Path) -> list[Path]:
+    if not (data / "netlists").is_dir():
+        raise SystemExit(f"{data / 'netlists'} is absent; set FABFAULT_DATA")
+    if peer.circuits:
+        return [data / "netlists" / f"{name}.bench" for name in peer.circuits]
+    return sorted((file for file in (data / "netlists").glob("*.bench")
+                   if re.search(r"=\s*DFF", file.read_text())),
+                  key=lambda file: (file.name[0] != "s", int(file.name[1:].split(".")[0]), file))
+
+
+class Match:
+    """One circuit under both tools."""
+
+    def __init__(self, peer: Peer, binary: Path, netlist: Path, folder: Path,
+                 options: argparse.Namespace) -> None:
+        self.peer, self.netlist, self.folder, self.options = peer, netlist, folder, options
         shutil.copyfile(netlist, folder / "c.bench")
         write_vectors(netlist, options.vectors, folder / "c.pat")
-        theirs = [str(binary.resolve()), *peer.flags, "-t", "c.pat"]
-        ours = ["grade", str(folder / "c.bench"), "--vectors", str(folder / "c.pat"),
-                "--init", "0", "--threads", "1"]
-        peer_times: list[float] = []
-        own_times = []
-        for _ in range(options.repeats):
-            if sum(peer_times) < options.patience:
-                peer_times.append(measure([*theirs, "c.bench"], folder, True).seconds)
-            own_times.append(measure([str(options.program), *ours]).seconds)
+        self.theirs = [str(binary.resolve()), *peer.flags, "-t", "c.pat"]
+        self.ours = ["grade", str(folder / "c.bench"), "--vectors", str(folder / "c.pat"),
+                     "--init", "0", "--threads", "1"]
 
-        names = collapsed_names(netlist)
-        (folder / "c.faults").write_text("\n".join(names))
-        listed = run_campaign(options.program, [*ours, "--faults", str(folder / "c.faults")], True)
+    def times(self) -> list[float]:
+        """The best of the peer, and then of each vector target. It is empty if left out."""
+        theirs: list[float] = []
+        ours: list[list[float]] = [[] for _ in self.options.simd]
+        for _ in range(self.options.repeats):
+            if sum(theirs) < self.options.patience:
+                theirs.append(measure([*self.theirs, "c.bench"], self.folder, True).seconds)
+            if self.peer is HOPE and min(theirs) <= LEAST_SECONDS_OF_HOPE:
+                return []
+            for target, own in zip(self.options.simd, ours):
+                own.append(
+                    measure([str(self.options.program), *self.ours, "--simd", target]).seconds)
+        return [min(each) for each in [theirs, *ours]]
+
+    def check_verdicts(self) -> None:
+        names = collapsed_names(self.netlist)
+        (self.folder / "c.faults").write_text("\n".join(names))
+        listed = run_campaign(self.options.program,
+                              [*self.ours, "--faults", str(self.folder / "c.faults")], True)
         detections = [(row["fault"], int(row["cycle"]))
                       for row in csv.DictReader(listed.faults_csv.splitlines()) if row["cycle"]]
-        collapsed = run_campaign(options.program, ours).summary["collapsed"]
+        collapsed = run_campaign(self.options.program, self.ours).summary["collapsed"]
         # The peers end with an arbitrary status, so only the log shows that they worked.
-        measure([*theirs, *peer.log_flags, "c.bench"], folder, True)
+        measure([*self.theirs, *self.peer.log_flags, "c.bench"], self.folder, True)
         if ((collapsed["total"], collapsed["detected"]) != (len(names), len(detections))
-                or not peer.agrees((folder / "peer.log").read_text(), detections)):
-            raise SystemExit(f"{netlist.stem}: the verdicts differ from those of {peer.name}")
-        return [len(names), len(detections), min(peer_times), min(own_times)]
+                or not self.peer.agrees((self.folder / "peer.log").read_text(), detections)):
+            raise SystemExit(
+                f"{self.netlist.stem}: the verdicts differ from those of {self.peer.name}")
 
 
 def report(peer: Peer, binary: Optional[Path], options: argparse.Namespace) -> None:
@@ -126,20 +149,24 @@ def report(peer: Peer, binary: Optional[Path], options: argparse.Namespace) -> N
         return
     rows = []
     ratios = []
-    for circuit in peer.circuits:
-        if options.circuits and circuit not in options.circuits:
+    for netlist in circuits_of(peer, options.data):
+        if options.circuits and netlist.stem not in options.circuits:
             continue
-        netlist = options.data / "netlists" / f"{circuit}.bench"
-        if not netlist.exists():
-            raise SystemExit(f"{netlist} is absent; set FABFAULT_DATA")
-        faults, detected, theirs, ours = compare(peer, binary, netlist, options)
-        ratios.append(theirs / ours)
-        rows.append([circuit, f"{faults:,}", f"{detected:,}", f"{theirs:.3f}", f"{ours:.3f}",
-                     f"{ratios[-1]:.1f}"])
+        with tempfile.TemporaryDirectory() as folder:
+            match = Match(peer, binary, netlist, Path(folder), options)
+            times = [] if options.only == "verdicts" else match.times()
+            if options.only == "verdicts" or (times and options.only is None):
+                match.check_verdicts()
+                print(f"{netlist.stem} has the verdicts of {peer.name}.", flush=True)
+        if times:
+            ratios.append([times[0] / own for own in times[1:]])
+            rows.append([netlist.stem, f"{len(collapsed_names(netlist)):,}", f"{times[0]:.3f}",
+                         f"{times[1]:.3f}", *(f"{ratio:.1f}" for ratio in ratios[-1])])
     if ratios:
-        rows.append(["Geometric mean", "", "", "", "", f"{statistics.geometric_mean(ratios):.1f}"])
-        print_table(["Circuit", "Collapsed faults", "Detected", f"{peer.name}, s", "fabfault, s",
-                     "Ratio"], rows)
+        for name, figure in ("Geometric mean", statistics.geometric_mean), ("Least", min):
+            rows.append([name, "", "", "", *(f"{figure(each):.1f}" for each in zip(*ratios))])
+        print_table(["Circuit", "Collapsed faults", f"{peer.name}, s", "fabfault, s",
+                     *(f"Ratio, {target}" for target in options.simd)], rows)
 
 
 def main() -> None:
@@ -154,8 +181,12 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5, help="the fastest run counts")
     parser.add_argument("--patience", type=float, default=15,
                         help="seconds after which a peer's run of a circuit is not repeated")
+    parser.add_argument("--only", choices=["times", "verdicts"],
+                        help="the verdicts need no quiet machine, so they can be checked apart")
     options = parser.parse_args()
-    if unknown := set(options.circuits) - {*HOPE.circuits, *FSIM.circuits}:
+    options.simd = wide_targets(options.program)
+    known = {file.stem for peer in (HOPE, FSIM) for file in circuits_of(peer, options.data)}
+    if unknown := set(options.circuits) - known:
         parser.error(f"unknown circuit {min(unknown)}")
     report(HOPE, options.hope, options)
     report(FSIM, options.fsim, options)

@@ -68,6 +68,17 @@ struct Memory {
       for (auto& output : reader.outputs) visit(output);
     }
   }
+
+  // The same memory in another list of operations. `place` gives the operand there of each signal.
+  template <typename Place>
+  [[nodiscard]] Memory moved(Place&& place) const {
+    Memory copy = *this;
+    for_each_port(copy, [&](Operand& port) {
+      port = Operand(place(port.signal())).invert_if(port.inverted() != 0);
+    });
+    for (Signal& cell : copy.cells) cell = Operand(place(cell)).signal();
+    return copy;
+  }
 };
 
 }  // namespace fabfault::netlist

@@ -34,6 +34,7 @@ struct Patch {
   Signal present = kOne;
   std::vector<Effect> effects;  // No pin is in two of them.
   std::vector<Flip> flips;
+  std::vector<Memory> memories;  // Some of the operations may be these, which can be run by rows.
 
   // Calls `visit(pin, faulty)` for each pin that reads another signal than without the fault.
   template <typename Visit>
@@ -76,6 +77,7 @@ struct Patch {
     present = kOne;
     effects.clear();
     flips.clear();
+    memories.clear();
   }
 };
 

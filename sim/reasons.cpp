@@ -67,12 +67,7 @@ class Examiner {
 
   bool closes_loop(FaultSet faults) {
     fabric_.make_patch(faults, patch_);
-    if (patch_.cyclic) return true;
-    if (!builder_.closes_loop(patch_)) return false;
-    std::vector<netlist::Signal> changed;
-    for (const netlist::Patch::Effect& effect : patch_.effects) changed.push_back(effect.faulty);
-    builder_.build(patch_, changed, program_);
-    return program_.patch_on_loop;
+    return patch_.cyclic || builder_.lies_on_loop(patch_, program_);
   }
 
   const LoweredFabric& fabric_;

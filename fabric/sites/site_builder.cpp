@@ -173,6 +173,7 @@ SiteBuilder::State SiteBuilder::declare(Operand start, std::optional<std::uint32
              : plain(start) == kOne && offset == kZero ? Logic::One
                                                        : Logic::Zero;
   const Signal signal = made_.ops.add(op);
+  if (number) made_.registers.emplace_back(*number, signal);
   State state{differ(signal, offset), signal, offset};
   const std::span<const SiteInjection> faults = request_.faults;
   const SiteInjection flip{Injected::Upset, number.value_or(UINT32_MAX)};

@@ -81,6 +81,8 @@ struct SiteCircuit {
   // value, and the memories that are read-only.
   std::vector<SiteInjection> idle_faults;
   std::vector<std::uint32_t> read_only;
+  // The registers that an upset can reach, each with its number.
+  std::vector<std::pair<std::uint32_t, Signal>> registers;
 };
 
 class SiteBuilder {

@@ -58,6 +58,12 @@ class LoweredTest : public netlist::Netlist {
   }
   // A quick test that spares most patches. If it fails, the test shows nothing of the faults.
   [[nodiscard]] virtual bool touches_used_part(FaultSet /*faults*/) const { return true; }
+  // If the faults do no more than invert one cell of a memory, this is the same as their patch, and
+  // needs no register for each cell.
+  [[nodiscard]] virtual std::optional<netlist::Patch::Flip> as_cell_flip(
+      FaultSet /*faults*/) const {
+    return std::nullopt;
+  }
   // The signals that the patch of a fault outside the sites can read, besides the constants.
   [[nodiscard]] virtual std::vector<netlist::Signal> readable() const = 0;
 

@@ -172,14 +172,9 @@ void LoweredFabric::list_memories() {
   for (const auto& [id, settings] : test.configuration.sites) {
     const netlist::PlacedSite& site = sites[id];
     if (site.taps.empty()) continue;
-    for (netlist::Memory& memory :
-         netlist::CellArray::memories_of(site.of->pieces(), site.of->ops())) {
-      netlist::Memory::for_each_port(memory, [&](Operand& port) {
-        port = Operand(site.signals[port.signal()]).invert_if(port.inverted() != 0);
-      });
-      for (Signal& cell : memory.cells) cell = site.signals[cell];
-      found.push_back(std::move(memory));
-    }
+    for (const netlist::Memory& memory :
+         netlist::CellArray::memories_of(site.of->pieces(), site.of->ops()))
+      found.push_back(memory.moved([&](Signal signal) { return site.signals[signal]; }));
   }
   set_memories(std::move(found));
 }

@@ -26,6 +26,7 @@ class LoweredFabric : public LoweredTest {
   void make_patch(FaultSet faults, netlist::Patch& patch) const override;
   // The faults must touch a site in use, or a wire of a net that is driven or read.
   [[nodiscard]] bool touches_used_part(FaultSet faults) const final;
+  [[nodiscard]] std::optional<netlist::Patch::Flip> as_cell_flip(FaultSet faults) const final;
   [[nodiscard]] std::vector<netlist::Signal> readable() const final;
 
   const Device& device;

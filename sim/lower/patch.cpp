@@ -70,6 +70,7 @@ auto add_ops(const PlacedSite& site, const SiteChange& change, Patch& patch) {
     add_op(patch, op);
     patch.has_registers = patch.has_registers || op.is_register();
   }
+  for (const Memory& memory : change.memories) patch.memories.push_back(memory.moved(placed));
   return placed;
 }
 
@@ -144,8 +145,35 @@ bool lie_apart(const LoweredFabric& circuit, FaultSet faults) {
   return true;
 }
 
+// A flipped bit of a mux turns one input off, turns another on against whatever else drives the
+// wire, or does both. Returns false, and adds nothing, if the faults are not just that.
+bool look_up_mux(const LoweredFabric& circuit, FaultSet faults, Patch& patch) {
+  if (faults.size() < 2 || faults.size() > 3) return false;
+  const auto low = faults[faults.size() - 2].get_if<StuckOnSwitch>();
+  const auto high = faults.back().get_if<StuckOnSwitch>();
+  if (!low || !high || low->id != high->id || low->is_wired_and == high->is_wired_and) return false;
+  const Switch& link = circuit.device[low->id];
+  const Routing& routing = circuit.routing;
+  const Routing::WireView& from = routing[circuit.device.wire_of(link.from)];
+  const Routing::WireView& to = routing[circuit.device.wire_of(link.to)];
+  if (link.two_way() || from.net == to.net) return false;
+  if (faults.size() == 2) {
+    const Signal both = add_op(patch, {OpKind::WiredAnd, {to.value, from.value}});
+    const Signal either = add_op(patch, {OpKind::WiredOr, {to.value, from.value}});
+    patch.effects.push_back({to.value, add_op(patch, {OpKind::Merge, {both, either}}), to.reached});
+    return true;
+  }
+  const auto off = faults.front().get_if<StuckOffSwitch>();
+  if (!off || circuit.device[off->id].two_way() || below_cut(circuit, *off) != link.to ||
+      routing.forest().points[link.to.index()].above_driver)
+    return false;
+  patch.effects.push_back({to.value, from.value, routing.pins_below(link.to.index())});
+  return true;
+}
+
 void patch_routing(const LoweredFabric& circuit, FaultSet faults, Patch& patch) {
   patch.clear(circuit);
+  if (look_up_mux(circuit, faults, patch)) return;
   const auto add = [&](const Fault& part) {
     return part.is<SiteDefect>() || look_up(circuit, part, patch);
   };
@@ -317,6 +345,17 @@ namespace fabfault {
 
 void LoweredFabric::make_patch(FaultSet faults, netlist::Patch& patch) const {
   netlist::patch_faults(*this, faults, patch);
+}
+
+std::optional<netlist::Patch::Flip> LoweredFabric::as_cell_flip(FaultSet faults) const {
+  if (has_several_stages(faults) || without_onset(faults).size() != 1) return std::nullopt;
+  const auto defect = faults.front().get_if<SiteDefect>();
+  if (!defect || defect->inside.kind != FaultKind::StateFlip) return std::nullopt;
+  const netlist::PlacedSite& site = sites[defect->site];
+  if (site.of == nullptr) return std::nullopt;
+  const netlist::Signal cell = site.signals[site.of->register_of({defect->inside.index})];
+  if (!is_in_memory(cell) || !ops[cell].is_register()) return std::nullopt;
+  return netlist::Patch::Flip{cell, onset_of(faults).cycle};
 }
 
 bool LoweredFabric::touches_used_part(FaultSet faults) const {

@@ -1,4 +1,5 @@
 #include "sim/lower/site_class.h"
+#include "fabric/sites/cell_array.h"
 
 #include <tbb/concurrent_unordered_map.h>
 
@@ -11,6 +12,17 @@ namespace {
 const SiteChange& no_change() {
   static const SiteChange nothing;
   return nothing;
+}
+
+// Copying merges equal operations, with one another or with those of the sound site.
+bool is_own_array(const Memory& memory, const OpList& ops) {
+  std::vector<Signal> own = memory.cells;
+  for (const Memory::Reader& reader : memory.readers) {
+    for (const Operand output : reader.outputs)
+      own.push_back(output.inverted() == 0 ? output.signal() : kZero);
+  }
+  std::sort(own.begin(), own.end());
+  return own.front() >= ops.first() && std::adjacent_find(own.begin(), own.end()) == own.end();
 }
 
 }  // namespace
@@ -51,6 +63,10 @@ SiteClass::SiteClass(const SiteKind& kind, Settings settings, std::span<const Si
     reads_.push_back(importer.has_copied(SiteRequest::pin_source(pin)));
   for (Signal signal = 0; signal < lowered.ops.end(); ++signal) importer.copy(signal);
   for (const auto& [number, value] : lowered.pieces) pieces_.emplace(number, importer.copy(value));
+  for (const auto& [number, signal] : lowered.registers) {
+    registers_.resize(std::max<std::size_t>(registers_.size(), number + 1));
+    registers_[number] = importer.copy(signal).signal();
+  }
   known_ = std::move(importer).known();
   idle_faults_ = lowered.idle_faults;
   std::sort(idle_faults_.begin(), idle_faults_.end());
@@ -99,6 +115,17 @@ SiteChange SiteClass::change(std::span<const SiteFault> faults, OutputSet wanted
   SiteChange made;
   Importer importer = import_into(made, faulty);
   add_taps(faulty, wanted, importer, made);
+  // A stuck part can make a whole memory take other inputs, but leaves it a plain array.
+  if (!std::ranges::all_of(faults, &SiteFault::is_stuck_part)) return made;
+  for (const Memory& memory : CellArray::memories_of(faulty.pieces, faulty.ops)) {
+    bool is_copied = true;
+    Memory::for_each_port(memory, [&](Operand port) {
+      is_copied &= importer.has_copied(port.signal()) || port.signal() < kFirstInput;
+    });
+    if (!is_copied) continue;
+    Memory copy = memory.moved([&](Signal signal) { return importer.copy(signal); });
+    if (is_own_array(copy, made.ops)) made.memories.push_back(std::move(copy));
+  }
   return made;
 }
 

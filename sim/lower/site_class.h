@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "netlist/importer.h"
+#include "netlist/memory.h"
 #include "sim/lower/site_injection.h"
 
 namespace fabfault::netlist {
@@ -26,6 +27,7 @@ struct SiteChange {
 
   OpList ops;  // They follow those of the class.
   std::vector<Tap> taps;
+  std::vector<Memory> memories;  // As in a patch.
 };
 
 class SiteClass {
@@ -40,6 +42,10 @@ class SiteClass {
   [[nodiscard]] Signal live_end() const { return live_end_; }
   [[nodiscard]] std::span<const SiteOutput> outputs() const { return outputs_; }
   [[nodiscard]] const Pieces& pieces() const { return pieces_; }
+  // The signal of the register that this upset inverts, or kZero if the site has none.
+  [[nodiscard]] Signal register_of(RegisterUpset upset) const {
+    return upset.number < registers_.size() ? registers_[upset.number] : kZero;
+  }
   // Whether an output depends on this pin.
   [[nodiscard]] bool reads(std::size_t pin) const { return reads_[pin]; }
 
@@ -81,6 +87,7 @@ class SiteClass {
   std::vector<bool> reads_;
   KnownOps known_;
   Pieces pieces_;
+  std::vector<Signal> registers_;           // By number.
   std::vector<SiteInjection> idle_faults_;  // In ascending order.
   std::vector<std::uint32_t> read_only_;
   std::vector<std::vector<bool>> output_sets_;

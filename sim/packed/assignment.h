@@ -48,7 +48,8 @@ struct Assignment {
 struct LaneFault {
   std::uint32_t position = 0;  // In the assignment.
   bool closes_loop = false;
-  bool keeps_flag = false;   // The proof that the flag is sticky still holds with the fault.
+  bool keeps_flag = false;  // The proof that the flag is sticky still holds with the fault.
+  bool only_blurs = false;
   bool reads_cells = false;  // It needs the cells of a memory as registers.
 };
 

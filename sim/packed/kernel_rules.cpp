@@ -7,7 +7,43 @@ namespace fabfault::packed {
 
 using netlist::Op;
 using netlist::Operand;
+using netlist::OpKind;
 using netlist::Patch;
+
+namespace {
+
+bool is_always_driven(const netlist::OpList& ops, Operand wire) {
+  const Op& bus = ops[wire.signal()];
+  if (bus.kind != OpKind::FloatingBus) return wire != netlist::kUndriven;
+  const Op& enables = ops[bus.in[1].signal()];
+  return bus.in[1] == netlist::kOne || (enables.kind == OpKind::Or && bus.in[1].inverted() == 0 &&
+                                        std::ranges::count(enables.operands(), netlist::kOne) > 0);
+}
+
+// Whether `faulty` always has all the levels of `good`, which is never undriven.
+bool has_levels_of(const Patch& patch, Operand faulty, Operand good) {
+  if (faulty == good || faulty == netlist::kUnknown) return true;
+  const auto own = [&](Operand operand, OpKind kind) -> const Op* {
+    const bool is_own = operand.signal() >= patch.ops.first() && operand.inverted() == 0;
+    return is_own && patch.ops[operand.signal()].kind == kind ? &patch.ops[operand.signal()]
+                                                              : nullptr;
+  };
+  const Op* const merge = own(faulty, OpKind::Merge);
+  if (merge == nullptr || merge->count != 2) return false;
+  // A wired AND keeps a 0, and a wired OR a 1.
+  const Op* const low = own(merge->in[0], OpKind::WiredAnd);
+  const Op* const high = own(merge->in[1], OpKind::WiredOr);
+  if (low != nullptr && high != nullptr)
+    return std::ranges::count(low->operands(), good) > 0 &&
+           std::ranges::count(high->operands(), good) > 0;
+  // This is how a fault is switched on and off.
+  const Op* const off = own(merge->in[0], OpKind::Offer);
+  const Op* const on = own(merge->in[1], OpKind::Offer);
+  return off != nullptr && on != nullptr && off->in[0] == !on->in[0] && off->in[1] == good &&
+         has_levels_of(patch, on->in[1], good);
+}
+
+}  // namespace
 
 bool is_exact(Method method, PatchSurvey& fault) {
   const Patch& patch = fault.patch();
@@ -111,6 +147,19 @@ bool PatchSurvey::closes_loop() {
     closes_loop_ =
         patch_.cyclic || (feeds_back_.value_or(reads_logic()) && builder().closes_loop(patch_));
   return *closes_loop_;
+}
+
+// Every operation is monotonic in these sets of levels. The rule for a register that oscillates is
+// not, but no register of a synchronous circuit does.
+bool PatchSurvey::only_blurs() const {
+  if (!patch_.flips.empty() || !prepared.clocks.has_synchronous_outputs()) return false;
+  bool blurs = true;
+  patch_.for_each_pin(prepared.test, [&](Signal pin, Signal faulty) {
+    const Operand good = prepared.test.ops[pin].in[0];
+    blurs =
+        blurs && is_always_driven(prepared.test.ops, good) && has_levels_of(patch_, faulty, good);
+  });
+  return blurs;
 }
 
 const Program& PatchSurvey::alone() {

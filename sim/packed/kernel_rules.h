@@ -27,6 +27,10 @@ class PatchSurvey {
   bool feeds_back();
   // Whether it does so within one round. The answer may be yes for a patch that closes no loop.
   bool closes_loop();
+  // Whether each pin that it changes can still have every level that it would have without the
+  // patch, as where two drivers fight. Every signal then can, so no output is ever certain to be
+  // wrong, and the first X at one settles the outcome.
+  [[nodiscard]] bool only_blurs() const;
   // The patch's own operations, with any way from its pins back to them. It computes each effect.
   const Program& alone();
   ProgramBuilder& builder();

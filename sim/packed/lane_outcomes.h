@@ -10,6 +10,12 @@
 
 namespace fabfault::packed {
 
+// Whether no later cycle can change the fault's outcome.
+inline bool is_settled(const Assignment& work, const LaneFault& fault) {
+  const Outcome& outcome = work.outcomes[fault.position];
+  return is_final(outcome, work.prepared.has_alarms) || (fault.only_blurs && outcome.unknown);
+}
+
 class LaneOutcomes {
  public:
   // Keeps the reference.
@@ -19,10 +25,12 @@ class LaneOutcomes {
   void add(const LaneFault& fault) {
     const auto lane = static_cast<std::uint32_t>(outcomes_.size());
     const Outcome& outcome = *outcomes_.emplace_back(&work_.outcomes[fault.position]);
-    undetected_.set(lane, outcome.detected_in == 0);
+    const bool is_live = !is_settled(work_, fault);
+    undetected_.set(lane, is_live && outcome.detected_in == 0);
     known_.set(lane, !outcome.unknown);
-    silent_.set(lane, work_.prepared.has_alarms && outcome.alarm_in == 0);
-    live_.set(lane, !is_final(outcome, work_.prepared.has_alarms));
+    silent_.set(lane, !fault.only_blurs && work_.prepared.has_alarms && outcome.alarm_in == 0);
+    blurs_.set(lane, fault.only_blurs);
+    live_.set(lane, is_live);
     keeps_flag_.set(lane, fault.keeps_flag);
   }
 
@@ -58,6 +66,7 @@ class LaneOutcomes {
     const Rail lanes = among & from;
     if (!lanes.any()) return;
     from = from ^ lanes;
+    undetected_ = undetected_ & (known_ | ~blurs_);
     live_ = undetected_ | silent_;
     for_each_lane(lanes, [&](std::uint32_t lane) { change(*outcomes_[lane]); });
   }
@@ -65,6 +74,7 @@ class LaneOutcomes {
   Rail undetected_{};
   Rail known_{};
   Rail silent_{};
+  Rail blurs_{};
   Rail live_{};
   Rail keeps_flag_{};
   const Assignment& work_;

@@ -27,7 +27,7 @@ GoodRun& PreparedTest::good() const {
   return *good_;
 }
 
-SampledRun& PreparedTest::sampled(GraphForm form) {
+SampledRun& PreparedTest::sampled(GraphForm form) const {
   std::unique_ptr<SampledRun>& kept = sampled_[static_cast<std::size_t>(form)];
   if (!kept)
     kept = std::make_unique<SampledRun>(test.stimulus, compile(test, clocks, form), gate_ops,
@@ -41,11 +41,19 @@ PreparedTest& PreparedTest::with_cells(FaultSet cause) {
   return *with_cells_;
 }
 
-// The reasons for a fabric's escapes need every round of the good run in any case. A synchronous
-// design never does, and its graph is far quicker to run.
+std::optional<GraphForm> PreparedTest::quickest_form() const {
+  if (test.is_design())
+    return clocks.is_wholly_synchronous() ? std::optional(GraphForm::LineFaults) : std::nullopt;
+  const auto is_synchronous = [&](const netlist::OutputPort& port) {
+    return clocks[port.signal].synchronous;
+  };
+  if (test.has_harness || !std::ranges::all_of(test.outputs, is_synchronous)) return std::nullopt;
+  return GraphForm::Patches;
+}
+
 void PreparedTest::visit_samples(const std::function<bool(const SampledWindow&)>& visit) {
-  if (test.is_design() && clocks.is_wholly_synchronous()) {
-    SampledRun& lines = sampled(GraphForm::LineFaults);
+  if (const std::optional<GraphForm> form = quickest_form()) {
+    SampledRun& lines = sampled(*form);
     for (std::uint32_t index = 0; index < lines.windows(); ++index) {
       const Values& values = lines.window(index);
       const auto value_of = [&](netlist::Signal signal) {

@@ -51,11 +51,17 @@ class PreparedTest {
   // Any thread may ask for these two, but only one at a time may move the good run to a window.
   [[nodiscard]] const Structure& structure() const;
   [[nodiscard]] GoodRun& good() const;
-  SampledRun& sampled(GraphForm form);
+  // The run of the synchronous part. One thread at a time may use it, and good() must not be moved
+  // meanwhile.
+  [[nodiscard]] SampledRun& sampled(GraphForm form) const;
+  // The form of the sampled run that is the quickest way to the good samples, if one is. The
+  // tiles of a self-test are so alike that its run by rounds is quicker.
+  [[nodiscard]] std::optional<GraphForm> quickest_form() const;
   // This is itself, unless its memories lack the cells that the event kernel needs.
   PreparedTest& with_cells(FaultSet cause);
 
-  // Goes through the good run until `visit` returns false.
+  // Goes through the good run until `visit` returns false. Of a fabric it may know only the
+  // outputs.
   void visit_samples(const std::function<bool(const SampledWindow&)>& visit);
   // A column for each output, whatever its role.
   LogicTable responses();
@@ -73,7 +79,7 @@ class PreparedTest {
   mutable std::unique_ptr<Structure> structure_;
   mutable std::once_flag has_good_;
   mutable std::unique_ptr<GoodRun> good_;
-  std::array<std::unique_ptr<SampledRun>, 2> sampled_;  // By form.
+  mutable std::array<std::unique_ptr<SampledRun>, 2> sampled_;  // By form.
   std::unique_ptr<PreparedTest> with_cells_;
 };
 

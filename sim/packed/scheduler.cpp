@@ -155,6 +155,7 @@ class Schedule {
     const Patch& patch = survey.patch();
     const auto is_cell = [&](Signal signal) { return test.is_in_memory(signal); };
     candidate.fault.closes_loop = survey.closes_loop();
+    candidate.fault.only_blurs = policy_.use_blurring && survey.only_blurs();
     candidate.fault.keeps_flag = work_.flag != nullptr && work_.flag->survives(test, patch);
     candidate.fault.reads_cells =
         !test.lacks_cells() && (patch.reads_any(is_cell) || patch.changes_any(test, is_cell));

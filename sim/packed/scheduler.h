@@ -27,7 +27,9 @@ struct Policy {
   // Without one of these, its faults go to a more general kernel.
   bool use_ppsfp = true;
   bool use_parallel_fault = true;
+  // Without one of these, some faults are run for longer than their outcome needs.
   bool use_sticky_flag = true;
+  bool use_blurring = true;
 };
 
 class Scheduler final : public Engine {

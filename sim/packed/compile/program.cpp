@@ -1,6 +1,7 @@
 #include "sim/packed/compile/program.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "netlist/importer.h"
 #include "support/graph/strong_components.h"
@@ -26,11 +27,10 @@ void ProgramBuilder::begin(const Patch* patch) {
   if (patch != nullptr && marks_.size() < patch->ops.end()) marks_.resize(patch->ops.end());
 }
 
-void ProgramBuilder::mark_changed(std::uint32_t last_component, bool passes_registers,
-                                  std::size_t most) {
+template <typename Follows>
+void ProgramBuilder::mark_changed(Follows&& follows, std::size_t most) {
   const auto mark = [&](Signal signal) {
-    if (marks_[signal].changed == build_ || structure_.facts[signal].component > last_component)
-      return;
+    if (marks_[signal].changed == build_ || !follows(signal)) return;
     marks_[signal].changed = build_;
     marks_[signal].representative = signal;
     changed_.push_back(signal);
@@ -44,10 +44,24 @@ void ProgramBuilder::mark_changed(std::uint32_t last_component, bool passes_regi
     }
   }
   for (std::size_t done = 0; done < changed_.size() && changed_.size() <= most;) {
-    for (const Signal reader : structure_.readers[changed_[done++]]) {
-      if (passes_registers || !netlist_.ops[reader].is_register()) mark(reader);
-    }
+    for (const Signal reader : structure_.readers[changed_[done++]]) mark(reader);
   }
+}
+
+// It leaves out what comes too late to lead to anything that the patch reads.
+void ProgramBuilder::mark_within_round() {
+  const std::uint32_t last_component = last_component_read(*patch_);
+  std::uint32_t last_rank = 0;
+  (void)patch_->reads_any([&](Signal signal) {
+    if (!netlist_.ops[signal].is_register())
+      last_rank = std::max(last_rank, structure_.rank[signal]);
+    return false;
+  });
+  mark_changed([&](Signal signal) {
+    return (structure_.rank[signal] <= last_rank || structure_.facts[signal].on_loop) &&
+           structure_.facts[signal].component <= last_component &&
+           !netlist_.ops[signal].is_register();
+  });
 }
 
 // A fault on a broadcast signal changes many tiles alike, and then one of them is enough.
@@ -94,20 +108,35 @@ std::uint32_t ProgramBuilder::last_component_read(const Patch& patch) const {
 bool ProgramBuilder::feeds_back(const Patch& patch) {
   const std::uint32_t last_component = last_component_read(patch);
   if (last_component == 0) return false;  // Component 0 is the constant 0, which follows no pin.
-  // Within one component, everything leads to everything.
-  for (const Patch::Effect& effect : patch.effects) {
-    for (const Signal pin : netlist_.pins_in(effect.pins)) {
-      if (structure_.facts[pin].component == last_component) return true;
-    }
-  }
+  // Within one component everything leads to everything, so the search goes from one to the next.
   begin(&patch);
-  mark_changed(last_component);
-  return patch.reads_any([&](Signal signal) { return marks_[signal].changed == build_; });
+  changed_.clear();
+  const auto reach = [&](std::uint32_t component) {
+    if (component <= last_component && std::exchange(marks_[component].reached, build_) != build_)
+      changed_.push_back(component);
+  };
+  patch.for_each_pin(netlist_, [&](Signal pin, Signal) { reach(structure_.facts[pin].component); });
+  while (!changed_.empty() && marks_[last_component].reached != build_) {
+    const std::uint32_t component = changed_.back();
+    changed_.pop_back();
+    for (const std::uint32_t later : structure_.later_components[component]) reach(later);
+  }
+  return marks_[last_component].reached == build_ || patch.reads_any([&](Signal signal) {
+    return marks_[structure_.facts[signal].component].reached == build_;
+  });
+}
+
+bool ProgramBuilder::lies_on_loop(const Patch& patch, Program& scratch) {
+  if (!closes_loop(patch)) return false;
+  faulty_.clear();
+  for (const Patch::Effect& effect : patch.effects) faulty_.push_back(effect.faulty);
+  collect(faulty_, scratch);
+  return scratch.patch_on_loop;
 }
 
 bool ProgramBuilder::closes_loop(const Patch& patch) {
   begin(&patch);
-  mark_changed(last_component_read(patch), false);
+  mark_within_round();
   std::vector<Signal> read;
   read.reserve(patch.effects.size());
   for (const Patch::Effect& effect : patch.effects) read.push_back(effect.faulty);
@@ -128,7 +157,7 @@ bool ProgramBuilder::closes_loop(const Patch& patch) {
 
 bool ProgramBuilder::changes_more_than(const Patch& patch, std::size_t count) {
   begin(&patch);
-  mark_changed(UINT32_MAX, true, count);
+  mark_changed([](Signal) { return true; }, count);
   return changed_.size() > count;
 }
 
@@ -209,7 +238,7 @@ void ProgramBuilder::build(std::span<const Signal> wanted, Program& program) {
 
 void ProgramBuilder::build(const Patch& patch, std::span<const Signal> wanted, Program& program) {
   begin(&patch);
-  mark_changed(UINT32_MAX);
+  mark_changed([](Signal) { return true; });
   if (changed_.size() >= kFewestToMerge) merge_changed_signals();
   collect(wanted, program);
 }
@@ -218,7 +247,11 @@ void ProgramBuilder::build_alone(const Patch& patch, bool feeds_back, Program& p
   faulty_.clear();
   for (const Patch::Effect& effect : patch.effects) faulty_.push_back(effect.faulty);
   begin(&patch);
-  if (feeds_back) mark_changed(last_component_read(patch));
+  if (feeds_back) {
+    mark_changed([&, last = last_component_read(patch)](Signal signal) {
+      return structure_.facts[signal].component <= last;
+    });
+  }
   collect(faulty_, program);
 }
 

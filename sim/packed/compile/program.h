@@ -48,6 +48,8 @@ class ProgramBuilder {
   bool feeds_back(const netlist::Patch& patch);
   // The same within one round. It may also say so of a patch that closes none.
   bool closes_loop(const netlist::Patch& patch);
+  // The exact answer, which takes longer.
+  bool lies_on_loop(const netlist::Patch& patch, Program& scratch);
   // Whether more signals than this depend on the patch.
   bool changes_more_than(const netlist::Patch& patch, std::size_t count);
 
@@ -56,6 +58,7 @@ class ProgramBuilder {
     std::uint32_t changed = 0;  // Each holds for the build whose number it has.
     std::uint32_t rerouted = 0;
     std::uint32_t placed = 0;
+    std::uint32_t reached = 0;  // This is of the component with the signal's number.
     Signal source = 0;          // Of a rerouted pin.
     Signal representative = 0;  // Of a changed signal: one that the fault changes in the same way.
     std::uint32_t slot = 0;
@@ -63,8 +66,9 @@ class ProgramBuilder {
 
   void begin(const netlist::Patch* patch);
   [[nodiscard]] std::uint32_t last_component_read(const netlist::Patch& patch) const;
-  void mark_changed(std::uint32_t last_component, bool passes_registers = true,
-                    std::size_t most = SIZE_MAX);
+  template <typename Follows>
+  void mark_changed(Follows&& follows, std::size_t most = SIZE_MAX);
+  void mark_within_round();
   void merge_changed_signals();
   [[nodiscard]] bool is_computed(Signal signal) const;
   std::uint32_t place(Signal signal, Program& program);

@@ -83,6 +83,7 @@ Structure::Structure(const netlist::Netlist& netlist, const netlist::ClockAnalys
     Facts& own = facts[signal];
     own.component = sorted.component[signal];
     own.looped = op.is_register() && sorted.on_cycle[signal];
+    own.on_loop = clocks[signal].on_loop;
     if (op.kind == OpKind::Pin) {
       pins.push_back(signal);
       own.transparent = !clocks[signal].on_loop && op.in[0] != netlist::kUndriven &&
@@ -99,6 +100,14 @@ Structure::Structure(const netlist::Netlist& netlist, const netlist::ClockAnalys
     facts[signal].after_pin = is_after_pin[signal];
     facts[signal].needs_rounds = needs_rounds[signal];
   }
+  later_components = Adjacency<std::uint32_t>(ops.size(), [&](auto&& add) {
+    for (Signal signal = 0; signal < ops.end(); ++signal) {
+      for (const Signal reader : readers[signal]) {
+        if (facts[reader].component != facts[signal].component)
+          add(facts[signal].component, facts[reader].component);
+      }
+    }
+  });
   state_machines = find_state_machines(ops, clocks, facts, sorted);
 
   by_rank = netlist::sort_signals(ops, [&](Signal signal) {

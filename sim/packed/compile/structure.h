@@ -19,6 +19,7 @@ struct Structure {
     std::uint32_t component = 0;
     bool after_pin = false;    // It depends on a pin, so a fault could change it.
     bool looped = false;       // It is a register that depends on itself.
+    bool on_loop = false;      // As in the clock analysis.
     bool transparent = false;  // It is a pin whose wire is never undriven.
     // In any number of cycles it reaches an observable loop, the clock of an observable register,
     // or a register whose waveform is no prefix scan of its sampled inputs.
@@ -29,6 +30,7 @@ struct Structure {
 
   std::vector<Facts> facts;
   Adjacency<Signal> readers;
+  Adjacency<std::uint32_t> later_components;  // By component: those that read it.
   // The looped registers that feed other registers or run free. They are found cycle by cycle.
   std::vector<Signal> state_machines;
 

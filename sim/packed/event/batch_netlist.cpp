@@ -57,6 +57,9 @@ void BatchNetlist::Builder::add(FaultSet faults, bool closes_loop) {
       op.in[n] = Operand(moved(op.in[n].signal())).invert_if(op.in[n].inverted() != 0);
     add_op(op, place);
   }
+  for (const Memory& memory : patch_.memories) {
+    if (!closes_loop) memories_.push_back(memory.moved(moved));
+  }
   for (Signal signal = first, end = ops_.end(); patch_.cyclic && signal < end; ++signal) {
     if (!ops_[signal].is_register()) cut(signal);
   }
@@ -87,15 +90,16 @@ Signal BatchNetlist::Builder::past_pins(Signal signal) const {
 void BatchNetlist::Builder::take_out_memories() {
   const netlist::Netlist& test = prepared_.test;
   const auto is_in_memory = [&](const Flip& flip) { return test.is_in_memory(flip.signal); };
-  if (std::any_of(flips_.begin(), flips_.end(), is_in_memory)) return;
-  memories_ = test.memories;
-  std::erase_if(memories_, [&](const Memory& memory) {
+  std::vector<Memory> own;
+  if (std::none_of(flips_.begin(), flips_.end(), is_in_memory)) own = test.memories;
+  std::erase_if(own, [&](const Memory& memory) {
     bool is_on_loop = false;
     Memory::for_each_port(memory, [&](Operand port) {
       is_on_loop |= test.is_in_memory(port.signal()) && prepared_.clocks[port.signal()].on_loop;
     });
     return is_on_loop;
   });
+  memories_.insert(memories_.end(), own.begin(), own.end());
   for (const Memory& memory : memories_) {
     for (const Memory::Reader& reader : memory.readers) {
       for (const Operand output : reader.outputs) ops_[output.signal()] = Op(OpKind::Merge, {});
@@ -122,27 +126,55 @@ std::vector<bool> BatchNetlist::Builder::find_needed() {
   }
 }
 
-BatchNetlist BatchNetlist::Builder::finish(bool by_rows) && {
-  if (by_rows) take_out_memories();
-  for (Signal signal = 0; signal < loop_cut_; ++signal) {
-    if (prepared_.clocks[signal].on_loop) cut(signal);
+// Gives the operations that are left in their new order, and notes the tangles. Within one, the
+// order of the netlist has the fewest ways back.
+std::vector<Signal> BatchNetlist::Builder::sort(const std::vector<bool>& is_needed,
+                                                BatchNetlist& made) const {
+  std::vector<std::span<const Operand>> reads(ops_.size());
+  for (Signal signal = 0; signal < ops_.end(); ++signal) {
+    if (is_needed[signal]) reads[signal] = ops_[signal].combinational_operands();
   }
-  const std::vector<bool> is_needed = find_needed();
+  // The first output of a memory's reader stands for them all.
+  for (const Memory& memory : memories_) {
+    for (const auto& [address, outputs] : memory.readers) {
+      for (const Operand output : outputs) reads[output.signal()] = std::span(outputs).first(1);
+      reads[outputs[0].signal()] = address;
+    }
+  }
+  StrongComponents sorted =
+      netlist::sort_signals(ops_, [&](Signal signal) { return reads[signal]; });
   std::vector<Signal> order;
   for (Signal signal = 0; signal < ops_.end(); ++signal) {
     if (ops_[signal].kind == OpKind::Source) order.push_back(signal);
   }
-  const std::ptrdiff_t sources = std::ssize(order);
-  for (Signal signal = 0; signal < ops_.end(); ++signal) {
-    if (is_needed[signal] && ops_[signal].kind != OpKind::Source && past_pins(signal) == signal)
+  for (auto first = sorted.order.begin(), end = first; first != sorted.order.end(); first = end) {
+    while (end != sorted.order.end() && sorted.component[*end] == sorted.component[*first]) ++end;
+    std::sort(first, end, [&](Signal a, Signal b) {
+      return std::pair(places_[a], a) < std::pair(places_[b], b);
+    });
+    Tangle tangle{static_cast<Signal>(order.size())};
+    for (const Signal signal : std::span(first, end)) {
+      if (!is_needed[signal] || ops_[signal].kind == OpKind::Source || past_pins(signal) != signal)
+        continue;
       order.push_back(signal);
+    }
+    tangle.end = static_cast<Signal>(order.size());
+    if (sorted.on_cycle[*first] && tangle.end > tangle.first) made.tangles.push_back(tangle);
   }
-  std::stable_sort(order.begin() + sources, order.end(),
-                   [&](Signal a, Signal b) { return places_[a] < places_[b]; });
+  return order;
+}
+
+BatchNetlist BatchNetlist::Builder::finish(bool by_rows) && {
+  by_rows ? take_out_memories() : memories_.clear();
+  for (Signal signal = 0; signal < loop_cut_; ++signal) {
+    if (prepared_.clocks[signal].on_loop) cut(signal);
+  }
+  const std::vector<bool> is_needed = find_needed();
+  BatchNetlist made;
+  const std::vector<Signal> order = sort(is_needed, made);
   std::vector<Signal> numbers(ops_.size());
   for (Signal n = 0; n < order.size(); ++n) numbers[order[n]] = n;
-
-  BatchNetlist made{.loop_cut = numbers[loop_cut_], .has_loops = is_needed[loop_cut_]};
+  made.loop_cut = numbers[loop_cut_];
   const auto renumber = [&](Operand& operand) {
     operand = Operand(numbers[past_pins(operand.signal())]).invert_if(operand.inverted() != 0);
   };
@@ -151,7 +183,11 @@ BatchNetlist BatchNetlist::Builder::finish(bool by_rows) && {
     for (std::size_t n = 0; n < op.count; ++n) renumber(op.in[n]);
   }
   made.memories = std::move(memories_);
-  for (Memory& memory : made.memories) Memory::for_each_port(memory, renumber);
+  for (Memory& memory : made.memories) {
+    Memory::for_each_port(memory, renumber);
+    std::vector<Logic>& starts = made.starts.emplace_back();
+    for (const Signal cell : memory.cells) starts.push_back(ops_[cell].start);
+  }
   for (const Signal output : prepared_.test.output_signals())
     made.outputs.push_back(numbers[past_pins(output)]);
   for (const Flip flip : flips_) {

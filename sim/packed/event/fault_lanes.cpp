@@ -49,7 +49,7 @@ struct BatchRun {
         outcomes.add(fault);
       }
       const BatchNetlist batch = std::move(builder).finish(by_rows);
-      BatchSimulator simulator(batch, work.prepared.word_ops, work.prepared.test);
+      BatchSimulator simulator(batch, work.prepared, cycles);
       if (done > 0 && digest != digest_of(batch))
         throw InternalError("a batch that paused is built again as another netlist");
       if (done > 0) Archive{simulated}(simulator);
@@ -139,8 +139,7 @@ void run_event_batches(const Assignment& work, std::vector<LaneFault> faults) {
       tbb::parallel_for(std::size_t{0}, batches.size(), run_next, tbb::simple_partitioner());
     });
     work.tick(std::erase_if(faults, [&](const LaneFault& fault) {
-      return cycles == all_cycles ||
-             is_final(work.outcomes[fault.position], work.prepared.has_alarms);
+      return cycles == all_cycles || is_settled(work, fault);
     }));
   }
 }

@@ -1,4 +1,5 @@
 #include "sim/packed/good/good_run.h"
+#include "sim/packed/good/sampled_run.h"
 
 #include <algorithm>
 #include <numeric>
@@ -28,7 +29,10 @@ GoodRun::GoodRun(const PreparedTest& prepared)
   std::iota(everything.begin(), everything.end(), 0U);
   builder.build(everything, whole_);
   slots_.swap(whole_.wanted);
-  builder.build(structure.state_machines, machines_);
+  const auto is_synchronous = [&](Signal signal) { return prepared.clocks[signal].synchronous; };
+  if (std::ranges::all_of(structure.state_machines, is_synchronous))
+    samples_ = prepared.quickest_form();
+  if (!samples_) builder.build(structure.state_machines, machines_);
   std::vector<Signal> own = structure.state_machines;
   const auto is_after_pin = [&](Signal signal) { return structure.facts[signal].after_pin; };
   // A small forecast costs less than the trial that could spare it.
@@ -106,16 +110,35 @@ bool GoodRun::settle(Forecast& machines, std::uint32_t lanes, std::size_t most_p
   return false;
 }
 
+void GoodRun::guess_from_samples(const Graph& graph, const Values& samples) {
+  for (std::size_t n = 0; n < whole_.registers.size(); ++n) {
+    const std::uint32_t slot = whole_.registers[n];
+    const Signal signal = whole_.signals[slot];
+    simulator_.guess(n, state_[slot],
+                     prepared_.clocks[signal].synchronous
+                         ? samples.word(literal_of(graph.register_node(signal)))
+                         : Word::all(state_[slot]));
+  }
+}
+
 void GoodRun::simulate(std::size_t index, GoodWord& word) {
   word.first_cycle = static_cast<std::uint32_t>(index * kLanes + 1);
   word.lanes = std::min(kLanes, test_.stimulus.cycles - word.first_cycle + 1);
   make_stimulus(word.first_cycle);
-  if (own_machines_ && !settle(*own_machines_, word.lanes, kTrialPasses)) own_machines_.reset();
-  if (!own_machines_) {
-    settle(all_machines_ ? *all_machines_ : all_machines_.emplace(machines_, prepared_), word.lanes,
-           SIZE_MAX);
+  if (samples_) {
+    SampledRun& samples = prepared_.sampled(*samples_);
+    guess_from_samples(samples.graph(), samples.window(index));
+    do {
+      simulator_.run(stimulus_, &word.trace);
+    } while (simulator_.reconcile() < word.lanes);
+  } else {
+    if (own_machines_ && !settle(*own_machines_, word.lanes, kTrialPasses)) own_machines_.reset();
+    if (!own_machines_) {
+      settle(all_machines_ ? *all_machines_ : all_machines_.emplace(machines_, prepared_),
+             word.lanes, SIZE_MAX);
+    }
+    simulator_.run(stimulus_, &word.trace);
   }
-  simulator_.run(stimulus_, &word.trace);
 
   for (const std::uint32_t slot : whole_.registers) state_[slot] = simulator_.at_end(slot).last();
   note_expected(word);

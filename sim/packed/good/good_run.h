@@ -47,6 +47,7 @@ class GoodRun {
   void make_stimulus(std::uint32_t first_cycle);
   // Returns false if that many passes were too few.
   bool settle(Forecast& machines, std::uint32_t lanes, std::size_t most_passes);
+  void guess_from_samples(const Graph& graph, const Values& samples);
   void simulate(std::size_t index, GoodWord& word);
   void note_expected(GoodWord& word) const;
   void note_clocked(GoodWord& word);
@@ -55,6 +56,7 @@ class GoodRun {
   const LoweredTest& test_;
   const WordOps& word_ops_;
   Program whole_;
+  std::optional<GraphForm> samples_;  // If that run has all the state machines, it is the forecast.
   // A sticky flag that depends on the fabric seldom needs a forecast, which would have to evaluate
   // all the fabric. So machines that depend on no pin are tried first.
   std::optional<Forecast> own_machines_;  // It is dropped once it has failed.

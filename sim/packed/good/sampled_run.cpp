@@ -30,6 +30,31 @@ SampledRun::SampledRun(const Stimulus& stimulus, Graph graph, const GateOps& gat
   }
 }
 
+SampledRun::Sources SampledRun::Sources::of(const Values& values, std::size_t slots) {
+  Sources made{values.is_ternary()};
+  const Rail* const rails = values.rails();
+  made.forms.reserve(values.rails_of(slots));
+  for (std::size_t n = 0; n < values.rails_of(slots); ++n) {
+    made.forms.push_back(!rails[n].any()                      ? Form::Low
+                         : !(~rails[n]).any()                 ? Form::High
+                         : n > 0 && rails[n] == ~rails[n - 1] ? Form::Inverse
+                                                              : Form::Kept);
+    if (made.forms.back() == Form::Kept) made.kept.push_back(rails[n]);
+  }
+  made.kept.shrink_to_fit();
+  return made;
+}
+
+void SampledRun::Sources::put_into(Values& values) const {
+  Rail* const rails = values.rails();
+  auto next = kept.begin();
+  for (std::size_t n = 0; n < forms.size(); ++n) {
+    rails[n] = forms[n] == Form::Kept      ? *next++
+               : forms[n] == Form::Inverse ? ~rails[n - 1]
+                                           : Rail::all(forms[n] == Form::High);
+  }
+}
+
 void SampledRun::load_inputs(std::size_t index, Values& values) const {
   const std::size_t columns = stimulus_.inputs;
   const auto before = static_cast<std::uint32_t>(index * kLanes);
@@ -58,10 +83,10 @@ void SampledRun::advance(Values& values) {
   load_inputs(index, values);
   if (!relaxation_) relaxation_.emplace(graph_, gate_ops_, patience_, histories_);
   relaxation_->run(values, static_cast<std::uint32_t>(index * kLanes), cycles_in(index), state_);
-  const std::size_t rails = values.rails_of(graph_.first_gate);
-  if (index != cache_.size() || rails * sizeof(Rail) > cache_bytes_left_) return;
-  cache_bytes_left_ -= rails * sizeof(Rail);
-  cache_.push_back({values.is_ternary(), {values.rails(), values.rails() + rails}});
+  if (index != cache_.size() || cache_bytes_left_ == 0) return;
+  Sources sources = Sources::of(values, graph_.first_gate);
+  cache_bytes_left_ -= std::min(cache_bytes_left_, sources.bytes());
+  cache_.push_back(std::move(sources));
   state_after_cache_ = state_;
 }
 
@@ -89,7 +114,7 @@ void SampledRun::transfer(Archive& archive) {
 void SampledRun::fill(std::size_t index, Values& values) {
   if (index < cache_.size()) {
     values.reset(graph_.nodes.size(), cache_[index].ternary);
-    std::copy(cache_[index].rails.begin(), cache_[index].rails.end(), values.rails());
+    cache_[index].put_into(values);
   } else {
     advance(values);
   }

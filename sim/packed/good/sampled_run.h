@@ -41,11 +41,19 @@ class SampledRun {
   void transfer(Archive& archive);
 
  private:
+  // The inputs and registers of a window. Most rails of a long run are steady, or are the inverse
+  // of the one before, and only the others are kept.
   struct Sources {
-    bool ternary = false;
-    std::vector<Rail> rails;
+    enum class Form : std::uint8_t { Low, High, Inverse, Kept };
 
-    void transfer(Archive& archive) { archive(ternary, rails); }
+    bool ternary = false;
+    std::vector<Form> forms;
+    std::vector<Rail> kept;
+
+    static Sources of(const Values& values, std::size_t slots);
+    void put_into(Values& values) const;
+    [[nodiscard]] std::size_t bytes() const { return forms.size() + kept.size() * sizeof(Rail); }
+    void transfer(Archive& archive) { archive(ternary, forms, kept); }
   };
 
   void load_inputs(std::size_t index, Values& values) const;

@@ -100,24 +100,26 @@ void GateList::compile(Block& block, const Rail& live) {
   block.code = assembler_->assemble(*network_, scratch_);
 }
 
+void GateList::run_block(std::uint32_t number, const Rail& live, std::uint32_t runs_left) {
+  Block& block = blocks_[number];
+  if (block.code == nullptr && block.runs++ == (growth_ == Growth::Likely ? patience_ : 0) &&
+      runs_left / 2 >= patience_)
+    compile(block, live);
+  if (block.code != nullptr) {
+    block.code(values_.rails(), scratch_.data());
+    if (!block.has_guesses || !(scratch_.front() & live).any()) return;
+    // The block has left its inputs as they were, so it can simply be run again.
+    ++block.wrong_guesses;
+    guess_inputs(block, live);
+    forget_code(block);
+  }
+  gate_ops_.run(block.gates, values_);
+}
+
 void GateList::run(std::uint32_t first, std::uint32_t end, const Rail& live,
                    std::uint32_t runs_left) {
-  const std::uint32_t wait = growth_ == Growth::Likely ? patience_ : 0;
   auto number = first == 0 ? used_.begin() : std::lower_bound(used_.begin(), used_.end(), first);
-  for (; number != used_.end() && *number < end; ++number) {
-    Block& block = blocks_[*number];
-    if (block.code == nullptr && block.runs++ == wait && runs_left / 2 >= patience_)
-      compile(block, live);
-    if (block.code != nullptr) {
-      block.code(values_.rails(), scratch_.data());
-      if (!block.has_guesses || !(scratch_.front() & live).any()) continue;
-      // The block has left its inputs as they were, so it can simply be run again.
-      ++block.wrong_guesses;
-      guess_inputs(block, live);
-      forget_code(block);
-    }
-    gate_ops_.run(block.gates, values_);
-  }
+  for (; number != used_.end() && *number < end; ++number) run_block(*number, live, runs_left);
 }
 
 }  // namespace fabfault::packed

@@ -39,6 +39,8 @@ class GateList {
   // Runs the blocks from `first` to before `end`. Only the live lanes mean anything afterwards.
   // Compiling is not begun unless some more runs are to come.
   void run(std::uint32_t first, std::uint32_t end, const Rail& live, std::uint32_t runs_left);
+  // The same for one block, which must have gates.
+  void run_block(std::uint32_t number, const Rail& live, std::uint32_t runs_left);
 
  private:
   static constexpr std::uint32_t kNoBlock = UINT32_MAX;

@@ -13,11 +13,9 @@ bool is_steady(std::uint64_t bits) {
   return bits == 0 || bits == UINT64_MAX;
 }
 
-// A larger block keeps more of its values in registers, but is compiled again more often.
-std::vector<std::uint32_t> cut_into_blocks(const Graph& graph) {
-  constexpr std::uint32_t kNodesInABlock = 512;
+std::vector<std::uint32_t> cut_into_blocks(const Graph& graph, std::size_t size) {
   std::vector<std::uint32_t> blocks(graph.nodes.size());
-  for (std::size_t node = 0; node < blocks.size(); node += kNodesInABlock) blocks[node] = 1;
+  for (std::size_t node = 0; node < blocks.size(); node += size) blocks[node] = 1;
   for (const netlist::Memory& memory : graph.memories) {
     for (const netlist::Memory::Reader& reader : memory.readers) {
       blocks[first_output_of(reader)] = 1;
@@ -36,7 +34,7 @@ Cone::Cone(const Graph& graph, const Reach& reach, const PreparedTest& prepared,
       gate_ops_(prepared.gate_ops),
       word_ops_(prepared.word_ops),
       histories_(histories),
-      block_of_(cut_into_blocks(graph)),
+      block_of_(cut_into_blocks(graph, kNodesInABlock)),
       marks_(graph.nodes.size()),
       waiting_(graph.nodes.size()),
       gates_(gate_ops_, prepared.resources.patience, values_),
@@ -55,7 +53,8 @@ void Cone::start(GoodSpan good, std::uint32_t cycle, std::uint32_t end, std::spa
   for (const std::uint32_t node : marked_) marks_[node] = {};
   for (auto* list : {&marked_, &latched_}) list->clear();
   for (auto* list : {&taps_, &moving_taps_, &guards_}) list->clear();
-  for (auto* list : {&latches_, &copying_, &patch_edges_}) list->clear();
+  for (auto* list : {&latches_, &copying_}) list->clear();
+  patch_edges_ = 0;
   outputs_.clear();
   size_ = 0;
   copies_.clear();
@@ -134,6 +133,7 @@ Literal Cone::read(Literal literal) {
 }
 
 void Cone::carry(std::uint32_t register_node) {
+  if (memory_of(register_node) != 0) return open_memory(memory_of(register_node));
   const std::uint32_t sink = graph_.data_sink(register_node);
   if (marks_[sink].opened) return;
   include(sink);
@@ -143,6 +143,7 @@ void Cone::carry(std::uint32_t register_node) {
 }
 
 void Cone::flip(std::uint32_t register_node, std::uint32_t lane) {
+  if (memory_of(register_node) != 0) return flip_cell(register_node, lane);
   const Mark& sink = marks_[graph_.data_sink(register_node)];
   values_.set(sink.source, lane, values_.at(sink.value ^ 1, lane));
 }
@@ -293,7 +294,7 @@ void Cone::run_gates(std::uint32_t first_node) {
     read_memory(each);
     done = block_of_[each.node];
   }
-  gates_.run(done, UINT32_MAX, *live_, end_ - cycle_);
+  gates_.run(done, first_edge_block(), *live_, end_ - cycle_);
 }
 
 void Cone::step(std::uint32_t number, LaneOutcomes& outcomes) {
@@ -310,7 +311,7 @@ void Cone::step(std::uint32_t number, LaneOutcomes& outcomes) {
       open_tripped_guards(live);
     } while (!waiting_.empty() && grow(live));
   }
-  gate_ops_.run(patch_edges_, values_);
+  gates_.run(first_edge_block(), UINT32_MAX, live, end_ - cycle_);
   if (by_rows_) write_memories();
   outputs_.observe(values_, cycle_, number, outcomes);
 }

@@ -54,6 +54,9 @@ class Cone {
   [[nodiscard]] std::uint32_t size() const { return size_; }
 
  private:
+  // A larger block keeps more of its values in registers, but is compiled again more often.
+  static constexpr std::uint32_t kNodesInABlock = 512;
+
   enum class State : std::uint8_t { Outside, Waiting, Inside };
   struct Mark {
     Literal value = kFalse;        // What its readers read; kFalse until one needs it.
@@ -118,6 +121,8 @@ class Cone {
     gates_.share(slot_of(literal));
     return literal;
   }
+  // The blocks that end a cycle for the registers of patches come after those of the nodes.
+  [[nodiscard]] std::uint32_t first_edge_block() const { return block_of_.back() + 1; }
   void add_outside(std::vector<Instruction>& list, const Instruction& step);
   void run_gates(std::uint32_t first_node);
 
@@ -140,6 +145,7 @@ class Cone {
   }
   void open_memory(std::uint32_t number);
   void read_memory(const Read& read);
+  void flip_cell(std::uint32_t node, std::uint32_t lane);
   void write_memories();
   void save_memories(const Rail& live);
   void take_cells(OpenMemory& memory);
@@ -184,7 +190,8 @@ class Cone {
   std::vector<std::uint32_t> bases_;  // By lane: the first slot of its program.
   std::vector<Copy> copies_;
   std::vector<Instruction> copying_;  // By copy.
-  std::vector<Instruction> patch_edges_;
+  std::uint32_t patch_edges_ =
+      0;  // The steps that compute what the registers of patches hold next.
 
   bool by_rows_ = false;
   std::vector<std::optional<OpenMemory>> memories_;  // Each is made when it first opens.

@@ -82,7 +82,9 @@ void Cone::add_patch_state(std::uint32_t lane) {
   const std::size_t first =
       program.replacements.empty() ? 0 : program.replacements.back().steps_end;
   for (std::size_t n = first; n < program.steps.size(); ++n)
-    add_outside(patch_edges_, translate(program.steps[n], lane));
+    gates_.append(first_edge_block() + patch_edges_ / kNodesInABlock,
+                  translate(program.steps[n], lane));
+  patch_edges_ += static_cast<std::uint32_t>(program.steps.size() - first);
   for (const PatchProgram::Register& own : program.registers) {
     add_outside(latches_,
                 translate(make_instruction(Operation::And, own.slot, literal_of(own.next)), lane));

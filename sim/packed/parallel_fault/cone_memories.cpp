@@ -76,6 +76,15 @@ void Cone::read_memory(const Read& read) {
   for (std::size_t n = 0; n < row.size(); ++n) values_.set_word(reader.outputs[n].signal(), row[n]);
 }
 
+void Cone::flip_cell(std::uint32_t node, std::uint32_t lane) {
+  const std::uint32_t which = memory_of(node) - 1;
+  const std::vector<netlist::Signal>& nodes = graph_.memories[which].cells;
+  std::optional<OpenMemory>& memory = memories_[which];
+  if (!memory) throw InternalError("a cell flips in a memory that the cone does not carry");
+  Word& cell = memory->rows.cells()[std::find(nodes.begin(), nodes.end(), node) - nodes.begin()];
+  cell.set(lane, invert_if(cell.at(lane), true));
+}
+
 void Cone::write_memories() {
   Rail changed = Rail::all(false);
   for (std::optional<OpenMemory>& memory : memories_) {

@@ -23,6 +23,7 @@ namespace {
 constexpr std::uint32_t kFirstStretch = 8;
 // Most flips are seen or overwritten soon.
 constexpr std::uint32_t kStretchAfterFlips = 64;
+constexpr std::size_t kFlipsInAStretch = 2 * std::size_t{kLanes};
 // A longer span lets a word use its compiled code for longer, but takes more memory.
 constexpr std::size_t kMostWindowsInASpan = 8;
 // In a shorter run, following the faults costs less than proving anything about them.
@@ -135,7 +136,13 @@ class FaultGroups {
     tbb::parallel_for(tbb::blocked_range<std::size_t>(0, faults.size()), [&](const auto& range) {
       netlist::Patch patch;
       for (auto n = static_cast<std::uint32_t>(range.begin()); n != range.end(); ++n) {
-        work_.prepared.test.make_patch(work_.fault_at(faults[n].position), patch);
+        const FaultSet fault = work_.fault_at(faults[n].position);
+        if (const auto flip = work_.prepared.test.as_cell_flip(fault)) {
+          patch.clear(work_.prepared.test);
+          patch.flips = {*flip};
+        } else {
+          work_.prepared.test.make_patch(fault, patch);
+        }
         const PatchProgram& program = setting_.programs[n] =
             compile_patch(work_.prepared, patch, faults[n].closes_loop, graph_, reach_);
         std::uint32_t first = UINT32_MAX;
@@ -147,7 +154,7 @@ class FaultGroups {
     std::sort(keys.begin(), keys.end());
     for (const auto& [has_loop, has_feedback, first, index] : keys) {
       const PatchProgram& program = setting_.programs[index];
-      if (program.is_one_flip() && !faults[index].reads_cells) {
+      if (program.is_one_flip()) {
         flips_.push_back({index, program.flips.front().node, program.flips.front().cycle});
         continue;
       }
@@ -266,16 +273,17 @@ class FaultGroups {
     }
   }
 
-  // A stretch is about as long as the faults in it are old.
+  // A stretch is a few times as long as the faults in it are old.
   void begin_stretch(Pool pool) {
     const std::uint32_t first = at_.done[pool];
     const std::uint32_t now = setting_.cycles_before + first;
-    std::uint32_t length = std::max(now, kFirstStretch);
+    std::uint32_t length = std::max(3 * now, kFirstStretch);
     if (pool == Flips) {
-      length = std::min(length, std::max(now - at_.last_flip, kStretchAfterFlips));
-      if (at_.next_flip < flips_.size())
-        length =
-            std::min(length, std::max(flips_[at_.next_flip].cycle - 1 - now, kStretchAfterFlips));
+      // While flips keep coming, it lasts until they fill a few words.
+      const std::size_t last = std::min(at_.next_flip + kFlipsInAStretch, flips_.size()) - 1;
+      const std::uint32_t wanted =
+          at_.next_flip < flips_.size() ? flips_[last].cycle - now : now - at_.last_flip;
+      length = std::max(wanted, std::min(length, kStretchAfterFlips));
     }
     at_.end = first + std::min(length, cycles_ - first);
     if (pool != Flips) return;

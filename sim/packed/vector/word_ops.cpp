@@ -130,28 +130,92 @@ HWY_INLINE Bits may_be_left_alone(const Operands& in) {
   return in.op.count > netlist::Set ? lanes & in[netlist::Set].zero : lanes;
 }
 
-bool clock_round(const Op& op, const Inputs& inputs, RegisterHistory& memory, Word& word) {
-  const Operands in{op, inputs};
-  const Value held = fetch(word);
-  const Value clock_before = fetch(memory.clock);
-  const Value enable = fetch(memory.enable);
-  const Bits may_load = clock_before.zero & in[netlist::Clock].one & enable.one;
-  const Bits may_hold = clock_before.one | in[netlist::Clock].zero | enable.zero;
-  const Value next = controlled(in, Value{may_hold, may_load}.choose(held, fetch(memory.data)));
+// The first three are those of the previous round.
+HWY_INLINE Value clocked(Value clock, Value data, Value enable, const Operands& in, Value held,
+                         Bits& may_hold) {
+  const Bits may_load = clock.zero & in[netlist::Clock].one & enable.one;
+  may_hold = clock.one | in[netlist::Clock].zero | enable.zero;
+  return controlled(in, Value{may_hold, may_load}.choose(held, data));
+}
 
-  // A register that changes for the third time in a settle is X.
+// A register that changes for the third time in a settle is X.
+HWY_INLINE Value count_change(Value held, Value next, std::array<Rail, 3>& changes) {
   const Bits moves = next.unequal(held);
-  auto& [once, twice, thrice] = memory.changes;
+  auto& [once, twice, thrice] = changes;
   const Bits oscillates = load(thrice) | (load(twice) & moves);
   store(oscillates, thrice);
   store(load(twice) | (load(once) & moves), twice);
   store(load(once) | moves, once);
-  const Value result = next | Value{oscillates, oscillates};
+  return next | Value{oscillates, oscillates};
+}
 
+bool clock_round(const Op& op, const Inputs& inputs, RegisterHistory& memory, Word& word) {
+  const Operands in{op, inputs};
+  const Value held = fetch(word);
+  Bits may_hold = spread(0);
+  const Value next =
+      clocked(fetch(memory.clock), fetch(memory.data), fetch(memory.enable), in, held, may_hold);
+  const Value result = count_change(held, next, memory.changes);
   store(load(memory.written) | ~(may_hold & may_be_left_alone(in)), memory.written);
   put(result, word);
   remember(op, inputs, memory);
   return result.unequal(held).any();
+}
+
+bool clock_signal(const Op& op, netlist::Signal own, const RoundValues& values, bool has_changed,
+                  std::array<Rail, 3>& changes, Word& word) {
+  Inputs inputs;
+  for (std::size_t n = 0; n <= netlist::Set; ++n) inputs[n] = &values.now[op.in[n].signal()];
+  const auto before = [&](std::size_t n) { return &values.before(op.in[n].signal()); };
+  const Inputs earlier = {before(netlist::Clock), before(netlist::Data), before(netlist::Enable)};
+  const Operands last{op, earlier};
+  const Value held = fetch(values.now[own]);
+  Bits may_hold = spread(0);
+  Value next = clocked(last[netlist::Clock], last[netlist::Data], last[netlist::Enable],
+                       {op, inputs}, held, may_hold);
+  if (has_changed) {
+    next = count_change(held, next, changes);
+  } else {
+    store(next.unequal(held), changes[0]);
+    store(spread(0), changes[1]);
+    store(spread(0), changes[2]);
+  }
+  put(next, word);
+  return next.unequal(held).any();
+}
+
+// An uncertain edge can only add levels, so most registers under an X clock are soon left alone.
+void foresee(std::span<const netlist::Signal> registers, const Op* ops, const RoundValues& values,
+             const Rail& rises, const Rail& stays, Prospect* out) {
+  for (const netlist::Signal own : registers) {
+    const netlist::Operand enable = ops[own].in[netlist::Enable];
+    const netlist::Operand input = ops[own].in[netlist::Data];
+    const Bits was_enabled = fetch(values.before(enable.signal()), enable.inverted()).one;
+    const Bits is_enabled = fetch(values.now[enable.signal()], enable.inverted()).one;
+    const Value data = fetch(values.before(input.signal()), input.inverted());
+    const Value held = fetch(values.now[own]);
+    const Bits moves = (held | data).unequal(held) | (data.unequal(held) & ~load(stays));
+    *out++ = static_cast<Prospect>(int{(was_enabled | is_enabled).any()} +
+                                   int{(moves & was_enabled & load(rises)).any()});
+  }
+}
+
+std::uint64_t commit(std::span<const netlist::Signal> signals, const Word* fresh,
+                     RoundValues& values) {
+  std::uint64_t changed = 0;
+  for (std::size_t n = 0; n < signals.size(); ++n) {
+    Word& own = values.now[signals[n]];
+    const Value before = fetch(own);
+    const Value after = fetch(fresh[n]);
+    RoundValues::Past& past = values.pasts[signals[n]];
+    if (past.place != RoundValues::kUnsampled && past.kept_in != values.round) {
+      past.kept_in = values.round;
+      put(before, values.earlier[past.place]);
+    }
+    put(after, own);
+    changed |= std::uint64_t{after.unequal(before).any()} << n;
+  }
+  return changed;
 }
 
 void write_rows(const RowWrite& write, Word* cells, Rail* is_unknown, Rail& changed) {
@@ -254,8 +318,9 @@ std::uint32_t first_difference(const Word& a, const Word& b) {
 }  // namespace
 
 const WordOps* target_word_ops() {
-  static constexpr WordOps kOps = {evaluate, remember,         clock_round, clock_cycles, reconcile,
-                                   compare,  first_difference, write_rows,  read_rows};
+  static constexpr WordOps kOps = {evaluate, remember,         clock_round,  clock_signal,
+                                   foresee,  commit,           clock_cycles, reconcile,
+                                   compare,  first_difference, write_rows,   read_rows};
   return &kOps;
 }
 

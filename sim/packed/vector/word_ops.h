@@ -5,6 +5,7 @@
 #include <array>
 #include <span>
 #include <string_view>
+#include <vector>
 
 #include "netlist/op.h"
 #include "sim/packed/vector/word.h"
@@ -44,6 +45,28 @@ struct RowWrite {
   std::span<const Rails> data;
 };
 
+// The values of a netlist's signals in this round, and at the end of the previous one.
+struct RoundValues {
+  static constexpr std::uint32_t kUnsampled = UINT32_MAX;
+
+  struct Past {
+    std::uint32_t place = kUnsampled;  // In `earlier`, if a register samples the signal.
+    std::uint32_t kept_in = 0;         // The round for which that has its value.
+  };
+
+  Word* now = nullptr;
+  std::vector<Past> pasts;
+  std::vector<Word> earlier;
+  std::uint32_t round = 1;
+
+  [[nodiscard]] const Word& before(netlist::Signal signal) const {
+    return *(pasts[signal].kept_in == round ? &earlier[pasts[signal].place] : &now[signal]);
+  }
+};
+
+// What an edge can do to a register. One that is disabled is so in both rounds and in all lanes.
+enum class Prospect : std::uint8_t { Disabled, Holds, MayChange };
+
 struct WordOps {
   // A combinational operation. Returns whether the result differs from `before`, which may be
   // `out`.
@@ -54,6 +77,17 @@ struct WordOps {
   // One round of a register. Returns whether its value changed.
   bool (*clock_round)(const netlist::Op& op, const Inputs& in, RegisterHistory& memory,
                       Word& value);
+
+  // The same for a register whose operands are signals of `values`. Its `changes` count only if it
+  // `has_changed` in this settle, and are written in any case.
+  bool (*clock_signal)(const netlist::Op& op, netlist::Signal own, const RoundValues& values,
+                       bool has_changed, std::array<Rail, 3>& changes, Word& next);
+  // For some registers on one clock, which may rise and may stay in these lanes.
+  void (*foresee)(std::span<const netlist::Signal> registers, const netlist::Op* ops,
+                  const RoundValues& values, const Rail& rises, const Rail& stays, Prospect* out);
+  // Gives up to 64 signals new values, and returns a bit for each that has changed.
+  std::uint64_t (*commit)(std::span<const netlist::Signal> signals, const Word* fresh,
+                          RoundValues& values);
 
   // All cycles of a register on the tester's clock, from its inputs as they are sampled. `carry` is
   // what the last edge left in it: before the word on entry, after the word on return.

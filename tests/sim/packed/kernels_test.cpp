@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <map>
+#include <set>
 
 #include "faults/device_faults.h"
 #include "faults/universe.h"
@@ -29,6 +30,8 @@ struct Census {
   std::uint32_t cases = 0;
   std::size_t feeding_back = 0;
   std::size_t closing_a_loop = 0;
+  std::size_t blurring = 0;
+  std::size_t flipping_a_cell = 0;
   std::size_t with_registers = 0;
   std::size_t with_onset = 0;
   std::size_t reading_cells = 0;
@@ -50,6 +53,8 @@ struct Census {
           patch.reads_any([&](Signal signal) { return prepared.test.is_in_memory(signal); });
       feeding_back += fault.feeds_back() ? 1 : 0;
       closing_a_loop += fault.closes_loop() ? 1 : 0;
+      blurring += fault.only_blurs() ? 1 : 0;
+      flipping_a_cell += prepared.test.as_cell_flip(faults[n]) ? 1 : 0;
       with_registers += patch.has_registers ? 1 : 0;
       with_onset += patch.onset > 1 ? 1 : 0;
       reading_cells += reads ? 1 : 0;
@@ -78,8 +83,13 @@ void expect_kernels_to_agree(const std::shared_ptr<const LoweredTest>& test,
                          .whole_circuit = census.cases % 4 < 2});
   PreparedTest interpreted(test, {.patience = UINT32_MAX});
   const std::vector<Outcome> expected =
-      Scheduler(interpreted, {.lanes = Lanes::Faults, .use_parallel_fault = false}).run_all(faults);
+      Scheduler(interpreted,
+                {.lanes = Lanes::Faults, .use_parallel_fault = false, .use_blurring = false})
+          .run_all(faults);
   ASSERT_EQ(Scheduler(compiled, {.lanes = Lanes::Faults}).run_all(faults), expected);
+  ASSERT_EQ(
+      Scheduler(compiled, {.lanes = Lanes::Faults, .use_parallel_fault = false}).run_all(faults),
+      expected);
   ASSERT_EQ(compiled.responses(), interpreted.responses());
   const std::array<std::pair<const char*, Policy>, 5> policies = {{
       {"events in cycle lanes", {.lanes = Lanes::Cycles, .use_ppsfp = false}},
@@ -105,6 +115,16 @@ void expect_kernels_to_agree(const std::shared_ptr<const LoweredTest>& test,
     census.detected_in_a_later_window += outcome.detected_in > kLanes ? 1 : 0;
 }
 
+// A switch that is stuck on both ways makes two drivers fight, as the flip of a mux's bit does.
+FaultList with_fights(FaultList faults, const Device& device, std::uint64_t seed) {
+  Random random(seed);
+  for (int left = 40; left > 0; --left) {
+    const SwitchId on(static_cast<std::uint32_t>(random.below(device.switches().size())));
+    faults.add(std::vector<Fault>{StuckOnSwitch{on, true}, StuckOnSwitch{on, false}});
+  }
+  return faults;
+}
+
 void expect_every_kernel_used(const Census& census) {
   for (const KernelWork::Share& share : census.finished.shares) EXPECT_GT(share.faults, 200U);
   EXPECT_GT(census.feeding_back, 100U);
@@ -120,10 +140,12 @@ TEST(Kernels, AMoreGeneralOneGivesTheSameOnRandomFabrics) {
     Random random(seed);
     const FaultList faults = make_random_faults(*made.device, made.test, random, 300, 150);
     expect_kernels_to_agree(std::make_shared<LoweredFabric>(*made.device, made.test, made.undriven),
-                            faults, DeviceFaults(*made.device), census);
+                            with_fights(faults, *made.device, seed), DeviceFaults(*made.device),
+                            census);
   }
   expect_every_kernel_used(census);
   EXPECT_GT(census.on_a_control, 10U);
+  EXPECT_GT(census.blurring, 20U);
   EXPECT_GT(census.detected_in_a_later_window, 0U);
 }
 
@@ -133,11 +155,14 @@ TEST(Kernels, AMoreGeneralOneGivesTheSameOnRandomMachines) {
     SCOPED_TRACE(seed);
     const RandomMachine made = make_random_machine(seed);
     expect_kernels_to_agree(std::make_shared<LoweredFabric>(*made.device, made.test, made.undriven),
-                            made.faults, DeviceFaults(*made.device), census);
+                            with_fights(made.faults, *made.device, seed),
+                            DeviceFaults(*made.device), census);
   }
   expect_every_kernel_used(census);
   EXPECT_GT(census.with_registers, 50U);
   EXPECT_GT(census.with_onset, 50U);
+  EXPECT_GT(census.blurring, 20U);
+  EXPECT_GT(census.flipping_a_cell, 5U);
   EXPECT_GT(census.reading_cells, 20U);
   EXPECT_GT(census.beside_a_memory, 100U);
 }
@@ -177,7 +202,22 @@ TEST(Patches, LookingAFaultUpEqualsRebuildingItsNets) {
     const auto fabric = std::make_shared<LoweredFabric>(*made.device, made.test, made.undriven);
     const PreparedTest prepared(fabric);
     const GoodWord& word = prepared.good().window(0).front();
-    const FaultList faults = fault_universe(*made.device, kRoutingKinds);
+    FaultList faults = fault_universe(*made.device, kRoutingKinds);
+    Random random(seed);
+    for (std::size_t singles = faults.size(), n = 0; n < 3000; ++n) {
+      const std::set<Fault> pair = {faults[random.below(singles)][0],
+                                    faults[random.below(singles)][0]};
+      if (pair.size() == 2) faults.add(std::vector(pair.begin(), pair.end()));
+    }
+    // These are what the flip of a mux's bit does.
+    for (const SwitchId on : made.device->switches()) {
+      const std::vector<Fault> fight = {StuckOnSwitch{on, true}, StuckOnSwitch{on, false}};
+      faults.add(fight);
+      for (const SwitchId off : made.test.configuration.switches) {
+        if (off != on && (*made.device)[off].to == (*made.device)[on].to)
+          faults.add(std::vector<Fault>{StuckOffSwitch{off}, fight[0], fight[1]});
+      }
+    }
     netlist::Patch looked_up;
     netlist::Patch rebuilt;
     for (std::size_t i = 0; i < faults.size(); ++i) {
