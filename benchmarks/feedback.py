@@ -13,9 +13,9 @@ from pathlib import Path
 from against import Work, bitstream, command
 from harness import DEFAULT_PROGRAM, Measurement, measure, print_table, wide_targets
 
-TIMER = """module timer(input clk, output done);
+TIMER = """module timer(input clk, input en, output done);
   reg [23:0] count = 0;
-  always @(posedge clk) count <= count + 1;
+  always @(posedge clk) if (en) count <= count + 1;
   assign done = &count;
 endmodule
 """
@@ -25,7 +25,9 @@ def timer(cycles: int) -> Work:
     """No upset is ever seen or overwritten."""
     def arguments(folder: Path) -> list[str]:
         (folder / "timer.v").write_text(TIMER)
-        return ["grade", str(folder / "timer.v"), "--cycles", str(cycles), "--kinds", "flip"]
+        (folder / "timer.csv").write_text("en\n" + "1\n" * cycles)
+        return ["grade", str(folder / "timer.v"), "--vectors", str(folder / "timer.csv"),
+                "--kinds", "flip"]
     return arguments
 
 

@@ -218,8 +218,8 @@ CellArray::Operands CellArray::read_row(std::uint32_t port, std::span<const Oper
   row.reserve(columns_);
   for (std::uint32_t column = 0; column < columns_; ++column)
     row.push_back(read(port, column, address));
-  if (site_.has_faults()) return row;
-  // memories_of() finds the port by these pieces.
+  if (site_.has_faults() && !site_.has_stuck_parts()) return row;
+  // memories_of() finds the port by these pieces. A stuck part makes a whole copy of the array.
   const auto record = [&](Sort sort, std::span<const Operand> lines) {
     for (std::uint32_t n = 0; n < lines.size(); ++n) piece(sort, port, n, [&] { return lines[n]; });
   };

@@ -1,5 +1,6 @@
 // The rules of docs/designs.md, worked out by hand, on the packed and the reference engine.
 #include "sim/lower/lowered_design.h"
+#include "sim/packed/scheduler.h"
 #include "tests/design_files.h"
 
 namespace fabfault {
@@ -77,6 +78,34 @@ TEST(DesignRules, AFlipComesBeforeItsCycleAndLastsUntilTheNextWrite) {
   EXPECT_EQ(verdict_of(test, "flip:p.Q@2"), "3");
   EXPECT_EQ(verdict_of(test, "flip:p.Q@3"), "not_observed");
   EXPECT_EQ(verdict_of(test, "flip:q.Q@2"), "not_activated");
+}
+
+// A flip moves the count by a fixed amount for ever, so most flips come to equal states. It shows
+// when one of the two counts is full.
+TEST(DesignRules, EveryFlipOfATimerShowsWhenArithmeticSaysSo) {
+  constexpr std::uint32_t kBits = 10;
+  constexpr std::uint32_t kFull = (1U << kBits) - 1;
+  constexpr std::uint32_t kCycles = 1500;
+  std::string text = "INPUT(c0) OUTPUT(c10)\n";
+  for (std::uint32_t n = 0; n < kBits; ++n)
+    text +=
+        fmt::format("q{0} = DFF0(d{0}) d{0} = XOR(q{0}, c{0}) c{1} = AND(q{0}, c{0})\n", n, n + 1);
+  std::string vectors = "1";
+  for (std::uint32_t cycle = 2; cycle <= kCycles; ++cycle) vectors += " 1";
+  const DesignTest test = bench_test(text, vectors);
+  const DesignFaults space(test.design, kCycles);
+  FaultList faults;
+  std::vector<Outcome> expected;
+  for (std::uint32_t cycle = 1; cycle <= kCycles; ++cycle) {
+    for (std::uint32_t bit = 0; bit < kBits; ++bit) {
+      faults.add(parse_any_name(space, fmt::format("flip:q{}.Q@{}", bit, cycle)));
+      const std::uint32_t count = (cycle - 1) & kFull;
+      const std::uint32_t shows = cycle + kFull - std::max(count, count ^ 1U << bit);
+      expected.push_back({shows <= kCycles ? shows : 0});
+    }
+  }
+  packed::PreparedTest prepared(std::make_shared<LoweredDesign>(test));
+  EXPECT_EQ(packed::Scheduler(prepared).run_all(faults), expected);
 }
 
 TEST(DesignRules, AnAlarmNeverDetectsAndMayComeLater) {

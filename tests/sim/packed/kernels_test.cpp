@@ -32,6 +32,7 @@ struct Census {
   std::size_t closing_a_loop = 0;
   std::size_t blurring = 0;
   std::size_t flipping_a_cell = 0;
+  std::size_t copying_a_memory = 0;
   std::size_t with_registers = 0;
   std::size_t with_onset = 0;
   std::size_t reading_cells = 0;
@@ -44,6 +45,8 @@ struct Census {
     PatchSurvey fault(prepared);
     for (std::size_t n = 0; n < faults.size(); ++n) {
       if (!fault.take(faults[n])) continue;
+      const std::vector<netlist::Memory>& copies = fault.patch().memories;
+      copying_a_memory += !copies.empty() && !copies.front().readers.empty() ? 1 : 0;
       if (!is_exact(Method::ParallelFault, fault)) {
         ++refused;
         continue;
@@ -163,6 +166,7 @@ TEST(Kernels, AMoreGeneralOneGivesTheSameOnRandomMachines) {
   EXPECT_GT(census.with_onset, 50U);
   EXPECT_GT(census.blurring, 20U);
   EXPECT_GT(census.flipping_a_cell, 5U);
+  EXPECT_GT(census.copying_a_memory, 5U);
   EXPECT_GT(census.reading_cells, 20U);
   EXPECT_GT(census.beside_a_memory, 100U);
 }
