@@ -163,8 +163,10 @@ def report(peer: Peer, binary: Optional[Path], options: argparse.Namespace) -> N
             rows.append([netlist.stem, f"{len(collapsed_names(netlist)):,}", f"{times[0]:.3f}",
                          f"{times[1]:.3f}", *(f"{ratio:.1f}" for ratio in ratios[-1])])
     if ratios:
-        for name, figure in ("Geometric mean", statistics.geometric_mean), ("Least", min):
-            rows.append([name, "", "", "", *(f"{figure(each):.1f}" for each in zip(*ratios))])
+        by_target = list(zip(*ratios))
+        rows.append(["Geometric mean", "", "", "",
+                     *(f"{statistics.geometric_mean(each):.1f}" for each in by_target)])
+        rows.append(["Least", "", "", "", *(f"{min(each):.1f}" for each in by_target)])
         print_table(["Circuit", "Collapsed faults", f"{peer.name}, s", "fabfault, s",
                      *(f"Ratio, {target}" for target in options.simd)], rows)
 

@@ -136,9 +136,9 @@ std::vector<Signal> BatchNetlist::Builder::sort(const std::vector<bool>& is_need
   }
   // The first output of a memory's reader stands for them all.
   for (const Memory& memory : memories_) {
-    for (const auto& [address, outputs] : memory.readers) {
-      for (const Operand output : outputs) reads[output.signal()] = std::span(outputs).first(1);
-      reads[outputs[0].signal()] = address;
+    for (const auto& [address, row] : memory.readers) {
+      for (const Operand output : row) reads[output.signal()] = std::span(row).first(1);
+      reads[row[0].signal()] = address;
     }
   }
   StrongComponents sorted =
@@ -185,8 +185,8 @@ BatchNetlist BatchNetlist::Builder::finish(bool by_rows) && {
   made.memories = std::move(memories_);
   for (Memory& memory : made.memories) {
     Memory::for_each_port(memory, renumber);
-    std::vector<Logic>& starts = made.starts.emplace_back();
-    for (const Signal cell : memory.cells) starts.push_back(ops_[cell].start);
+    std::vector<Logic>& values = made.starts.emplace_back();
+    for (const Signal cell : memory.cells) values.push_back(ops_[cell].start);
   }
   for (const Signal output : prepared_.test.output_signals())
     made.outputs.push_back(numbers[past_pins(output)]);

@@ -1,4 +1,6 @@
 // The rules of docs/designs.md, worked out by hand, on the packed and the reference engine.
+#include <fmt/format.h>
+
 #include "sim/lower/lowered_design.h"
 #include "sim/packed/scheduler.h"
 #include "tests/design_files.h"
