@@ -128,6 +128,24 @@ FaultList with_fights(FaultList faults, const Device& device, std::uint64_t seed
   return faults;
 }
 
+// Beside another fault, a stuck part of a RAM may make a copy of all its columns, which is a
+// memory. Such faults are slow, so only a few are taken.
+FaultList with_copies_of_ram(const RandomMachine& made, const LoweredFabric& lowered,
+                             std::uint64_t seed) {
+  FaultList faults = made.faults;
+  Random random(seed);
+  for (int left = made.ram.valid() && made.test.cycles <= 100 ? 100 : 0;
+       left > 0 && faults.size() < made.faults.size() + 3; --left) {
+    const std::size_t parts = (*made.device)[made.ram].kind->parts.size();
+    const SiteFault stuck{left % 2 == 0 ? FaultKind::CellSa0 : FaultKind::CellSa1,
+                          static_cast<std::uint32_t>(random.below(parts))};
+    const std::set<Fault> pair = {SiteDefect{made.ram, stuck}, StuckOffSwitch{SwitchId(0)}};
+    const std::vector<Fault> set(pair.begin(), pair.end());
+    if (!lowered.patch_of(set).memories.empty()) faults.add(set);
+  }
+  return faults;
+}
+
 void expect_every_kernel_used(const Census& census) {
   for (const KernelWork::Share& share : census.finished.shares) EXPECT_GT(share.faults, 200U);
   EXPECT_GT(census.feeding_back, 100U);
@@ -157,8 +175,9 @@ TEST(Kernels, AMoreGeneralOneGivesTheSameOnRandomMachines) {
   for (std::uint64_t seed = 1001; seed <= 1000 + property_cases(40) && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     const RandomMachine made = make_random_machine(seed);
-    expect_kernels_to_agree(std::make_shared<LoweredFabric>(*made.device, made.test, made.undriven),
-                            with_fights(made.faults, *made.device, seed),
+    const auto lowered = std::make_shared<LoweredFabric>(*made.device, made.test, made.undriven);
+    const FaultList faults = with_copies_of_ram(made, *lowered, seed);
+    expect_kernels_to_agree(lowered, with_fights(faults, *made.device, seed),
                             DeviceFaults(*made.device), census);
   }
   expect_every_kernel_used(census);
