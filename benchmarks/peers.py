@@ -10,7 +10,6 @@ import csv
 import os
 import random
 import re
-import shutil
 import statistics
 import tempfile
 from collections import Counter
@@ -107,7 +106,9 @@ class Match:
     def __init__(self, peer: Peer, binary: Path, netlist: Path, folder: Path,
                  options: argparse.Namespace) -> None:
         self.peer, self.netlist, self.folder, self.options = peer, netlist, folder, options
-        shutil.copyfile(netlist, folder / "c.bench")
+        # b05 lists some outputs several times, and the peers would count each as another port.
+        (folder / "c.bench").write_text(
+            "".join(dict.fromkeys(netlist.read_text().splitlines(keepends=True))))
         write_vectors(netlist, options.vectors, folder / "c.pat")
         self.theirs = [str(binary.resolve()), *peer.flags, "-t", "c.pat"]
         self.ours = ["grade", str(folder / "c.bench"), "--vectors", str(folder / "c.pat"),
