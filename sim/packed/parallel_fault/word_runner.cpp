@@ -30,7 +30,8 @@ bool WordRunner::suits_whole_circuit(std::span<LiveFault* const> members, std::u
   constexpr double kWhileAConeGrows = 4;
   constexpr std::uint32_t kCyclesOfGrowth = 200;
   constexpr double kInACone = 0.5;
-  constexpr double kInTheWholeCircuit = 0.23;
+  // Two rails make its code several times as long, and a large one then outgrows the cache.
+  const double in_the_whole_circuit = setting_.good.is_ternary() ? 1.2 : 0.23;
   // Each fault makes a few gates of the whole circuit its word's own.
   constexpr double kFaultInterpreted = 15;
   constexpr double kFaultCompiled = 800;
@@ -47,7 +48,7 @@ bool WordRunner::suits_whole_circuit(std::span<LiveFault* const> members, std::u
       sizes / lanes *
       (kToJoinACone + kWhileAConeGrows * std::min(cycles, kCyclesOfGrowth) + kInACone * cycles);
   const double whole =
-      static_cast<double>(setting_.graph.nodes.size()) * kInTheWholeCircuit * cycles +
+      static_cast<double>(setting_.graph.nodes.size()) * in_the_whole_circuit * cycles +
       lanes * std::min(kFaultInterpreted * cycles, kFaultCompiled);
   // The last few faults may have far smaller cones than the words that they came from.
   return whole < cone && members.size() >= kLanes / 16;
