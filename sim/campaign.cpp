@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <exception>
 #include <memory>
 #include <utility>
 
@@ -35,6 +36,8 @@ constexpr std::size_t kSmallestRevision = 4096;
 struct ReadyTest {
   std::size_t index = 0;
   std::shared_ptr<PreparedTest> prepared;
+  // It waits for the TC's turn, since TBB would cut short the loops of the TC that is running.
+  std::exception_ptr failure;
 };
 
 void check_ending(const Test& test, PreparedTest& prepared) {
@@ -64,11 +67,17 @@ void for_each_checked(const Device& device, std::span<const Test> tests,
     return next++;
   };
   const auto run_good = [&](std::size_t index) {
-    ReadyTest ready{index, prepare(device, tests[index], options)};
-    ready.prepared->good().final_response();
+    ReadyTest ready{index};
+    try {
+      ready.prepared = prepare(device, tests[index], options);
+      ready.prepared->good().final_response();
+    } catch (...) {
+      ready.failure = std::current_exception();
+    }
     return ready;
   };
   const auto consume = [&](const ReadyTest& ready) {
+    if (ready.failure) std::rethrow_exception(ready.failure);
     check_ending(tests[ready.index], *ready.prepared);
     use(*ready.prepared);
   };

@@ -1,5 +1,9 @@
 #include "sim/savepoints.h"
 
+#include <tbb/task_arena.h>
+#include <tbb/task_group.h>
+
+#include <exception>
 #include <utility>
 
 #include "support/bytes/compression.h"
@@ -27,7 +31,56 @@ Savepoints& Savepoints::none() {
   return savepoints;
 }
 
+// While it lasts, the loop is running, unless a save is under way.
+class Savepoints::SideLoop {
+ public:
+  SideLoop(Savepoints& savepoints, const std::function<void()>& loop)
+      : savepoints_(savepoints), loop_(loop) {
+    if (savepoints_.checkpoints_ != nullptr) savepoints_.side_ = this;
+    start();
+  }
+  SideLoop(const SideLoop&) = delete;
+  SideLoop& operator=(const SideLoop&) = delete;
+  ~SideLoop() {
+    if (savepoints_.checkpoints_ != nullptr) savepoints_.side_ = nullptr;
+    tasks_.wait();
+  }
+
+  // An exception is kept from TBB, which would cancel the loops of the other thread too.
+  void start() {
+    tasks_.run([this] {
+      try {
+        loop_();
+      } catch (...) {
+        failure_ = std::current_exception();
+      }
+    });
+  }
+  void wait() {
+    tasks_.wait();
+    if (failure_) std::rethrow_exception(failure_);
+  }
+
+ private:
+  Savepoints& savepoints_;
+  const std::function<void()>& loop_;
+  tbb::task_group tasks_;
+  std::exception_ptr failure_;
+};
+
+void Savepoints::complete_beside(const std::function<void()>& side,
+                                 const std::function<void()>& work) {
+  if (tbb::this_task_arena::max_concurrency() == 1) {
+    work();
+    return complete(side);
+  }
+  SideLoop running(*this, side);
+  work();
+  complete([&] { running.wait(); });
+}
+
 void Savepoints::save() {
+  if (side_ != nullptr) side_->wait();
   // Restored parts that nothing has taken up yet stay in the state, and are saved again.
   for (const auto& [name, transfer] : tracked_) {
     Archive archive;
@@ -37,6 +90,7 @@ void Savepoints::save() {
   checkpoints_->save(state_);
   for (const auto& [name, transfer] : tracked_) state_.work.erase(name);
   is_pausing_ = false;
+  if (side_ != nullptr) side_->start();
 }
 
 void transfer_outcomes(Archive& archive, std::vector<Outcome>& outcomes) {

@@ -56,18 +56,24 @@ class Savepoints {
   void complete(Loop&& loop) {
     for (loop(); is_pausing(); loop()) save();
   }
+  // Completes the loop `side` on another thread, if there is one, while this one does `work`. The
+  // loop leaves off for each save of the work, and must make none itself.
+  void complete_beside(const std::function<void()>& side, const std::function<void()>& work);
   // Saves if that is due. No other thread may change a tracked variable meanwhile.
   void offer() {
     if (should_pause()) save();
   }
 
  private:
+  class SideLoop;
+
   void save();
 
   Checkpoints* checkpoints_;
   CampaignState& state_;
   std::map<std::string, Transfer> tracked_;
   std::atomic<bool> is_pausing_ = false;
+  SideLoop* side_ = nullptr;
 };
 
 // Leaves out the outcomes in which nothing was seen, which are most.

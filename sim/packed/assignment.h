@@ -2,6 +2,7 @@
 // calling TBB arena.
 #pragma once
 
+#include <functional>
 #include <mutex>
 #include <span>
 
@@ -63,6 +64,8 @@ std::vector<std::uint32_t> run_singly(const Assignment& work, bool use_ppsfp, bo
 std::size_t run_parallel_fault(const Assignment& work, std::span<const LaneFault> faults,
                                GraphForm form, bool use_ppsfp);
 
-void run_event_batches(const Assignment& work, std::vector<LaneFault> faults);
+// The few batches that last long would leave all other threads idle, so those do `beside`.
+void run_event_batches(const Assignment& work, std::vector<LaneFault> faults,
+                       const std::function<void()>& beside);
 
 }  // namespace fabfault::packed

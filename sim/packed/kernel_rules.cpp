@@ -90,13 +90,16 @@ bool is_exact(Method method, PatchSurvey& fault) {
         }
       }
       // A register of the patch may take only a clock and controls that the patch leaves alone.
+      const auto is_left_alone = [&](Operand control) {
+        return steers(control.signal()) ||
+               (patch.flips.empty() &&
+                !fault.builder().reaches_within_round(patch, control.signal()));
+      };
       for (Signal signal = patch.ops.first(); signal < patch.ops.end(); ++signal) {
         const Op& op = patch.ops[signal];
-        if (op.is_register() &&
-            (clocks.clocking_of(op) == netlist::Clocking::Irregular ||
-             !steers(op.in[netlist::Clock].signal()) ||
-             !std::all_of(op.controls().begin(), op.controls().end(),
-                          [&](Operand control) { return steers(control.signal()); })))
+        if (op.is_register() && (clocks.clocking_of(op) == netlist::Clocking::Irregular ||
+                                 !steers(op.in[netlist::Clock].signal()) ||
+                                 !std::ranges::all_of(op.controls(), is_left_alone)))
           return false;
       }
       // A flip comes between two samples, so it could hide a pulse on a control that it steers. A

@@ -57,6 +57,11 @@ class LaneOutcomes {
     }
   }
 
+  // Nothing more is taken from these lanes.
+  void leave(const Rail& lanes) {
+    for (Rail* const each : {&undetected_, &silent_, &live_}) *each = *each & ~lanes;
+  }
+
   // The lanes whose outcome can still change.
   [[nodiscard]] const Rail& live() const { return live_; }
 

@@ -21,6 +21,16 @@ struct WordOps;
 class SampledRun;
 enum class GraphForm : std::uint8_t;
 
+// Keeping the faults that disturb much from the words of the others pays once cones outgrow the
+// cache, and most faults that are left are quiet.
+struct Eviction {
+  std::uint32_t from_cone_size = 8192;
+  std::uint32_t from_cycle = 128;
+  std::size_t from_faults = 4 * std::size_t{kLanes};
+  // A quiet fault brings no more readers into a cone, and has no more faulty registers.
+  std::uint32_t allowance = 100;
+};
+
 // None of these changes an outcome.
 struct Resources {
   std::string simd;  // One of target_names(), or empty for the best.
@@ -32,6 +42,7 @@ struct Resources {
   std::uint32_t patience = 24;
   // Whether a word of line faults runs on the whole circuit or in a cone. By default, the cheaper.
   std::optional<bool> whole_circuit;
+  Eviction eviction;
 };
 
 // The sampled values of up to kLanes cycles of the good run.

@@ -85,32 +85,19 @@ class Schedule {
   void run() {
     if (stage_ == Stage::Singly) run_singly_or_pass_on();
     if (stage_ == Stage::Sorting) sort_candidates();
+    std::vector<LaneFault> for_events = faults_for(Stage::Events);
+    const std::size_t events = for_events.size();
     // This comes before any simulation, since it may refuse.
-    const auto first_event = std::ranges::find(candidates_, Stage::Events, &Candidate::stage);
-    PreparedTest& for_events =
-        first_event == candidates_.end()
-            ? work_.prepared
-            : work_.prepared.with_cells(work_.fault_at(first_event->fault.position));
-    for (; stage_ != Stage::Finished; stage_ = static_cast<Stage>(static_cast<int>(stage_) + 1)) {
-      std::vector<LaneFault> faults;
-      for (const Candidate& each : candidates_) {
-        if (each.stage == stage_) faults.push_back(each.fault);
-      }
-      const std::size_t count = faults.size();
-      if (count == 0) continue;
-      std::size_t by_ppsfp = 0;
-      if (stage_ == Stage::Events) {
-        run_event_batches({for_events, work_.faults, work_.pending, work_.outcomes, work_.flag,
-                           work_.tick, work_.savepoints, work_.ledger},
-                          std::move(faults));
-      } else {
-        const GraphForm form =
-            stage_ == Stage::LineFaults ? GraphForm::LineFaults : GraphForm::Patches;
-        by_ppsfp = run_parallel_fault(work_, faults, form, policy_.use_ppsfp);
-      }
-      work_.ledger.add(Kernel::Ppsfp, by_ppsfp, 0);
-      work_.ledger.add(kernel_of(stage_), count - by_ppsfp, 0);
-    }
+    PreparedTest& with_cells =
+        events == 0 ? work_.prepared
+                    : work_.prepared.with_cells(work_.fault_at(for_events.front().position));
+    run_event_batches({with_cells, work_.faults, work_.pending, work_.outcomes, work_.flag,
+                       work_.tick, work_.savepoints, work_.ledger},
+                      std::move(for_events), [&] {
+                        run_stage(Stage::LineFaults, GraphForm::LineFaults, Stage::Patches);
+                        run_stage(Stage::Patches, GraphForm::Patches, Stage::Events);
+                      });
+    work_.ledger.add(Kernel::Event, events, 0);
     for (const auto& [position, leader, kernel] : followers_) {
       work_.outcomes[position] = work_.outcomes[leader];
       work_.ledger.add(kernel, 1, 0);
@@ -127,6 +114,24 @@ class Schedule {
 
   static Kernel kernel_of(Stage stage) {
     return stage == Stage::Events ? Kernel::Event : Kernel::ParallelFault;
+  }
+
+  [[nodiscard]] std::vector<LaneFault> faults_for(Stage stage) const {
+    std::vector<LaneFault> faults;
+    for (const Candidate& each : candidates_) {
+      if (each.stage == stage) faults.push_back(each.fault);
+    }
+    return faults;
+  }
+
+  void run_stage(Stage stage, GraphForm form, Stage next) {
+    if (stage_ != stage) return;
+    const std::vector<LaneFault> faults = faults_for(stage);
+    const std::size_t by_ppsfp =
+        faults.empty() ? 0 : run_parallel_fault(work_, faults, form, policy_.use_ppsfp);
+    work_.ledger.add(Kernel::Ppsfp, by_ppsfp, 0);
+    work_.ledger.add(Kernel::ParallelFault, faults.size() - by_ppsfp, 0);
+    stage_ = next;
   }
 
   void run_singly_or_pass_on() {

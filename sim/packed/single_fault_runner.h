@@ -57,15 +57,18 @@ class SingleFaultRunner {
   // A lane costs about as much as one step of PPSFP for so many of the netlist's operations.
   static constexpr std::size_t kOpsPerStepOfEvents = 4;
   static constexpr std::size_t kOpsPerStepOfParallelFault = 128;
+  // A cone does not grow with the rest of the netlist.
+  static constexpr std::size_t kMostStepsOfParallelFault = 256;
   // A larger patch is a copy of a whole memory, which shares nothing with the other lanes.
   static constexpr std::size_t kMostOpsInALane = 2000;
 
   std::size_t step_budget() {
     if (!options_.gives_up || (fault_.patch().ops.size() > kMostOpsInALane && !fault_.feeds_back()))
       return SIZE_MAX;
-    return fault_.prepared.test.ops.size() / (is_exact(Method::ParallelFault, fault_)
-                                                  ? kOpsPerStepOfParallelFault
-                                                  : kOpsPerStepOfEvents);
+    const std::size_t ops = fault_.prepared.test.ops.size();
+    return is_exact(Method::ParallelFault, fault_)
+               ? std::min(ops / kOpsPerStepOfParallelFault, kMostStepsOfParallelFault)
+               : ops / kOpsPerStepOfEvents;
   }
 
   SingleFaultOptions options_;

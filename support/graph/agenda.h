@@ -25,15 +25,19 @@ class Agenda {
     return first_block_ == blocks_.size();
   }
 
+  // The set must not be empty, as empty() has just said.
+  [[nodiscard]] std::uint32_t least() const {
+    const std::size_t index = first_block_ * 64 + std::countr_zero(blocks_[first_block_]);
+    return static_cast<std::uint32_t>(index * 64 + std::countr_zero(bits_[index]));
+  }
+
   // Returns false if the set is empty.
   bool take_least(std::uint32_t& item) {
     if (empty()) return false;
-    std::uint64_t& block = blocks_[first_block_];
-    const std::size_t index = first_block_ * 64 + std::countr_zero(block);
-    std::uint64_t& bits = bits_[index];
-    item = static_cast<std::uint32_t>(index * 64 + std::countr_zero(bits));
+    item = least();
+    std::uint64_t& bits = bits_[item / 64];
     bits &= bits - 1;
-    if (bits == 0) block &= block - 1;
+    if (bits == 0) blocks_[first_block_] &= blocks_[first_block_] - 1;
     return true;
   }
 

@@ -122,10 +122,12 @@ TEST(Savepoints, FaultLanesGoOnBetweenTwoCycles) {
     MachineTraits traits = random_traits(seed);
     traits.cycles = 600;
     const RandomMachine made = make_random_machine(seed, traits, 3);
-    const auto prepared = prepare(*made.device, made.test, {.undriven = made.undriven});
+    packed::PreparedTest prepared(
+        std::make_shared<LoweredFabric>(*made.device, made.test, made.undriven),
+        {.eviction = {0, 0, 0, static_cast<std::uint32_t>(seed % 2 * 8)}});
     const packed::Policy policy{.lanes = packed::Policy::Lanes::Faults,
                                 .use_parallel_fault = seed % 3 != 0};
-    for (const auto& [name, kills] : expect_same_under_kills(*prepared, made.faults, policy, 3))
+    for (const auto& [name, kills] : expect_same_under_kills(prepared, made.faults, policy, 3))
       kills_in[name] += kills;
   }
   for (const char* part : {"groups", "batches"}) EXPECT_GT(kills_in[part], 10) << part;

@@ -205,7 +205,6 @@ class GraphCompiler {
   // Each gate comes soon after those that it reads, so that compiled code finds them in registers.
   [[nodiscard]] std::vector<std::uint32_t> numbers_in_depth() const {
     constexpr std::uint32_t kUnmet = UINT32_MAX;
-    constexpr std::uint32_t kOpen = kUnmet - 1;
     const auto size = static_cast<std::uint32_t>(graph_.nodes.size());
     std::vector<std::uint32_t> numbers(size, kUnmet);
     std::iota(numbers.begin(), numbers.begin() + graph_.first_gate, 0U);
@@ -215,7 +214,6 @@ class GraphCompiler {
       if (numbers[root] == kUnmet && is_kept(root)) path.push_back(root);
       while (!path.empty()) {
         const std::uint32_t node = path.back();
-        numbers[node] = kOpen;
         for (const Literal operand : graph_.nodes[node].in) {
           const std::uint32_t read = slot_of(alias_of(operand));
           if (read >= node || numbers[read] != kUnmet) continue;

@@ -76,6 +76,9 @@ struct Graph {
   [[nodiscard]] bool is_register(std::uint32_t node) const {
     return node >= first_register && node < first_gate;
   }
+  [[nodiscard]] bool is_in_memory(std::uint32_t node) const {
+    return !memory_of.empty() && memory_of[node] != 0;
+  }
   [[nodiscard]] std::uint32_t data_sink(std::uint32_t node) const {
     return slot_of(nodes[node].in[0]);
   }

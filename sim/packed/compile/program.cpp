@@ -108,29 +108,52 @@ std::uint32_t ProgramBuilder::last_component_read(const Patch& patch) const {
 bool ProgramBuilder::feeds_back(const Patch& patch) {
   const std::uint32_t last_component = last_component_read(patch);
   if (last_component == 0) return false;  // Component 0 is the constant 0, which follows no pin.
+  // A way to something that is read passes only what leads to all the hubs that it leads to.
+  std::uint64_t before_some = 0;
+  std::uint64_t after_all = UINT64_MAX;
+  (void)patch.reads_any([&](Signal signal) {
+    if (!structure_.facts[signal].after_pin) return false;
+    before_some |= structure_.hubs[structure_.facts[signal].component].before;
+    after_all &= structure_.hubs[structure_.facts[signal].component].after;
+    return false;
+  });
   // Within one component everything leads to everything, so the search goes from one to the next.
   begin(&patch);
   changed_.clear();
+  bool is_found = false;
   const auto reach = [&](std::uint32_t component) {
-    if (component <= last_component && std::exchange(marks_[component].reached, build_) != build_)
+    const auto [after, before] = structure_.hubs[component];
+    is_found = is_found || (after & before_some) != 0 || component == last_component;
+    if (component <= last_component && (after_all & ~after) == 0 && (before & ~before_some) == 0 &&
+        std::exchange(marks_[component].reached, build_) != build_)
       changed_.push_back(component);
   };
   patch.for_each_pin(netlist_, [&](Signal pin, Signal) { reach(structure_.facts[pin].component); });
-  while (!changed_.empty() && marks_[last_component].reached != build_) {
+  while (!changed_.empty() && !is_found) {
     const std::uint32_t component = changed_.back();
     changed_.pop_back();
     for (const std::uint32_t later : structure_.later_components[component]) reach(later);
   }
-  return marks_[last_component].reached == build_ || patch.reads_any([&](Signal signal) {
+  return is_found || patch.reads_any([&](Signal signal) {
     return marks_[structure_.facts[signal].component].reached == build_;
   });
 }
 
+bool ProgramBuilder::reaches_within_round(const Patch& patch, Signal read) {
+  begin(&patch);
+  mark_within_round();
+  return marks_[read].changed == build_;
+}
+
+std::span<const Signal> ProgramBuilder::faulty_signals() {
+  faulty_.clear();
+  for (const Patch::Effect& effect : patch_->effects) faulty_.push_back(effect.faulty);
+  return faulty_;
+}
+
 bool ProgramBuilder::lies_on_loop(const Patch& patch, Program& scratch) {
   if (!closes_loop(patch)) return false;
-  faulty_.clear();
-  for (const Patch::Effect& effect : patch.effects) faulty_.push_back(effect.faulty);
-  collect(faulty_, scratch);
+  collect(faulty_signals(), scratch);
   return scratch.patch_on_loop;
 }
 
@@ -244,15 +267,13 @@ void ProgramBuilder::build(const Patch& patch, std::span<const Signal> wanted, P
 }
 
 void ProgramBuilder::build_alone(const Patch& patch, bool feeds_back, Program& program) {
-  faulty_.clear();
-  for (const Patch::Effect& effect : patch.effects) faulty_.push_back(effect.faulty);
   begin(&patch);
   if (feeds_back) {
     mark_changed([&, last = last_component_read(patch)](Signal signal) {
       return structure_.facts[signal].component <= last;
     });
   }
-  collect(faulty_, program);
+  collect(faulty_signals(), program);
 }
 
 }  // namespace fabfault::packed

@@ -50,6 +50,8 @@ class ProgramBuilder {
   bool closes_loop(const netlist::Patch& patch);
   // The exact answer, which takes longer.
   bool lies_on_loop(const netlist::Patch& patch, Program& scratch);
+  // Whether a pin that the patch changes leads within one round to this signal, which it reads.
+  bool reaches_within_round(const netlist::Patch& patch, Signal read);
   // Whether more signals than this depend on the patch.
   bool changes_more_than(const netlist::Patch& patch, std::size_t count);
 
@@ -69,6 +71,7 @@ class ProgramBuilder {
   template <typename Follows>
   void mark_changed(Follows&& follows, std::size_t most = SIZE_MAX);
   void mark_within_round();
+  std::span<const Signal> faulty_signals();
   void merge_changed_signals();
   [[nodiscard]] bool is_computed(Signal signal) const;
   std::uint32_t place(Signal signal, Program& program);

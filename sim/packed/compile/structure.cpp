@@ -1,6 +1,7 @@
 #include "sim/packed/compile/structure.h"
 
 #include <algorithm>
+#include <functional>
 #include <numeric>
 #include <utility>
 
@@ -69,6 +70,29 @@ std::vector<Signal> find_representatives(const OpList& ops, const Facts& facts,
   return representatives;
 }
 
+std::vector<Structure::Hubs> find_hubs(const Facts& facts,
+                                       const Adjacency<std::uint32_t>& later_components) {
+  std::vector<std::uint32_t> sizes(facts.size());
+  for (const Structure::Facts& each : facts) ++sizes[each.component];
+  std::vector<std::uint32_t> largest(facts.size());
+  std::iota(largest.begin(), largest.end(), 0U);
+  const auto count = std::min<std::ptrdiff_t>(64, std::ssize(largest));
+  std::ranges::partial_sort(largest, largest.begin() + count, std::greater(),
+                            [&](std::uint32_t component) { return sizes[component]; });
+  std::vector<Structure::Hubs> hubs(facts.size());
+  for (std::ptrdiff_t n = 0; n < count; ++n)
+    hubs[largest[n]] = {std::uint64_t{1} << n, std::uint64_t{1} << n};
+  for (std::size_t component = 0; component < hubs.size(); ++component) {
+    for (const std::uint32_t later : later_components[component])
+      hubs[later].before |= hubs[component].before;
+  }
+  for (std::size_t component = hubs.size(); component-- > 0;) {
+    for (const std::uint32_t later : later_components[component])
+      hubs[component].after |= hubs[later].after;
+  }
+  return hubs;
+}
+
 }  // namespace
 
 Structure::Structure(const netlist::Netlist& netlist, const netlist::ClockAnalysis& clocks)
@@ -108,6 +132,7 @@ Structure::Structure(const netlist::Netlist& netlist, const netlist::ClockAnalys
       }
     }
   });
+  hubs = find_hubs(facts, later_components);
   state_machines = find_state_machines(ops, clocks, facts, sorted);
 
   by_rank = netlist::sort_signals(ops, [&](Signal signal) {

@@ -31,6 +31,13 @@ struct Structure {
   std::vector<Facts> facts;
   Adjacency<Signal> readers;
   Adjacency<std::uint32_t> later_components;  // By component: those that read it.
+  // By component, a bit for each of the largest: whether it leads to that one, and whether that one
+  // leads to it. They decide most questions of what leads where without a search.
+  struct Hubs {
+    std::uint64_t after = 0;
+    std::uint64_t before = 0;
+  };
+  std::vector<Hubs> hubs;
   // The looped registers that feed other registers or run free. They are found cycle by cycle.
   std::vector<Signal> state_machines;
 

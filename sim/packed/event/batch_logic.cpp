@@ -9,7 +9,7 @@ using netlist::Op;
 using netlist::Operand;
 
 // No more than WordOps::commit() takes.
-constexpr std::uint32_t kOpsInABlock = 32;
+constexpr std::uint32_t kOpsInABlock = 64;
 
 }  // namespace
 

@@ -130,7 +130,7 @@ void BatchSimulator::read_memory(Signal first_output) {
   for (WrittenMemory& memory : memories_) {
     for (const netlist::Memory::Reader& reader : memory.ports.readers) {
       if (reader.outputs[0].signal() != first_output) continue;
-      const std::span<const Word> row = memory.cells.read(reader, now);
+      const std::span<const Word> row = memory.cells.read(reader, Rail::all(true), now);
       for (std::size_t n = 0; n < row.size(); ++n) set(reader.outputs[n].signal(), row[n]);
     }
   }
@@ -192,7 +192,10 @@ void BatchSimulator::next_round() {
   values_.round = 1;
 }
 
-void BatchSimulator::evaluate_block(std::uint32_t number) {
+// Takes the first from the agenda.
+void BatchSimulator::evaluate_block() {
+  std::uint32_t number = 0;
+  agenda_.take_least(number);
   next_block_ = number + 1;
   const BatchLogic::Block& block = logic_.blocks()[number];
   if (block.outputs_first != block.outputs_end) {
@@ -207,13 +210,7 @@ void BatchSimulator::sweep_tangle(std::uint32_t tangle) {
   do {
     for (const std::uint32_t number : behind_) agenda_.add(number);
     behind_.clear();
-    for (std::uint32_t number = 0; agenda_.take_least(number);) {
-      if (logic_.blocks()[number].tangle != tangle) {
-        agenda_.add(number);
-        break;
-      }
-      evaluate_block(number);
-    }
+    while (!agenda_.empty() && logic_.blocks()[agenda_.least()].tangle == tangle) evaluate_block();
   } while (!behind_.empty());
 }
 
@@ -228,14 +225,9 @@ void BatchSimulator::settle_tangle(std::uint32_t tangle) {
 }
 
 void BatchSimulator::evaluate_logic() {
-  for (std::uint32_t number = 0; agenda_.take_least(number);) {
-    const std::uint32_t tangle = logic_.blocks()[number].tangle;
-    if (tangle == BatchLogic::kNoTangle) {
-      evaluate_block(number);
-    } else {
-      agenda_.add(number);
-      settle_tangle(tangle);
-    }
+  while (!agenda_.empty()) {
+    const std::uint32_t tangle = logic_.blocks()[agenda_.least()].tangle;
+    tangle == BatchLogic::kNoTangle ? evaluate_block() : settle_tangle(tangle);
   }
   next_block_ = 0;
 }

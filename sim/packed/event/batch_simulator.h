@@ -68,7 +68,7 @@ class BatchSimulator {
   void note_enabled(Signal signal);
   void next_round();
   void make_due(Signal signal);
-  void evaluate_block(std::uint32_t number);
+  void evaluate_block();
   void sweep_tangle(std::uint32_t tangle);
   void settle_tangle(std::uint32_t tangle);
   void evaluate_logic();

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <atomic>
+#include <functional>
+#include <memory>
 #include <tuple>
 
 #include "faults/stages.h"
@@ -18,7 +20,7 @@ namespace {
 // Most faults show early. Those that are left after so many cycles start again in fewer batches,
 // which needs no state to be moved.
 constexpr std::array<std::uint32_t, 3> kHorizons = {16, 128, 1024};
-// Building a batch again after a pause costs about as much as simulating so many cycles.
+// A save takes about as long as so many cycles.
 constexpr std::uint32_t kCyclesBetweenPauses = 64;
 
 std::string digest_of(const BatchNetlist& batch) {
@@ -27,62 +29,72 @@ std::string digest_of(const BatchNetlist& batch) {
   return sha256(std::move(archive).bytes());
 }
 
-// One batch's run up to a horizon.
-struct BatchRun {
-  const Assignment& work;
-  std::span<const LaneFault> faults;
-  std::uint32_t cycles;
-  PausedRun& paused;
-  std::uint32_t done = 0;
+// One batch's run up to a horizon. It keeps its simulator during a pause.
+class BatchRun {
+ public:
+  [[nodiscard]] bool is_done() const { return saved_.is_done; }
 
-  void run() {
-    bool by_rows = true;
-    std::string digest;
-    std::string simulated;
-    const auto variables = [&](Archive& archive) { archive(by_rows, digest, done, simulated); };
-    paused.take_up(variables);
-    for (;; by_rows = false, done = 0) {
-      BatchNetlist::Builder builder(work.prepared);
-      LaneOutcomes outcomes(work);
-      for (const LaneFault& fault : faults) {
-        builder.add(work.fault_at(fault.position), fault.closes_loop);
-        outcomes.add(fault);
+  // Goes on until the end or a pause. The arguments must be the same each time.
+  void run(const Assignment& work, std::span<const LaneFault> faults, std::uint32_t cycles) {
+    LaneOutcomes outcomes(work);
+    for (const LaneFault& fault : faults) outcomes.add(fault);
+    if (!simulator_) build(work, faults, cycles);
+    while (done_ < cycles && outcomes.live().any()) {
+      simulator_->apply_inputs(++done_);
+      if (simulator_->needs_cell_registers()) {
+        // The outcomes so far are right even so.
+        by_rows_ = false;
+        done_ = 0;
+        digest_.clear();
+        build(work, faults, cycles);
+        continue;
       }
-      const BatchNetlist batch = std::move(builder).finish(by_rows);
-      BatchSimulator simulator(batch, work.prepared, cycles);
-      if (done > 0 && digest != digest_of(batch))
-        throw InternalError("a batch that paused is built again as another netlist");
-      if (done > 0) Archive{simulated}(simulator);
-      if (!simulate(simulator, outcomes)) continue;
-      if (done == cycles || !outcomes.live().any()) break;
-      Archive archive;
-      archive(simulator);
-      simulated = std::move(archive).bytes();
-      digest = digest_of(batch);
-      return paused.keep(variables);
+      note_outputs(outcomes);
+      simulator_->pulse_clock();
+      if (done_ % kCyclesBetweenPauses == 0 && work.savepoints.should_pause()) return;
     }
-    paused.is_done = true;
+    simulator_.reset();
+    batch_.reset();
+    saved_.is_done = true;
   }
 
-  // Goes on until the end or a pause. Returns false if the run has to start again with a register
-  // for each cell of a memory. The outcomes so far are right even then.
-  bool simulate(BatchSimulator& simulator, LaneOutcomes& outcomes) {
-    while (done < cycles && outcomes.live().any()) {
-      simulator.apply_inputs(++done);
-      if (simulator.needs_cell_registers()) return false;
-      for (std::size_t n = 0; n < work.prepared.test.outputs.size(); ++n) {
-        const Word& word = simulator.output(n);
-        const Logic good = word.at(BatchNetlist::kGoodLane);
-        if (good == Logic::X) continue;
-        outcomes.note(n, good,
-                      {~word.can_be[good == Logic::One ? 1 : 0], word.can_be[0] & word.can_be[1]},
-                      done);
-      }
-      simulator.pulse_clock();
-      if (done % kCyclesBetweenPauses == 0 && work.savepoints.should_pause()) break;
-    }
-    return true;
+  void transfer(Archive& archive) {
+    if (simulator_) saved_.keep([&](Archive& state) { state(*simulator_); });
+    if (simulator_ && digest_.empty()) digest_ = digest_of(*batch_);
+    archive(by_rows_, done_, digest_, saved_);
+    if (simulator_) saved_.state.clear();
   }
+
+ private:
+  void build(const Assignment& work, std::span<const LaneFault> faults, std::uint32_t cycles) {
+    BatchNetlist::Builder builder(work.prepared);
+    for (const LaneFault& fault : faults)
+      builder.add(work.fault_at(fault.position), fault.closes_loop);
+    simulator_.reset();
+    batch_ = std::make_unique<BatchNetlist>(std::move(builder).finish(by_rows_));
+    simulator_ = std::make_unique<BatchSimulator>(*batch_, work.prepared, cycles);
+    if (done_ > 0 && digest_ != digest_of(*batch_))
+      throw InternalError("a batch that paused is built again as another netlist");
+    saved_.take_up([&](Archive& state) { state(*simulator_); });
+  }
+
+  void note_outputs(LaneOutcomes& outcomes) const {
+    for (std::size_t n = 0; n < batch_->outputs.size(); ++n) {
+      const Word& word = simulator_->output(n);
+      const Logic good = word.at(BatchNetlist::kGoodLane);
+      if (good == Logic::X) continue;
+      outcomes.note(n, good,
+                    {~word.can_be[good == Logic::One ? 1 : 0], word.can_be[0] & word.can_be[1]},
+                    done_);
+    }
+  }
+
+  bool by_rows_ = true;
+  std::uint32_t done_ = 0;
+  std::string digest_;
+  PausedRun saved_;
+  std::unique_ptr<BatchNetlist> batch_;
+  std::unique_ptr<BatchSimulator> simulator_;
 };
 
 // The cells of a memory slow every lane, so the faults that read them are kept apart.
@@ -101,7 +113,8 @@ std::vector<std::span<LaneFault>> form_batches(std::span<LaneFault> rest) {
 
 }  // namespace
 
-void run_event_batches(const Assignment& work, std::vector<LaneFault> faults) {
+void run_event_batches(const Assignment& work, std::vector<LaneFault> faults,
+                       const std::function<void()>& beside) {
   const auto onset = [&](const LaneFault& fault) {
     return first_cycle_of(work.fault_at(fault.position));
   };
@@ -110,13 +123,13 @@ void run_event_batches(const Assignment& work, std::vector<LaneFault> faults) {
            std::tuple(b.reads_cells, b.closes_loop, onset(b));
   });
   std::size_t horizon = 0;
-  std::vector<PausedRun> runs;  // Of each batch up to that horizon.
+  std::vector<BatchRun> runs;  // Of each batch up to that horizon.
   Savepoints& savepoints = work.savepoints;
   const Savepoints::Tracked tracked(savepoints, "batches",
                                     [&](Archive& archive) { archive(faults, horizon, runs); });
 
   const std::uint32_t all_cycles = work.prepared.test.stimulus.cycles;
-  for (; !faults.empty(); ++horizon, runs.clear()) {
+  const auto run_horizon = [&] {
     std::uint32_t cycles = horizon < kHorizons.size() ? kHorizons[horizon] : all_cycles;
     if (4 * std::uint64_t{cycles} > all_cycles) cycles = all_cycles;
     const auto waiting =
@@ -125,23 +138,30 @@ void run_event_batches(const Assignment& work, std::vector<LaneFault> faults) {
     const std::vector<std::span<LaneFault>> batches = form_batches({faults.begin(), waiting});
     runs.resize(batches.size());
     // The slowest come last, and are started first.
-    std::atomic<std::size_t> left = 0;
+    std::atomic<std::size_t> left = batches.size();
     const auto run_next = [&](std::size_t) {
       const std::size_t n = --left;
-      if (runs[n].is_done || savepoints.is_pausing()) return;
+      if (runs[n].is_done() || savepoints.is_pausing()) return;
       const Stopwatch watch;
-      BatchRun{work, batches[n], cycles, runs[n]}.run();
+      runs[n].run(work, batches[n], cycles);
       work.ledger.add(Kernel::Event, 0, watch.seconds());
       savepoints.should_pause();
     };
-    savepoints.complete([&] {
-      left = batches.size();
-      tbb::parallel_for(std::size_t{0}, batches.size(), run_next, tbb::simple_partitioner());
-    });
+    tbb::parallel_for(std::size_t{0}, batches.size(), run_next, tbb::simple_partitioner());
+    if (!std::ranges::all_of(runs, &BatchRun::is_done)) return false;
     work.tick(std::erase_if(faults, [&](const LaneFault& fault) {
       return cycles == all_cycles || is_settled(work, fault);
     }));
-  }
+    ++horizon;
+    runs.clear();
+    return true;
+  };
+  savepoints.complete_beside(
+      [&] {
+        while (!faults.empty() && run_horizon()) {
+        }
+      },
+      beside);
 }
 
 }  // namespace fabfault::packed

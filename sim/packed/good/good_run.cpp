@@ -9,7 +9,7 @@ namespace {
 
 using netlist::Op;
 
-// A slot changes in about this many of a cycle's rounds.
+// A slot changes in about this many of a cycle's rounds, and one in a memory in fewer.
 constexpr std::size_t kTypicalValuesPerSlot = 3;
 // Enough for a few registers in a row to get their values.
 constexpr std::size_t kTrialPasses = 12;
@@ -36,7 +36,7 @@ GoodRun::GoodRun(const PreparedTest& prepared)
   std::vector<Signal> own = structure.state_machines;
   const auto is_after_pin = [&](Signal signal) { return structure.facts[signal].after_pin; };
   // A small forecast costs less than the trial that could spare it.
-  if (std::erase_if(own, is_after_pin) > 0 &&
+  if (!samples_ && std::erase_if(own, is_after_pin) > 0 &&
       machines_.ops.size() * kLanes > whole_.ops.size() * kTrialPasses) {
     Program program;
     builder.build(own, program);
@@ -44,7 +44,9 @@ GoodRun::GoodRun(const PreparedTest& prepared)
   }
   std::iota(source_slots_.begin(), source_slots_.end(), 0U);
   simulator_.load(whole_, source_slots_);
-  const std::size_t word_bytes = whole_.ops.size() * sizeof(Word) * kTypicalValuesPerSlot;
+  std::size_t word_bytes = 0;
+  for (const Signal signal : whole_.signals)
+    word_bytes += sizeof(Word) * (test_.is_in_memory(signal) ? 2 : kTypicalValuesPerSlot);
   window_words_ = std::max<std::size_t>(1, prepared.resources.window_bytes / word_bytes);
   restart();
 }

@@ -1,8 +1,6 @@
 #include "sim/packed/good/relaxation.h"
 
 #include <algorithm>
-#include <bit>
-#include <numeric>
 #include <utility>
 
 #include "support/graph/strong_components.h"
@@ -10,8 +8,13 @@
 namespace fabfault::packed {
 namespace {
 
-std::vector<bool> find_register_logic(const Graph& graph) {
+using netlist::Memory;
+using netlist::Operand;
+
+std::vector<bool> find_state_logic(const Graph& graph) {
   std::vector<bool> needed(graph.nodes.size());
+  for (const Memory& memory : graph.memories)
+    Memory::for_each_port(memory, [&](Operand port) { needed[port.signal()] = true; });
   for (std::size_t node = graph.nodes.size(); node-- > graph.first_gate;) {
     if (!needed[node] && graph.sinks[node] != Sink::Data) continue;
     needed[node] = true;
@@ -20,11 +23,22 @@ std::vector<bool> find_register_logic(const Graph& graph) {
   return needed;
 }
 
-// Without a fault, a pin or a sink only passes its value on.
-Literal past_buffers(const Graph& graph, Literal literal) {
-  while (slot_of(literal) >= graph.first_gate && graph.nodes[slot_of(literal)].is_buffer())
-    literal = invert_if(graph.nodes[slot_of(literal)].in[0], is_inverted(literal));
-  return literal;
+// A memory's first cell stands for all of it, and is in one component with its outputs.
+StrongComponents find_loops(const Graph& graph) {
+  std::vector<std::vector<Literal>> ports;
+  std::vector<Literal> first_cells;
+  for (const Memory& memory : graph.memories) {
+    first_cells.push_back(literal_of(memory.cells.front()));
+    ports.emplace_back();
+    Memory::for_each_port(memory, [&](Operand port) { ports.back().push_back(port.code()); });
+  }
+  const auto operands = [&](std::uint32_t node) -> std::span<const Literal> {
+    if (!graph.is_in_memory(node)) return graph.nodes[node].in;
+    const std::uint32_t memory = graph.memory_of[node] - 1;
+    if (node == slot_of(first_cells[memory])) return ports[memory];
+    return {&first_cells[memory], 1};
+  };
+  return strong_components(graph.nodes.size(), operands, slot_of);
 }
 
 }  // namespace
@@ -33,104 +47,82 @@ Relaxation::Relaxation(const Graph& graph, const GateOps& gate_ops, std::uint32_
                        std::span<MemoryHistory> histories)
     : graph_(graph),
       gate_ops_(gate_ops),
-      histories_(histories),
+      memories_(graph, values_, histories),
       blocks_(gate_ops, patience, values_) {
   if (graph.starts.empty()) return;
-  const std::vector<bool> needed = find_register_logic(graph);
-  if (!histories.empty()) {
-    std::vector<std::uint32_t> all(graph.nodes.size());
-    std::iota(all.begin(), all.end(), 0U);
-    add_nodes(all, needed);
-    add_memories();
-    return;
-  }
-  StrongComponents sorted = strong_components(
-      graph.nodes.size(), [&](std::uint32_t node) -> auto& { return graph.nodes[node].in; },
-      slot_of);
+  const std::vector<bool> needed = find_state_logic(graph);
+  StrongComponents sorted = find_loops(graph);
   for (auto first = sorted.order.begin(); first != sorted.order.end();) {
     const auto last = std::find_if(first, sorted.order.end(), [&](std::uint32_t node) {
       return sorted.component[node] != sorted.component[*first];
     });
     std::sort(first, last);
-    const bool loops = last - first > 1;
-    if (loops) stages_.push_back({gates_.size(), registers_.size(), false});
-    const std::size_t registers_before = registers_.size();
-    add_nodes({first, last}, needed);
-    if (registers_.size() > registers_before) {
-      stages_.push_back({gates_.size(), registers_.size(), loops});
-    }
+    add_stage({first, last}, needed);
     first = last;
   }
 }
 
-void Relaxation::add_nodes(std::span<const std::uint32_t> nodes, const std::vector<bool>& needed) {
+// Gates without feedback join the stage that comes next.
+void Relaxation::add_stage(std::span<const std::uint32_t> nodes, const std::vector<bool>& needed) {
+  const std::size_t first_gate = gates_.size();
+  const std::size_t first_register = registers_.size();
+  Stage stage{.loops = nodes.size() > 1};
+  if (stage.loops) stages_.push_back({first_gate, first_register});
   for (const std::uint32_t node : nodes) {
-    if (graph_.is_register(node))
+    if (graph_.is_in_memory(node)) {
+      const std::size_t memory = graph_.memory_of[node] - 1;
+      if (node == graph_.memories[memory].cells.front()) stage.memories.push_back(memory);
+    } else if (graph_.is_register(node)) {
       registers_.push_back({node, past_buffers(graph_, graph_.nodes[node].in[0])});
-    if (node < graph_.first_gate || !needed[node] || graph_.nodes[node].is_buffer()) continue;
-    for (Literal& operand : gates_.emplace_back(graph_.nodes[node]).in)
-      operand = past_buffers(graph_, operand);
-  }
-}
-
-void Relaxation::add_memories() {
-  std::erase_if(registers_, [&](Delay each) { return graph_.memory_of[each.slot] != 0; });
-  memories_ = graph_.memories;
-  for (std::size_t number = 0; number < memories_.size(); ++number) {
-    netlist::Memory& memory = memories_[number];
-    for (std::size_t reader = 0; reader < memory.readers.size(); ++reader) {
-      const std::uint32_t first = first_output_of(memory.readers[reader]);
-      const auto gate = std::ranges::lower_bound(gates_, first, {}, &Instruction::out);
-      reads_.push_back({static_cast<std::size_t>(gate - gates_.begin()), number, reader});
+    } else if (node >= graph_.first_gate && needed[node] && !graph_.nodes[node].is_buffer()) {
+      for (Literal& operand : gates_.emplace_back(graph_.nodes[node]).in)
+        operand = past_buffers(graph_, operand);
     }
-    netlist::Memory::for_each_port(memory, [&](netlist::Operand& port) {
-      const Literal value = past_buffers(graph_, port.code());
-      port = netlist::Operand(slot_of(value)).invert_if(is_inverted(value));
-    });
   }
-  std::ranges::sort(reads_, {}, &Read::gate);
-  for (const Read& read : reads_) stages_.push_back({read.gate});
-  stages_.push_back({gates_.size(), registers_.size()});
-}
-
-// Gives the registers of the port the values with which its outputs show the row.
-void Relaxation::read_row(const Read& read, std::uint32_t cycle) {
-  const netlist::Memory& memory = memories_[read.memory];
-  const netlist::Memory::Reader& port = memory.readers[read.reader];
-  const MemoryHistory& history = histories_[read.memory];
-  const RowAddress address =
-      RowAddress::on(port.address, [&](netlist::Operand line) { return value_in(cycle, line); });
-  RowValue row = history.has_row(address) ? history.row_in(cycle, address.value) : kUnknownRow;
-  if (std::popcount(address.value) % 2 != 0) std::swap(row[0], row[1]);
-  for (std::uint32_t column = 0; column < port.outputs.size(); ++column) {
-    values_.set(memory.cells[read.reader * port.outputs.size() + column], cycle % kLanes,
-                lane_of(row, column));
+  if (registers_.size() == first_register && stage.memories.empty()) return;
+  const std::span own = std::span(gates_).subspan(first_gate);
+  for (const std::size_t memory : stage.memories) {
+    const std::vector<Memory::Reader>& readers = graph_.memories[memory].readers;
+    for (std::size_t reader = 0; reader < readers.size(); ++reader) {
+      const auto gate =
+          std::ranges::lower_bound(own, first_output_of(readers[reader]), {}, &Instruction::out);
+      stage.reads.push_back({first_gate + (gate - own.begin()), memory, reader});
+    }
   }
+  std::ranges::sort(stage.reads, {}, [&](const Read& read) {
+    return first_output_of(graph_.memories[read.memory].readers[read.reader]);
+  });
+  stage.gates_end = gates_.size();
+  stage.registers_end = registers_.size();
+  stages_.push_back(std::move(stage));
 }
 
 void Relaxation::list_blocks() {
   constexpr std::size_t kGatesInABlock = 1024;
   blocks_.clear();
-  Stage before;
-  for (Stage& stage : stages_) {
-    stage.blocks_end = before.blocks_end;
-    const bool is_hot =
-        !memories_.empty() || (stage.loops && stage.registers_end - before.registers_end > 1);
-    for (std::size_t n = before.gates_end; n < stage.gates_end; ++n) {
-      if (is_hot && (n - before.gates_end) % kGatesInABlock == 0) ++stage.blocks_end;
-      if (is_hot) {
-        blocks_.append(stage.blocks_end - 1, gates_[n]);
-      } else {
-        for (const Literal operand : gates_[n].in) blocks_.share(slot_of(operand));
-      }
+  std::size_t gate = 0;
+  std::size_t first_register = 0;
+  std::uint32_t blocks = 0;
+  const auto list_until = [&](std::size_t end) {
+    for (const std::size_t first = gate; gate < end; ++gate) {
+      if ((gate - first) % kGatesInABlock == 0) ++blocks;
+      blocks_.append(blocks - 1, gates_[gate]);
     }
-    before = stage;
+    return blocks;
+  };
+  for (Stage& stage : stages_) {
+    const std::size_t registers =
+        stage.registers_end - std::exchange(first_register, stage.registers_end);
+    for (Read& read : stage.reads) read.block = list_until(read.gate);
+    if (!stage.memories.empty() || (stage.loops && registers > 1)) list_until(stage.gates_end);
+    for (; gate < stage.gates_end; ++gate) {
+      for (const Literal operand : gates_[gate].in) blocks_.share(slot_of(operand));
+    }
+    stage.blocks_end = blocks;
   }
   for (const Delay each : registers_) blocks_.share(slot_of(each.data));
-  for (const netlist::Memory& memory : memories_) {
-    netlist::Memory::for_each_port(memory,
-                                   [&](netlist::Operand port) { blocks_.share(port.signal()); });
-  }
+  for (const Memory& memory : memories_.ports())
+    Memory::for_each_port(memory, [&](Operand port) { blocks_.share(port.signal()); });
 }
 
 // Finds what follows each value in each cycle, and then walks from one change to the next.
@@ -155,42 +147,41 @@ void Relaxation::run_own_loop(std::span<const Instruction> gates, Delay own, Log
   gate_ops_.run(gates, values_);
 }
 
-void Relaxation::run_stages(std::uint32_t cycles, std::span<const Logic> state) {
+void Relaxation::run_stages(std::uint32_t cycles_before, std::uint32_t cycles,
+                            std::span<Logic> state) {
   const Rail wanted = Rail::below(cycles);
-  Stage before;
+  const Stage start;
+  const Stage* before = &start;
   for (const Stage& stage : stages_) {
-    const std::span gates(gates_.data() + before.gates_end, gates_.data() + stage.gates_end);
-    const std::span registers(registers_.data() + before.registers_end,
+    const std::span gates(gates_.data() + before->gates_end, gates_.data() + stage.gates_end);
+    const std::span registers(registers_.data() + before->registers_end,
                               registers_.data() + stage.registers_end);
     if (!stage.loops) {
       gate_ops_.run(gates, values_);
       gate_ops_.delay(registers, values_, wanted);
+    } else if (!stage.memories.empty()) {
+      // After each pass the lanes up to its cycle are right, and the registers of the next.
+      for (std::uint32_t lane = 0; lane < cycles; ++lane) {
+        const Rail right = Rail::below(lane + 1);
+        std::uint32_t done = before->blocks_end;
+        for (const Read& read : stage.reads) {
+          blocks_.run(std::exchange(done, read.block), read.block, right, UINT32_MAX);
+          memories_.read(read.memory, read.reader, cycles_before + lane, state);
+        }
+        blocks_.run(done, stage.blocks_end, right, UINT32_MAX);
+        for (const std::size_t memory : stage.memories)
+          memories_.write(memory, cycles_before + lane, state);
+        gate_ops_.delay(registers, values_, right);
+      }
     } else if (registers.size() == 1) {
       run_own_loop(gates, registers[0], state[registers[0].slot - graph_.first_register]);
     } else {
       do {
-        blocks_.run(before.blocks_end, stage.blocks_end, wanted, UINT32_MAX);
+        blocks_.run(before->blocks_end, stage.blocks_end, wanted, UINT32_MAX);
       } while (gate_ops_.delay(registers, values_, wanted));
     }
-    before = stage;
+    before = &stage;
   }
-}
-
-// The lanes up to this cycle are right afterwards, and the registers are right for the next.
-void Relaxation::run_cycle(std::uint32_t cycle) {
-  const Rail wanted = Rail::below(cycle % kLanes + 1);
-  for (std::size_t n = 0; n < stages_.size(); ++n) {
-    blocks_.run(n == 0 ? 0 : stages_[n - 1].blocks_end, stages_[n].blocks_end, wanted, UINT32_MAX);
-    if (n < reads_.size()) read_row(reads_[n], cycle);
-  }
-  for (std::size_t n = 0; n < memories_.size(); ++n) {
-    if (histories_[n].has_recorded(cycle)) continue;
-    for (const netlist::Memory::Writer& port : memories_[n].writers)
-      histories_[n].record(
-          PortWrite::at(port, [&](netlist::Operand input) { return value_in(cycle, input); }));
-    histories_[n].end_cycle();
-  }
-  gate_ops_.delay(registers_, values_, wanted);
 }
 
 void Relaxation::run(Values& window, std::uint32_t cycles_before, std::uint32_t cycles,
@@ -208,8 +199,7 @@ void Relaxation::run(Values& window, std::uint32_t cycles_before, std::uint32_t 
   copy(window, kFirstInputNode, graph_.first_register, values_);
   for (std::uint32_t n = 0; n < state.size(); ++n)
     values_.fill(graph_.first_register + n, state[n]);
-  if (memories_.empty()) run_stages(cycles, state);
-  for (std::uint32_t n = 0; n < cycles && !memories_.empty(); ++n) run_cycle(cycles_before + n);
+  run_stages(cycles_before, cycles, state);
   copy(values_, graph_.first_register, graph_.first_gate, window);
   for (const auto [node, data] : registers_)
     state[node - graph_.first_register] = values_.at(data, cycles - 1);

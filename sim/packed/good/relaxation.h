@@ -6,7 +6,8 @@
 // evaluated until nothing moves. Every pass makes one more cycle right at least, so that is never
 // slower than one cycle at a time, and it is far faster where state is soon forgotten.
 //
-// A memory without cells cannot be guessed at, so a graph that has one takes a pass for each cycle.
+// A memory forgets too slowly to be guessed at. It takes a pass for each cycle, with the logic that
+// is on a loop with it.
 #pragma once
 
 #include <cstdint>
@@ -14,7 +15,7 @@
 #include <vector>
 
 #include "sim/packed/compile/graph.h"
-#include "sim/packed/good/memory_history.h"
+#include "sim/packed/good/good_memories.h"
 #include "sim/packed/native/gate_list.h"
 
 namespace fabfault::packed {
@@ -32,40 +33,35 @@ class Relaxation {
            std::span<Logic> state);
 
  private:
+  // A port of a memory is read before this gate, which starts this block.
+  struct Read {
+    std::size_t gate = 0;
+    std::size_t memory = 0;
+    std::size_t reader = 0;
+    std::uint32_t block = 0;
+  };
   // Some gates, and then some registers. Each ends where the next begins.
   struct Stage {
     std::size_t gates_end = 0;
     std::size_t registers_end = 0;
     bool loops = false;
+    std::vector<std::size_t> memories;
+    std::vector<Read> reads;
     std::uint32_t blocks_end = 0;  // Only a stage that takes many passes has blocks.
   };
-  // A port of a memory is read after the stage with the same position.
-  struct Read {
-    std::size_t gate = 0;
-    std::size_t memory = 0;
-    std::size_t reader = 0;
-  };
 
-  void add_nodes(std::span<const std::uint32_t> nodes, const std::vector<bool>& needed);
-  void add_memories();
+  void add_stage(std::span<const std::uint32_t> nodes, const std::vector<bool>& needed);
   void list_blocks();
-  void run_stages(std::uint32_t cycles, std::span<const Logic> state);
+  void run_stages(std::uint32_t cycles_before, std::uint32_t cycles, std::span<Logic> state);
   void run_own_loop(std::span<const Instruction> gates, Delay own, Logic first);
-  void run_cycle(std::uint32_t cycle);
-  void read_row(const Read& read, std::uint32_t cycle);
-  [[nodiscard]] Logic value_in(std::uint32_t cycle, netlist::Operand node) const {
-    return values_.at(node.code(), cycle % kLanes);
-  }
 
   const Graph& graph_;
   const GateOps& gate_ops_;
-  std::span<MemoryHistory> histories_;
-  std::vector<netlist::Memory> memories_;  // Their inputs lie before any buffers.
-  std::vector<Read> reads_;
   std::vector<Instruction> gates_;
-  std::vector<Delay> registers_;
+  std::vector<Delay> registers_;  // Without those of memories.
   std::vector<Stage> stages_;
   Values values_;  // By node.
+  GoodMemories memories_;
   GateList blocks_;
   bool has_blocks_ = false;
 };

@@ -40,6 +40,11 @@ void GateList::forget_code(Block& block) {
 }
 
 void GateList::share(std::uint32_t slot) {
+  watch(slot);
+  owners_[slot].is_shared_for_good = true;
+}
+
+void GateList::watch(std::uint32_t slot) {
   if (std::exchange(use_of(slot).is_shared, true) || !owners_[slot].writes) return;
   Block& block = blocks_[owners_[slot].block];
   if (block.code == nullptr) return;
@@ -59,7 +64,7 @@ void GateList::insert(std::uint32_t number, std::uint32_t key, std::span<const I
   for (const Instruction& gate : gates) {
     for (const std::uint32_t slot :
          {slot_of(gate.in[0]), slot_of(gate.in[1]), slot_of(gate.in[2]), gate.out}) {
-      if (use_of(slot).is_shared) continue;
+      if (use_of(slot).is_shared && owners_[slot].is_shared_for_good) continue;
       if (owners_[slot].block == kNoBlock) owners_[slot].block = number;
       if (owners_[slot].block != number) share(slot);
     }

@@ -33,6 +33,9 @@ class GateList {
   void append(std::uint32_t block, const Instruction& gate) { insert(block, 0, {&gate, 1}); }
   // The slot has its value afterwards, and after every run.
   void share(std::uint32_t slot);
+  // The same, but only until it is let go.
+  void watch(std::uint32_t slot);
+  void let_go(std::uint32_t slot) { uses_[slot].is_shared = owners_[slot].is_shared_for_good; }
   // The slot will always be 0 or 1 in each lane.
   void declare_binary(std::uint32_t slot) { use_of(slot).is_binary = true; }
 
@@ -57,6 +60,7 @@ class GateList {
     std::uint32_t block = kNoBlock;  // The one that writes the slot, or else the first to read it.
     bool writes = false;
     bool was_unknown = false;
+    bool is_shared_for_good = false;
   };
 
   SlotUse& use_of(std::uint32_t slot);

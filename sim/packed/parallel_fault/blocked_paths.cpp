@@ -18,19 +18,45 @@ BlockedPaths::BlockedPaths(const Graph& graph, const Reach& reach, SampledRun& g
       }
     }
   }
+  find_open_ways();
+}
+
+bool BlockedPaths::is_never_chosen(const Instruction& gate, std::size_t pin) const {
+  return gate.operation == Operation::Mux && pin > 0 &&
+         is_ever_one_[invert_if(gate.in[0], pin == 1)] == 0;
+}
+
+bool BlockedPaths::holds(const Instruction& gate, std::size_t pin) const {
+  return gate.operation == Operation::And && is_ever_one_[gate.in[pin]] == 0;
+}
+
+void BlockedPaths::find_open_ways() {
+  has_open_way_.resize(graph_.nodes.size());
+  std::vector<std::uint32_t> waiting;
+  const auto meet = [&](std::uint32_t node) {
+    if (has_open_way_[node] || !reach_.is_observable(node)) return;
+    has_open_way_[node] = true;
+    waiting.push_back(node);
+  };
+  std::ranges::for_each(graph_.outputs, meet);
+  while (!waiting.empty()) {
+    const Instruction& gate = graph_.nodes[waiting.back()];
+    waiting.pop_back();
+    for (std::size_t pin = 0; pin < 3; ++pin) {
+      if (!is_never_chosen(gate, pin) && !holds(gate, (pin + 1) % 3) && !holds(gate, (pin + 2) % 3))
+        meet(slot_of(gate.in[pin]));
+    }
+  }
 }
 
 Rail BlockedPaths::taint_of(const Instruction& gate, std::span<const Rail> taints) const {
   Rail any{};
   Rail all_holders = Rail::all(true);
   for (std::size_t pin = 0; pin < gate.in.size(); ++pin) {
-    const bool is_never_chosen = gate.operation == Operation::Mux && pin > 0 &&
-                                 is_ever_one_[invert_if(gate.in[0], pin == 1)] == 0;
-    if (is_never_chosen) continue;
-    const bool holds = gate.operation == Operation::And && is_ever_one_[gate.in[pin]] == 0;
+    if (is_never_chosen(gate, pin)) continue;
     const Rail& taint = taints[slot_of(gate.in[pin])];
     any = any | taint;
-    if (holds) all_holders = all_holders & taint;
+    if (holds(gate, pin)) all_holders = all_holders & taint;
   }
   return any & all_holders;
 }
@@ -39,7 +65,12 @@ Rail BlockedPaths::may_escape(std::span<const Seed> seeds) const {
   std::vector<Rail> taints(graph_.nodes.size());
   Agenda due(graph_.nodes.size());
   std::vector<std::uint32_t> next_pass;
+  Rail escaped{};
   const auto spread = [&](std::uint32_t node) {
+    if (has_open_way_[node]) {
+      escaped = escaped | taints[node];
+      return;
+    }
     for (const std::uint32_t reader : reach_.readers[node]) {
       if (!reach_.is_observable(reader)) continue;
       reader < node ? next_pass.push_back(reader) : due.add(reader);
@@ -49,16 +80,15 @@ Rail BlockedPaths::may_escape(std::span<const Seed> seeds) const {
     taints[node].set(lane, true);
     spread(node);
   }
-  Rail escaped{};
   do {
     for (const std::uint32_t node : next_pass) due.add(node);
     next_pass.clear();
     for (std::uint32_t node = 0; due.take_least(node);) {
       const Rail taint = taint_of(graph_.nodes[node], taints);
-      if ((taint & ~taints[node] & ~escaped).any()) spread(node);
+      if (!(taint & ~taints[node] & ~escaped).any()) continue;
       taints[node] = taints[node] | taint;
+      spread(node);
     }
-    for (const std::uint32_t output : graph_.outputs) escaped = escaped | taints[output];
   } while (!next_pass.empty());
   return escaped;
 }

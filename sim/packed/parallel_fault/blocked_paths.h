@@ -28,11 +28,15 @@ class BlockedPaths {
   [[nodiscard]] Rail may_escape(std::span<const Seed> seeds) const;
 
  private:
+  [[nodiscard]] bool is_never_chosen(const Instruction& gate, std::size_t pin) const;
+  [[nodiscard]] bool holds(const Instruction& gate, std::size_t pin) const;
+  void find_open_ways();
   [[nodiscard]] Rail taint_of(const Instruction& gate, std::span<const Rail> taints) const;
 
   const Graph& graph_;
   const Reach& reach_;
   std::vector<std::uint8_t> is_ever_one_;  // By literal; X counts.
+  std::vector<bool> has_open_way_;         // By node: its taint alone is enough to reach an output.
 };
 
 }  // namespace fabfault::packed

@@ -59,11 +59,13 @@ void Cone::start(GoodSpan good, std::uint32_t cycle, std::uint32_t end, std::spa
   size_ = 0;
   copies_.clear();
   reads_.clear();
+  evicted_ = Rail::all(false);
+  allowances_.clear();
 
   bool ternary = good.is_ternary() || by_rows_;
   for (const Lane& lane : lanes) {
     ternary = ternary || (lane.program != nullptr && lane.program->needs_two_rails);
-    ternary = ternary || lane.state->has_unknown();
+    ternary = ternary || lane.state->registers.has_unknown();
   }
   slots_ = kConstantSlots;
   values_.reset(slots_, ternary);
@@ -72,13 +74,13 @@ void Cone::start(GoodSpan good, std::uint32_t cycle, std::uint32_t end, std::spa
 
   for (std::uint32_t lane = 0; lane < lanes.size(); ++lane) {
     if (lanes[lane].program != nullptr) add_patch_state(lane);
-    for (const auto [node, value] : lanes[lane].state->registers) {
+    lanes[lane].state->registers.for_each([&](std::uint32_t node, Logic value) {
       // An unobservable register may differ only because an earlier word followed it for another
       // fault.
-      if (node >= graph_.first_gate || !is_followed(node)) continue;
+      if (node >= graph_.first_gate || !is_followed(node)) return;
       carry(node);
       values_.set(marks_[graph_.data_sink(node)].source, lane, value);
-    }
+    });
     for (const FaultyCells& cells : lanes[lane].state->cells) open_memory(cells.memory + 1);
     for (std::uint32_t n = 0; n < lanes[lane].state->rows.size(); ++n) {
       if (!lanes[lane].state->rows[n].is_good()) open_memory(n + 1);
@@ -223,10 +225,30 @@ bool Cone::open(std::uint32_t node) {
   return read_inside;
 }
 
-void Cone::open_tripped_guards(const Rail& live) {
+// Returns whether the node differs in a lane that may stay. Those lanes share the cost.
+bool Cone::admits(const Tap& guard) {
+  if (allowances_.empty()) return true;
+  const Word word = values_.word(literal_of(guard.slot));
+  const auto differs = [&](unsigned level) {
+    return word.can_be[level] ^ Rail::all((guard.good[level] >> cycle_ % 64 & 1) != 0);
+  };
+  const Rail lanes = (differs(0) | differs(1)) & live_;
+  const float share =
+      static_cast<float>(reach_.readers[guard.node].size()) / static_cast<float>(lanes.count());
+  for_each_lane(lanes, [&](std::uint32_t lane) {
+    allowances_[lane] -= share;
+    if (allowances_[lane] < 0) evicted_.set(lane, true);
+  });
+  live_ = live_ & ~evicted_;
+  return (lanes & live_).any();
+}
+
+void Cone::open_tripped_guards() {
   for (std::size_t n = 0;;) {
-    n += gate_ops_.find_deviation(std::span(guards_).subspan(n), cycle_ % 64, values_, live);
+    n += gate_ops_.find_deviation(std::span(guards_).subspan(n), cycle_ % 64, values_, live_);
     if (n == guards_.size()) return;
+    if (!admits(guards_[n])) continue;
+    gates_.let_go(guards_[n].slot);
     open(guards_[n].node);
     guards_[n] = guards_.back();
     guards_.pop_back();
@@ -262,20 +284,21 @@ void Cone::emit(std::uint32_t node) {
 
 // Evaluates the waiting nodes, and those that they disturb. Returns whether a gate that was inside
 // before has read a value that is now out of date.
-bool Cone::grow(const Rail& live) {
+bool Cone::grow() {
   bool stale = false;
   for (std::uint32_t node = 0; waiting_.take_least(node);) {
     emit(node);
     if (marks_[node].opened) continue;
     const Tap tap = make_tap(node, marks_[node].value);
-    if (!outputs_.add(tap)) {
-      if (gate_ops_.find_deviation({&tap, 1}, cycle_ % 64, values_, live) == 0) {
-        stale = open(node) || stale;
-        continue;
-      }
+    if (outputs_.add(tap)) {
+      share(marks_[node].value);
+    } else if (gate_ops_.find_deviation({&tap, 1}, cycle_ % 64, values_, live_) == 0 &&
+               admits(tap)) {
+      stale = open(node) || stale;
+    } else {
       guards_.push_back(tap);
+      gates_.watch(tap.slot);
     }
-    share(marks_[node].value);
   }
   return stale;
 }
@@ -290,33 +313,34 @@ void Cone::run_gates(std::uint32_t first_node) {
   std::uint32_t done = block_of_[first_node];
   for (const Read& each : reads_) {
     if (block_of_[each.node] < done) continue;
-    gates_.run(done, block_of_[each.node], *live_, end_ - cycle_);
+    gates_.run(done, block_of_[each.node], live_, end_ - cycle_);
     read_memory(each);
     done = block_of_[each.node];
   }
-  gates_.run(done, first_edge_block(), *live_, end_ - cycle_);
+  gates_.run(done, first_edge_block(), live_, end_ - cycle_);
 }
 
 void Cone::step(std::uint32_t number, LaneOutcomes& outcomes) {
-  const Rail& live = outcomes.live();
-  live_ = &live;
+  live_ = outcomes.live();
   number_ = number;
   if (std::exchange(started_, true) && ++cycle_ % 64 == 0) refresh_taps();
   gate_ops_.broadcast(moving_taps_, cycle_ % 64, values_);
   gate_ops_.run(latches_, values_);
   start_copies();
-  for (std::optional<std::uint32_t> stale = 0; stale; stale = update_copies(live)) {
+  for (std::optional<std::uint32_t> stale = 0; stale; stale = update_copies()) {
     do {
       run_gates(std::exchange(*stale, 0));
-      open_tripped_guards(live);
-    } while (!waiting_.empty() && grow(live));
+      open_tripped_guards();
+    } while (!waiting_.empty() && grow());
   }
-  gates_.run(first_edge_block(), UINT32_MAX, live, end_ - cycle_);
+  gates_.run(first_edge_block(), UINT32_MAX, live_, end_ - cycle_);
   if (by_rows_) write_memories();
+  outcomes.leave(evicted_);
   outputs_.observe(values_, cycle_, number, outcomes);
 }
 
 void Cone::finish(const Rail& live) {
+  std::ranges::sort(latched_);
   for (const std::uint32_t node : latched_) {
     const std::uint32_t sink = graph_.data_sink(node);
     note_register(node, values_.word(marks_[sink].value), good_.at(literal_of(sink), cycle_), live,
@@ -327,7 +351,7 @@ void Cone::finish(const Rail& live) {
     auto node = static_cast<std::uint32_t>(graph_.nodes.size());
     for (const PatchProgram::Register& own : lanes_[lane].program->registers) {
       const Logic value = values_.at(translate(literal_of(own.next), lane), lane);
-      if (value != own.start) lanes_[lane].state->registers.push_back({node, value});
+      if (value != own.start) lanes_[lane].state->registers.add(node, value);
       ++node;
     }
   }

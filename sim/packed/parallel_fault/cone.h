@@ -10,6 +10,9 @@
 // A patch that reads a node which comes after its pin reads a copy, and the cycle is evaluated
 // again until the copy is right. If the patch closes a loop, the copy starts from X, which gives
 // the least fixed point.
+//
+// Every lane pays for all of the cone. So a fault that makes it grow much on its own can be
+// evicted, to run again among others of its sort.
 #pragma once
 
 #include <algorithm>
@@ -39,6 +42,12 @@ class Cone {
   // `by_rows`, memories are run as a whole, and no patch may read their cells.
   void start(GoodSpan good, std::uint32_t cycle, std::uint32_t end, std::span<const Lane> lanes,
              bool by_rows);
+  // Until the next start, a lane is evicted once it has brought in more than so many readers.
+  void evict_after(std::uint32_t readers) {
+    allowances_.assign(kLanes, static_cast<float>(readers));
+  }
+  // These lanes are no longer live, and their states are lost.
+  [[nodiscard]] const Rail& evicted() const { return evicted_; }
   // Lets a register differ, so that it can be flipped. It must come before the first step.
   void carry(std::uint32_t register_node);
   void flip(std::uint32_t register_node, std::uint32_t lane);
@@ -114,9 +123,10 @@ class Cone {
   [[nodiscard]] bool is_blocked(const Instruction& gate) const;
   void include(std::uint32_t node);
   bool open(std::uint32_t node);
-  void open_tripped_guards(const Rail& live);
+  bool admits(const Tap& guard);
+  void open_tripped_guards();
   void emit(std::uint32_t node);
-  bool grow(const Rail& live);
+  bool grow();
   Literal share(Literal literal) {
     gates_.share(slot_of(literal));
     return literal;
@@ -137,7 +147,7 @@ class Cone {
   Instruction translate(const Instruction& step, std::uint32_t lane);
   void apply_hooks(std::uint32_t node);
   void start_copies();
-  std::optional<std::uint32_t> update_copies(const Rail& live);
+  std::optional<std::uint32_t> update_copies();
 
   // These are in cone_memories.cpp.
   [[nodiscard]] std::uint32_t memory_of(std::uint32_t node) const {
@@ -166,7 +176,9 @@ class Cone {
   std::uint32_t cycle_ = 0;
   std::uint32_t end_ = 0;
   std::uint32_t number_ = 0;  // That of the cycle in the test.
-  const Rail* live_ = nullptr;
+  Rail live_{};
+  Rail evicted_{};
+  std::vector<float> allowances_;  // By lane, if lanes can be evicted.
   bool started_ = false;
   std::span<const Lane> lanes_;
 
@@ -190,8 +202,8 @@ class Cone {
   std::vector<std::uint32_t> bases_;  // By lane: the first slot of its program.
   std::vector<Copy> copies_;
   std::vector<Instruction> copying_;  // By copy.
-  std::uint32_t patch_edges_ =
-      0;  // The steps that compute what the registers of patches hold next.
+  // The number of steps that compute what the registers of patches hold next.
+  std::uint32_t patch_edges_ = 0;
 
   bool by_rows_ = false;
   std::vector<std::optional<OpenMemory>> memories_;  // Each is made when it first opens.

@@ -90,10 +90,10 @@ void Cone::add_patch_state(std::uint32_t lane) {
                 translate(make_instruction(Operation::And, own.slot, literal_of(own.next)), lane));
     values_.fill(own_slot(own.next), own.start);
   }
-  for (const auto [node, value] : lanes_[lane].state->registers) {
+  lanes_[lane].state->registers.for_each([&](std::uint32_t node, Logic value) {
     if (node >= graph_.nodes.size())
       values_.fill(own_slot(program.registers[node - graph_.nodes.size()].next), value);
-  }
+  });
 }
 
 // Turns a literal of the lane's program into one of the cone.
@@ -136,13 +136,13 @@ void Cone::start_copies() {
 }
 
 // Returns the first node that has read a copy which was wrong, if there is one.
-std::optional<std::uint32_t> Cone::update_copies(const Rail& live) {
+std::optional<std::uint32_t> Cone::update_copies() {
   std::optional<std::uint32_t> stale;
   for (std::size_t n = 0; n < copies_.size(); ++n) {
     const std::uint32_t lane = copies_[n].lane;
     const Limb copy = values_.limb(literal_of(copying_[n].out), lane / 64);
     const Limb now = values_.limb(copying_[n].in[0], lane / 64);
-    if ((((copy[0] ^ now[0]) | (copy[1] ^ now[1])) & live.limbs[lane / 64]) >> lane % 64 & 1)
+    if ((((copy[0] ^ now[0]) | (copy[1] ^ now[1])) & live_.limbs[lane / 64]) >> lane % 64 & 1)
       stale = std::min(stale.value_or(UINT32_MAX), copies_[n].node);
   }
   if (stale) gate_ops_.run(copying_, values_);

@@ -72,7 +72,7 @@ void Cone::open_memory(std::uint32_t number) {
 void Cone::read_memory(const Read& read) {
   if (!histories_.empty()) return read_rows(read);
   const netlist::Memory::Reader& reader = read.memory->ports.readers[read.reader];
-  const std::span<const Word> row = read.memory->rows.read(reader, rails_in(values_));
+  const std::span<const Word> row = read.memory->rows.read(reader, live_, rails_in(values_));
   for (std::size_t n = 0; n < row.size(); ++n) values_.set_word(reader.outputs[n].signal(), row[n]);
 }
 
@@ -90,8 +90,7 @@ void Cone::write_memories() {
   for (std::optional<OpenMemory>& memory : memories_) {
     if (!memory || !memory->is_open) continue;
     if (histories_.empty()) {
-      memory->rows.write(memory->ports, Rail::all(true), Rail::all(false), changed,
-                         rails_in(values_));
+      memory->rows.write(memory->ports, live_, Rail::all(false), changed, rails_in(values_));
     } else {
       write_rows(*memory);
     }
@@ -113,12 +112,11 @@ void Cone::save_memories(const Rail& live) {
       }
       faulty = faulty & live;
       if (faulty.any()) transpose_block(cells.subspan(64 * block));
-      for (std::uint32_t lane = 0; lane < lanes_.size() && faulty.any(); ++lane) {
-        if (!faulty.at(lane)) continue;
+      for_each_lane(faulty, [&](std::uint32_t lane) {
         const auto& [low, high] = cells[64 * block + lane % 64].can_be;
         lanes_[lane].state->cells.push_back(
             {which, block, {low.limbs[lane / 64], high.limbs[lane / 64]}});
-      }
+      });
     }
   }
 }

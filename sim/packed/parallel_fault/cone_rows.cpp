@@ -33,7 +33,7 @@ void Cone::read_rows(const Read& read) {
     for (const unsigned level : {0U, 1U}) good[level] |= std::uint64_t{can_be(value, level)} << n;
   }
   const Rail strays = lanes_that_differ(nodes.address, own.address);
-  for_each_lane((strays | memory.is_faulty) & *live_, [&](std::uint32_t lane) {
+  for_each_lane((strays | memory.is_faulty) & live_, [&](std::uint32_t lane) {
     const RowAddress address =
         RowAddress::on(own.address, [&](Operand line) { return values_.at(line.code(), lane); });
     const RowValue row =
@@ -61,7 +61,7 @@ void Cone::write_rows(OpenMemory& memory) {
         active = active | values_.word(port.enables[n].code()).can_be[1];
     }
   }
-  active = active & *live_;
+  active = active & live_;
   if (!active.any()) return;
   Rail strays = memory.is_faulty;
   for (std::size_t n = 0; n < ports.size(); ++n) {

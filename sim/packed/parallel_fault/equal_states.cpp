@@ -15,8 +15,9 @@ void EqualStates::merge(const WordSetting& setting, std::span<LiveFault> flips) 
   };
   const auto hash = [](const LiveFault* fault) {
     std::size_t sum = 0;
-    for (const auto [node, value] : fault->state->registers)
-      sum = sum * 1000003 + 4 * std::size_t{node} + static_cast<std::size_t>(value);
+    fault->state->registers.for_each([&](std::size_t node, Logic value) {
+      sum = sum * 1000003 + 4 * node + static_cast<std::size_t>(value);
+    });
     return sum;
   };
   const auto is_equal = [&](const LiveFault* a, const LiveFault* b) {
@@ -26,7 +27,6 @@ void EqualStates::merge(const WordSetting& setting, std::span<LiveFault> flips) 
                                                                                    hash, is_equal);
   for (LiveFault& fault : flips) {
     if (fault.is_over || fault.state == nullptr || !fault.state->has_good_memories()) continue;
-    std::sort(fault.state->registers.begin(), fault.state->registers.end());
     const auto [leader, is_new] = leaders.insert(&fault);
     if (is_new) continue;
     followers_.push_back({fault.index, (*leader)->index});

@@ -81,9 +81,10 @@ class FaultGroups {
     std::uint32_t end = 0;                    // That of a stretch that has begun, or 0.
     std::size_t lanes = 0;  // Those of the span's last stretch of permanent faults.
     bool is_open = false;
+    bool few_fell = false;  // In that stretch.
 
     void transfer(Archive& archive) {
-      archive(window, windows, next_flip, last_flip, done, end, lanes, is_open);
+      archive(window, windows, next_flip, last_flip, done, end, lanes, is_open, few_fell);
     }
   };
 
@@ -273,11 +274,11 @@ class FaultGroups {
     }
   }
 
-  // A stretch is a few times as long as the faults in it are old.
+  // A stretch is a few times as long as the faults in it are old, and longer if few are falling.
   void begin_stretch(Pool pool) {
     const std::uint32_t first = at_.done[pool];
     const std::uint32_t now = setting_.cycles_before + first;
-    std::uint32_t length = std::max(3 * now, kFirstStretch);
+    std::uint32_t length = std::max((at_.few_fell ? 15 : 3) * now, kFirstStretch);
     if (pool == Flips) {
       // While flips keep coming, it lasts until they fill a few words.
       const std::size_t last = std::min(at_.next_flip + kFlipsInAStretch, flips_.size()) - 1;
@@ -305,22 +306,44 @@ class FaultGroups {
     std::inplace_merge(flips.begin(), flips.begin() + older, flips.end(), by_place);
   }
 
+  // It is 0 if no lane is to be evicted.
+  [[nodiscard]] std::uint32_t allowance_of_lanes() const {
+    const Eviction& rule = work_.prepared.resources.eviction;
+    const auto had_large_cone = [&](const LiveFault& fault) {
+      return fault.cone_size >= rule.from_cone_size;
+    };
+    const auto needs_lane = [](const LiveFault& fault) { return fault.joins != LiveFault::kNever; };
+    const std::vector<LiveFault>& pool = pools_[Permanent];
+    const bool pays =
+        setting_.cycles_before + at_.done[Permanent] >= rule.from_cycle &&
+        std::cmp_greater_equal(std::ranges::count_if(pool, needs_lane), rule.from_faults) &&
+        std::ranges::any_of(pool, had_large_cone);
+    return pays ? rule.allowance : 0;
+  }
+
   void run_stretch(Pool pool) {
     if (at_.end == 0) begin_stretch(pool);
-    savepoints_.complete([&] { run_words(pool); });
+    const std::uint32_t allowance = pool == Permanent ? allowance_of_lanes() : 0;
+    if (allowance > 0) savepoints_.complete([&] { run_words(pool, allowance); });
+    savepoints_.complete([&] { run_words(pool, 0); });
     at_.done[pool] = std::exchange(at_.end, 0);
-    if (pool == Permanent) at_.lanes = members_.size();
+    if (pool == Permanent) {
+      at_.lanes = std::ranges::count(pools_[pool], at_.done[pool], &LiveFault::joins);
+      const std::size_t fallen = std::ranges::count(pools_[pool], true, &LiveFault::is_over);
+      at_.few_fell = 8 * fallen < at_.lanes;
+    }
     if (pool != Flips) return;
     equal_states_.merge(setting_, pools_[Flips]);
     drop_finished(pools_[Flips]);
   }
 
-  void run_words(Pool pool) {
+  void run_words(Pool pool, std::uint32_t allowance) {
     members_.clear();
     std::uint64_t sizes = 0;
     std::uint64_t sized = 0;
     for (LiveFault& fault : pools_[pool]) {
-      if (fault.joins < at_.end) members_.push_back(&fault);
+      if (fault.joins < at_.end && (allowance == 0 || fault.is_quiet(allowance)))
+        members_.push_back(&fault);
       sizes += fault.cone_size;
       sized += fault.cone_size > 0 ? 1 : 0;
     }
@@ -332,7 +355,8 @@ class FaultGroups {
       if (savepoints_.is_pausing()) return;
       const Stopwatch watch;
       const auto [from, to] = share_of(members_.size(), words, --left);
-      runners_.local().run(pool, {&members_[from], to - from}, at_.done[pool], at_.end, usual_size);
+      runners_.local().run(pool, {&members_[from], to - from}, at_.done[pool], at_.end, usual_size,
+                           allowance);
       work_.ledger.add(Kernel::ParallelFault, 0, watch.seconds());
       savepoints_.should_pause();
     };

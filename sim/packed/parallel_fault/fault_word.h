@@ -9,6 +9,7 @@
 #include "sim/packed/good/good_span.h"
 #include "sim/packed/lane_outcomes.h"
 #include "sim/packed/parallel_fault/faulty_cells.h"
+#include "sim/packed/parallel_fault/faulty_registers.h"
 #include "sim/packed/parallel_fault/faulty_rows.h"
 #include "sim/packed/parallel_fault/patch_program.h"
 
@@ -16,14 +17,7 @@ namespace fabfault::packed {
 
 // Where a fault has left the state other than in the good run, between two cycles.
 struct FaultyState {
-  // The node is a register of the graph, or else counts the patch's registers from the graph's end.
-  struct Register {
-    std::uint32_t node;
-    Logic value;
-
-    friend auto operator<=>(const Register&, const Register&) = default;
-  };
-  std::vector<Register> registers;
+  FaultyRegisters registers;
   std::vector<FaultyCells> cells;
   std::vector<FaultyRows> rows;  // By memory, once the fault has written to one without cells.
 
@@ -31,9 +25,6 @@ struct FaultyState {
     return cells.empty() && std::ranges::all_of(rows, &FaultyRows::is_good);
   }
   [[nodiscard]] bool is_good() const { return registers.empty() && has_good_memories(); }
-  [[nodiscard]] bool has_unknown() const {
-    return std::ranges::any_of(registers, [](Register each) { return each.value == Logic::X; });
-  }
   void transfer(Archive& archive) { archive(registers, cells, rows); }
 };
 
@@ -71,7 +62,7 @@ inline std::vector<ForcedLanes> gather_forces(std::span<const Lane> lanes) {
 inline void note_register(std::uint32_t node, const Word& faulty, Logic good, const Rail& live,
                           std::span<const Lane> lanes) {
   for_each_lane(faulty.unlike(good) & live, [&](std::uint32_t lane) {
-    lanes[lane].state->registers.push_back({node, faulty.at(lane)});
+    lanes[lane].state->registers.add(node, faulty.at(lane));
   });
 }
 

@@ -19,11 +19,16 @@ struct LiveFault {
   std::uint32_t cone_size = 0;  // That of the last cone that it was in.
   bool is_over = false;
   bool had_a_lane = false;
+  bool was_evicted = false;            // From its last word.
   std::unique_ptr<FaultyState> state;  // It is null while the state is good.
+
+  [[nodiscard]] bool is_quiet(std::uint32_t allowance) const {
+    return !was_evicted && (state == nullptr || state->registers.size() <= allowance);
+  }
 
   void transfer(Archive& archive) {
     bool has_state = state != nullptr;
-    archive(index, force, wakes, joins, cone_size, is_over, had_a_lane, has_state);
+    archive(index, force, wakes, joins, cone_size, is_over, had_a_lane, was_evicted, has_state);
     if (has_state && state == nullptr) state = std::make_unique<FaultyState>();
     if (has_state) archive(*state);
   }

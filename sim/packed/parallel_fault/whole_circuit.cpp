@@ -93,7 +93,7 @@ void WholeCircuit::start(GoodSpan good, std::uint32_t cycle, std::uint32_t end,
   end_ = end;
   started_ = false;
   const bool ternary = good.is_ternary() || std::ranges::any_of(lanes, [](const Lane& lane) {
-                         return lane.state->has_unknown();
+                         return lane.state->registers.has_unknown();
                        });
   if (!std::exchange(has_sound_gates_, true) || ternary != values_.is_ternary()) {
     values_.reset(slots_, ternary);
@@ -104,8 +104,8 @@ void WholeCircuit::start(GoodSpan good, std::uint32_t cycle, std::uint32_t end,
   for (const std::uint32_t node : registers_)
     values_.fill(graph_.data_sink(node), good.at(literal_of(node), cycle));
   for (std::uint32_t lane = 0; lane < lanes.size(); ++lane) {
-    for (const auto [node, value] : lanes[lane].state->registers)
-      values_.set(graph_.data_sink(node), lane, value);
+    lanes[lane].state->registers.for_each(
+        [&](std::uint32_t node, Logic value) { values_.set(graph_.data_sink(node), lane, value); });
     lanes[lane].state->registers.clear();
   }
   refresh_taps();

@@ -55,7 +55,7 @@ bool WordRunner::suits_whole_circuit(std::span<LiveFault* const> members, std::u
 }
 
 void WordRunner::run(Pool pool, std::span<LiveFault* const> members, std::uint32_t first,
-                     std::uint32_t end, std::uint32_t usual_size) {
+                     std::uint32_t end, std::uint32_t usual_size, std::uint32_t allowance) {
   const PreparedTest& prepared = setting_.work.prepared;
   LaneOutcomes outcomes(setting_.work);
   std::vector<Lane> lanes;
@@ -86,6 +86,7 @@ void WordRunner::run(Pool pool, std::span<LiveFault* const> members, std::uint32
     }
     simulator.finish(outcomes.live());
   };
+  Rail evicted{};
   if (suits_whole_circuit(members, end - first, usual_size)) {
     WholeCircuit& circuit =
         circuit_ ? *circuit_ : circuit_.emplace(setting_.graph, setting_.reach, prepared);
@@ -95,7 +96,11 @@ void WordRunner::run(Pool pool, std::span<LiveFault* const> members, std::uint32
     Cone& cone = cone_
                      ? *cone_
                      : cone_.emplace(setting_.graph, setting_.reach, prepared, setting_.histories);
+    starts_.resize(kLanes);
+    for (std::size_t lane = 0; lane < lanes.size() && allowance > 0; ++lane)
+      starts_[lane] = *lanes[lane].state;
     cone.start(setting_.good, first, end, lanes, pool != ReadingCells);
+    if (allowance > 0) cone.evict_after(allowance);
     for (const Event& event : events) {
       if (event.flipped != 0) cone.carry(event.flipped);
     }
@@ -103,12 +108,16 @@ void WordRunner::run(Pool pool, std::span<LiveFault* const> members, std::uint32
       event.flipped != 0 ? cone.flip(event.flipped, event.lane) : cone.switch_on(event.lane);
     });
     for (LiveFault* const fault : members) fault->cone_size = cone.size();
+    evicted = cone.evicted();
   }
 
   for (std::uint32_t lane = 0; lane < members.size(); ++lane) {
     LiveFault& fault = *members[lane];
+    if (evicted.at(lane)) *fault.state = starts_[lane];
+    fault.was_evicted = evicted.at(lane);
     const bool is_good = fault.state->is_good();
     if (is_good) spare_states_.push_back(std::move(fault.state));
+    if (evicted.at(lane)) continue;
     // A flip whose state is good again can do no more.
     fault.is_over = !outcomes.live().at(lane) || (pool == Flips && is_good);
     fault.joins = fault.is_over ? LiveFault::kNever : end;

@@ -35,9 +35,10 @@ class WordRunner {
   explicit WordRunner(const WordSetting& setting) : setting_(setting) {}
 
   // Runs the cycles of the span from `first` to before `end`. A fault that has never been in a cone
-  // is taken to need one of `usual_size`.
+  // is taken to need one of `usual_size`. With an `allowance`, one that is evicted is left as it
+  // was.
   void run(Pool pool, std::span<LiveFault* const> members, std::uint32_t first, std::uint32_t end,
-           std::uint32_t usual_size);
+           std::uint32_t usual_size, std::uint32_t allowance);
 
  private:
   // Something that happens to one lane just before a cycle. Node 0 stands for the patch's onset.
@@ -56,6 +57,7 @@ class WordRunner {
   std::optional<Cone> cone_;
   std::optional<WholeCircuit> circuit_;
   std::vector<std::unique_ptr<FaultyState>> spare_states_;
+  std::vector<FaultyState> starts_;  // By lane, for those that are evicted.
 };
 
 }  // namespace fabfault::packed

@@ -115,7 +115,7 @@ void Propagation::evaluate_register(Signal signal, const FaultyRun& run) {
 }
 
 void Propagation::propagate(const FaultyRun& run) {
-  for (std::uint32_t rank = 0; agenda_.take_least(rank);) {
+  for (std::uint32_t rank = 0; steps_ <= run.most_steps && agenda_.take_least(rank);) {
     ++steps_;
     const Signal signal = structure_.by_rank[rank];
     const Op& op = netlist_.ops[signal];
@@ -183,6 +183,8 @@ void Propagation::run(PatchSurvey& fault, std::span<const GoodWord> words, Fault
       agenda_.add(structure_.rank[difference.signal]);
     for (bool finished = false; !finished;) {
       propagate(run);
+      run.is_given_up = !agenda_.empty();
+      if (run.is_given_up) break;
       // Reconciling leaves the exact lanes as they are.
       const std::uint32_t exact = reconcile(run);
       finished = run.conclude(word, word_ops_, exact, [&](std::size_t n) {

@@ -114,6 +114,10 @@ class Values {
     rails_[rails_of(slot)].set(lane, can_be(value, 1));
     if (ternary_) rails_[rails_of(slot) + 1].set(lane, can_be(value, 0));
   }
+  void fill_from(std::size_t slot, std::uint32_t lane, Logic value) {
+    rails_[rails_of(slot)].fill_from(lane, can_be(value, 1));
+    if (ternary_) rails_[rails_of(slot) + 1].fill_from(lane, can_be(value, 0));
+  }
   void fill(std::size_t slot, Logic value) {
     rails_[rails_of(slot)] = Rail::all(can_be(value, 1));
     if (ternary_) rails_[rails_of(slot) + 1] = Rail::all(can_be(value, 0));

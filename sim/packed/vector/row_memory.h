@@ -27,11 +27,12 @@ class RowMemory {
   }
   void transfer(Archive& archive) { archive(cells_, is_unknown_); }
 
-  // The result is valid until the next read.
+  // The result is valid until the next read, and is X in the other lanes.
   template <typename RailsOf>
-  std::span<const Word> read(const netlist::Memory::Reader& reader, RailsOf&& rails_of) {
+  std::span<const Word> read(const netlist::Memory::Reader& reader, const Rail& lanes,
+                             RailsOf&& rails_of) {
     inputs_.clear();
-    word_ops_->read_rows(gather(reader.address, rails_of), cells_.data(), row_);
+    word_ops_->read_rows(lanes, gather(reader.address, rails_of), cells_.data(), row_);
     return row_;
   }
 

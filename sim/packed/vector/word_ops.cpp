@@ -261,10 +261,11 @@ void read_selected(const Rail& lanes, std::span<const Rails> address, const Word
   }
 }
 
-void read_rows(std::span<const Rails> address, const Word* cells, std::span<Word> out) {
-  std::fill(out.begin(), out.end(), Word::undriven());
-  Rail is_unknown = Rail::all(false);
-  read_selected(Rail::all(true), address, cells, out, is_unknown);
+void read_rows(const Rail& lanes, std::span<const Rails> address, const Word* cells,
+               std::span<Word> out) {
+  Rail is_unknown = ~lanes;
+  std::fill(out.begin(), out.end(), Word{{is_unknown, is_unknown}});
+  read_selected(lanes, address, cells, out, is_unknown);
 }
 
 // Solves out[t + 1] = set[t] | (keep[t] & out[t]) on each rail from out[0] = carry, and returns

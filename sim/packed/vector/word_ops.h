@@ -107,7 +107,8 @@ struct WordOps {
   // all of the lanes in which every cell is X.
   void (*write_rows)(const RowWrite& write, Word* cells, Rail* is_unknown, Rail& changed);
   // Gives each column all the values that the address may select.
-  void (*read_rows)(std::span<const Rails> address, const Word* cells, std::span<Word> out);
+  void (*read_rows)(const Rail& lanes, std::span<const Rails> address, const Word* cells,
+                    std::span<Word> out);
 
   [[nodiscard]] bool differ(const Word& a, const Word& b) const {
     return first_difference(a, b) < kLanes;

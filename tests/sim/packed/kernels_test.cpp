@@ -83,7 +83,8 @@ void expect_kernels_to_agree(const std::shared_ptr<const LoweredTest>& test,
   PreparedTest compiled(test,
                         {.simd = targets[census.cases++ % std::min<std::size_t>(2, targets.size())],
                          .patience = census.cases % 3,
-                         .whole_circuit = census.cases % 4 < 2});
+                         .whole_circuit = census.cases % 4 < 2,
+                         .eviction = {0, 0, 0, census.cases % 5 * 4}});
   PreparedTest interpreted(test, {.patience = UINT32_MAX});
   const std::vector<Outcome> expected =
       Scheduler(interpreted,
