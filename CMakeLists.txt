@@ -56,8 +56,13 @@ fabfault_embed(fabfault_report chart_js=${CHART_JS} page_html=report/pages/page.
                upsets_js=report/pages/upsets.js alarms_js=report/pages/alarms.js
                campaign_js=report/pages/campaign.js)
 fabfault_layer(jobs COLD jobs LINK PUBLIC fabfault_report)
-fabfault_layer(cli COLD cli LINK PUBLIC fabfault_jobs PRIVATE CLI11::CLI11)
+fabfault_layer(cli COLD cli APART cli/main.cpp LINK PUBLIC fabfault_jobs PRIVATE CLI11::CLI11)
 fabfault_program(fabfault cli)
+
+# The benchmarks build this when they need it.
+add_executable(fabfault_limit EXCLUDE_FROM_ALL)
+fabfault_compile(fabfault_limit hot benchmarks/limit.cpp)
+target_link_libraries(fabfault_limit PRIVATE fabfault_cli)
 
 include(cmake/family_names.cmake)
 include(cmake/packaging.cmake)

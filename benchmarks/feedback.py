@@ -11,7 +11,8 @@ import tempfile
 from pathlib import Path
 
 from against import Work, bitstream, command
-from harness import DEFAULT_PROGRAM, Measurement, measure, print_table, wide_targets
+from harness import (DEFAULT_PROGRAM, LIMIT_COLUMNS, Measurement, count_limit, measure,
+                     print_table, wide_targets)
 
 TIMER = """module timer(input clk, input en, output done);
   reg [23:0] count = 0;
@@ -97,12 +98,14 @@ def main() -> None:
             two = run(options.program, "two", "--threads", "2")
             changed = check(name, arguments, Path(scratch, "old"), Path(scratch, targets[0]),
                             options)
+            limit = count_limit(options.program, arguments, own[0].seconds)
         rows.append([name, f"{old.seconds:.1f}", f"{own[0].seconds:.1f}",
                      *(f"{old.seconds / each.seconds:.1f}" for each in own),
                      f"{own[0].seconds / two.seconds:.2f}", f"{old.megabytes:.0f}",
-                     f"{own[0].megabytes:.0f}", f"{changed:,}"])
+                     f"{own[0].megabytes:.0f}", f"{changed:,}", *limit])
     print_table(["Work", "0.1, s", "fabfault, s", *(f"Ratio, {target}" for target in targets),
-                 "Two threads", "0.1, MB", "fabfault, MB", "Verdicts changed"], rows)
+                 "Two threads", "0.1, MB", "fabfault, MB", "Verdicts changed", *LIMIT_COLUMNS],
+                rows)
 
 
 if __name__ == "__main__":

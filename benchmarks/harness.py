@@ -68,6 +68,17 @@ def wide_targets(program: Path) -> list[str]:
     return names[:2] if names[0] == "avx512" else names[:1]
 
 
+LIMIT_COLUMNS = ["Limit, million operations", "ns for each"]
+
+
+def count_limit(program: Path, arguments: Sequence[str], seconds: float) -> list[str]:
+    """The vector operations that the differing gates need, and a run's time for each of them."""
+    measure(["cmake", "--build", str(program.parent), "--target", "fabfault_limit"])
+    output = measure([str(program.with_name("fabfault_limit")), *arguments]).output
+    operations = int(output.splitlines()[-1].split()[0])
+    return [f"{operations / 1e6:,.2f}", f"{1e9 * seconds / operations:,.1f}"]
+
+
 def coverage(counts: dict[str, int]) -> str:
     """Test coverage, rounded down as the program prints it."""
     hundredths = 10_000 * counts["detected"] // (counts["total"] - counts["untestable"])

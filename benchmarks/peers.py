@@ -17,7 +17,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable, Optional
 
-from harness import DEFAULT_PROGRAM, ROOT, measure, print_table, run_campaign, wide_targets
+from harness import (DEFAULT_PROGRAM, LIMIT_COLUMNS, ROOT, count_limit, measure, print_table,
+                     run_campaign, wide_targets)
 
 # Pairs of a fault's name and its first detecting vector.
 Detections = list[tuple[str, int]]
@@ -159,17 +160,18 @@ def report(peer: Peer, binary: Optional[Path], options: argparse.Namespace) -> N
             if options.only == "verdicts" or (times and options.only is None):
                 match.check_verdicts()
                 print(f"{netlist.stem} has the verdicts of {peer.name}.", flush=True)
+            limit = count_limit(options.program, match.ours, times[1]) if times else []
         if times:
             ratios.append([times[0] / own for own in times[1:]])
             rows.append([netlist.stem, f"{len(collapsed_names(netlist)):,}", f"{times[0]:.3f}",
-                         f"{times[1]:.3f}", *(f"{ratio:.1f}" for ratio in ratios[-1])])
+                         f"{times[1]:.3f}", *(f"{ratio:.1f}" for ratio in ratios[-1]), *limit])
     if ratios:
         by_target = list(zip(*ratios))
         rows.append(["Geometric mean", "", "", "",
-                     *(f"{statistics.geometric_mean(each):.1f}" for each in by_target)])
-        rows.append(["Least", "", "", "", *(f"{min(each):.1f}" for each in by_target)])
+                     *(f"{statistics.geometric_mean(each):.1f}" for each in by_target), "", ""])
+        rows.append(["Least", "", "", "", *(f"{min(each):.1f}" for each in by_target), "", ""])
         print_table(["Circuit", "Collapsed faults", f"{peer.name}, s", "fabfault, s",
-                     *(f"Ratio, {target}" for target in options.simd)], rows)
+                     *(f"Ratio, {target}" for target in options.simd), *LIMIT_COLUMNS], rows)
 
 
 def main() -> None:

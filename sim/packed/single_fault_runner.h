@@ -55,10 +55,10 @@ class SingleFaultRunner {
 
  private:
   // A lane costs about as much as one step of PPSFP for so many of the netlist's operations.
-  static constexpr std::size_t kOpsPerStepOfEvents = 4;
-  static constexpr std::size_t kOpsPerStepOfParallelFault = 128;
+  static constexpr std::size_t kOpsPerStepOfEvents = 8;
+  static constexpr std::size_t kOpsPerStepOfParallelFault = 96;
   // A cone does not grow with the rest of the netlist.
-  static constexpr std::size_t kMostStepsOfParallelFault = 256;
+  static constexpr std::size_t kMostStepsOfParallelFault = 768;
   // A larger patch is a copy of a whole memory, which shares nothing with the other lanes.
   static constexpr std::size_t kMostOpsInALane = 2000;
 

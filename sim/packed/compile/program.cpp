@@ -262,7 +262,7 @@ void ProgramBuilder::build(std::span<const Signal> wanted, Program& program) {
 void ProgramBuilder::build(const Patch& patch, std::span<const Signal> wanted, Program& program) {
   begin(&patch);
   mark_changed([](Signal) { return true; });
-  if (changed_.size() >= kFewestToMerge) merge_changed_signals();
+  if (structure_.mostly_repeats && changed_.size() >= kFewestToMerge) merge_changed_signals();
   collect(wanted, program);
 }
 

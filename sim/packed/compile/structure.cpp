@@ -140,6 +140,11 @@ Structure::Structure(const netlist::Netlist& netlist, const netlist::ClockAnalys
             }).order;
   for (std::uint32_t i = 0; i < by_rank.size(); ++i) rank[by_rank[i]] = i;
   representatives = find_representatives(ops, facts, by_rank);
+  std::ptrdiff_t repeats = 0;
+  for (Signal signal = 0; signal < ops.end(); ++signal) {
+    if (!facts[signal].transparent) repeats += representatives[signal] != signal ? 1 : -1;
+  }
+  mostly_repeats = repeats > 0;
   reader_ranks = Adjacency<std::uint32_t>(ops.size(), [&](auto&& add) {
     for (Signal signal = 0; signal < ops.end(); ++signal) {
       for (const Signal reader : readers[signal]) {

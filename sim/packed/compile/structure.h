@@ -50,6 +50,7 @@ struct Structure {
   // Structural hashing gives each signal one that has the same values without a fault. The tiles of
   // a self-test mostly repeat one another, so the good run needs only a few of them.
   std::vector<Signal> representatives;
+  bool mostly_repeats = false;  // Most operations but the pins have another as representative.
 };
 
 }  // namespace fabfault::packed

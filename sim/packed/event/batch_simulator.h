@@ -20,6 +20,8 @@ class BatchSimulator {
   // outputs then mean nothing.
   [[nodiscard]] bool needs_cell_registers() const { return needs_cell_registers_; }
   [[nodiscard]] const Word& output(std::size_t n) const { return values_.now[batch_.outputs[n]]; }
+  // By signal. Those that only their own block reads are not kept up.
+  [[nodiscard]] std::span<const Word> values() const { return {values_.now, batch_.ops.size()}; }
   // All that passes from the end of one cycle to the next.
   void transfer(Archive& archive);
 
