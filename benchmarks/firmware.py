@@ -3,8 +3,9 @@
 
 Verilator gets the netlist that `fabfault export` writes, with a switch for each fault of a sample
 and nothing else added. It has two values, and stops at a fault's first detection. Its time for all
-faults is its time per cycle times the cycles that they need, with equivalent faults counted once
-and untestable ones left out, and halved as if it gained all of a second core. Compiling is free."""
+faults is its time per cycle on the sample, times the cycles that fabfault's verdicts say they need,
+and halved as if it gained all of a second core. Compiling is free. A second figure spares it the
+faults that fabfault finds equivalent or untestable, and those that only give X."""
 
 import argparse
 import csv
@@ -29,10 +30,13 @@ int main(int, char** argv) {
   for (uint32_t word; file.read(reinterpret_cast<char*>(&word), 4);) rows.push_back(word);
   for (int fault = 0; fault <= atoi(argv[1]); ++fault) {
     const auto start = std::chrono::steady_clock::now();
-    Vtop top;
+    const std::string choice = "+fault=" + std::to_string(fault);
+    const char* words[] = {argv[0], choice.c_str()};
+    VerilatedContext context;
+    context.commandArgs(2, words);
+    Vtop top(&context);
     const size_t in = sizeof top.in / 4, out = sizeof top.out / 4;
     uint32_t cycle = 0, wrong = 0;
-    top.fault = fault;
     for (const uint32_t* row = rows.data(); row < &rows.back() && !wrong; row += 1 + in + 2 * out) {
       for (size_t n = 0; n < in; ++n) top.in[n] = row[1 + n];
       for (uint32_t left = row[0]; left > 0 && !wrong; --left, ++cycle) {
@@ -97,8 +101,10 @@ def verilate(program: Path, design: list[str], faults: list[str], folder: Path) 
              for n in reversed(range(count))]
     (folder / "top.v").write_text("\n".join([
         *with_switches(sound, faulty),
-        f"module top(input clock, input [15:0] fault, input [{32 * words_for(inputs) - 1}:0] in,",
+        f"module top(input clock, input [{32 * words_for(inputs) - 1}:0] in,",
         f"           output [{32 * words_for(outputs) - 1}:0] out);",
+        # As a port, it would make Verilator evaluate all that follows a switch at every call.
+        '  reg [15:0] fault; initial if (!$value$plusargs("fault=%d", fault)) $stop;',
         f"  dut dut(fault, clock, {', '.join(ports)});", "endmodule", ""]))
     (folder / "driver.cpp").write_text(DRIVER)
     measure(["verilator", "--cc", "--exe", "--build", "-j", "2", "-O3", "--x-assign", "0",
@@ -133,7 +139,7 @@ def main() -> None:
                for target, threads in [*((target, "2") for target in targets), (targets[0], "1")]]
         summary = json.loads((folder / f"{targets[0]}-2" / "summary.json").read_text())
         with (folder / f"{targets[0]}-2" / "faults.csv").open(newline="") as file:
-            rows = [row for row in csv.DictReader(file) if row["status"] != "untestable"]
+            rows = list(csv.DictReader(file))
         drawn = random.Random(1).sample(rows, options.sample)
         model = verilate(program, design, [row["fault"] for row in drawn], folder)
         good, *runs = [[float(word) for word in line.split()] for line in
@@ -144,18 +150,18 @@ def main() -> None:
         check(row, int(run[0]))
 
     per_cycle = sum(run[2] for run in runs) / sum(run[1] for run in runs)
-    # Verilator is taken to see at once whatever is X for fabfault.
-    cycles = sum(good[1] if row["status"] == "undetected" else int(row["cycle"] or 0)
-                 for row in rows)
-    theirs = per_cycle * cycles * summary["collapsed"]["total"] / summary["faults"]["total"] / 2
+    theirs = per_cycle / 2 * sum(int(row["cycle"] or good[1]) for row in rows)
+    spared = per_cycle / 2 * summary["collapsed"]["total"] / len(rows) * sum(
+        int(row["cycle"] or good[1]) for row in rows if row["status"] in ("detected", "undetected"))
     same = sum(int(row["cycle"] or 0) == run[0] for row, run in zip(drawn, runs))
     print(f"Verilator takes {1e6 * per_cycle:.1f} µs a cycle. It agrees on all {len(drawn)} "
           f"faults, and on the cycle of {same}.\n")
     print_table(["Faults", "Verilator, s", "fabfault, s",
-                 *(f"Ratio, {target}" for target in targets), "Two threads", "MB",
+                 *(f"Ratio, {target}" for target in targets), "If spared", "Two threads", "MB",
                  *LIMIT_COLUMNS],
                 [[f"{summary['faults']['total']:,}", f"{theirs:,.0f}", f"{own[0].seconds:.1f}",
                   *(f"{theirs / each.seconds:,.0f}" for each in own[:-1]),
+                  f"{spared / own[0].seconds:,.0f}",
                   f"{own[-1].seconds / own[0].seconds:.2f}", f"{own[0].megabytes:.0f}",
                   *count_limit(program, ["grade", *design], own[-1].seconds)]])
 

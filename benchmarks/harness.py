@@ -73,6 +73,8 @@ LIMIT_COLUMNS = ["Limit, million operations", "ns for each"]
 
 def count_limit(program: Path, arguments: Sequence[str], seconds: float) -> list[str]:
     """The vector operations that the differing gates need, and a run's time for each of them."""
+    if not program.with_name("CMakeCache.txt").exists():
+        return ["needs a build folder", ""]
     measure(["cmake", "--build", str(program.parent), "--target", "fabfault_limit"])
     output = measure([str(program.with_name("fabfault_limit")), *arguments]).output
     operations = int(output.splitlines()[-1].split()[0])

@@ -43,6 +43,7 @@ class Savepoints::SideLoop {
   SideLoop& operator=(const SideLoop&) = delete;
   ~SideLoop() {
     if (savepoints_.checkpoints_ != nullptr) savepoints_.side_ = nullptr;
+    tasks_.cancel();
     tasks_.wait();
   }
 

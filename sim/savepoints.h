@@ -57,7 +57,8 @@ class Savepoints {
     for (loop(); is_pausing(); loop()) save();
   }
   // Completes the loop `side` on another thread, if there is one, while this one does `work`. The
-  // loop leaves off for each save of the work, and must make none itself.
+  // loop leaves off for each save of the work, and must make none itself. If the work fails, the
+  // loop is cancelled, as TBB's loops in it then are.
   void complete_beside(const std::function<void()>& side, const std::function<void()>& work);
   // Saves if that is due. No other thread may change a tracked variable meanwhile.
   void offer() {

@@ -1,6 +1,7 @@
 // The event-driven kernel with a fault in each lane. Batches of faults run the whole netlist, cycle
 // by cycle and round by round, beside a lane that is free of faults.
 #include <tbb/parallel_for.h>
+#include <tbb/task_group.h>
 
 #include <algorithm>
 #include <atomic>
@@ -51,7 +52,9 @@ class BatchRun {
       }
       note_outputs(outcomes);
       simulator_->pulse_clock();
-      if (done_ % kCyclesBetweenPauses == 0 && work.savepoints.should_pause()) return;
+      if (done_ % kCyclesBetweenPauses == 0 &&
+          (work.savepoints.should_pause() || tbb::is_current_task_group_canceling()))
+        return;
     }
     simulator_.reset();
     batch_.reset();

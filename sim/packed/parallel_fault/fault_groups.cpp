@@ -225,8 +225,9 @@ class FaultGroups {
     const std::size_t most = std::clamp<std::size_t>(
         work_.prepared.resources.window_bytes / (graph_.nodes.size() * sizeof(Word)), 1,
         kMostWindowsInASpan);
-    const bool grows = !use_ppsfp || 4 * lasting > at_.lanes || !pools_[Flips].empty();
-    at_ = {at_.window + windows, std::min(grows ? at_.window + windows : 1, most), at_.next_flip,
+    const bool all_last = !use_ppsfp || !pools_[Flips].empty() || 3 * lasting > 2 * at_.lanes;
+    const std::size_t wanted = all_last ? most : 4 * lasting > at_.lanes ? 2 : 1;
+    at_ = {at_.window + windows, std::min({at_.window + windows, wanted, most}), at_.next_flip,
            at_.last_flip};
   }
 
@@ -287,6 +288,9 @@ class FaultGroups {
       length = std::max(wanted, std::min(length, kStretchAfterFlips));
     }
     at_.end = first + std::min(length, cycles_ - first);
+    if (pool == Permanent)
+      at_.lanes = std::ranges::count_if(
+          pools_[pool], [&](const LiveFault& fault) { return fault.joins < at_.end; });
     if (pool != Flips) return;
     std::vector<LiveFault>& flips = pools_[Flips];
     const std::ptrdiff_t older = std::ssize(flips);
@@ -328,9 +332,8 @@ class FaultGroups {
     savepoints_.complete([&] { run_words(pool, 0); });
     at_.done[pool] = std::exchange(at_.end, 0);
     if (pool == Permanent) {
-      at_.lanes = std::ranges::count(pools_[pool], at_.done[pool], &LiveFault::joins);
-      const std::size_t fallen = std::ranges::count(pools_[pool], true, &LiveFault::is_over);
-      at_.few_fell = 8 * fallen < at_.lanes;
+      const std::size_t left = std::ranges::count(pools_[pool], at_.done[pool], &LiveFault::joins);
+      at_.few_fell = 8 * left > 7 * at_.lanes;
     }
     if (pool != Flips) return;
     equal_states_.merge(setting_, pools_[Flips]);

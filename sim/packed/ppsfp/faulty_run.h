@@ -48,7 +48,7 @@ struct FaultyRun {
   std::vector<StateDifference> own;        // The patch's that differ from their start values.
   ResponseLog* log = nullptr;
   const StickyFlag* flag = nullptr;  // One that the fault leaves whole.
-  // The run is given up rather than go over a word again after so many steps.
+  // The run is given up once a word has taken more steps.
   std::size_t most_steps = SIZE_MAX;
   bool is_given_up = false;
 
