@@ -14,12 +14,13 @@ namespace fabfault::packed {
 // settle, and shows what the previous cycle left, as registers remember it.
 enum class Phase : std::uint8_t { Before, Apply, Rise, Fall };
 
-// A plane is one round of one phase. A value that stays the same is stored once.
+// A plane is one round of one phase. A value that stays the same is stored once, and so is one that
+// is 0 in all cycles, or 1, as most in a memory are.
 class Trace {
  public:
   void clear(std::size_t slots) {
     slots_ = slots;
-    words_.clear();
+    words_.assign({Word::all(Logic::Zero), Word::all(Logic::One)});
     where_.clear();
     planes_ = 0;
   }
@@ -34,7 +35,10 @@ class Trace {
   }
   // Gives a slot a new value from the latest plane on.
   void set(std::uint32_t slot, const Word& value) {
-    where_[(planes_ - 1) * slots_ + slot] = static_cast<std::uint32_t>(words_.size());
+    std::uint32_t& place = where_[(planes_ - 1) * slots_ + slot];
+    place = value.can_be[1].at(0) ? 1 : 0;
+    if (value == words_[place]) return;
+    place = static_cast<std::uint32_t>(words_.size());
     words_.push_back(value);
   }
 
