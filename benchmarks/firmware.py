@@ -18,8 +18,8 @@ from pathlib import Path
 
 from harness import DEFAULT_PROGRAM, LIMIT_COLUMNS, count_limit, measure, print_table, wide_targets
 
-DRIVER = r"""#include <chrono>
-#include <cstdio>
+DRIVER = r"""#include <cstdio>
+#include <ctime>
 #include <fstream>
 #include <vector>
 #include "Vtop.h"
@@ -29,7 +29,7 @@ int main(int, char** argv) {
   std::ifstream file("rows");
   for (uint32_t word; file.read(reinterpret_cast<char*>(&word), 4);) rows.push_back(word);
   for (int fault = 0; fault <= atoi(argv[1]); ++fault) {
-    const auto start = std::chrono::steady_clock::now();
+    const clock_t start = clock();
     const std::string choice = "+fault=" + std::to_string(fault);
     const char* words[] = {argv[0], choice.c_str()};
     VerilatedContext context;
@@ -48,8 +48,7 @@ int main(int, char** argv) {
         top.eval();
       }
     }
-    const std::chrono::duration<double> took = std::chrono::steady_clock::now() - start;
-    printf("%u %u %f\n", wrong ? cycle : 0, cycle, took.count());
+    printf("%u %u %f\n", wrong ? cycle : 0, cycle, double(clock() - start) / CLOCKS_PER_SEC);
   }
 }
 """
@@ -83,7 +82,8 @@ def with_switches(sound: list[str], faulty: list[list[str]]) -> list[str]:
     lines = ["module dut(input [15:0] fault,", *sound[1:]]
     for number, changed in enumerate(faulty, 1):
         for n, (before, after) in enumerate(zip(sound, changed, strict=True)):
-            if before != after:
+            # A net that is stuck loses its name, which changes lines that need no switch.
+            if before != after and before.split("= ")[0] == after.split("= ")[0]:
                 target, otherwise = lines[n].split("= ", 1)
                 value = after.split("= ", 1)[1]
                 lines[n] = f"{target}= fault == {number} ? ({value[:-1]}) : ({otherwise[:-1]});"

@@ -44,9 +44,9 @@ Logic GoodMemories::read_cells(const Memory& memory, RowAddress address, std::si
 void GoodMemories::read(std::size_t memory, std::size_t reader, std::uint32_t cycle,
                         std::span<const Logic> state) {
   const Memory& ports = ports_[memory];
-  const auto& [lines, outputs] = ports.readers[reader];
-  const RowAddress address =
-      RowAddress::on(lines, [&](Operand line) { return value_in(cycle, line); });
+  const std::vector<Operand>& outputs = ports.readers[reader].outputs;
+  const RowAddress address = RowAddress::on(ports.readers[reader].address,
+                                            [&](Operand line) { return value_in(cycle, line); });
   const auto show = [&](std::size_t column, Logic value) {
     values_.set(outputs[column].signal(), cycle % kLanes,
                 invert_if(value, outputs[column].inverted() != 0));
